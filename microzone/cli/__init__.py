@@ -1,0 +1,46 @@
+"""The `microzone` command. Commands import the numerical code only when they run, so --help is quick."""
+
+import io
+import sys
+import warnings
+
+import typer
+
+from microzone._version import __version__
+from microzone.cli import console
+from microzone.errors import MicrozoneError, MicrozoneWarning
+
+app = typer.Typer(
+    help="Seismic microzonation maps from geology and stations. Start with `microzone demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        console.say(f"microzone {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_version, is_eager=True, help="Show the version."),
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command line: status 0 on success, 2 on bad input, 1 on a bug."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console that is not UTF-8
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MicrozoneWarning)
+        warnings.showwarning = lambda message, *_, **__: console.warning(str(message))
+        try:
+            app()
+        except MicrozoneError as error:
+            console.error(str(error))
+            sys.exit(2)

@@ -1,0 +1,71 @@
+"""The errors and warnings that microzone raises."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class MicrozoneError(Exception):
+    """Something the user can put right. The message names the file, the cause and the remedy."""
+
+
+class InputError(MicrozoneError):
+    """A file, setting or argument cannot be used as it is."""
+
+
+class LimitError(InputError):
+    """An input is beyond a stated limit."""
+
+
+class OutputError(MicrozoneError):
+    """The output folder cannot be written or reused."""
+
+
+class MicrozoneWarning(UserWarning):
+    """Base of every warning; a build also records each one in run.json."""
+
+
+class DataWarning(MicrozoneWarning):
+    """Part of an input was left out, repaired or assumed."""
+
+
+class RangeWarning(MicrozoneWarning):
+    """A model was used outside the range that its source supports."""
+
+
+_collected: ContextVar[list[MicrozoneWarning] | None] = ContextVar("collected", default=None)
+
+
+def warn(message: str, kind: type[MicrozoneWarning] = DataWarning) -> None:
+    """Issue a warning, or hand it to the innermost `collect_warnings`."""
+    collected = _collected.get()
+    if collected is None:
+        warnings.warn(kind(message), stacklevel=2)
+    elif all(str(earlier) != message for earlier in collected):
+        collected.append(kind(message))
+
+
+@contextmanager
+def collect_warnings(*, reissue: bool = False) -> Iterator[list[MicrozoneWarning]]:
+    """Gather warnings whatever the user's filters are, so that run.json never misses one."""
+    collected: list[MicrozoneWarning] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
+        if reissue:
+            for warning in collected:
+                warn(str(warning), type(warning))
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, for a message.
+
+    >>> listing(range(10), most=3)
+    '0, 1, 2 and 7 more'
+    """
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

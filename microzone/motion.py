@@ -1,0 +1,45 @@
+"""Ground-motion measures: their names, units and component definitions."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+GAL_PER_G = 980.665
+
+Component: TypeAlias = Literal["larger", "vector-sum", "geometric-mean", "rotd50"]
+
+UNITS = {"pga": "gal", "pgv": "cm/s", "sa": "gal", "si": "cm/s", "psi": "cm/s^0.5", "intensity": "JMA"}
+_COLUMNS = {"pga": "pga_gal", "pgv": "pgv_cms", "si": "si_cms", "psi": "psi", "intensity": "jma_intensity"}
+
+
+@dataclass(frozen=True, order=True)
+class Measure:
+    """One measure of shaking; only Sa has a period.
+
+    >>> Measure("sa", 1.0).name, Measure("sa", 0.075).column, Measure.parse("pgv").column
+    ('sa_1.0', 'sa_0.075_gal', 'pgv_cms')
+    """
+
+    kind: str
+    period_s: float = 0.0
+
+    @classmethod
+    def parse(cls, name: str) -> "Measure":
+        kind, _, period = name.partition("_")
+        return cls(kind, float(period or 0))
+
+    @property
+    def name(self) -> str:
+        """The stem of its raster."""
+        return f"sa_{float(self.period_s)!r}" if self.kind == "sa" else self.kind
+
+    @property
+    def column(self) -> str:
+        """Its header in our tables."""
+        return f"{self.name}_gal" if self.kind == "sa" else _COLUMNS[self.kind]
+
+    @property
+    def unit(self) -> str:
+        return UNITS[self.kind]
+
+
+PGA, PGV, SI, PSI, INTENSITY = (Measure(kind) for kind in ("pga", "pgv", "si", "psi", "intensity"))

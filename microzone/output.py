@@ -1,0 +1,78 @@
+"""A finished output folder, as run.json describes it."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import rasterio
+
+from microzone.errors import InputError, OutputError, listing
+from microzone.grid import Grid, Layer, LayerInfo
+
+if TYPE_CHECKING:
+    import geopandas
+
+OUTPUT_FORMAT = 1
+GEOLOGY = "site/geology"
+
+
+@dataclass(frozen=True)
+class Output:
+    """An output folder. `run` is its run.json, which docs/outputs.md describes."""
+
+    folder: Path
+    run: dict[str, Any]
+
+    @classmethod
+    def open(cls, folder: str | PathLike[str]) -> "Output":
+        """Open the folder that a build wrote."""
+        path = Path(folder) / "run.json"
+        try:
+            run = json.loads(path.read_text(encoding="utf-8"))
+            version = int(run["format"])
+            run["layers"], run["grid"], run["files"]
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise OutputError(
+                f"{folder}: not a finished output folder (run.json is missing or damaged). "
+                "Run `microzone build` first."
+            ) from error
+        if version > OUTPUT_FORMAT:
+            raise OutputError(f"{path}: format {version} comes from a newer microzone. Upgrade to open it.")
+        return cls(Path(folder), run)
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The grid that all its rasters share."""
+        return Grid(**self.run["grid"])
+
+    @cached_property
+    def layers(self) -> dict[str, LayerInfo]:
+        """Every raster by name, such as "site/t1" or "events/bay-m7/pgv_sigma"."""
+        return {entry["name"]: LayerInfo(**entry) for entry in self.run["layers"]}
+
+    def read(self, name: str) -> Layer:
+        """One whole raster."""
+        if name not in self.layers:
+            raise InputError(f"{self.folder}: no layer {name!r}. Choose from {listing(self.layers, 30)}.")
+        with rasterio.open(self.folder / self.layers[name].path) as source:
+            values = source.read(1).astype(np.float32, copy=False)
+            values[values == source.nodata] = np.nan
+        return Layer(values, self.grid, self.layers[name])
+
+    def stations(self, layer: str = "stations") -> "geopandas.GeoDataFrame | None":
+        """The "stations" or "observations" of stations.gpkg; None where there are none."""
+        import pyogrio
+
+        path = self.folder / "stations.gpkg"
+        if not path.is_file() or layer not in pyogrio.list_layers(path)[:, 0]:
+            return None
+        return pyogrio.read_dataframe(path, layer=layer)
+
+    def validation(self) -> dict[str, Any] | None:
+        """The hold-out scores of validation.json; None where the build made none."""
+        path = self.folder / "validation.json"
+        return json.loads(path.read_text(encoding="utf-8")) if path.is_file() else None

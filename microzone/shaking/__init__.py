@@ -1,0 +1,1 @@
+"""Earthquakes: distances, ground-motion models and conditioning on observations."""

@@ -1,0 +1,1 @@
+"""The ground: class statistics, the blend, site terms and amplification."""

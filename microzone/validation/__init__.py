@@ -1,0 +1,1 @@
+"""Hold-out schemes, baselines and scores."""

@@ -1,0 +1,38 @@
+"""Helpers that every test may use."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def real_data(relative):
+    """A path in the outside data set, which the repository cannot hold; skips where it is absent."""
+    path = Path(os.environ.get("MICROZONE_DATA", ROOT.parent / "shared" / "data")) / relative
+    if not path.exists():
+        pytest.skip(f"outside data {relative} not found; set MICROZONE_DATA")
+    return path
+
+
+def tool(name):
+    """The path of a program; skips where it is not installed."""
+    return shutil.which(name) or pytest.skip(f"missing tool: {name}")
+
+
+def run_cli(*arguments, status=0, **options):
+    """Run the real command in a process of its own."""
+    command = [sys.executable, "-m", "microzone", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", **options)
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def cli_json(*arguments):
+    return json.loads(run_cli(*arguments, "--json").stdout)
