@@ -1,0 +1,108 @@
+"""Delimited text and Excel workbooks to rows of text cells."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from microzone import limits
+from microzone.errors import InputError, LimitError, MicrozoneError
+
+Rows: TypeAlias = list[tuple[int, list[str]]]  # each with its line number
+
+_DELIMITERS = "\t;,|"
+_SNIFF_LINES = 300
+_MOST_CELLS = 50_000_000
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The delimiter that cuts the most lines into the same number of cells."""
+
+    def agreement(delimiter: str) -> int:
+        try:
+            widths = Counter(len(row) for row in csv.reader(lines, delimiter=delimiter) if len(row) > 1)
+        except csv.Error:
+            return 0
+        return max(widths.values(), default=0)
+
+    scores = {delimiter: agreement(delimiter) for delimiter in _DELIMITERS}
+    best = max(scores.values())
+    if best == 0 or (best < len(lines) / 3 and agreement(" ") > best):
+        return " "
+    # Decimal commas can agree as well as the true delimiter does, so the rarer characters go first.
+    return next(delimiter for delimiter in _DELIMITERS if scores[delimiter] >= 0.7 * best)
+
+
+def text_rows(text: str, source: Path) -> tuple[Rows, str]:
+    """The rows of delimited text, and its delimiter."""
+    if "\0" in text:
+        raise InputError(f"{source}: not a text table. Save it as CSV or xlsx.")
+    stated = re.match(r'"?sep=([^"\r\n])"?(?=[\r\n])', text)
+    sample = (line for line in io.StringIO(text, newline=None) if line.strip())
+    lines = [line.rstrip("\n") for line in islice(sample, _SNIFF_LINES)]
+    delimiter = stated[1] if stated else _delimiter(lines)
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
+    stream = io.StringIO(text, newline=None)
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+    rows: Rows = []
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _swallows_rows(cells, delimiter, rows):
+                raise csv.Error("a quote opens and takes in the rows below it")
+            if any(cells):
+                rows.append((line, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{source}, row {line}: {error}. Check the quotes in that row.") from error
+    return rows, delimiter
+
+
+def _swallows_rows(cells: list[str], delimiter: str, earlier: Rows) -> bool:
+    width = len(earlier[-1][1]) if earlier else len(cells)
+    lines = (line for cell in cells for line in cell.split("\n")[1:])
+    return delimiter != " " and width > 1 and any(line.count(delimiter) >= width - 1 for line in lines)
+
+
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    if isinstance(value, int) and re.fullmatch("0+", cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))  # an id shown as 001
+    return "" if value is None else str(value)
+
+
+def workbook_rows(data: bytes, source: Path) -> dict[str, Rows]:
+    """The rows of each visible sheet."""
+    import openpyxl
+
+    sheets: dict[str, Rows] = {}
+    cells = 0
+    try:
+        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+        limits.check_archive(source, sum(member.file_size for member in members), len(members))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
+            for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+                if sheet.sheet_state != "visible":
+                    continue
+                sheet.reset_dimensions()  # many writers record them wrongly
+                rows = sheets[sheet.title] = []
+                for number, row in enumerate(sheet.iter_rows(), 1):
+                    cells += len(row) + 1
+                    if cells > _MOST_CELLS:
+                        raise LimitError(f"{source}: over {_MOST_CELLS:,} cells. Save the sheet as CSV.")
+                    if any(texts := [_cell_text(cell) for cell in row]):
+                        rows.append((number, texts))
+    except MicrozoneError:
+        raise
+    except Exception as error:  # openpyxl has no error type of its own for a damaged file
+        raise InputError(f"{source}: not a readable xlsx workbook ({error}). Save it again, or as CSV.") from error
+    return sheets

@@ -1,0 +1,208 @@
+"""The one table reader. Cells stay text until a caller asks for numbers."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from microzone import limits
+from microzone.arrays import Floats
+from microzone.errors import InputError, listing, warn
+from microzone.inputs import sheets
+from microzone.inputs.numbers import decimal_mark, is_ambiguous, parse_degrees, parse_number
+from microzone.inputs.text import decode, split_header, tidy
+
+_HEADER_WITHIN_ROWS = 60
+_UNIT_CELL = re.compile(r"[(\[]?(-|s|sec|hz|k?m|[kc]?m/s(ec|2|\^2|²)?|%?g|gal|kine|deg(rees?)?|°|度|秒)[)\]]?", re.I)
+
+
+@dataclass
+class Table:
+    """Columns of text. `notes` says how the file was understood, for `microzone check`."""
+
+    source: str
+    headers: list[str]
+    columns: list[Sequence[str]]
+    lines: list[int]  # each row's number in the file
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *names: str) -> str | None:
+        """The header for the first name present, ignoring case, width, separators and a bracketed unit."""
+        for name in names:
+            wanted, unit = split_header(name)
+            found = [header for header, key in self._keys if key[0] == wanted and unit in ("", key[1])]
+            if self.headers.count(name) == 1:
+                return name
+            if len(found) > 1:
+                raise InputError(f"{self.source}: the columns {listing(found)} have one name. Rename one.")
+            if found:
+                return found[0]
+        return None
+
+    def require(self, *names: str, remedy: str = "Rename the column, or name it in `columns`.") -> str:
+        """As `find`, but a missing column is an error."""
+        if header := self.find(*names):
+            return header
+        near = difflib.get_close_matches(names[0], self.headers, n=1)
+        hint = f" Did you mean {near[0]!r}?" if near else ""
+        found = listing(filter(None, self.headers), 25)
+        raise InputError(f"{self.source}: no column {names[0]!r}; found {found}.{hint} {remedy}")
+
+    def text(self, header: str) -> list[str]:
+        """The column as written, less the apostrophe that keeps a cell from running as a formula."""
+        cells = map(tidy, self.columns[self.headers.index(header)])
+        return [cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in cells]
+
+    def numbers(self, header: str) -> Floats:
+        """The column as numbers, with NaN where a cell holds none."""
+        cells = self.columns[self.headers.index(header)]
+        if self._mark != "," and (values := _plain_numbers(cells)) is not None:
+            return values
+        mark = decimal_mark(cells) or self._mark_for(header, cells)
+        return self._parsed(header, lambda cell: parse_number(cell, mark), "a number")
+
+    def degrees(self, header: str) -> Floats:
+        """The column as decimal degrees, also from degrees and minutes."""
+        values = _plain_numbers(self.columns[self.headers.index(header)])
+        return self._parsed(header, parse_degrees, "an angle") if values is None else values
+
+    @cached_property
+    def _keys(self) -> list[tuple[str, tuple[str, str]]]:
+        return [(header, split_header(header)) for header in self.headers if header]
+
+    @cached_property
+    def _mark(self) -> str | None:
+        return decimal_mark(cell for column in self.columns for cell in column[:200])
+
+    def _mark_for(self, header: str, cells: Sequence[str]) -> str:
+        """The decimal mark of a column whose own cells do not tell, such as 1,234."""
+        doubtful = "." if self._mark == "," else "," if self._mark is None else None
+        for line, cell in zip(self.lines, cells, strict=True):
+            if doubtful and doubtful in cell and is_ambiguous(cell):
+                raise InputError(
+                    f"{self.source}, row {line}, column {header!r}: {cell!r} could be a decimal or thousands. "
+                    "Save the numbers without thousands separators, and with one decimal mark."
+                )
+        return self._mark or "."
+
+    def _parsed(self, header: str, parse: Callable[[str], float], what: str) -> Floats:
+        values = np.empty(len(self))
+        for row, cell in enumerate(self.columns[self.headers.index(header)]):
+            try:
+                values[row] = parse(cell)
+            except ValueError:
+                raise InputError(
+                    f"{self.source}, row {self.lines[row]}, column {header!r}: {cell[:40]!r} is not {what}. "
+                    "Correct it or leave it empty; a unit belongs in the header."
+                ) from None
+        return values
+
+
+def _plain_numbers(cells: Sequence[str]) -> Floats | None:
+    """The quick way, for the usual column of plain numbers and blanks."""
+    try:
+        values = np.array([float(cell) if cell else np.nan for cell in cells], dtype=float)
+    except ValueError:
+        return None
+    return None if "_" in "".join(cells) else np.where(np.isfinite(values), values, np.nan)
+
+
+def _header_row(rows: sheets.Rows, known: Callable[[str], bool]) -> tuple[int, int]:
+    """The header's index among the rows, and how many of its cells are known names."""
+    top = [[cell for cell in cells if cell.strip()] for _, cells in rows[:_HEADER_WITHIN_ROWS]]
+    scores = [sum(map(known, cells)) for cells in top]
+    usual_width = Counter(len(cells) for cells in top).most_common(1)[0][0]
+    if max(scores) >= 2:
+        return scores.index(max(scores)), max(scores)
+    index = next(index for index, cells in enumerate(top) if len(cells) >= usual_width)
+    return index, scores[index]
+
+
+def _shaped(source: str, rows: sheets.Rows, start: int, notes: list[str]) -> Table:
+    headers = [tidy(cell) for cell in rows[start][1]]
+    headers[0] = headers[0].lstrip("# ") or headers[0]
+    body = rows[start + 1 :]
+    if start:
+        notes.append(f"header in row {rows[start][0]}")
+    units = [tidy(cell) for cell in body[0][1]] if body else []
+    if any(unit.strip("-") for unit in units) and all(_UNIT_CELL.fullmatch(unit) for unit in units if unit):
+        for index, unit in enumerate(units[: len(headers)]):
+            headers[index] += f" ({unit.strip('()[]')})" if unit.strip("-") else ""
+        notes.append(f"units in row {body.pop(0)[0]}")
+    width = len(headers)
+    kept: sheets.Rows = []
+    for line, cells in body:
+        comment = cells[0].startswith("#") and (len(cells) != width or not any(cells[1:]))
+        if comment or cells == rows[start][1] or not any(map(str.strip, cells)):
+            continue
+        if any(map(str.strip, cells[width:])):
+            raise InputError(
+                f"{source}, row {line}: {len(cells)} cells under {width} headers. "
+                "Quote cells that hold the delimiter (decimal commas too), or name every column."
+            )
+        kept.append((line, cells if len(cells) == width else (cells + [""] * width)[:width]))
+    if not kept:
+        raise InputError(f"{source}: no rows below the header. It needs a header row, then a row for each item.")
+    columns = list(zip(*(cells for _, cells in kept), strict=True))
+    return Table(source, headers, list(columns), [line for line, _ in kept], notes)
+
+
+def _one_sheet(path: Path, book: dict[str, sheets.Rows], sheet: str | None, known: Callable[[str], bool]) -> str:
+    if sheet is not None and book.get(sheet):
+        return sheet
+    scores = {name: _header_row(rows, known)[1] for name, rows in book.items() if rows}
+    likely = [name for name, score in scores.items() if score >= min(2, max(scores.values()))]
+    if sheet is None and len(likely) == 1:
+        return likely[0]
+    raise InputError(f"{path}: set `sheet` to the one that holds the table: {listing(scores, 20) or 'all are empty'}.")
+
+
+def read_table(
+    path: Path,
+    *,
+    known: Iterable[str] | Callable[[str], bool] = (),
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """Read delimited text or xlsx. The `known` headers help to find the header below title rows."""
+    names = set() if callable(known) else {split_header(name)[0] for name in known}
+    is_known = known if callable(known) else lambda cell: split_header(cell)[0] in names
+    data = limits.read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or password-protected Excel file. Save it as xlsx or CSV.")
+    if data.startswith(b"PK\x03\x04"):
+        book = sheets.workbook_rows(data, path)
+        sheet = _one_sheet(path, book, sheet, is_known)
+        rows, notes = book[sheet], [f"xlsx, sheet {sheet!r}"]
+    else:
+        text, used = decode(data, path, encoding)
+        if encoding is None and used.startswith("cp"):
+            warn(f"{path.name}: not UTF-8, so read as {used}. If names look garbled, set `encoding`.")
+        rows, delimiter = sheets.text_rows(text, path)
+        notes = [f"{used} text, delimiter {delimiter!r}"]
+    if not rows:
+        raise InputError(f"{path}: the file is empty. It needs a header row, then a row for each item.")
+    return _shaped(str(path), rows, _header_row(rows, is_known)[0], notes)
+
+
+def frame_table(frame: Any, source: str) -> Table:
+    """A DataFrame's attributes as a table, so that layers and frames are read by the same rules."""
+    names = [name for name in frame.columns if name != getattr(frame, "active_geometry_name", None)]
+
+    def cell(value: object) -> str:
+        return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+    columns: list[Sequence[str]] = [
+        ["" if absent else cell(value) for value, absent in zip(frame[name], frame[name].isna(), strict=True)]
+        for name in names
+    ]
+    return Table(source, [str(name) for name in names], columns, list(range(1, len(frame) + 1)))

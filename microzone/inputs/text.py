@@ -1,0 +1,103 @@
+"""Bytes to text, and the spellings that count as one name."""
+
+import re
+import unicodedata
+from pathlib import Path
+
+from microzone.errors import InputError
+
+_MARKS = (
+    (b"\xef\xbb\xbf", "utf-8-sig"),
+    (b"\xff\xfe\0\0", "utf-32"),
+    (b"\0\0\xfe\xff", "utf-32"),
+    (b"\xff\xfe", "utf-16"),
+    (b"\xfe\xff", "utf-16"),
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_SNIFF_BYTES = 1 << 20
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _reads_as_japanese(text: str) -> bool:
+    """Western accents also decode as cp932, but as a stray character or two inside a Latin word."""
+    votes = 0
+    for run in re.finditer(r"[^\x00-\x7f]+", text):
+        before, after = text[max(run.start() - 1, 0) : run.start()], text[run.end() : run.end() + 1]
+        accents = len(run[0]) <= 2 and all(char.encode("cp932")[0] >= 0xA0 for char in run[0])
+        in_word = (before.isalnum() or after.isalnum()) and accents
+        apostrophe = len(run[0]) == 1 and before.isalpha() and run[0].encode("cp932")[0] == 0x92
+        votes += -1 if in_word or apostrophe else 1
+    return votes > 0
+
+
+def detect_encoding(data: bytes) -> str:
+    """The encoding that the bytes mark, else the first of UTF-8, cp932 and cp1252 that fits."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:4000]
+    if start.count(0) > len(start) // 5:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if _decodes(data, "utf-8"):
+        return "utf-8"
+    if _decodes(data, "cp932") and (
+        not _decodes(data, "cp1252") or _reads_as_japanese(data.decode("cp932")[:_SNIFF_BYTES])
+    ):
+        return "cp932"
+    return "cp1252"
+
+
+def decode(data: bytes, source: Path | str, encoding: str | None = None) -> tuple[str, str]:
+    """The text and the encoding used."""
+    encoding = encoding or detect_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except (ValueError, LookupError) as error:
+        raise InputError(
+            f"{source}: cannot be read as {encoding} text ({error}). Save it as UTF-8, or set `encoding`."
+        ) from error
+    return text.lstrip("\ufeff").rstrip("\x1a\0"), encoding
+
+
+def tidy(text: str) -> str:
+    """The text without padding or invisible marks."""
+    return text.strip() if text.isascii() else text.translate(_INVISIBLE).strip()
+
+
+def fold_width(text: str) -> str:
+    """Full-width digits and half-width kana in their ordinary forms."""
+    return text.strip() if text.isascii() else tidy(unicodedata.normalize("NFKC", text))
+
+
+def class_key(value: object) -> str:
+    """One spelling for each class; empty where there is none.
+
+    >>> [class_key(value) for value in (1, 1.0, "1", "１ ", "ﾃﾗｽ", None)]
+    ['1', '1', '1', '1', 'テラス', '']
+    """
+    if value is None or (isinstance(value, float) and value != value):
+        return ""
+    text = " ".join(fold_width(str(value)).split())
+    whole = re.fullmatch(r"(-?)0*([0-9]+)(?:[.,]0+)?", text)
+    return whole[1] + whole[2] if whole else text
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """A header's name, without case or separators, and the unit in its brackets.
+
+    >>> split_header(" Vs_30 [km/s]"), split_header("SA(0.500)")
+    (('vs30', 'km/s'), ('sa(0.500)', ''))
+    """
+    text = re.sub(r"\s", "", fold_width(header).casefold()).lstrip("#")
+    unit = re.fullmatch(r"(.+?)[(\[]((?![0-9.]|t=)[^\[\]]*)[)\]]", text)
+    name, unit_text = (unit[1], unit[2]) if unit else (text, "")
+    if nested := re.fullmatch(r"(.*\))[(\[](.*)[)\]]", text):
+        name, unit_text = nested[1], nested[2]
+    return re.sub(r"[_\-]", "", name), unit_text
