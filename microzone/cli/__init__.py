@@ -7,7 +7,7 @@ import warnings
 import typer
 
 from microzone._version import __version__
-from microzone.cli import console
+from microzone.cli import console, survey
 from microzone.errors import MicrozoneError, MicrozoneWarning
 
 app = typer.Typer(
@@ -16,6 +16,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+
+
+survey.register(app)
 
 
 def _version(asked: bool) -> None:

@@ -1,0 +1,1 @@
+"""Station values from field recordings and borehole logs."""
