@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from rasterio.transform import Affine
 
-from microzone.arrays import Floats
+from microzone.arrays import Bools, Floats, Ints
 
 NODATA = -9999.0
 
@@ -79,6 +79,15 @@ class Grid:
         """Easting and northing of the centres of the given cells."""
         return self.west_m + (column + 0.5) * self.cell_size_m, self.north_m - (row + 0.5) * self.cell_size_m
 
+    def cells_at(self, easting: Floats, northing: Floats) -> tuple[Ints, Ints, Bools]:
+        """Row and column of the cell that holds each point, and whether it is in the grid at all."""
+        row, column = (
+            np.floor((self.north_m - northing) / self.cell_size_m),
+            np.floor((easting - self.west_m) / self.cell_size_m),
+        )
+        inside = (row >= 0) & (row < self.rows) & (column >= 0) & (column < self.columns)
+        return np.where(inside, row, 0).astype(int), np.where(inside, column, 0).astype(int), inside
+
     def distance_outside_m(self, easting: Floats, northing: Floats) -> Floats:
         """How far each point lies beyond the grid's edge; 0 inside."""
         west, south, east, north = self.bounds
@@ -91,7 +100,7 @@ class LayerInfo:
 
     name: str  # the path in the output folder, without ".tif"
     group: Literal["site", "amplification", "event"]
-    quantity: str  # geology, t1, gp, vs30, pga, pgv, psi, sa, si or intensity
+    quantity: str  # geology, t1, gp, vs30, terms (a share only), pga, pgv, psi, sa, si or intensity
     # A sigma is in natural-log units, except intensity's. A share runs from 0 (class mean) to 1 (stations).
     role: Literal["value", "sigma", "share", "prior"]
     unit: str

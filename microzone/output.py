@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 
 OUTPUT_FORMAT = 1
 GEOLOGY = "site/geology"
+FEATURE_FILES = {
+    "stations": "stations.gpkg",
+    "observations": "stations.gpkg",
+    "districts": "outlines.gpkg",
+    "boundary": "outlines.gpkg",
+}
 
 
 @dataclass(frozen=True)
@@ -63,14 +69,16 @@ class Output:
             values[values == source.nodata] = np.nan
         return Layer(values, self.grid, self.layers[name])
 
-    def stations(self, layer: str = "stations") -> "geopandas.GeoDataFrame | None":
-        """The "stations" or "observations" of stations.gpkg; None where there are none."""
+    def features(self, name: str) -> "geopandas.GeoDataFrame | None":
+        """The "stations", "observations", "districts" or "boundary"; None where there are none."""
         import pyogrio
 
-        path = self.folder / "stations.gpkg"
-        if not path.is_file() or layer not in pyogrio.list_layers(path)[:, 0]:
+        if name not in FEATURE_FILES:
+            raise InputError(f"No features are called {name!r}. Choose from {listing(FEATURE_FILES)}.")
+        path = self.folder / FEATURE_FILES[name]
+        if not path.is_file() or name not in pyogrio.list_layers(path)[:, 0]:
             return None
-        return pyogrio.read_dataframe(path, layer=layer)
+        return pyogrio.read_dataframe(path, layer=name)
 
     def validation(self) -> dict[str, Any] | None:
         """The hold-out scores of validation.json; None where the build made none."""

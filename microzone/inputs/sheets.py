@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,7 +14,8 @@ from typing import Any, TypeAlias
 from microzone import limits
 from microzone.errors import InputError, LimitError, MicrozoneError
 
-Rows: TypeAlias = list[tuple[int, list[str]]]  # each with its line number
+Row: TypeAlias = tuple[int, list[str]]  # a line number and its cells
+Rows: TypeAlias = list[Row]
 
 _DELIMITERS = "\t;,|"
 _SNIFF_LINES = 300
@@ -38,34 +40,38 @@ def _delimiter(lines: list[str]) -> str:
     return next(delimiter for delimiter in _DELIMITERS if scores[delimiter] >= 0.7 * best)
 
 
-def text_rows(text: str, source: Path) -> tuple[Rows, str]:
+def _lines(text: str) -> Iterator[str]:
+    """Lines with any system's ending, without copying the whole text."""
+    return (line[1] + "\n" for line in re.finditer(r"([^\r\n]*)(?:\r*\n|\r|\Z)", text))
+
+
+def text_rows(text: str, source: Path) -> tuple[Iterator[Row], str]:
     """The rows of delimited text, and its delimiter."""
     if "\0" in text:
         raise InputError(f"{source}: not a text table. Save it as CSV or xlsx.")
     stated = re.match(r'"?sep=([^"\r\n])"?(?=[\r\n])', text)
-    sample = (line for line in io.StringIO(text, newline=None) if line.strip())
-    lines = [line.rstrip("\n") for line in islice(sample, _SNIFF_LINES)]
-    delimiter = stated[1] if stated else _delimiter(lines)
-    if delimiter == " ":
-        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
-    stream = io.StringIO(text, newline=None)
-    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
-    rows: Rows = []
-    line = 1
+    sample = list(islice((line.rstrip("\n") for line in _lines(text) if line.strip()), _SNIFF_LINES))
+    delimiter = stated[1] if stated else _delimiter(sample)
+    lines = (line.strip() + "\n" for line in _lines(text)) if delimiter == " " else _lines(text)
+    return _rows(lines, delimiter, source), delimiter
+
+
+def _rows(lines: Iterator[str], delimiter: str, source: Path) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line, width = 1, 0
     try:
         for cells in reader:
-            if reader.line_num > line and _swallows_rows(cells, delimiter, rows):
+            if reader.line_num > line and _swallows_rows(cells, delimiter, width):
                 raise csv.Error("a quote opens and takes in the rows below it")
             if any(cells):
-                rows.append((line, cells))
+                width = len(cells)
+                yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{source}, row {line}: {error}. Check the quotes in that row.") from error
-    return rows, delimiter
 
 
-def _swallows_rows(cells: list[str], delimiter: str, earlier: Rows) -> bool:
-    width = len(earlier[-1][1]) if earlier else len(cells)
+def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
     lines = (line for cell in cells for line in cell.split("\n")[1:])
     return delimiter != " " and width > 1 and any(line.count(delimiter) >= width - 1 for line in lines)
 
@@ -104,5 +110,7 @@ def workbook_rows(data: bytes, source: Path) -> dict[str, Rows]:
     except MicrozoneError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file
-        raise InputError(f"{source}: not a readable xlsx workbook ({error}). Save it again, or as CSV.") from error
+        raise InputError(
+            f"{source}: not a readable xlsx workbook ({error}). Save it again, or as CSV."
+        ) from error
     return sheets

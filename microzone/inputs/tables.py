@@ -3,9 +3,10 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,9 @@ from microzone.inputs.numbers import decimal_mark, is_ambiguous, parse_degrees, 
 from microzone.inputs.text import decode, split_header, tidy
 
 _HEADER_WITHIN_ROWS = 60
-_UNIT_CELL = re.compile(r"[(\[]?(-|s|sec|hz|k?m|[kc]?m/s(ec|2|\^2|²)?|%?g|gal|kine|deg(rees?)?|°|度|秒)[)\]]?", re.I)
+_UNIT_CELL = re.compile(
+    r"[(\[]?(-|s|sec|hz|k?m|[kc]?m/s(ec|2|\^2|²)?|%?g|gal|kine|deg(rees?)?|°|度|秒)[)\]]?", re.I
+)
 
 
 @dataclass
@@ -34,6 +37,17 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    @property
+    def name(self) -> str:
+        """The file without its folder, for messages that end up in a published report."""
+        return Path(self.source).name
+
+    def select(self, rows: Iterable[int]) -> "Table":
+        """The given rows only."""
+        kept = list(rows)
+        columns: list[Sequence[str]] = [[column[row] for row in kept] for column in self.columns]
+        return Table(self.source, self.headers, columns, [self.lines[row] for row in kept], self.notes)
 
     def find(self, *names: str) -> str | None:
         """The header for the first name present, ignoring case, width, separators and a bracketed unit."""
@@ -127,43 +141,88 @@ def _header_row(rows: sheets.Rows, known: Callable[[str], bool]) -> tuple[int, i
     return index, scores[index]
 
 
-def _shaped(source: str, rows: sheets.Rows, start: int, notes: list[str]) -> Table:
-    headers = [tidy(cell) for cell in rows[start][1]]
+def _headers(rows: sheets.Rows, notes: list[str]) -> tuple[list[str], sheets.Rows]:
+    """The headers in the first row, with any units in the second, and the rows below them."""
+    headers = [tidy(cell) for cell in rows[0][1]]
     headers[0] = headers[0].lstrip("# ") or headers[0]
-    body = rows[start + 1 :]
-    if start:
-        notes.append(f"header in row {rows[start][0]}")
-    units = [tidy(cell) for cell in body[0][1]] if body else []
-    if any(unit.strip("-") for unit in units) and all(_UNIT_CELL.fullmatch(unit) for unit in units if unit):
-        for index, unit in enumerate(units[: len(headers)]):
-            headers[index] += f" ({unit.strip('()[]')})" if unit.strip("-") else ""
-        notes.append(f"units in row {body.pop(0)[0]}")
-    width = len(headers)
-    kept: sheets.Rows = []
-    for line, cells in body:
+    units = [tidy(cell) for cell in rows[1][1]] if len(rows) > 1 else []
+    if not any(unit.strip("-") for unit in units) or not all(_UNIT_CELL.fullmatch(u) for u in units if u):
+        return headers, rows[1:]
+    for index, unit in enumerate(units[: len(headers)]):
+        headers[index] += f" ({unit.strip('()[]')})" if unit.strip("-") else ""
+    notes.append(f"units in row {rows[1][0]}")
+    return headers, rows[2:]
+
+
+def _regular_rows(source: str, rows: Iterable[sheets.Row], header: list[str]) -> Iterator[sheets.Row]:
+    """Rows as wide as the header, without blank rows, comments or repeats of the header."""
+    width = len(header)
+    for line, cells in rows:
         comment = cells[0].startswith("#") and (len(cells) != width or not any(cells[1:]))
-        if comment or cells == rows[start][1] or not any(map(str.strip, cells)):
+        if comment or cells == header or not any(map(str.strip, cells)):
             continue
-        if any(map(str.strip, cells[width:])):
+        if len(cells) > width and any(map(str.strip, cells[width:])):
             raise InputError(
                 f"{source}, row {line}: {len(cells)} cells under {width} headers. "
                 "Quote cells that hold the delimiter (decimal commas too), or name every column."
             )
-        kept.append((line, cells if len(cells) == width else (cells + [""] * width)[:width]))
-    if not kept:
-        raise InputError(f"{source}: no rows below the header. It needs a header row, then a row for each item.")
-    columns = list(zip(*(cells for _, cells in kept), strict=True))
-    return Table(source, headers, list(columns), [line for line, _ in kept], notes)
+        yield line, cells if len(cells) == width else (cells + [""] * width)[:width]
 
 
-def _one_sheet(path: Path, book: dict[str, sheets.Rows], sheet: str | None, known: Callable[[str], bool]) -> str:
+def _one_sheet(
+    path: Path, book: dict[str, sheets.Rows], sheet: str | None, known: Callable[[str], bool]
+) -> str:
     if sheet is not None and book.get(sheet):
         return sheet
     scores = {name: _header_row(rows, known)[1] for name, rows in book.items() if rows}
     likely = [name for name, score in scores.items() if score >= min(2, max(scores.values()))]
     if sheet is None and len(likely) == 1:
         return likely[0]
-    raise InputError(f"{path}: set `sheet` to the one that holds the table: {listing(scores, 20) or 'all are empty'}.")
+    raise InputError(
+        f"{path}: set `sheet` to the one that holds the table: {listing(scores, 20) or 'all are empty'}."
+    )
+
+
+def read_table_parts(
+    path: Path,
+    *,
+    known: Iterable[str] | Callable[[str], bool] = (),
+    encoding: str | None = None,
+    sheet: str | None = None,
+    rows_at_once: int | None = 200_000,
+) -> Iterator[Table]:
+    """As `read_table`, in parts, so that millions of rows need not be held as text together."""
+    names = set() if callable(known) else {split_header(name)[0] for name in known}
+    is_known = known if callable(known) else lambda cell: split_header(cell)[0] in names
+    data = limits.read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or password-protected Excel file. Save it as xlsx or CSV.")
+    if data.startswith(b"PK\x03\x04"):
+        book = sheets.workbook_rows(data, path)
+        sheet = _one_sheet(path, book, sheet, is_known)
+        rows, notes = iter(book[sheet]), [f"xlsx, sheet {sheet!r}"]
+    else:
+        text, used = decode(data, path, encoding)
+        if encoding is None and used.startswith("cp"):
+            warn(f"{path.name}: not UTF-8, so read as {used}. If names look garbled, set `encoding`.")
+        rows, delimiter = sheets.text_rows(text, path)
+        notes = [f"{used} text, delimiter {delimiter!r}"]
+    top = list(islice(rows, _HEADER_WITHIN_ROWS))
+    if not top:
+        raise InputError(f"{path}: the file is empty. It needs a header row, then a row for each item.")
+    start = _header_row(top, is_known)[0]
+    headers, body = _headers(top[start:], notes)
+    if start:
+        notes.append(f"header in row {top[start][0]}")
+    regular = _regular_rows(str(path), chain(body, rows), top[start][1])
+    if not (part := list(islice(regular, rows_at_once))):
+        raise InputError(
+            f"{path}: no rows below the header. It needs a header row, then a row for each item."
+        )
+    while part:
+        columns = zip(*(cells for _, cells in part), strict=True)
+        yield Table(str(path), headers, list(columns), [line for line, _ in part], notes)
+        part = list(islice(regular, rows_at_once))
 
 
 def read_table(
@@ -174,24 +233,7 @@ def read_table(
     sheet: str | None = None,
 ) -> Table:
     """Read delimited text or xlsx. The `known` headers help to find the header below title rows."""
-    names = set() if callable(known) else {split_header(name)[0] for name in known}
-    is_known = known if callable(known) else lambda cell: split_header(cell)[0] in names
-    data = limits.read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or password-protected Excel file. Save it as xlsx or CSV.")
-    if data.startswith(b"PK\x03\x04"):
-        book = sheets.workbook_rows(data, path)
-        sheet = _one_sheet(path, book, sheet, is_known)
-        rows, notes = book[sheet], [f"xlsx, sheet {sheet!r}"]
-    else:
-        text, used = decode(data, path, encoding)
-        if encoding is None and used.startswith("cp"):
-            warn(f"{path.name}: not UTF-8, so read as {used}. If names look garbled, set `encoding`.")
-        rows, delimiter = sheets.text_rows(text, path)
-        notes = [f"{used} text, delimiter {delimiter!r}"]
-    if not rows:
-        raise InputError(f"{path}: the file is empty. It needs a header row, then a row for each item.")
-    return _shaped(str(path), rows, _header_row(rows, is_known)[0], notes)
+    return next(read_table_parts(path, known=known, encoding=encoding, sheet=sheet, rows_at_once=None))
 
 
 def frame_table(frame: Any, source: str) -> Table:

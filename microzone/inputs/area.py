@@ -1,0 +1,193 @@
+"""The mapped area: its grid, and the ground at any place in or near it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+from rasterio.features import rasterize
+
+from microzone import crs as crs_tools
+from microzone import limits
+from microzone.arrays import Floats, Ints
+from microzone.crs import LONLAT, Bounds
+from microzone.errors import InputError, LimitError, RangeWarning, listing, warn
+from microzone.grid import Grid
+from microzone.inputs.geology import Geology, PolygonGeology, Vs30Raster, open_geology
+from microzone.inputs.geometry import read_polygons, reproject
+from microzone.inputs.points import Region
+from microzone.inputs.text import class_key
+from microzone.project import GridSettings, LayerSettings, Project
+from microzone.stations import NO_CLASS, Places
+
+REACH_M = 20_000.0  # stations and observations this far beyond the map's edge still count
+_STRAY_CELLS, _STRAY_SHARE = 50_000_000, 0.005
+
+
+@dataclass
+class Area:
+    grid: Grid
+    geology: Geology
+    classes: list[str]  # without the excluded ones
+    reach_m: float
+    boundary: Any  # a shapely geometry in the grid's CRS, or None
+    prior: Geology | None  # gives Vs30 for each place
+    _renumbered: Ints = field(repr=False)
+
+    @property
+    def region(self) -> Region:
+        return Region(self.grid.crs, self.grid.bounds)
+
+    @property
+    def outline(self) -> Any:
+        """The shape that is mapped."""
+        frame = shapely.box(*self.grid.bounds)
+        return frame if self.boundary is None else self.boundary.intersection(frame)
+
+    def places(self, easting: Floats, northing: Floats) -> Places:
+        """The ground at points, from the geology itself and not from the grid."""
+        classes = self._renumbered[self.geology.class_at(easting, northing)]
+        return Places(
+            easting, northing, classes, self.prior.vs30_at(easting, northing) if self.prior else None
+        )
+
+    def class_on(self, part: Grid) -> Ints:
+        """The class of each cell of a part of the grid; NO_CLASS where it is not mapped."""
+        box = shapely.box(*part.bounds)
+        if self.boundary is not None and not self.boundary.intersects(box):
+            return np.full((part.rows, part.columns), NO_CLASS, dtype=np.int32)
+        classes = self._renumbered[self.geology.class_on(part)]
+        if self.boundary is not None and not self.boundary.contains(box):
+            classes[
+                rasterize([self.boundary], out_shape=classes.shape, transform=part.transform, dtype="uint8")
+                == 0
+            ] = NO_CLASS
+        return classes
+
+
+def _lonlat_box(bounds: Bounds) -> Bounds:
+    west, south, east, north = bounds
+    east += 360 * (west > 0 > east)  # across the date line
+    if not (-180 <= west < east <= 360 and -90 <= south < north <= 90):
+        raise InputError(
+            f"[grid] bounds_lonlat: {list(bounds)} is not west, south, east, north in degrees. Correct it."
+        )
+    return west, south, east, north
+
+
+def _choose_crs(settings: GridSettings, geology: Geology, frame_crs: str, frame: Bounds) -> str:
+    lon, lat = crs_tools.centre_lonlat(frame_crs, frame)
+    if not np.isfinite([lon, lat]).all():
+        raise InputError(
+            f"{geology.source}: its extent, {crs_tools.describe_extent(frame_crs, frame)}, is not on the earth. "
+            "Look for a stray coordinate, or correct `crs`."
+        )
+    if settings.crs is None:
+        true = crs_tools.scale_error(geology.crs, lon, lat) <= crs_tools.TRUE_SCALE_TOLERANCE
+        return geology.crs if true else crs_tools.local_zone(lon, lat)
+    crs = crs_tools.parse_crs(settings.crs, "[grid] crs")
+    if crs_tools.scale_error(crs, lon, lat) > 2 * crs_tools.TRUE_SCALE_TOLERANCE:
+        raise InputError(
+            f"[grid] crs: {crs_tools.crs_name(crs)} is not in true metres at lon {lon:.2f}, lat {lat:.2f}. "
+            f'Remove `crs`, or use a local one such as "{crs_tools.local_zone(lon, lat)}".'
+        )
+    return crs
+
+
+def _overlap(first: Bounds, second: Bounds) -> Bounds | None:
+    west, south, east, north = (*np.maximum(first[:2], second[:2]), *np.minimum(first[2:], second[2:]))
+    return (west, south, east, north) if west < east and south < north else None
+
+
+def _sized_grid(settings: GridSettings, geology: Geology, crs: str, bounds: Bounds, extent: str) -> Grid:
+    cells = (bounds[2] - bounds[0]) * (bounds[3] - bounds[1]) / settings.cell_size_m**2
+    unbounded = settings.bounds_lonlat is None and not settings.boundary
+    share = geology.covered_share() if _STRAY_CELLS < cells <= limits.GRID_CELLS and unbounded else 1.0
+    if (
+        not cells <= limits.GRID_CELLS
+        or share < _STRAY_SHARE
+        or (unbounded and cells * share > limits.MAPPED_CELLS)
+    ):
+        raise LimitError(
+            f"{geology.source}: the map would span {extent} in {cells:,.0f} cells of {settings.cell_size_m:g} m"
+            + (", nearly all of them empty" if share < _STRAY_SHARE else "")
+            + f" (limits: {limits.GRID_CELLS:,} in all, {limits.MAPPED_CELLS:,} mapped). "
+            "Look for a stray coordinate, set [grid] bounds_lonlat, or raise cell_size_m."
+        )
+    grid = Grid.covering(crs, bounds, cell_size_m=settings.cell_size_m)
+    corners = crs_tools.transform(crs, LONLAT, *crs_tools.outline(grid.bounds, points=2))
+    worst = max(crs_tools.scale_error(crs, lon, lat) for lon, lat in zip(*corners, strict=True))
+    if worst > 2 * crs_tools.TRUE_SCALE_TOLERANCE:
+        warn(
+            f"Distances in {crs_tools.crs_name(crs)} are up to {worst:.1%} off at the map's edge.",
+            RangeWarning,
+        )
+    return grid
+
+
+def _grid(settings: GridSettings, geology: Geology) -> tuple[Grid, Any]:
+    """The grid, and the boundary in its CRS."""
+    outlines = [read_polygons(path, LayerSettings()) for path in settings.boundary]
+    box = _lonlat_box(settings.bounds_lonlat) if settings.bounds_lonlat else None
+    frame = (
+        (outlines[0].crs, tuple(shapely.total_bounds(outlines[0].geometries)))
+        if outlines
+        else (geology.crs, geology.bounds)
+    )
+    crs = _choose_crs(settings, geology, *((LONLAT, box) if box else frame))
+    whole = (
+        geology.extent_in(crs)
+        if isinstance(geology, PolygonGeology)
+        else crs_tools.transform_bounds(geology.crs, crs, geology.bounds)
+    )
+    extent = crs_tools.describe_extent(geology.crs, geology.bounds)
+    if box is None and not outlines:
+        return _sized_grid(settings, geology, crs, whole, extent), None
+    boundary, asked = None, crs_tools.transform_bounds(LONLAT, crs, box) if box else None
+    if outlines:
+        shapes = np.concatenate([reproject(part.geometries, part.crs, crs) for part in outlines])
+        boundary = shapely.union_all(shapely.make_valid(shapes))
+        # A prefecture's far islands must not stretch the grid beyond the geology.
+        on_geology = boundary.intersection(shapely.box(*whole)) if np.isfinite(whole).all() else boundary
+        own = on_geology.bounds if on_geology.area else boundary.bounds
+        asked = (_overlap(asked, own) or asked) if asked else own
+        shapely.prepare(boundary)
+    assert asked is not None
+    if not _overlap(crs_tools.transform_bounds(crs, geology.crs, asked), geology.bounds) and not _overlap(
+        asked, whole
+    ):
+        raise InputError(
+            f"{geology.source} covers {extent}, but [grid] asks for {crs_tools.describe_extent(crs, asked)}. "
+            "They do not overlap: check the bounds or boundary, and the CRS of each."
+        )
+    return _sized_grid(settings, geology, crs, asked, crs_tools.describe_extent(crs, asked)), boundary
+
+
+def read_area(project: Project) -> Area:
+    settings = project.geology
+    geology = open_geology(settings)
+    grid, boundary = _grid(project.grid, geology)
+    radius_m = project.blend.radius_m
+    reach_m = REACH_M if radius_m == "auto" else max(REACH_M, radius_m)
+    surroundings = crs_tools.padded(grid.bounds, min(reach_m, 10 * REACH_M))
+    geology.focus(grid.crs, surroundings)
+    prior = geology if geology.has_vs30 else None
+    if settings.vs30_raster is not None:
+        prior = Vs30Raster(settings.vs30_raster, None)
+        prior.focus(grid.crs, surroundings)
+    excluded = {class_key(name) for name in settings.exclude}
+    if unknown := excluded - set(geology.classes):
+        warn(
+            f"`exclude` names {listing(sorted(unknown))}, but the geology here has only {listing(geology.classes, 30)}."
+        )
+    classes = [key for key in geology.classes if key not in excluded and key not in geology.water]
+    if not classes:
+        raise InputError(
+            f"{geology.source}: has no class to map in {crs_tools.describe_extent(grid.crs, grid.bounds)}. "
+            "Check [grid], `exclude` and the CRS."
+        )
+    numbers = {key: index for index, key in enumerate(classes)}
+    renumbered = np.array(
+        [*(numbers.get(key, NO_CLASS) for key in geology.classes), NO_CLASS], dtype=np.int32
+    )
+    return Area(grid, geology, classes, reach_m, boundary, prior, renumbered)

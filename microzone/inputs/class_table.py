@@ -1,0 +1,61 @@
+"""The table of names and typical values for each class."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from microzone.arrays import Floats
+from microzone.errors import InputError, listing
+from microzone.inputs import columns
+from microzone.inputs.stations import site_values
+from microzone.inputs.tables import frame_table, read_table
+from microzone.inputs.text import class_key
+from microzone.project import BUILT_IN_CLASS_TABLE
+
+
+@dataclass
+class ClassTable:
+    rows: dict[str, int] = field(default_factory=dict)  # by class key
+    names: list[str] = field(default_factory=list)
+    ln_values: dict[str, Floats] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def name(self, key: str) -> str:
+        return self.names[self.rows[key]] if key in self.rows else ""
+
+    def for_classes(self, keys: list[str]) -> dict[str, Floats]:
+        """Each quantity's ln value for the given classes; NaN where the table has none."""
+        rows = [self.rows.get(key, -1) for key in keys]
+        aligned = {name: np.append(values, np.nan)[rows] for name, values in self.ln_values.items()}
+        return {name: values for name, values in aligned.items() if not np.isnan(values).all()}
+
+
+def read_class_table(source: Any) -> ClassTable:
+    if source is None:
+        return ClassTable()
+    built_in = isinstance(source, str) and source == BUILT_IN_CLASS_TABLE
+    source = Path(__file__).with_name("tokyo_gas.csv") if built_in else source
+    is_file = isinstance(source, Path)
+    table = read_table(source, known=columns.is_known) if is_file else frame_table(source, "the class table")
+    header = columns.named(table, "class", {}) or table.require(
+        "class", remedy="Name the first column `class`."
+    )
+    name_header = columns.named(table, "name", {})
+    names = table.text(name_header) if name_header else [""] * len(table)
+    ln_values, _ = site_values(table, {})
+    rows: dict[str, int] = {}
+    for row, key in enumerate(map(class_key, table.text(header))):
+        first = rows.setdefault(key, row) if key else row
+        if any(
+            not np.array_equal(values[first], values[row], equal_nan=True) for values in ln_values.values()
+        ):
+            raise InputError(
+                f"{table.source}: rows {table.lines[first]} and {table.lines[row]} give the class {key!r} "
+                "different values. Keep one."
+            )
+    if built_in:  # its classes answer to their English names too
+        rows |= {spelling: row for row, name in enumerate(names) for spelling in (name, name.lower())}
+    table.notes.append(f"{len(table)} classes: {listing(table.text(header))}")
+    return ClassTable(rows, names, ln_values, table.notes)

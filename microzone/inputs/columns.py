@@ -1,0 +1,203 @@
+"""Which column holds which quantity, and in what unit."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from microzone.arrays import Floats
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.tables import Table
+from microzone.inputs.text import split_header
+from microzone.motion import GAL_PER_G, Measure
+
+# Ours first, then other people's, best first.
+NAMES = {
+    "id": "id station_id station station_code site_code site_id sta code site name station_name site_name "
+    "観測点コード 観測点番号 地点番号 観測点 観測点名 地点 地点名 番号 no",
+    "lon": "lon long longitude lng longtitude station_lon station_longitude st_longitude lon_deg 経度 東経",
+    "lat": "lat latitude station_lat station_latitude st_latitude lat_deg 緯度 北緯",
+    "easting": "easting east easting_m e",
+    "northing": "northing north northing_m n",
+    "class": "class unit code class_code jcode 分類 地質分類 地形分類 区分",
+    "name": "name label description 名称",
+}
+
+_ACCELERATION = {
+    "gal": 1,
+    "cm/s2": 1,
+    "cm/s/s": 1,
+    "cms2": 1,
+    "m/s2": 100,
+    "m/s/s": 100,
+    "ms2": 100,
+    "mps2": 100,
+}
+_ACCELERATION_G = {"g": GAL_PER_G, "%g": GAL_PER_G / 100, "pctg": GAL_PER_G / 100}
+_MOTION_VELOCITY = {"cm/s": 1, "cms": 1, "kine": 1, "m/s": 100, "mps": 100, "mm/s": 0.1}
+_SIGMA = (0.0, 5.0)
+
+
+class Kind(NamedTuple):
+    pattern: str
+    units: Mapping[str, float]  # the first is ours
+    plausible: tuple[float, float]
+
+
+_KINDS = {
+    "t1_s": Kind(
+        "t1|t0|tg|tsite|tmedian|period|(?:site|peak|predominant|fundamental|natural)period|卓越周期|固有周期",
+        {"s": 1, "sec": 1, "秒": 1, "ms": 0.001},
+        (0.005, 30),
+    ),
+    "f0_hz": Kind(
+        "f0|(?:peak|predominant|resonance)frequency|卓越振動数|卓越周波数", {"hz": 1, "f0": 1}, (0.03, 200)
+    ),
+    "gp": Kind("gp|peakamplification|ピーク値|ピーク増幅率", {"-": 1, "倍": 1}, (0.1, 100)),
+    "vs30_mps": Kind(
+        "a?vs30(?:median)?|avs|平均s波速度",
+        {"m/s": 1, "mps": 1, "ms": 1, "msec": 1, "km/s": 1000, "kms": 1000, "kmps": 1000, "ft/s": 0.3048},
+        (20, 5000),
+    ),
+    "f1_hz": Kind("f1", {"hz": 1}, (0.03, 200)),
+    "gmax": Kind("gmax", {"-": 1}, (0.1, 200)),
+    "t1_sigma": Kind("t1sigma", {"ln": 1}, _SIGMA),
+    "gp_sigma": Kind("gpsigma", {"ln": 1}, _SIGMA),
+    "vs30_sigma": Kind("vs30sigma", {"ln": 1}, _SIGMA),
+    "pga": Kind("pga|最大加速度", _ACCELERATION | _ACCELERATION_G, (0, 10_000)),
+    "pgv": Kind("pgv|最大速度", _MOTION_VELOCITY, (0, 1000)),
+    "si": Kind("si値?", _MOTION_VELOCITY, (0, 1500)),
+    "psi": Kind("psi値?", {"cm/s0.5": 1}, (0, 5000)),
+    "intensity": Kind("jmaintensity|計測震度", {"jma": 1}, (-6, 8)),
+    "sa": Kind(
+        r"p?sa\(?(?:t=)?(\d*\.?\d+)(?:s|,d=0\.050*)?\)?", _ACCELERATION | _ACCELERATION_G, (0, 50_000)
+    ),
+}
+MOTIONS = ("pga", "pgv", "si", "psi", "intensity", "sa")
+
+
+class Column(NamedTuple):
+    """A recognised column. `quantity` is a key of the kinds above, or a Sa measure's name."""
+
+    header: str
+    quantity: str
+    unit: str  # empty where the header states none
+
+    @property
+    def kind(self) -> Kind:
+        return _KINDS["sa" if self.quantity.startswith("sa_") else self.quantity]
+
+
+def _unit(text: str) -> str:
+    return text.replace("^", "").replace("/sec", "/s")
+
+
+def recognise(header: str) -> Column | None:
+    """The quantity and unit that a header names.
+
+    >>> recognise("SA(0.50) [%g]")[1:], recognise("AVS30")[1:], recognise("Vs30_Ref")
+    (('sa_0.5', '%g'), ('vs30_mps', ''), None)
+    """
+    name, bracketed = split_header(header)
+    for quantity, kind in _KINDS.items():
+        suffixes = "|".join(map(re.escape, kind.units))
+        if found := re.fullmatch(rf"(?:{kind.pattern})(?P<unit>{suffixes})?", _unit(name)):
+            if quantity == "sa":
+                if re.match(r"0\d", found[1]) or not 0 < float(found[1]) <= 100:
+                    return None  # psa03 may mean 0.3 s or 3 s
+                quantity = Measure("sa", float(found[1])).name
+            return Column(header, quantity, _unit(bracketed) or found["unit"] or "")
+    return None
+
+
+_KNOWN_NAMES = {split_header(name)[0] for names in NAMES.values() for name in names.split() if len(name) > 1}
+
+
+def is_known(header: str) -> bool:
+    """Whether a cell looks like one of our headers; this finds the header row."""
+    return len(header) < 60 and (split_header(header)[0] in _KNOWN_NAMES or recognise(header) is not None)
+
+
+def check_mapping(table: Table, mapping: Mapping[str, str], extra: tuple[str, ...] = ()) -> None:
+    """Refuse a `columns` setting with a key that we would otherwise ignore."""
+    for ours, theirs in mapping.items():
+        if ours not in (*NAMES, *extra) and recognise(ours) is None:
+            known = [*NAMES, *extra, "t1_s", "f0_hz", "gp", "vs30_mps", "pga_gal", "pgv_cms", "sa_0.5_gal"]
+            near = difflib.get_close_matches(ours, known, n=1, cutoff=0)[0]
+            raise InputError(
+                f"{table.source}: unknown key {ours!r} in `columns` (ours = theirs). Did you mean {near!r}?"
+            )
+        table.require(theirs, remedy=f"Correct `{ours}` in `columns`.")
+
+
+def named(table: Table, ours: str, mapping: Mapping[str, str], names: str = "") -> str | None:
+    """The header of a plain column: the user's choice, else the best known name."""
+    header = table.find(mapping[ours]) if ours in mapping else table.find(*(names or NAMES[ours]).split())
+    if header and header != ours:
+        table.notes.append(f"{ours} from {header!r}")
+    return header
+
+
+def quantities(table: Table, mapping: Mapping[str, str]) -> dict[str, Column]:
+    """Every recognised column by quantity. The user's mapping wins, then our own name."""
+    chosen: dict[str, Column] = {}
+    for ours, theirs in mapping.items():
+        if column := recognise(ours):
+            header = table.require(theirs)
+            stated = _unit(split_header(header)[1])
+            chosen[column.quantity] = Column(
+                header, column.quantity, stated if stated in column.kind.units else column.unit
+            )
+    taken = {table.require(theirs) for theirs in mapping.values()}
+    found: dict[str, list[Column]] = {}
+    for header in table.headers:
+        if header not in taken and (column := recognise(header)) and column.quantity not in chosen:
+            found.setdefault(column.quantity, []).append(column)
+    for quantity, columns in found.items():
+        ours_ = Measure.parse(quantity).column if quantity.partition("_")[0] in MOTIONS else quantity
+        best = [column for column in columns if column.header == ours_] or columns
+        if len(best) > 1:
+            headers = listing(repr(column.header) for column in columns)
+            raise InputError(
+                f"{table.source}: {headers} could each be {ours_}. Remove one, or choose in `columns`."
+            )
+        chosen[quantity] = best[0]
+    return chosen
+
+
+def read_values(table: Table, column: Column, *, report: bool = True) -> Floats:
+    """A column in our unit. Cells without a usable value become NaN and are counted."""
+    kind, where = column.kind, f"{table.source}, column {column.header!r}"
+    our_unit = next(iter(kind.units))
+    if column.unit and column.unit not in kind.units:
+        raise InputError(
+            f"{where}: the unit {column.unit!r} is not one of {listing(kind.units, 12)}. Correct the header."
+        )
+    values = table.numbers(column.header)
+    low, high = kind.plausible
+    unusable = np.isin(np.abs(values), (9999, 99999, 999999)) | (values < -9)
+    if column.quantity != "intensity":
+        unusable |= values < 0 if column.quantity.endswith("sigma") else values <= 0
+    values = np.where(unusable, np.nan, values) * kind.units.get(column.unit, 1)
+    if (odd := np.flatnonzero((values < low) | (values > high))).size:
+        guess = " It looks like km/s." if column.quantity == "vs30_mps" and values[odd[0]] < 5 else ""
+        raise InputError(
+            f"{where}, row {table.lines[odd[0]]}: {values[odd[0]]:g} {our_unit} is implausible "
+            f"(expected {low:g} to {high:g}; {odd.size} such rows).{guess} Correct the value, "
+            f"or state the unit in the header, as in '{split_header(column.header)[0]} ({list(kind.units)[-1]})'."
+        )
+    missing = np.flatnonzero(np.isnan(values))
+    if report:
+        unit = column.unit or f"{our_unit}, assumed"
+        table.notes.append(
+            f"{column.quantity} from {column.header!r} ({unit}): {len(table) - missing.size} values"
+        )
+    if report and missing.size and not column.quantity.endswith("sigma"):
+        cells = table.text(column.header)
+        seen = listing(sorted({repr(cells[row]) if cells[row] else "empty" for row in missing}), 4)
+        warn(
+            f"{table.name}, column {column.header!r}: {missing.size} of {len(table)} rows left out ({seen})."
+        )
+    return values

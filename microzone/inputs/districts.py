@@ -1,0 +1,42 @@
+"""Named districts to summarise the maps by."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from microzone import crs as crs_tools
+from microzone.errors import InputError, listing, warn
+from microzone.grid import Grid
+from microzone.inputs.geometry import read_polygons, reproject
+from microzone.project import DistrictSettings
+
+_NAME_HEADERS = ("name", "名称", "N03_004", "S_NAME")
+
+
+def read_districts(settings: DistrictSettings, grid: Grid) -> tuple[dict[str, Any], list[str]]:
+    """The shape of each district that touches the map, by name, and notes on the reading."""
+    parts: dict[str, list[Any]] = {}
+    notes, frame = [], shapely.box(*grid.bounds)
+    for path in settings.path:
+        features = read_polygons(path, settings)
+        table = features.table
+        header = table.require(
+            *([settings.name_column] if settings.name_column else _NAME_HEADERS), remedy="Set `name_column`."
+        )
+        shapes = shapely.make_valid(reproject(features.geometries, features.crs, grid.crs))
+        touching = np.flatnonzero(shapely.intersects(shapes, frame))
+        if not touching.size:
+            theirs = crs_tools.describe_extent(features.crs, tuple(shapely.total_bounds(features.geometries)))
+            raise InputError(
+                f"{table.source} covers {theirs}, but the map {crs_tools.describe_extent(grid.crs, grid.bounds)}. "
+                "They do not overlap: check the file and its CRS."
+            )
+        names = table.text(header)
+        for row in touching:
+            parts.setdefault(names[row], []).append(shapes[row])
+        notes += [*table.notes, f"name from {header!r}; {len(touching)} touch the map"]
+    if unnamed := parts.pop("", None):
+        warn(f"{len(unnamed)} district polygons have no name and were left out.")
+    notes.append(f"{len(parts)} districts: {listing(sorted(parts))}")
+    return {name: shapely.union_all(parts[name]) for name in sorted(parts)}, notes

@@ -1,0 +1,59 @@
+"""What every kind of geology can tell: its extent, and the class at any point."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from microzone import limits
+from microzone.arrays import Floats, Ints
+from microzone.crs import Bounds
+from microzone.errors import LimitError
+from microzone.grid import Grid
+
+
+class Geology(ABC):
+    """Opened in its own CRS; `focus` then narrows it to the map and finds the classes there."""
+
+    source: str
+    crs: str
+    bounds: Bounds
+    notes: list[str]
+    classes: list[str]
+    has_vs30 = False
+    water: tuple[str, ...] = ()  # classes that the format itself defines as no ground
+
+    @abstractmethod
+    def focus(self, crs: str, bounds: Bounds) -> None:
+        """Prepare to answer for points of this CRS within these bounds."""
+
+    @abstractmethod
+    def class_at(self, easting: Floats, northing: Floats) -> Ints:
+        """The index into `classes`, or NO_CLASS."""
+
+    @abstractmethod
+    def covered_share(self) -> float:
+        """Roughly how much of its own extent it fills."""
+
+    def vs30_at(self, easting: Floats, northing: Floats) -> Floats:
+        return np.full(len(easting), np.nan)
+
+    def touches(self, key: str, outline: Any) -> bool:
+        """Whether a class has ground within the outline; only polygons can have some without a cell."""
+        return False
+
+    def class_name(self, key: str, language: str) -> str:
+        return key
+
+    def class_on(self, grid: Grid) -> Ints:
+        """The class at each cell's centre."""
+        rows, columns = np.indices((grid.rows, grid.columns)).reshape(2, -1)
+        return self.class_at(*grid.centres(rows, columns)).reshape(grid.rows, grid.columns)
+
+    def _set_classes(self, keys: set[str]) -> None:
+        if len(keys) > limits.CLASSES:
+            raise LimitError(
+                f"{self.source}: more than {limits.CLASSES:,} classes. Is the class really in this column? "
+                'For a raster of Vs30, set kind = "vs30".'
+            )
+        self.classes = sorted(keys, key=lambda key: (not key.isdigit(), len(key) * key.isdigit(), key))

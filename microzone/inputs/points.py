@@ -1,0 +1,196 @@
+"""Rows with a position, from a table, a point layer or a station list."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from microzone import crs as crs_tools
+from microzone import limits
+from microzone.arrays import Bools, Floats
+from microzone.errors import InputError, LimitError, listing, warn
+from microzone.inputs import columns, shakemap
+from microzone.inputs.tables import Table, frame_table, read_table
+from microzone.project import TableSettings
+
+_LAYER_SUFFIXES = (
+    ".gpkg",
+    ".shp",
+    ".zip",
+    ".geojson",
+    ".json",
+    ".fgb",
+    ".gml",
+    ".kml",
+    ".kmz",
+    ".tab",
+    ".gdb",
+)
+
+
+@dataclass(frozen=True)
+class Region:
+    """Where points are expected: the CRS to bring them to, and the extent to check them against."""
+
+    crs: str
+    bounds: crs_tools.Bounds
+
+    def holds(self, easting: Floats, northing: Floats) -> Bools:
+        west, south, east, north = self.bounds
+        return (easting >= west) & (easting <= east) & (northing >= south) & (northing <= north)
+
+
+@dataclass
+class Points:
+    """A table with each row's id and position; the position is NaN where a row has none."""
+
+    table: Table
+    ids: list[str]
+    easting: Floats
+    northing: Floats
+
+
+def _open(source: Any, settings: TableSettings) -> tuple[Table, tuple[Floats, Floats, str] | None]:
+    is_file = isinstance(source, Path)
+    if is_file and shakemap.is_station_list(source):
+        return shakemap.read_station_list(source), None
+    if source.suffix.lower() in _LAYER_SUFFIXES if is_file else hasattr(source, "crs"):
+        import shapely
+
+        from microzone.inputs.geometry import read_features
+
+        features = read_features(source, settings, "Point")
+        if (shapely.get_num_coordinates(features.geometries) > 1).any():
+            raise InputError(
+                f"{features.table.source}: holds lines or polygons. Give one point for each row."
+            )
+        east, north = shapely.bounds(features.geometries)[:, :2].T
+        return features.table, (east, north, features.crs)
+    if not is_file:
+        return frame_table(source, "the data frame"), None
+    theirs = {header.casefold() for header in settings.columns.values()} | {"x", "y"}
+
+    def known(cell: str) -> bool:
+        return cell.strip().casefold() in theirs or columns.is_known(cell)
+
+    return read_table(source, known=known, encoding=settings.encoding, sheet=settings.sheet), None
+
+
+def _position_headers(table: Table, settings: TableSettings) -> tuple[str, str, str]:
+    """The east and north headers, and what their names say that they are: lonlat, plane or xy."""
+    mapping = settings.columns
+    pairs = [("lon", "lat", "lonlat"), ("easting", "northing", "plane")]
+    projected = settings.crs is not None and not crs_tools.is_geographic(
+        crs_tools.parse_crs(settings.crs, table.source)
+    )
+    if "easting" in mapping or (projected and "lon" not in mapping):
+        pairs.reverse()
+    for east_name, north_name, style in pairs:
+        east, north = columns.named(table, east_name, mapping), columns.named(table, north_name, mapping)
+        if east and north:
+            return east, north, style
+    if (east := table.find("x", "x座標")) and (north := table.find("y", "y座標")):
+        return east, north, "xy"
+    raise InputError(
+        f"{table.source}: no position columns among {listing(filter(None, table.headers), 20)}. Name them lon and lat, "
+        'or easting and northing with `crs`, or set columns = { lon = "...", lat = "..." }.'
+    )
+
+
+def _check_order(
+    table: Table, names: tuple[str, str], east: Floats, north: Floats, crs: str, region: Region, unclear: bool
+) -> None:
+    """Refuse coordinates that fit the map better when swapped; if `unclear`, also when both orders fit."""
+    as_read = int(region.holds(*crs_tools.transform(crs, region.crs, east, north)).sum())
+    swapped = int(region.holds(*crs_tools.transform(crs, region.crs, north, east)).sum())
+    geographic = crs_tools.is_geographic(crs)
+    ours = ("lon", "lat") if geographic else ("easting", "northing")
+    wrong = swapped > 1.5 * as_read and (geographic or as_read == 0 or swapped > len(east) / 2)
+    if wrong or (unclear and swapped > 0 and 1.5 * swapped >= as_read):
+        first, second = names[::-1] if swapped >= as_read else names
+        raise InputError(
+            f"{table.source}: {swapped} of {len(east)} points fall on the geology with {names[1]!r} as {ours[0]} and "
+            f"{names[0]!r} as {ours[1]}, and {as_read} the other way, so the two may be swapped"
+            + (" (in this CRS, surveyors call the northing X)" if crs_tools.x_is_northing(crs) else "")
+            + f'. Swap them, or state the order: columns = {{ {ours[0]} = "{first}", {ours[1]} = "{second}" }}.'
+        )
+
+
+def _table_positions(
+    table: Table, settings: TableSettings, region: Region | None
+) -> tuple[Floats, Floats, str]:
+    east_header, north_header, style = _position_headers(table, settings)
+    if settings.crs is None and style != "lonlat":
+        raise InputError(
+            f"{table.source}: the columns {east_header!r} and {north_header!r} have no CRS. "
+            'Set `crs` beside its path, such as crs = "EPSG:6677" ("EPSG:4326" for degrees).'
+        )
+    crs = crs_tools.parse_crs(settings.crs or crs_tools.LONLAT, table.source)
+    geographic = crs_tools.is_geographic(crs)
+    if style == "lonlat" and not geographic and "lon" not in settings.columns:
+        raise InputError(
+            f"{table.source}: {east_header!r} and {north_header!r} are degrees, but `crs` is {crs_tools.crs_name(crs)}. "
+            "Remove `crs`, or name the easting and northing in `columns`."
+        )
+    east, north = (
+        table.degrees(name) if geographic else table.numbers(name) for name in (east_header, north_header)
+    )
+    if geographic:
+        absent = (np.abs(east) >= 999) & np.isin(np.abs(east), (999, 9999, 99999))
+        east, north = np.where(absent, np.nan, east), np.where(absent, np.nan, north)
+    if region:
+        unclear = style == "xy" and crs_tools.x_is_northing(crs)
+        _check_order(table, (east_header, north_header), east, north, crs, region, unclear)
+    if geographic and (odd := np.flatnonzero((np.abs(north) > 90) | (np.abs(east) > 360))).size:
+        raise InputError(
+            f"{table.source}, row {table.lines[odd[0]]}: lon {east[odd[0]]:g}, lat {north[odd[0]]:g} is no place on "
+            "earth. Check whether the two are swapped; for plane coordinates, set `crs`."
+        )
+    table.notes.append(f"positions in {crs_tools.crs_name(crs)}")
+    return east, north, crs
+
+
+def open_points(source: Any, settings: TableSettings, extra_keys: tuple[str, ...] = ()) -> tuple[Table, Any]:
+    """The table and, for a layer, its own positions: what `locate` needs."""
+    table, positions = _open(source, settings)
+    columns.check_mapping(table, settings.columns, extra_keys)
+    return table, positions
+
+
+def locate(table: Table, positions: Any, settings: TableSettings, region: Region | None) -> Points:
+    """Each row's id, and its position in the region's CRS (degrees where there is no region)."""
+    east, north, crs = positions or _table_positions(table, settings, region)
+    if positions and region:
+        _check_order(table, ("x", "y"), east, north, crs, region, unclear=False)
+    easting, northing = crs_tools.transform(crs, region.crs if region else crs_tools.LONLAT, east, north)
+    unplaced = np.isnan(east + north)
+    if unplaced.any():
+        rows = listing(np.array(table.lines)[unplaced])
+        warn(f"{table.name}: {unplaced.sum()} rows have no position and were left out (rows {rows}).")
+    header = columns.named(table, "id", settings.columns)
+    names = table.text(header) if header else [""] * len(table)
+    # An id made from the position, unlike a row number, survives sorting the file.
+    ids = [name or f"{east[row]:.8g},{north[row]:.8g}" for row, name in enumerate(names)]
+    usable = np.isfinite(easting) & np.isfinite(northing)
+    return Points(table, ids, np.where(usable, easting, np.nan), np.where(usable, northing, np.nan))
+
+
+def read_points(source: Any, settings: TableSettings, region: Region | None) -> Points:
+    table, positions = open_points(source, settings)
+    if len(table) > limits.STATIONS:
+        raise LimitError(
+            f"{table.source}: {len(table):,} rows is over the limit of {limits.STATIONS:,}. Split the region."
+        )
+    return locate(table, positions, settings, region)
+
+
+def not_excluded(table: Table, ids: list[str], exclude: tuple[str, ...]) -> Bools:
+    """Which rows stay. An id that matches nothing is an error, since a typo would keep a bad station in."""
+    if unknown := sorted(set(exclude) - set(ids)):
+        raise InputError(
+            f"{table.source}: `exclude` names {listing(unknown)}, not among its ids ({listing(ids, 4)}). Correct it."
+        )
+    if exclude:
+        table.notes.append(f"excluded by id: {listing(exclude)}")
+    return ~np.isin(ids, exclude)

@@ -1,0 +1,91 @@
+"""Reads a project, and words its faults for the person who typed it."""
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from microzone import limits
+from microzone.errors import InputError
+from microzone.inputs.text import decode
+from microzone.project import PROJECT_FORMAT, Project
+
+ProjectSource: TypeAlias = str | PathLike[str] | Mapping[str, Any]
+Settings = TypeVar("Settings", bound=BaseModel)
+
+
+def _section(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_section, get_args(annotation))), None)
+
+
+def _suggestion(key: str, model: type[BaseModel]) -> str:
+    known = list(model.model_fields)
+    near = [name for name in known if name.startswith(f"{key}_")] or difflib.get_close_matches(
+        key, known, n=1
+    )
+    homes = [
+        name
+        for name, field in Project.model_fields.items()
+        if (section := _section(field.annotation)) and key in section.model_fields
+    ]
+    if near:
+        return f"Did you mean `{near[0]}`?"
+    return f"It belongs under [{homes[0]}]." if homes else f"Known keys: {', '.join(known)}."
+
+
+def _faults(error: ValidationError, root: type[BaseModel]) -> list[str]:
+    faults: dict[str, str] = {}
+    for fault in error.errors():
+        model, place, key = root, "", ""
+        for part in fault["loc"]:
+            field = model.model_fields.get(str(part))
+            if isinstance(part, int):
+                place += f"(number {part + 1}) "
+            elif field and (section := _section(field.annotation)):
+                model, place = section, f"[{part}] "
+            else:
+                key = part
+                break
+        if fault["type"] == "extra_forbidden":
+            message = f"unknown key. {_suggestion(key, model)}"
+        elif fault["type"] == "missing":
+            message = "is required; add it."
+        else:
+            given = "" if isinstance(fault["input"], dict) else f" (found {fault['input']!r:.60})"
+            message = (
+                f"{fault['msg'].removeprefix('Value error, ').replace('Input should', 'should')}{given}."
+            )
+        faults.setdefault(f"{place}{key}".strip(), message)  # a union fails once for each of its members
+    return [f"{place}: {message}" if place else message for place, message in faults.items()]
+
+
+def validated(
+    model: type[Settings], values: Mapping[str, Any], source: str, folder: Path = Path()
+) -> Settings:
+    """Settings from plain values, with every fault reported at once."""
+    try:
+        return model.model_validate(values, context={"folder": folder})
+    except ValidationError as error:
+        raise InputError("\n".join(f"{source}: {fault}" for fault in _faults(error, model))) from None
+
+
+def load_project(source: ProjectSource) -> tuple[Project, Path]:
+    """The settings, and the folder that their paths start from."""
+    if isinstance(source, Mapping):
+        return validated(Project, source, "project"), Path()
+    path = Path(source) / "project.toml" if Path(source).is_dir() else Path(source)
+    try:
+        values = tomllib.loads(decode(limits.read_bytes(path, 16 << 20), path)[0].replace("\r\n", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not valid TOML: {error}. Put text in straight quotes, and write paths with / or in 'single quotes'."
+        ) from None
+    if isinstance(values.get("format"), int) and values["format"] > PROJECT_FORMAT:
+        raise InputError(f"{path}: format {values['format']} needs a newer microzone. Upgrade to open it.")
+    return validated(Project, values, str(path), path.parent), path.parent

@@ -1,0 +1,21 @@
+"""Strict JSON from values that may hold numpy types, NaN or infinity."""
+
+import json
+import math
+from typing import Any
+
+
+def plain(value: Any) -> Any:
+    """The value in strict JSON's terms: NaN becomes null, and infinity "inf"."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def as_json(content: Any) -> str:
+    return json.dumps(plain(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n"

@@ -1,0 +1,223 @@
+"""The project file as validated, frozen settings. docs/project-file.md explains each key."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    model_validator,
+)
+
+from microzone import limits
+from microzone.motion import Component
+
+PROJECT_FORMAT = 1
+BUILT_IN_CLASS_TABLE = "tokyo-gas"
+
+EventType: TypeAlias = Literal["crustal", "interface", "intraslab"]
+TermMethod: TypeAlias = Literal["event-terms", "regression", "reference-ratio"]
+GroundMotionName: TypeAlias = Literal["si-midorikawa-1999", "morikawa-fujiwara-2013", "bssa14", "records"]
+RelationName: TypeAlias = Literal[
+    "yokohama",
+    "yokohama-microtremor",
+    "kanagawa",
+    "midorikawa-1994",
+    "fujimoto-midorikawa-2006",
+    "seyhan-stewart-2014",
+    "records",
+]
+
+
+def _resolve(value: Any, info: ValidationInfo) -> Any:
+    if hasattr(value, "columns"):  # a DataFrame, in a project given as a dict
+        return value
+    if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
+        raise ValueError("should be a file name in quotes")
+    folder = (info.context or {}).get("folder", Path())
+    return folder / (value.replace("\\", "/") if isinstance(value, str) else value)
+
+
+def _class_table(value: Any, info: ValidationInfo) -> Any:
+    return value if isinstance(value, str) and value == BUILT_IN_CLASS_TABLE else _resolve(value, info)
+
+
+def _label(value: Any) -> str:
+    """Only the file's name, so that a published folder tells nothing of its author's disk."""
+    return value.name if isinstance(value, Path) else value if isinstance(value, str) else "(data frame)"
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return float("inf") if isinstance(value, str) and value == "inf" else value
+
+
+Source: TypeAlias = Annotated[Any, AfterValidator(_resolve), PlainSerializer(_label)]
+Sources: TypeAlias = Annotated[tuple[Source, ...], BeforeValidator(_as_list)]
+Names: TypeAlias = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
+Number: TypeAlias = Annotated[float, BeforeValidator(_not_boolean)]
+Positive: TypeAlias = Annotated[Number, Field(gt=0)]
+Length: TypeAlias = Annotated[Number, Field(ge=0, le=1e7)]
+Velocity: TypeAlias = Annotated[Number, Field(ge=100, le=4000)]
+Auto: TypeAlias = Literal["auto"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, ser_json_inf_nan="strings"
+    )
+
+
+class GridSettings(Section):
+    cell_size_m: Annotated[Number, Field(ge=0.01, le=1e5)] = 50
+    crs: str | None = None
+    bounds_lonlat: tuple[Number, Number, Number, Number] | None = None
+    boundary: Sources = ()
+
+
+class LayerSettings(Section):
+    layer: str | None = None
+    crs: str | None = None
+    encoding: str | None = None
+
+
+class GeologySettings(LayerSettings):
+    path: Source
+    kind: Literal["classes", "vs30"] = "classes"
+    class_column: str | None = None
+    class_table: Annotated[Any, AfterValidator(_class_table), PlainSerializer(_label)] = None
+    exclude: Names = ()
+    vs30_raster: Source = None
+
+
+class TableSettings(LayerSettings):
+    sheet: str | None = None
+    columns: dict[str, str] = {}
+    exclude: Names = ()
+
+
+class StationSettings(TableSettings):
+    path: Source
+
+
+class BlendSettings(Section):
+    zeta: Annotated[Positive, Field(ge=1e-6, le=1e9)] | Auto = "auto"
+    rg_m: Annotated[Number, Field(ge=1e-6)] | Auto = "auto"
+    radius_m: Positive | Auto = "auto"
+    smoothing_m: Length | Auto = "auto"
+    decluster_m: Length | Auto = "auto"
+    averaging: Literal["log", "linear"] = "log"
+
+
+class RecordSettings(TableSettings):
+    path: Source
+    method: TermMethod = "event-terms"
+    reference_stations: Names = ()
+    reference_vs30_mps: Velocity | None = None
+    regression_stations: Names = ()
+    min_records: Annotated[int, Field(ge=1)] = 3
+    max_pga_gal: Positive = 200
+    component: Component | None = None
+
+
+class AmplificationSettings(Section):
+    model: Literal["auto", "t1-gp", "vs30", "site-terms"] = "auto"
+    vs30_relation: RelationName = "yokohama"
+    periods_s: Annotated[
+        tuple[Annotated[Number, Field(ge=0.01, le=20)], ...],
+        Field(max_length=limits.PERIODS),
+        BeforeValidator(_as_list),
+        AfterValidator(lambda periods: tuple(sorted(set(periods)))),
+    ] = (0.2, 0.5, 1.0)
+    t2_ratio: Annotated[Number, Field(gt=0, lt=1)] = 0.5
+    gp_reference_vs30_mps: Velocity = 600
+    nonlinear: bool = True
+
+
+class DistrictSettings(LayerSettings):
+    path: Sources
+    name_column: str | None = None
+
+
+class PublishSettings(Section):
+    basemap: Annotated[str, Field(pattern=r"^(auto|gsi|world|none|https?://.*\{z\}.*)$")] = "auto"
+    basemap_credit: str = ""
+    credits: str = ""
+
+
+class EventSettings(TableSettings):
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    magnitude: Annotated[Number, Field(ge=1, le=10)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=360)] | None = None
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    depth_km: Annotated[Number, Field(ge=0, le=800)] | None = None
+    type: EventType | None = None
+    rake_deg: Annotated[Number, Field(ge=-180, le=360)] | None = None
+    rupture: Source = None
+    strike_deg: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    dip_deg: Annotated[Number, Field(gt=0, le=90)] | None = None
+    length_km: Annotated[Number, Field(ge=0.01, le=2000)] | None = None
+    width_km: Annotated[Number, Field(ge=0.01, le=500)] | None = None
+    top_depth_km: Annotated[Number, Field(ge=0, le=800)] | None = None
+    ground_motion_model: GroundMotionName | None = None
+    component: Component | None = None
+    observations: Source = None
+    event_id: str | None = None
+    radius_m: Positive | Auto | None = None
+    rg_m: Annotated[Number, Field(ge=1e-6)] | Auto = "auto"
+
+    @property
+    def folder(self) -> str:
+        """The name, made safe as one folder on every system.
+
+        >>> EventSettings(name="../x").folder, EventSettings(name="都心南部 M7.3").folder
+        ('_x', '都心南部 M7.3')
+        """
+        safe = re.sub(r"[^\w .+-]", "_", self.name)[:60].strip(" .") or "_"
+        return f"_{safe}" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe) else safe
+
+    @model_validator(mode="after")
+    def _one_rupture(self) -> Self:
+        plane = {name: getattr(self, name) for name in ("strike_deg", "dip_deg", "length_km", "width_km")}
+        missing = [name for name, value in plane.items() if value is None]
+        if missing and (len(missing) < len(plane) or self.top_depth_km is not None):
+            raise ValueError(f"a rupture plane also needs {', '.join(missing)}")
+        if not missing and self.rupture is not None:
+            raise ValueError("give either `rupture` or a plane by strike, dip and size, not both")
+        return self
+
+
+class Project(Section):
+    format: Annotated[int, Field(ge=1)] = PROJECT_FORMAT
+    name: str = "Seismic microzonation"
+    language: Literal["en", "ja"] = "en"
+    grid: GridSettings = GridSettings()
+    geology: GeologySettings
+    stations: StationSettings | None = None
+    blend: BlendSettings = BlendSettings()
+    records: RecordSettings | None = None
+    amplification: AmplificationSettings = AmplificationSettings()
+    districts: DistrictSettings | None = None
+    publish: PublishSettings = PublishSettings()
+    event: Annotated[tuple[EventSettings, ...], BeforeValidator(_as_list)] = ()
+
+    @model_validator(mode="after")
+    def _events_differ(self) -> Self:
+        seen: dict[str, EventSettings] = {}
+        for event in self.event:
+            if (other := seen.setdefault(event.folder.casefold(), event)) is not event:
+                raise ValueError(
+                    f"the events {other.name!r} and {event.name!r} would share a folder; rename one"
+                )
+        return self
