@@ -1,0 +1,114 @@
+"""The ways from blended ground values to the amplification of one measure."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from microzone.arrays import Floats
+from microzone.measure.psi import psi_from_peak
+from microzone.motion import Component, Measure
+from microzone.site.blend import Estimate
+from microzone.site.relations import LN10, Relation, ln_ground_change
+from microzone.site.spectrum import peak_shape
+
+# Gives the blended "t1", "gp", "vs30", "f1", "gmax" or "terms" at some places.
+Ground: TypeAlias = Callable[[str], Estimate]
+
+# Without Vs30, a peak value takes the geometric mean of the spectrum over the periods that drive it.
+BANDS_S = {"pga": (0.1, 0.5), "pgv": (0.5, 2.0)}
+_PSI_SIGMA_LOG10 = 0.112
+
+
+@dataclass(frozen=True)
+class Amplifier(ABC):
+    measure: Measure
+    method: str
+    description: str
+    reference_vs30_mps: float | None  # None where the reference has no known Vs30
+    component: Component | None
+
+    @abstractmethod
+    def at(self, ground: Ground) -> tuple[Floats, Floats]:
+        """The ln amplification and its variance."""
+
+    def ln_to_reference(self, ground_vs30_mps: float) -> float:
+        """What to add to a ln motion on the given stiff ground, to have it on our reference."""
+        return ln_ground_change(self.measure, ground_vs30_mps, self.reference_vs30_mps or ground_vs30_mps)
+
+
+@dataclass(frozen=True)
+class FromVs30(Amplifier):
+    relation: Relation
+
+    def at(self, ground: Ground) -> tuple[Floats, Floats]:
+        vs30, relation = ground("vs30"), self.relation
+        variance = relation.a**2 * vs30.variance[0] + (relation.sigma_log10 * LN10) ** 2
+        return relation.ln_unclamped(relation.clamp(vs30.ln_value[0])), variance
+
+    def ln_to_reference(self, ground_vs30_mps: float) -> float:
+        # By the relation itself, so that a site on that very ground gets that very motion.
+        return -float(self.relation.ln_unclamped(np.log(ground_vs30_mps)))
+
+
+@dataclass(frozen=True)
+class FromPeak(Amplifier):
+    t2_ratio: float
+    shape_sigma: float  # how far real spectra lie from the two-parameter shape
+
+    def _at_period(self, period_s: float, ground: Ground) -> tuple[Floats, Floats]:
+        t1_s, gp = ground("t1").spanned, ground("gp")
+        height = gp.spanned[0] - 1
+        factors = 1 + height * peak_shape(period_s, t1_s, self.t2_ratio)
+        ln_factors = np.log(factors)
+        # The curve has corners, so T1's doubt is carried by trying ± one sigma and not by a derivative.
+        from_t1 = ((ln_factors[1] - ln_factors[0]) ** 2 + (ln_factors[2] - ln_factors[0]) ** 2) / 2
+        sensitivity = 1 - (1 - peak_shape(period_s, t1_s[0], self.t2_ratio)) / factors[0]
+        return ln_factors[0], from_t1 + sensitivity**2 * gp.variance[0] + self.shape_sigma**2
+
+    def at(self, ground: Ground) -> tuple[Floats, Floats]:
+        if self.measure.kind == "sa":
+            return self._at_period(self.measure.period_s, ground)
+        band = [
+            self._at_period(period_s, ground)
+            for period_s in np.geomspace(*BANDS_S[self.measure.kind], 5).tolist()
+        ]
+        return sum(ln for ln, _ in band) / len(band), sum(variance for _, variance in band) / len(band)  # type: ignore[return-value]
+
+
+@dataclass(frozen=True)
+class FromTerms(Amplifier):
+    bands: dict[int, float]  # the blend's bands and their weights
+
+    def at(self, ground: Ground) -> tuple[Floats, Floats]:
+        terms = ground("terms")
+        ln_value, variance = (
+            sum(weight * part[band] for band, weight in self.bands.items())
+            for part in (terms.ln_value, terms.variance)
+        )
+        return ln_value, variance  # type: ignore[return-value]
+
+
+@dataclass(frozen=True)
+class PsiFromPeak(Amplifier):
+    def at(self, ground: Ground) -> tuple[Floats, Floats]:
+        f1_hz, gmax = ground("f1").spanned, ground("gmax").spanned
+        ln_psi = np.log(psi_from_peak(f1_hz[[0, 1, 0]], gmax[[0, 0, 1]]))
+        return ln_psi[0], ((ln_psi[1:] - ln_psi[0]) ** 2).sum(axis=0) + (_PSI_SIGMA_LOG10 * LN10) ** 2
+
+
+def period_weights(period_s: float, periods_s: dict[int, float]) -> dict[int, float]:
+    """Weights that interpolate in ln period between the two nearest keys, or hold at either end."""
+    below = max(
+        (key for key in periods_s if periods_s[key] <= period_s), key=periods_s.__getitem__, default=None
+    )
+    above = min(
+        (key for key in periods_s if periods_s[key] >= period_s), key=periods_s.__getitem__, default=None
+    )
+    if below is None or above is None or periods_s[below] == periods_s[above]:
+        return {key: 1.0 for key in [below if above is None else above] if key is not None}
+    share = math.log(period_s / periods_s[below]) / math.log(periods_s[above] / periods_s[below])
+    return {below: 1 - share, above: share}

@@ -1,0 +1,77 @@
+"""Class means, and how far a place may lie from its class's mean."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from microzone.arrays import Floats, Ints
+
+_PULL_RANGE = (0.25, 10.0)  # in stations' worth
+_POOLED_WORTH = 8  # a class's own scatter outweighs the pooled one only beyond this many stations
+_FALLBACK_WORTH = 2
+
+
+@dataclass(frozen=True)
+class ClassMeans:
+    """Each array has an entry for every class and, last, one for places without a class."""
+
+    mean: Floats
+    weight: Floats  # of the stations in the class
+    pull: float  # the regional mean counts as this many stations
+    from_table: np.ndarray
+    left_out: Floats  # for each station, its class's mean had the station not been there
+
+
+def _pull(classes: Ints, values: Floats, weights: Floats, count: int) -> float:
+    """Variance within classes over variance between them, by one-way analysis of variance."""
+    total = np.bincount(classes, weights, count)
+    present = total > 0
+    freedom = len(values) - present.sum()
+    if present.sum() < 2 or freedom < 3:
+        return 1.0
+    means = np.bincount(classes, weights * values, count) / np.where(present, total, 1)
+    within = np.average((values - means[classes]) ** 2, weights=weights) * len(values) / freedom
+    spread = total @ (means - np.average(values, weights=weights)) ** 2 - (present.sum() - 1) * within
+    between = spread / (total.sum() - total @ total / total.sum())
+    return float(np.clip(within / between, *_PULL_RANGE)) if between > 0 else _PULL_RANGE[1]
+
+
+def class_means(class_index: Ints, values: Floats, weights: Floats, table: Floats) -> ClassMeans:
+    """The table's value where it has one, else the stations' mean pulled toward the regional mean."""
+    count, listed = len(table) + 1, ~np.isnan(table)
+    classified = class_index >= 0
+    votes = weights * classified
+    slots = class_index % count
+    pull = _pull(slots[classified], values[classified], weights[classified], count)
+    # In the regional mean, each row of the table counts as one station.
+    region_sum, region_weight = weights @ values + table[listed].sum(), weights.sum() + listed.sum()
+    regional = region_sum / region_weight if region_weight else np.nan
+    sums, total = np.bincount(slots, votes * values, count), np.bincount(slots, votes, count)
+    from_table, tabled = np.append(listed, False), np.append(table, np.nan)
+    rest = region_weight - weights
+    regional_without = np.where(
+        rest > 1e-9, (region_sum - weights * values) / np.maximum(rest, 1e-9), regional
+    )
+    without = (sums[slots] - votes * values + pull * regional_without) / (total[slots] - votes + pull)
+    mean = np.where(from_table, tabled, (sums + pull * regional) / (total + pull))
+    return ClassMeans(mean, total, pull, from_table, np.where(from_table[slots], tabled[slots], without))
+
+
+def class_variances(
+    means: ClassMeans, class_index: Ints, ln_errors: Floats, weights: Floats, fallback_sigma: float
+) -> Floats:
+    """Expected squared ln error of each class's mean, from the stations' left-out errors."""
+    count = len(means.mean)
+    # A lone station is its own mean, so it tells nothing of the scatter.
+    weights = weights * ((class_index >= 0) & (len(weights) > 1 or means.from_table.any()))
+    slots = class_index % count
+    pooled = (weights @ ln_errors**2 + _FALLBACK_WORTH * fallback_sigma**2) / (
+        weights.sum() + _FALLBACK_WORTH
+    )
+    own = (np.bincount(slots, weights * ln_errors**2, count) + _POOLED_WORTH * pooled) / (
+        np.bincount(slots, weights, count) + _POOLED_WORTH
+    )
+    known = means.from_table | (means.weight > 0)
+    variances = own + pooled / (means.weight + 2) / 2
+    widest = variances[known].max(initial=pooled)
+    return np.where(known, variances, widest + pooled / min(means.pull, 2))

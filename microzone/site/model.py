@@ -1,0 +1,134 @@
+"""The fitted site model: the ground's values and amplification at any places."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from microzone.motion import PGA, PGV, PSI, Component, Measure
+from microzone.project import AmplificationSettings
+from microzone.site import neighbours
+from microzone.site.amplification import (
+    BANDS_S,
+    Amplifier,
+    FromPeak,
+    FromTerms,
+    FromVs30,
+    Ground,
+    PsiFromPeak,
+    period_weights,
+)
+from microzone.site.blend import Blend, Estimate
+from microzone.site.regional import Equation
+from microzone.site.relations import RELATIONS, Relation, seyhan_stewart
+from microzone.stations import Places
+
+
+def mapped_measures(settings: AmplificationSettings) -> list[Measure]:
+    return [PGA, PGV, *(Measure("sa", period_s) for period_s in settings.periods_s)]
+
+
+@dataclass(frozen=True)
+class TermBands:
+    """What the bands of the "terms" blend are, and what they are relative to."""
+
+    names: list[str]
+    reference: str
+    reference_vs30_mps: float | None
+    component: Component | None
+
+
+@dataclass(frozen=True)
+class SiteModel:
+    blends: dict[str, Blend]
+    settings: AmplificationSettings
+    model: str
+    model_reason: str
+    gp_reference_vs30_mps: float | None
+    shape_sigma: float
+    terms: TermBands | None
+    own_relations: dict[str, Relation]
+    equations: dict[str, Equation]
+
+    def ground(self, places: Places, *, left_out: bool = False) -> Ground:
+        """The blends at the places, each computed when first asked for.
+
+        With `left_out`, a station at one of the places does not count there.
+        """
+
+        @cache
+        def estimate(name: str) -> Estimate:
+            blend = self.blends[name]
+            prior = places.vs30_prior_mps if name == "vs30" else None
+            own = neighbours.same_site(places, blend.stations) if left_out else None
+            return blend.predict(places, None if prior is None else np.log(prior), own)
+
+        return estimate
+
+    def amplifier(self, measure: Measure) -> Amplifier | None:
+        """The chosen model's way to amplify a measure, else the best other that the inputs support."""
+        order = [self._from_vs30, self._from_peak, self._from_terms]
+        if self.model == "site-terms":
+            order = [self._from_terms, self._from_vs30, self._from_peak]
+        elif measure == PSI or (self.model == "t1-gp" and measure.kind == "sa"):
+            order = [self._from_peak, self._from_vs30, self._from_terms]
+        return next((amplifier for way in order for amplifier in way(measure)), None)
+
+    def _from_vs30(self, measure: Measure) -> Iterator[Amplifier]:
+        if "vs30" not in self.blends:
+            return
+        chosen = self.settings.vs30_relation
+        name, relation = chosen, self.own_relations.get(measure.name) if chosen == "records" else None
+        if measure.kind == "psi" and relation is None:
+            name = "chugoku"
+        elif measure.kind == "pga" and chosen == "fujimoto-midorikawa-2006":
+            name = "midorikawa-1994"  # the chosen one has only PGV
+        relation = relation or RELATIONS.get(name, {}).get(measure.kind)
+        if relation is None:
+            name, relation = "seyhan-stewart-2014", seyhan_stewart(measure)
+        text = f"from Vs30 by the {name} relation, log AF = {relation.a:.3g} log Vs30 + {relation.b:.4g}"
+        yield FromVs30(measure, name, text, relation.reference_vs30_mps, relation.component, relation)
+
+    def _from_peak(self, measure: Measure) -> Iterator[Amplifier]:
+        if measure == PSI:
+            if {"f1", "gmax"} <= self.blends.keys():
+                yield PsiFromPeak(
+                    measure, "f1-gmax", "from f1 and Gmax by the Chugoku relation", None, "larger"
+                )
+        elif {"t1", "gp"} <= self.blends.keys():
+            method, text = "t1-gp", "from T1 and Gp by the Tokyo paper's spectrum"
+            if measure.kind != "sa":
+                method = "t1-gp-band"
+                text = "as the geometric mean of the T1-Gp spectrum from {:g} to {:g} s".format(
+                    *BANDS_S[measure.kind]
+                )
+            yield FromPeak(
+                measure,
+                method,
+                text,
+                self.gp_reference_vs30_mps,
+                None,
+                self.settings.t2_ratio,
+                self.shape_sigma,
+            )
+
+    def _from_terms(self, measure: Measure) -> Iterator[Amplifier]:
+        if self.terms is None or "terms" not in self.blends:
+            return
+        known = [Measure.parse(name) for name in self.terms.names]
+        periods_s = {band: other.period_s for band, other in enumerate(known) if other.kind == "sa"}
+        if measure in known:
+            bands = {known.index(measure): 1.0}
+        elif (
+            measure.kind == "sa"
+            and periods_s
+            and min(periods_s.values()) < measure.period_s < max(periods_s.values())
+        ):
+            bands = period_weights(measure.period_s, periods_s)
+        else:
+            return
+        text = f"from site terms of earthquake records, relative to {self.terms.reference}"
+        yield FromTerms(
+            measure, "site-terms", text, self.terms.reference_vs30_mps, self.terms.component, bands
+        )

@@ -1,0 +1,46 @@
+"""How closely stations stand together."""
+
+import numpy as np
+
+from microzone.arrays import Floats, Ints
+from microzone.site.kernel import Weighting, weighted_sums
+from microzone.stations import Places
+
+CLUSTER_M = 500.0
+SAME_SITE_M = 30.0
+_FLAT_M2 = 1e16  # smoothing so wide that only the taper is left of the weight
+
+
+def decluster_weights(places: Places, distance_m: float) -> Floats:
+    """1 for a lone station; stations of one class within the distance share about one vote."""
+    if distance_m == 0:
+        return np.ones(len(places))
+    grouped = Places(
+        places.easting, places.northing, places.class_index + 1
+    )  # the unclassified are a group too
+    flat, ones = np.full(len(places), _FLAT_M2), np.ones((len(places), 1))
+    weighting = Weighting(_FLAT_M2, 0, distance_m)
+    counts = [weighted_sums(grouped[part], grouped, flat, ones, weighting)[0] for part in _parts(len(places))]
+    return 1 / np.maximum(np.concatenate([np.empty(0), *counts]), 1)
+
+
+def _parts(count: int, size: int = 1024) -> list[slice]:
+    """Stations are sorted by easting, so each part is a strip that most of the others are far from."""
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def nearest(places: Places, stations: Places, *, other: bool = False) -> tuple[Floats, Ints]:
+    """Distance to and index of each place's nearest station; with `other`, the second nearest."""
+    from scipy.spatial import KDTree
+
+    tree = KDTree(np.column_stack([stations.easting, stations.northing]))
+    distance_m, index = tree.query(np.column_stack([places.easting, places.northing]), k=[1 + other])
+    return distance_m[:, 0], index[:, 0]
+
+
+def same_site(places: Places, stations: Places) -> Ints:
+    """For each place, the station that stands there, or −1."""
+    if not len(places) or not len(stations):
+        return np.full(len(places), -1)
+    distance_m, index = nearest(places, stations)
+    return np.where(distance_m <= SAME_SITE_M, index, -1)

@@ -1,0 +1,52 @@
+"""The Tokyo paper's amplification spectrum from T1 and Gp (its eq. 2), and its inverse."""
+
+import numpy as np
+
+from microzone.arrays import Floats
+
+LONGEST_TRUSTED_S = 5.0
+CLEAR_GP = 1.3  # below this a curve has no peak to name a period by
+_T1_GRID_S, _GP_GRID = np.geomspace(0.05, LONGEST_TRUSTED_S, 201), np.geomspace(1, 20, 151)
+
+
+def peak_shape(period_s: float | Floats, t1_s: Floats, t2_ratio: float) -> Floats:
+    """(G − 1) / (Gp − 1): 0 at short periods, 1 around T1, and back to 0 at 10 s."""
+    rise = (period_s / t1_s - 0.8 * t2_ratio) / (0.8 * (1 - t2_ratio))
+    # Both ends of the fall are kept from zero, so T1 past 8.33 s needs no case of its own.
+    corner = (1 / 1.2) / t1_s - 0.1
+    remaining = 1 / period_s - 0.1
+    if np.all(remaining > 1e-6):
+        fall = remaining / np.maximum(corner, 1e-9)
+    else:
+        fall = np.where(remaining >= corner, 1, np.maximum(remaining, 0) / np.maximum(corner, 1e-9))
+    return np.clip(np.minimum(rise, fall), 0, 1)
+
+
+def spectral_amplification(period_s: float | Floats, t1_s: Floats, gp: Floats, t2_ratio: float) -> Floats:
+    return 1 + (gp - 1) * peak_shape(period_s, t1_s, t2_ratio)
+
+
+def fit_peak(
+    periods_s: Floats, ln_terms: Floats, known_t1_s: Floats, t2_ratio: float
+) -> tuple[Floats, Floats, Floats]:
+    """T1, Gp and the ln RMS misfit that suit each row of `ln_terms` (stations, periods) best.
+
+    Least squares over the whole curve, since its highest point alone is too noisy. A known T1 is kept.
+    """
+    t1_s, gp = (axis.ravel() for axis in np.meshgrid(_T1_GRID_S, _GP_GRID, indexing="ij"))
+    curves = np.log(spectral_amplification(periods_s[:, None], t1_s, gp, t2_ratio)).astype(np.float32)
+    basis = np.vstack([curves**2, -2 * curves])
+    present = ~np.isnan(ln_terms) & (periods_s <= LONGEST_TRUSTED_S) & (periods_s >= _T1_GRID_S[0])
+    terms = np.where(present, ln_terms, 0)
+    rows = np.hstack([present, terms]).astype(np.float32)
+    best = np.zeros(len(terms), dtype=int)
+    free = np.flatnonzero(np.isnan(known_t1_s))
+    for part in np.array_split(free, len(free) // 256 + 1):
+        best[part] = (rows[part] @ basis).argmin(axis=1)
+    for row in np.flatnonzero(~np.isnan(known_t1_s)):
+        start = np.abs(np.log(_T1_GRID_S / known_t1_s[row])).argmin() * len(_GP_GRID)
+        best[row] = start + (rows[row] @ basis[:, start : start + len(_GP_GRID)]).argmin()
+    counts = present.sum(axis=1)
+    misfit = np.sqrt((present * (terms - curves[:, best].T) ** 2).sum(axis=1) / np.maximum(counts, 1))
+    enough = np.where(counts >= 4, 1, np.nan)
+    return np.where(gp[best] >= CLEAR_GP, t1_s[best], np.nan) * enough, gp[best] * enough, misfit * enough

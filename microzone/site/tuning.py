@@ -1,0 +1,121 @@
+"""Chooses the blend's "auto" settings by leave-one-out error."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import TypeAlias
+
+import numpy as np
+
+from microzone.arrays import Bools, Floats
+from microzone.site.kernel import Weighting
+from microzone.stations import Places
+
+FEWEST_STATIONS = 15
+MOST_TARGETS = 800
+_CLEAR_GAIN = 2.0  # in ln likelihood: for less, the map keeps passing through its stations
+_MOST_NEIGHBOURS = 400  # bounds the cost of each cell
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The four constants of the blend, and how they were chosen."""
+
+    zeta: float
+    rg_m: float
+    radius_m: float
+    smoothing_m: float
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Search:
+    """The values to try for each constant, and those to use where stations are too few to tell."""
+
+    fallback: Weights
+    candidates: Mapping[str, Sequence[float]]
+
+
+SITE_SEARCH = Search(
+    Weights(100, 100, 5000, 0, "the paper's values"),
+    {
+        "zeta": (1, 3, 10, 30, 100, 300),
+        "rg_m": (30, 100, 300, 1000, 3000, 10_000, 30_000),
+        "radius_m": (2000, 5000, 10_000, 20_000, np.inf),
+        "smoothing_m": (0, 100, 300, 1000),
+    },
+)
+
+# For a weighting and a smoothing: Σ w y and Σ w at each target, without the target itself, as (bands, targets).
+LeftOutSums: TypeAlias = Callable[[Weighting, float], tuple[Floats, Floats]]
+
+
+def _affordable(radii_m: Sequence[float], stations: Places) -> list[float]:
+    area_m2 = max(np.ptp(stations.easting) * np.ptp(stations.northing), 1.0)
+    neighbours = [len(stations) * min(1.0, np.pi * radius_m**2 / area_m2) for radius_m in radii_m]
+    return [
+        radius_m for radius_m, count in zip(radii_m, neighbours, strict=True) if count <= _MOST_NEIGHBOURS
+    ] or [radii_m[0]]
+
+
+def _or_all(wanted: Bools, allowed: Bools) -> Bools:
+    return wanted & allowed if (wanted & allowed).any() else allowed
+
+
+def tune(
+    search: Search,
+    fixed: Mapping[str, float],
+    stations: Places,
+    sums: LeftOutSums,
+    prior: Floats,
+    ln_errors: Callable[[Floats], Floats],
+    votes: Floats,
+) -> Weights:
+    """The settings with the least error at the targets. `prior` and `votes` are (bands, targets)."""
+    start = {name: fixed.get(name, getattr(search.fallback, name)) for name in search.candidates}
+    options = {
+        name: [fixed[name]] if name in fixed else list(values) for name, values in search.candidates.items()
+    }
+    targets = votes.shape[1]
+    if all(len(values) == 1 for values in options.values()):
+        return Weights(**start, reason="as given")
+    if targets < FEWEST_STATIONS:
+        return Weights(**start, reason=f"{search.fallback.reason}: {targets} stations are too few to tune on")
+    options["radius_m"] = _affordable(options["radius_m"], stations)
+    zeta = np.array(options["zeta"], dtype=float)[:, None, None, None]
+    prior_weight = np.maximum(np.array(options["rg_m"], dtype=float) ** -2, 1e-30)[:, None, None]
+    share = votes / votes.sum()
+    errors = []
+    for radius_m, smoothing_m in product(options["radius_m"], options["smoothing_m"]):
+        same, same_weight = sums(Weighting(1, 0, radius_m), smoothing_m)
+        other, other_weight = sums(Weighting(0, 1, radius_m), smoothing_m)
+        blended = (zeta * same + other + prior_weight * prior) / (
+            zeta * same_weight + other_weight + prior_weight
+        )
+        errors.append(ln_errors(blended).astype(np.float32).reshape(-1, votes.size))
+    table = np.concatenate(errors) * np.sqrt(share.ravel()).astype(np.float32)
+    mean_square = np.einsum("ij,ij->i", table, table, dtype=float)
+    settings = list(product(options["radius_m"], options["smoothing_m"], options["zeta"], options["rg_m"]))
+    if mean_square.min() < 1e-10:
+        return Weights(**start, reason=f"{search.fallback.reason}: the stations do not tell settings apart")
+    radii_m, smoothings_m, zetas, rgs_m = np.array(settings).T
+    ln_likelihood = -votes.max(axis=0).sum() / 2 * np.log(mean_square / mean_square.min())
+    # A station that still outweighs its class near the radius would leave a ring there.
+    allowed = _or_all(rgs_m * np.sqrt(zetas) <= radii_m * 1.001, np.ones(len(settings), dtype=bool))
+    exact = _or_all(smoothings_m == 0, allowed)
+    if ln_likelihood[allowed].max() - ln_likelihood[exact].max() < _CLEAR_GAIN:
+        allowed = exact
+    # The single best score is partly luck. Average the settings by their likelihood, and take the one nearest that.
+    likelihood = np.exp(np.where(allowed, ln_likelihood - ln_likelihood[allowed].max(), -np.inf))
+    consensus = (likelihood / likelihood.sum()).astype(np.float32) @ table
+    table -= consensus
+    distance = np.where(allowed, np.einsum("ij,ij->i", table, table, dtype=float), np.inf)
+    best = int(np.flatnonzero(distance <= distance.min() + 1e-5 * mean_square.min())[0])
+    radius_m, smoothing_m, best_zeta, rg_m = map(float, settings[best])
+    reason = f"leave-one-out at {targets} stations: ln RMSE {np.sqrt(mean_square[best]):.3f}"
+    fallback = tuple(start[name] for name in ("radius_m", "smoothing_m", "zeta", "rg_m"))
+    if fallback in settings:
+        reason += (
+            f", against {np.sqrt(mean_square[settings.index(fallback)]):.3f} with {search.fallback.reason}"
+        )
+    return Weights(best_zeta, rg_m, radius_m, smoothing_m, reason)
