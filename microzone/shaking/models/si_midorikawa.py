@@ -1,0 +1,43 @@
+"""Si and Midorikawa (1999): PGA and PGV in Japan, by fault distance."""
+
+import numpy as np
+
+from microzone.arrays import Floats
+from microzone.motion import Measure
+from microzone.shaking.models.base import AnyDistances, GroundMotionModel
+from microzone.shaking.source import Source
+from microzone.site.relations import LN10
+
+_SOIL_OVER_ROCK = 1.4
+# For magnitude, depth, the constant, near-source saturation and attenuation; then for each type of event.
+_COEFFICIENTS = {
+    "pga": ((0.50, 0.0043, 0.61, 0.0055, 0.003), {"crustal": 0, "interface": 0.01, "intraslab": 0.22}),
+    "pgv": ((0.58, 0.0038, -1.29, 0.0028, 0.002), {"crustal": 0, "interface": -0.02, "intraslab": 0.12}),
+}
+_SIGMA_LOG10 = {"pga": 0.27, "pgv": 0.23}
+
+
+class SiMidorikawa(GroundMotionModel):
+    name, component, magnitudes, farthest_km = "si-midorikawa-1999", "larger", (5.8, 8.3), 300.0
+
+    def covers(self, measure: Measure) -> bool:
+        return measure.kind in _COEFFICIENTS
+
+    def ground_for(self, wanted_mps: float) -> float:
+        return 600.0
+
+    def ln_median(
+        self, measure: Measure, source: Source, distances: AnyDistances, ground_mps: float
+    ) -> Floats:
+        (a, h, constant, c, k), by_type = _COEFFICIENTS[measure.kind]
+        magnitude, distance_km = min(source.magnitude, 8.3), distances.rupture_km
+        level = a * magnitude + h * source.depth_km + by_type[source.type] + constant
+        ln_motion = (level - k * distance_km) * LN10 - np.log(distance_km + c * 10 ** (0.5 * magnitude))
+        return ln_motion - float(np.log(_SOIL_OVER_ROCK)) if measure.kind == "pga" else ln_motion
+
+    def sigma(self, measure: Measure, source: Source, distances: AnyDistances) -> float:
+        return _SIGMA_LOG10[measure.kind] * LN10
+
+    def outside_range(self, measure: Measure, source: Source, farthest_km: float) -> list[str]:
+        too_deep = [f"the depth of {source.depth_km:g} km is beyond 120 km"] * (source.depth_km > 120)
+        return super().outside_range(measure, source, farthest_km) + too_deep
