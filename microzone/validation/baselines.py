@@ -1,0 +1,77 @@
+"""The simpler methods that the maps must beat: class means, plain IDW and ordinary kriging."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from microzone.arrays import Floats
+from microzone.site.blend import Blend
+from microzone.site.kernel import Weighting, weighted_sums
+from microzone.site.tuning import Weights
+from microzone.stations import Places
+
+_KRIGING_NEIGHBOURS, _VARIOGRAM_STATIONS, _VARIOGRAM_BINS = 40, 500, 12
+
+
+def class_means_only(blend: Blend) -> Blend:
+    return replace(blend, weights=Weights(1, 1e-9, 1e-3, 1))
+
+
+def as_plain_idw(blend: Blend) -> Blend:
+    return replace(
+        blend,
+        weights=Weights(1, np.inf, np.inf, 0),
+        votes=np.ones(len(blend.votes)),
+        doubt_m2=np.zeros(len(blend.votes)),
+    )
+
+
+def plain_idw(stations: Places, values: Floats, places: Places) -> Floats:
+    """Weights of 1 / r² over all stations."""
+    columns = np.column_stack([values - values.mean(), np.ones(len(values))])
+    total, weight = weighted_sums(places, stations, np.zeros(len(values)), columns, Weighting(1, 1, np.inf))
+    return total / weight + values.mean()
+
+
+def _variogram(positions: Floats, values: Floats) -> tuple[float, float, float]:
+    """Nugget, partial sill and range of an exponential variogram, by Cressie's weighted least squares."""
+    step = -(-len(values) // _VARIOGRAM_STATIONS)
+    positions, values = positions[::step], values[::step]
+    first, second = np.triu_indices(len(values), 1)
+    lags = np.abs(positions[first] - positions[second])
+    halves = (values[first] - values[second]) ** 2 / 2
+    # Bins narrow toward zero lag, where the variogram matters most.
+    edges = np.quantile(lags, 0.7 * np.linspace(0, 1, _VARIOGRAM_BINS + 1)[1:] ** 2)
+    bins = np.searchsorted(edges, lags)
+    counts, lag, gamma = (np.bincount(bins, part, _VARIOGRAM_BINS + 1)[:-1] for part in (None, lags, halves))
+    filled = counts > 0
+    counts, lag, gamma = counts[filled], lag[filled] / counts[filled], gamma[filled] / counts[filled] + 1e-12
+    share, range_m = np.meshgrid(
+        [0.01, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8], np.geomspace(lag[0] / 2 + 1, lag[-1] * 2 + 2, 16)
+    )
+    ratio = gamma / (1 - (1 - share[..., None]) * np.exp(-lag / range_m[..., None]))
+    sill = (ratio**2 @ counts) / (ratio @ counts)
+    best = np.unravel_index(((ratio / sill[..., None] - 1) ** 2 @ counts).argmin(), sill.shape)
+    return share[best] * sill[best], (1 - share[best]) * sill[best], range_m[best]
+
+
+def ordinary_kriging(stations: Places, values: Floats, places: Places) -> tuple[Floats, Floats]:
+    """Predictions and their variances, from each place's nearest stations."""
+    if len(values) < 3:
+        return np.full(len(places), values.mean()), np.full(len(places), np.nan)
+    positions, targets = (part.easting + 1j * part.northing for part in (stations, places))
+    nugget, partial_sill, range_m = _variogram(positions, values)
+    count = min(len(values), _KRIGING_NEIGHBOURS)
+    near = KDTree(np.column_stack([positions.real, positions.imag])).query(
+        np.column_stack([targets.real, targets.imag]), k=count
+    )[1]
+    system, right = np.ones((len(places), count + 1, count + 1)), np.ones((len(places), count + 1))
+    apart_m = np.abs(positions[near][:, :, None] - positions[near][:, None, :])
+    system[:, :count, :count] = partial_sill * np.exp(-apart_m / range_m) + nugget * np.eye(count)
+    system[:, count, count] = 0
+    right[:, :count] = partial_sill * np.exp(-np.abs(positions[near] - targets[:, None]) / range_m)
+    weights = np.linalg.solve(system, right[..., None])[..., 0]
+    return (weights[:, :count] * values[near]).sum(axis=1), np.maximum(
+        nugget + partial_sill - (weights * right).sum(axis=1), 0
+    )

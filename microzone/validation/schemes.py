@@ -1,0 +1,54 @@
+"""Which stations are held out together."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from microzone.arrays import Bools, Ints
+from microzone.site import joining
+from microzone.site.fitting import Evidence
+from microzone.stations import Stations
+
+FEWEST_STATIONS = 5
+SPATIAL_BLOCKS = 5
+
+
+def spatial_blocks(stations: Stations, count: int) -> Ints:
+    """Compact blocks of equal numbers of stations, by cutting the longer side again and again."""
+    positions = np.column_stack([stations.places.easting, stations.places.northing])
+    blocks = np.zeros(len(stations), dtype=int)
+
+    def cut(rows: Ints, first: int, parts: int) -> None:
+        if parts == 1 or not len(rows):
+            blocks[rows] = first
+            return
+        rows = rows[np.argsort(positions[rows, np.ptp(positions[rows], axis=0).argmax()], kind="stable")]
+        middle = len(rows) * (parts // 2) // parts
+        cut(rows[:middle], first, parts // 2)
+        cut(rows[middle:], first + parts // 2, parts - parts // 2)
+
+    cut(np.arange(len(stations)), 0, count)
+    return blocks
+
+
+def schemes(stations: Stations, folds: int) -> dict[str, Ints]:
+    """Each scheme's fold for each station. With as many folds as stations, the first is leave-one-out."""
+    folds = min(folds, len(stations))
+    name = "leave-one-out" if folds == len(stations) else f"{folds}-fold"
+    return {
+        name: np.random.default_rng(0).permutation(len(stations)) % folds,
+        "spatial-block": spatial_blocks(stations, SPATIAL_BLOCKS),
+    }
+
+
+def among(stations: Stations, held: Stations) -> Bools:
+    return joining.rows_in(held, stations.ids, stations.places) >= 0
+
+
+def without(evidence: Evidence, held: Stations, event_ids: tuple[str, ...] = ()) -> Evidence:
+    """The evidence with some stations, and some earthquakes, gone from every input."""
+    records = evidence.records
+    if records is not None:
+        gone = joining.rows_in(held, records.station_ids, records.places) >= 0
+        records = records[~gone & np.array([name not in event_ids for name in records.event_ids])]
+    return replace(evidence, stations=evidence.stations[~among(evidence.stations, held)], records=records)

@@ -1,0 +1,111 @@
+"""Hold-out tests of shaking maps, with the earthquake and the station both gone from every input."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from microzone.errors import InputError
+from microzone.motion import Measure
+from microzone.project import Project
+from microzone.shaking.conditioning import fit_shaking, observed_motions
+from microzone.shaking.event import Earthquake
+from microzone.site import joining
+from microzone.site.fitting import Evidence, fit_site
+from microzone.site.model import SiteModel, mapped_measures
+from microzone.stations import Places, Stations
+from microzone.validation import baselines
+from microzone.validation.schemes import FEWEST_STATIONS, schemes, without
+from microzone.validation.scores import OURS, Trial
+
+_STATION_FOLDS, _EVENT_FOLDS = 5, 3
+
+
+@dataclass(frozen=True)
+class HeldEvent:
+    source: str  # the events of one source are scored together
+    event_id: str
+    quake: Earthquake
+
+
+def _sites(events: list[HeldEvent], evidence: Evidence) -> Stations:
+    """Every place in the map where one of the events was observed."""
+    parts = [event.quake.observed for event in events]
+    places = Places.unclassified(
+        *(np.concatenate([getattr(part.places, axis) for part in parts]) for axis in ("easting", "northing"))
+    )
+    sites = Stations(np.concatenate([part.ids for part in parts]), places).merged()
+    return sites[evidence.grid.distance_outside_m(sites.places.easting, sites.places.northing) == 0]
+
+
+def _predict(event: HeldEvent, held: np.ndarray, site: SiteModel, add: Callable[[Measure], Trial]) -> None:
+    observed = event.quake.observed
+    quake, places = replace(event.quake, observed=observed[~held]), observed.places[held]
+    simpler = {OURS: site} | {
+        name: replace(site, blends={key: change(blend) for key, blend in site.blends.items()})
+        for name, change in (
+            ("class-mean", baselines.class_means_only),
+            ("plain-idw", baselines.as_plain_idw),
+        )
+    }
+    measures = mapped_measures(site.settings)
+    fitted = {name: fit_shaking(quake, model, measures) for name, model in simpler.items()}
+    mapped = {name: fitted[name].predict(places, model.ground(places)) for name, model in simpler.items()}
+    for measure, truth in observed_motions(event.quake, fitted[OURS].component).items():
+        known = ~held & ~np.isnan(truth)
+        if measure in fitted[OURS].measures and observed.has(measure.name) and known.any():
+            methods = {
+                name: (values[measure][0], values[measure][1] if name == OURS else None)
+                for name, values in mapped.items()
+            }
+            methods["ordinary-kriging"] = baselines.ordinary_kriging(
+                observed.places[known], truth[known], places
+            )
+            methods["no-site-correction"] = (
+                baselines.plain_idw(observed.places[known], truth[known], places),
+                None,
+            )
+            add(measure).add(truth[held], methods)
+
+
+def shaking_trials(
+    evidence: Evidence,
+    events: list[HeldEvent],
+    project: Project,
+    folds: int | None,
+    step: Callable[[int, int], None],
+) -> list[Trial]:
+    """For each group of stations and each group of events, the site model is fitted again without both."""
+    sites = _sites(events, evidence) if events else Stations.none()
+    if len(sites) < FEWEST_STATIONS:
+        return []
+    rows = [joining.rows_in(sites, event.quake.observed.ids, event.quake.observed.places) for event in events]
+    ids = sorted({event.event_id for event in events})
+    count = 1 if evidence.records is None else min(len(ids), folds or _EVENT_FOLDS)
+    station_groups = [
+        (scheme, np.flatnonzero(fold == number))
+        for scheme, fold in schemes(sites, folds or _STATION_FOLDS).items()
+        for number in np.unique(fold)
+    ]
+    jobs = list(product(station_groups, (tuple(ids[start::count]) for start in range(count))))
+    trials: dict[tuple[str, str, Measure], Trial] = {}
+    for done, ((scheme, members), event_ids) in enumerate(jobs, 1):
+        tests = [
+            (event, held)
+            for event, own in zip(events, rows, strict=True)
+            if event.event_id in event_ids and 0 < (held := np.isin(own, members)).sum() < len(own)
+        ]
+        try:
+            site = fit_site(without(evidence, sites[members], event_ids), project).model if tests else None
+        except InputError:  # what is left supports no model, as when the reference station is held out
+            site = None
+        for event, held in tests if site else ():
+            assert site is not None
+
+            def trial(measure: Measure, source: str = event.source, scheme: str = scheme) -> Trial:
+                return trials.setdefault((source, scheme, measure), Trial(measure.name, source, scheme))
+
+            _predict(event, held, site, trial)
+        step(done, len(jobs))
+    return [trials[key] for key in sorted(trials)]
