@@ -1,0 +1,1 @@
+"""Project in, output folder out: the only part that knows every step."""

@@ -1,0 +1,146 @@
+"""What a user must be told about one event's result: ranges, bias and outliers."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from microzone import crs as crs_tools
+from microzone.errors import InputError, RangeWarning, listing, warn
+from microzone.grid import Grid
+from microzone.motion import INTENSITY, PGA
+from microzone.project import EventSettings
+from microzone.records import Records
+from microzone.shaking.conditioning import observed_motions
+from microzone.shaking.event import Shaking
+from microzone.shaking.source import Distances
+from microzone.site.amplification import FromVs30
+from microzone.site.blend import left_out_errors
+from microzone.site.model import SiteModel
+
+_ODD_BIAS, _ABSURD_BIAS = 6.0, 60.0  # observed over predicted, either way
+_STRONG_GAL = 100.0
+
+
+def warn_of_ranges(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
+    west, south, east, north = grid.bounds
+    lattice = np.meshgrid(np.linspace(west, east, 20), np.linspace(south, north, 20))
+    distances, source = (
+        Distances(shaking.quake.quads_km, lattice[0].ravel(), lattice[1].ravel()),
+        shaking.quake.source,
+    )
+    for path in (shaking.paths[measure] for measure in shaking.measures):
+        for fault in path.model.outside_range(path.measure, source, float(distances.rupture_km.max())):
+            warn(f"Event {name!r}: {path.model.name} is used outside its range: {fault}.", RangeWarning)
+        if isinstance(amplifier := path.amplifier, FromVs30):
+            low, high = amplifier.relation.magnitudes
+            if not low <= source.magnitude <= high:
+                warn(
+                    f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g}, not {source.magnitude:g}.",
+                    RangeWarning,
+                )
+        if amplifier.reference_vs30_mps is None and path.model.name != "records" and not shaking.residuals:
+            warn(
+                f"Event {name!r}: the amplification's reference ground has no known Vs30, so {path.model.name} is taken "
+                "on 600 m/s ground. Set `reference_vs30_mps` under [records].",
+                RangeWarning,
+            )
+    is_point = (shaking.quake.quads_km == shaking.quake.quads_km[0, 0]).all()
+    if is_point and source.magnitude >= 6.5 and not shaking.residuals:
+        warn(
+            f"Event {name!r}: a point source underrates shaking near a Mw {source.magnitude:g} fault. Give its rupture.",
+            RangeWarning,
+        )
+    strong = PGA in shaking.paths and shaking.paths[PGA].ln_bedrock(distances).max() > math.log(_STRONG_GAL)
+    if strong and site.settings.nonlinear and not shaking.nonlinear:
+        warn(
+            f"Event {name!r}: softening needs Vs30, so weak-motion amplification is used for strong shaking; "
+            "it overrates soft ground, most at short periods.",
+            RangeWarning,
+        )
+
+
+def check_bias(name: str, shaking: Shaking, records: Records) -> None:
+    """Observations that are all far from the model are most likely in another unit."""
+    for measure, bias in shaking.residuals.bias.items() if shaking.residuals else ():
+        finding = f"{records.source}: for event {name!r}, {measure.name} averages {math.exp(bias):.2g} times the model's value"
+        limit = _ODD_BIAS if measure.name in records.unstated_units else _ABSURD_BIAS
+        if abs(bias) > math.log(limit):
+            raise InputError(
+                f"{finding}, which is implausible in {measure.unit}. State the unit in the header, as in 'pga (g)', "
+                f"'pga (%g)' or '{measure.column}', and check the event's magnitude and place."
+            )
+        if abs(bias) > math.log(_ODD_BIAS):
+            warn(f"{finding}. Check that it is in {measure.unit}, and the event's magnitude and place.")
+
+
+def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> list[dict[str, Any]]:
+    """Each observation beside the map's value, with its leave-one-out residual; warns of outliers."""
+    observed = shaking.quake.observed
+    if shaking.residuals is None:
+        return []
+    mapped = shaking.predict(observed.places, site.ground(observed.places))
+    lon, lat = crs_tools.transform(
+        grid.crs, crs_tools.LONLAT, observed.places.easting, observed.places.northing
+    )
+    columns: dict[str, Any] = {
+        "id": observed.ids,
+        "lon": lon,
+        "lat": lat,
+        "component": np.full(len(lon), shaking.component),
+    }
+    for measure, values in observed_motions(shaking.quake, shaking.component).items():
+        if observed.has(measure.name) and measure in mapped:
+            restore = np.asarray if measure == INTENSITY else np.exp
+            columns[measure.column] = restore(
+                np.where(np.isnan(observed.ln_values[measure.name]), np.nan, values)
+            )
+            columns[f"{measure.name}_mapped"] = restore(mapped[measure][0].astype(float))
+    blend = shaking.residuals.blend
+    rows = np.isin(
+        observed.places.easting + 1j * observed.places.northing,
+        blend.stations.easting + 1j * blend.stations.northing,
+    )
+    errors, outlying = left_out_errors(blend)
+    for measure, error in zip(shaking.residuals.measures, errors, strict=True):
+        columns[f"{measure.name}_residual"] = np.full(len(lon), np.nan)
+        columns[f"{measure.name}_residual"][rows] = error
+    columns["outlier"] = np.zeros(len(lon), dtype=bool)
+    columns["outlier"][rows] = outlying
+    if outlying.any():
+        warn(
+            f"Event {name!r}: the observations at {listing(observed.ids[columns['outlier']], 12)} are outliers by their "
+            "leave-one-out residual. They are used; to drop one, add its id to `exclude`."
+        )
+    return [
+        dict(zip(columns, row, strict=True))
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
+    ]
+
+
+def event_record(
+    settings: EventSettings, shaking: Shaking, rows: list[dict[str, Any]], grid: Grid
+) -> dict[str, Any]:
+    """The event's entry in run.json."""
+    quads = shaking.quake.quads_km
+    lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, quads[..., 0] * 1000, quads[..., 1] * 1000)
+    weights = shaking.residuals.blend.weights if shaking.residuals else None
+    return {
+        **{
+            key: getattr(settings, key)
+            for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type")
+        },
+        "rupture": []
+        if (quads == quads[0, 0]).all()
+        else np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist(),
+        "component": shaking.component,
+        "models": {measure.name: shaking.paths[measure].model.name for measure in shaking.measures},
+        "nonlinear": "seyhan-stewart-2014" if shaking.nonlinear else None,
+        "observations": len(rows),
+        "bias_ln": {measure.name: bias for measure, bias in shaking.residuals.bias.items()}
+        if shaking.residuals
+        else {},
+        "interpolation": weights
+        and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason},
+        "outliers": [row["id"] for row in rows if row["outlier"]],
+    }

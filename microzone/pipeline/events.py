@@ -1,0 +1,147 @@
+"""From an [[event]] and its files to the earthquake that the shaking models take."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from microzone import crs as crs_tools
+from microzone.arrays import Floats
+from microzone.crs import LONLAT
+from microzone.errors import InputError, warn
+from microzone.grid import Grid
+from microzone.inputs.flatfile import read_records
+from microzone.inputs.points import Region
+from microzone.inputs.project_file import validated
+from microzone.inputs.rupture import Rupture, read_rupture
+from microzone.motion import INTENSITY
+from microzone.project import BlendSettings, EventSettings, Project
+from microzone.records import Records
+from microzone.shaking.event import Earthquake
+from microzone.shaking.source import Source, plane_corners
+from microzone.stations import Places, Stations
+
+Locator: TypeAlias = Callable[[Floats, Floats], Places]
+
+REACH_M = 20_000.0
+_FEWEST_FOR_BIAS = 3
+_FARTHEST_OBSERVATION_M = 300_000.0
+
+
+def _stated_by(records: Records) -> dict[str, Any]:
+    columns = {
+        "magnitude": records.magnitude,
+        "lon": records.event_lon,
+        "lat": records.event_lat,
+        "depth_km": records.depth_km,
+    }
+    stated: dict[str, Any] = {
+        name: float(np.nanmedian(values)) for name, values in columns.items() if not np.isnan(values).all()
+    }
+    return stated | ({"type": records.event_types[0]} if records.event_types[0] else {})
+
+
+def completed(settings: EventSettings, rupture: Rupture, records: Records | None) -> EventSettings:
+    """The settings, with what they leave out taken from the rupture file, then from the observations."""
+    stated = (_stated_by(records) if records else {}) | rupture.stated
+    if len(rupture.quads):
+        stated = (
+            dict(zip(("lon", "lat", "depth_km"), rupture.quads.mean(axis=(0, 1)).tolist(), strict=True))
+            | stated
+        )
+    filled = {name: value for name, value in stated.items() if getattr(settings, name) is None}
+    if missing := [
+        name
+        for name in ("magnitude", "lon", "lat", "depth_km")
+        if getattr(settings, name) is None and name not in filled
+    ]:
+        raise InputError(
+            f"Event {settings.name!r}: {', '.join(missing)} is given neither there nor in its files. Add it to [[event]]."
+        )
+    if (
+        records
+        and "magnitude" in filled.keys() - rupture.stated.keys()
+        and records.magnitude_type.lower() == "mj"
+    ):
+        warn(
+            f"Event {settings.name!r}: the recordings' JMA magnitude stands in for Mw. Set `magnitude` if you know Mw."
+        )
+    checked = validated(
+        EventSettings, {"name": settings.name, **filled}, f"Event {settings.name!r}, from its files"
+    )
+    settings = settings.model_copy(update={name: getattr(checked, name) for name in filled})
+    if settings.type is None and (settings.depth_km or 0) > 35:
+        warn(
+            f"Event {settings.name!r} is taken as crustal although it is {settings.depth_km:g} km deep. Set `type`."
+        )
+    return settings.model_copy(update={"type": settings.type or "crustal"})
+
+
+def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) -> Stations:
+    """The observations near the map; where those are very few, the nearest others, to give the event's bias."""
+    values = {
+        measure.name: motions if measure == INTENSITY else np.log(motions)
+        for measure, motions in records.motions.items()
+    }
+    stations = Stations(records.station_ids, records.places, values).merged()
+    outside_m = grid.distance_outside_m(stations.places.easting, stations.places.northing)
+    if outside_m.min() > _FARTHEST_OBSERVATION_M:
+        raise InputError(
+            f"{records.source}: its nearest station is {outside_m.min() / 1000:,.0f} km from the map, which covers "
+            f"{crs_tools.describe_extent(grid.crs, grid.bounds)}. Check the coordinates and `crs`."
+        )
+    enough_m = np.sort(outside_m)[:_FEWEST_FOR_BIAS][-1] if outside_m.min() > reach_m else 0
+    return stations[outside_m <= max(reach_m, min(enough_m, _FARTHEST_OBSERVATION_M))]
+
+
+def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: Grid) -> Earthquake:
+    """The scenario of completed settings; `quads` may be empty."""
+    assert settings.lon is not None and settings.lat is not None and settings.depth_km is not None
+    assert settings.magnitude and settings.type
+    hypocentre = settings.lon, settings.lat, settings.depth_km
+    if settings.strike_deg is not None and settings.dip_deg and settings.length_km and settings.width_km:
+        plane = settings.strike_deg, settings.dip_deg, settings.length_km, settings.width_km
+        quads = plane_corners(hypocentre, *plane, settings.top_depth_km)[None]
+    elif not len(quads):
+        quads = np.tile(hypocentre, (1, 4, 1))
+    east, north = crs_tools.transform(LONLAT, grid.crs, quads[..., 0], quads[..., 1])
+    centre = crs_tools.centre_lonlat(grid.crs, grid.bounds)
+    away_km = crs_tools.GEOD.inv(*centre, *hypocentre[:2])[2] / 1000
+    if not np.isfinite(east).all() or away_km > 3000:
+        raise InputError(
+            f"Event {settings.name!r} lies {away_km:,.0f} km from the map. Check that its lon and lat are not swapped."
+        )
+    return Earthquake(
+        Source(settings.magnitude, settings.depth_km, settings.type, settings.rake_deg),
+        np.stack([east / 1000, north / 1000, quads[..., 2]], axis=-1),
+        crs_tools.in_japan(*centre),
+        settings.ground_motion_model,
+        settings.component,
+        blend=BlendSettings(
+            radius_m=settings.radius_m or project.blend.radius_m,
+            rg_m=settings.rg_m,
+            decluster_m=project.blend.decluster_m,
+        ),
+    )
+
+
+def read_event(
+    settings: EventSettings, project: Project, grid: Grid, locate: Locator
+) -> tuple[EventSettings, Earthquake, Records | None]:
+    """The completed settings, the earthquake, and the observations as read."""
+    records, rupture = None, Rupture(np.empty((0, 4, 3)))
+    if settings.rupture is not None:
+        rupture = read_rupture(settings.rupture, crs_tools.centre_lonlat(grid.crs, grid.bounds))
+    if settings.observations is not None:
+        wanted = settings.event_id or settings.name, settings.event_id is not None
+        records = read_records(settings.observations, settings, Region(grid.crs, grid.bounds), event=wanted)
+    settings = completed(settings, rupture, records)
+    quake = earthquake(settings, rupture.quads, project, grid)
+    if records is None:
+        return settings, quake, None
+    radius_m = quake.blend.radius_m
+    observed = observed_stations(records, grid, REACH_M if radius_m == "auto" else max(REACH_M, radius_m))
+    records.notes.append(f"{len(observed)} stations are in or near the map")
+    observed = replace(observed, places=locate(observed.places.easting, observed.places.northing))
+    return settings, replace(quake, observed=observed, observed_component=records.component), records

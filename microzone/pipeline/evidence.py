@@ -1,0 +1,99 @@
+"""Reads what a project says of the ground, and places it on the geology."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from microzone import crs as crs_tools
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.area import Area
+from microzone.inputs.class_table import ClassTable
+from microzone.inputs.flatfile import read_records
+from microzone.inputs.stations import StationFile, read_stations
+from microzone.project import Project
+from microzone.records import Records
+from microzone.shaking.models import ln_calculated
+from microzone.site.fitting import Evidence, SiteFit
+from microzone.stations import Places, Stations
+
+
+def _classified(area: Area, places: Places) -> Places:
+    positions, index = np.unique(places.easting + 1j * places.northing, return_inverse=True)
+    return area.places(positions.real, positions.imag)[index]
+
+
+def _distances_m(area: Area, places: Places, source: object) -> np.ndarray:
+    """How far each place is beyond the map's edge; it is an error if none is near."""
+    outside_m = area.grid.distance_outside_m(places.easting, places.northing)
+    if outside_m.min() > min(area.reach_m, 1e6):
+        theirs = places.easting.min(), places.northing.min(), places.easting.max(), places.northing.max()
+        raise InputError(
+            f"{source}: its stations lie in {crs_tools.describe_extent(area.grid.crs, theirs)}, but the map covers "
+            f"{crs_tools.describe_extent(area.grid.crs, area.grid.bounds)}. They do not overlap: check the coordinates and `crs`."
+        )
+    return outside_m
+
+
+def placed_stations(project: Project, area: Area) -> StationFile:
+    if project.stations is None:
+        return StationFile(Stations.none(), None, [])
+    read = read_stations(project.stations, area.region)
+    stations = replace(read.stations, places=_classified(area, read.stations.places))
+    outside_m = _distances_m(area, stations.places, project.stations.model_dump()["path"])
+    groups = {
+        "lie in water, in a gap or in an excluded class, and are used without a class": (outside_m == 0)
+        & (stations.places.class_index < 0),
+        "lie outside the map, but near enough to be used": (outside_m > 0) & (outside_m <= area.reach_m),
+        f"lie over {area.reach_m / 1000:g} km outside the map and are not blended": outside_m > area.reach_m,
+    }
+    for what, members in groups.items():
+        if members.any():
+            warn(f"{members.sum()} stations {what}: {listing(stations.ids[members], 5)}.")
+    return replace(read, stations=stations)
+
+
+def placed_records(project: Project, area: Area) -> Records | None:
+    if project.records is None:
+        return None
+    records = read_records(project.records.path, project.records, area.region)
+    _distances_m(area, records.places, records.source)
+    return replace(records, places=_classified(area, records.places))
+
+
+def gather(area: Area, table: ClassTable, stations: StationFile, records: Records | None) -> Evidence:
+    if table.rows and not table.rows.keys() & set(area.classes):
+        warn(
+            f"No class of the class table ({listing(table.rows, 4)}) is in the geology ({listing(area.classes, 4)})."
+        )
+    if records is not None and any(name.startswith("af_") for name in stations.stations.ln_values):
+        raise InputError(
+            "[stations] holds site terms, and [records] would derive others. Keep one of the two."
+        )
+    return Evidence(
+        area.grid,
+        area.reach_m,
+        len(area.classes),
+        table.for_classes(area.classes),
+        stations.stations,
+        stations.reference_vs30_mps,
+        records,
+        area.prior is not None,
+        ln_calculated,
+    )
+
+
+def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarray) -> None:
+    """Name the mapped classes that nothing gives a value for, and the stations that disagree with their neighbours."""
+    lacking: dict[str, list[str]] = {}
+    for name, blend in fit.model.blends.items():
+        known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)
+        known |= ~np.isnan(evidence.class_values.get(name, np.nan)) | (name == "vs30" and evidence.has_prior)
+        if (bare := mapped & ~known).any():
+            lacking.setdefault(
+                listing((key for key, is_bare in zip(area.classes, bare, strict=True) if is_bare), 40), []
+            ).append(name)
+    for classes, names in lacking.items():
+        warn(
+            f"No station or class table row gives {', '.join(names)} for the classes {classes}; "
+            "they take the regional mean, with a wide sigma."
+        )

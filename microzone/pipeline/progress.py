@@ -1,0 +1,19 @@
+"""How long steps tell their caller of progress, since only the command line prints."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+Progress: TypeAlias = Callable[[str, int, int], None]  # the step's name, how much is done, and of how much
+
+
+def silent(step: str, done: int, total: int) -> None:
+    """Report nothing."""
+
+
+@contextmanager
+def step(progress: Progress, name: str) -> Iterator[None]:
+    """A step that has no parts to count."""
+    progress(name, 0, 1)
+    yield
+    progress(name, 1, 1)

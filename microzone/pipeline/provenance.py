@@ -1,0 +1,81 @@
+"""Hashes of a project's inputs, to record them and to notice that they changed."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from microzone.project import EventSettings, Project
+
+_SITE_SECTIONS = {"grid", "geology", "stations", "blend", "records", "amplification"}
+_SHAPEFILE_PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
+
+
+def _files(path: Path) -> list[Path]:
+    if path.is_dir():
+        return sorted(file for file in path.rglob("*") if file.is_file())
+    if path.suffix.lower() != ".shp" or not path.is_file():
+        return [path] * path.is_file()
+    return sorted(
+        file
+        for file in path.parent.iterdir()
+        if file.stem == path.stem and file.suffix.lower() in _SHAPEFILE_PARTS
+    )
+
+
+def _entries(sources: list[tuple[str, Any]]) -> Iterator[dict[str, str]]:
+    for role, source in sources:
+        if isinstance(source, Path):
+            for path in _files(source):
+                with path.open("rb") as file:
+                    yield {
+                        "role": role,
+                        "file": path.name,
+                        "sha256": hashlib.file_digest(file, "sha256").hexdigest(),
+                    }
+        elif hasattr(source, "to_csv"):
+            text = f"{getattr(source, 'crs', '')}{source.to_csv()}"
+            yield {"role": role, "file": "(data frame)", "sha256": hashlib.sha256(text.encode()).hexdigest()}
+
+
+def site_inputs(project: Project) -> list[dict[str, str]]:
+    geology = project.geology
+    sources = [
+        ("geology", geology.path),
+        ("class_table", geology.class_table),
+        ("vs30_raster", geology.vs30_raster),
+    ]
+    sources += [("boundary", path) for path in project.grid.boundary]
+    sources += [
+        (role, section.path)
+        for role, section in (("stations", project.stations), ("records", project.records))
+        if section
+    ]
+    return list(_entries(sources))
+
+
+def district_inputs(project: Project) -> list[dict[str, str]]:
+    return list(
+        _entries([("districts", path) for path in (project.districts.path if project.districts else ())])
+    )
+
+
+def event_inputs(event: EventSettings) -> list[dict[str, str]]:
+    return [
+        entry | {"event": event.name}
+        for entry in _entries([("rupture", event.rupture), ("observations", event.observations)])
+    ]
+
+
+def _digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def site_fingerprint(project: Project, inputs: list[dict[str, str]]) -> str:
+    # Defaults are left out, so that a key added by a later release does not change the fingerprint.
+    return _digest(project.model_dump(include=_SITE_SECTIONS, exclude_defaults=True), inputs)
+
+
+def event_fingerprint(event: EventSettings, inputs: list[dict[str, str]]) -> str:
+    return _digest(event.model_dump(exclude_defaults=True), inputs)

@@ -1,0 +1,199 @@
+"""Replaces an output folder's files all together or not at all, and touches only files that we wrote.
+
+Work goes into a hidden folder. A short commit then moves the old files aside and the new ones in, run.json
+first out and last in. A journal lets the next run undo a commit that was killed halfway.
+"""
+
+import json
+import os
+import shutil
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
+
+from microzone.errors import OutputError, listing, warn
+from microzone.output import Output
+
+RUN = "run.json"
+_ALWAYS_WRITTEN = (RUN, "site/geology.tif")
+
+
+def checksum(path: Path) -> str:
+    """Enough to tell our own file from one that the user has changed."""
+    value = 0
+    with path.open("rb") as file:
+        while chunk := file.read(1 << 20):
+            value = zlib.crc32(chunk, value)
+    return f"{path.stat().st_size}:{value:08x}"
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    source.replace(target)
+
+
+def _undo(work: Path, out: Path) -> None:
+    """Put back what an unfinished commit had moved. Safe to repeat."""
+    journal = work / "journal.json"
+    if not journal.is_file():
+        return
+    moves = json.loads(journal.read_text(encoding="utf-8"))
+    if (work / "new" / RUN).exists():
+        for name in (name for name in moves["in"] if _is_inside(name)):
+            if not (work / "new" / name).exists() and (out / name).exists():
+                _move(out / name, work / "new" / name)
+        moves["in"] = []
+        _write_journal(work, moves)
+        for name in reversed(moves["out"]):
+            if _is_inside(name) and (work / "old" / name).exists():
+                _move(work / "old" / name, out / name)
+    journal.unlink()
+
+
+def _write_journal(work: Path, moves: dict[str, list[str]]) -> None:
+    (work / "journal.draft").write_text(json.dumps(moves), encoding="utf-8")
+    (work / "journal.draft").replace(work / "journal.json")
+
+
+def _is_inside(name: str) -> bool:
+    return not Path(name).anchor and ".." not in Path(name).parts
+
+
+@dataclass
+class Stage:
+    out: Path
+    work: Path
+    previous: Output | None
+
+    @property
+    def folder(self) -> Path:
+        """Where new files go."""
+        return self.work / "new"
+
+    @property
+    def owned(self) -> dict[str, str]:
+        """The previous run's files, with their checksums."""
+        files = self.previous.run["files"] if self.previous else {}
+        return {name: mark for name, mark in files.items() if _is_inside(name) and not self._is_linked(name)}
+
+    def _is_linked(self, name: str) -> bool:
+        return (self.out / name).resolve() != self.out / name
+
+    def refuse_foreign(self, names: list[str]) -> None:
+        ours = {name.casefold() for name in self.owned} | ({RUN} if self.previous else set())
+        folders = {parent.as_posix() for name in names for parent in Path(name).parents[:-1]}
+        foreign = [name for name in names if os.path.lexists(self.out / name) and name.casefold() not in ours]
+        foreign += [name for name in folders if self._is_linked(name) or (self.out / name).is_file()]
+        if foreign:
+            raise OutputError(
+                f"{self.out}: already holds {listing(sorted(foreign))}, which microzone did not write and will not "
+                "overwrite. Move that away, or choose another folder with --out."
+            )
+
+    def _set_aside_edits(self, names: list[str]) -> dict[str, str]:
+        """New names for those of our files that the user has changed since, such as a restyled QGIS project."""
+        kept, owned = {}, self.owned
+        for name in (name for name in names if checksum(self.out / name) != owned[name]):
+            options = (
+                Path(name).with_stem(f"{Path(name).stem}.edited-{number}").as_posix() for number in count(1)
+            )
+            kept[name] = next(option for option in options if not os.path.lexists(self.out / option))
+            warn(f"{name} was changed after microzone wrote it; that version is kept as {kept[name]}.")
+        return kept
+
+    def commit(self, run: Any, replaced: str = "") -> None:
+        """Swap in the new files. `run` makes run.json's text from the file list; only files under `replaced` go."""
+        new = sorted(
+            path.relative_to(self.folder).as_posix() for path in self.folder.rglob("*") if path.is_file()
+        )
+        self.refuse_foreign(new)
+        leaving = [name for name in self.owned if name.startswith(replaced) or name in new]
+        old = [name for name in leaving if (self.out / name).is_file()]
+        edited = self._set_aside_edits(old)
+        files = {name: mark for name, mark in self.owned.items() if name not in leaving}
+        (self.folder / RUN).write_text(
+            run(files | {name: checksum(self.folder / name) for name in new}), encoding="utf-8"
+        )
+        for name, kept in edited.items():
+            (self.folder / kept).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(self.out / name, self.folder / kept)
+        # GDAL's own cache of a raster's statistics would describe the old raster.
+        old += [
+            f"{name}.aux.xml"
+            for name in old
+            if name.endswith(".tif") and _is_statistics_cache(self.out / f"{name}.aux.xml")
+        ]
+        moves = {"out": [RUN] * bool(self.previous) + old, "in": [*new, *edited.values(), RUN]}
+        _write_journal(self.work, moves)
+        for name in moves["out"]:
+            _move(self.out / name, self.work / "old" / name)
+        for name in moves["in"]:
+            _move(self.folder / name, self.out / name)
+        for folder in sorted({parent for name in old for parent in Path(name).parents[:-1]}, reverse=True):
+            with suppress(OSError):
+                (self.out / folder).rmdir()  # only if it is empty now
+
+
+def _is_statistics_cache(path: Path) -> bool:
+    return path.is_file() and path.read_bytes().lstrip().startswith(b"<PAMDataset")
+
+
+def _work_folder(out: Path) -> Path:
+    """Beside the output folder, so that a killed build leaves nothing in it; inside it where renames could not cross."""
+    out.parent.mkdir(parents=True, exist_ok=True)
+    crosses = out.exists() and (os.path.ismount(out) or not os.access(out.parent, os.W_OK))
+    return out / ".microzone-partial" if crosses else out.with_name(f".{out.name}.microzone-partial")
+
+
+def _previous(out: Path) -> Output | None:
+    if not (out / RUN).exists():
+        return None
+    try:
+        return Output.open(out)
+    except OutputError as error:
+        raise OutputError(
+            f"{error.args[0].removesuffix(' Run `microzone build` first.')} Choose another folder with --out."
+        ) from error
+
+
+@contextmanager
+def staging(out: Path) -> Iterator[Stage]:
+    """Hold the output folder's lock, and yield a stage that is cleared afterwards whatever happens."""
+    out = out.resolve()
+    if out.is_file():
+        raise OutputError(f"{out}: is a file, not a folder. Choose another name with --out.")
+    try:
+        work = _work_folder(out)
+        with FileLock(f"{work}.lock", timeout=0):
+            try:
+                _undo(work, out)
+                shutil.rmtree(work, ignore_errors=True)
+                (work / "new").mkdir(parents=True)
+                stage = Stage(out, work, _previous(out))
+                stage.refuse_foreign(list(_ALWAYS_WRITTEN))
+                yield stage
+            finally:
+                _undo(work, out)
+                shutil.rmtree(work, ignore_errors=True)
+    except Timeout as error:
+        raise OutputError(
+            f"{out}: another microzone is writing there. Wait for it, or choose another folder with --out."
+        ) from error
+    except Exception as error:
+        # Each library has its own errors for a failed write: GDAL's through rasterio, and through pyogrio.
+        if not isinstance(error, OSError | CPLE_BaseError | RasterioError) and not type(
+            error
+        ).__module__.startswith("pyogrio"):
+            raise
+        raise OutputError(
+            f"{out}: cannot be written ({error}). Check the free space and permissions, and close programs that "
+            "have its files open. The previous output is untouched."
+        ) from error
