@@ -1,5 +1,81 @@
-"""Seismic microzonation maps from geology and stations."""
+"""Seismic microzonation maps from geology and stations.
+
+The names in `__all__`, here and in `microzone.measure`, are the public interface; all other modules are internal.
+Each is imported when first used, so importing microzone is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from microzone._version import __version__
+from microzone.errors import (
+    DataWarning,
+    InputError,
+    LimitError,
+    MicrozoneError,
+    MicrozoneWarning,
+    OutputError,
+    RangeWarning,
+)
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from microzone.api.formulas import Blend, ground_motion, spectral_amplification, vs30_amplification
+    from microzone.api.projects import build, check, demo, example, fit, init, shake, validate
+    from microzone.api.results import Model, SiteTerms, Validation
+    from microzone.api.tables import sample, site_terms
+    from microzone.measure import hvsr, niom, record, spac, vs30
+    from microzone.output import Output
+
+_HOMES = {
+    "api.formulas": ("Blend", "ground_motion", "spectral_amplification", "vs30_amplification"),
+    "api.projects": ("build", "check", "demo", "example", "fit", "init", "shake", "validate"),
+    "api.results": ("Model", "SiteTerms", "Validation"),
+    "api.tables": ("sample", "site_terms"),
+    "measure": ("hvsr", "niom", "record", "spac", "vs30"),
+    "output": ("Output",),
+}
+
+__all__ = [
+    "Blend",
+    "DataWarning",
+    "InputError",
+    "LimitError",
+    "MicrozoneError",
+    "MicrozoneWarning",
+    "Model",
+    "Output",
+    "OutputError",
+    "RangeWarning",
+    "SiteTerms",
+    "Validation",
+    "__version__",
+    "build",
+    "check",
+    "demo",
+    "example",
+    "fit",
+    "ground_motion",
+    "hvsr",
+    "init",
+    "niom",
+    "record",
+    "sample",
+    "shake",
+    "site_terms",
+    "spac",
+    "spectral_amplification",
+    "validate",
+    "vs30",
+    "vs30_amplification",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"microzone.{home}"), name)
+    raise AttributeError(f"module 'microzone' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -55,9 +55,8 @@ def collect_warnings(*, reissue: bool = False) -> Iterator[list[MicrozoneWarning
         yield collected
     finally:
         _collected.reset(token)
-        if reissue:
-            for warning in collected:
-                warn(str(warning), type(warning))
+    for warning in collected if reissue else ():
+        warn(str(warning), type(warning))
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

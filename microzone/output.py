@@ -15,6 +15,7 @@ from microzone.grid import Grid, Layer, LayerInfo
 
 if TYPE_CHECKING:
     import geopandas
+    from matplotlib.figure import Figure
 
 OUTPUT_FORMAT = 1
 GEOLOGY = "site/geology"
@@ -26,7 +27,7 @@ FEATURE_FILES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Output:
     """An output folder. `run` is its run.json, which docs/outputs.md describes."""
 
@@ -62,9 +63,7 @@ class Output:
 
     def read(self, name: str) -> Layer:
         """One whole raster."""
-        if name not in self.layers:
-            raise InputError(f"{self.folder}: no layer {name!r}. Choose from {listing(self.layers, 30)}.")
-        with rasterio.open(self.folder / self.layers[name].path) as source:
+        with rasterio.open(self.folder / self._layer(name).path) as source:
             values = source.read(1).astype(np.float32, copy=False)
             values[values == source.nodata] = np.nan
         return Layer(values, self.grid, self.layers[name])
@@ -79,6 +78,29 @@ class Output:
         if not path.is_file() or name not in pyogrio.list_layers(path)[:, 0]:
             return None
         return pyogrio.read_dataframe(path, layer=name)
+
+    def plot(self, name: str) -> "Figure":
+        """A map of one layer, as on the report's sheets."""
+        from microzone.publish.sheets import draw_layer
+
+        return draw_layer(self, self._layer(name).name)
+
+    def _layer(self, name: str) -> LayerInfo:
+        if name not in self.layers:
+            raise InputError(f"{self.folder}: no layer {name!r}. Choose from {listing(self.layers, 30)}.")
+        return self.layers[name]
+
+    def __repr__(self) -> str:
+        return f"<Output {str(self.folder)!r}: {len(self.layers)} layers>"
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        shown = [layer for layer in self.layers.values() if layer.role == "value" and layer.name != GEOLOGY]
+        rows = [{"layer": layer.name, "unit": layer.unit, **(layer.statistics or {})} for layer in shown]
+        return pd.DataFrame(rows, columns=["layer", "unit", "minimum", "p50", "maximum"]).to_html(
+            index=False, float_format="{:.3g}".format
+        )
 
     def validation(self) -> dict[str, Any] | None:
         """The hold-out scores of validation.json; None where the build made none."""

@@ -7,7 +7,7 @@ import warnings
 import typer
 
 from microzone._version import __version__
-from microzone.cli import console, survey
+from microzone.cli import console, inspecting, maps, survey
 from microzone.errors import MicrozoneError, MicrozoneWarning
 
 app = typer.Typer(
@@ -18,6 +18,18 @@ app = typer.Typer(
 )
 
 
+for command in (
+    maps.demo,
+    maps.example,
+    inspecting.init,
+    inspecting.check,
+    maps.build,
+    maps.shake,
+    inspecting.validate,
+    inspecting.sample,
+):
+    app.command(rich_help_panel="Maps")(command)
+app.command("site-terms", rich_help_panel="Station values from data")(inspecting.site_terms)
 survey.register(app)
 
 
@@ -29,7 +41,9 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    version: bool = typer.Option(False, "--version", callback=_version, is_eager=True, help="Show the version."),
+    version: bool = typer.Option(
+        False, "--version", callback=_version, is_eager=True, help="Show the version."
+    ),
 ) -> None:
     pass
 

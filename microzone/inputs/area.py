@@ -1,6 +1,6 @@
 """The mapped area: its grid, and the ground at any place in or near it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,16 @@ class Area:
         return Places(
             easting, northing, classes, self.prior.vs30_at(easting, northing) if self.prior else None
         )
+
+    def cell_places(self, easting: Floats, northing: Floats) -> Places:
+        """As `places`, but a point in a mapped cell has that cell's ground, as observations do in a build."""
+        rows, columns, inside = self.grid.cells_at(easting, northing)
+        centres = self.grid.centres(rows, columns)
+        mapped = (
+            inside & (self.places(*centres).class_index >= 0) & shapely.contains_xy(self.outline, *centres)
+        )
+        found = self.places(np.where(mapped, centres[0], easting), np.where(mapped, centres[1], northing))
+        return replace(found, easting=easting, northing=northing)
 
     def class_on(self, part: Grid) -> Ints:
         """The class of each cell of a part of the grid; NO_CLASS where it is not mapped."""

@@ -22,6 +22,10 @@ _ODD_BIAS, _ABSURD_BIAS = 6.0, 60.0  # observed over predicted, either way
 _STRONG_GAL = 100.0
 
 
+def _lacks_rupture(shaking: Shaking) -> bool:
+    return shaking.quake.is_point and shaking.quake.source.magnitude >= 6.5
+
+
 def warn_of_ranges(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
     west, south, east, north = grid.bounds
     lattice = np.meshgrid(np.linspace(west, east, 20), np.linspace(south, north, 20))
@@ -45,8 +49,7 @@ def warn_of_ranges(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> 
                 "on 600 m/s ground. Set `reference_vs30_mps` under [records].",
                 RangeWarning,
             )
-    is_point = (shaking.quake.quads_km == shaking.quake.quads_km[0, 0]).all()
-    if is_point and source.magnitude >= 6.5 and not shaking.residuals:
+    if _lacks_rupture(shaking) and not shaking.residuals:
         warn(
             f"Event {name!r}: a point source underrates shaking near a Mw {source.magnitude:g} fault. Give its rupture.",
             RangeWarning,
@@ -62,16 +65,21 @@ def warn_of_ranges(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> 
 
 def check_bias(name: str, shaking: Shaking, records: Records) -> None:
     """Observations that are all far from the model are most likely in another unit."""
+    odd = []
     for measure, bias in shaking.residuals.bias.items() if shaking.residuals else ():
-        finding = f"{records.source}: for event {name!r}, {measure.name} averages {math.exp(bias):.2g} times the model's value"
-        limit = _ODD_BIAS if measure.name in records.unstated_units else _ABSURD_BIAS
-        if abs(bias) > math.log(limit):
+        # A long fault can pass far nearer than its hypocentre, which alone explains much stronger shaking.
+        excess = abs(bias) if bias < 0 or not _lacks_rupture(shaking) else bias / 2
+        finding = f"{measure.name} averages {math.exp(bias):.2g} times the model's value"
+        if excess > math.log(_ODD_BIAS if measure.name in records.unstated_units else _ABSURD_BIAS):
             raise InputError(
-                f"{finding}, which is implausible in {measure.unit}. State the unit in the header, as in 'pga (g)', "
-                f"'pga (%g)' or '{measure.column}', and check the event's magnitude and place."
+                f"{records.source}: for event {name!r}, {finding}, which is implausible in {measure.unit}. State the unit in "
+                f"the header, as in 'pga (g)', 'pga (%g)' or '{measure.column}', and check the event's magnitude and place."
             )
-        if abs(bias) > math.log(_ODD_BIAS):
-            warn(f"{finding}. Check that it is in {measure.unit}, and the event's magnitude and place.")
+        odd += [finding] * (excess > math.log(_ODD_BIAS))
+    if odd:
+        warn(
+            f"{records.source}: for event {name!r}, {listing(odd, 3)}. Check the units, and the event's magnitude and place."
+        )
 
 
 def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> list[dict[str, Any]]:
@@ -131,7 +139,7 @@ def event_record(
             for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type")
         },
         "rupture": []
-        if (quads == quads[0, 0]).all()
+        if shaking.quake.is_point
         else np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist(),
         "component": shaking.component,
         "models": {measure.name: shaking.paths[measure].model.name for measure in shaking.measures},

@@ -8,12 +8,12 @@ import json
 import os
 import shutil
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 from rasterio._err import CPLE_BaseError
@@ -22,7 +22,7 @@ from rasterio.errors import RasterioError
 from microzone.errors import OutputError, listing, warn
 from microzone.output import Output
 
-RUN = "run.json"
+RUN, VALIDATION = "run.json", "validation.json"
 _ALWAYS_WRITTEN = (RUN, "site/geology.tif")
 
 
@@ -46,14 +46,14 @@ def _undo(work: Path, out: Path) -> None:
     if not journal.is_file():
         return
     moves = json.loads(journal.read_text(encoding="utf-8"))
-    if (work / "new" / RUN).exists():
-        for name in (name for name in moves["in"] if _is_inside(name)):
+    # With the last file in, the commit was complete. An empty list means that an undo is under way.
+    if not moves["in"] or (work / "new" / moves["in"][-1]).exists():
+        for name in filter(_is_inside, moves["in"]):
             if not (work / "new" / name).exists() and (out / name).exists():
                 _move(out / name, work / "new" / name)
-        moves["in"] = []
-        _write_journal(work, moves)
-        for name in reversed(moves["out"]):
-            if _is_inside(name) and (work / "old" / name).exists():
+        _write_journal(work, moves | {"in": []})
+        for name in filter(_is_inside, reversed(moves["out"])):
+            if (work / "old" / name).exists():
                 _move(work / "old" / name, out / name)
     journal.unlink()
 
@@ -78,10 +78,17 @@ class Stage:
         """Where new files go."""
         return self.work / "new"
 
-    @property
+    @cached_property
     def owned(self) -> dict[str, str]:
         """The previous run's files, with their checksums."""
-        files = self.previous.run["files"] if self.previous else {}
+        files = dict(self.previous.run["files"]) if self.previous else {}
+        scores = self.out / VALIDATION  # `validate` may have written it before any build
+        if (
+            VALIDATION not in files
+            and scores.is_file()
+            and b'"written_by": "microzone"' in scores.read_bytes()[:200]
+        ):
+            files[VALIDATION] = checksum(scores)
         return {name: mark for name, mark in files.items() if _is_inside(name) and not self._is_linked(name)}
 
     def _is_linked(self, name: str) -> bool:
@@ -109,8 +116,11 @@ class Stage:
             warn(f"{name} was changed after microzone wrote it; that version is kept as {kept[name]}.")
         return kept
 
-    def commit(self, run: Any, replaced: str = "") -> None:
-        """Swap in the new files. `run` makes run.json's text from the file list; only files under `replaced` go."""
+    def commit(self, run: Callable[[dict[str, str]], str] | None, replaced: str = "") -> None:
+        """Swap in the new files, and out those of ours whose names start with `replaced`.
+
+        `run` makes run.json's text from the list of files.
+        """
         new = sorted(
             path.relative_to(self.folder).as_posix() for path in self.folder.rglob("*") if path.is_file()
         )
@@ -118,25 +128,23 @@ class Stage:
         leaving = [name for name in self.owned if name.startswith(replaced) or name in new]
         old = [name for name in leaving if (self.out / name).is_file()]
         edited = self._set_aside_edits(old)
-        files = {name: mark for name, mark in self.owned.items() if name not in leaving}
-        (self.folder / RUN).write_text(
-            run(files | {name: checksum(self.folder / name) for name in new}), encoding="utf-8"
-        )
+        if run:
+            files = {name: mark for name, mark in self.owned.items() if name not in leaving}
+            files |= {name: checksum(self.folder / name) for name in new}
+            (self.folder / RUN).write_text(run(files), encoding="utf-8")
         for name, kept in edited.items():
             (self.folder / kept).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(self.out / name, self.folder / kept)
         # GDAL's own cache of a raster's statistics would describe the old raster.
-        old += [
-            f"{name}.aux.xml"
-            for name in old
-            if name.endswith(".tif") and _is_statistics_cache(self.out / f"{name}.aux.xml")
-        ]
-        moves = {"out": [RUN] * bool(self.previous) + old, "in": [*new, *edited.values(), RUN]}
+        caches = (f"{name}.aux.xml" for name in old if name.endswith(".tif"))
+        old += [name for name in caches if name not in old and _is_statistics_cache(self.out / name)]
+        moves = {"out": [RUN] * bool(self.previous) + old, "in": [*new, *edited.values(), *[RUN] * bool(run)]}
         _write_journal(self.work, moves)
         for name in moves["out"]:
             _move(self.out / name, self.work / "old" / name)
         for name in moves["in"]:
             _move(self.folder / name, self.out / name)
+        (self.work / "journal.json").unlink()
         for folder in sorted({parent for name in old for parent in Path(name).parents[:-1]}, reverse=True):
             with suppress(OSError):
                 (self.out / folder).rmdir()  # only if it is empty now

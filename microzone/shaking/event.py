@@ -19,6 +19,8 @@ from microzone.site.amplification import Amplifier, Ground
 from microzone.site.relations import LN10
 from microzone.stations import Places, Stations
 
+_SAME_GROUND_M = 50.0  # this near an observation, the site's error is observed with it
+
 Amplify = Callable[[Amplifier], tuple[Floats, Floats]]
 
 
@@ -34,6 +36,10 @@ class Earthquake:
     observed: Stations = field(default_factory=Stations.none)
     observed_component: Component | None = None
     blend: BlendSettings = field(default_factory=BlendSettings)
+
+    @property
+    def is_point(self) -> bool:
+        return bool((self.quads_km == self.quads_km[0, 0]).all())
 
 
 def amplify_once(ground: Ground) -> Amplify:
@@ -86,7 +92,7 @@ class Shaking:
         return shaking | (self._from_pgv(places, *shaking[PGV]) if PGV in shaking else {})
 
     def _variance(
-        self, path: Path, distances: Distances, site_variance: Floats, left: Floats | None
+        self, path: Path, distances: Distances, site_variance: Floats, apart_m: Floats | None
     ) -> Floats:
         loan = self.loans.get(path.measure)
         scenario = (
@@ -94,12 +100,13 @@ class Shaking:
             if loan and loan.correlation == 1
             else site_variance + path.model.sigma(path.measure, path.source, distances) ** 2
         )
-        if left is None or loan is None or self.residuals is None:
+        if apart_m is None or loan is None or self.residuals is None:
             return scenario  # type: ignore[return-value]
         band = max(loan.bands, key=loan.bands.__getitem__)
         # The residuals' scatter holds the site errors at the observations; only what exceeds those is added.
         beyond = np.maximum(site_variance - self.station_variance[path.measure], 0)
-        conditioned = left[band] * (self.residuals.far_variance(band) + beyond)
+        beyond *= apart_m[band] / (apart_m[band] + _SAME_GROUND_M)
+        conditioned = self.residuals.variance(band, apart_m[band]) + beyond
         return (
             conditioned
             if loan.correlation == 1

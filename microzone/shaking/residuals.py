@@ -92,10 +92,10 @@ class Residuals:
         return dict(zip(self.measures, self.blend.class_mean[:, 0].tolist(), strict=True))
 
     def at(self, places: Places) -> tuple[Floats, Floats]:
-        """For each band, the residual, and the share of its far variance that is left there."""
+        """For each band, the residual, and the effective distance to the observations."""
         blend = self.blend
         values, weight = blend.interpolate(_one_class(places))
-        return values, blend.by_band(blend.spread.at(blend.distance_m(weight)) / blend.spread.scale)
+        return values, blend.by_band(blend.distance_m(weight))
 
-    def far_variance(self, band: int) -> float:
-        return float(self.blend.class_variance[band, 0] * self.blend.spread.scale)
+    def variance(self, band: int, distance_m: Floats) -> Floats:
+        return float(self.blend.class_variance[band, 0]) * self.blend.spread.at(distance_m)

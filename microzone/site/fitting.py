@@ -102,6 +102,12 @@ def _choose(model: SiteModel, stations: Stations, project: Project) -> SiteModel
         )
         return replace(model, model=able[0] if able else "none", model_reason=reason)
     known = regional.term_measures(stations)
+    if not known:
+        return replace(
+            model,
+            model=able[0],
+            model_reason="Sa from T1 and Gp, peak values from Vs30; records would let models be compared",
+        )
     wanted = [measure for measure in mapped_measures(project.amplification) if measure in known] or [
         m for m in known if m.kind == "sa"
     ]

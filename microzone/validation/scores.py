@@ -83,4 +83,11 @@ def summary(trials: list[Trial]) -> dict[str, Any]:
         if scores
         else "Nothing was scored: that needs 5 stations in the map, or an event with 8 observations."
     )
-    return {"format": VALIDATION_FORMAT, "note": note, "verdicts": verdicts, "scores": scores, "pairs": pairs}
+    return {
+        "format": VALIDATION_FORMAT,
+        "written_by": "microzone",
+        "note": note,
+        "verdicts": verdicts,
+        "scores": scores,
+        "pairs": pairs,
+    }

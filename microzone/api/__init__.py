@@ -1,0 +1,1 @@
+"""The public functions and classes, which `microzone` exports. Their numerical imports wait for the call."""

@@ -1,0 +1,159 @@
+"""The verbs that take a project: a project file, or a dict with the same keys."""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from microzone.api.results import Model, Validation
+from microzone.errors import InputError
+from microzone.inputs.project_file import load_project
+from microzone.output import Output
+from microzone.pipeline.progress import silent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathName: TypeAlias = str | PathLike[str]
+ProjectLike: TypeAlias = PathName | Mapping[str, Any]
+OnProgress: TypeAlias = Callable[[str, int, int], None] | None
+
+
+def build(
+    project: ProjectLike,
+    *,
+    out: PathName | None = None,
+    rasters_only: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress = None,
+) -> Output:
+    """Build every map of a project into `out` (default: out/ beside the project file).
+
+    In a dict, each `path` may also be a DataFrame or GeoDataFrame. `workers` is a number of threads, `scheduler`
+    the address of a Dask cluster, and `progress` is called with a step's name, the amount done and the total.
+
+    >>> import geopandas, shapely, tempfile
+    >>> square = geopandas.GeoDataFrame({"unit": ["Terrace"]}, geometry=[shapely.box(0, 0, 500, 500)], crs=6677)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     output = build({"geology": {"path": square, "class_table": "tokyo-gas"}}, out=f"{folder}/out", rasters_only=True)
+    ...     print(output.read("site/t1").values.shape, output.read("site/t1").values[0, 0].round(3))
+    (10, 10) 0.164
+    """
+    from microzone.pipeline.build import build_project
+    from microzone.pipeline.tiles import Computing
+
+    settings, folder = load_project(project)
+    computing = Computing(workers, scheduler)
+    return build_project(
+        settings, Path(out or folder / "out"), computing, progress or silent, rasters_only=rasters_only
+    )
+
+
+def shake(
+    project: ProjectLike,
+    *,
+    event: str,
+    out: PathName | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress = None,
+) -> Output:
+    """Compute one event's rasters on the site model already in `out`. Refuses if that model's inputs have changed."""
+    from microzone.pipeline.shake import shake_event
+    from microzone.pipeline.tiles import Computing
+
+    settings, folder = load_project(project)
+    return shake_event(
+        settings, event, Path(out or folder / "out"), Computing(workers, scheduler), progress or silent
+    )
+
+
+def check(project: ProjectLike) -> "pd.DataFrame":
+    """Read every input and compute nothing.
+
+    Returns rows of `input`, `level` and `message`. A fault in an input is a row of level "error", not an
+    exception, so that all are seen at once.
+    """
+    import pandas as pd
+
+    from microzone.pipeline.check import check_project
+
+    return pd.DataFrame(check_project(load_project(project)[0]))
+
+
+def validate(
+    project: ProjectLike,
+    *,
+    out: PathName | None = None,
+    folds: int | None = None,
+    progress: OnProgress = None,
+) -> Validation:
+    """Score the maps by hold-out, beside the baselines. With `out`, also write validation.json there.
+
+    `folds` is the number of groups that stations, and earthquakes, are held out in; more is slower and nearer
+    to leave-one-out.
+    """
+    from microzone.pipeline.validate import validate_project
+
+    if folds is not None and folds < 2:
+        raise InputError(f"folds must be 2 or more, not {folds}.")
+    return Validation._of(
+        validate_project(load_project(project)[0], Path(out) if out else None, folds, progress or silent)
+    )
+
+
+def fit(project: ProjectLike) -> Model:
+    """Fit a project's site model and events, to predict at any points without writing a map."""
+    from microzone.pipeline.build import fit_ground
+    from microzone.pipeline.maps import Maps
+    from microzone.pipeline.sampling import PointModel
+    from microzone.pipeline.shaken import fit_event
+
+    settings = load_project(project)[0]
+    work = fit_ground(settings, silent)
+    events = [
+        fit_event(event, settings, work.fit.model, work.area.grid, work.area.places)
+        for event in settings.event
+    ]
+    return Model(
+        PointModel(work.area, Maps(work.fit.model, [(event.settings, event.shaking) for event in events]))
+    )
+
+
+def demo(folder: PathName = "microzone-demo", *, progress: OnProgress = None) -> Output:
+    """Write the bundled synthetic town into the folder, and build it."""
+    return example("demo", folder, progress=progress)
+
+
+def example(
+    name: str, folder: PathName | None = None, *, source: PathName | None = None, progress: OnProgress = None
+) -> Output:
+    """Write a real region's project into the folder (default: microzone-NAME), fetch its data, and build it.
+
+    `source` is a folder that already holds the files, or the address of a mirror.
+    """
+    from microzone.pipeline.examples import write_example
+
+    project = write_example(
+        name, Path(folder or f"microzone-{name}"), None if source is None else str(source), progress or silent
+    )
+    return build(project, progress=progress)
+
+
+def init(
+    *,
+    geology: PathName,
+    stations: PathName | None = None,
+    records: PathName | None = None,
+    class_table: PathName | None = None,
+    out: PathName = "project.toml",
+    language: str = "en",
+) -> list[str]:
+    """Inspect the files and write a commented project file. Returns what is left to decide; nothing if it builds."""
+    from microzone.pipeline.scaffold import write_project_file
+
+    files = {"geology": geology, "stations": stations, "records": records, "class_table": class_table}
+    return write_project_file(
+        Path(out), {role: Path(path) if path else None for role, path in files.items()}, language
+    )

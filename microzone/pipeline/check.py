@@ -1,0 +1,135 @@
+"""Reads every input of a project and reports what was understood, with all faults at once."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from microzone import crs as crs_tools
+from microzone.errors import InputError, collect_warnings, listing
+from microzone.inputs.area import Area, read_area
+from microzone.inputs.class_table import ClassTable, read_class_table
+from microzone.inputs.districts import read_districts
+from microzone.inputs.flatfile import read_records
+from microzone.inputs.rupture import read_rupture
+from microzone.inputs.stations import StationFile, read_stations
+from microzone.pipeline import evidence
+from microzone.pipeline.events import read_event
+from microzone.project import EventSettings, Project
+
+Result = TypeVar("Result")
+
+
+class _Findings(list[dict[str, str]]):
+    def add(self, part: str, level: str, *messages: object) -> None:
+        self.extend(
+            {"input": part, "level": level, "message": str(message)} for message in dict.fromkeys(messages)
+        )
+
+    def attempt(
+        self, part: str, read: Callable[[], Result], notes: Callable[[Result], list[str]] = lambda _: []
+    ) -> Result | None:
+        result = None
+        with collect_warnings() as warnings:
+            try:
+                result = read()
+                self.add(part, "info", *notes(result))
+            except InputError as error:
+                self.add(part, "error", error)
+        self.add(part, "warning", *warnings)
+        return result
+
+
+def _area_notes(area: Area) -> list[str]:
+    grid = area.grid
+    return [
+        *area.geology.notes,
+        f"{len(area.classes)} classes: {listing(area.classes, 30)}",
+        f"grid of {grid.columns} by {grid.rows} cells of {grid.cell_size_m:g} m in {crs_tools.crs_name(grid.crs)}",
+        f"covers {crs_tools.describe_extent(grid.crs, grid.bounds)}",
+    ]
+
+
+def _class_counts(area: Area, stations: StationFile) -> list[str]:
+    counts = Counter(stations.stations.places.class_index.tolist())
+    return [
+        f"stations per class: {listing((f'{key}: {counts[index]}' for index, key in enumerate(area.classes)), 60)}"
+    ]
+
+
+def _check_event(findings: _Findings, event: EventSettings, project: Project, area: Area | None) -> None:
+    part = f"event {event.name}"
+    if area is None:
+        if event.observations is not None:
+            wanted = event.event_id or event.name, event.event_id is not None
+            findings.attempt(
+                part,
+                lambda: read_records(event.observations, event, None, event=wanted),
+                lambda read: read.notes,
+            )
+        if event.rupture is not None:
+            findings.attempt(part, lambda: read_rupture(event.rupture, (event.lon or 0, event.lat or 0)))
+    elif read := findings.attempt(part, lambda: read_event(event, project, area.grid, area.places)):
+        settings, _, records = read
+        source = f"Mw {settings.magnitude:g} {settings.type} at lon {settings.lon:g}, lat {settings.lat:g}, {settings.depth_km:g} km deep"
+        findings.add(part, "info", source, *(records.notes if records else ()))
+
+
+def _check_coverage(
+    findings: _Findings, area: Area, table: ClassTable, stations: StationFile, project: Project
+) -> None:
+    listed = table.for_classes(area.classes)
+    if project.stations is None and project.records is None and not listed and area.prior is None:
+        findings.add(
+            "project",
+            "error",
+            "Nothing gives values for this map. Add [stations], [records], or a class_table whose classes match.",
+        )
+    elif project.records is None and area.prior is None:
+        known = np.isin(np.arange(len(area.classes)), stations.stations.places.class_index)
+        known |= ~np.isnan([np.full(len(known), np.nan), *listed.values()]).all(axis=0)
+        if not known.all():
+            bare = listing(np.array(area.classes)[~known], 30)
+            findings.add(
+                "geology",
+                "warning",
+                f"The classes {bare} have no station and no table row; they would take the regional mean.",
+            )
+
+
+def check_project(project: Project) -> list[dict[str, str]]:
+    """Rows of `input`, `level` (info, warning or error) and `message`."""
+    findings = _Findings()
+    area = findings.attempt("geology", lambda: read_area(project), _area_notes)
+    table = findings.attempt(
+        "class table", lambda: read_class_table(project.geology.class_table), lambda read: read.notes
+    )
+    if area is None:  # the other files can still be read, though not placed
+        if stations_settings := project.stations:
+            findings.attempt(
+                "stations", lambda: read_stations(stations_settings, None), lambda read: read.notes
+            )
+        if record_settings := project.records:
+            findings.attempt(
+                "records",
+                lambda: read_records(record_settings.path, record_settings, None),
+                lambda read: read.notes,
+            )
+    else:
+        stations = findings.attempt(
+            "stations",
+            lambda: evidence.placed_stations(project, area),
+            lambda read: read.notes and read.notes + _class_counts(area, read),
+        )
+        records = findings.attempt(
+            "records", lambda: evidence.placed_records(project, area), lambda read: read.notes if read else []
+        )
+        if table and stations:
+            findings.attempt("class table", lambda: evidence.gather(area, table, stations, records))
+            _check_coverage(findings, area, table, stations, project)
+        if districts := project.districts:
+            findings.attempt("districts", lambda: read_districts(districts, area.grid), lambda read: read[1])
+    for event in project.event:
+        _check_event(findings, event, project, area)
+    return list(findings)

@@ -1,0 +1,40 @@
+"""Hold-out scores without building the maps."""
+
+from pathlib import Path
+from typing import Any
+
+from microzone.errors import warn
+from microzone.jsonfile import as_json, plain
+from microzone.pipeline import provenance
+from microzone.pipeline.build import fit_ground
+from microzone.pipeline.events import read_event
+from microzone.pipeline.progress import Progress
+from microzone.pipeline.scoring import score_project
+from microzone.pipeline.staging import VALIDATION, staging
+from microzone.pipeline.stored_model import load_model
+from microzone.project import Project
+
+
+def validate_project(
+    project: Project, out: Path | None, folds: int | None, progress: Progress
+) -> dict[str, Any]:
+    """The content of validation.json, which is also written to `out` if that is given."""
+    fingerprint = provenance.site_fingerprint(project, provenance.site_inputs(project))
+    work = fit_ground(project, progress)
+    quakes = {
+        event.name: read_event(event, project, work.area.grid, work.area.cell_places)[1]
+        for event in project.event
+    }
+    scores = plain(score_project(project, work.evidence, work.fit, quakes, progress, folds))
+    if out is not None:
+        with staging(out) as stage:
+            if (previous := stage.previous) and load_model(stage.out).fingerprint != fingerprint:
+                warn(
+                    f"The maps in {out} were built from other inputs, so these scores are not saved beside them."
+                )
+                return scores
+            (stage.folder / VALIDATION).write_text(as_json(scores), encoding="utf-8")
+            stage.commit(
+                previous and (lambda files: as_json(previous.run | {"files": files})), replaced=VALIDATION
+            )
+    return scores

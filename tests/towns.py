@@ -1,0 +1,79 @@
+"""Small synthetic projects: two classes side by side in Japan's plane zone IX."""
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import Transformer
+
+CRS = "EPSG:6677"
+WEST, SOUTH, WIDTH, HEIGHT = -10_000, -40_000, 4000, 3000
+CLASSES = pd.DataFrame(
+    {"class": ["terrace", "lowland"], "t1_s": [0.15, 0.6], "gp": [4.0, 3.0], "vs30_mps": [400.0, 160.0]}
+)
+PAPER = {"zeta": 100, "rg_m": 100, "radius_m": 5000, "smoothing_m": 0}
+SCENARIO = {"name": "bay", "magnitude": 7.0, "lon": 139.8, "lat": 35.5, "depth_km": 30, "type": "crustal"}
+
+to_lonlat = Transformer.from_crs(CRS, "EPSG:4326", always_xy=True).transform
+
+
+def geology():
+    """Terrace in the west, lowland in the east."""
+    middle = WEST + WIDTH / 2
+    halves = [
+        shapely.box(WEST, SOUTH, middle, SOUTH + HEIGHT),
+        shapely.box(middle, SOUTH, WEST + WIDTH, SOUTH + HEIGHT),
+    ]
+    return geopandas.GeoDataFrame({"unit": ["terrace", "lowland"]}, geometry=halves, crs=CRS)
+
+
+def positions(count, seed=0):
+    rng = np.random.default_rng(seed)
+    return WEST + rng.uniform(0, WIDTH, count), SOUTH + rng.uniform(0, HEIGHT, count)
+
+
+def stations(count=12, seed=0):
+    """Values scattered about their class's."""
+    easting, northing = positions(count, seed)
+    lon, lat = to_lonlat(easting, northing)
+    own = CLASSES.iloc[(easting > WEST + WIDTH / 2).astype(int)]
+    rng = np.random.default_rng(seed + 1)
+    values = {
+        name: own[name].to_numpy() * rng.lognormal(0, 0.2, count) for name in ("t1_s", "gp", "vs30_mps")
+    }
+    return pd.DataFrame({"id": [f"S{index:03}" for index in range(count)], "lon": lon, "lat": lat, **values})
+
+
+def project(**sections):
+    """A project as a dict; a section given as None is left out."""
+    base = {
+        "name": "Synthetic town",
+        "geology": {"path": geology(), "class_column": "unit", "class_table": CLASSES},
+        "stations": {"path": stations()},
+    }
+    return {key: value for key, value in (base | sections).items() if value is not None}
+
+
+def write_project(folder, extra=""):
+    """The same project as files; `extra` is appended to the project file. Returns its path."""
+    folder.mkdir(parents=True, exist_ok=True)
+    geology().to_file(folder / "geology.gpkg")
+    CLASSES.to_csv(folder / "classes.csv", index=False)
+    stations().to_csv(folder / "stations.csv", index=False)
+    text = """format = 1
+name = "Synthetic town"
+[geology]
+path = "geology.gpkg"
+class_column = "unit"
+class_table = "classes.csv"
+[stations]
+path = "stations.csv"
+[[event]]
+name = "bay"
+magnitude = 7.0
+lon = 139.8
+lat = 35.5
+depth_km = 30
+"""
+    (folder / "project.toml").write_text(text + extra, encoding="utf-8")
+    return folder / "project.toml"
