@@ -94,10 +94,10 @@ def landforms():
         for x, y in ((4750, 3150), (6350, 4250))
     ]
     quays = [
-        shapely.box(6500, 1250, 7700, 2500),
-        shapely.box(7850, 1100, 9400, 2700),
-        shapely.box(4300, 1150, 5650, 2000),
-        shapely.box(7000, 450, 8500, 950),
+        shapely.box(6500, 1350, 7700, 3000),
+        shapely.box(7850, 1300, 9400, 3000),
+        shapely.box(4300, 1400, 5650, 3000),
+        shapely.box(7000, 650, 8500, 1150),
     ]
     quays = shapely.union_all([affinity.rotate(quay, 11, origin=(6000, 1900)) for quay in quays])
     return [
@@ -113,7 +113,7 @@ def landforms():
         ("砂丘砂州砂堆", tapered(shapely.LineString(list(coast.coords)[:110]), 380, 130)),
         ("河川敷等", tapered(river, 45, 140)),
         ("water", sea | tapered(river, 12, 60)),
-        ("埋立・干拓", (quays & sea) - river.buffer(200)),
+        ("埋立・干拓", (quays & sea.buffer(30)) - river.buffer(200)),
     ]
 
 
@@ -130,6 +130,7 @@ def main():
     for name, shape in reversed(drawn):
         shapes[name] = shape.simplify(6) & left
         left = left - shapes[name]
+    shapes = {name: shapely.set_precision(shape, 1) for name, shape in shapes.items()}
     land = shapely.box(0, 0, WIDTH_M, HEIGHT_M) - shapes["water"]
     geology = placed({"landform": list(shapes)}, shapes.values()).to_crs(CRS)
     geology.to_file(FOLDER / "geology.geojson", COORDINATE_PRECISION=1)
@@ -197,7 +198,12 @@ def main():
     }
     geology_settings = {"path": FOLDER / "geology.geojson", "class_table": "tokyo-gas", "exclude": ["water"]}
     model = microzone.fit(
-        {"geology": geology_settings, "stations": {"path": FOLDER / "stations.csv"}, "event": [event]}
+        {
+            "geology": geology_settings,
+            "stations": {"path": FOLDER / "stations.csv"},
+            "amplification": {"vs30_relation": "kanagawa"},
+            "event": [event],
+        }
     )
     observed = position.iloc[::3].reset_index(drop=True)
     predicted, trend = model.predict(observed), 0.15 + 4 * (observed["lon"] - observed["lon"].mean())

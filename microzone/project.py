@@ -45,12 +45,13 @@ def _resolve(value: Any, info: ValidationInfo) -> Any:
 
 
 def _class_table(value: Any, info: ValidationInfo) -> Any:
-    return value if isinstance(value, str) and value == BUILT_IN_CLASS_TABLE else _resolve(value, info)
+    is_file = not (value is None or (isinstance(value, str) and value == BUILT_IN_CLASS_TABLE))
+    return _resolve(value, info) if is_file else value
 
 
-def _label(value: Any) -> str:
+def _label(value: Any) -> str | None:
     """Only the file's name, so that a published folder tells nothing of its author's disk."""
-    return value.name if isinstance(value, Path) else value if isinstance(value, str) else "(data frame)"
+    return value.name if isinstance(value, Path) else "(data frame)" if hasattr(value, "columns") else value
 
 
 def _as_list(value: Any) -> Any:

@@ -6,6 +6,8 @@ import pandas as pd
 import shapely
 from pyproj import Transformer
 
+import microzone
+
 CRS = "EPSG:6677"
 WEST, SOUTH, WIDTH, HEIGHT = -10_000, -40_000, 4000, 3000
 CLASSES = pd.DataFrame(
@@ -77,3 +79,38 @@ depth_km = 30
 """
     (folder / "project.toml").write_text(text + extra, encoding="utf-8")
     return folder / "project.toml"
+
+
+PERIODS_S = [0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0]
+
+
+def flatfile(count=30, events=25, noise=0.0, event_scatter=0.0, spread_km=20, seed=0):
+    """Records by the Tokyo paper's eq. 1, and the stations; S000 is on reference ground."""
+    rng, sites = np.random.default_rng(seed), stations(count)
+    sites.loc[0, ["gp", "vs30_mps"]] = 1, 600
+    sites["af_pga"] = (sites["vs30_mps"] / 600) ** -0.7
+    quakes = pd.DataFrame(
+        {
+            "event_id": [f"E{n}" for n in range(events)],
+            "magnitude": rng.uniform(4, 5.5, events),
+            "depth_km": rng.uniform(10, 60, events),
+        }
+    )
+    quakes = quakes.assign(
+        event_lon=rng.uniform(140, 141, events),
+        event_lat=35.6,
+        away_km=rng.uniform(60, 200, events),
+        eta=rng.normal(0, event_scatter, events),
+    )
+    rows = sites.merge(quakes, how="cross")
+    rows = rows[(rng.random(len(rows)) < 0.8) | (rows["id"] == "S000")].reset_index(drop=True)
+    rows["distance_km"] = x = rows["away_km"] + rng.uniform(-spread_km, spread_km, len(rows))
+    bedrock = (
+        10 ** (0.5 * rows["magnitude"] - 0.003 * x + 0.004 * rows["depth_km"] + 0.3) / x * np.exp(rows["eta"])
+    )
+    factors = {
+        f"sa_{t}_gal": microzone.spectral_amplification(t, rows["t1_s"], rows["gp"]) for t in PERIODS_S
+    }
+    for column, factor in ({"pga_gal": rows["af_pga"], "pgv_cms": rows["af_pga"] / 15} | factors).items():
+        rows[column] = bedrock * factor * rng.lognormal(0, noise, len(rows))
+    return rows.drop(columns=["t1_s", "gp", "af_pga", "eta", "away_km"]), sites

@@ -84,7 +84,9 @@ def class_key(value: object) -> str:
     """
     if value is None or (isinstance(value, float) and value != value):
         return ""
-    text = " ".join(fold_width(str(value)).split())
+    # Only widths are folded: ① and 1, or Ⅱ and II, may well be different classes.
+    narrow = re.sub("[\uff00-\uffef]+", lambda run: fold_width(run[0]), tidy(str(value)))
+    text = " ".join(unicodedata.normalize("NFC", narrow).split())
     whole = re.fullmatch(r"(-?)0*([0-9]+)(?:[.,]0+)?", text)
     return whole[1] + whole[2] if whole else text
 

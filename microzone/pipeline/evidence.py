@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from microzone import crs as crs_tools
+from microzone.arrays import Floats
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.class_table import ClassTable
@@ -14,7 +15,7 @@ from microzone.project import Project
 from microzone.records import Records
 from microzone.shaking.models import ln_calculated
 from microzone.site.fitting import Evidence, SiteFit
-from microzone.stations import Places, Stations
+from microzone.stations import Places, Stations, group_means
 
 
 def _classified(area: Area, places: Places) -> Places:
@@ -60,6 +61,27 @@ def placed_records(project: Project, area: Area) -> Records | None:
     return replace(records, places=_classified(area, records.places))
 
 
+def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
+    """The class table's values. Where a Vs30 prior has gaps, its own mean in each class fills them."""
+    values = table.for_classes(area.classes)
+    if area.prior is None:
+        return values
+    grid = area.grid
+    rows, columns = np.meshgrid(
+        *(np.unique(np.linspace(0, size - 1, 300).round()) for size in (grid.rows, grid.columns))
+    )
+    places = area.places(*grid.centres(rows.ravel(), columns.ravel()))
+    places = places[places.class_index >= 0]
+    assert places.vs30_prior_mps is not None
+    means = group_means(places.class_index, np.log(places.vs30_prior_mps), len(area.classes))
+    if np.isnan(means).all():
+        raise InputError(
+            f"{area.prior.source}: has no Vs30 in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check its extent and CRS."
+        )
+    listed = values.get("vs30", means)
+    return values | {"vs30": np.where(np.isnan(listed), means, listed)}
+
+
 def gather(area: Area, table: ClassTable, stations: StationFile, records: Records | None) -> Evidence:
     if table.rows and not table.rows.keys() & set(area.classes):
         warn(
@@ -73,7 +95,7 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
         area.grid,
         area.reach_m,
         len(area.classes),
-        table.for_classes(area.classes),
+        _class_values(area, table),
         stations.stations,
         stations.reference_vs30_mps,
         records,
@@ -87,7 +109,7 @@ def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarra
     lacking: dict[str, list[str]] = {}
     for name, blend in fit.model.blends.items():
         known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)
-        known |= ~np.isnan(evidence.class_values.get(name, np.nan)) | (name == "vs30" and evidence.has_prior)
+        known |= ~np.isnan(evidence.class_values.get(name, np.nan))
         if (bare := mapped & ~known).any():
             lacking.setdefault(
                 listing((key for key, is_bare in zip(area.classes, bare, strict=True) if is_bare), 40), []

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from microzone.project import EventSettings, Project
+from microzone.project import EventSettings, Project, Section
 
 _SITE_SECTIONS = {"grid", "geology", "stations", "blend", "records", "amplification"}
 _SHAPEFILE_PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
@@ -72,10 +72,17 @@ def _digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
+def _stated(section: Section | None) -> dict[str, Any]:
+    """Settings other than defaults, so that a key added by a later release does not change a fingerprint."""
+    if section is None:
+        return {}
+    defaults = type(section).model_fields
+    return {key: value for key, value in section.model_dump().items() if value != defaults[key].default}
+
+
 def site_fingerprint(project: Project, inputs: list[dict[str, str]]) -> str:
-    # Defaults are left out, so that a key added by a later release does not change the fingerprint.
-    return _digest(project.model_dump(include=_SITE_SECTIONS, exclude_defaults=True), inputs)
+    return _digest({name: _stated(getattr(project, name)) for name in _SITE_SECTIONS}, inputs)
 
 
 def event_fingerprint(event: EventSettings, inputs: list[dict[str, str]]) -> str:
-    return _digest(event.model_dump(exclude_defaults=True), inputs)
+    return _digest(_stated(event), inputs)

@@ -78,7 +78,10 @@ def _condition(scenario: Shaking, observed: dict[Measure, Floats], site: SiteMod
             if not np.isnan(own_pga).any() or np.abs(residuals.at(places)[0] - bent).max() < 1e-5:
                 break
         residuals = replace(residuals, blend=replace(residuals.blend, weights=chosen))
-    variances = {measure: float(amplify(paths[measure].amplifier)[1].mean()) for measure in scenario.measures}
+    known = site.without_nugget().ground(places)
+    variances = {
+        measure: float(paths[measure].amplifier.at(known)[1].mean()) for measure in scenario.measures
+    }
     shaking = replace(scenario, residuals=residuals, loans=loans, station_variance=variances)
     if PGV not in scenario.measures or not observed.keys() & {SI, INTENSITY}:
         return shaking

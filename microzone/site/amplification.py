@@ -19,7 +19,7 @@ from microzone.site.spectrum import peak_shape
 Ground: TypeAlias = Callable[[str], Estimate]
 
 # Without Vs30, a peak value takes the geometric mean of the spectrum over the periods that drive it.
-BANDS_S = {"pga": (0.1, 0.5), "pgv": (0.5, 2.0)}
+BANDS_S = {"pga": (0.05, 1.0), "pgv": (0.5, 2.0)}
 _PSI_SIGMA_LOG10 = 0.112
 
 
@@ -74,7 +74,7 @@ class FromPeak(Amplifier):
             return self._at_period(self.measure.period_s, ground)
         band = [
             self._at_period(period_s, ground)
-            for period_s in np.geomspace(*BANDS_S[self.measure.kind], 5).tolist()
+            for period_s in np.geomspace(*BANDS_S[self.measure.kind], 9).tolist()
         ]
         return sum(ln for ln, _ in band) / len(band), sum(variance for _, variance in band) / len(band)  # type: ignore[return-value]
 

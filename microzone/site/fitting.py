@@ -20,7 +20,7 @@ from microzone.stations import Places, Stations
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
 FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "terms": 0.5}
-SHAPE_SIGMA = 0.3
+SHAPE_SIGMA = 0.36
 _NEEDS = {"t1-gp": {"t1", "gp"}, "vs30": {"vs30"}, "site-terms": {"terms"}}
 _REMEDIES = {"t1-gp": "t1_s and gp", "vs30": "vs30_mps", "site-terms": "[records] or a site-term file"}
 

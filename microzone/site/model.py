@@ -1,7 +1,7 @@
 """The fitted site model: the ground's values and amplification at any places."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -65,6 +65,14 @@ class SiteModel:
             return blend.predict(places, None if prior is None else np.log(prior), own)
 
         return estimate
+
+    def without_nugget(self) -> "SiteModel":
+        """The model for a station's very spot, where the scatter within a cell around it does not apply."""
+        exact = {
+            name: replace(blend, spread=replace(blend.spread, near_share=0))
+            for name, blend in self.blends.items()
+        }
+        return replace(self, blends=exact)
 
     def amplifier(self, measure: Measure) -> Amplifier | None:
         """The chosen model's way to amplify a measure, else the best other that the inputs support."""

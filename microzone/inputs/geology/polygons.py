@@ -36,6 +36,8 @@ class PolygonGeology(Geology):
     def __init__(self, settings: GeologySettings) -> None:
         features = read_polygons(settings.path, settings)
         table = features.table
+        if not table.headers:
+            raise InputError(f"{table.source}: its polygons have no attributes. Add a column for the class.")
         if settings.class_column is None and len(table.headers) != 1:
             raise InputError(
                 f"{table.source}: set `class_column` to one of its columns: {listing(table.headers, 30)}."
