@@ -1,17 +1,18 @@
 """All printing. Results go to stdout; progress, warnings and errors to stderr."""
 
 import json
-import math
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
-from rich.table import Table
 from rich.text import Text
+
+from microzone.jsonfile import plain
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print a JSON list of objects, alone on stdout.")]
 
@@ -36,34 +37,31 @@ def error(message: str) -> None:
     _err.print(Text.assemble(("error: ", "bold red"), message))
 
 
-def _plain(value: Any) -> Any:
-    """The value with numpy's types and NaN turned into JSON's."""
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _cell(value: Any) -> Text:
+def _cell(value: Any) -> str:
     if isinstance(value, float):
-        return Text(f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}")
-    return Text("" if value is None else str(value))
+        return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+    return "" if value is None else " ".join(str(value).split())
 
 
 def show_rows(rows: Sequence[Mapping[str, Any]], *, as_json: bool, columns: Sequence[str] = ()) -> None:
     """Print whole rows as JSON, or `columns` of them (default: all) as a table."""
-    plain = _plain(list(rows))
+    content = plain([dict(row) for row in rows])
     if as_json:
-        sys.stdout.write(json.dumps(plain, indent=1) + "\n")
+        sys.stdout.write(json.dumps(content, indent=1) + "\n")
         return
-    columns = columns or list(dict.fromkeys(key for row in plain for key in row))
-    table = Table(*(Text(column) for column in columns), box=None, pad_edge=False)
-    for row in plain:
-        table.add_row(*(_cell(row.get(column)) for column in columns))
+    columns = columns or list(dict.fromkeys(key for row in content for key in row))
+    lines = [list(columns)]
+    for row in content:
+        lines.append(
+            [
+                f"{row[key]:.5f}" if key in ("lon", "lat") and row.get(key) else _cell(row.get(key))
+                for key in columns
+            ]
+        )
     # A number cut short would be a wrong number, so the table keeps its full width.
-    Console(width=100_000, highlight=False).print(table)
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        sys.stdout.write("  ".join(map(set_cell_size, line, widths)).rstrip() + "\n")
 
 
 @contextmanager

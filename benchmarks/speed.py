@@ -1,0 +1,176 @@
+"""Speed and memory, beside the peers in the same run. Needs Linux and gdal_grid.
+
+python benchmarks/speed.py [PART ...]     parts: interpolation shake tokyo scaling fitting country
+"""
+
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import peers
+from workloads import (
+    CRS,
+    DATA,
+    MICROZONE,
+    PERIODS_S,
+    network,
+    timed,
+    timed_process,
+    write_city,
+    write_flatfile,
+)
+
+import microzone
+from microzone.errors import collect_warnings
+from microzone.grid import Grid
+from microzone.pipeline.tiles import TILE_SIZE, Computing
+from microzone.project import BlendSettings
+from microzone.site.blend import fit_blend
+from microzone.stations import Places
+
+COLUMNS = [f"sa_{period_s}_gal" for period_s in PERIODS_S]
+
+
+@cache
+def gdal_seconds_per_band():
+    with tempfile.TemporaryDirectory() as name:
+        table = network(3818, 60_000).rename(columns=lambda column: column.replace(".", "_"))
+        points = geopandas.points_from_xy(table["easting"], table["northing"])
+        geopandas.GeoDataFrame(table, geometry=points, crs=CRS).to_file(
+            Path(name) / "points.gpkg", VERSION="1.2"
+        )
+        return timed(
+            lambda: [peers.gdal_grid(name, column.replace(".", "_"), 1200) for column in COLUMNS], 1
+        ) / len(COLUMNS)
+
+
+def interpolation(folder):
+    table, grid = (
+        network(3818, 60_000),
+        Grid.covering(CRS, (-30_000, -30_000, 30_000, 30_000), cell_size_m=50),
+    )
+    stations = Places.unclassified(table["easting"].to_numpy(), table["northing"].to_numpy())
+    settings = BlendSettings(zeta=1, rg_m=1000, radius_m=5000, smoothing_m=0)
+    blend = fit_blend(
+        stations, np.log(table[COLUMNS].to_numpy().T), np.empty((20, 0)), settings, fallback_sigma=0.5
+    )
+
+    def one(tile):
+        return blend.interpolate(
+            Places.unclassified(*grid.part(tile).centres(*np.indices(tile[2:]).reshape(2, -1)))
+        )[0]
+
+    with ThreadPoolExecutor(Computing().threads) as pool:
+        ours = timed(lambda: list(pool.map(one, grid.tiles(TILE_SIZE))), 5)
+    theirs = 20 * gdal_seconds_per_band()
+    print(
+        f"interpolation, 20 bands: {ours:.2f} s; gdal_grid {theirs:.1f} s; {theirs / ours:.0f} times as fast"
+    )
+
+
+def shake(folder):
+    project = write_city(folder / "city")
+    seconds, memory = timed_process(*MICROZONE, "build", project, "--rasters-only")
+    output = microzone.Output.open(project.parent / "out")
+    print(f"build --rasters-only, {len(output.layers)} rasters: {seconds:.1f} s, {memory:.0f} MiB")
+    command = *MICROZONE, "shake", project, "--event", "quake"
+    ours, memory = min(timed_process(*command) for _ in range(3))
+    first, _ = timed_process(*command, env={"NUMBA_CACHE_DIR": str(folder / "cold")})
+    bands = [output.read(name).values for name, layer in output.layers.items() if layer.event]
+    writing = timed(lambda: peers.write_rasters(folder, bands, CRS, output.grid.transform))
+    theirs = len(bands) * gdal_seconds_per_band()
+    print(
+        f"shake, {len(bands)} rasters: {ours:.1f} s, {memory:.0f} MiB; gdal_grid {theirs:.1f} s; {theirs / ours:.1f} times as fast"
+    )
+    print(f"  only writing them: {writing:.1f} s; we take {ours / writing:.2f} times that")
+    print(f"  first run after installing: {first:.1f} s; {theirs / first:.1f} times as fast as gdal_grid")
+    print(f"--help: {min(timed_process(*MICROZONE, '--help')[0] for _ in range(3)):.2f} s")
+
+
+def tokyo(folder):
+    data = DATA / "tokyo"
+    (folder / "project.toml").write_text(
+        f"""[geology]
+path = '{data / "landform.gpkg"}'
+class_column = "code"
+class_table = '{data / "classes.csv"}'
+exclude = ["水部"]
+[[event]]
+name = "tohoku"
+type = "interface"
+rupture = '{data / "tohoku-2011-rupture.json"}'
+observations = '{data / "tohoku-2011-stationlist.json"}'
+[[event]]
+name = "m7.3"
+magnitude = 7.3
+lon = 139.74
+lat = 35.6
+depth_km = 40
+type = "intraslab"
+""",
+        encoding="utf-8",
+    )
+    ours, memory = min(timed_process(*MICROZONE, "build", folder / "project.toml") for _ in range(2))
+    count = len(microzone.Output.open(folder / "out").layers)
+    theirs, _ = min(
+        timed_process(sys.executable, peers.__file__, data / "landform.gpkg", "code", folder, count)
+        for _ in range(2)
+    )
+    print(
+        f"Tokyo, full build, {count} rasters: {ours:.1f} s, {memory:.0f} MiB; read, rasterise and write {theirs:.1f} s; {ours / theirs:.2f} times that"
+    )
+
+
+def scaling(folder):
+    cases = {
+        "the workload": {},
+        "10 times the cells": {"cell_size_m": 50 / 10**0.5},
+        "10 times the stations and the area": {"side_m": 190_000, "stations": 38_180},
+    }
+    times = []
+    for number, (name, changes) in enumerate(cases.items()):
+        seconds, memory = timed_process(
+            *MICROZONE, "build", write_city(folder / str(number), **changes), "--rasters-only"
+        )
+        times.append(seconds)
+        print(
+            f"build --rasters-only, {name}: {seconds:.1f} s ({seconds / times[0]:.1f} times), {memory:.0f} MiB"
+        )
+
+
+def fitting(folder):
+    rng = np.random.default_rng(3)
+    east, north = np.c_[
+        rng.uniform(0, 30_000, (2, 500)),
+        rng.uniform(0, 30_000, (2, 5)).repeat(1900, axis=1) + rng.normal(0, 300, (2, 9500)),
+    ]
+    values = np.exp(np.sin(east / 3000) + rng.normal(0, 0.2, 10_000))
+    print(
+        f"tuning on 10,000 clustered stations: {timed(lambda: microzone.Blend().fit(east, north, values, classes=east // 5000)):.1f} s"
+    )
+    seconds, memory = timed_process(
+        *MICROZONE, "site-terms", write_flatfile(folder / "flatfile.csv"), "--out", folder / "terms.csv"
+    )
+    print(
+        f"site-terms, 200,000 records, 4,000 stations, 20 periods, whole process: {seconds:.1f} s, {memory:.0f} MiB"
+    )
+
+
+def country(folder):
+    project = write_city(folder / "country", side_m=612_400, periods_s=[0.5])
+    seconds, memory = timed_process(*MICROZONE, "build", project, "--rasters-only")
+    output = microzone.Output.open(project.parent / "out")
+    print(
+        f"{output.grid.rows * output.grid.columns:,} cells, {len(output.layers)} rasters: {seconds:.0f} s, {memory:.0f} MiB"
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (interpolation, shake, tokyo, scaling, fitting, country)}
+    for chosen in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as scratch, collect_warnings():
+            parts[chosen](Path(scratch))

@@ -1,0 +1,116 @@
+"""Synthetic workloads for the speed benchmark, and the timing of whole processes."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+CRS = "EPSG:6677"
+PERIODS_S = [float(f"{period_s:.3g}") for period_s in np.geomspace(0.1, 5, 20)]
+MICROZONE = [sys.executable, "-m", "microzone"]
+DATA = Path(os.environ.get("MICROZONE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+
+# A child's peak memory starts at its parent's, so a small process stands in between.
+_MEASURE = (
+    "import resource, subprocess, sys\n"
+    "done = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL)\n"
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(done.returncode)"
+)
+
+
+def timed_process(*command, env=None):
+    """Seconds and peak memory in MiB of one process (on Linux)."""
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _MEASURE, *map(str, command)],
+        capture_output=True,
+        text=True,
+        env=os.environ | (env or {}),
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    return time.perf_counter() - start, int(done.stdout) / 1024
+
+
+def timed(function, repeats=3):
+    """The least seconds of a few calls."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        function()
+        seconds.append(time.perf_counter() - start)
+    return min(seconds)
+
+
+def network(count, side_m, seed=0):
+    """Stations spread over a square about the origin, with site values and observations at every period."""
+    rng = np.random.default_rng(seed)
+    easting, northing = rng.uniform(-side_m / 2, side_m / 2, (2, count))
+    field = np.sin(easting / 7000) * np.cos(northing / 5000)
+    typical = {"t1_s": 0.3, "gp": 3.3, "vs30_mps": 260, "pga_gal": 90, "pgv_cms": 8}
+    typical |= {f"sa_{period_s}_gal": 200 / (1 + 2 * period_s**1.5) for period_s in PERIODS_S}
+    values = {
+        name: value * np.exp(0.25 * field + rng.normal(0, 0.12, count)) for name, value in typical.items()
+    }
+    return pd.DataFrame({"id": np.arange(count), "easting": easting, "northing": northing, **values})
+
+
+def write_city(folder, *, side_m=60_000, stations=3818, cell_size_m=50, periods_s=PERIODS_S):
+    """A project of 17 classes in 3,600 patches, with one observed event. Returns its file."""
+    folder.mkdir(parents=True)
+    rng, frame = np.random.default_rng(1), shapely.box(-side_m / 2, -side_m / 2, side_m / 2, side_m / 2)
+    seeds = shapely.multipoints(rng.uniform(-side_m / 2, side_m / 2, (3600, 2)))
+    patches = shapely.intersection(shapely.get_parts(shapely.voronoi_polygons(seeds, extend_to=frame)), frame)
+    geopandas.GeoDataFrame({"unit": rng.integers(0, 17, len(patches))}, geometry=patches, crs=CRS).to_file(
+        folder / "geology.gpkg"
+    )
+    network(stations, side_m).to_csv(folder / "stations.csv", index=False, float_format="%.7g")
+    (folder / "project.toml").write_text(
+        f"""grid = {{ cell_size_m = {cell_size_m} }}
+geology = {{ path = "geology.gpkg" }}
+stations = {{ path = "stations.csv", crs = "{CRS}" }}
+blend = {{ radius_m = 5000 }}
+amplification = {{ periods_s = {periods_s} }}
+[[event]]
+name = "quake"
+magnitude = 6.6
+lon = 140.1
+lat = 35.6
+depth_km = 60
+type = "intraslab"
+observations = "stations.csv"
+crs = "{CRS}"
+"""
+    )
+    return folder / "project.toml"
+
+
+def write_flatfile(path, *, records=200_000, stations=4000, events=400):
+    """Each period lacks some records, so that none can share its factorisation with another."""
+    rng = np.random.default_rng(2)
+    pairs = rng.choice(stations * events, records, replace=False)
+    station, event, distance_km = pairs % stations, pairs // stations, rng.uniform(30, 200, records)
+    table = {
+        "id": station,
+        "event_id": event,
+        "distance_km": distance_km,
+        "lon": 139 + station % 63 / 100,
+        "lat": 35 + station // 63 / 100,
+    }
+    for period_s in PERIODS_S:
+        ln_motion = (
+            rng.normal(0, 0.5, stations)[station]
+            + rng.normal(6, 1, events)[event]
+            + rng.normal(0, 0.3, records)
+        )
+        table[f"sa_{period_s}_gal"] = np.where(
+            rng.random(records) < 0.02, np.nan, np.exp(ln_motion) / distance_km
+        )
+    pd.DataFrame(table).to_csv(path, index=False, float_format="%.6g")
+    return path
