@@ -75,6 +75,10 @@ _KINDS = {
         r"p?sa\(?(?:t=)?(\d*\.?\d+)(?:s|,d=0\.050*)?\)?", _ACCELERATION | _ACCELERATION_G, (0, 50_000)
     ),
 }
+_PATTERNS = {
+    quantity: re.compile(f"(?:{kind.pattern})(?P<unit>{'|'.join(map(re.escape, kind.units))})?")
+    for quantity, kind in _KINDS.items()
+}
 MOTIONS = ("pga", "pgv", "si", "psi", "intensity", "sa")
 
 
@@ -101,9 +105,9 @@ def recognise(header: str) -> Column | None:
     (('sa_0.5', '%g'), ('vs30_mps', ''), None)
     """
     name, bracketed = split_header(header)
-    for quantity, kind in _KINDS.items():
-        suffixes = "|".join(map(re.escape, kind.units))
-        if found := re.fullmatch(rf"(?:{kind.pattern})(?P<unit>{suffixes})?", _unit(name)):
+    name = _unit(name)
+    for quantity, pattern in _PATTERNS.items():
+        if found := pattern.fullmatch(name):
             if quantity == "sa":
                 if re.match(r"0\d", found[1]) or not 0 < float(found[1]) <= 100:
                     return None  # psa03 may mean 0.3 s or 3 s

@@ -14,8 +14,7 @@ from microzone.grid import Tile
 from microzone.project import AmplificationSettings
 from microzone.site.blend import Blend
 from microzone.site.model import SiteModel, TermBands
-from microzone.site.regional import Equation
-from microzone.site.relations import Relation
+from microzone.site.relations import Equation, Relation
 from microzone.site.spread import Spread
 from microzone.site.tuning import Weights
 from microzone.stations import Places

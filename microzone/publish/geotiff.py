@@ -144,7 +144,12 @@ def write_raster(
         "bigtiff": "yes",
     }
     draft, statistics = path.with_suffix(".draft"), _Statistics(grid)
-    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES, GDAL_PAM_ENABLED="NO", CHECK_DISK_FREE_SPACE="NO"):
+    with rasterio.Env(
+        GDAL_CACHEMAX=CACHE_BYTES,
+        GDAL_PAM_ENABLED="NO",
+        CHECK_DISK_FREE_SPACE="NO",
+        COG_TMP_COMPRESSION="ZSTD" if large else "NONE",
+    ):
         with rasterio.open(draft, "w+", **profile, **(holder if large else {"driver": "MEM"})) as raster:
             if not large and max(grid.rows, grid.columns) > BLOCK_SIZE:
                 raster.write(np.full((1, grid.rows, grid.columns), nodata, dtype=raster.dtypes[0]))
@@ -164,6 +169,7 @@ def write_raster(
                 driver="COG",
                 compress="deflate",
                 level=1,
+                blocksize=512 if large else 256,
                 bigtiff="if_safer",
                 sparse_ok=large,
                 **options,

@@ -62,11 +62,12 @@ class FromPeak(Amplifier):
     def _at_period(self, period_s: float, ground: Ground) -> tuple[Floats, Floats]:
         t1_s, gp = ground("t1").spanned, ground("gp")
         height = gp.spanned[0] - 1
-        factors = 1 + height * peak_shape(period_s, t1_s, self.t2_ratio)
+        shape = peak_shape(period_s, t1_s, self.t2_ratio)
+        factors = 1 + height * shape
         ln_factors = np.log(factors)
         # The curve has corners, so T1's doubt is carried by trying ± one sigma and not by a derivative.
         from_t1 = ((ln_factors[1] - ln_factors[0]) ** 2 + (ln_factors[2] - ln_factors[0]) ** 2) / 2
-        sensitivity = 1 - (1 - peak_shape(period_s, t1_s[0], self.t2_ratio)) / factors[0]
+        sensitivity = 1 - (1 - shape[0]) / factors[0]
         return ln_factors[0], from_t1 + sensitivity**2 * gp.variance[0] + self.shape_sigma**2
 
     def at(self, ground: Ground) -> tuple[Floats, Floats]:

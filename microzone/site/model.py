@@ -20,8 +20,7 @@ from microzone.site.amplification import (
     period_weights,
 )
 from microzone.site.blend import Blend, Estimate
-from microzone.site.regional import Equation
-from microzone.site.relations import RELATIONS, Relation, seyhan_stewart
+from microzone.site.relations import RELATIONS, Equation, Relation, seyhan_stewart
 from microzone.stations import Places
 
 

@@ -1,33 +1,19 @@
 """What site terms teach about a region: its attenuation equation, its Vs30 relation, and T1 and Gp."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from microzone.arrays import Floats
-from microzone.motion import Component, Measure
-from microzone.site.relations import LN10, Relation
+from microzone.motion import Measure
+from microzone.site.relations import LN10, Equation, Relation
 from microzone.site.spectrum import fit_peak
 from microzone.site.terms import DEFAULT_REFERENCE_MPS, SiteTerms
 from microzone.stations import Stations
 
 _FEWEST_EVENTS = 4
 _FEWEST_FOR_SLOPE = 8
-
-
-@dataclass(frozen=True)
-class Equation:
-    """log10 Y = a M + b X − log10 X + c D + d on the terms' reference ground (the Tokyo paper's eq. 1)."""
-
-    a: float
-    b: float
-    c: float
-    d: float
-    sigma_log10: float
-    magnitudes: tuple[float, float]
-    distances_km: tuple[float, float]
-    component: Component | None
 
 
 def fit_equations(terms: SiteTerms) -> dict[str, Equation]:

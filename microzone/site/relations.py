@@ -34,6 +34,20 @@ class Relation:
         return np.clip(ln_vs30, math.log(max(self.lowest_mps, 1e-9)), math.log(self.highest_mps))
 
 
+@dataclass(frozen=True)
+class Equation:
+    """log10 Y = a M + b X − log10 X + c D + d on the terms' reference ground (the Tokyo paper's eq. 1)."""
+
+    a: float
+    b: float
+    c: float
+    d: float
+    sigma_log10: float
+    magnitudes: tuple[float, float]
+    distances_km: tuple[float, float]
+    component: Component | None
+
+
 def _pair(
     pga: tuple[float, float, float], pgv: tuple[float, float, float], *rest: object
 ) -> dict[str, Relation]:

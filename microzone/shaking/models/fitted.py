@@ -7,8 +7,7 @@ from microzone.motion import Measure
 from microzone.shaking.models.base import AnyDistances, GroundMotionModel
 from microzone.shaking.source import Source
 from microzone.site.amplification import period_weights
-from microzone.site.regional import Equation
-from microzone.site.relations import LN10
+from microzone.site.relations import LN10, Equation
 
 
 class Fitted(GroundMotionModel):
