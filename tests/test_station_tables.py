@@ -133,6 +133,7 @@ def test_an_unusable_cell_is_left_out_for_that_quantity_only(read, cell):
         (CLEAN.replace("139.74,35.65", "35.65,139.74"), "row 3: .* no place on earth"),
         ("id,lon,lat,t1_s\n", "no rows"),
         ("", "empty"),
+        (CLEAN.replace("NA", "低地").encode() + b"\xe9", "cannot be read as utf-8"),
         (b"\xd0\xcf\x11\xe0", "old or password-protected Excel"),
     ],
 )

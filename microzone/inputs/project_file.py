@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from microzone import limits
 from microzone.errors import InputError
-from microzone.inputs.text import decode
+from microzone.inputs.text import decode_typed
 from microzone.project import PROJECT_FORMAT, Project
 
 ProjectSource: TypeAlias = str | PathLike[str] | Mapping[str, Any]
@@ -81,7 +81,7 @@ def load_project(source: ProjectSource) -> tuple[Project, Path]:
         return validated(Project, source, "project"), Path()
     path = Path(source) / "project.toml" if Path(source).is_dir() else Path(source)
     try:
-        values = tomllib.loads(decode(limits.read_bytes(path, 16 << 20), path)[0].replace("\r\n", "\n"))
+        values = tomllib.loads(decode_typed(limits.read_bytes(path, 16 << 20), path)[0].replace("\r\n", "\n"))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: not valid TOML: {error}. Put text in straight quotes, and write paths with / or in 'single quotes'."

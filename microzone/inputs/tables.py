@@ -14,10 +14,10 @@ import numpy as np
 
 from microzone import limits
 from microzone.arrays import Floats
-from microzone.errors import InputError, listing, warn
+from microzone.errors import InputError, listing
 from microzone.inputs import sheets
 from microzone.inputs.numbers import decimal_mark, is_ambiguous, parse_degrees, parse_number
-from microzone.inputs.text import decode, split_header, tidy
+from microzone.inputs.text import decode_typed, split_header, tidy
 
 _HEADER_WITHIN_ROWS = 60
 _UNIT_CELL = re.compile(
@@ -202,9 +202,7 @@ def read_table_parts(
         sheet = _one_sheet(path, book, sheet, is_known)
         rows, notes = iter(book[sheet]), [f"xlsx, sheet {sheet!r}"]
     else:
-        text, used = decode(data, path, encoding)
-        if encoding is None and used.startswith("cp"):
-            warn(f"{path.name}: not UTF-8, so read as {used}. If names look garbled, set `encoding`.")
+        text, used = decode_typed(data, path, encoding)
         rows, delimiter = sheets.text_rows(text, path)
         notes = [f"{used} text, delimiter {delimiter!r}"]
     top = list(islice(rows, _HEADER_WITHIN_ROWS))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from microzone.errors import InputError
+from microzone.errors import InputError, warn
 
 _MARKS = (
     (b"\xef\xbb\xbf", "utf-8-sig"),
@@ -23,6 +23,13 @@ def _decodes(data: bytes, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """UTF-8 with a stray byte would decode as cp1252 too, with every other letter garbled."""
+    text = data[:_SNIFF_BYTES].decode("utf-8", errors="replace")
+    broken = text.count("\ufffd")
+    return len(re.findall(r"[^\x00-\x7f]", text)) - broken >= 2 * broken > 0 and not _decodes(data, "cp932")
 
 
 def _reads_as_japanese(text: str) -> bool:
@@ -45,7 +52,7 @@ def detect_encoding(data: bytes) -> str:
     start = data[:4000]
     if start.count(0) > len(start) // 5:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    if _decodes(data, "utf-8"):
+    if _decodes(data, "utf-8") or _is_damaged_utf8(data):
         return "utf-8"
     if _decodes(data, "cp932") and (
         not _decodes(data, "cp1252") or _reads_as_japanese(data.decode("cp932")[:_SNIFF_BYTES])
@@ -64,6 +71,14 @@ def decode(data: bytes, source: Path | str, encoding: str | None = None) -> tupl
             f"{source}: cannot be read as {encoding} text ({error}). Save it as UTF-8, or set `encoding`."
         ) from error
     return text.lstrip("\ufeff").rstrip("\x1a\0"), encoding
+
+
+def decode_typed(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
+    """As `decode`, for a file that a person saved: a guessed code page is reported."""
+    text, used = decode(data, path, encoding)
+    if encoding is None and used.startswith("cp"):
+        warn(f"{path.name}: not UTF-8, so read as {used}. If names look garbled, save it as UTF-8.")
+    return text, used
 
 
 def tidy(text: str) -> str:
