@@ -129,7 +129,7 @@ def test_an_event_cannot_write_outside_the_folder(tmp_path):
     output = microzone.build(
         towns.project(event=[towns.SCENARIO | {"name": "../../x"}]), out=tmp_path / "a/out", rasters_only=True
     )
-    assert {name.split("/")[1] for name in snapshot(tmp_path) if not name.endswith(".lock")} == {"out"}
+    assert {name.split("/")[1] for name in snapshot(tmp_path)} == {"out"}
     assert output.run["events"][0]["name"] == "../../x"
 
 

@@ -11,6 +11,7 @@ import towns
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Transformer
+from support import real_data
 
 import microzone
 from microzone import InputError
@@ -199,3 +200,10 @@ def test_a_damaged_table_gives_plausible_values_or_our_error(tmp_path_factory, d
     path.write_bytes(content)
     with contextlib.suppress(InputError):
         assert np.isfinite(read_stations(StationSettings(path=path), REGION).stations.places.easting).all()
+
+
+def test_a_real_spreadsheet_with_several_rows_a_station_and_stray_text():
+    with pytest.warns(microzone.DataWarning) as caught:
+        read = read_stations(StationSettings(path=real_data("california/HVSR_tian.xlsx")), None)
+    assert any("0.15/0.22" in str(warning.message) for warning in caught)
+    assert np.exp(read.stations.ln_values["t1"][read.stations.ids == "PFO"]) == pytest.approx([1 / 7.5])

@@ -29,7 +29,7 @@ for command in (
     inspecting.sample,
 ):
     app.command(rich_help_panel="Maps")(command)
-app.command("site-terms", rich_help_panel="Station values from data")(inspecting.site_terms)
+app.command("site-terms", rich_help_panel="Station values from measurements")(inspecting.site_terms)
 survey.register(app)
 
 

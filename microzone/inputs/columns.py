@@ -38,6 +38,7 @@ _ACCELERATION = {
 _ACCELERATION_G = {"g": GAL_PER_G, "%g": GAL_PER_G / 100, "pctg": GAL_PER_G / 100}
 _MOTION_VELOCITY = {"cm/s": 1, "cms": 1, "kine": 1, "m/s": 100, "mps": 100, "mm/s": 0.1}
 _SIGMA = (0.0, 5.0)
+_GARBLED_SHARE = 0.2  # a few cells such as 0.15/0.22 are left out; more mean a misread column
 
 
 class Kind(NamedTuple):
@@ -179,7 +180,7 @@ def read_values(table: Table, column: Column, *, report: bool = True) -> Floats:
         raise InputError(
             f"{where}: the unit {column.unit!r} is not one of {listing(kind.units, 12)}. Correct the header."
         )
-    values = table.numbers(column.header)
+    values = table.numbers(column.header, garbled_share=_GARBLED_SHARE if report else 0)
     low, high = kind.plausible
     unusable = np.isin(np.abs(values), (9999, 99999, 999999)) | (values < -9)
     if column.quantity != "intensity":
@@ -194,13 +195,13 @@ def read_values(table: Table, column: Column, *, report: bool = True) -> Floats:
         )
     missing = np.flatnonzero(np.isnan(values))
     if report:
-        unit = column.unit or f"{our_unit}, assumed"
+        unit = "" if our_unit == "-" else f" in {column.unit or our_unit + ' (assumed)'}"
         table.notes.append(
-            f"{column.quantity} from {column.header!r} ({unit}): {len(table) - missing.size} values"
+            f"{column.quantity} from {column.header!r}{unit}: {len(table) - missing.size} values"
         )
     if report and missing.size and not column.quantity.endswith("sigma"):
         cells = table.text(column.header)
-        seen = listing(sorted({repr(cells[row]) if cells[row] else "empty" for row in missing}), 4)
+        seen = listing(sorted({repr(cells[row]) if cells[row] else "empty" for row in missing}), 6)
         warn(
             f"{table.name}, column {column.header!r}: {missing.size} of {len(table)} rows left out ({seen})."
         )

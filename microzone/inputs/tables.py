@@ -76,13 +76,16 @@ class Table:
         cells = map(tidy, self.columns[self.headers.index(header)])
         return [cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in cells]
 
-    def numbers(self, header: str) -> Floats:
-        """The column as numbers, with NaN where a cell holds none."""
+    def numbers(self, header: str, *, garbled_share: float = 0) -> Floats:
+        """The column as numbers, with NaN where a cell holds none.
+
+        A garbled cell is an error, unless such cells are within `garbled_share` of all and the caller reports them.
+        """
         cells = self.columns[self.headers.index(header)]
         if self._mark != "," and (values := _plain_numbers(cells)) is not None:
             return values
         mark = decimal_mark(cells) or self._mark_for(header, cells)
-        return self._parsed(header, lambda cell: parse_number(cell, mark), "a number")
+        return self._parsed(header, lambda cell: parse_number(cell, mark), "a number", garbled_share)
 
     def degrees(self, header: str) -> Floats:
         """The column as decimal degrees, also from degrees and minutes."""
@@ -108,12 +111,16 @@ class Table:
                 )
         return self._mark or "."
 
-    def _parsed(self, header: str, parse: Callable[[str], float], what: str) -> Floats:
-        values = np.empty(len(self))
+    def _parsed(
+        self, header: str, parse: Callable[[str], float], what: str, garbled_share: float = 0
+    ) -> Floats:
+        values, allowed = np.full(len(self), np.nan), int(garbled_share * len(self))
         for row, cell in enumerate(self.columns[self.headers.index(header)]):
             try:
                 values[row] = parse(cell)
             except ValueError:
+                if (allowed := allowed - 1) >= 0:
+                    continue
                 raise InputError(
                     f"{self.source}, row {self.lines[row]}, column {header!r}: {cell[:40]!r} is not {what}. "
                     "Correct it or leave it empty; a unit belongs in the header."
@@ -154,7 +161,9 @@ def _headers(rows: sheets.Rows, notes: list[str]) -> tuple[list[str], sheets.Row
     return headers, rows[2:]
 
 
-def _regular_rows(source: str, rows: Iterable[sheets.Row], header: list[str]) -> Iterator[sheets.Row]:
+def _regular_rows(
+    source: str, rows: Iterable[sheets.Row], header: list[str]
+) -> Iterator[tuple[int, tuple[str, ...]]]:
     """Rows as wide as the header, without blank rows, comments or repeats of the header."""
     width = len(header)
     for line, cells in rows:
@@ -166,7 +175,8 @@ def _regular_rows(source: str, rows: Iterable[sheets.Row], header: list[str]) ->
                 f"{source}, row {line}: {len(cells)} cells under {width} headers. "
                 "Quote cells that hold the delimiter (decimal commas too), or name every column."
             )
-        yield line, cells if len(cells) == width else (cells + [""] * width)[:width]
+        # Tuples of text are no work for the garbage collector, which matters at a million rows.
+        yield line, tuple(cells if len(cells) == width else (cells + [""] * width)[:width])
 
 
 def _one_sheet(

@@ -19,6 +19,7 @@ from microzone.pipeline.events import read_event
 from microzone.project import EventSettings, Project
 
 Result = TypeVar("Result")
+_LARGE_CELLS = 50_000_000
 
 
 class _Findings(list[dict[str, str]]):
@@ -105,6 +106,12 @@ def check_project(project: Project) -> list[dict[str, str]]:
     table = findings.attempt(
         "class table", lambda: read_class_table(project.geology.class_table), lambda read: read.notes
     )
+    if area is not None and (cells := area.grid.rows * area.grid.columns) > _LARGE_CELLS:
+        findings.add(
+            "geology",
+            "warning",
+            f"{cells:,} cells will take a while. For one city, set [grid] bounds_lonlat or boundary.",
+        )
     if area is None:  # the other files can still be read, though not placed
         if stations_settings := project.stations:
             findings.attempt(

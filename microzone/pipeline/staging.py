@@ -191,6 +191,8 @@ def staging(out: Path) -> Iterator[Stage]:
             finally:
                 _undo(work, out)
                 shutil.rmtree(work, ignore_errors=True)
+                with suppress(OSError):  # on Windows, releasing the lock removes it
+                    Path(f"{work}.lock").unlink()
     except Timeout as error:
         raise OutputError(
             f"{out}: another microzone is writing there. Wait for it, or choose another folder with --out."

@@ -1,0 +1,162 @@
+"""Hold-out accuracy on real data, as the tables of docs/validation.md. It takes about ten minutes.
+
+python benchmarks/accuracy.py [PART ...]     parts: ground shaking inference periods bands tohoku
+"""
+
+import sys
+import warnings
+from unittest import mock
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+from workloads import DATA
+
+import microzone
+from microzone.inputs.stations import read_stations
+from microzone.project import StationSettings
+from microzone.site import joining
+from microzone.site.amplification import BANDS_S
+from microzone.site.spectrum import fit_peak
+
+GEONET = DATA / "wellington" / "NZdatabase_flatfile_PSA_05pc_GeoMean.csv"
+RIDGECREST = DATA / "california" / "SA_rotd50.0_2020.03.31.csv"
+TOHOKU = DATA / "tokyo" / "tohoku-2011-stationlist.json"
+CITIES = {"Wellington": [174.70, -41.36, 175.10, -41.08], "Christchurch": [172.3, -43.7, 172.85, -43.3]}
+TOKYO = {"path": DATA / "tokyo" / "landform.gpkg", "class_column": "code", "exclude": ["水部"]}
+METHODS = ["microzone", "class-mean", "plain-idw", "ordinary-kriging", "no-site-correction"]
+
+
+def new_zealand(city):
+    return {
+        "grid": {"bounds_lonlat": CITIES[city]},
+        "geology": {"path": DATA / "wellington" / "gid_nz.tif", "exclude": [0]},
+        "stations": {"path": DATA / "wellington" / "Geonet_Metadata_Summary_v1.4.csv"},
+    }
+
+
+def los_angeles():
+    """Ridgecrest records around Los Angeles. Lacking geology, the commonest mapped Vs30 values stand in for classes."""
+    sites = pd.read_csv(RIDGECREST, low_memory=False).drop_duplicates(["StationLongitude", "StationLatitude"])
+    mapped = sites["Vs30_mps_CA_map"]
+    points = geopandas.GeoSeries.from_xy(
+        sites["StationLongitude"], sites["StationLatitude"], crs=4326
+    ).to_crs(32611)
+    cells = shapely.voronoi_polygons(shapely.MultiPoint(list(points)), ordered=True).geoms
+    classes = mapped.where(mapped.isin(mapped.value_counts().index[:14]), 0).tolist()
+    return {
+        "grid": {"bounds_lonlat": [-118.7, 33.6, -117.2, 34.4], "cell_size_m": 500},
+        "geology": {"path": geopandas.GeoDataFrame({"unit": classes}, geometry=list(cells), crs=32611)},
+        "records": {"path": RIDGECREST},
+    }
+
+
+def recorded():
+    return {city: new_zealand(city) | {"records": {"path": GEONET}} for city in CITIES} | {
+        "Los Angeles": los_angeles()
+    }
+
+
+def show(region, scores):
+    for (target, scheme), rows in scores.groupby(["target", "scheme"], sort=False):
+        by_method = rows.set_index("method")
+        ours = by_method.loc["microzone"]
+        errors = " | ".join(
+            f"{by_method['rmse'][method]:.3f}" for method in METHODS if method in by_method.index
+        )
+        print(
+            f"| {region} | {target} | {scheme} | {ours['n']} | {errors} | {ours['coverage_90']:.0%} |",
+            flush=True,
+        )
+
+
+def spectra(project, folds):
+    """The scores at 0.2, 0.5 and 1 s, followed by the three pooled."""
+    scores = microzone.validate(project, folds=folds).scores.query(
+        "source == 'records' and target.str.startswith('sa')"
+    )
+    totals = scores.assign(
+        rmse=scores["rmse"] ** 2 * scores["n"], coverage_90=scores["coverage_90"] * scores["n"]
+    )
+    pooled = totals.groupby(["scheme", "method"])[["n", "rmse", "coverage_90"]].sum().reset_index()
+    pooled = pooled.assign(
+        target="all three",
+        rmse=np.sqrt(pooled["rmse"] / pooled["n"]),
+        coverage_90=pooled["coverage_90"] / pooled["n"],
+    )
+    return pd.concat([scores, pooled])
+
+
+def ground():
+    for city in CITIES:
+        show(city, microzone.validate(new_zealand(city)).scores)
+    show("Tokyo", microzone.validate({"geology": TOKYO, "stations": {"path": TOHOKU}}).scores)
+
+
+def shaking():
+    for region, project in recorded().items():
+        show(region, spectra(project, 15 if region == "Wellington" else 8))
+
+
+def inference():
+    """With and without terms inferred from Vs30 and T1 at stations that have no records."""
+    for region, project in recorded().items():
+        pooled = "target == 'all three' and scheme == '5-fold' and method == 'microzone'"
+        kept = spectra(project, None).query(pooled)["rmse"].item()
+        with mock.patch.object(joining, "_FEWEST_TO_INFER", np.inf):
+            print(
+                f"{region}: {kept:.3f} with inferred terms, {spectra(project, None).query(pooled)['rmse'].item():.3f} without"
+            )
+
+
+def periods():
+    terms = microzone.site_terms(RIDGECREST).stations
+    survey = read_stations(StationSettings(path=DATA / "california" / "HVSR_tian.xlsx"), None).stations
+    measured = pd.Series(survey.ln_values["t1"], index=survey.ids).groupby(level=0).mean()
+    terms["ln_hv"] = terms["id"].str.split(".").str[-1].map(measured)
+    print(f"{terms['ln_hv'].notna().sum()} stations have site terms and an H/V peak")
+    for name, least_gp in (("any peak", 0), ("Gp of 2 or more", 2), ("Gp of 3 or more", 3)):
+        both = terms[terms["gp"] >= least_gp].dropna(subset=["t1_s", "ln_hv"])
+        ratios = np.log(both["t1_s"]) - both["ln_hv"]
+        print(
+            f"| {name} | {len(both)} | {np.exp(ratios.median()):.2f} | {np.sqrt((ratios**2).mean()):.2f} | "
+            f"{np.log(both['t1_s']).corr(both['ln_hv']):.2f} | {(ratios.abs() < np.log(2)).mean():.0%} |"
+        )
+
+
+def bands():
+    """How well T1 and Gp stand for a station's own terms, where the ground amplifies twofold or more."""
+    for name, path in (("New Zealand", GEONET), ("Ridgecrest", RIDGECREST)):
+        terms = microzone.site_terms(path).stations.query("gp >= 2")
+        spectrum = terms.filter(regex=r"af_sa_[0-9.]+$")
+        periods_s = np.array([float(column[6:]) for column in spectrum])
+        misfit = fit_peak(periods_s, np.log(spectrum.to_numpy()), np.full(len(terms), np.nan), 0.5)[2]
+        print(
+            f"{name}, {len(terms)} stations: spectrum misfit {np.sqrt(np.nanmean(misfit**2)):.2f}, sd of ln Gp {np.log(terms['gp']).std():.2f}"
+        )
+        for measure, band_s in BANDS_S.items():
+            curves = microzone.spectral_amplification(
+                np.geomspace(*band_s, 9)[:, None], terms["t1_s"], terms["gp"]
+            )
+            errors = np.log(curves).mean(axis=0) - np.log(terms[f"af_{measure}"])
+            print(f"  {measure}: bias {errors.mean():.2f}, RMSE {np.sqrt((errors**2).mean()):.2f}")
+
+
+def tohoku():
+    event = {
+        "name": "tohoku",
+        "type": "interface",
+        "observations": TOHOKU,
+        "rupture": TOHOKU.with_name("tohoku-2011-rupture.json"),
+    }
+    project = {"geology": TOKYO | {"class_table": DATA / "tokyo" / "classes.csv"}, "event": [event]}
+    show("Tokyo", microzone.validate(project, folds=100).scores.query("scheme == 'leave-one-out'"))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", microzone.MicrozoneWarning)
+    parts = {part.__name__: part for part in (ground, shaking, inference, periods, bands, tohoku)}
+    for chosen in sys.argv[1:] or parts:
+        print(f"\n{chosen}")
+        parts[chosen]()
