@@ -37,7 +37,9 @@ def new_zealand(city):
 
 
 def los_angeles():
-    """Ridgecrest records around Los Angeles. Lacking geology, the commonest mapped Vs30 values stand in for classes."""
+    """Ridgecrest records around Los Angeles. Lacking geology, the commonest mapped Vs30 values stand in for
+    classes.
+    """
     sites = pd.read_csv(RIDGECREST, low_memory=False).drop_duplicates(["StationLongitude", "StationLatitude"])
     mapped = sites["Vs30_mps_CA_map"]
     points = geopandas.GeoSeries.from_xy(
@@ -106,7 +108,8 @@ def inference():
         kept = spectra(project, None).query(pooled)["rmse"].item()
         with mock.patch.object(joining, "_FEWEST_TO_INFER", np.inf):
             print(
-                f"{region}: {kept:.3f} with inferred terms, {spectra(project, None).query(pooled)['rmse'].item():.3f} without"
+                f"{region}: {kept:.3f} with inferred terms,"
+                f" {spectra(project, None).query(pooled)['rmse'].item():.3f} without"
             )
 
 
@@ -133,7 +136,8 @@ def bands():
         periods_s = np.array([float(column[6:]) for column in spectrum])
         misfit = fit_peak(periods_s, np.log(spectrum.to_numpy()), np.full(len(terms), np.nan), 0.5)[2]
         print(
-            f"{name}, {len(terms)} stations: spectrum misfit {np.sqrt(np.nanmean(misfit**2)):.2f}, sd of ln Gp {np.log(terms['gp']).std():.2f}"
+            f"{name}, {len(terms)} stations: spectrum misfit {np.sqrt(np.nanmean(misfit**2)):.2f}, sd of ln"
+            f" Gp {np.log(terms['gp']).std():.2f}"
         )
         for measure, band_s in BANDS_S.items():
             curves = microzone.spectral_amplification(

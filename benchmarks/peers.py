@@ -1,4 +1,6 @@
-"""What other tools need for the same work. Run as a script, it is the plain geopandas and rasterio baseline."""
+"""What other tools need for the same work. Run as a script, it is the plain geopandas and rasterio
+baseline.
+"""
 
 import subprocess
 import sys

@@ -84,7 +84,8 @@ def shake(folder):
     writing = timed(lambda: peers.write_rasters(folder, bands, CRS, output.grid.transform))
     theirs = len(bands) * gdal_seconds_per_band()
     print(
-        f"shake, {len(bands)} rasters: {ours:.1f} s, {memory:.0f} MiB; gdal_grid {theirs:.1f} s; {theirs / ours:.1f} times as fast"
+        f"shake, {len(bands)} rasters: {ours:.1f} s, {memory:.0f} MiB; gdal_grid {theirs:.1f} s;"
+        f" {theirs / ours:.1f} times as fast"
     )
     print(f"  only writing them: {writing:.1f} s; we take {ours / writing:.2f} times that")
     print(f"  first run after installing: {first:.1f} s; {theirs / first:.1f} times as fast as gdal_grid")
@@ -121,7 +122,8 @@ type = "intraslab"
         for _ in range(2)
     )
     print(
-        f"Tokyo, full build, {count} rasters: {ours:.1f} s, {memory:.0f} MiB; read, rasterise and write {theirs:.1f} s; {ours / theirs:.2f} times that"
+        f"Tokyo, full build, {count} rasters: {ours:.1f} s, {memory:.0f} MiB; read, rasterise and write"
+        f" {theirs:.1f} s; {ours / theirs:.2f} times that"
     )
 
 
@@ -138,7 +140,8 @@ def scaling(folder):
         )
         times.append(seconds)
         print(
-            f"build --rasters-only, {name}: {seconds:.1f} s ({seconds / times[0]:.1f} times), {memory:.0f} MiB"
+            f"build --rasters-only, {name}: {seconds:.1f} s ({seconds / times[0]:.1f} times),"
+            f" {memory:.0f} MiB"
         )
 
 
@@ -149,14 +152,14 @@ def fitting(folder):
         rng.uniform(0, 30_000, (2, 5)).repeat(1900, axis=1) + rng.normal(0, 300, (2, 9500)),
     ]
     values = np.exp(np.sin(east / 3000) + rng.normal(0, 0.2, 10_000))
-    print(
-        f"tuning on 10,000 clustered stations: {timed(lambda: microzone.Blend().fit(east, north, values, classes=east // 5000)):.1f} s"
-    )
+    seconds = timed(lambda: microzone.Blend().fit(east, north, values, classes=east // 5000))
+    print(f"tuning on 10,000 clustered stations: {seconds:.1f} s")
     seconds, memory = timed_process(
         *MICROZONE, "site-terms", write_flatfile(folder / "flatfile.csv"), "--out", folder / "terms.csv"
     )
     print(
-        f"site-terms, 200,000 records, 4,000 stations, 20 periods, whole process: {seconds:.1f} s, {memory:.0f} MiB"
+        f"site-terms, 200,000 records, 4,000 stations, 20 periods, whole process: {seconds:.1f} s,"
+        f" {memory:.0f} MiB"
     )
 
 
@@ -165,7 +168,8 @@ def country(folder):
     seconds, memory = timed_process(*MICROZONE, "build", project, "--rasters-only")
     output = microzone.Output.open(project.parent / "out")
     print(
-        f"{output.grid.rows * output.grid.columns:,} cells, {len(output.layers)} rasters: {seconds:.0f} s, {memory:.0f} MiB"
+        f"{output.grid.rows * output.grid.columns:,} cells, {len(output.layers)} rasters: {seconds:.0f} s,"
+        f" {memory:.0f} MiB"
     )
 
 

@@ -150,7 +150,8 @@ def main():
         FOLDER / "districts.geojson", COORDINATE_PRECISION=6
     )
 
-    # Stations take the paper's class values, changed by sediment that thickens toward the river's mouth, and by chance.
+    # Stations take the paper's class values, changed by sediment that thickens toward the river's mouth,
+    # and by chance.
     table = pd.read_csv(
         Path(microzone.__file__).parent / "inputs" / "tokyo_gas.csv", comment="#", index_col="class"
     )

@@ -106,7 +106,10 @@ def targets(folder):
         "geometry": {"coordinates": [139.73, 35.65]},
         "properties": {"station_type": "seismic", "channels": [channel]},
     }
-    station = '<station code="A" lon="139.73" lat="35.65"><comp name="HNE"><pga value="14.5" flag="0"/><psa03 value="30"/></comp></station>'
+    station = (
+        '<station code="A" lon="139.73" lat="35.65"><comp name="HNE"><pga value="14.5" flag="0"/><psa03'
+        ' value="30"/></comp></station>'
+    )
     ring = [[139.7, 35.5, 2], [139.9, 35.5, 2], [139.9, 35.4, 15], [139.7, 35.4, 15], [139.7, 35.5, 2]]
     rupture = {
         "metadata": {"mag": 7},
@@ -121,7 +124,10 @@ def targets(folder):
     records = towns.flatfile(4, 4)[0].drop(
         columns=["sa_0.15_gal", "sa_0.4_gal", "sa_0.7_gal", "sa_1.5_gal", "sa_3.0_gal"]
     )
-    plane = "strike_deg = 10\ndip_deg = 45\nlength_km = 30\nwidth_km = 15\n[blend]\nzeta = 10\nrg_m = 100\nradius_m = 5000\n[amplification]\nperiods_s = [0.5]\n"
+    plane = (
+        "strike_deg = 10\ndip_deg = 45\nlength_km = 30\nwidth_km = 15\n[blend]\nzeta = 10\nrg_m ="
+        " 100\nradius_m = 5000\n[amplification]\nperiods_s = [0.5]\n"
+    )
     return {
         "stations.csv": (
             towns.stations(3).round(4).assign(t1_sigma=0.1).to_csv(index=False),
@@ -143,7 +149,10 @@ def targets(folder):
         ),
         "list.json": (json.dumps({"features": [feature]}), event("observations")),
         "list.xml": (
-            f'<shakemap-data><earthquake mag="7" depth="9"/><stationlist>{station}</stationlist></shakemap-data>',
+            (
+                '<shakemap-data><earthquake mag="7"'
+                f' depth="9"/><stationlist>{station}</stationlist></shakemap-data>'
+            ),
             event("observations"),
         ),
         "rupture.json": (json.dumps(rupture), event("rupture")),
@@ -178,7 +187,7 @@ if __name__ == "__main__":
         for name, (valid, settings_for) in targets(Path(scratch)).items():
             try:
                 fuzz(
-                    Path(scratch) / (f"damaged-{name}"),
+                    Path(scratch) / f"damaged-{name}",
                     valid,
                     settings_for,
                     int(sys.argv[1]) if sys.argv[1:] else 1000,

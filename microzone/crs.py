@@ -61,9 +61,10 @@ def same_crs(first: str, second: str) -> bool:
 @lru_cache(maxsize=64)
 def _transformer(source: str, target: str) -> tuple[Transformer, bool]:
     try:
-        return Transformer.from_crs(
-            _parsed(source), _parsed(target), always_xy=True, allow_ballpark=False
-        ), True
+        return (
+            Transformer.from_crs(_parsed(source), _parsed(target), always_xy=True, allow_ballpark=False),
+            True,
+        )
     except ProjError:
         pass
     try:
@@ -92,9 +93,10 @@ def outline(bounds: Bounds, points: int = 33) -> tuple[Floats, Floats]:
     """Points along a rectangle's four edges."""
     west, south, east, north = bounds
     across, up, ones = np.linspace(west, east, points), np.linspace(south, north, points), np.ones(points)
-    return np.r_[across, east * ones, across[::-1], west * ones], np.r_[
-        south * ones, up, north * ones, up[::-1]
-    ]
+    return (
+        np.r_[across, east * ones, across[::-1], west * ones],
+        np.r_[south * ones, up, north * ones, up[::-1]],
+    )
 
 
 def transform_bounds(source: str, target: str, bounds: Bounds) -> Bounds:

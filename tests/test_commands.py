@@ -20,7 +20,10 @@ from microzone.pipeline import examples
 
 
 def test_help_and_import_leave_the_numerical_stack_alone():
-    code = "import sys, microzone.cli\nsys.argv[1:] = ['--help']\ntry: microzone.cli.main()\nfinally: print(*sys.modules)"
+    code = (
+        "import sys, microzone.cli\nsys.argv[1:] = ['--help']\ntry: microzone.cli.main()\nfinally:"
+        " print(*sys.modules)"
+    )
     printed = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, encoding="utf-8"
     ).stdout.split()
@@ -122,7 +125,10 @@ def mirror(tmp_path, monkeypatch):
     served = tmp_path / "served/some/repo/abc/two  spaces.csv"
     served.parent.mkdir(parents=True)
     digest = hashlib.sha256(shutil.copy(source / "stations.csv", served).read_bytes()).hexdigest()
-    entry = f'name = "stations.csv"\nrepository = "some/repo"\ncommit = "abc"\npath = "two  spaces.csv"\nsha256 = "{digest}"'
+    entry = (
+        'name = "stations.csv"\nrepository = "some/repo"\ncommit = "abc"\npath = "two  spaces.csv"\nsha256 ='
+        f' "{digest}"'
+    )
     (example / "downloads.toml").write_text(f"[[file]]\n{entry}\n")
     monkeypatch.setattr(examples, "EXAMPLES", example.parent)
     monkeypatch.setenv("no_proxy", "127.0.0.1")

@@ -262,7 +262,10 @@ def test_a_jshis_mesh_file_is_the_geology(build, tmp_path):
 
 def test_a_virtual_file_cannot_read_another(build, tmp_path):
     named().to_file(tmp_path / "private.gpkg")
-    layer = f'<OGRVRTLayer name="private"><SrcDataSource>{tmp_path / "private.gpkg"}</SrcDataSource></OGRVRTLayer>'
+    layer = (
+        "<OGRVRTLayer"
+        f' name="private"><SrcDataSource>{tmp_path / "private.gpkg"}</SrcDataSource></OGRVRTLayer>'
+    )
     (tmp_path / "a.geojson").write_text(f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>")
     with pytest.raises(InputError, match="virtual file"):
         build(tmp_path / "a.geojson")

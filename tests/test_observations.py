@@ -146,7 +146,10 @@ def test_station_lists_give_the_larger_unflagged_horizontal_of_instruments(tmp_p
             f'<comp name="{code}"><psa03 value="{value}" flag="{flag}"/></comp>'
             for code, (value, flag) in own.items()
         )
-        xml += f'<station code="{name}" lon="139.7" lat="35.6" netid="{"JP" if kind == "seismic" else "DYFI"}">{parts}</station>'
+        xml += (
+            f'<station code="{name}" lon="139.7" lat="35.6"'
+            f' netid="{"JP" if kind == "seismic" else "DYFI"}">{parts}</station>'
+        )
     (tmp_path / "list.json").write_text(json.dumps({"features": features}))
     (tmp_path / "list.xml").write_text(f"<stationlist>{xml}</stationlist>")
     for name in ("list.json", "list.xml"):

@@ -148,7 +148,8 @@ def test_auto_chooses_the_model_that_fits_and_says_why(tmp_path):
 
 
 def test_esm_layout(tmp_path):
-    header = "event_id;ev_latitude;ev_longitude;ev_depth_km;Mw;network_code;station_code;st_latitude;st_longitude;vs30_m_sec;rup_dist;rotD50_pga;rotD50_pgv;rotD50_T0_500"
+    header = "event_id;ev_latitude;ev_longitude;ev_depth_km;Mw;network_code;station_code;"
+    header += "st_latitude;st_longitude;vs30_m_sec;rup_dist;rotD50_pga;rotD50_pgv;rotD50_T0_500"
     (tmp_path / "esm.csv").write_text(f"{header}\nIT-1;42;13;9;6.1;IT;AQV;42.1;13;474;;120.5;9.5;210\n")
     records = read_records(tmp_path / "esm.csv", TableSettings(), None)
     assert (records.station_ids[0], records.component, records.vs30_mps[0]) == ("IT.AQV", "rotd50", 474)

@@ -21,7 +21,8 @@ from microzone.inputs.stations import read_stations
 from microzone.inputs.tables import read_table
 from microzone.project import StationSettings
 
-CLEAN = "id,lon,lat,t1_s,vs30_mps\n001,139.73,35.645,0.25,1250\nNA,139.74,35.65,0.5,180\n1E5,139.75,35.655,1.25,95.5\n"
+CLEAN = "id,lon,lat,t1_s,vs30_mps\n001,139.73,35.645,0.25,1250\n"
+CLEAN += "NA,139.74,35.65,0.5,180\n1E5,139.75,35.655,1.25,95.5\n"
 REGION = Region(towns.CRS, (towns.WEST, towns.SOUTH, towns.WEST + towns.WIDTH, towns.SOUTH + towns.HEIGHT))
 
 
@@ -66,10 +67,16 @@ VARIANTS = {
     "unit row": headed("id,lon,lat,t1,vs30\n,deg,deg,s,m/s"),
     "full-width digits": CLEAN.replace("139.74", "１３９．７４").replace("180", "１８０"),
     "degrees and minutes": CLEAN.replace("35.645", "35°38.7'").replace("139.75", "139度45分"),
-    "frequency": "id,lon,lat,f0,vs30\n001,139.73,35.645,4,1250\nNA,139.74,35.65,2,180\n1E5,139.75,35.655,0.8,95.5\n",
-    "km/s": "id,lon,lat,t1_s,Vs30 (km/s)\n1E5,139.75,35.655,1.25,0.0955\n001,139.73,35.645,0.25,1.25\nNA,139.74,35.65,0.5,0.18\n",
-    "comments and a repeated header": "# made by hand\n"
-    + CLEAN.replace("\nNA", "\n# north side\nid,lon,lat,t1_s,vs30_mps\nNA"),
+    "frequency": (
+        "id,lon,lat,f0,vs30\n001,139.73,35.645,4,1250\nNA,139.74,35.65,2,180\n1E5,139.75,35.655,0.8,95.5\n"
+    ),
+    "km/s": (
+        "id,lon,lat,t1_s,Vs30"
+        " (km/s)\n1E5,139.75,35.655,1.25,0.0955\n001,139.73,35.645,0.25,1.25\nNA,139.74,35.65,0.5,0.18\n"
+    ),
+    "comments and a repeated header": (
+        "# made by hand\n" + CLEAN.replace("\nNA", "\n# north side\nid,lon,lat,t1_s,vs30_mps\nNA")
+    ),
 }
 
 
@@ -111,7 +118,7 @@ def test_workbooks(read, tmp_path):
 
 @pytest.mark.parametrize("cell", ["", "-", "-99999", "<0.1", "0", "-1", "n/a", "#N/A", "不明", "9999"])
 def test_an_unusable_cell_is_left_out_for_that_quantity_only(read, cell):
-    with pytest.warns(microzone.DataWarning, match="'t1_s': 1 of 3 rows left out"):
+    with pytest.warns(microzone.DataWarning, match=r"'t1_s': 1 of 3 rows left out"):
         table = read(CLEAN.replace("0.5,", f"{cell},"))
     assert np.isnan(table["t1"][1])
     assert table["vs30"][1] == pytest.approx(180)
@@ -145,7 +152,7 @@ def test_faults_name_the_file_and_the_cause(read, content, message):
 
 def test_japanese_plane_coordinates_are_never_misplaced(read):
     content = "id,X,Y,t1_s\nA,-39000,-9000,0.3\nB,-38000,-7000,0.4\n"
-    with pytest.raises(InputError, match='northing X.*easting = "Y", northing = "X"'):
+    with pytest.raises(InputError, match=r'northing X.*easting = "Y", northing = "X"'):
         read(content, REGION, crs=towns.CRS)
     assert read(content, REGION, crs=towns.CRS, columns={"easting": "Y", "northing": "X"})[
         "east"

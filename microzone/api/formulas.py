@@ -35,7 +35,8 @@ def _measure(name: str, known: tuple[str, ...]) -> Measure:
         measure = Measure("")
     if measure.kind not in known or (measure.kind == "sa") != (measure.period_s > 0):
         raise InputError(
-            f"{name!r} is no measure. Use {listing(known).replace('sa', 'or Sa with its period, as in sa_0.5')}."
+            f"{name!r} is no measure. Use"
+            f" {listing(known).replace('sa', 'or Sa with its period, as in sa_0.5')}."
         )
     return measure
 
@@ -58,7 +59,8 @@ def spectral_amplification(
 def vs30_amplification(vs30_mps: ArrayLike, measure: str, *, relation: str = "yokohama") -> Floats:
     """Weak-motion amplification of "pga", "pgv", "psi" or "sa_0.5", over the relation's own reference ground.
 
-    PSI has the relation "chugoku", and Sa "seyhan-stewart-2014". Vs30 outside the range is clamped, with a warning.
+    PSI has the relation "chugoku", and Sa "seyhan-stewart-2014". Vs30 outside the range is clamped, with a
+    warning.
 
     >>> vs30_amplification([200, 633], "pgv").round(2).tolist()
     [1.88, 1.0]
@@ -71,7 +73,8 @@ def vs30_amplification(vs30_mps: ArrayLike, measure: str, *, relation: str = "yo
     ln_vs30, chosen = np.log(_positive("vs30_mps", vs30_mps)), able[relation]
     if outside := int((np.abs(chosen.clamp(ln_vs30) - ln_vs30) > 1e-9).sum()):
         warn(
-            f"{outside} values are outside {chosen.lowest_mps:g} to {chosen.highest_mps:g} m/s, and were clamped.",
+            f"{outside} values are outside {chosen.lowest_mps:g} to {chosen.highest_mps:g} m/s, and were"
+            " clamped.",
             RangeWarning,
         )
     return np.exp(chosen.ln_unclamped(chosen.clamp(ln_vs30)))
@@ -90,7 +93,8 @@ def ground_motion(
 ) -> Floats:
     """A model's median on stiff ground, in gal or cm/s and in the model's own component.
 
-    The distance is Joyner-Boore for "bssa14", else to the rupture. "si-midorikawa-1999" has only 600 m/s ground.
+    The distance is Joyner-Boore for "bssa14", else to the rupture. "si-midorikawa-1999" has only 600 m/s
+    ground.
 
     >>> ground_motion("si-midorikawa-1999", "pgv", magnitude=7, distance_km=[10, 50]).round(1).tolist()
     [32.6, 8.7]
@@ -98,7 +102,8 @@ def ground_motion(
     wanted = _measure(measure, ("pga", "pgv", "sa"))
     if model not in PUBLISHED or not PUBLISHED[model].covers(wanted):
         raise InputError(
-            f"{model!r} does not give {measure}. Choose from {listing(n for n, m in PUBLISHED.items() if m.covers(wanted))}."
+            f"{model!r} does not give {measure}. Choose from"
+            f" {listing(n for n, m in PUBLISHED.items() if m.covers(wanted))}."
         )
     event = validated(
         EventSettings,
@@ -120,7 +125,8 @@ def ground_motion(
 
 
 class Blend:
-    """Class means blended with station values, on coordinates in true metres. The settings are those of [blend].
+    """Class means blended with station values, on coordinates in true metres. The settings are those of
+    [blend].
 
     >>> blend = Blend(zeta=100, rg_m=100, radius_m=5000, smoothing_m=0)
     >>> blend = blend.fit([0], [0], [0.8], classes=["lowland"], class_values={"lowland": 0.2})
@@ -165,7 +171,9 @@ class Blend:
         class_values: Mapping[Hashable, float] | None = None,
         sigma: ArrayLike | None = None,
     ) -> Self:
-        """Fit to positive station values. `class_values` replace the stations' class means; `sigma` is in ln."""
+        """Fit to positive station values. `class_values` replace the stations' class means; `sigma` is in
+        ln.
+        """
         labels = {None} if classes is None else set(np.asarray(classes, dtype=object).ravel())
         table = dict(class_values or {})
         self._numbers = {label: number for number, label in enumerate(sorted(labels | set(table), key=repr))}

@@ -30,13 +30,15 @@ def build(
 ) -> Output:
     """Build every map of a project into `out` (default: out/ beside the project file).
 
-    In a dict, each `path` may also be a DataFrame or GeoDataFrame. `workers` is a number of threads, `scheduler`
+    In a dict, each `path` may also be a DataFrame or GeoDataFrame. `workers` is a number of threads,
+    `scheduler`
     the address of a Dask cluster, and `progress` is called with a step's name, the amount done and the total.
 
     >>> import geopandas, shapely, tempfile
-    >>> square = geopandas.GeoDataFrame({"unit": ["Terrace"]}, geometry=[shapely.box(0, 0, 500, 500)], crs=6677)
+    >>> square = geopandas.GeoDataFrame({"unit": ["Terrace"]}, geometry=[shapely.box(0, 0, 500, 500)])
+    >>> project = {"geology": {"path": square, "crs": "EPSG:6677", "class_table": "tokyo-gas"}}
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     output = build({"geology": {"path": square, "class_table": "tokyo-gas"}}, out=f"{folder}/out", rasters_only=True)
+    ...     output = build(project, out=f"{folder}/out", rasters_only=True)
     ...     print(output.read("site/t1").values.shape, output.read("site/t1").values[0, 0].round(3))
     (10, 10) 0.164
     """
@@ -59,7 +61,9 @@ def shake(
     scheduler: str | None = None,
     progress: OnProgress = None,
 ) -> Output:
-    """Compute one event's rasters on the site model already in `out`. Refuses if that model's inputs have changed."""
+    """Compute one event's rasters on the site model already in `out`. Refuses if that model's inputs have
+    changed.
+    """
     from microzone.pipeline.shake import shake_event
     from microzone.pipeline.tiles import Computing
 
@@ -150,7 +154,9 @@ def init(
     out: PathName = "project.toml",
     language: str = "en",
 ) -> list[str]:
-    """Inspect the files and write a commented project file. Returns what is left to decide; nothing if it builds."""
+    """Inspect the files and write a commented project file. Returns what is left to decide; nothing if it
+    builds.
+    """
     from microzone.pipeline.scaffold import write_project_file
 
     files = {"geology": geology, "stations": stations, "records": records, "class_table": class_table}

@@ -33,7 +33,7 @@ class Model:
     def predict(
         self, points: Any, *, crs: str | None = None, columns: Mapping[str, str] | None = None
     ) -> "pd.DataFrame":
-        """Every layer's value at the points: a file, DataFrame or GeoDataFrame, read as a station table is."""
+        """Every layer's value at the points: a file or (Geo)DataFrame, read as a station table is."""
         return frame(self._model.predict(point_settings(points, crs, columns)))
 
     @property
@@ -44,12 +44,17 @@ class Model:
 
     def _repr_html_(self) -> str:
         site = self._model.maps.site
-        return f"{self.settings.to_html(index=False)}<p>Amplification: {escape(f'{site.model} ({site.model_reason})')}</p>"
+        return (
+            f"{self.settings.to_html(index=False)}<p>Amplification:"
+            f" {escape(f'{site.model} ({site.model_reason})')}</p>"
+        )
 
 
 @dataclass(frozen=True)
 class Validation:
-    """Hold-out `scores` for each target, scheme and method; a sentence on each in `verdicts`; and the held-out `pairs`."""
+    """Hold-out `scores` for each target, scheme and method; a sentence on each in `verdicts`; and the held-
+    out `pairs`.
+    """
 
     scores: "pd.DataFrame"
     verdicts: list[str]
@@ -86,4 +91,7 @@ class SiteTerms:
     untied_stations: list[str]
 
     def _repr_html_(self) -> str:
-        return f"<p>Relative to {escape(self.reference)}</p>{self.stations.to_html(max_rows=12, max_cols=12, index=False)}"
+        return (
+            "<p>Relative to"
+            f" {escape(self.reference)}</p>{self.stations.to_html(max_rows=12, max_cols=12, index=False)}"
+        )

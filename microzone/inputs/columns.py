@@ -15,8 +15,10 @@ from microzone.motion import GAL_PER_G, Measure
 
 # Ours first, then other people's, best first.
 NAMES = {
-    "id": "id station_id station station_code site_code site_id sta code site name station_name site_name "
-    "観測点コード 観測点番号 地点番号 観測点 観測点名 地点 地点名 番号 no",
+    "id": (
+        "id station_id station station_code site_code site_id sta code site name station_name site_name "
+        "観測点コード 観測点番号 地点番号 観測点 観測点名 地点 地点名 番号 no"
+    ),
     "lon": "lon long longitude lng longtitude station_lon station_longitude st_longitude lon_deg 経度 東経",
     "lat": "lat latitude station_lat station_latitude st_latitude lat_deg 緯度 北緯",
     "easting": "easting east easting_m e",
@@ -189,9 +191,9 @@ def read_values(table: Table, column: Column, *, report: bool = True) -> Floats:
     if (odd := np.flatnonzero((values < low) | (values > high))).size:
         guess = " It looks like km/s." if column.quantity == "vs30_mps" and values[odd[0]] < 5 else ""
         raise InputError(
-            f"{where}, row {table.lines[odd[0]]}: {values[odd[0]]:g} {our_unit} is implausible "
-            f"(expected {low:g} to {high:g}; {odd.size} such rows).{guess} Correct the value, "
-            f"or state the unit in the header, as in '{split_header(column.header)[0]} ({list(kind.units)[-1]})'."
+            f"{where}, row {table.lines[odd[0]]}: {values[odd[0]]:g} {our_unit} is implausible (expected"
+            f" {low:g} to {high:g}; {odd.size} such rows).{guess} Correct the value, or state the unit in the"
+            f" header, as in '{split_header(column.header)[0]} ({list(kind.units)[-1]})'."
         )
     missing = np.flatnonzero(np.isnan(values))
     if report:

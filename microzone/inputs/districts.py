@@ -29,8 +29,9 @@ def read_districts(settings: DistrictSettings, grid: Grid) -> tuple[dict[str, An
         if not touching.size:
             theirs = crs_tools.describe_extent(features.crs, tuple(shapely.total_bounds(features.geometries)))
             raise InputError(
-                f"{table.source} covers {theirs}, but the map {crs_tools.describe_extent(grid.crs, grid.bounds)}. "
-                "They do not overlap: check the file and its CRS."
+                f"{table.source} covers {theirs}, but the map"
+                f" {crs_tools.describe_extent(grid.crs, grid.bounds)}. They do not overlap: check the file"
+                " and its CRS."
             )
         names = table.text(header)
         for row in touching:

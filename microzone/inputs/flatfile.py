@@ -47,7 +47,9 @@ def _sa(period_s: float) -> str:
 
 
 def _layout(table: Table) -> tuple[str, list[Column], str]:
-    """A known layout's name, its motion columns with their unstated units, and text that names its component."""
+    """A known layout's name, its motion columns with their unstated units, and text that names its
+    component.
+    """
     headers = table.headers
     if table.find("CuspID"):
         found = [re.fullmatch(r"(?i)(?:f([0-9]+\.[0-9]+)SA|(PGA|PGV))_(\w+)", header) for header in headers]
@@ -171,8 +173,9 @@ def read_records(
     chosen |= {column.quantity: column for column in motions if column.quantity not in mapped}
     if not chosen:
         raise InputError(
-            f"{table.source}: no column of pga_gal, pgv_cms or sa_0.5_gal among {listing(filter(None, table.headers), 20)}. "
-            'Rename yours, or map it with its unit, as in columns = { pga_g = "Peak" }.'
+            f"{table.source}: no column of pga_gal, pgv_cms or sa_0.5_gal among"
+            f" {listing(filter(None, table.headers), 20)}. Rename yours, or map it with its unit, as in"
+            ' columns = { pga_g = "Peak" }.'
         )
     table.notes.append(f"{layout} layout")
     # Long periods are often missing, and flatfiles have dozens of them, so only observations are itemised.
@@ -225,9 +228,11 @@ def read_records(
             for measure in sorted(values)
             if not np.isnan(values[measure][kept]).all()
         },
-        component=getattr(settings, "component", None)
-        if not event and getattr(settings, "component", None)
-        else _component(table, hint),
+        component=(
+            getattr(settings, "component", None)
+            if not event and getattr(settings, "component", None)
+            else _component(table, hint)
+        ),
         magnitude_type=table.text(scale)[0] if scale else "",
         unstated_units=tuple(name for name, column in chosen.items() if not column.unit),
         notes=table.notes,
@@ -238,7 +243,8 @@ def read_records(
     )
     if (lost := int((~kept).sum())) and not event:
         warn(
-            f"{table.name}: {lost} of {len(table)} records are excluded, underground, or lack a position or a value."
+            f"{table.name}: {lost} of {len(table)} records are excluded, underground, or lack a position or a"
+            " value."
         )
     return records
 

@@ -124,7 +124,7 @@ def _one_layer(path: Path, layers: np.ndarray, wanted: str | None, kind: str) ->
     names = [name for name, geometry in layers if geometry]
     fitting = [name for name, geometry in layers if geometry and (kind in geometry or "Unknown" in geometry)]
     if wanted in names or (len(names) == 1 and (wanted is None or path.suffix.lower() == ".zip")):
-        return wanted if wanted in names else names[0]
+        return names[names.index(wanted) if wanted in names else 0]
     if wanted is None and len(fitting) == 1:
         return fitting[0]
     raise InputError(
@@ -164,19 +164,22 @@ def read_features(source: Any, settings: LayerSettings, kind: str) -> Features:
         raise InputError(f"{name}: holds no geometry. Give a layer of {kind.lower()}s.")
     if settings.crs is None and (frame.crs is None or "undefined" in frame.crs.name.lower()):
         raise InputError(
-            f'{name}: has no CRS. Set `crs` beside its `path`, such as crs = "EPSG:6677", or assign one in a GIS.'
+            f'{name}: has no CRS. Set `crs` beside its `path`, such as crs = "EPSG:6677", or assign one in a'
+            " GIS."
         )
     crs = crs_tools.parse_crs(settings.crs or frame.crs, name)
     if settings.crs and frame.crs and not crs_tools.same_crs(crs, frame.crs.to_wkt()):
         warn(
-            f"{Path(name).name}: read as {crs_tools.crs_name(crs)} as `crs` says, not as its own {frame.crs.name}."
+            f"{Path(name).name}: read as {crs_tools.crs_name(crs)} as `crs` says, not as its own"
+            f" {frame.crs.name}."
         )
     geometries = np.asarray(frame.geometry.array)
     west, south, east, north = shapely.total_bounds(geometries)
     if crs_tools.is_geographic(crs) and (max(-south, north) > 90 or max(-west, east) > 360):
         swapped = max(-west, east) <= 90 and max(-south, north) <= 360
         raise InputError(
-            f"{name}: its coordinates ({west:g}, {south:g}) to ({east:g}, {north:g}) are not longitude and latitude. "
+            f"{name}: its coordinates ({west:g}, {south:g}) to ({east:g}, {north:g}) are not longitude and"
+            " latitude. "
             + (
                 "They fit in the other order; swap them."
                 if swapped

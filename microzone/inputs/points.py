@@ -93,8 +93,8 @@ def _position_headers(table: Table, settings: TableSettings) -> tuple[str, str, 
     if (east := table.find("x", "x座標")) and (north := table.find("y", "y座標")):
         return east, north, "xy"
     raise InputError(
-        f"{table.source}: no position columns among {listing(filter(None, table.headers), 20)}. Name them lon and lat, "
-        'or easting and northing with `crs`, or set columns = { lon = "...", lat = "..." }.'
+        f"{table.source}: no position columns among {listing(filter(None, table.headers), 20)}. Name them lon"
+        ' and lat, or easting and northing with `crs`, or set columns = { lon = "...", lat = "..." }.'
     )
 
 
@@ -110,10 +110,12 @@ def _check_order(
     if wrong or (unclear and swapped > 0 and 1.5 * swapped >= as_read):
         first, second = names[::-1] if swapped >= as_read else names
         raise InputError(
-            f"{table.source}: {swapped} of {len(east)} points fall on the geology with {names[1]!r} as {ours[0]} and "
-            f"{names[0]!r} as {ours[1]}, and {as_read} the other way, so the two may be swapped"
+            f"{table.source}: {swapped} of {len(east)} points fall on the geology with {names[1]!r} as"
+            f" {ours[0]} and {names[0]!r} as {ours[1]}, and {as_read} the other way, so the two may be"
+            " swapped"
             + (" (in this CRS, surveyors call the northing X)" if crs_tools.x_is_northing(crs) else "")
-            + f'. Swap them, or state the order: columns = {{ {ours[0]} = "{first}", {ours[1]} = "{second}" }}.'
+            + f'. Swap them, or state the order: columns = {{ {ours[0]} = "{first}", {ours[1]} ='
+            f' "{second}" }}.'
         )
 
 
@@ -130,8 +132,8 @@ def _table_positions(
     geographic = crs_tools.is_geographic(crs)
     if style == "lonlat" and not geographic and "lon" not in settings.columns:
         raise InputError(
-            f"{table.source}: {east_header!r} and {north_header!r} are degrees, but `crs` is {crs_tools.crs_name(crs)}. "
-            "Remove `crs`, or name the easting and northing in `columns`."
+            f"{table.source}: {east_header!r} and {north_header!r} are degrees, but `crs` is"
+            f" {crs_tools.crs_name(crs)}. Remove `crs`, or name the easting and northing in `columns`."
         )
     east, north = (
         table.degrees(name) if geographic else table.numbers(name) for name in (east_header, north_header)
@@ -144,8 +146,8 @@ def _table_positions(
         _check_order(table, (east_header, north_header), east, north, crs, region, unclear)
     if geographic and (odd := np.flatnonzero((np.abs(north) > 90) | (np.abs(east) > 360))).size:
         raise InputError(
-            f"{table.source}, row {table.lines[odd[0]]}: lon {east[odd[0]]:g}, lat {north[odd[0]]:g} is no place on "
-            "earth. Check whether the two are swapped; for plane coordinates, set `crs`."
+            f"{table.source}, row {table.lines[odd[0]]}: lon {east[odd[0]]:g}, lat {north[odd[0]]:g} is no"
+            " place on earth. Check whether the two are swapped; for plane coordinates, set `crs`."
         )
     table.notes.append(f"positions in {crs_tools.crs_name(crs)}")
     return east, north, crs
@@ -189,7 +191,8 @@ def not_excluded(table: Table, ids: list[str], exclude: tuple[str, ...]) -> Bool
     """Which rows stay. An id that matches nothing is an error, since a typo would keep a bad station in."""
     if unknown := sorted(set(exclude) - set(ids)):
         raise InputError(
-            f"{table.source}: `exclude` names {listing(unknown)}, not among its ids ({listing(ids, 4)}). Correct it."
+            f"{table.source}: `exclude` names {listing(unknown)}, not among its ids ({listing(ids, 4)})."
+            " Correct it."
         )
     if exclude:
         table.notes.append(f"excluded by id: {listing(exclude)}")

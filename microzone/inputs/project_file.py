@@ -84,7 +84,8 @@ def load_project(source: ProjectSource) -> tuple[Project, Path]:
         values = tomllib.loads(decode_typed(limits.read_bytes(path, 16 << 20), path)[0].replace("\r\n", "\n"))
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path}: not valid TOML: {error}. Put text in straight quotes, and write paths with / or in 'single quotes'."
+            f"{path}: not valid TOML: {error}. Put text in straight quotes, and write paths with / or in"
+            " 'single quotes'."
         ) from None
     if isinstance(values.get("format"), int) and values["format"] > PROJECT_FORMAT:
         raise InputError(f"{path}: format {values['format']} needs a newer microzone. Upgrade to open it.")

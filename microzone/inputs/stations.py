@@ -50,7 +50,8 @@ def _first_number(table: Table, header: str) -> float | None:
     values = values[~np.isnan(values)]
     if len(values) > 1:
         raise InputError(
-            f"{table.source}: {header!r} differs between rows, so their terms do not compare. Derive them together."
+            f"{table.source}: {header!r} differs between rows, so their terms do not compare. Derive them"
+            " together."
         )
     return float(values[0]) if len(values) else None
 
@@ -70,8 +71,9 @@ def read_stations(settings: StationSettings, region: Region | None) -> StationFi
             sigmas[header] = np.abs(table.numbers(f"{header}_sigma"))
     if not ln_values:
         raise InputError(
-            f"{table.source}: no column of t1_s, gp or vs30_mps among {listing(filter(None, table.headers), 20)}. "
-            'Rename yours, or map it, as in columns = { t1_s = "Period" }.'
+            f"{table.source}: no column of t1_s, gp or vs30_mps among"
+            f" {listing(filter(None, table.headers), 20)}. Rename yours, or map it, as in columns = {{ t1_s ="
+            ' "Period" }.'
         )
     if "vs30" in ln_values:
         warn_of_inferred_vs30(table)
@@ -84,7 +86,8 @@ def read_stations(settings: StationSettings, region: Region | None) -> StationFi
     merged = kept.merged()
     if len(merged) < len(kept):
         warn(
-            f"{table.name}: {len(kept) - len(merged)} rows share a place with another; their ln values were averaged."
+            f"{table.name}: {len(kept) - len(merged)} rows share a place with another; their ln values were"
+            " averaged."
         )
     table.notes.append(f"{len(table)} rows: {len(kept)} used, {len(table) - len(kept)} dropped")
     return StationFile(merged, _first_number(table, "reference_vs30_mps"), table.notes)

@@ -79,7 +79,8 @@ class Table:
     def numbers(self, header: str, *, garbled_share: float = 0) -> Floats:
         """The column as numbers, with NaN where a cell holds none.
 
-        A garbled cell is an error, unless such cells are within `garbled_share` of all and the caller reports them.
+        A garbled cell is an error, unless such cells are within `garbled_share` of all and the caller
+        reports them.
         """
         cells = self.columns[self.headers.index(header)]
         if self._mark != "," and (values := _plain_numbers(cells)) is not None:
@@ -106,8 +107,8 @@ class Table:
         for line, cell in zip(self.lines, cells, strict=True):
             if doubtful and doubtful in cell and is_ambiguous(cell):
                 raise InputError(
-                    f"{self.source}, row {line}, column {header!r}: {cell!r} could be a decimal or thousands. "
-                    "Save the numbers without thousands separators, and with one decimal mark."
+                    f"{self.source}, row {line}, column {header!r}: {cell!r} could be a decimal or thousands."
+                    " Save the numbers without thousands separators, and with one decimal mark."
                 )
         return self._mark or "."
 

@@ -47,7 +47,10 @@ def _area_notes(area: Area) -> list[str]:
     return [
         *area.geology.notes,
         f"{len(area.classes)} classes: {listing(area.classes, 30)}",
-        f"grid of {grid.columns} by {grid.rows} cells of {grid.cell_size_m:g} m in {crs_tools.crs_name(grid.crs)}",
+        (
+            f"grid of {grid.columns} by {grid.rows} cells of {grid.cell_size_m:g} m in"
+            f" {crs_tools.crs_name(grid.crs)}"
+        ),
         f"covers {crs_tools.describe_extent(grid.crs, grid.bounds)}",
     ]
 
@@ -55,7 +58,8 @@ def _area_notes(area: Area) -> list[str]:
 def _class_counts(area: Area, stations: StationFile) -> list[str]:
     counts = Counter(stations.stations.places.class_index.tolist())
     return [
-        f"stations per class: {listing((f'{key}: {counts[index]}' for index, key in enumerate(area.classes)), 60)}"
+        "stations per class:"
+        f" {listing((f'{key}: {counts[index]}' for index, key in enumerate(area.classes)), 60)}"
     ]
 
 
@@ -73,7 +77,10 @@ def _check_event(findings: _Findings, event: EventSettings, project: Project, ar
             findings.attempt(part, lambda: read_rupture(event.rupture, (event.lon or 0, event.lat or 0)))
     elif read := findings.attempt(part, lambda: read_event(event, project, area.grid, area.places)):
         settings, _, records = read
-        source = f"Mw {settings.magnitude:g} {settings.type} at lon {settings.lon:g}, lat {settings.lat:g}, {settings.depth_km:g} km deep"
+        source = (
+            f"Mw {settings.magnitude:g} {settings.type} at lon {settings.lon:g}, lat {settings.lat:g},"
+            f" {settings.depth_km:g} km deep"
+        )
         findings.add(part, "info", source, *(records.notes if records else ()))
 
 
@@ -85,7 +92,8 @@ def _check_coverage(
         findings.add(
             "project",
             "error",
-            "Nothing gives values for this map. Add [stations], [records], or a class_table whose classes match.",
+            "Nothing gives values for this map. Add [stations], [records], or a class_table whose classes"
+            " match.",
         )
     elif project.records is None and area.prior is None:
         known = np.isin(np.arange(len(area.classes)), stations.stations.places.class_index)

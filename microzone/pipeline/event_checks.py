@@ -40,18 +40,20 @@ def warn_of_ranges(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> 
             low, high = amplifier.relation.magnitudes
             if not low <= source.magnitude <= high:
                 warn(
-                    f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g}, not {source.magnitude:g}.",
+                    f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g}, not"
+                    f" {source.magnitude:g}.",
                     RangeWarning,
                 )
         if amplifier.reference_vs30_mps is None and path.model.name != "records" and not shaking.residuals:
             warn(
-                f"Event {name!r}: the amplification's reference ground has no known Vs30, so {path.model.name} is taken "
-                "on 600 m/s ground. Set `reference_vs30_mps` under [records].",
+                f"Event {name!r}: the amplification's reference ground has no known Vs30, so"
+                f" {path.model.name} is taken on 600 m/s ground. Set `reference_vs30_mps` under [records].",
                 RangeWarning,
             )
     if _lacks_rupture(shaking) and not shaking.residuals:
         warn(
-            f"Event {name!r}: a point source underrates shaking near a Mw {source.magnitude:g} fault. Give its rupture.",
+            f"Event {name!r}: a point source underrates shaking near a Mw {source.magnitude:g} fault. Give"
+            " its rupture.",
             RangeWarning,
         )
     strong = PGA in shaking.paths and shaking.paths[PGA].ln_bedrock(distances).max() > math.log(_STRONG_GAL)
@@ -72,13 +74,15 @@ def check_bias(name: str, shaking: Shaking, records: Records) -> None:
         finding = f"{measure.name} averages {math.exp(bias):.2g} times the model's value"
         if excess > math.log(_ODD_BIAS if measure.name in records.unstated_units else _ABSURD_BIAS):
             raise InputError(
-                f"{records.source}: for event {name!r}, {finding}, which is implausible in {measure.unit}. State the unit in "
-                f"the header, as in 'pga (g)', 'pga (%g)' or '{measure.column}', and check the event's magnitude and place."
+                f"{records.source}: for event {name!r}, {finding}, which is implausible in {measure.unit}."
+                f" State the unit in the header, as in 'pga (g)', 'pga (%g)' or '{measure.column}', and check"
+                " the event's magnitude and place."
             )
         odd += [finding] * (excess > math.log(_ODD_BIAS))
     if odd:
         warn(
-            f"{records.source}: for event {name!r}, {listing(odd, 3)}. Check the units, and the event's magnitude and place."
+            f"{records.source}: for event {name!r}, {listing(odd, 3)}. Check the units, and the event's"
+            " magnitude and place."
         )
 
 
@@ -117,8 +121,8 @@ def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -
     columns["outlier"][rows] = outlying
     if outlying.any():
         warn(
-            f"Event {name!r}: the observations at {listing(observed.ids[columns['outlier']], 12)} are outliers by their "
-            "leave-one-out residual. They are used; to drop one, add its id to `exclude`."
+            f"Event {name!r}: the observations at {listing(observed.ids[columns['outlier']], 12)} are"
+            " outliers by their leave-one-out residual. They are used; to drop one, add its id to `exclude`."
         )
     return [
         dict(zip(columns, row, strict=True))
@@ -138,17 +142,20 @@ def event_record(
             key: getattr(settings, key)
             for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type")
         },
-        "rupture": []
-        if shaking.quake.is_point
-        else np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist(),
+        "rupture": (
+            [] if shaking.quake.is_point else np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist()
+        ),
         "component": shaking.component,
         "models": {measure.name: shaking.paths[measure].model.name for measure in shaking.measures},
         "nonlinear": "seyhan-stewart-2014" if shaking.nonlinear else None,
         "observations": len(rows),
-        "bias_ln": {measure.name: bias for measure, bias in shaking.residuals.bias.items()}
-        if shaking.residuals
-        else {},
-        "interpolation": weights
-        and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason},
+        "bias_ln": (
+            {measure.name: bias for measure, bias in shaking.residuals.bias.items()}
+            if shaking.residuals
+            else {}
+        ),
+        "interpolation": (
+            weights and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason}
+        ),
         "outliers": [row["id"] for row in rows if row["outlier"]],
     }

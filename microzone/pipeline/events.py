@@ -57,7 +57,8 @@ def completed(settings: EventSettings, rupture: Rupture, records: Records | None
         if getattr(settings, name) is None and name not in filled
     ]:
         raise InputError(
-            f"Event {settings.name!r}: {', '.join(missing)} is given neither there nor in its files. Add it to [[event]]."
+            f"Event {settings.name!r}: {', '.join(missing)} is given neither there nor in its files. Add it"
+            " to [[event]]."
         )
     if (
         records
@@ -65,7 +66,8 @@ def completed(settings: EventSettings, rupture: Rupture, records: Records | None
         and records.magnitude_type.lower() == "mj"
     ):
         warn(
-            f"Event {settings.name!r}: the recordings' JMA magnitude stands in for Mw. Set `magnitude` if you know Mw."
+            f"Event {settings.name!r}: the recordings' JMA magnitude stands in for Mw. Set `magnitude` if you"
+            " know Mw."
         )
     checked = validated(
         EventSettings, {"name": settings.name, **filled}, f"Event {settings.name!r}, from its files"
@@ -73,13 +75,16 @@ def completed(settings: EventSettings, rupture: Rupture, records: Records | None
     settings = settings.model_copy(update={name: getattr(checked, name) for name in filled})
     if settings.type is None and (settings.depth_km or 0) > 35:
         warn(
-            f"Event {settings.name!r} is taken as crustal although it is {settings.depth_km:g} km deep. Set `type`."
+            f"Event {settings.name!r} is taken as crustal although it is {settings.depth_km:g} km deep. Set"
+            " `type`."
         )
     return settings.model_copy(update={"type": settings.type or "crustal"})
 
 
 def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) -> Stations:
-    """The observations near the map; where those are very few, the nearest others, to give the event's bias."""
+    """The observations near the map; where those are very few, the nearest others, to give the event's
+    bias.
+    """
     values = {
         measure.name: motions if measure == INTENSITY else np.log(motions)
         for measure, motions in records.motions.items()
@@ -88,8 +93,8 @@ def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) ->
     outside_m = grid.distance_outside_m(stations.places.easting, stations.places.northing)
     if outside_m.min() > _FARTHEST_OBSERVATION_M:
         raise InputError(
-            f"{records.source}: its nearest station is {outside_m.min() / 1000:,.0f} km from the map, which covers "
-            f"{crs_tools.describe_extent(grid.crs, grid.bounds)}. Check the coordinates and `crs`."
+            f"{records.source}: its nearest station is {outside_m.min() / 1000:,.0f} km from the map, which"
+            f" covers {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check the coordinates and `crs`."
         )
     enough_m = np.sort(outside_m)[:_FEWEST_FOR_BIAS][-1] if outside_m.min() > reach_m else 0
     return stations[outside_m <= max(reach_m, min(enough_m, _FARTHEST_OBSERVATION_M))]
@@ -110,7 +115,8 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
     away_km = crs_tools.GEOD.inv(*centre, *hypocentre[:2])[2] / 1000
     if not np.isfinite(east).all() or away_km > 3000:
         raise InputError(
-            f"Event {settings.name!r} lies {away_km:,.0f} km from the map. Check that its lon and lat are not swapped."
+            f"Event {settings.name!r} lies {away_km:,.0f} km from the map. Check that its lon and lat are not"
+            " swapped."
         )
     return Earthquake(
         Source(settings.magnitude, settings.depth_km, settings.type, settings.rake_deg),

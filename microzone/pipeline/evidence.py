@@ -29,8 +29,9 @@ def _distances_m(area: Area, places: Places, source: object) -> np.ndarray:
     if outside_m.min() > min(area.reach_m, 1e6):
         theirs = places.easting.min(), places.northing.min(), places.easting.max(), places.northing.max()
         raise InputError(
-            f"{source}: its stations lie in {crs_tools.describe_extent(area.grid.crs, theirs)}, but the map covers "
-            f"{crs_tools.describe_extent(area.grid.crs, area.grid.bounds)}. They do not overlap: check the coordinates and `crs`."
+            f"{source}: its stations lie in {crs_tools.describe_extent(area.grid.crs, theirs)}, but the map"
+            f" covers {crs_tools.describe_extent(area.grid.crs, area.grid.bounds)}. They do not overlap:"
+            " check the coordinates and `crs`."
         )
     return outside_m
 
@@ -42,8 +43,9 @@ def placed_stations(project: Project, area: Area) -> StationFile:
     stations = replace(read.stations, places=_classified(area, read.stations.places))
     outside_m = _distances_m(area, stations.places, project.stations.model_dump()["path"])
     groups = {
-        "lie in water, in a gap or in an excluded class, and are used without a class": (outside_m == 0)
-        & (stations.places.class_index < 0),
+        "lie in water, in a gap or in an excluded class, and are used without a class": (
+            (outside_m == 0) & (stations.places.class_index < 0)
+        ),
         "lie outside the map, but near enough to be used": (outside_m > 0) & (outside_m <= area.reach_m),
         f"lie over {area.reach_m / 1000:g} km outside the map and are not blended": outside_m > area.reach_m,
     }
@@ -76,7 +78,8 @@ def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
     means = group_means(places.class_index, np.log(places.vs30_prior_mps), len(area.classes))
     if np.isnan(means).all():
         raise InputError(
-            f"{area.prior.source}: has no Vs30 in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check its extent and CRS."
+            f"{area.prior.source}: has no Vs30 in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check"
+            " its extent and CRS."
         )
     listed = values.get("vs30", means)
     return values | {"vs30": np.where(np.isnan(listed), means, listed)}
@@ -85,7 +88,8 @@ def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
 def gather(area: Area, table: ClassTable, stations: StationFile, records: Records | None) -> Evidence:
     if table.rows and not table.rows.keys() & set(area.classes):
         warn(
-            f"No class of the class table ({listing(table.rows, 4)}) is in the geology ({listing(area.classes, 4)})."
+            f"No class of the class table ({listing(table.rows, 4)}) is in the geology"
+            f" ({listing(area.classes, 4)})."
         )
     if records is not None and any(name.startswith("af_") for name in stations.stations.ln_values):
         raise InputError(
@@ -105,7 +109,9 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
 
 
 def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarray) -> None:
-    """Name the mapped classes that nothing gives a value for, and the stations that disagree with their neighbours."""
+    """Name the mapped classes that nothing gives a value for, and the stations that disagree with their
+    neighbours.
+    """
     lacking: dict[str, list[str]] = {}
     for name, blend in fit.model.blends.items():
         known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)

@@ -1,4 +1,4 @@
-"""The output's vector files: stations beside their mapped values, observations, districts and the boundary."""
+"""Vector files: stations beside their mapped values, observations, districts and the boundary."""
 
 from pathlib import Path
 from typing import Any
@@ -45,8 +45,8 @@ def station_columns(fit: SiteFit, area: Area, class_names: list[str]) -> dict[st
             outlier[has] |= outlying
             if outlying.any():
                 warn(
-                    f"{column} at {listing(stations.ids[has][outlying])} is an outlier by its leave-one-out residual. "
-                    "It is used; to drop a station, add its id to `exclude`."
+                    f"{column} at {listing(stations.ids[has][outlying])} is an outlier by its leave-one-out"
+                    " residual. It is used; to drop a station, add its id to `exclude`."
                 )
     for measure in mapped_measures(fit.model.settings):
         if stations.has(name := f"af_{measure.name}") and (amplifier := fit.model.amplifier(measure)):

@@ -132,8 +132,8 @@ def write_ground(
                 )
         if not occupied:
             raise InputError(
-                f"{area.geology.source}: no cell centre in {crs_tools.describe_extent(grid.crs, grid.bounds)} falls on a "
-                "mapped class. Check [grid], `exclude` and the cell size."
+                f"{area.geology.source}: no cell centre in {crs_tools.describe_extent(grid.crs, grid.bounds)}"
+                " falls on a mapped class. Check [grid], `exclude` and the cell size."
             )
 
     layers = [write_raster(folder, _GEOLOGY_INFO, grid, class_blocks(), provenance, palette)]
@@ -156,6 +156,7 @@ def write_ground(
         if not count and area.geology.touches(key, area.outline)
     ]:
         warn(
-            f"The classes {listing(thin, 20)} are too thin to hold a cell centre, so the map does not show them."
+            f"The classes {listing(thin, 20)} are too thin to hold a cell centre, so the map does not show"
+            " them."
         )
     return GroundRasters(folder, grid, codes, occupied, area.prior is not None), layers, cells

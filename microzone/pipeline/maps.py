@@ -72,7 +72,10 @@ class Maps:
                     f"amplification/{amplifier.measure.name}",
                     "amplification",
                     unit="ratio",
-                    description=f"Weak-motion amplification of {_title(amplifier.measure)}{over}, {amplifier.description}",
+                    description=(
+                        f"Weak-motion amplification of {_title(amplifier.measure)}{over},"
+                        f" {amplifier.description}"
+                    ),
                     method=amplifier.method,
                     reference_vs30_mps=reference_mps,
                     component=amplifier.component,
@@ -136,7 +139,8 @@ class Maps:
         for amplifier in self.amplifiers:
             if isinstance(amplifier, FromVs30):
                 relation, vs30_mps = amplifier.relation, ground("vs30").spanned[0]
-                # Seyhan and Stewart's own curve is flat above its corner, so stiffer ground is within range up to 1500 m/s.
+                # Seyhan and Stewart's own curve is flat above its corner, so stiffer ground is within range
+                # up to 1500 m/s.
                 highest = (
                     max(relation.highest_mps, 1500)
                     if amplifier.method.startswith("seyhan")

@@ -23,9 +23,7 @@ def class_rows(project: Project, area: Area, table: ClassTable, fit: SiteFit) ->
     """The Tokyo paper's table 2 for these classes, with each one's raster code, name and colour."""
     # The built-in table's names are English, and its classes already are their Japanese names.
     named = project.language == "en" or not isinstance(project.geology.class_table, str)
-    valued = ~np.isnan(
-        [values for values in fit.stations.ln_values.values()] or np.empty((0, len(fit.stations)))
-    ).all(axis=0)
+    valued = ~np.isnan(list(fit.stations.ln_values.values()) or np.empty((0, len(fit.stations)))).all(axis=0)
     rows = []
     for index, (key, code) in enumerate(zip(area.classes, class_codes(area.classes), strict=True)):
         name = table.name(key) if named and (project.language == "en" or key.isascii()) else ""

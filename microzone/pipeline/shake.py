@@ -43,7 +43,8 @@ def _current_model(
             or "the site settings or files"
         )
         raise OutputError(
-            f"{stage.out}: its site model is out of date, since {changed} changed. Run `microzone build` again."
+            f"{stage.out}: its site model is out of date, since {changed} changed. Run `microzone build`"
+            " again."
         )
     return model
 
@@ -71,7 +72,8 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
     given = next((event for event in project.event if event.name == name), None)
     if given is None:
         raise InputError(
-            f"The project has no event {name!r}. Its events are: {listing((event.name for event in project.event), 30) or 'none'}."
+            f"The project has no event {name!r}. Its events are:"
+            f" {listing((event.name for event in project.event), 30) or 'none'}."
         )
     with collect_warnings(reissue=True) as warnings, staging(out) as stage:
         previous = stage.previous or Output.open(out)
@@ -102,7 +104,8 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
         maps = Maps(model.site, [(event.settings, event.shaking)], with_site_layers=False)
         if not maps.layers:
             raise InputError(
-                f"Event {name!r} cannot be mapped: {model.site.model_reason}. Add one of those, and build again."
+                f"Event {name!r} cannot be mapped: {model.site.model_reason}. Add one of those, and build"
+                " again."
             )
         cells = int((previous.layers[GEOLOGY].statistics or {})["cells"])
         layers = write_values(
@@ -114,7 +117,8 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
             stale = [file for file in _SUMMARIES if file in stage.owned]
             if shown := [file for file in stale if file != "stations.gpkg"]:
                 warn(
-                    f"{listing(shown)} still show the last full build, not this result for {name!r}. Run `microzone build` to renew them."
+                    f"{listing(shown)} still show the last full build, not this result for {name!r}. Run"
+                    " `microzone build` to renew them."
                 )
 
         def finished(files: dict[str, str]) -> dict[str, Any]:

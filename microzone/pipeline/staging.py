@@ -101,12 +101,14 @@ class Stage:
         foreign += [name for name in folders if self._is_linked(name) or (self.out / name).is_file()]
         if foreign:
             raise OutputError(
-                f"{self.out}: already holds {listing(sorted(foreign))}, which microzone did not write and will not "
-                "overwrite. Move that away, or choose another folder with --out."
+                f"{self.out}: already holds {listing(sorted(foreign))}, which microzone did not write and"
+                " will not overwrite. Move that away, or choose another folder with --out."
             )
 
     def _set_aside_edits(self, names: list[str]) -> dict[str, str]:
-        """New names for those of our files that the user has changed since, such as a restyled QGIS project."""
+        """New names for those of our files that the user has changed since, such as a restyled QGIS
+        project.
+        """
         kept, owned = {}, self.owned
         for name in (name for name in names if checksum(self.out / name) != owned[name]):
             options = (
@@ -155,7 +157,9 @@ def _is_statistics_cache(path: Path) -> bool:
 
 
 def _work_folder(out: Path) -> Path:
-    """Beside the output folder, so that a killed build leaves nothing in it; inside it where renames could not cross."""
+    """Beside the output folder, so that a killed build leaves nothing in it; inside it where renames could
+    not cross.
+    """
     out.parent.mkdir(parents=True, exist_ok=True)
     crosses = out.exists() and (os.path.ismount(out) or not os.access(out.parent, os.W_OK))
     return out / ".microzone-partial" if crosses else out.with_name(f".{out.name}.microzone-partial")
@@ -204,6 +208,6 @@ def staging(out: Path) -> Iterator[Stage]:
         ).__module__.startswith("pyogrio"):
             raise
         raise OutputError(
-            f"{out}: cannot be written ({error}). Check the free space and permissions, and close programs that "
-            "have its files open. The previous output is untouched."
+            f"{out}: cannot be written ({error}). Check the free space and permissions, and close programs"
+            " that have its files open. The previous output is untouched."
         ) from error

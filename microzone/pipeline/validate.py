@@ -30,11 +30,13 @@ def validate_project(
         with staging(out) as stage:
             if (previous := stage.previous) and load_model(stage.out).fingerprint != fingerprint:
                 warn(
-                    f"The maps in {out} were built from other inputs, so these scores are not saved beside them."
+                    f"The maps in {out} were built from other inputs, so these scores are not saved beside"
+                    " them."
                 )
                 return scores
             (stage.folder / VALIDATION).write_text(as_json(scores), encoding="utf-8")
             stage.commit(
-                previous and (lambda files: as_json(previous.run | {"files": files})), replaced=VALIDATION
+                (lambda files: as_json(previous.run | {"files": files})) if previous else None,
+                replaced=VALIDATION,
             )
     return scores

@@ -28,7 +28,7 @@ class _Stored(NamedTuple):
 
 
 class _Spool:
-    """One file of every layer's mapped cells, tile after tile. One file, since systems limit the open ones."""
+    """Every layer's mapped cells, tile after tile. One file, since systems limit the open ones."""
 
     def __init__(self, path: Path, grid: Grid) -> None:
         self.path, self._grid = path, grid
@@ -83,8 +83,9 @@ def write_values(
     needed, free = 4 * cells * len(layers), shutil.disk_usage(folder).free
     if needed > free:
         raise OutputError(
-            f"{folder.parent}: {len(layers)} layers need over {needed / 2**20:,.0f} MiB while they are built, but the disk has "
-            f"{free / 2**20:,.0f} MiB free. Make room, or map fewer periods. The previous output is untouched."
+            f"{folder.parent}: {len(layers)} layers need over {needed / 2**20:,.0f} MiB while they are built,"
+            f" but the disk has {free / 2**20:,.0f} MiB free. Make room, or map fewer periods. The previous"
+            " output is untouched."
         )
     clamped: Counter[str] = Counter()
     done = 0
@@ -97,7 +98,8 @@ def write_values(
         progress("Computing cells", done, cells)
     for relation, count in (+clamped).items():
         warn(
-            f"Vs30 in {count:,} of {cells:,} cells is outside the range of the {relation}, and was clamped to it.",
+            f"Vs30 in {count:,} of {cells:,} cells is outside the range of the {relation}, and was clamped"
+            " to it.",
             RangeWarning,
         )
 

@@ -1,5 +1,6 @@
 """The field of observed-over-predicted ratios on bedrock, which bends a scenario to the observations."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -77,7 +78,7 @@ class Residuals:
     blend: Blend
 
     @classmethod
-    def fit(cls, places: Places, residuals: dict[Measure, Floats], settings: BlendSettings) -> "Residuals":
+    def fit(cls, places: Places, residuals: Mapping[Measure, Floats], settings: BlendSettings) -> "Residuals":
         values = np.array(list(residuals.values()), dtype=float)
         has = ~np.isnan(values).all(axis=0)
         sigma = _WITHIN_EVENT_SIGMA * np.sqrt(1 + 1 / has.sum())  # the bias is uncertain too

@@ -90,7 +90,7 @@ class FromTerms(Amplifier):
             sum(weight * part[band] for band, weight in self.bands.items())
             for part in (terms.ln_value, terms.variance)
         )
-        return ln_value, variance  # type: ignore[return-value]
+        return ln_value, variance
 
 
 @dataclass(frozen=True)

@@ -228,7 +228,8 @@ def fit_blend(
 def left_out_errors(blend: Blend, ln_prior: Floats | None = None) -> tuple[Floats, Bools]:
     """Each station's ln value less what the others predict for it, and whether that makes it an outlier.
 
-    An outlier spoils its neighbours' predictions too, so the worst are set aside first and the rest judged again.
+    An outlier spoils its neighbours' predictions too, so the worst are set aside first and the rest judged
+    again.
     """
     count = len(blend.stations)
     outlying = np.zeros(count, dtype=bool)

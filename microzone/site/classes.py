@@ -54,7 +54,9 @@ def class_means(class_index: Ints, values: Floats, weights: Floats, table: Float
     )
     without = (sums[slots] - votes * values + pull * regional_without) / (total[slots] - votes + pull)
     mean = np.where(from_table, tabled, (sums + pull * regional) / (total + pull))
-    return ClassMeans(mean, total, pull, from_table, np.where(from_table[slots], tabled[slots], without))
+    return ClassMeans(
+        mean, total.astype(float), pull, from_table, np.where(from_table[slots], tabled[slots], without)
+    )
 
 
 def class_variances(

@@ -135,7 +135,7 @@ def _choose(model: SiteModel, stations: Stations, project: Project) -> SiteModel
 def station_values(
     evidence: Evidence, project: Project
 ) -> tuple[Stations, Stations, SiteTerms | None, Floats]:
-    """The stations near the map as measured, then with T1 and Gp from terms; the terms; each peak's misfit."""
+    """The nearby stations as measured, then with T1 and Gp from terms; the terms; each peak's misfit."""
     stations, terms = evidence.stations, None
     if evidence.records is not None and project.records is not None:
         records = joining.with_table_vs30(evidence.records, stations)
@@ -168,8 +168,8 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
         )
     if not blends:
         raise InputError(
-            "Nothing gives values for this map: no station or record lies near it, and no class table row matches "
-            "its classes. Add [stations], [records] or a class_table, and run `microzone check`."
+            "Nothing gives values for this map: no station or record lies near it, and no class table row"
+            " matches its classes. Add [stations], [records] or a class_table, and run `microzone check`."
         )
     relations = {}
     if settings.vs30_relation == "records":
@@ -177,7 +177,8 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
         relations = {name: relation for name, relation in fitted.items() if relation}
         if not relations:
             raise InputError(
-                '[amplification] vs30_relation = "records" needs [records] of events at 8 or more stations with Vs30.'
+                '[amplification] vs30_relation = "records" needs [records] of events at 8 or more stations'
+                " with Vs30."
             )
     from_terms = bands is not None and not (terms and measured.has("gp")) and stations.has("gp")
     model = SiteModel(

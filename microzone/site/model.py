@@ -85,7 +85,7 @@ class SiteModel:
     def _from_vs30(self, measure: Measure) -> Iterator[Amplifier]:
         if "vs30" not in self.blends:
             return
-        chosen = self.settings.vs30_relation
+        chosen: str = self.settings.vs30_relation
         name, relation = chosen, self.own_relations.get(measure.name) if chosen == "records" else None
         if measure.kind == "psi" and relation is None:
             name = "chugoku"

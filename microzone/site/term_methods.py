@@ -1,7 +1,7 @@
 """The papers' three ways from records to station terms, each for one set of usable records."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -26,18 +26,8 @@ class Design:
     in_regression: Bools  # for each station
 
     def __getitem__(self, rows: Bools) -> "Design":
-        columns = (self.types, self.magnitude, self.depth_km, self.distance_km)
-        types, magnitude, depth_km, distance_km = (column[rows] for column in columns)
-        return Design(
-            self.events[rows],
-            self.stations[rows],
-            self.station_count,
-            types,
-            magnitude,
-            depth_km,
-            distance_km,
-            self.in_regression,
-        )  # type: ignore[arg-type]
+        by_record = ("events", "stations", "types", "magnitude", "depth_km", "distance_km")
+        return replace(self, **{name: getattr(self, name)[rows] for name in by_record})
 
 
 class Solver(NamedTuple):

@@ -55,7 +55,8 @@ def _prepared(records: Records, settings: RecordSettings) -> Records:
     for name, present in needs.items():
         if not present.any():
             raise InputError(
-                f"{records.source}: the {settings.method} method needs `{name}`. Add that column, or map it in `columns`."
+                f"{records.source}: the {settings.method} method needs `{name}`. Add that column, or map it"
+                " in `columns`."
             )
         if not present.all():
             warn(f"{records.source}: {(~present).sum()} records have no {name} and were left out.")
@@ -64,11 +65,13 @@ def _prepared(records: Records, settings: RecordSettings) -> Records:
         kept &= ~(records.motions[PGA] >= settings.max_pga_gal)
     else:
         warn(
-            f"{records.source}: without PGA, strong records cannot be left out, and softened ground may bias the terms."
+            f"{records.source}: without PGA, strong records cannot be left out, and softened ground may bias"
+            " the terms."
         )
     if not kept.any():
         raise InputError(
-            f"{records.source}: no record is below max_pga_gal = {settings.max_pga_gal:g}. Check the units, or raise it."
+            f"{records.source}: no record is below max_pga_gal = {settings.max_pga_gal:g}. Check the units,"
+            " or raise it."
         )
     records = records[kept]
     pairs = _numbered(records.station_ids)[1] * len(records) + _numbered(records.event_ids)[1]
@@ -78,7 +81,8 @@ def _prepared(records: Records, settings: RecordSettings) -> Records:
     if len(single) == len(records):
         return single
     warn(
-        f"{records.source}: {len(records) - len(single)} records repeat an event at a station; they were averaged."
+        f"{records.source}: {len(records) - len(single)} records repeat an event at a station; they were"
+        " averaged."
     )
     motions = {
         measure: np.exp(group_means(groups, np.log(values[order]), len(first)))
@@ -94,9 +98,10 @@ def _matching(ids: np.ndarray, patterns: tuple[str, ...], key: str, source: str)
     )
     if missing := [pattern for pattern, row in zip(patterns, found, strict=True) if not row.any()]:
         raise InputError(
-            f"{source}: `{key}` names {listing(missing)}, without usable records. Its ids look like {listing(ids, 4)}."
+            f"{source}: `{key}` names {listing(missing)}, without usable records. Its ids look like"
+            f" {listing(ids, 4)}."
         )
-    return found.reshape(-1, len(ids)).any(axis=0)
+    return found.reshape(-1, len(ids)).sum(axis=0) > 0
 
 
 def _line_weights(ln_vs30: Floats, reference_mps: float) -> Floats | None:
@@ -117,7 +122,8 @@ def _reference(
         return f"the reference stations {listing(ids[is_reference])}", vs30_mps
     if settings.method == "reference-ratio":
         raise InputError(
-            f"{source}: the reference-ratio method needs `reference_stations`. Name a station on stiff ground."
+            f"{source}: the reference-ratio method needs `reference_stations`. Name a station on stiff"
+            " ground."
         )
     vs30_mps = settings.reference_vs30_mps or DEFAULT_REFERENCE_MPS
     if _line_weights(ln_vs30, vs30_mps) is not None:
@@ -131,7 +137,8 @@ def _reference(
             "Add them, or name `reference_stations` that stand on such ground."
         )
     warn(
-        f"{source}: with neither Vs30 nor `reference_stations`, amplification is relative to the network's average ground."
+        f"{source}: with neither Vs30 nor `reference_stations`, amplification is relative to the network's"
+        " average ground."
     )
     return "the network's average ground", None
 
@@ -169,7 +176,9 @@ def fit_site_terms(
     used_ever, untied_ever = np.zeros((2, len(records)), dtype=bool)
     for measures in sharing.values():
         present = ~np.isnan(records.motions[measures[0]])
-        used, untied = usable_rows(design, present, settings.min_records, settings.method, is_reference.any())
+        used, untied = usable_rows(
+            design, present, settings.min_records, settings.method, bool(settings.reference_stations)
+        )
         untied_ever |= untied
         has_term = np.bincount(design.stations[used], minlength=design.station_count) > 0
         if is_reference.any():
@@ -197,14 +206,16 @@ def fit_site_terms(
             residuals[measure][used] = left
     if not values:
         raise InputError(
-            f"{records.source}: no station{', the reference included,' * int(is_reference.any())} has "
-            f"{settings.min_records} usable records of events that others recorded too. Add events, or lower `min_records`."
+            f"{records.source}: no station{', the reference included,' * int(is_reference.any())} has"
+            f" {settings.min_records} usable records of events that others recorded too. Add events, or lower"
+            " `min_records`."
         )
     counts = np.bincount(rows[used_ever], minlength=len(ids))
     untied_ids = ids[(np.bincount(rows[untied_ever], minlength=len(ids)) > 0) & (counts == 0)].tolist()
     if untied_ids:
         warn(
-            f"{records.source}: no earthquake ties {len(untied_ids)} stations to the rest, so they get no term: {listing(untied_ids, 20)}."
+            f"{records.source}: no earthquake ties {len(untied_ids)} stations to the rest, so they get no"
+            f" term: {listing(untied_ids, 20)}."
         )
     first = np.unique(rows, return_index=True)[1]
     places: Places = records.places[first]

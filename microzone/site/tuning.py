@@ -46,12 +46,13 @@ SITE_SEARCH = Search(
     },
 )
 
-# For a weighting and a smoothing: Σ w y and Σ w at each target, without the target itself, as (bands, targets).
+# For a weighting and a smoothing: Σ w y and Σ w at each target, without the target itself, as (bands,
+# targets).
 LeftOutSums: TypeAlias = Callable[[Weighting, float], tuple[Floats, Floats]]
 
 
 def _affordable(radii_m: Sequence[float], stations: Places) -> list[float]:
-    area_m2 = max(np.ptp(stations.easting) * np.ptp(stations.northing), 1.0)
+    area_m2 = max(float(np.ptp(stations.easting) * np.ptp(stations.northing)), 1.0)
     neighbours = [len(stations) * min(1.0, np.pi * radius_m**2 / area_m2) for radius_m in radii_m]
     return [
         radius_m for radius_m, count in zip(radii_m, neighbours, strict=True) if count <= _MOST_NEIGHBOURS
@@ -105,7 +106,8 @@ def tune(
     exact = _or_all(smoothings_m == 0, allowed)
     if ln_likelihood[allowed].max() - ln_likelihood[exact].max() < _CLEAR_GAIN:
         allowed = exact
-    # The single best score is partly luck. Average the settings by their likelihood, and take the one nearest that.
+    # The single best score is partly luck. Average the settings by their likelihood, and take the one
+    # nearest that.
     likelihood = np.exp(np.where(allowed, ln_likelihood - ln_likelihood[allowed].max(), -np.inf))
     consensus = (likelihood / likelihood.sum()).astype(np.float32) @ table
     table -= consensus

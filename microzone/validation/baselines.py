@@ -44,7 +44,9 @@ def _variogram(positions: Floats, values: Floats) -> tuple[float, float, float]:
     # Bins narrow toward zero lag, where the variogram matters most.
     edges = np.quantile(lags, 0.7 * np.linspace(0, 1, _VARIOGRAM_BINS + 1)[1:] ** 2)
     bins = np.searchsorted(edges, lags)
-    counts, lag, gamma = (np.bincount(bins, part, _VARIOGRAM_BINS + 1)[:-1] for part in (None, lags, halves))
+    counts, lag, gamma = (
+        np.bincount(bins, part, _VARIOGRAM_BINS + 1)[:-1].astype(float) for part in (None, lags, halves)
+    )
     filled = counts > 0
     counts, lag, gamma = counts[filled], lag[filled] / counts[filled], gamma[filled] / counts[filled] + 1e-12
     share, range_m = np.meshgrid(
@@ -53,7 +55,7 @@ def _variogram(positions: Floats, values: Floats) -> tuple[float, float, float]:
     ratio = gamma / (1 - (1 - share[..., None]) * np.exp(-lag / range_m[..., None]))
     sill = (ratio**2 @ counts) / (ratio @ counts)
     best = np.unravel_index(((ratio / sill[..., None] - 1) ** 2 @ counts).argmin(), sill.shape)
-    return share[best] * sill[best], (1 - share[best]) * sill[best], range_m[best]
+    return share[best] * sill[best], (1 - share[best]) * sill[best], float(range_m[best])
 
 
 def ordinary_kriging(stations: Places, values: Floats, places: Places) -> tuple[Floats, Floats]:

@@ -41,9 +41,9 @@ def _score(observed: Floats, predicted: Floats, variance: Floats) -> dict[str, A
         "rmse": float(np.sqrt(np.mean(errors**2))),
         "bias": float(errors.mean()),
         "correlation": float(np.corrcoef(observed, predicted)[0, 1]) if varies else None,
-        "coverage_90": None
-        if np.isnan(variance).all()
-        else float(np.mean(np.abs(errors) <= _Z90 * np.sqrt(variance))),
+        "coverage_90": (
+            None if np.isnan(variance).all() else float(np.mean(np.abs(errors) <= _Z90 * np.sqrt(variance)))
+        ),
     }
 
 
@@ -51,7 +51,10 @@ def _verdict(trial: Trial, rmse: dict[str, float]) -> dict[str, Any]:
     rival = min((method for method in rmse if method != OURS), key=rmse.__getitem__)
     beaten = round(rmse[rival], 3) < round(rmse[OURS], 3)
     outcome = f"the baseline {rival} wins" if beaten else f"no baseline does better; the best is {rival}"
-    text = f"{trial.target} ({trial.source}, {trial.scheme}): {outcome}, with ln RMSE {rmse[rival]:.3f} against our {rmse[OURS]:.3f}."
+    text = (
+        f"{trial.target} ({trial.source}, {trial.scheme}): {outcome}, with ln RMSE {rmse[rival]:.3f} against"
+        f" our {rmse[OURS]:.3f}."
+    )
     return {"best": rival if beaten else OURS, "best_baseline": rival, "text": text}
 
 

@@ -15,12 +15,16 @@ from microzone.stations import NO_CLASS
 
 # JCODE 1 to 24 of Wakamatsu and Matsuoka's classification; the English names are ours.
 _NAMES = {
-    "ja": "山地,山麓地,丘陵,火山地,火山山麓地,火山性丘陵,岩石台地,砂礫質台地,火山灰台地,谷底低地,扇状地,自然堤防,後背湿地,"
-    "旧河道・旧池沼,三角州・海岸低地,砂州・砂礫州,砂丘,砂丘・砂州間低地,干拓地,埋立地,磯・岩礁,河原,河道,湖沼",
-    "en": "Mountain,Mountain footslope,Hill,Volcano,Volcanic footslope,Volcanic hill,Rocky terrace,Gravelly terrace,"
-    "Volcanic-ash terrace,Valley bottom,Alluvial fan,Natural levee,Back marsh,Former channel or pond,"
-    "Delta and coastal lowland,Sand or gravel bar,Dune,Lowland between dunes,Drained land,Filled land,Rocky shore,"
-    "Dry riverbed,River channel,Lake",
+    "ja": (
+        "山地,山麓地,丘陵,火山地,火山山麓地,火山性丘陵,岩石台地,砂礫質台地,火山灰台地,谷底低地,扇状地,自然堤防,後背湿地,"
+        "旧河道・旧池沼,三角州・海岸低地,砂州・砂礫州,砂丘,砂丘・砂州間低地,干拓地,埋立地,磯・岩礁,河原,河道,湖沼"
+    ),
+    "en": (
+        "Mountain,Mountain footslope,Hill,Volcano,Volcanic footslope,Volcanic hill,Rocky terrace,Gravelly"
+        " terrace,Volcanic-ash terrace,Valley bottom,Alluvial fan,Natural levee,Back marsh,Former channel or"
+        " pond,Delta and coastal lowland,Sand or gravel bar,Dune,Lowland between dunes,Drained land,Filled"
+        " land,Rocky shore,Dry riverbed,River channel,Lake"
+    ),
 }
 _ROW_STRIDE = 1 << 16
 
@@ -39,8 +43,8 @@ def _squares(table: Table) -> tuple[Ints, Ints, Floats]:
         )
     ).size:
         raise InputError(
-            f"{table.source}, row {table.lines[odd[0]]}: {table.text(code_header)[odd[0]]!r} is no mesh code of "
-            f"{digits} digits. Use the file as downloaded; a spreadsheet may have rounded the codes."
+            f"{table.source}, row {table.lines[odd[0]]}: {table.text(code_header)[odd[0]]!r} is no mesh code"
+            f" of {digits} digits. Use the file as downloaded; a spreadsheet may have rounded the codes."
         )
     landform = (
         np.nan_to_num(table.numbers(table.require("JCODE", remedy=remedy))).clip(0, 30_000).astype(np.int16)
@@ -72,7 +76,8 @@ class MeshGeology(Geology):
         self._share = len(keys) / ((np.ptp(row) + 1) * (np.ptp(column) + 1))
         missing = int((np.isnan(vs30_mps) & (landform > 0)).sum())
         self.notes = [
-            f"J-SHIS mesh of {len(keys):,} squares in {crs_tools.crs_name(self.crs)}; {missing:,} on land lack AVS30"
+            f"J-SHIS mesh of {len(keys):,} squares in {crs_tools.crs_name(self.crs)}; {missing:,} on land"
+            " lack AVS30"
         ]
 
     def covered_share(self) -> float:

@@ -145,7 +145,8 @@ class Vs30Raster(ClassRaster):
         for strip in self._file.strips(crs, bounds):
             if (odd := strip[(strip > 0) & ((strip < 20) | (strip > 5000))]).size:
                 raise InputError(
-                    f"{self.source}: {odd[0]:g} is no plausible Vs30 in m/s. Convert the raster, or set its nodata value."
+                    f"{self.source}: {odd[0]:g} is no plausible Vs30 in m/s. Convert the raster, or set its"
+                    " nodata value."
                 )
 
     def vs30_at(self, easting: Floats, northing: Floats) -> Floats:

@@ -28,7 +28,8 @@ def preferred_models(
     if name == "records" or (name is None and unknown_ground and site.equations):
         if not site.equations or site.terms is None:
             raise InputError(
-                'ground_motion_model = "records" needs [records] of 4 or more events with magnitude and depth.'
+                'ground_motion_model = "records" needs [records] of 4 or more events with magnitude and'
+                " depth."
             )
         return [Fitted(site.equations, site.terms.reference_vs30_mps), *defaults]
     return [PUBLISHED[name], *_JAPANESE] if name else defaults

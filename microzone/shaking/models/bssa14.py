@@ -1,4 +1,6 @@
-"""Boore, Stewart, Seyhan and Atkinson (2014): shallow crustal earthquakes, global form, without the basin term."""
+"""Boore, Stewart, Seyhan and Atkinson (2014): shallow crustal earthquakes, global form, without the basin
+term.
+"""
 
 import math
 
