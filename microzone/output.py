@@ -81,7 +81,7 @@ class Output:
 
     def plot(self, name: str) -> "Figure":
         """A map of one layer, as on the report's sheets."""
-        from microzone.publish.sheets import draw_layer
+        from microzone.publish.report.sheets import draw_layer
 
         return draw_layer(self, self._layer(name).name)
 

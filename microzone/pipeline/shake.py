@@ -16,16 +16,24 @@ from microzone.output import GEOLOGY, Output
 from microzone.pipeline import provenance, shaken
 from microzone.pipeline.ground_rasters import PRIOR, GroundRasters
 from microzone.pipeline.maps import Maps
-from microzone.pipeline.products import publish_styles
 from microzone.pipeline.progress import Progress, step
 from microzone.pipeline.staging import Stage, checksum, staging
 from microzone.pipeline.stored_model import MODEL_FILE, StoredModel, load_model
 from microzone.pipeline.tiles import Computing
 from microzone.pipeline.value_rasters import write_values
 from microzone.project import Project
+from microzone.publish.qgis.qml import write_styles
 from microzone.stations import Places
 
-_SUMMARIES = ("index.html", "project.qgz", "report.pdf", "districts.csv", "stations.gpkg")
+_SUMMARIES = (
+    "index.html",
+    "project.qgz",
+    "report.pdf",
+    "districts.csv",
+    "zones.gpkg",
+    "mesh_250m.csv",
+    "stations.gpkg",
+)
 
 
 def _current_model(
@@ -138,6 +146,6 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
             }
             return _merged(previous.run, name, given.folder, new) | changed
 
-        publish_styles(Output(stage.folder, plain(finished({}))), layers)
+        write_styles(Output(stage.folder, plain(finished({}))), layers)
         stage.commit(lambda files: as_json(finished(files)), replaced=f"events/{given.folder}/")
     return Output.open(out)

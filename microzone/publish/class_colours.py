@@ -1,11 +1,22 @@
-"""A colour for each geology class."""
+"""A colour for each geology class: browns for stiff ground, through greens, to blues for soft."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-_COLOURS = "#8c6d46 #c49a5a #e0c080 #f0e0a0 #b8d08a #7fb685 #5aa9a2 #7db8d8 #4f81bd #8e7cc3 #c08ac0 #d98c9c".split()
+from microzone.publish.styles import mix, ramp_colour
+
+_STIFF_TO_SOFT = ("#7a4f24", "#bf812d", "#e3c878", "#b5d48c", "#5ab4ac", "#4a8fc4", "#5a5aa8")
 
 
 def class_colours(classes: Sequence[Mapping[str, Any]]) -> list[str]:
     """Colours as "#rrggbb" for the classes of run.json, in their order."""
-    return [_COLOURS[index % len(_COLOURS)] for index in range(len(classes))]
+    order = sorted(
+        range(len(classes)),
+        key=lambda row: (classes[row].get("t1_s") or 0, -(classes[row].get("vs30_mps") or 0)),
+    )
+    colours = [""] * len(classes)
+    for rank, row in enumerate(order):
+        colour = ramp_colour(_STIFF_TO_SOFT, (rank + 0.5) / len(classes))
+        # Neighbours in softness differ in lightness too, so that hue alone never has to tell them apart.
+        colours[row] = mix(colour, "#ffffff", 0.42 * (rank % 2)) if len(classes) > 5 else colour
+    return colours

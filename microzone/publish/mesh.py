@@ -1,0 +1,58 @@
+"""mesh_250m.csv: the maps on Japan's standard 250 m squares (JIS X 0410)."""
+
+import numpy as np
+
+from microzone import crs as crs_tools
+from microzone import jis_mesh
+from microzone.csvfile import write_csv
+from microzone.errors import warn
+from microzone.output import Output
+from microzone.publish.reading import mapped_blocks, mapped_cells, read_part, value_layers
+from microzone.publish.words import Words
+
+_MOST_CELLS, _COARSEST_M = 25_000_000, 200
+
+
+def write_mesh(output: Output) -> None:
+    """Each square's mean over the mapped cells whose centres lie in it. Only for maps in Japan."""
+    grid, layers, words = output.grid, value_layers(output), Words(output)
+    if not crs_tools.in_japan(*crs_tools.centre_lonlat(grid.crs, grid.bounds)):
+        return
+    if mapped_cells(output) > _MOST_CELLS or grid.cell_size_m > _COARSEST_M:
+        warn(
+            f"mesh_250m.csv is left out: it needs cells of at most {_COARSEST_M} m, and at most"
+            f" {_MOST_CELLS:,} of them."
+        )
+        return
+    codes, sums = [], []
+    for block, classes in mapped_blocks(output):
+        mapped = ~np.isnan(classes)
+        lon, lat = crs_tools.transform(grid.crs, "EPSG:6668", *grid.part(block).centres(*np.nonzero(mapped)))
+        own, squares = np.unique(jis_mesh.encode(*jis_mesh.square_at(lon, lat)), return_inverse=True)
+        codes.append(own)
+        sums.append(
+            [
+                np.bincount(squares),
+                *(np.bincount(squares, read_part(output, layer, block)[mapped]) for layer in layers),
+            ]
+        )
+    code, squares = np.unique(np.concatenate(codes), return_inverse=True)  # a square can straddle two blocks
+    cells, *totals = (np.bincount(squares, row) for row in np.concatenate(sums, axis=1))
+    row, column = jis_mesh.decode(code)
+    lon, lat = jis_mesh.corner(row + 0.5, column + 0.5)
+    columns = {
+        words("mesh_code"): code,
+        words("lon"): lon.round(6),
+        words("lat"): lat.round(6),
+        words("cells"): cells.astype(int),
+    }
+    for layer, total in zip(layers, totals, strict=True):
+        means = total / cells
+        columns[words.header(layer)] = means.round(
+            3 - int(np.floor(np.log10(np.median(np.abs(means)) + 1e-9)))
+        )
+    rows = (
+        dict(zip(columns, values, strict=True))
+        for values in zip(*(values.tolist() for values in columns.values()), strict=True)
+    )
+    write_csv(output.folder / "mesh_250m.csv", rows, list(columns))

@@ -1,0 +1,1 @@
+"""A style beside each raster, and the QGIS project."""

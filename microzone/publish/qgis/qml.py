@@ -1,0 +1,53 @@
+"""A .qml style beside each raster, which QGIS applies when the raster is dragged in."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from microzone.grid import LayerInfo
+from microzone.output import Output
+from microzone.publish.styles import Style, ramp_colour, style_for
+from microzone.publish.words import Words
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+
+def render(template: str, **values: Any) -> str:
+    """XML cannot hold control characters at all, escaped or not."""
+    return re.sub(
+        r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", _environment().get_template(template).render(values)
+    ).lstrip()
+
+
+def colour_stops(style: Style, unit: str) -> list[tuple[float | str, str, str]]:
+    """Each legend entry's value, colour and label."""
+    if style.kind != "ramp":
+        # QGIS puts a value on a limit in the step below, and JMA in the one above.
+        values = [*(limit - 1e-7 for limit in style.marks), "inf"] if style.kind == "steps" else style.marks
+        return list(zip(values, style.colours, style.labels, strict=True))  # type: ignore[arg-type]
+    # QGIS blends linearly between stops, so a logarithmic ramp needs one at each of its colours.
+    values = sorted(
+        {
+            float(f"{style.value_at(index / (len(style.colours) - 1)):.3g}")
+            for index in range(len(style.colours))
+        }
+    )
+    return [
+        (value, ramp_colour(style.colours, style.position_of(value)), f"{value:g} {unit}".strip())
+        for value in values
+    ]
+
+
+def write_styles(output: Output, layers: list[LayerInfo]) -> None:
+    words = Words(output)
+    for layer in layers:
+        style = style_for(output, layer)
+        text = render("raster.xml", style=style, stops=colour_stops(style, words.unit(layer)))
+        (output.folder / f"{layer.name}.qml").write_text(text, encoding="utf-8")

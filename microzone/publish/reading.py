@@ -1,0 +1,48 @@
+"""Reads an output's rasters a part at a time, since a country's do not fit in memory."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import rasterio
+
+from microzone.arrays import Floats
+from microzone.grid import LayerInfo, Tile
+from microzone.output import GEOLOGY, Output
+from microzone.publish.geotiff import BLOCK_SIZE, CACHE_BYTES
+
+
+def read_part(output: Output, layer: LayerInfo, tile: Tile | None = None, step: int = 1) -> Floats:
+    """A part of a layer, or all of it, with a value for every `step` cells and NaN where unmapped."""
+    tile = tile or Tile(0, 0, output.grid.rows, output.grid.columns)
+    with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), rasterio.open(output.folder / layer.path) as raster:
+        shape = -(-tile.rows // step), -(-tile.columns // step)
+        values = raster.read(1, window=tile.window, out_shape=shape).astype(np.float32, copy=False)
+        values[values == raster.nodata] = np.nan
+    return values
+
+
+def mapped_blocks(output: Output, step: int = 1) -> Iterator[tuple[Tile, Floats]]:
+    """Each block that has a mapped cell, with its class codes."""
+    for block in output.grid.tiles(BLOCK_SIZE * step):
+        codes = read_part(output, output.layers[GEOLOGY], block, step)
+        if not np.isnan(codes).all():
+            yield block, codes
+
+
+def value_layers(output: Output) -> list[LayerInfo]:
+    return [layer for layer in output.layers.values() if layer.role == "value" and layer.name != GEOLOGY]
+
+
+def headline_layer(output: Output) -> LayerInfo:
+    """The layer to show first."""
+    wanted = [
+        *(layer.name for layer in value_layers(output) if layer.quantity == "pgv" and layer.event),
+        "amplification/pgv",
+        "site/t1",
+        "site/vs30",
+    ]
+    return output.layers[next((name for name in wanted if name in output.layers), GEOLOGY)]
+
+
+def mapped_cells(output: Output) -> int:
+    return sum(row["cells"] for row in output.run["classes"])

@@ -1,0 +1,1 @@
+"""report.pdf, and its map sheets as PNG."""

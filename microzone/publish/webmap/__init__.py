@@ -1,0 +1,1 @@
+"""index.html: a web map that works from disk, without a network."""

@@ -1,0 +1,117 @@
+// The panel's controls, and the address that keeps the view.
+const CHOICES = ["group", "quantity", "period_s", "role"];
+const [west, south, east, north] = content.lattice.bounds;
+const extent = L.latLngBounds([south, west], [north, east]);
+const overlay = new Overlay({ bounds: extent, zIndex: 2, maxZoom: 18 });
+let current, basemap;
+
+function choiceLabel(key, layer) {
+  return { group: layer.groupTitle, quantity: content.quantities[layer.quantity], period_s: `${layer.period_s} s`, role: content.roles[layer.role] }[key];
+}
+
+function remember() {
+  const { lat, lng } = map.getCenter();
+  const view = { layer: current.name, lat: lat.toFixed(5), lon: lng.toFixed(5), zoom: map.getZoom(), opacity: byId("opacity").value, base: Number(byId("basemap").checked) };
+  history.replaceState(null, "", `#${new URLSearchParams(view)}`);
+}
+
+function ask(latlng) {
+  showDetails(latlng, current, stationNear(latlng));
+}
+
+function showLayer(layer) {
+  current = layer;
+  let able = layers;
+  for (const key of CHOICES) {
+    const options = new Map(able.map((other) => [String(other[key]), choiceLabel(key, other)]));
+    byId(key).replaceChildren(...[...options].map(([value, label]) => element("option", { value }, label)));
+    byId(key).value = String(layer[key]);
+    byId(key).parentElement.hidden = layer[key] === null;
+    able = able.filter((other) => other[key] === layer[key]);
+  }
+  overlay.show(layer).addTo(map);
+  showLegend(layer);
+  showStations(layer, byId("stations").checked);
+  if (asked) ask(asked);
+  remember();
+}
+
+// The layer nearest to the choices: each is kept if it can be.
+function chosenLayer() {
+  let able = layers;
+  for (const key of CHOICES) {
+    const matching = able.filter((layer) => String(layer[key]) === byId(key).value);
+    able = matching.length ? matching : able.filter((layer) => layer[key] === able[0][key]);
+  }
+  return able[0];
+}
+
+function showBasemap() {
+  const wanted = byId("basemap").checked && content.basemap;
+  if (wanted) {
+    const attribution = element("span", {}, wanted.credit).outerHTML;
+    basemap ??= L.tileLayer(wanted.url, { attribution, maxNativeZoom: wanted.zoom, zIndex: 1 });
+    basemap.addTo(map);
+  } else basemap?.remove();
+  overlay.setOpacity(Number(byId("opacity").value));
+}
+
+function goTo(text) {
+  const typed = text.normalize("NFKC").trim().toLowerCase(), plain = ({ name }) => name.normalize("NFKC").toLowerCase();
+  const district = content.districts.find((one) => plain(one) === typed) ?? content.districts.find((one) => typed && plain(one).includes(typed));
+  const [first, second] = (typed.match(/-?\d+(\.\d+)?/g) ?? []).map(Number);
+  const place = second !== undefined && [[first, second], [second, first], [first, second + 360]].find((pair) => extent.contains(pair));
+  byId("status").textContent = district || place ? "" : words.not_found;
+  if (place) {
+    map.setView(place, Math.max(map.getZoom(), 15), { animate: false });
+    ask(L.latLng(place));
+  } else if (district) map.fitBounds(district.box, { animate: false });
+}
+
+function restore() {
+  const saved = new URLSearchParams(location.hash.slice(1)), number = (key) => parseFloat(saved.get(key));
+  const view = ["lat", "lon", "zoom"].map(number);
+  byId("basemap").checked = Boolean(content.basemap) && (saved.has("base") ? saved.get("base") === "1" : content.basemap.on);
+  byId("opacity").value = number("opacity") || (byId("basemap").checked ? 0.7 : 1);
+  current = layerNamed.get(saved.get("layer")) ?? layerNamed.get(content.first);
+  if (view.every(Number.isFinite)) map.setView(view.slice(0, 2), view[2], { animate: false });
+  else map.fitBounds(extent, { animate: false, padding: [8, 8] });
+  showLayer(current);
+  showBasemap();
+}
+
+byId("options").open = innerWidth > 700;
+byId("basemap").parentElement.hidden = !content.basemap;
+byId("names").replaceChildren(...content.districts.map(({ name }) => element("option", { value: name })));
+for (const key of CHOICES) byId(key).onchange = () => showLayer(chosenLayer());
+byId("stations").onchange = () => showStations(current, byId("stations").checked);
+byId("opacity").oninput = showBasemap;
+byId("opacity").onchange = remember;
+byId("basemap").onchange = () => {
+  byId("opacity").value = byId("basemap").checked ? 0.7 : 1;
+  showBasemap();
+  remember();
+};
+byId("search").onsubmit = (event) => {
+  event.preventDefault();
+  goTo(byId("place").value);
+};
+addEventListener("hashchange", restore);
+addEventListener("keydown", (event) => event.key === "Escape" && closeDetails());
+
+map.getContainer().setAttribute("aria-label", words.hint);
+map.attributionControl.setPrefix("Leaflet · microzone");
+L.control.zoom({ zoomInTitle: words.zoom_in, zoomOutTitle: words.zoom_out }).addTo(map);
+L.control.scale({ imperial: false }).addTo(map);
+showLegend(layerNamed.get(content.first)); // on a phone the legend's height sets the map's
+map.invalidateSize();
+new ResizeObserver(() => map.invalidateSize({ animate: false })).observe(map.getContainer());
+overlay.on("loading load", ({ type }) => map.getContainer().setAttribute("aria-busy", type === "loading"));
+map.on("click", ({ latlng }) => ask(latlng));
+map.on("keypress", ({ originalEvent }) => originalEvent.key === "Enter" && originalEvent.target === map.getContainer() && ask(map.getCenter()));
+map.on("moveend", () => {
+  placeNames();
+  remember();
+});
+restore();
+addOutlines();

@@ -1,0 +1,66 @@
+"""Assembles the page: folium's map, with Leaflet, our scripts and the data all inlined."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import folium
+import jinja2
+from xstatic.pkg import leaflet
+
+from microzone.errors import warn
+from microzone.jsonfile import plain
+from microzone.output import Output
+from microzone.publish.webmap.content import page_content
+from microzone.publish.webmap.packing import MOST_INLINE_BYTES, pack
+from microzone.publish.words import Words
+
+_SCRIPTS = ("dom.js", "cells.js", "overlay.js", "legend.js", "details.js", "landmarks.js", "controls.js")
+
+
+def _own(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def _leaflet(name: str) -> str:
+    """Without its links to images and source maps, which are not beside the page."""
+    text = (Path(leaflet.BASE_DIR) / name).read_text(encoding="utf-8")
+    return re.sub(r"//# sourceMappingURL=.*|background-image: url\([^)]*\);", "", text)
+
+
+def _as_script_text(value: Any) -> str:
+    """JSON that no name can break out of."""
+    return json.dumps(plain(value), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def write_web_map(output: Output) -> None:
+    words, (chunks, places) = Words(output), pack(output)
+    if not chunks:
+        warn(
+            f"The web map's data exceed {MOST_INLINE_BYTES / 1e6:g} MB, so they are in web/. Keep that folder"
+            " beside index.html."
+        )
+    # folium makes the map. No user's text passes through it, since its templates and tooltips would
+    # evaluate that.
+    base = folium.Map(tiles=None, zoom_control=False, prefer_canvas=True, zoom_snap=0.25, max_zoom=18)
+    root = base.get_root()
+    root.render()
+    text = (
+        jinja2.Environment(autoescape=True)
+        .from_string(_own("page.html"))
+        .render(
+            name=output.run["name"],
+            credits=output.run["settings"]["publish"]["credits"],
+            words=words,
+            map_name=base.get_name(),
+            map_html=root.html.render(),  # type: ignore[attr-defined]
+            map_script=root.script.render(),  # type: ignore[attr-defined]
+            styles=_leaflet("leaflet.css") + _own("page.css"),
+            leaflet=_leaflet("leaflet.js"),
+            scripts="\n".join(map(_own, _SCRIPTS)),
+            content=_as_script_text(page_content(output, words) | {"places": places}),
+            chunks=_as_script_text(chunks),
+        )
+    )
+    (output.folder / "index.html").write_text(text, encoding="utf-8")

@@ -1,0 +1,86 @@
+"""Titles and sentences in an output's language. The texts themselves are in words.toml."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from microzone.grid import LayerInfo
+from microzone.output import Output
+
+
+@cache
+def texts(language: str) -> dict[str, dict[str, str]]:
+    content = tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
+    return {
+        part: {key: pair[language == "ja"] for key, pair in entries.items()}
+        for part, entries in content.items()
+    }
+
+
+class Words:
+    def __init__(self, output: Output) -> None:
+        self.language: str = output.run["language"]
+        self.texts = texts(self.language)
+        self._events = {event["name"]: event for event in output.run["events"]}
+
+    def __call__(self, key: str, **values: Any) -> str:
+        """The text "part.key", or "key" of the general part, with the values filled in."""
+        part, _, name = key.rpartition(".")
+        return self.texts[part or "text"][name].format(**values)
+
+    def intensity_class(self, name: str) -> str:
+        return self({"-": "lower", "+": "upper"}[name[1]], number=name[0]) if name[1:] else name
+
+    def group(self, layer: LayerInfo) -> str:
+        return layer.event or self(f"group.{layer.group}")
+
+    def unit(self, layer: LayerInfo) -> str:
+        return self.texts["unit"].get(layer.unit, layer.unit)
+
+    def quantity(self, layer: LayerInfo) -> str:
+        name = self(f"quantity.{layer.quantity}")
+        return self("period", quantity=name, period=layer.period_s) if layer.period_s else name
+
+    def name(self, layer: LayerInfo) -> str:
+        """The layer's name within its group."""
+        return self.quantity(layer) + ("" if layer.role == "value" else f" · {self(f'role.{layer.role}')}")
+
+    def title(self, layer: LayerInfo) -> str:
+        return self.name(layer) if layer.group == "site" else f"{self.group(layer)}: {self.name(layer)}"
+
+    def event(self, name: str, model: str) -> str:
+        event = self._events[name]
+        parts = [self("source", **event | {"type": self(f"type.{event['type']}")})]
+        parts.append(
+            self("observed", count=event["observations"])
+            if event["observations"]
+            else self("scenario", model=model)
+        )
+        return self("separator").join(parts + [self("softened")] * bool(event["nonlinear"]))
+
+    def explanation(self, layer: LayerInfo) -> str:
+        """One line on what the values are."""
+        if layer.role in ("sigma", "share"):
+            return self(layer.role)
+        if layer.event:
+            parts = [
+                self.event(layer.event, layer.method),
+                *([self(f"component.{layer.component}")] if layer.component else []),
+            ]
+        elif layer.method:
+            parts = [self.texts["method"].get(layer.method) or self("method.relation", name=layer.method)]
+            parts += [self("over", vs30=layer.reference_vs30_mps)] if layer.reference_vs30_mps else []
+        else:
+            parts = []
+        return self("separator").join(parts)
+
+    def header(self, layer: LayerInfo, *suffixes: str) -> str:
+        """A table's header: the layer's own name in English, which scripts can rely on, and its title in
+        Japanese.
+        """
+        if self.language == "en":
+            return "_".join([layer.name, *suffixes])
+        return " ".join(
+            [self.title(layer), *suffixes, f"({self.unit(layer)})" * bool(self.unit(layer))]
+        ).strip()

@@ -1,0 +1,84 @@
+"""zones.gpkg: bands of the ground's values and of intensity, as polygons for planning."""
+
+from itertools import accumulate, pairwise
+from typing import Any
+
+import geopandas
+import numpy as np
+import shapely
+from rasterio.features import shapes
+
+from microzone.errors import warn
+from microzone.grid import LayerInfo
+from microzone.output import Output
+from microzone.publish.reading import read_part, value_layers
+from microzone.publish.styles import ramp_colour, style_for
+
+ZONES_FILE = "zones.gpkg"
+_MOST_CELLS = 30_000_000
+
+
+def zoned_layers(output: Output) -> list[LayerInfo]:
+    if output.grid.rows * output.grid.columns > _MOST_CELLS:
+        return []
+    ground = [
+        output.layers[name] for name in ("site/t1", "site/vs30", "amplification/pgv") if name in output.layers
+    ]
+    return ground[:1] + [layer for layer in value_layers(output) if layer.quantity == "intensity"]
+
+
+def zone_name(layer: LayerInfo) -> str:
+    return layer.name.replace("/", "_")
+
+
+def bands(output: Output, layer: LayerInfo) -> list[dict[str, Any]]:
+    """Each band's label, colour and limits; the outer ones are open."""
+    style = style_for(output, layer)
+    limits = list(pairwise([np.nan, *style.marks, np.nan]))
+    if style.kind == "steps":
+        labels, colours = list(style.labels), list(style.colours)
+    else:
+        labels = [
+            f"< {style.labels[0]}",
+            *(f"{low} – {high}" for low, high in pairwise(style.labels)),
+            f"≥ {style.labels[-1]}",
+        ]
+        colours = [ramp_colour(style.colours, style.position_of(float(np.nanmean(pair)))) for pair in limits]
+    return [
+        {"zone": label, "colour": colour, "lower": low, "upper": high}
+        for label, colour, (low, high) in zip(labels, colours, limits, strict=True)
+    ]
+
+
+def _polygons(outlines: list[dict[str, Any]]) -> np.ndarray:
+    """Built all at once, which is several times quicker than one by one."""
+    rings = [ring for outline in outlines for ring in outline["coordinates"]]
+    offsets = (
+        [0, *accumulate(map(len, rings))],
+        [0, *accumulate(len(outline["coordinates"]) for outline in outlines)],
+    )
+    points = np.array([point for ring in rings for point in ring])
+    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, tuple(map(np.array, offsets)))
+
+
+def write_zones(output: Output) -> None:
+    if output.grid.rows * output.grid.columns > _MOST_CELLS:
+        warn(
+            f"{ZONES_FILE} is left out: the grid has over {_MOST_CELLS:,} cells. Build a smaller area for"
+            " zones."
+        )
+    for layer in zoned_layers(output):
+        values, table = read_part(output, layer), geopandas.GeoDataFrame(bands(output, layer))
+        numbers = np.digitize(values, np.array(style_for(output, layer).marks, dtype=np.float32)).astype(
+            np.uint8
+        )
+        outlines, found = zip(
+            *shapes(numbers, mask=~np.isnan(values), transform=output.grid.transform), strict=True
+        )
+        frame = geopandas.GeoDataFrame(
+            table.iloc[np.array(found, dtype=int)].reset_index(drop=True),
+            geometry=_polygons(list(outlines)),
+            crs=output.grid.crs,
+        )
+        frame.insert(4, "area_km2", frame.area / 1e6)
+        frame.to_file(output.folder / ZONES_FILE, layer=zone_name(layer), engine="pyogrio", VERSION="1.2")
