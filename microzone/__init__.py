@@ -5,8 +5,7 @@ internal.
 Each is imported when first used, so importing microzone is quick.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from microzone._version import __version__
 from microzone.errors import (
@@ -18,6 +17,7 @@ from microzone.errors import (
     OutputError,
     RangeWarning,
 )
+from microzone.lazy import lazy_getattr
 
 if TYPE_CHECKING:
     from microzone.api.formulas import Blend, ground_motion, spectral_amplification, vs30_amplification
@@ -71,11 +71,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"microzone.{home}"), name)
-    raise AttributeError(f"module 'microzone' has no attribute {name!r}")
+__getattr__ = lazy_getattr(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -29,8 +29,16 @@ for command in (
     inspecting.sample,
 ):
     app.command(rich_help_panel="Maps")(command)
-app.command("site-terms", rich_help_panel="Station values from measurements")(inspecting.site_terms)
-survey.register(app)
+for command in (
+    inspecting.site_terms,
+    survey.record,
+    survey.hvsr,
+    survey.spac,
+    survey.vs30,
+    survey.niom,
+    survey.psi,
+):
+    app.command(rich_help_panel="Station values from measurements")(command)
 
 
 def _version(asked: bool) -> None:

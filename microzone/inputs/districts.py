@@ -1,5 +1,6 @@
 """Named districts to summarise the maps by."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,12 @@ from microzone.inputs.geometry import read_polygons, reproject
 from microzone.project import DistrictSettings
 
 _NAME_HEADERS = ("name", "名称", "N03_004", "S_NAME")
+_PARENT_HEADERS = ("N03_001", "N03_003")
 
 
 def read_districts(settings: DistrictSettings, grid: Grid) -> tuple[dict[str, Any], list[str]]:
     """The shape of each district that touches the map, by name, and notes on the reading."""
-    parts: dict[str, list[Any]] = {}
+    parts: dict[tuple[str, str], list[Any]] = {}
     notes, frame = [], shapely.box(*grid.bounds)
     for path in settings.path:
         features = read_polygons(path, settings)
@@ -34,10 +36,20 @@ def read_districts(settings: DistrictSettings, grid: Grid) -> tuple[dict[str, An
                 " and its CRS."
             )
         names = table.text(header)
+        # Japan's administrative files have wards of one name in different cities.
+        above = [
+            table.text(parent) for parent in _PARENT_HEADERS if parent in table.headers and parent != header
+        ]
         for row in touching:
-            parts.setdefault(names[row], []).append(shapes[row])
+            parts.setdefault((names[row], "".join(column[row] for column in above)), []).append(shapes[row])
         notes += [*table.notes, f"name from {header!r}; {len(touching)} touch the map"]
-    if unnamed := parts.pop("", None):
-        warn(f"{len(unnamed)} district polygons have no name and were left out.")
-    notes.append(f"{len(parts)} districts: {listing(sorted(parts))}")
-    return {name: shapely.union_all(parts[name]) for name in sorted(parts)}, notes
+    uses = Counter(name for name, _ in parts)
+    if uses[""]:
+        warn("Some district polygons have no name, and were left out.")
+    merged = {
+        parent * (uses[name] > 1) + name: shapely.union_all(own)
+        for (name, parent), own in parts.items()
+        if name
+    }
+    notes.append(f"{len(merged)} districts: {listing(sorted(merged))}")
+    return dict(sorted(merged.items())), notes

@@ -250,9 +250,7 @@ def read_records(
 
 
 def _measured(folder: Path, component: Component | None) -> Any:
-    """A folder of recordings as a table, with every period that the maps might need to draw on."""
-    import pandas as pd
-
+    """A folder of recordings as a table."""
     from microzone.measure import record
 
-    return pd.DataFrame(record([folder], component=component or "larger").rows)
+    return record(folder, component=component or "larger").table

@@ -57,7 +57,7 @@ class Words:
             if event["observations"]
             else self("scenario", model=model)
         )
-        return self("separator").join(parts + [self("softened")] * bool(event["nonlinear"]))
+        return self("separator").join([*parts, self("softened" if event["nonlinear"] else "linear")])
 
     def explanation(self, layer: LayerInfo) -> str:
         """One line on what the values are."""

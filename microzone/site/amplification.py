@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from microzone.arrays import Floats
-from microzone.measure.psi import psi_from_peak
+from microzone.measure.psi import PEAK_SIGMA_LOG10, psi_from_peak
 from microzone.motion import Component, Measure
 from microzone.site.blend import Estimate
 from microzone.site.relations import LN10, Relation, ln_ground_change
@@ -20,7 +20,7 @@ Ground: TypeAlias = Callable[[str], Estimate]
 
 # Without Vs30, a peak value takes the geometric mean of the spectrum over the periods that drive it.
 BANDS_S = {"pga": (0.05, 1.0), "pgv": (0.5, 2.0)}
-_PSI_SIGMA_LOG10 = 0.112
+_BAND_POINTS = 9
 
 
 @dataclass(frozen=True)
@@ -59,25 +59,23 @@ class FromPeak(Amplifier):
     t2_ratio: float
     shape_sigma: float  # how far real spectra lie from the two-parameter shape
 
-    def _at_period(self, period_s: float, ground: Ground) -> tuple[Floats, Floats]:
-        t1_s, gp = ground("t1").spanned, ground("gp")
+    def at(self, ground: Ground) -> tuple[Floats, Floats]:
+        kind, t1_s, gp = self.measure.kind, ground("t1").spanned, ground("gp")
+        periods_s = (
+            [self.measure.period_s] if kind == "sa" else np.geomspace(*BANDS_S[kind], _BAND_POINTS).tolist()
+        )
         height = gp.spanned[0] - 1
-        shape = peak_shape(period_s, t1_s, self.t2_ratio)
-        factors = 1 + height * shape
-        ln_factors = np.log(factors)
+        product, slack = np.ones_like(t1_s), np.zeros_like(height)
+        for period_s in periods_s:
+            shape = peak_shape(period_s, t1_s, self.t2_ratio)
+            factors = 1 + height * shape
+            product *= factors
+            slack += (1 - shape[0]) / factors[0]
+        ln_factors = np.log(product) / len(periods_s)
         # The curve has corners, so T1's doubt is carried by trying ± one sigma and not by a derivative.
         from_t1 = ((ln_factors[1] - ln_factors[0]) ** 2 + (ln_factors[2] - ln_factors[0]) ** 2) / 2
-        sensitivity = 1 - (1 - shape[0]) / factors[0]
-        return ln_factors[0], from_t1 + sensitivity**2 * gp.variance[0] + self.shape_sigma**2
-
-    def at(self, ground: Ground) -> tuple[Floats, Floats]:
-        if self.measure.kind == "sa":
-            return self._at_period(self.measure.period_s, ground)
-        band = [
-            self._at_period(period_s, ground)
-            for period_s in np.geomspace(*BANDS_S[self.measure.kind], 9).tolist()
-        ]
-        return sum(ln for ln, _ in band) / len(band), sum(variance for _, variance in band) / len(band)  # type: ignore[return-value]
+        from_gp = (1 - slack / len(periods_s)) ** 2 * gp.variance[0]
+        return ln_factors[0], from_t1 + from_gp + self.shape_sigma**2
 
 
 @dataclass(frozen=True)
@@ -98,7 +96,7 @@ class PsiFromPeak(Amplifier):
     def at(self, ground: Ground) -> tuple[Floats, Floats]:
         f1_hz, gmax = ground("f1").spanned, ground("gmax").spanned
         ln_psi = np.log(psi_from_peak(f1_hz[[0, 1, 0]], gmax[[0, 0, 1]]))
-        return ln_psi[0], ((ln_psi[1:] - ln_psi[0]) ** 2).sum(axis=0) + (_PSI_SIGMA_LOG10 * LN10) ** 2
+        return ln_psi[0], ((ln_psi[1:] - ln_psi[0]) ** 2).sum(axis=0) + (PEAK_SIGMA_LOG10 * LN10) ** 2
 
 
 def period_weights(period_s: float, periods_s: dict[int, float]) -> dict[int, float]:

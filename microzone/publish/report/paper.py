@@ -2,48 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
-import matplotlib
-from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
+from microzone.typeface import INK
+
 WIDTH_MM, HEIGHT_MM, MARGIN_MM = 210.0, 297.0, 17.0
 TEXT_MM = WIDTH_MM - 2 * MARGIN_MM
-INK, GREY, ACCENT = "#1d2733", "#5b6673", "#1f4e79"
+GREY, ACCENT = "#5b6673", "#1f4e79"
 _MM_PER_POINT = 25.4 / 72
-
-
-@cache
-def _japanese_font() -> str:
-    """matplotlib-fontja's font. Importing that package would change the user's own matplotlib settings."""
-    spec = find_spec("matplotlib_fontja")
-    assert spec and spec.origin
-    path = next(Path(spec.origin).parent.rglob("*.ttf"))
-    font_manager.fontManager.addfont(path)
-    return font_manager.FontProperties(fname=path).get_name()
-
-
-@contextmanager
-def house_style() -> Iterator[None]:
-    """Users' text is never read as mathematics, and the PDF's text can be searched."""
-    settings: Any = {
-        "font.family": ["DejaVu Sans", _japanese_font()],
-        "font.size": 8,
-        "text.parse_math": False,
-        "text.usetex": False,
-    }
-    with matplotlib.rc_context(
-        settings | {"pdf.fonttype": 42, "text.color": INK, "axes.linewidth": 0.6, "savefig.bbox": "standard"}
-    ):
-        yield
 
 
 def width_mm(text: str, size: float) -> float:

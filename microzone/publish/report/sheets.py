@@ -22,12 +22,12 @@ from microzone.publish.report.paper import (
     MARGIN_MM,
     TEXT_MM,
     Page,
-    house_style,
     shortened,
     wrapped,
 )
 from microzone.publish.styles import Style, style_for
 from microzone.publish.words import Words
+from microzone.typeface import house_style
 
 _MOST_PIXELS, _MAP_MM, _MOST_LEGEND_CLASSES, _MOST_NAMES = 2000, 200.0, 24, 70
 _HALO = [patheffects.withStroke(linewidth=1.6, foreground="white", alpha=0.85)]

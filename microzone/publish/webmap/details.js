@@ -33,12 +33,13 @@ function valueTable(group, values, current) {
 function spectrumChart(values) {
   const own = valueLayers.filter((layer) => layer.group === "amplification" && layer.period_s);
   if (!own.length) return [];
-  const ranges = own.map((layer) => rangeOf(layer, values)), top = Math.max(2, Math.ceil(Math.max(...ranges.flat())));
+  const ranges = own.map((layer) => rangeOf(layer, values)), middle = own.map((layer) => values.get(layer.name));
+  const top = Math.max(2, Math.ceil(Math.min(Math.max(...ranges.flat()), 2 * Math.max(...middle))));
   const span = Math.log(own.at(-1).period_s / own[0].period_s);
   const x = own.map((layer) => 40 + 290 * (span ? Math.log(layer.period_s / own[0].period_s) / span : 0.5));
-  const y = (value) => 84 - (76 * value) / top;
+  const y = (value) => 84 - (76 * Math.min(value, top)) / top;
   const line = (heights) => heights.map((height, i) => `${x[i]},${y(height)}`);
-  const middle = own.map((layer) => values.get(layer.name)), every = Math.ceil(own.length / 7);
+  const every = Math.ceil(own.length / 7);
   const band = [...line(ranges.map((range) => range[1])), ...line(ranges.map((range) => range[0])).reverse()];
   const parts = [
     element("path", { d: `M${band.join("L")}Z`, fill: "#d5e3f2", stroke: "#d5e3f2" }),

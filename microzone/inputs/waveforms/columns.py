@@ -1,0 +1,156 @@
+"""Plain columns of samples, with or without a header and a time column."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+import numpy as np
+
+from microzone.arrays import Floats
+from microzone.errors import InputError, listing
+from microzone.inputs import sheets
+from microzone.inputs.tables import Table
+from microzone.inputs.text import fold_width, split_header, tidy
+from microzone.inputs.waveforms.trace import NotARecording, Trace, axis_named, gal_per
+
+_FEWEST_ROWS = 64
+_NUMBER = re.compile(r"['+−-]*[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?|nan", re.I)
+_TIME_NAMES = ("t", "time", "sec", "seconds", "elapsed", "elapsedtime", "時間", "時刻", "経過時間")
+_COUNTER_NAMES = ("", "no", "no.", "index", "sample", "skip", "番号")
+_SECONDS_PER = {"": 1.0, "s": 1.0, "sec": 1.0, "秒": 1.0, "ms": 1e-3, "msec": 1e-3}
+_UNIT_SUFFIX = re.compile(r"(?i)(.+?)[_ ](gal|g|c?m/s\^?2|s|sec|ms)")
+
+
+def _is_samples(cells: list[str]) -> bool:
+    filled = [fold_width(cell) for cell in cells if cell.strip()]
+    return bool(filled) and all(len(cell) < 40 and _NUMBER.fullmatch(cell) for cell in filled)
+
+
+def _name_and_unit(header: str) -> tuple[str, str]:
+    suffixed = _UNIT_SUFFIX.fullmatch(header[:100])
+    return (split_header(suffixed[1])[0], suffixed[2].lower()) if suffixed else split_header(header[:100])
+
+
+def _headers(above: list[list[str]], width: int) -> list[str]:
+    """The names in the row above the samples, or in the two rows of names and units."""
+    rows = [[tidy(cell).lstrip("# ") for cell in cells if tidy(cell) != "#"] for cells in above[-2:]]
+    rows = [row[:width] for row in rows if len(row) >= width and not any(row[width:])]
+    if len(rows) == 2 and any(gal_per(cell.strip("()[]")) or cell.strip("()[]") == "s" for cell in rows[1]):
+        return [f"{name} ({unit.strip('()[]')})" for name, unit in zip(*rows, strict=True)]
+    return rows[-1] if rows else [""] * width
+
+
+def _table(text: str, source: str) -> tuple[list[str], list[Floats]]:
+    """The headers and the values under each."""
+    lines = text.split("\n")
+    if not any(delimiter in "".join(lines[-5:]) for delimiter in ",;"):
+        lines = [line if "\t" in line and " " not in line else " ".join(line.split()) for line in lines]
+    rows = [row for row in sheets.text_rows("\n".join(lines), Path(source))[0] if any(map(str.strip, row[1]))]
+    runs = (
+        index for index in range(min(len(rows), 200)) if all(_is_samples(row[1]) for row in rows[index:][:5])
+    )
+    first = next(runs, len(rows))
+    body = [row for row in rows[first:] if not row[1][0].startswith("#")]
+    if len(body) < _FEWEST_ROWS:
+        raise NotARecording(
+            f"{source}: not a recording that we read. Give K-NET, KiK-net, JMA CSV, PEER AT2, SAF, miniSEED, "
+            f"SAC, or columns of numbers in {_FEWEST_ROWS} rows or more."
+        )
+    width = max(index + 1 for _, cells in body[:20] for index, cell in enumerate(cells) if cell.strip())
+    for line, cells in body:
+        if len(cells) < width or any(map(str.strip, cells[width:])):
+            raise InputError(
+                f"{source}, row {line}: truncated or damaged, not {width} columns. Correct the row."
+            )
+    labels = [f"column {index + 1}" for index in range(width)]
+    table = Table(
+        source, labels, [[cells[index] for _, cells in body] for index in range(width)], [r[0] for r in body]
+    )
+    return _headers([cells for _, cells in rows[:first]], width), [table.numbers(label) for label in labels]
+
+
+def _timing(time_s: Floats, source: str) -> tuple[float, Floats]:
+    """The sampling rate, and each row's sample number: these jump at a gap."""
+    steps = np.diff(time_s)
+    if not (np.all(steps > 1e-9) and np.all(np.abs(time_s) < 1e11)):
+        raise InputError(f"{source}: its time column does not always rise. Sort it, or save more decimals.")
+    usual = steps[steps < 1.5 * np.median(steps)].mean()
+    numbers = np.concatenate([[0], np.cumsum(np.round(steps / usual))])
+    rate_hz = numbers[-1] / (time_s[-1] - time_s[0])
+    if np.abs((time_s - time_s[0]) * rate_hz - numbers).max() > 0.3 or numbers[-1] > 2 * len(numbers):
+        raise InputError(f"{source}: its time steps are uneven or mostly gaps. Resample it, or split it.")
+    return float(f"{rate_hz:.7g}"), numbers
+
+
+def _time_column(names: list[tuple[str, str]], columns: list[Floats]) -> int | None:
+    named = [index for index, (name, _) in enumerate(names) if name in _TIME_NAMES]
+    if named:
+        return named[0]
+    return 0 if len(columns) > 1 and not any(names[0]) and np.all(np.diff(columns[0]) > 0) else None
+
+
+def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequence[str]) -> list[Trace]:
+    """`names` replace the file's own headers."""
+    headers, columns = _table(text, source)
+    if names and len(names) != len(columns):
+        raise InputError(f"{source}: has {len(columns)} columns, but `columns` names {listing(names)}.")
+    headers = list(names) or headers
+    parts = [_name_and_unit(header) for header in headers]
+    time = _time_column(parts, columns)
+    numbers, start_s = np.arange(len(columns[0]), dtype=float), 0.0
+    if time is not None and (
+        parts[time][0] or np.any(np.diff(columns[time]) != 1)
+    ):  # else it counts the rows
+        if parts[time][1] not in _SECONDS_PER:
+            raise InputError(f"{source}: the time's unit is {parts[time][1]!r}. Give it in s or ms.")
+        time_s = columns[time] * _SECONDS_PER[parts[time][1]]
+        (found_hz, numbers), start_s = _timing(time_s, source), float(time_s[0])
+        if rate_hz and abs(found_hz / rate_hz - 1) > 0.01:
+            raise InputError(
+                f"{source}: its times give {found_hz:g} Hz, not {rate_hz:g}. Leave `rate_hz` out."
+            )
+        rate_hz = found_hz
+    if rate_hz is None:
+        raise InputError(f"{source}: plain columns with no time column. Add one, or set `rate_hz`.")
+    path = PurePath(source)
+    shared = Trace(
+        source=source,
+        station=path.stem,
+        group=source,
+        axis="",
+        samples=numbers,
+        rate_hz=rate_hz,
+        start_s=start_s,
+    )
+    skipped = _COUNTER_NAMES if any(name for name, _ in parts) else ()
+    kept = [index for index, (name, _) in enumerate(parts) if index != time and name not in skipped]
+    axes = [axis_named(parts[index][0]) for index in kept]
+    traces = []
+    for index, axis in zip(kept, axes, strict=True):
+        samples = np.full(int(numbers[-1]) + 1, np.nan)
+        samples[numbers.astype(int)] = columns[index]
+        trace = replace(
+            shared, axis=axis, samples=samples, gal_per_unit=gal_per(parts[index][1]), clock=source
+        )
+        if len(kept) == 1:
+            traces.append(_named_by_file(trace, path))
+        elif axis:
+            traces.append(trace)
+        elif not any(axes) and parts[index][0]:  # a column for each sensor of an array
+            traces.append(replace(trace, station=headers[index], group=f"{source} {index}"))
+    if not traces or len({(trace.group, trace.axis) for trace in traces}) < len(traces):
+        raise InputError(
+            f"{source}: cannot tell which column is which component. "
+            "Give it a header such as time,ns,ew,ud, or list those names in `columns`."
+        )
+    return traces
+
+
+def _named_by_file(trace: Trace, path: PurePath) -> Trace:
+    """One component to a file, as in site3_NS.txt."""
+    ending = re.fullmatch(r"(.+)[._ -]([A-Za-z0-9]{1,3})", path.stem)
+    axis = axis_named(ending[2]) if ending else ""
+    station = ending[1] if ending and axis else path.stem
+    group = str(path.parent / station)
+    return replace(trace, station=station, group=group, axis=trace.axis or axis, clock=str(path.parent))

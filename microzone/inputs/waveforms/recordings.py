@@ -1,0 +1,146 @@
+"""Traces grouped into recordings: what one sensor recorded on one occasion."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import PurePath
+
+import numpy as np
+
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.waveforms.trace import AZIMUTHS_DEG, VERTICAL, Trace
+
+_GAP_IN_FILE_S = 600.0  # a longer break starts a new recording
+_GAP_BETWEEN_FILES_S = 10.0  # too short to have carried the sensor to another site
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`channels` holds each component's traces in order of time; `first` speaks for them all."""
+
+    channels: dict[str, list[Trace]]
+
+    @property
+    def traces(self) -> list[Trace]:
+        return [trace for channel in self.channels.values() for trace in channel]
+
+    @property
+    def first(self) -> Trace:
+        return self.traces[0]
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return min(trace.start_s for trace in self.traces), max(trace.end_s for trace in self.traces)
+
+    @property
+    def horizontals(self) -> list[str]:
+        return sorted(
+            (axis for axis in self.channels if axis not in (VERTICAL, "")), key=lambda a: (a != "NS", a)
+        )
+
+    @property
+    def label(self) -> str:
+        """Its files, for a message."""
+        return listing(dict.fromkeys(trace.source for trace in self.traces), 1)
+
+    @property
+    def names(self) -> list[str]:
+        """What a user's table may call it, the most particular first."""
+        first = self.first
+        stems = list(dict.fromkeys(PurePath(trace.source).stem for trace in self.traces))
+        return [*stems, PurePath(first.source).name, f"{first.network}.{first.station}", first.station]
+
+    def azimuth_deg(self, axis: str) -> float:
+        """NaN where the file does not say."""
+        stated = self.channels[axis][0].azimuth_deg
+        return AZIMUTHS_DEG.get(axis, np.nan) if stated is None else stated
+
+    def three_components(self) -> list[list[Trace]]:
+        """Two horizontals, then the vertical."""
+        if len(self.horizontals) != 2 or VERTICAL not in self.channels:
+            found = listing(axis or "one that is not named" for axis in self.channels)
+            raise InputError(
+                f"{self.label}: a component is missing; two horizontals and a vertical are needed, but it has"
+                f" {found}. Give all the sensor's files, or name plain columns with `columns`."
+            )
+        return [self.channels[axis] for axis in (*self.horizontals, VERTICAL)]
+
+
+def _same(one: Trace, other: Trace) -> bool:
+    return one.start_s == other.start_s and np.array_equal(one.samples, other.samples, equal_nan=True)
+
+
+def _recording(traces: list[Trace]) -> Recording:
+    channels: dict[str, list[Trace]] = defaultdict(list)
+    for trace in sorted(traces, key=lambda trace: trace.start_s):
+        if not (channels[trace.axis] and _same(channels[trace.axis][-1], trace)):
+            channels[trace.axis].append(trace)
+    return Recording(dict(sorted(channels.items())))
+
+
+def _clash(recording: Recording) -> tuple[Trace, Trace] | None:
+    """Two files that claim one component at one time."""
+    pairs = (pair for channel in recording.channels.values() for pair in pairwise(channel))
+    return next(
+        ((a, b) for a, b in pairs if a.source != b.source and b.start_s < (a.start_s + a.end_s) / 2), None
+    )
+
+
+def _occasions(traces: list[Trace]) -> Iterator[list[Trace]]:
+    run: list[Trace] = []
+    end_s = -np.inf
+    sources: set[str] = set()
+    for trace in sorted(traces, key=lambda trace: trace.start_s):
+        allowed_s = _GAP_IN_FILE_S if trace.source in sources else _GAP_BETWEEN_FILES_S
+        if run and trace.start_s > end_s + allowed_s:
+            yield run
+            run, sources = [], set()
+        run.append(trace)
+        sources.add(trace.source)
+        end_s = max(end_s, trace.end_s)
+    yield run
+
+
+def _separated(traces: list[Trace], report: Callable[[InputError], None]) -> list[Recording]:
+    """Loggers often all carry the factory's station code; then their folders or files tell them apart."""
+    keys: tuple[Callable[[Trace], object], ...] = (
+        lambda trace: None,
+        lambda trace: PurePath(trace.source).parent,
+        lambda trace: trace.source,
+    )
+    for key in keys:
+        parts = defaultdict(list)
+        for trace in traces:
+            parts[key(trace)].append(trace)
+        recordings = [_recording(part) for part in parts.values()]
+        if not any(map(_clash, recordings)):
+            break
+    whole = _recording(traces)
+    if (clash := _clash(whole)) and any(len(part.channels) < len(whole.channels) for part in recordings):
+        report(
+            InputError(
+                f"{clash[0].source} and {clash[1].source}: both hold {clash[0].axis} of {clash[0].station} at"
+                " the same time. Put each sensor's files in a folder of its own."
+            )
+        )
+        return []
+    return recordings
+
+
+def group(traces: Iterable[Trace], report: Callable[[InputError], None]) -> Iterator[Recording]:
+    """Each recording, as soon as it is known to be whole: a large archive is never all in memory."""
+    waiting: dict[tuple[str, str], list[Trace]] = defaultdict(list)
+    done: dict[tuple[str, str], str] = {}
+    for trace in traces:
+        key: tuple[str, str] = trace.group, trace.sensor
+        if key in done:
+            warn(f"{trace.source}: left out, as a second copy of the recording in {done[key]}.")
+            continue
+        waiting[key].append(trace)
+        if not trace.continues and len({each.axis for each in waiting[key]}) == 3:
+            done[key] = waiting[key][0].source
+            yield from _separated(waiting.pop(key), report)
+    for key in list(waiting):
+        for occasion in _occasions(waiting.pop(key)):
+            yield from _separated(occasion, report)

@@ -1,0 +1,94 @@
+"""miniSEED and SAC, through ObsPy."""
+
+import io
+import re
+import warnings
+from pathlib import PurePath
+from typing import Any
+
+from microzone.errors import InputError, warn
+from microzone.inputs.waveforms.trace import VERTICAL, Earthquake, Trace, axis_named, place
+
+_SAC_VERSIONS = {number.to_bytes(4, order) for number in (6, 7) for order in ("little", "big")}
+_SAC_MAGNITUDES = {52: "mb", 53: "Ms", 54: "ML", 55: "Mw"}
+_SMALLEST_RECORD_BYTES = 128
+
+
+def seismic_format(data: bytes) -> str | None:
+    """ObsPy is always told the format: left to guess, it would also try to unpickle the file."""
+    if re.match(rb"[0-9 \0]{6}[DRQM][ \0]", data) and b"\0" in data[:64]:
+        return "MSEED"
+    return "SAC" if data[304:308] in _SAC_VERSIONS else None
+
+
+def _sac_earthquake(stats: Any) -> Earthquake | None:
+    sac = stats.get("sac", {})
+    if not all(key in sac for key in ("evlo", "evla", "evdp", "mag", "o", "b")):
+        return None
+    lon, lat, depth_km, magnitude = (round(float(sac[key]), 4) for key in ("evlo", "evla", "evdp", "mag"))
+    if not (place(lon, lat) and 0 <= depth_km <= 700 and abs(magnitude) < 10 and abs(sac["o"]) < 1e6):
+        return None  # older files hold the depth in metres
+    origin = (stats.starttime + float(sac["o"] - sac["b"])).strftime("%Y%m%d-%H%MZ")
+    return Earthquake(origin, magnitude, _SAC_MAGNITUDES.get(sac.get("imagtyp")), lon, lat, depth_km)
+
+
+def _trace(stats: Any, samples: Any, source: str, truncated: bool) -> Trace:
+    sac, channel, station = stats.get("sac", {}), stats.channel.upper(), stats.station
+    if kiknet := re.fullmatch("(NS|EW|UD)([12]?)", channel):
+        axis, instrument = kiknet[1], ""
+        # miniSEED cuts NIED's six-letter codes to five; the file's name keeps all six.
+        named = re.match(r"([A-Z0-9]{6})[0-9]{10}\.", PurePath(source).name)
+        station = named[1] if named and named[1].startswith(station) else station
+    else:
+        axis, instrument = (
+            axis_named(channel[-1:]) or {"1": "H1", "2": "H2"}.get(channel[-1:], ""),
+            channel[:-1],
+        )
+    if not axis and "cmpinc" in sac:
+        axis = VERTICAL if sac["cmpinc"] == 0 else f"{sac.get('cmpaz', 0):03.0f}"
+    return Trace(
+        source=source,
+        station=station or PurePath(source).name.partition(".")[0],
+        network=stats.network,
+        group=f"{stats.network}.{station}.{stats.location}.{instrument}",
+        axis=axis,
+        azimuth_deg=float(sac["cmpaz"]) if "cmpaz" in sac else None,
+        samples=samples,
+        rate_hz=float(stats.sampling_rate),
+        start_s=float(stats.starttime.timestamp),
+        sensor="borehole" if (kiknet and kiknet[2] == "1") or sac.get("stdp", 0) > 5 else "surface",
+        position=place(*(round(float(sac.get(key, 0)), 5) for key in ("stlo", "stla"))),
+        earthquake=_sac_earthquake(stats),
+        continues=True,
+        truncated=truncated,
+    )
+
+
+def read_seismic(data: bytes, source: str, kind: str) -> list[Trace]:
+    import obspy
+
+    label = "miniSEED" if kind == "MSEED" else kind
+    truncated = kind == "MSEED" and len(data) % _SMALLEST_RECORD_BYTES > 0
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            stream = obspy.read(io.BytesIO(data), format=kind, check_compression=False)
+        said = " ".join(str(warning.message) for warning in caught).lower()
+        if "integrity check" in said:
+            raise ValueError("its samples fail their checksum")
+        truncated = truncated or "end of file" in said
+        # Log and state-of-health channels have no rate, or hold text.
+        waves = [wave for wave in stream if wave.stats.sampling_rate >= 1 and wave.data.dtype.kind in "if"]
+        traces = [_trace(wave.stats, wave.data, source, truncated) for wave in waves if len(wave.data)]
+    except InputError:
+        raise
+    except Exception as error:  # ObsPy raises plain Exception too
+        cause = " ".join(str(error).split())[:120]
+        raise InputError(
+            f"{source}: a truncated or damaged {label} file ({cause}). Copy it again."
+        ) from error
+    if not traces:
+        raise InputError(f"{source}: this {label} file holds no ground motion. Give the sensor's channels.")
+    if truncated:
+        warn(f"{source}: truncated; its last block is incomplete and the rest is missing.")
+    return traces

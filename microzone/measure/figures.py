@@ -1,0 +1,140 @@
+"""The figures that a practitioner checks a measurement by."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from microzone.arrays import Floats
+from microzone.measure.dispersion import Dispersion
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_BLUE, _RED = "#1f4e79", "#c8442c"
+
+
+def drawn(drawing: Any, title: str) -> "Figure":
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    from microzone.typeface import house_style
+
+    with house_style():
+        figure = Figure(figsize=(8, 3.8), layout="constrained")
+        drawing(figure)
+        figure.suptitle(title, fontsize=11)
+        for axes in figure.axes:
+            axes.grid(alpha=0.25)
+            for axis in (axis for axis in (axes.xaxis, axes.yaxis) if axis.get_scale() == "log"):
+                axis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        return figure
+
+
+def envelope(samples: Floats, dt_s: float, points: int = 1500) -> tuple[Floats, Floats]:
+    """Times and extremes that draw as the whole record does, so that a large survey need not be kept."""
+    size = max(samples.shape[1] // points, 1)
+    parts = samples[:, : samples.shape[1] // size * size].reshape(len(samples), -1, size)
+    extremes = np.stack([parts.min(axis=2), parts.max(axis=2)], axis=2).reshape(len(samples), -1)
+    return np.arange(extremes.shape[1]) * size * dt_s / 2, extremes.astype(np.float32)
+
+
+def record(
+    time_s: Floats, traces: Floats, names: list[str], periods_s: Floats, sa_gal: Floats, figure: "Figure"
+) -> None:
+    panels = figure.subplot_mosaic([[name, name, "spectrum"] for name in names])
+    for name, trace in zip(names, traces, strict=True):
+        panels[name].plot(time_s, trace, color=_BLUE, linewidth=0.5)
+        panels[name].set(ylabel=f"{name} (gal)", ylim=np.abs(traces).max() * np.array([-1.1, 1.1]))
+    panels[names[-1]].set_xlabel("Time (s)")
+    panels["spectrum"].loglog(periods_s, sa_gal, "o-", color=_BLUE, markersize=3)
+    panels["spectrum"].set(xlabel="Period (s)", ylabel="Sa (gal)")
+
+
+def ratio(
+    frequency_hz: Floats,
+    ln_mean: Floats,
+    ln_spread: Floats,
+    peak_hz: float | None,
+    verdict: str,
+    figure: "Figure",
+) -> None:
+    axes = figure.subplots()
+    axes.fill_between(
+        frequency_hz,
+        np.exp(ln_mean - ln_spread),
+        np.exp(ln_mean + ln_spread),
+        color=_BLUE,
+        alpha=0.2,
+        label="± σ over windows",
+    )
+    axes.loglog(frequency_hz, np.exp(ln_mean), color=_BLUE, label="Mean")
+    if peak_hz:
+        axes.axvline(peak_hz, color=_RED, linestyle="--", label=f"T1 = {1 / peak_hz:.3g} s")
+    axes.set(xlabel="Frequency (Hz)", ylabel="H/V")
+    axes.legend(title=verdict)
+
+
+def dispersion(
+    frequency_hz: Floats,
+    coherence: Floats,
+    curve: Dispersion,
+    wavelength_m: float,
+    velocity_mps: float,
+    figure: "Figure",
+) -> None:
+    left, right = figure.subplots(1, 2)
+    left.semilogx(frequency_hz, coherence.T, linewidth=0.6)
+    left.set(xlabel="Frequency (Hz)", ylabel="Coherence of each pair")
+    right.plot(
+        curve.frequency_hz, curve.velocity_mps, ".", color="#b8c0c8", markersize=3, label="Not resolved"
+    )
+    right.plot(
+        curve.frequency_hz[curve.valid],
+        curve.velocity_mps[curve.valid],
+        ".",
+        color=_BLUE,
+        markersize=4,
+        label="Valid",
+    )
+    right.plot(
+        curve.frequency_hz,
+        curve.frequency_hz * wavelength_m,
+        color=_RED,
+        linewidth=0.7,
+        label=f"{wavelength_m:g} m wavelength",
+    )
+    right.plot(velocity_mps / wavelength_m, velocity_mps, "o", color=_RED, label=f"{velocity_mps:.0f} m/s")
+    right.set(
+        xlabel="Frequency (Hz)", ylabel="Phase velocity (m/s)", xscale="log", ylim=(0, 3 * velocity_mps)
+    )
+    right.legend()
+
+
+def profile(
+    thickness_m: Floats,
+    vs_mps: Floats,
+    vs30_mps: float,
+    frequency_hz: Floats,
+    transfer: Floats,
+    figure: "Figure",
+) -> None:
+    left, right = figure.subplots(1, 2, width_ratios=(1, 2))
+    tops_m = np.r_[0, np.cumsum(thickness_m[:-1])]
+    bottom_m = max(30, 1.15 * tops_m[-1])
+    left.stairs(
+        vs_mps, np.r_[tops_m, bottom_m], orientation="horizontal", baseline=None, color=_BLUE, linewidth=1.5
+    )
+    left.plot([vs30_mps] * 2, [0, 30], "--", color=_RED, label=f"Vs30 = {vs30_mps:.0f} m/s")
+    left.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(bottom_m, 0), xlim=(0, None))
+    left.legend()
+    right.semilogx(1 / frequency_hz, transfer, color=_BLUE)
+    right.set(xlabel="Period (s)", ylabel="SH-wave amplification over the last layer")
+
+
+def models(time_s: Floats, curves: dict[str, Floats], figure: "Figure") -> None:
+    axes = figure.subplots()
+    for name, curve in curves.items():
+        axes.plot(time_s, curve, label=name, linewidth=1)
+    axes.set(xlabel="Time (s)", ylabel="NIOM model")
+    axes.legend()

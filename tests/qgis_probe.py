@@ -1,0 +1,64 @@
+"""Runs under the system Python: opens an output folder in real QGIS, and prints what it finds as JSON."""
+
+import json
+import sys
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsMapRendererSequentialJob, QgsMapSettings, QgsProject, QgsRasterLayer
+from qgis.PyQt.QtCore import QSize
+
+
+def picture(layers, extent, crs, size):
+    settings = QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setDestinationCrs(crs)
+    settings.setOutputSize(size)
+    settings.setExtent(extent)
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return job.renderedImage()
+
+
+def describe(layer):
+    found = {
+        "name": layer.name(),
+        "valid": layer.isValid(),
+        "source": layer.source(),
+        "crs": layer.crs().authid(),
+    }
+    found["renderer"] = layer.renderer().type()
+    if isinstance(layer, QgsRasterLayer):
+        image = picture([layer], layer.extent(), layer.crs(), QSize(layer.width(), layer.height()))
+        found["legend"] = [label for label, _ in layer.renderer().legendSymbologyItems()]
+        found["corners"] = [image.pixelColor(column, 0).name() for column in (0, layer.width() - 1)]
+    return found
+
+
+def main(folder):
+    project = QgsProject.instance()
+    assert project.read(str(folder / "project.qgz"))
+    root = project.layerTreeRoot()
+    rasters = {
+        path.relative_to(folder).as_posix(): QgsRasterLayer(str(path), "dragged")
+        for path in folder.rglob("*.tif")
+    }
+    found = {
+        "crs": project.crs().authid(),
+        "groups": [group.name() for group in root.findGroups()],
+        "layers": [describe(layer) for layer in project.mapLayers().values()],
+        "dragged": {name: describe(layer) for name, layer in rasters.items()},
+    }
+    for target in sys.argv[2:]:
+        picture(
+            root.checkedLayers(), project.viewSettings().defaultViewExtent(), project.crs(), QSize(1000, 1000)
+        ).save(target)
+    print(json.dumps(found))
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    application.initQgis()
+    main(Path(sys.argv[1]))
+    QgsProject.instance().clear()
+    application.exitQgis()
