@@ -1,5 +1,8 @@
 import os
 
+# Many test processes at once would otherwise fight over the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -18,3 +21,15 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"{report.longrepr[-1]} (MICROZONE_REQUIRE_TOOLS is set)"
     return report
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory):
+    """A full build in Japanese, far from its CRS's meridian, with hostile names, and moved afterwards."""
+    import towns
+
+    import microzone
+
+    folder = tmp_path_factory.mktemp("published")
+    microzone.build(towns.hostile_project(), out=folder / "out")
+    return microzone.Output.open((folder / "out").rename(folder / "移した 先"))

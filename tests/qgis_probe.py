@@ -31,7 +31,9 @@ def describe(layer):
     if isinstance(layer, QgsRasterLayer):
         image = picture([layer], layer.extent(), layer.crs(), QSize(layer.width(), layer.height()))
         found["legend"] = [label for label, _ in layer.renderer().legendSymbologyItems()]
-        found["corners"] = [image.pixelColor(column, 0).name() for column in (0, layer.width() - 1)]
+        found["colours"] = [
+            image.pixelColor(part * layer.width() // 4, layer.height() // 2).name() for part in (1, 3)
+        ]
     return found
 
 

@@ -114,3 +114,29 @@ def flatfile(count=30, events=25, noise=0.0, event_scatter=0.0, spread_km=20, se
     for column, factor in ({"pga_gal": rows["af_pga"], "pgv_cms": rows["af_pga"] / 15} | factors).items():
         rows[column] = bedrock * factor * rng.lognormal(0, noise, len(rows))
     return rows.drop(columns=["t1_s", "gp", "af_pga", "eta", "away_km"]), sites
+
+
+HOSTILE = "=</script><img src=x onerror=alert(1)>`${1+1}`{{7*7}}&$x^2$"
+
+
+def hostile_project():
+    """Users' text wherever it can go, on a grid that is turned about 2° from true north."""
+    ground, sites = geology().assign(unit=[HOSTILE, "髙砂①"]), stations(20)
+    sites.loc[0, "id"] = HOSTILE
+    disc = shapely.Point(WEST + 2000, SOUTH + 1500).buffer(613)
+    wards = geopandas.GeoDataFrame(
+        {"name": [HOSTILE, "東区"]},
+        geometry=[disc, shapely.box(WEST + 3010, SOUTH - 900, WEST + 3990, SOUTH + 725)],
+        crs=CRS,
+    )
+    observed = stations(9, seed=4).rename(columns={"vs30_mps": "pga_gal"})
+    return project(
+        name=HOSTILE,
+        language="ja",
+        grid={"crs": "EPSG:6674"},
+        geology={"path": ground, "class_table": CLASSES.assign(**{"class": ground["unit"]})},
+        stations={"path": sites},
+        districts={"path": wards},
+        publish={"credits": HOSTILE, "basemap_credit": HOSTILE},
+        event=[SCENARIO | {"magnitude": 6.85}, SCENARIO | {"name": HOSTILE, "observations": observed}],
+    )

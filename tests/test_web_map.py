@@ -1,0 +1,168 @@
+"""index.html in real headless Chromium, from disk, with the network blocked."""
+
+import io
+import re
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+import pytest
+import towns
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+from pyproj import Transformer
+from support import tool
+
+import microzone
+from microzone.publish.webmap import packing, page
+
+
+@pytest.fixture(scope="module")
+def browser():
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+    ]
+    path = tool("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@contextmanager
+def opened(browser, output, view="", size=(1200, 800)):
+    """The page, which must log no error, show no dialog and ask the network for nothing."""
+    tab, faults = browser.new_page(viewport={"width": size[0], "height": size[1]}), []
+    tab.route(re.compile("^https?:"), lambda route: (faults.append(route.request.url), route.abort()))
+    tab.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
+    tab.on("pageerror", lambda error: faults.append(error))
+    tab.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    tab.goto((output.folder / "index.html").as_uri() + view)
+    drawn(tab)
+    yield tab
+    tab.close()
+    assert not faults
+
+
+def drawn(tab):
+    tab.wait_for_selector(".folium-map[aria-busy=false]")
+    tab.wait_for_function(
+        "[...document.querySelectorAll('.leaflet-tile')].every((tile) => tile.style.opacity == 1)"
+    )
+
+
+def shown_values(tab):
+    tab.wait_for_selector("#details tr[data-layer]")
+    cells = tab.eval_on_selector_all(
+        "#details tr[data-layer]",
+        "rows => rows.map(row => [row.dataset.layer, row.cells[1].textContent, row.cells[2].textContent])",
+    )
+    return {
+        name: [float(number) for number in re.findall(r"\d+\.?\d*", f"{value.rpartition('(')[2]} {limits}")]
+        for name, value, limits in cells
+    }
+
+
+def assert_click_equals_rasters(tab, output, x, y):
+    tab.mouse.click(x, y)
+    shown = shown_values(tab)
+    place = tab.evaluate("([clientX, clientY]) => map.mouseEventToLatLng({clientX, clientY})", [x, y])
+    truth = microzone.sample(output, pd.DataFrame({"lon": [place["lng"]], "lat": [place["lat"]]})).iloc[0]
+    assert len(shown) == sum(layer.role == "value" for layer in output.layers.values()) - 1
+    for name, (value, low, high) in shown.items():
+        if name.endswith("intensity"):
+            assert value == pytest.approx(truth[name], abs=0.011)
+        else:
+            last_digit = 10 ** min(np.floor(np.log10(value)) - 2, 0)
+            assert abs(value - truth[name]) <= last_digit / 2 + 0.0005 * value
+            assert (low, high) == pytest.approx(
+                truth[name] * np.exp([-1.645, 1.645] * np.array(truth[f"{name}_sigma"])), rel=0.06
+            )
+    assert tab.inner_text("#details h2") == truth["class"]
+    tab.keyboard.press("Escape")
+
+
+def test_clicked_values_equal_the_rasters(browser, published):
+    with opened(browser, published) as tab:
+        for x, y in ((500, 300), (766, 410), (1000, 550)):
+            assert_click_equals_rasters(tab, published, x, y)
+
+
+def test_cell_edges_are_drawn_where_they_are_on_the_ground(browser, published):
+    """Placing this grid by its corners would be over a cell off here."""
+    grid, codes = published.grid, published.read("site/geology").values
+    to_lonlat = Transformer.from_crs(grid.crs, 4326, always_xy=True).transform
+    colours = {row["code"]: tuple(bytes.fromhex(row["colour"][1:])) for row in published.run["classes"]}
+    for row in (6, grid.rows - 7):
+        column = np.flatnonzero(np.abs(np.diff(codes[row])) > 0)[0]
+        lon, lat = to_lonlat(grid.west_m + (column + 1) * 50, grid.north_m - (row + 0.5) * 50)
+        with opened(browser, published, f"#layer=site/geology&lat={lat}&lon={lon}&zoom=16") as tab:
+            picture = Image.open(io.BytesIO(tab.locator(".folium-map").screenshot())).convert("RGB")
+            for side, own in ((-2, column), (2, column + 1)):  # two pixels are 4 m
+                assert (
+                    picture.getpixel((picture.width // 2 + side, picture.height // 2))
+                    == colours[codes[row, own]]
+                )
+
+
+def test_the_legend_follows_the_choice_and_the_address_keeps_it(browser, published):
+    with opened(browser, published) as tab:
+        tab.select_option("#group", "events/bay")
+        tab.select_option("#quantity", "sa")
+        tab.select_option("#period_s", "0.5")
+        expect(tab.locator("#legend h2")).to_have_text("bay: 加速度応答 (Sa) 周期0.5秒 [gal]")
+        tab.select_option("#group", "amplification")
+        expect(tab.locator("#legend h2")).to_have_text("地盤増幅率: 加速度応答 (Sa) 周期0.5秒 [倍]")
+        tab.select_option("#group", "events/bay")
+        tab.select_option("#quantity", "intensity")
+        tab.fill("#place", "東区")
+        tab.press("#place", "Enter")
+        centre = tab.evaluate("map.getCenter()")
+        tab.reload()
+        expect(tab.locator("#legend li", has_text="5強").locator("i")).to_have_css(
+            "background-color", "rgb(255, 153, 0)"
+        )
+        assert tab.evaluate("map.getCenter()") == pytest.approx(centre, abs=1e-4)
+        assert centre["lng"] == pytest.approx(towns.to_lonlat(towns.WEST + 3500, towns.SOUTH)[0], abs=0.002)
+
+
+def test_a_station_shows_measured_beside_mapped_and_text_stays_text(browser, published):
+    station = towns.stations(20).iloc[0]
+    with opened(browser, published, "#layer=site/t1") as tab:
+        tab.fill("#place", f"{station['lat']}, {station['lon']}")
+        tab.press("#place", "Enter")
+        expect(tab.locator("#station th").first).to_contain_text(towns.HOSTILE)
+        assert tab.locator("#station tr").nth(1).inner_text().count(f"{station['t1_s']:.3g} s") == 2
+        assert (tab.title(), tab.inner_text("h1")) == (towns.HOSTILE, towns.HOSTILE)
+        assert tab.locator("img").count() == 0
+        assert tab.locator("#details svg circle").count() == 3
+
+
+def test_phone_width_and_keyboard(browser, published):
+    with opened(browser, published, size=(360, 700)) as tab:
+        assert tab.evaluate("document.documentElement.scrollWidth") == 360
+        assert tab.locator(".folium-map").bounding_box()["height"] > 350
+        expect(tab.locator("#legend .bar")).to_be_in_viewport()
+        while not tab.evaluate("document.activeElement === map.getContainer()"):
+            tab.keyboard.press("Tab")
+        tab.keyboard.press("Enter")
+        assert "site/t1" in shown_values(tab)
+
+
+def test_a_large_map_keeps_its_resolution_in_files_beside_the_page(browser, tmp_path, monkeypatch):
+    for name, value in (("MOST_INLINE_BYTES", 1000), ("CHUNK", 32), ("_OVERVIEW_CELLS", 500)):
+        monkeypatch.setattr(packing, name, value)
+    output = microzone.build(
+        towns.project(geology={"path": towns.geology(), "class_table": towns.CLASSES}),
+        out=tmp_path,
+        rasters_only=True,
+    )
+    with pytest.warns(microzone.DataWarning, match="web/"):
+        page.write_web_map(output)
+    with opened(browser, output) as tab:
+        assert_click_equals_rasters(tab, output, 1000, 550)
+        assert "Predominant period T1" in tab.text_content("#details")
+        tab.evaluate("map.setZoom(9, {animate: false}) && 0")
+        tab.wait_for_selector(".folium-map[aria-busy=false]")
+        assert tab.evaluate("[...cache.keys()].some((key) => key.startsWith('2-'))")
