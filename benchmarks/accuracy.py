@@ -37,9 +37,7 @@ def new_zealand(city):
 
 
 def los_angeles():
-    """Ridgecrest records around Los Angeles. Lacking geology, the commonest mapped Vs30 values stand in for
-    classes.
-    """
+    """Ridgecrest records around Los Angeles. The commonest mapped Vs30 values stand in for geology."""
     sites = pd.read_csv(RIDGECREST, low_memory=False).drop_duplicates(["StationLongitude", "StationLatitude"])
     mapped = sites["Vs30_mps_CA_map"]
     points = geopandas.GeoSeries.from_xy(

@@ -1,6 +1,4 @@
-"""What other tools need for the same work. Run as a script, it is the plain geopandas and rasterio
-baseline.
-"""
+"""What other tools need for the same work. As a script, the geopandas and rasterio baseline."""
 
 import subprocess
 import sys

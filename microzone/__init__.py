@@ -1,8 +1,7 @@
 """Seismic microzonation maps from geology and stations.
 
-The names in `__all__`, here and in `microzone.measure`, are the public interface; all other modules are
-internal.
-Each is imported when first used, so importing microzone is quick.
+The names in `__all__`, here and in `microzone.measure`, are the public interface. All other modules are
+internal. Each name is imported when first used, so importing microzone is quick.
 """
 
 from typing import TYPE_CHECKING

@@ -55,7 +55,7 @@ def main(folder):
         picture(
             root.checkedLayers(), project.viewSettings().defaultViewExtent(), project.crs(), QSize(1000, 1000)
         ).save(target)
-    print(json.dumps(found))
+    json.dump(found, sys.stdout)
 
 
 if __name__ == "__main__":

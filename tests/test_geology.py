@@ -254,9 +254,8 @@ def test_a_jshis_mesh_file_is_the_geology(build, tmp_path):
     vs30_mps = microzone.sample(output, pd.DataFrame({"lon": lon, "lat": lat}))["site/vs30"]
     np.testing.assert_allclose(vs30_mps[2:], 200.5 + np.arange(14), rtol=1e-5)
     assert np.isnan(vs30_mps[0])  # water
-    assert vs30_mps[1] == pytest.approx(
-        np.exp(np.log(200.5 + np.arange(0, 14, 2)).mean()), rel=0.01
-    )  # its class's mean
+    # Its class's mean.
+    assert vs30_mps[1] == pytest.approx(np.exp(np.log(200.5 + np.arange(0, 14, 2)).mean()), rel=0.01)
     assert [row["name"] for row in output.run["classes"]] == ["Volcanic-ash terrace", "Filled land"]
 
 

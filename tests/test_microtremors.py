@@ -50,9 +50,8 @@ def test_transients_are_rejected_and_the_band_picks_a_peak(tmp_path):
         1,
         0,
     ]
-    assert microzone.hvsr(path, band_hz=(3, 7), window_s=20).rows[0]["f0_hz"] == pytest.approx(
-        5, rel=0.05
-    )  # the second mode
+    # The second mode.
+    assert microzone.hvsr(path, band_hz=(3, 7), window_s=20).rows[0]["f0_hz"] == pytest.approx(5, rel=0.05)
 
 
 @pytest.mark.parametrize("sensors", ["*", "STN1[78]|STN20"])

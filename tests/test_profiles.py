@@ -60,7 +60,7 @@ def test_ways_to_write_one_log(vs30, content):
 def test_one_bad_profile_does_not_lose_the_others(vs30):
     with pytest.warns(microzone.DataWarning, match="row 4: a layer of 30 m at 0.2 m/s"):
         rows = vs30("id,h,vs\nA,10,100\n,20,400\nB,30,0.2\n")
-    assert [(row["id"], row["vs30_mps"]) for row in rows] == [("A", 200)]
+    assert [(row["id"], row["vs30_mps"]) for row in rows] == [("A", pytest.approx(200))]
 
 
 def test_one_layer_has_the_closed_form_response(vs30):

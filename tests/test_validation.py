@@ -67,9 +67,10 @@ def test_kriging_nears_the_optimum_of_a_known_field():
 
 def test_a_held_out_station_is_gone_from_every_input():
     records, sites = flatfile(count=30, events=9, noise=0.05, spread_km=0)
-    own = dict(
-        zip(sites["id"], np.random.default_rng(1).lognormal(0, 0.6, 30), strict=True)
-    )  # no neighbour can tell it
+    # The reference station is rock within a soil class, which no method could predict for any measure.
+    records = records[records["id"] != "S000"].copy()
+    # PGA alone gets a factor for each station that no neighbour can tell.
+    own = dict(zip(sites["id"], np.random.default_rng(1).lognormal(0, 0.6, 30), strict=True))
     records["pga_gal"] *= records["id"].map(own)
     project = towns.project(
         stations=None, records={"path": records}, amplification={"model": "site-terms", "periods_s": [0.5]}

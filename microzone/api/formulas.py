@@ -125,8 +125,9 @@ def ground_motion(
 
 
 class Blend:
-    """Class means blended with station values, on coordinates in true metres. The settings are those of
-    [blend].
+    """Class means blended with station values, on coordinates in true metres.
+
+    The settings are those of [blend].
 
     >>> blend = Blend(zeta=100, rg_m=100, radius_m=5000, smoothing_m=0)
     >>> blend = blend.fit([0], [0], [0.8], classes=["lowland"], class_values={"lowland": 0.2})
@@ -171,9 +172,7 @@ class Blend:
         class_values: Mapping[Hashable, float] | None = None,
         sigma: ArrayLike | None = None,
     ) -> Self:
-        """Fit to positive station values. `class_values` replace the stations' class means; `sigma` is in
-        ln.
-        """
+        """Fit to positive station values. `class_values` replace the class means; `sigma` is in ln."""
         labels = {None} if classes is None else set(np.asarray(classes, dtype=object).ravel())
         table = dict(class_values or {})
         self._numbers = {label: number for number, label in enumerate(sorted(labels | set(table), key=repr))}

@@ -31,8 +31,8 @@ def build(
     """Build every map of a project into `out` (default: out/ beside the project file).
 
     In a dict, each `path` may also be a DataFrame or GeoDataFrame. `workers` is a number of threads,
-    `scheduler`
-    the address of a Dask cluster, and `progress` is called with a step's name, the amount done and the total.
+    `scheduler` the address of a Dask cluster, and `progress` is called with a step's name, the amount done
+    and the total.
 
     >>> import geopandas, shapely, tempfile
     >>> square = geopandas.GeoDataFrame({"unit": ["Terrace"]}, geometry=[shapely.box(0, 0, 500, 500)])
@@ -61,9 +61,7 @@ def shake(
     scheduler: str | None = None,
     progress: OnProgress = None,
 ) -> Output:
-    """Compute one event's rasters on the site model already in `out`. Refuses if that model's inputs have
-    changed.
-    """
+    """Compute one event's rasters on the site model in `out`. Refuses if that model's inputs changed."""
     from microzone.pipeline.shake import shake_event
     from microzone.pipeline.tiles import Computing
 
@@ -154,9 +152,7 @@ def init(
     out: PathName = "project.toml",
     language: str = "en",
 ) -> list[str]:
-    """Inspect the files and write a commented project file. Returns what is left to decide; nothing if it
-    builds.
-    """
+    """Inspect the files and write a commented project file. Returns what is left to decide, if anything."""
     from microzone.pipeline.scaffold import write_project_file
 
     files = {"geology": geology, "stations": stations, "records": records, "class_table": class_table}

@@ -52,9 +52,7 @@ class Model:
 
 @dataclass(frozen=True)
 class Validation:
-    """Hold-out `scores` for each target, scheme and method; a sentence on each in `verdicts`; and the held-
-    out `pairs`.
-    """
+    """`scores` by target, scheme and method, a sentence on each in `verdicts`, and the held-out `pairs`."""
 
     scores: "pd.DataFrame"
     verdicts: list[str]

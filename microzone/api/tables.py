@@ -60,10 +60,9 @@ def site_terms(
 ) -> SiteTerms:
     """Station amplification from a flatfile (a file or DataFrame), or from a project's [records].
 
-    The settings are those of [records]; None keeps the project's or the default. `out` names a CSV file for
-    the
-    stations, which [stations] can read; the other tables go beside it as JSON, and the classes as a class
-    table.
+    The settings are those of [records]; None keeps the project's or the default. `out` names a CSV file
+    for the stations, which [stations] can read. The other tables go beside it as JSON, and the classes as
+    a class table.
     """
     from microzone.pipeline.term_tables import term_tables
 

@@ -3,6 +3,7 @@
 import io
 import sys
 import warnings
+from collections.abc import Callable
 
 import typer
 
@@ -18,6 +19,7 @@ app = typer.Typer(
 )
 
 
+command: Callable[..., None]
 for command in (
     maps.demo,
     maps.example,

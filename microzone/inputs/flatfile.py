@@ -47,9 +47,7 @@ def _sa(period_s: float) -> str:
 
 
 def _layout(table: Table) -> tuple[str, list[Column], str]:
-    """A known layout's name, its motion columns with their unstated units, and text that names its
-    component.
-    """
+    """A known layout's name, its motion columns with their units, and text that names its component."""
     headers = table.headers
     if table.find("CuspID"):
         found = [re.fullmatch(r"(?i)(?:f([0-9]+\.[0-9]+)SA|(PGA|PGV))_(\w+)", header) for header in headers]

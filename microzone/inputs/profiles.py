@@ -14,7 +14,8 @@ from microzone.inputs.tables import Table, read_table
 from microzone.inputs.text import split_header
 
 _NAMES = {
-    "id": f"profile profile_id VelName borehole 孔名 {columns.NAMES['id'].split(' name ')[0]} 観測点 地点 地点名",
+    "id": "profile profile_id VelName borehole 孔名 観測点 地点 地点名 "
+    + columns.NAMES["id"].split(" name ")[0],
     "thickness": "thickness_m thickness thk thick h h_m 層厚",
     "top": "top_m top depth_top_m depth_top top_depth from 上端深度 上面深度",
     "bottom": "bottom_m bottom depth_bottom_m depth_bottom bottom_depth base to 下端深度 下面深度",

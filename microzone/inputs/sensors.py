@@ -48,9 +48,7 @@ def read_positions(path: Path) -> dict[str, tuple[float, float]]:
 
 
 def read_array(path: Path) -> dict[str, Sensor]:
-    """Each sensor's place in metres. The header may be left out; a `site` column separates a survey's
-    arrays.
-    """
+    """Each sensor's place in metres. The header may be left out; a `site` column separates arrays."""
     table = read_table(
         path, known=lambda cell: columns.is_known(cell) or cell.strip().lower() in (*_EAST, *_NORTH)
     )

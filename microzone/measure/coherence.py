@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from microzone.arrays import Floats, Ints
 from microzone.measure.smoothing import smoother
 from microzone.measure.windows import Windows
 
 _RIGHT_ANGLE_WITHIN_DEG = 15
+_LEVEL_BINS = 41
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Pairs:
         return np.linalg.norm(self.offsets_m, axis=1)
 
     def imbalance(self, order: int, weights: Floats) -> float:
-        """0 where the pairs' azimuths cancel this harmonic of the waves' directions, 1 where they all share it.
+        """0 where the pairs' azimuths cancel this harmonic of the waves' directions, 1 where all share it.
 
         A line fails at order 2. An L passes there but fails at order 4.
         """
@@ -34,10 +36,13 @@ class Pairs:
 def coherence_matrix(windows: Windows, dt_s: float, centres_hz: Floats, bandwidth_hz: float) -> Floats:
     """Real coherence by sensor, sensor and frequency."""
     frequency_hz, spectra = windows.spectra(dt_s, taper_share=0.5)
-    # Each frequency of each window counts alike. Otherwise one passing lorry sets the direction of the
+    # Each frequency and each window counts alike. Otherwise one passing lorry sets the direction of the
     # waves, and a steep spectrum drags the smoothed coherence toward its louder side.
     spectra /= np.sqrt((np.abs(spectra) ** 2).mean(axis=1, keepdims=True)) + 1e-300
-    spectra /= np.sqrt((np.abs(spectra) ** 2).mean(axis=0, keepdims=True)) + 1e-300
+    # A window's level is averaged over many frequencies: dividing by that of each one would weight down
+    # the moments when the sensors agree, and so lower the coherence of a small array.
+    power = (np.abs(spectra) ** 2).mean(axis=0, keepdims=True)
+    spectra /= np.sqrt(np.abs(ndimage.uniform_filter1d(power, _LEVEL_BINS))) + 1e-300
     cross = np.einsum("iwf,jwf->fij", spectra, spectra.conj(), optimize=True).real
     weights = smoother(frequency_hz, centres_hz, "parzen", bandwidth_hz)
     smooth = (weights @ cross.reshape(len(cross), -1)).T.reshape(*cross.shape[1:], -1)

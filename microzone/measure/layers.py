@@ -43,7 +43,7 @@ _BOORE = {
 def average_velocity(thickness_m: Floats, vs_mps: Floats, depth_m: float) -> float:
     """Depth over travel time, with the last layer going on as far as needed.
 
-    >>> average_velocity(np.array([10.0, 5.0]), np.array([100.0, 400.0]), 30)
+    >>> round(average_velocity(np.array([10.0, 5.0]), np.array([100.0, 400.0]), 30), 6)
     200.0
     """
     tops_m = np.minimum(np.concatenate([[0], np.cumsum(thickness_m[:-1]), [np.inf]]), depth_m)

@@ -27,9 +27,7 @@ def _overlap(one: Recording, other: Recording) -> bool:
 
 
 def _below(recordings: list[Recording]) -> list[tuple[Recording, list[Recording]]]:
-    """Each surface recording with those beneath it. Single components that name no sensor go by the order
-    given.
-    """
+    """Each surface recording with those beneath it. Lone components of no named sensor go in order."""
     surface = [recording for recording in recordings if recording.first.sensor == "surface"]
     boreholes = [recording for recording in recordings if recording.first.sensor == "borehole"]
     if not boreholes and len(surface) > 1 and all(len(recording.channels) == 1 for recording in surface):
@@ -79,7 +77,7 @@ def _orbit(batch: Batch, recording: Recording, options: dict[str, Any]) -> None:
     level = np.linalg.solve(np.column_stack([np.cos(angles), np.sin(angles)]), aligned.samples[:2])
     # As in the paper, the outputs are the horizontal every 10°. Those at 180° and 90° span all others.
     time_s, own, outputs = niom_models(
-        aligned.samples[2], rotated(*level, ROTATIONS_DEG), 1 / aligned.rate_hz, **options
+        aligned.samples[2], rotated(level[0], level[1], ROTATIONS_DEG), 1 / aligned.rate_hz, **options
     )
     north, east = -outputs[17], outputs[8]
     found = orbit(time_s, own, north, east)
@@ -109,10 +107,11 @@ def niom(
     columns: Sequence[str] = (),
     positions: PathName | None = None,
 ) -> Survey:
-    """The travel time where there are surface and borehole records; else each record's direction of travel and orbit.
+    """Travel times between surface and borehole records; else each record's direction of travel and orbit.
 
-    `similarity` is the paper's s, and 0 gives the original method. The defaults of `band_hz` and `k0_s2` are the paper's
-    0 to 2 Hz and 0.1 for the orbit, and 1 to 13 Hz and 0 for travel times, which are sought up to `longest_s`.
+    `similarity` is the paper's s, and 0 gives the original method. `band_hz` and `k0_s2` default to the
+    paper's 0 to 2 Hz and 0.1 for the orbit, and to 1 to 13 Hz and 0 for travel times, which are sought up
+    to `longest_s`.
     """
     checks.within("longest_s", longest_s, 0.001, 1000)
     given = {

@@ -26,9 +26,7 @@ Placed = list[tuple[Recording, Sensor]]
 
 
 def _layouts(placed: Placed) -> Iterator[Placed]:
-    """The sensors that recorded together. A site may have several layouts in turn, such as one for each
-    radius.
-    """
+    """The sensors that recorded together. A site may have several layouts in turn, one for each radius."""
     together: Placed = []
     for member in sorted(placed, key=lambda member: (member[0].first.clock, member[0].span_s)):
         first = together[0][0] if together else member[0]
@@ -92,8 +90,8 @@ def spac(
 ) -> Survey:
     """Each array's dispersion curve, and its phase velocity at 40 m wavelength as `vs30_mps`.
 
-    `coordinates` is a table of each sensor's id, x and y in metres, with a `site` column for a survey of several.
-    An array that does not resolve 40 m is refused.
+    `coordinates` is a table of each sensor's id, x and y in metres, with a `site` column for a survey of
+    several. An array that does not resolve 40 m is refused.
     """
     windows.check_settings(window_s, overlap, transient_ratio)
     checks.within("bandwidth_hz", bandwidth_hz, 0.01, 10)

@@ -48,8 +48,8 @@ def hvsr(
 ) -> Survey:
     """T1 from the highest clear peak of each site's H/V ratio, with its height, spread and SESAME's criteria.
 
-    `bandwidth` is Konno and Ohmachi's b (default 40) or Parzen's width in Hz (default 0.3). Windows with a second
-    over `transient_ratio` times as loud as usual are left out; 0 keeps all.
+    `bandwidth` is Konno and Ohmachi's b (default 40) or Parzen's width in Hz (default 0.3). Windows with
+    a second over `transient_ratio` times as loud as usual are left out; 0 keeps all.
     """
     checks.one_of("smoothing", smoothing, get_args(Smoothing))
     width = (0.3 if smoothing == "parzen" else 40.0) if bandwidth is None else bandwidth

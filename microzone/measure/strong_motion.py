@@ -112,7 +112,11 @@ def record(
                 horizontals.spectra(level, dt_s, periods, component, damping=damping, kind=response),
                 component,
             )
-            row = {"sensor": recording.first.sensor, "component": component, "horizontals": len(level)}
+            row: dict[str, Any] = {
+                "sensor": recording.first.sensor,
+                "component": component,
+                "horizontals": len(level),
+            }
             row |= intensity.peak_measures(level, dt_s, component, low_cut_hz)
             row["jma_intensity"] = (
                 intensity.as_reported(intensity.jma_intensity(gal, dt_s)) if len(gal) == 3 else None

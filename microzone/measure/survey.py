@@ -58,9 +58,7 @@ class Survey:
         return drawn(self._drawings[index], str(self.rows[index]["id"]))
 
     def save(self, path: PathName) -> None:
-        """Write the rows as CSV, and beside them NAME-settings.json with the settings, problems and any
-        curves.
-        """
+        """Write the rows as CSV, and beside them NAME-settings.json with settings, problems and curves."""
         path = Path(path)
         if path.resolve() in (source.resolve() for source in self._inputs):
             raise OutputError(f"{path}: is also an input, and would be lost. Choose another name with --out.")
@@ -133,9 +131,8 @@ class Batch:
                     try:
                         traces = parse(data, source, named=itself, rate_hz=rate_hz, columns=columns)
                     except InputError as error:
-                        if itself or not isinstance(
-                            error, NotARecording
-                        ):  # folders hold notes and pictures too
+                        # Folders hold notes and pictures too.
+                        if itself or not isinstance(error, NotARecording):
                             self.report(error)
                         continue
                     self.used(path)

@@ -82,9 +82,7 @@ def completed(settings: EventSettings, rupture: Rupture, records: Records | None
 
 
 def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) -> Stations:
-    """The observations near the map; where those are very few, the nearest others, to give the event's
-    bias.
-    """
+    """The observations near the map; if there are none, the nearest few, to give the event's bias."""
     values = {
         measure.name: motions if measure == INTENSITY else np.log(motions)
         for measure, motions in records.motions.items()

@@ -109,9 +109,7 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
 
 
 def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarray) -> None:
-    """Name the mapped classes that nothing gives a value for, and the stations that disagree with their
-    neighbours.
-    """
+    """Name the mapped classes that nothing gives a value for."""
     lacking: dict[str, list[str]] = {}
     for name, blend in fit.model.blends.items():
         known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)

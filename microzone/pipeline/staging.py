@@ -106,9 +106,7 @@ class Stage:
             )
 
     def _set_aside_edits(self, names: list[str]) -> dict[str, str]:
-        """New names for those of our files that the user has changed since, such as a restyled QGIS
-        project.
-        """
+        """New names for our files that the user has changed, such as a restyled QGIS project."""
         kept, owned = {}, self.owned
         for name in (name for name in names if checksum(self.out / name) != owned[name]):
             options = (
@@ -157,9 +155,7 @@ def _is_statistics_cache(path: Path) -> bool:
 
 
 def _work_folder(out: Path) -> Path:
-    """Beside the output folder, so that a killed build leaves nothing in it; inside it where renames could
-    not cross.
-    """
+    """Beside the output folder, so that a killed build leaves nothing in it, if renames can cross."""
     out.parent.mkdir(parents=True, exist_ok=True)
     crosses = out.exists() and (os.path.ismount(out) or not os.access(out.parent, os.W_OK))
     return out / ".microzone-partial" if crosses else out.with_name(f".{out.name}.microzone-partial")

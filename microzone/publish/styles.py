@@ -9,8 +9,7 @@ from microzone.grid import LayerInfo
 from microzone.output import Output
 from microzone.publish.words import Words
 
-# Samples of matplotlib's viridis, magma and cividis (CC0), light to dark: uniform, and safe for colour-
-# blind readers.
+# Samples of matplotlib's viridis, magma and cividis (CC0): uniform, and safe for colour-blind readers.
 _VIRIDIS = (
     "#fde725",
     "#bddf26",
@@ -60,9 +59,7 @@ def ramp_colour(colours: Sequence[str], position: float) -> str:
 
 @dataclass(frozen=True)
 class Style:
-    """`marks` are a ramp's ticks, the limits between steps, or class codes; `labels` name the ticks, steps
-    or classes.
-    """
+    """`marks` are a ramp's ticks, the limits between steps, or class codes. `labels` go in the legend."""
 
     kind: Literal["ramp", "steps", "classes"]
     colours: tuple[str, ...]

@@ -76,9 +76,7 @@ class Words:
         return self("separator").join(parts)
 
     def header(self, layer: LayerInfo, *suffixes: str) -> str:
-        """A table's header: the layer's own name in English, which scripts can rely on, and its title in
-        Japanese.
-        """
+        """A column's header: in English the layer's name, which scripts can rely on; else its title."""
         if self.language == "en":
             return "_".join([layer.name, *suffixes])
         return " ".join(

@@ -69,8 +69,7 @@ def _condition(scenario: Shaking, observed: dict[Measure, Floats], site: SiteMod
         )
         chosen = residuals.blend.weights
         fixed = quake.blend.model_copy(update={"rg_m": chosen.rg_m, "radius_m": chosen.radius_m})
-        # A station without PGA is softened by the map's bedrock PGA, which in turn depends on it: repeat
-        # until settled.
+        # A station without PGA is softened by the map's bedrock PGA, which depends on it in turn: iterate.
         for _ in range(40):
             bent = residuals.at(places)[0]
             mapped_pga = model_pga + sum(weight * bent[band] for band, weight in loans[PGA].bands.items())

@@ -59,9 +59,8 @@ class Shaking:
     nonlinear: bool
     residuals: Residuals | None = None
     loans: dict[Measure, Loan] = field(default_factory=dict)
-    station_variance: dict[Measure, float] = field(
-        default_factory=dict
-    )  # of amplification, at the observations
+    # Of amplification, at the observations.
+    station_variance: dict[Measure, float] = field(default_factory=dict)
     corrections: Residuals | None = None  # of SI and intensity, where those were observed themselves
 
     def predict(

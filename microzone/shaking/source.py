@@ -27,11 +27,9 @@ def plane_corners(
     width_km: float,
     top_km: float | None,
 ) -> Floats:
-    """Lon, lat and depth of the corners of a plane through the hypocentre, dipping to the right of its
-    strike.
+    """Lon, lat and depth of the corners of a plane that dips to the right of its strike.
 
-    It is centred on the hypocentre, then slid along the dip to `top_km`, or just far enough to stay
-    underground.
+    It is centred on the hypocentre, then slid along the dip to `top_km`, or far enough to stay underground.
     """
     lon, lat, depth_km = hypocentre
     sine, cosine = math.sin(math.radians(dip_deg)), math.cos(math.radians(dip_deg))

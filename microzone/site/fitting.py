@@ -124,9 +124,8 @@ def _choose(model: SiteModel, stations: Stations, project: Project) -> SiteModel
     for name in able:
         amplifiers = filter(None, map(replace(model, model=name).amplifier, wanted))
         errors = np.array([amplifier.at(ground)[0] for amplifier in amplifiers]) - truth[:, tested]
-        scores[name] = float(
-            np.sqrt(np.nanvar(errors, axis=1).mean())
-        )  # about the mean: their references differ
+        # About the mean: their references differ.
+        scores[name] = float(np.sqrt(np.nanvar(errors, axis=1).mean()))
     compared = ", ".join(f"{name} {score:.3f}" for name, score in scores.items())
     reason = f"least leave-one-out ln error of amplification at {tested.sum()} stations: {compared}"
     return replace(model, model=min(scores, key=scores.__getitem__), model_reason=reason)

@@ -15,9 +15,8 @@ def decluster_weights(places: Places, distance_m: float) -> Floats:
     """1 for a lone station; stations of one class within the distance share about one vote."""
     if distance_m == 0:
         return np.ones(len(places))
-    grouped = Places(
-        places.easting, places.northing, places.class_index + 1
-    )  # the unclassified are a group too
+    # The unclassified are a group too.
+    grouped = Places(places.easting, places.northing, places.class_index + 1)
     flat, ones = np.full(len(places), _FLAT_M2), np.ones((len(places), 1))
     weighting = Weighting(_FLAT_M2, 0, distance_m)
     counts = [weighted_sums(grouped[part], grouped, flat, ones, weighting)[0] for part in _parts(len(places))]

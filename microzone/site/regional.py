@@ -100,9 +100,7 @@ def term_measures(stations: Stations) -> list[Measure]:
 
 
 def with_peaks(stations: Stations, t2_ratio: float) -> tuple[Stations, Floats]:
-    """The stations with T1 and Gp from their terms where they have none of their own, and each fit's
-    misfit.
-    """
+    """The stations with T1 and Gp from their terms where they lack their own, and each fit's misfit."""
     spectrum = [measure for measure in term_measures(stations) if measure.kind == "sa"]
     nothing = np.full(len(stations), np.nan)
     if len(spectrum) < 4:

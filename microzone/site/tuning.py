@@ -46,8 +46,7 @@ SITE_SEARCH = Search(
     },
 )
 
-# For a weighting and a smoothing: Σ w y and Σ w at each target, without the target itself, as (bands,
-# targets).
+# For a weighting and a smoothing: Σ w y and Σ w without each target itself, as (bands, targets).
 LeftOutSums: TypeAlias = Callable[[Weighting, float], tuple[Floats, Floats]]
 
 
@@ -106,8 +105,7 @@ def tune(
     exact = _or_all(smoothings_m == 0, allowed)
     if ln_likelihood[allowed].max() - ln_likelihood[exact].max() < _CLEAR_GAIN:
         allowed = exact
-    # The single best score is partly luck. Average the settings by their likelihood, and take the one
-    # nearest that.
+    # The single best score is partly luck: take the settings nearest the average by likelihood.
     likelihood = np.exp(np.where(allowed, ln_likelihood - ln_likelihood[allowed].max(), -np.inf))
     consensus = (likelihood / likelihood.sum()).astype(np.float32) @ table
     table -= consensus

@@ -80,9 +80,8 @@ class PolygonGeology(Geology):
         numbers = {key: index for index, key in enumerate(self.classes)}
         indices = np.array([numbers[key] for key in keys], dtype=np.int32)
         shapes = reproject(parts, self.crs, crs)
-        order = np.lexsort(
-            (indices, -shapely.area(shapes))
-        )  # drawn in this order, so the smallest ends on top
+        # Drawn in this order, so the smallest ends on top.
+        order = np.lexsort((indices, -shapely.area(shapes)))
         self._shapes, self._indices = shapes[order], indices[order]
         self._tree = shapely.STRtree(self._shapes)
 

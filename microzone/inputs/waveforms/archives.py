@@ -1,6 +1,4 @@
-"""The files inside tar, gzip and zip archives. They are read in memory, and nothing is ever unpacked to
-disk.
-"""
+"""The files inside tar, gzip and zip archives. They are read in memory, never unpacked to disk."""
 
 import gzip
 import io

@@ -99,9 +99,8 @@ def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequen
     parts = [_name_and_unit(header) for header in headers]
     time = _time_column(parts, columns)
     numbers, start_s = np.arange(len(columns[0]), dtype=float), 0.0
-    if time is not None and (
-        parts[time][0] or np.any(np.diff(columns[time]) != 1)
-    ):  # else it counts the rows
+    # An unnamed column that rises by 1 only counts the rows.
+    if time is not None and (parts[time][0] or np.any(np.diff(columns[time]) != 1)):
         if parts[time][1] not in _SECONDS_PER:
             raise InputError(f"{source}: the time's unit is {parts[time][1]!r}. Give it in s or ms.")
         time_s = columns[time] * _SECONDS_PER[parts[time][1]]

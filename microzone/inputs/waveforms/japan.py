@@ -83,7 +83,7 @@ def read_knet(text: str, source: str) -> list[Trace]:
 
 
 def _jma_earthquake(cells: list[str]) -> Earthquake | None:
-    """After the site come the hypocentre, the magnitude, and the origin time as a spreadsheet's day number."""
+    """After the site come the hypocentre, the magnitude, and the origin as a spreadsheet's day number."""
     with suppress(ValueError, OverflowError):
         lat, lon, depth_km, magnitude, day = map(float, cells[:5])
         origin = datetime(1899, 12, 30) + timedelta(days=day)

@@ -30,8 +30,10 @@ def colour_stops(style: Style, unit: str) -> list[tuple[float | str, str, str]]:
     """Each legend entry's value, colour and label."""
     if style.kind != "ramp":
         # QGIS puts a value on a limit in the step below, and JMA in the one above.
-        values = [*(limit - 1e-7 for limit in style.marks), "inf"] if style.kind == "steps" else style.marks
-        return list(zip(values, style.colours, style.labels, strict=True))  # type: ignore[arg-type]
+        limits: list[float | str] = [*(limit - 1e-7 for limit in style.marks), "inf"]
+        return list(
+            zip(limits if style.kind == "steps" else style.marks, style.colours, style.labels, strict=True)
+        )
     # QGIS blends linearly between stops, so a logarithmic ramp needs one at each of its colours.
     values = sorted(
         {

@@ -20,9 +20,7 @@ _PNG_DPI = 150
 
 
 def sheet_layers(output: Output) -> list[LayerInfo]:
-    """The ground, and the main measures of amplification and of each event, with Sa at the period nearest 1
-    s.
-    """
+    """The ground, and the main measures of amplification and of each event, with the Sa nearest 1 s."""
     layers = value_layers(output)
     period_s = min(
         (layer.period_s for layer in layers if layer.period_s),

@@ -35,7 +35,7 @@ def _lonlat(grid: Grid, easting: Any, northing: Any) -> tuple[np.ndarray, np.nda
 
 
 def _lattice(grid: Grid) -> dict[str, Any]:
-    """The grid's column and row at regular longitudes and latitudes, from which the page warps every pixel."""
+    """The grid's column and row on a lattice of degrees, from which the page warps every pixel."""
     lon, lat = _lonlat(grid, *crs_tools.outline(crs_tools.padded(grid.bounds, grid.cell_size_m)))
     nodes = int(np.clip(max(grid.rows, grid.columns) * grid.cell_size_m / _LATTICE_M + 2, 9, 200))
     lons, lats = np.meshgrid(
@@ -124,9 +124,7 @@ def _outlines(output: Output, name: str) -> list[dict[str, Any]]:
 
 
 def _basemap(output: Output) -> dict[str, Any] | None:
-    """Unless the project names one, the base map waits to be asked for: the page then sends no request at
-    all.
-    """
+    """Unless the project names one, the base map waits to be asked for, so the page sends no request."""
     settings = output.run["settings"]["publish"]
     chosen = settings["basemap"]
     if chosen == "auto":

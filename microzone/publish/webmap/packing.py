@@ -1,7 +1,7 @@
 """Packs the rasters for the browser, at full resolution. cells.js is the reverse.
 
-A layer is cut into square chunks. Within one, the mapped cells are put in order of class, since values jump between
-classes and hardly within one. Each is rounded to a whole step, and the differences are deflated.
+A layer is cut into square chunks. Within one, the mapped cells are put in order of class, since values jump
+between classes and hardly within one. Each is rounded to a whole step, and the differences are deflated.
 """
 
 import base64
@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -22,6 +23,7 @@ CHUNK = 512
 MOST_INLINE_BYTES = 21_000_000
 _OVERVIEW_CELLS = 4_000_000
 _MIDDLE = 32768  # 0 stands for no value
+_Orders: TypeAlias = dict[str, tuple[tuple[slice, slice], Ints]]  # each chunk's cut and its cells by class
 
 
 def step_of(layer: LayerInfo) -> tuple[float, bool]:
@@ -49,7 +51,7 @@ def _pack_layer(
     output: Output,
     block: Tile,
     step: int,
-    orders: dict[str, tuple[tuple[slice, slice], Ints]],
+    orders: _Orders,
     numbered: tuple[int, LayerInfo],
 ) -> dict[str, str]:
     number, layer = numbered
@@ -73,20 +75,20 @@ def _chunks(output: Output) -> Iterator[dict[str, str]]:
         for level in range(levels(output.grid)):
             step = 2**level
             for block, codes in mapped_blocks(output, step):
-                classes, orders = numbers[np.nan_to_num(codes, nan=65535).astype(int)], {}
+                classes = numbers[np.nan_to_num(codes, nan=65535).astype(int)]
+                first_row, first_column = block.row // step // CHUNK, block.column // step // CHUNK
+                orders: _Orders = {}
                 for row, column in np.ndindex(*(-(-side // CHUNK) for side in classes.shape)):
                     cut = slice(row * CHUNK, (row + 1) * CHUNK), slice(column * CHUNK, (column + 1) * CHUNK)
                     if (own := classes[cut].ravel()).any():
-                        key = f"{level}-{block.row // step // CHUNK + row}-{block.column // step // CHUNK + column}"
+                        key = f"{level}-{first_row + row}-{first_column + column}"
                         orders[key] = cut, np.argsort(own, kind="stable")[np.count_nonzero(own == 0) :]
                         yield {f"{key}/0": _packed(own)}
                 yield from pool.map(partial(_pack_layer, output, block, step, orders), others)
 
 
 def pack(output: Output) -> tuple[dict[str, str], list[str]]:
-    """The chunks for the page itself, and every chunk's place. Past the limit, all go to files in web/
-    instead.
-    """
+    """The chunks for the page itself, and every chunk's place. Past the limit, all go to web/."""
     inline: dict[str, str] = {}
     places, size = [], 0
     for chunks in _chunks(output):

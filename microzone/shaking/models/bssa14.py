@@ -1,6 +1,4 @@
-"""Boore, Stewart, Seyhan and Atkinson (2014): shallow crustal earthquakes, global form, without the basin
-term.
-"""
+"""Boore, Stewart, Seyhan and Atkinson (2014): crustal earthquakes, global form, no basin term."""
 
 import math
 
