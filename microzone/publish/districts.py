@@ -31,7 +31,7 @@ def _coverage(shape: Any, grid: Grid) -> tuple[Ints, Floats]:
     fine = rasterize(
         [shape],
         out_shape=(part.rows * side, part.columns * side),
-        transform=part.transform * Affine.scale(1 / side),
+        transform=part.transform @ Affine.scale(1 / side),
         dtype="uint8",
     )
     shares = (

@@ -42,7 +42,7 @@ class RasterFile:
                 )
             self.crs = crs_tools.parse_crs(crs or raster.crs, path)
             self._transform, self._shape = raster.transform, raster.shape
-        east, north = self._transform * crs_tools.outline((0, 0, self._shape[1], self._shape[0]), points=2)
+        east, north = self._transform @ crs_tools.outline((0, 0, self._shape[1], self._shape[0]), points=2)
         self.bounds = float(east.min()), float(north.min()), float(east.max()), float(north.max())
         self.note = f"raster of {self._shape[1]} by {self._shape[0]} pixels in {crs_tools.crs_name(self.crs)}"
 
@@ -69,7 +69,7 @@ class RasterFile:
 
     def strips(self, crs: str, bounds: crs_tools.Bounds) -> Iterator[Floats]:
         """The pixels within the bounds, a strip at a time."""
-        columns, rows = ~self._transform * crs_tools.transform(crs, self.crs, *crs_tools.outline(bounds))
+        columns, rows = ~self._transform @ crs_tools.transform(crs, self.crs, *crs_tools.outline(bounds))
         top, bottom = np.clip(np.nan_to_num([rows.min() - 1, rows.max() + 2]), 0, self._shape[0]).astype(int)
         left, right = np.clip(
             np.nan_to_num([columns.min() - 1, columns.max() + 2]), 0, self._shape[1]
@@ -84,7 +84,7 @@ class RasterFile:
         with np.errstate(invalid="ignore"):
             # The nudge settles points on a pixel's edge the same way whatever the rounding.
             columns, rows = np.floor(
-                np.array(~self._transform * crs_tools.transform(crs, self.crs, easting, northing)) + 1e-7
+                np.array(~self._transform @ crs_tools.transform(crs, self.crs, easting, northing)) + 1e-7
             )
         values = np.full(len(easting), np.nan)
         inside = np.flatnonzero(

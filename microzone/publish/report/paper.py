@@ -14,7 +14,7 @@ from microzone.typeface import INK
 WIDTH_MM, HEIGHT_MM, MARGIN_MM = 210.0, 297.0, 17.0
 TEXT_MM = WIDTH_MM - 2 * MARGIN_MM
 GREY, ACCENT = "#5b6673", "#1f4e79"
-_MM_PER_POINT = 25.4 / 72
+MM_PER_POINT = 25.4 / 72
 
 
 def width_mm(text: str, size: float) -> float:
@@ -27,7 +27,7 @@ def width_mm(text: str, size: float) -> float:
         else 0.55
         for char in text
     )
-    return ems * size * _MM_PER_POINT
+    return ems * size * MM_PER_POINT
 
 
 def wrapped(text: str, size: float, room_mm: float) -> list[str]:

@@ -1,6 +1,7 @@
 """Map sheets: one layer with its title, legend, scale, north arrow and credits."""
 
 import math
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from microzone import crs as crs_tools
 from microzone.grid import LayerInfo
 from microzone.output import Output
 from microzone.publish.reading import read_part
+from microzone.publish.report.labels import Labels
 from microzone.publish.report.paper import (
     ACCENT,
     GREY,
@@ -29,13 +31,14 @@ from microzone.publish.styles import Style, style_for
 from microzone.publish.words import Words
 from microzone.typeface import house_style
 
-_MOST_PIXELS, _MAP_MM, _MOST_LEGEND_CLASSES, _MOST_NAMES = 2000, 200.0, 24, 70
+_MOST_PIXELS, _MAP_MM, _MOST_LEGEND_CLASSES = 2000, 200.0, 24
+_RAMP_STEPS = 128  # few enough for the PDF to store a map by palette
 _HALO = [patheffects.withStroke(linewidth=1.6, foreground="white", alpha=0.85)]
 
 
 def _colour_map(style: Style) -> colors.Colormap:
     return (
-        colors.LinearSegmentedColormap.from_list("", style.colours)
+        colors.LinearSegmentedColormap.from_list("", style.colours, N=_RAMP_STEPS)
         if style.kind == "ramp"
         else colors.ListedColormap(style.colours)
     )
@@ -62,45 +65,14 @@ class Sheets:
         self._features = {
             name: output.features(name) for name in ("stations", "observations", "districts", "boundary")
         }
-        self._lines, self._names, frame = [], [], shapely.box(*output.grid.bounds)
+        self._lines = []
         for name in ("districts", "boundary"):
             if (found := self._features[name]) is not None:
                 outlines = shapely.simplify(np.asarray(found.geometry.array), output.grid.cell_size_m / 2)
                 self._lines += [
                     shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(outlines))
                 ]
-        if (districts := self._features["districts"]) is not None:
-            shown = districts.assign(geometry=districts.intersection(frame))
-            shown = shown.loc[shown.area.sort_values(ascending=False).index[: 4 * _MOST_NAMES]]
-            self._names = [
-                (name, point)
-                for name, point in zip(shown["name"], shown.representative_point(), strict=True)
-                if not point.is_empty
-            ]
-
-    def _label_districts(self, axes: Any, metres_per_mm: float) -> None:
-        taken: list[Any] = []
-        inner = shapely.box(*crs_tools.padded(self.output.grid.bounds, -metres_per_mm))
-        for name, point in self._names:
-            text = shortened(name, 6, 30)
-            reach_m = (sum(1 if char.isascii() else 1.8 for char in text) * 0.65 + 0.5) * metres_per_mm
-            box = shapely.box(
-                point.x - reach_m,
-                point.y - 1.6 * metres_per_mm,
-                point.x + reach_m,
-                point.y + 1.6 * metres_per_mm,
-            )
-            if len(taken) < _MOST_NAMES and inner.contains(box) and not shapely.intersects(box, taken).any():
-                taken.append(box)
-                axes.text(
-                    point.x,
-                    point.y,
-                    text,
-                    fontsize=6,
-                    ha="center",
-                    va="center",
-                    bbox={"facecolor": "white", "alpha": 0.7, "pad": 0.6, "linewidth": 0},
-                )
+        self._labels = cache(partial(Labels, self._features["districts"], output.grid))
 
     def _furniture(self, axes: Any, metres_per_mm: float) -> None:
         """Scale bar, north arrow and the degrees along the edges."""
@@ -181,14 +153,14 @@ class Sheets:
                 edgecolor=INK,
                 linewidth=0.4 if len(points) < 500 else 0.15,
             )
-        self._label_districts(axes, (east - west) / across_mm)
+        self._labels((east - west) / across_mm).draw(axes)
         self._furniture(axes, (east - west) / across_mm)
         axes.set(xlim=(west, east), ylim=(south, north))
         return f"○ {self.words(kind)}" if shown else ""
 
     def scale(self, axes: Any, layer: LayerInfo, style: Style) -> None:
         """The legend of a ramp or of steps."""
-        count = 256 if style.kind == "ramp" else len(style.colours)
+        count = _RAMP_STEPS if style.kind == "ramp" else len(style.colours)
         axes.imshow(
             [(np.arange(count) + 0.5) / count],
             cmap=_colour_map(style),

@@ -42,7 +42,7 @@ def _lattice(grid: Grid) -> dict[str, Any]:
         np.linspace(lon.min(), lon.max(), nodes), np.linspace(lat.min(), lat.max(), nodes)
     )
     easting, northing = crs_tools.transform(crs_tools.LONLAT, grid.crs, lons.ravel(), lats.ravel())
-    columns, rows = ~grid.transform * (easting, northing)
+    columns, rows = ~grid.transform @ (easting, northing)
     return {
         "bounds": [lon.min(), lat.min(), lon.max(), lat.max()],
         "nodes": nodes,
