@@ -207,3 +207,19 @@ def test_ninety_percent_intervals_hold_on_a_random_field():
         <= np.mean(np.abs(errors) < 1.645 * blend.sigma(east[300:], north[300:], classes=classes[300:]))
         <= 0.95
     )
+
+
+@pytest.mark.parametrize(("length_m", "nugget"), [(1, 1.0), (500, 0.2), (2000, 0.6), (8000, 0.1)])
+def test_intervals_hold_with_few_stations_too(length_m, nugget):
+    """Tuning on 25 stations flatters their left-out errors, and the sigma must allow for that."""
+    rng, inside = np.random.default_rng(0), []
+    for _ in range(40):
+        east, north = rng.uniform(0, 10_000, (2, 125))
+        classes = (east // 2500 + north // 3300) % 3
+        alike = np.exp(-np.hypot(east - east[:, None], north - north[:, None]) / length_m)
+        covariance = (1 - nugget) * alike * (1 + (classes == classes[:, None])) / 2 + nugget * np.eye(125)
+        values = np.exp(0.4 * np.linalg.cholesky(covariance) @ rng.normal(size=125) + classes / 2)
+        blend = Blend().fit(east[:25], north[:25], values[:25], classes=classes[:25])
+        errors = np.log(blend.predict(east, north, classes=classes) / values)
+        inside += list((np.abs(errors) < 1.645 * blend.sigma(east, north, classes=classes))[25:])
+    assert 0.85 <= np.mean(inside) <= 0.95

@@ -16,7 +16,7 @@ from microzone.site import neighbours
 from microzone.site.classes import class_means, class_variances
 from microzone.site.kernel import Weighting, weighted_sums
 from microzone.site.spread import Spread, fit_spread
-from microzone.site.tuning import MOST_TARGETS, SITE_SEARCH, Search, Weights, tune
+from microzone.site.tuning import FEWEST_STATIONS, MOST_TARGETS, SITE_SEARCH, Search, Weights, tune
 from microzone.stations import Places
 
 _LONGEST_DOUBT_M = 1000.0
@@ -219,8 +219,13 @@ def fit_blend(
         blend.by_band(blend.distance_m(weight)),
     )
     errors = np.nan_to_num(predicted - truth)
+    free = [name for name, values in search.candidates.items() if len(values) > 1 and name not in fixed]
     spread = fit_spread(
-        errors.ravel(), variance.ravel(), distance_m.ravel().astype(float), band_votes.ravel() / len(truth)
+        errors.ravel(),
+        variance.ravel(),
+        distance_m.ravel().astype(float),
+        band_votes.ravel() / len(truth),
+        tuned=len(free) * (len(rows) >= FEWEST_STATIONS),
     )
     return replace(blend, spread=spread)
 
