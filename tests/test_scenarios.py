@@ -198,3 +198,12 @@ def test_use_outside_a_models_range_warns(change, message):
     with pytest.warns(microzone.RangeWarning) as caught:
         predict(towns.SCENARIO | change)
     assert any(message in str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(("magnitude", "reversed_"), [(5.8, False), (7.5, True)])
+def test_softening_that_reverses_the_ground_is_pointed_out(tmp_path, magnitude, reversed_):
+    event = towns.SCENARIO | {"magnitude": magnitude, "lat": 35.6, "depth_km": 15}
+    output = microzone.build(towns.project(stations=None, event=[event]), out=tmp_path, rasters_only=True)
+    terrace, lowland = output.read("events/bay/pgv").values[-1, 39:41]
+    assert (lowland < terrace) == reversed_
+    assert any("softest class" in warning["message"] for warning in output.run["warnings"]) == reversed_

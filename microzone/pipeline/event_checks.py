@@ -8,7 +8,7 @@ import numpy as np
 from microzone import crs as crs_tools
 from microzone.errors import InputError, RangeWarning, listing, warn
 from microzone.grid import Grid
-from microzone.motion import INTENSITY, PGA
+from microzone.motion import INTENSITY, PGA, PGV
 from microzone.project import EventSettings
 from microzone.records import Records
 from microzone.shaking.conditioning import observed_motions
@@ -17,6 +17,7 @@ from microzone.shaking.source import Distances
 from microzone.site.amplification import FromVs30
 from microzone.site.blend import left_out_errors
 from microzone.site.model import SiteModel
+from microzone.stations import Places
 
 _ODD_BIAS, _ABSURD_BIAS = 6.0, 60.0  # observed over predicted, either way
 _STRONG_GAL = 100.0
@@ -56,11 +57,31 @@ def warn_of_ranges(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> 
             " its rupture.",
             RangeWarning,
         )
-    strong = PGA in shaking.paths and shaking.paths[PGA].ln_bedrock(distances).max() > math.log(_STRONG_GAL)
-    if strong and site.settings.nonlinear and not shaking.nonlinear:
+    if PGA not in shaking.paths:
+        return
+    ln_pga = shaking.paths[PGA].ln_bedrock(distances)
+    if shaking.nonlinear and PGV in shaking.measures:
+        _warn_of_reversal(name, shaking, site, *(float(axis.flat[ln_pga.argmax()]) for axis in lattice))
+    if ln_pga.max() > math.log(_STRONG_GAL) and site.settings.nonlinear and not shaking.nonlinear:
         warn(
             f"Event {name!r}: softening needs Vs30, so weak-motion amplification is used for strong shaking; "
             "it overrates soft ground, most at short periods.",
+            RangeWarning,
+        )
+
+
+def _warn_of_reversal(name: str, shaking: Shaking, site: SiteModel, easting: float, northing: float) -> None:
+    """A map whose softest ground shakes least looks plausible, yet is more than the softening model knows."""
+    count = site.blends["vs30"].class_mean.shape[1] - 1
+    places = Places(np.full(count, easting), np.full(count, northing), np.arange(count, dtype=np.int32))
+    ground = site.ground(places)
+    soft, stiff = ground("vs30").ln_value[0].argsort()[[0, -1]]
+    weak, strong = shaking.paths[PGV].amplifier.at(ground)[0], shaking.predict(places, ground)[PGV][0]
+    if weak[soft] > weak[stiff] and strong[soft] < strong[stiff]:
+        warn(
+            f"Event {name!r}: where shaking is strongest, softening outweighs amplification, so PGV and"
+            " intensity come out lower on the softest class than on the stiffest. Do not read that ground as"
+            ' safer; compare with vs30_relation = "seyhan-stewart-2014", or with nonlinear = false.',
             RangeWarning,
         )
 
