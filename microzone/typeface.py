@@ -1,5 +1,6 @@
 """The fonts and text settings of every figure: Latin and Japanese, whatever the machine has installed."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -9,6 +10,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.figure import Figure
 
 INK = "#1d2733"
 
@@ -43,3 +45,16 @@ def house_style() -> Iterator[None]:
         }
     ):
         yield
+
+
+class HouseFigure(Figure):
+    """A figure that keeps our fonts whenever it is saved, and that Jupyter shows without pyplot."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        with house_style():
+            super().savefig(fname, **options)
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()

@@ -79,7 +79,7 @@ def test_spectra_equal_scipys_oscillator(seed, period_s, damping):
         theirs = signal.lsim((numerator, [1, 2 * damping * omega, omega**2]), motion, np.arange(1001) * 0.01)[
             1
         ]
-        assert response_spectrum(motion, 0.01, period_s, damping=damping, kind=kind) == pytest.approx(
+        assert response_spectrum(motion, 0.01, period_s, damping=damping, response=kind) == pytest.approx(
             np.abs(theirs).max(), rel=1e-6
         )
 

@@ -14,13 +14,12 @@ _BLUE, _RED = "#1f4e79", "#c8442c"
 
 
 def drawn(drawing: Any, title: str) -> "Figure":
-    from matplotlib.figure import Figure
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-    from microzone.typeface import house_style
+    from microzone.typeface import HouseFigure, house_style
 
     with house_style():
-        figure = Figure(figsize=(8, 3.8), layout="constrained")
+        figure = HouseFigure(figsize=(8, 3.8), layout="constrained")
         drawing(figure)
         figure.suptitle(title, fontsize=11)
         for axes in figure.axes:

@@ -40,15 +40,22 @@ def root_energies(motion: Floats, dt_s: float, component: Component) -> Floats:
 
 
 def spectra(
-    motion: Floats, dt_s: float, periods_s: Floats, component: Component, *, damping: float, kind: Response
+    motion: Floats,
+    dt_s: float,
+    periods_s: Floats,
+    component: Component,
+    *,
+    damping: float,
+    response: Response,
 ) -> Floats:
     """Peak responses: a row for each period, and a column for each direction."""
     if component in ("larger", "geometric-mean"):
         return np.transpose(
-            [response_spectrum(row, dt_s, periods_s, damping=damping, kind=kind) for row in motion]
+            [response_spectrum(row, dt_s, periods_s, damping=damping, response=response) for row in motion]
         )
     found = {
-        index: peaks(swing, component) for index, swing in responses(motion, dt_s, periods_s, damping, kind)
+        index: peaks(swing, component)
+        for index, swing in responses(motion, dt_s, periods_s, damping, response)
     }
     return np.array([found[index] for index in range(len(periods_s))])
 

@@ -66,7 +66,7 @@ def peak_measures(
     """PGA, PGV, SI and PSI under their column names."""
     velocity_cms = velocity(horizontal_gal, dt_s, low_cut_hz)
     swings = horizontals.spectra(
-        horizontal_gal, dt_s, _SI_PERIODS_S, component, damping=_SI_DAMPING, kind="velocity"
+        horizontal_gal, dt_s, _SI_PERIODS_S, component, damping=_SI_DAMPING, response="velocity"
     )
     directional = {
         PGA: horizontals.peaks(horizontal_gal, component),

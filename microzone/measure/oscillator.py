@@ -41,11 +41,11 @@ def _run(motion: Floats, terms: Floats, history: Floats) -> Floats:
     return peak
 
 
-def _terms(periods_s: Floats, dt_s: float, damping: float, kind: Response) -> Floats:
+def _terms(periods_s: Floats, dt_s: float, damping: float, response: Response) -> Floats:
     """One step of z' = pole z + gain a(t), whose imaginary part is the response."""
     omega = 2 * np.pi / periods_s
     pole = omega * (-damping + 1j * np.sqrt(1 - damping**2))
-    gain = {"pseudo": omega**2, "absolute": -(pole**2), "velocity": -pole}[kind] / pole.imag
+    gain = {"pseudo": omega**2, "absolute": -(pole**2), "velocity": -pole}[response] / pole.imag
     growth = np.expm1(pole * dt_s)
     now = (growth - pole * dt_s) / (pole**2 * dt_s)
     parts = growth + 1, gain * (growth / pole - now), gain * now
@@ -53,7 +53,7 @@ def _terms(periods_s: Floats, dt_s: float, damping: float, kind: Response) -> Fl
 
 
 def _batches(
-    motion: Floats, dt_s: float, periods_s: Floats, damping: float, kind: Response
+    motion: Floats, dt_s: float, periods_s: Floats, damping: float, response: Response
 ) -> Iterator[tuple[Ints, Floats, Floats]]:
     """Periods that share a time step: their indices, the motion at that step, and their terms."""
     needed = 2 ** np.ceil(np.log2(_SAMPLES_PER_PERIOD * dt_s / periods_s) - 1e-9)
@@ -68,11 +68,11 @@ def _batches(
         else:
             length = fft.next_fast_len(length + 32, real=True)
             fine = fft.irfft(fft.rfft(motion, length), length * factor) * factor
-        yield chosen, fine, _terms(periods_s[chosen], dt_s / factor, damping, kind)
+        yield chosen, fine, _terms(periods_s[chosen], dt_s / factor, damping, response)
 
 
-def check_oscillators(periods_s: ArrayLike, damping: float, kind: str) -> None:
-    checks.one_of("kind", kind, get_args(Response))
+def check_oscillators(periods_s: ArrayLike, damping: float, response: str) -> None:
+    checks.one_of("response", response, get_args(Response))
     checks.within("damping", damping, 0, 0.99)
     for period_s in np.ravel(periods_s):
         checks.within("periods_s", period_s, 0.001, 100)
@@ -84,11 +84,11 @@ def response_spectrum(
     periods_s: ArrayLike,
     *,
     damping: float = 0.05,
-    kind: Response = "pseudo",
+    response: Response = "pseudo",
 ) -> Floats:
     """The peak response of one component at each period, in the unit of `acceleration`.
 
-    `kind` is "pseudo" or "absolute" acceleration, or relative "velocity" (that unit times seconds).
+    `response` is "pseudo" or "absolute" acceleration, or relative "velocity" (that unit times seconds).
     At resonance, 5% damping amplifies a long sine wave ten times:
 
     >>> wave = np.sin(2 * np.pi * np.arange(6000) * 0.01)
@@ -99,18 +99,18 @@ def response_spectrum(
     if motion.ndim != 1 or not len(motion) or not np.isfinite(motion).all():
         raise InputError("`acceleration` must be one component, with a number for every sample.")
     checks.within("dt_s", dt_s, 5e-5, 100)
-    check_oscillators(periods, damping, kind)
+    check_oscillators(periods, damping, response)
     peaks = np.empty(len(periods))
-    for chosen, fine, terms in _batches(motion[np.newaxis], dt_s, periods, damping, kind):
+    for chosen, fine, terms in _batches(motion[np.newaxis], dt_s, periods, damping, response):
         peaks[chosen] = _run(fine[0], terms, np.empty((0, 0)))
     return peaks
 
 
 def responses(
-    motion: Floats, dt_s: float, periods_s: Floats, damping: float, kind: Response
+    motion: Floats, dt_s: float, periods_s: Floats, damping: float, response: Response
 ) -> Iterator[tuple[int, Floats]]:
     """Each period's index, with the whole response to every row of `motion`."""
-    for chosen, fine, terms in _batches(motion, dt_s, periods_s, damping, kind):
+    for chosen, fine, terms in _batches(motion, dt_s, periods_s, damping, response):
         for start in range(0, len(chosen), _HISTORIES_AT_ONCE):
             some = slice(start, start + _HISTORIES_AT_ONCE)
             histories = np.empty((len(fine), len(chosen[some]), fine.shape[1]))

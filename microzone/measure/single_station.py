@@ -72,7 +72,7 @@ def hvsr(
             # The curve runs past the band, since SESAME's criteria look two octaves to either side of a peak.
             low_hz = max(band_hz[0] / 4, CYCLES_PER_WINDOW / window_s / 4)
             high_hz = min(band_hz[1] * 4, _BELOW_NYQUIST * aligned.rate_hz / 2)
-            if high_hz < 2 * low_hz:
+            if high_hz < max(2 * low_hz, band_hz[0]):
                 raise InputError(f"at {aligned.rate_hz:g} Hz it holds nothing of the band. Change `band_hz`.")
             frequency_hz = np.geomspace(
                 low_hz, high_hz, int(np.log10(high_hz / low_hz) * _CENTRES_PER_DECADE)
@@ -87,18 +87,13 @@ def hvsr(
             }
             if cut.broken:
                 warn(f"{recording.label}: {cut.broken} windows with gaps or clipping were left out.")
-            drawing = partial(
-                figures.ratio,
-                frequency_hz,
-                ratios.mean(axis=0),
-                ratios.std(axis=0),
-                row["f0_hz"],
-                row["verdict"],
-            )
-            batch.add(
-                recording.names,
-                recording.first.position,
-                row | {"windows_left_out": cut.broken + cut.transient},
-                drawing,
-            )
+            inside = (frequency_hz >= band_hz[0]) & (frequency_hz <= band_hz[1])
+            shown_hz, mean, spread = frequency_hz[inside], ratios.mean(0)[inside], ratios.std(0)[inside]
+            row |= {
+                "windows_left_out": cut.broken + cut.transient,
+                "frequency_hz": shown_hz.round(4).tolist(),
+                "hv_mean": np.exp(mean).round(3).tolist(),
+            }
+            drawing = partial(figures.ratio, shown_hz, mean, spread, row["f0_hz"], row["verdict"])
+            batch.add(recording.names, recording.first.position, row, drawing)
     return batch.finish()

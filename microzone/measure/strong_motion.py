@@ -109,7 +109,7 @@ def record(
             names, gal, dt_s = _acceleration(recording, unit, component)
             level = gal[[name != VERTICAL for name in names]]
             sa_gal = horizontals.reduce(
-                horizontals.spectra(level, dt_s, periods, component, damping=damping, kind=response),
+                horizontals.spectra(level, dt_s, periods, component, damping=damping, response=response),
                 component,
             )
             row: dict[str, Any] = {

@@ -29,7 +29,7 @@ from microzone.publish.report.paper import (
 )
 from microzone.publish.styles import Style, style_for
 from microzone.publish.words import Words
-from microzone.typeface import house_style
+from microzone.typeface import HouseFigure, house_style
 
 _MOST_PIXELS, _MAP_MM, _MOST_LEGEND_CLASSES = 2000, 200.0, 24
 _RAMP_STEPS = 128  # few enough for the PDF to store a map by palette
@@ -227,7 +227,9 @@ def draw_layer(output: Output, name: str) -> Figure:
     layer, grid = output.layers[name], output.grid
     with house_style():
         sheets, style = Sheets(output), style_for(output, layer)
-        figure = Figure(figsize=(6.4, 1 + 5.6 * min(grid.rows / grid.columns, 1.3)), layout="constrained")
+        figure = HouseFigure(
+            figsize=(6.4, 1 + 5.6 * min(grid.rows / grid.columns, 1.3)), layout="constrained"
+        )
         axes = figure.subplots()
         sheets.draw(axes, layer, style, 145)
         axes.set_title(sheets.words.title(layer), loc="left", fontsize=11)
