@@ -1,98 +1,26 @@
-"""Damages valid inputs at random. Each must give a result or one of our errors, and promptly.
+"""Damages tables, station lists, ruptures and the project file at random.
 
 python fuzz/fuzz_inputs.py [EXAMPLES]
 
 It stays out of CI. Turn whatever it finds into a test.
 """
 
-import contextlib
 import io
 import json
 import sys
-import tempfile
-import warnings
-from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from damage import fuzz_all
 
 import microzone
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import towns
 
-WORDS = [
-    "",
-    "0",
-    "-1",
-    "1e308",
-    "1e-320",
-    "nan",
-    "inf",
-    "null",
-    "true",
-    "[]",
-    "{}",
-    '""',
-    '"',
-    "'",
-    ",",
-    ";",
-    "\n",
-    "\r",
-    "\t",
-    "\0",
-    "#",
-]
-WORDS += [
-    "9" * 30,
-    "9" * 5000,
-    "１",
-    "°",
-    "<",
-    ">",
-    "&x;",
-    "../",
-    "=",
-    "(",
-    ")",
-    "[",
-    "]",
-    ".",
-    "-",
-    "é",
-    "\ud800",
-    "auto",
-    "(g)",
-    "sa_0",
-    "²",
-]
-EDITS = st.lists(
-    st.tuples(
-        st.floats(0, 1), st.integers(0, 12), st.booleans(), st.sampled_from(WORDS) | st.text(max_size=3)
-    ),
-    min_size=1,
-    max_size=4,
-)
 
-
-def damaged(content, edits):
-    """Each edit replaces a few bytes, or one whole word or number."""
-    for where, length, whole_word, text in edits:
-        start = int(where * len(content))
-        end = start + length
-        if whole_word:
-            start, end = (
-                len(content[:start].rstrip(b"0123456789.abcdefghijklmnopqrstuvwxyz_")),
-                len(content) - len(content[start:].lstrip(b"0123456789.abcdefghijklmnopqrstuvwxyz_")),
-            )
-        content = content[:start] + text.encode("utf-8", "surrogatepass") + content[end:]
-    return content
-
-
-def targets(folder):
+def inputs(folder):
     """Each file's name, its valid content, and the project settings that read it."""
     channel = {
         "name": "E",
@@ -161,39 +89,14 @@ def targets(folder):
     }
 
 
-def fuzz(path, content, sections, examples):
-    @settings(
-        max_examples=examples,
-        deadline=timedelta(seconds=20),
-        database=None,
-        suppress_health_check=list(HealthCheck),
-    )
-    @given(EDITS)
-    def run(edits):
-        path.write_bytes(damaged(content if isinstance(content, bytes) else content.encode(), edits))
-        with contextlib.suppress(microzone.MicrozoneError):
-            table = microzone.fit(towns.project(**sections(path)) if sections else path).predict(
-                towns.stations(3)
-            )
-            assert np.isfinite(table.dropna(subset="class").select_dtypes("number")).all(axis=None)
+def mapped(sections, path):
+    table = microzone.fit(towns.project(**sections(path)) if sections else path).predict(towns.stations(3))
+    assert np.isfinite(table.dropna(subset="class").select_dtypes("number")).all(axis=None)
 
-    run()
+
+def targets(folder):
+    return {name: (valid, partial(mapped, sections)) for name, (valid, sections) in inputs(folder).items()}
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    faults = []
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, (valid, settings_for) in targets(Path(scratch)).items():
-            try:
-                fuzz(
-                    Path(scratch) / f"damaged-{name}",
-                    valid,
-                    settings_for,
-                    int(sys.argv[1]) if sys.argv[1:] else 1000,
-                )
-                print(f"{name}: no fault", flush=True)
-            except Exception as fault:
-                faults.append(fault)
-    if faults:
-        raise ExceptionGroup("faults found", faults)
+    fuzz_all(targets)

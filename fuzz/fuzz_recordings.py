@@ -1,0 +1,105 @@
+"""Damages recordings, velocity logs and array coordinates at random, as fuzz_inputs.py does tables.
+
+python fuzz/fuzz_recordings.py [EXAMPLES]
+"""
+
+import io
+import tarfile
+import zipfile
+from functools import partial
+
+import numpy as np
+import obspy
+from damage import fuzz_all
+
+import microzone
+
+COUNTS = (np.random.default_rng(0).normal(0, 1000, (3, 400)) * np.hanning(400)).astype(np.int32)
+
+
+def knet():
+    header = {
+        "Origin Time": "2020/01/02 03:04:00",
+        "Lat.": 35.5,
+        "Long.": 139.8,
+        "Depth. (km)": 30,
+        "Mag.": 5.0,
+        "Station Code": "SYN001",
+        "Station Lat.": 35.6,
+        "Station Long.": 139.7,
+        "Station Height(m)": 10,
+        "Record Time": "2020/01/02 03:04:20",
+        "Sampling Freq(Hz)": "100Hz",
+        "Duration Time(s)": 1,
+        "Dir.": "N-S",
+        "Scale Factor": "2000(gal)/8388608",
+        "Max. Acc. (gal)": 0.5,
+        "Last Correction": "2020/01/02 03:04:05",
+        "Memo.": "",
+    }
+    lines = [f"{label:18}{value}" for label, value in header.items()]
+    return "\n".join([*lines, " ".join(map(str, COUNTS[0, 150:250]))]).encode()
+
+
+def rows(samples, separator):
+    return "\n".join(separator.join(f"{value:g}" for value in row) for row in np.transpose(samples)) + "\n"
+
+
+def seismic(kind):
+    trace, content = obspy.Trace(COUNTS[0], {"station": "A", "channel": "HNN", "delta": 0.01}), io.BytesIO()
+    obspy.Stream([trace]).write(content, format=kind, **({"reclen": 256} if kind == "MSEED" else {}))
+    return content.getvalue()
+
+
+def archives():
+    zipped, tarred, member = io.BytesIO(), io.BytesIO(), tarfile.TarInfo("a.NS")
+    with zipfile.ZipFile(zipped, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("a.NS", knet())
+    with tarfile.open(fileobj=tarred, mode="w:gz") as archive:
+        member.size = len(knet())
+        archive.addfile(member, io.BytesIO(knet()))
+    return {"a.zip": zipped.getvalue(), "a.tar.gz": tarred.getvalue()}
+
+
+def measured(verb, path):
+    numbers = verb(path).table.select_dtypes("number")
+    assert not np.isinf(numbers).any(axis=None)
+
+
+def targets(folder):
+    short, record = COUNTS[:, 165:235] / 100, partial(microzone.record, unit="gal")
+    jma = "SITE CODE= A01試験,35.5,139.8,30,5.0,43832.1\nLAT.= 35.6\nLON.= 139.7\nSAMPLING RATE= 100Hz\n"
+    jma += "UNIT  = gal(cm/s/s)\nINITIAL TIME = 2020 01 02 03 04 20\nNS,EW,UD\n"
+    peer = "PEER NGA STRONG MOTION DATABASE RECORD\nSynthetic, 1/2/2020, Site, 90\n"
+    peer += "ACCELERATION TIME SERIES IN UNITS OF G\nNPTS=   70, DT=   .0100 SEC\n"
+    saf = (
+        "SESAME ASCII data format (saf) v. 1\nSTA_CODE = A\nSTART_TIME = 2020 1 2 3 4 5.0\nSAMP_FREQ = 100\n"
+    )
+    saf += "NDAT = 400\nCH0_ID = V\nCH1_ID = N\nCH2_ID = E\n####----\n"
+    files = {
+        "a.NS": knet(),
+        "jma.csv": (jma + rows(short, ",")).encode("cp932"),
+        "a.AT2": peer + rows(short[:1] / 1000, " "),
+        "plain.csv": "time,ns,ew,ud\n" + rows([np.arange(70) / 100, *short], ","),
+        "a.mseed": seismic("MSEED"),
+        "a.sac": seismic("SAC"),
+    }
+    noise = np.random.default_rng(1).normal(size=6000)
+    sensors = folder / "array.csv"
+    sensors.write_text(
+        "time,a,b,c\n" + rows([np.arange(6000) / 100, *(np.roll(noise, n) for n in (0, 3, 4))], ",")
+    )
+    verbs = {name: (content, record) for name, content in (files | archives()).items()} | {
+        "a.saf": (saf + rows(COUNTS, " "), partial(microzone.hvsr, window_s=1)),
+        "orbit.csv": (files["plain.csv"], partial(microzone.niom, band_hz=(0, 20))),
+        "log.csv": (
+            "id,top,bottom,vs,density\nA,0,5.6,120,1.7\nA,5.6,20,560,1.9\nB,0,35,300,2\n",
+            microzone.vs30,
+        ),
+        "xy.csv": ("id,x,y\na,0,0\nb,9,0\nc,0,9\n", lambda path: microzone.spac(sensors, coordinates=path)),
+    }
+    return {name: (content, partial(measured, verb)) for name, (content, verb) in verbs.items()}
+
+
+if __name__ == "__main__":
+    fuzz_all(targets)
