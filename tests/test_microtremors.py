@@ -179,3 +179,11 @@ def test_niom_models_are_the_papers_equations():
     time_s, _, (ours,) = niom_models(first, [second], 0.01)
     expected = (np.exp(2j * np.pi * time_s[:, None] * hz[band]) @ (w / w.sum() * g[band] / f[band])).real
     np.testing.assert_allclose(ours, expected, atol=1e-6)
+
+
+def test_array_coordinates_in_feet_under_a_row_of_units(tmp_path):
+    table = array(tmp_path, SHAPES["L"], lambda hz: 200 + 0 * hz)
+    rows = [f"{row.id},{row.x / 0.3048},{row.y / 0.3048}" for row in table.itertuples()]
+    (tmp_path / "xy.txt").write_text("\n".join(["id,x,y", ",ft,ft", "-,-,-", *rows]))
+    (row,) = microzone.spac(tmp_path / "s.csv", coordinates=tmp_path / "xy.txt").rows
+    assert row["vs30_mps"] == pytest.approx(200, rel=0.05)

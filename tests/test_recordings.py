@@ -9,6 +9,7 @@ import tarfile
 
 import numpy as np
 import obspy
+import pandas as pd
 import pytest
 import waves
 from hypothesis import given
@@ -165,3 +166,12 @@ def test_rows_and_settings_are_saved_and_an_input_is_never_overwritten(tmp_path)
     assert [figure.name for figure in (tmp_path / "figures").iterdir()] == ["001-site_1.png"]
     with pytest.raises(microzone.OutputError, match="also an input"):
         survey.save(path)
+
+
+@pytest.mark.parametrize("layout", ["%Y-%m-%dT%H:%M:%S.%fZ", "%Y/%m/%d %H:%M:%S.%f"])
+def test_a_loggers_clock_times_across_midnight(tmp_path, layout):
+    table = pd.read_csv(in_gal(tmp_path / "a.csv"))
+    table["time"] = pd.date_range("2024-12-31 23:59:40", periods=len(table), freq="10ms").strftime(layout)
+    table.rename(columns={"time": "Timestamp"}).to_csv(tmp_path / "b.csv", index=False)
+    first, second = microzone.record(tmp_path).rows
+    assert second == pytest.approx(first | {"id": "b"})

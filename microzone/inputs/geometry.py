@@ -12,23 +12,11 @@ import shapely
 from microzone import crs as crs_tools
 from microzone import limits
 from microzone.errors import InputError, listing, warn
+from microzone.inputs import VECTOR_SUFFIXES
 from microzone.inputs.tables import Table, frame_table
 from microzone.inputs.text import detect_encoding
 from microzone.project import LayerSettings
 
-VECTOR_SUFFIXES = {
-    ".gpkg",
-    ".shp",
-    ".zip",
-    ".geojson",
-    ".json",
-    ".fgb",
-    ".gml",
-    ".kml",
-    ".kmz",
-    ".tab",
-    ".gdb",
-}
 _POLYGON, _MULTIPOLYGON = 3, 6
 
 

@@ -10,23 +10,9 @@ from microzone import crs as crs_tools
 from microzone import limits
 from microzone.arrays import Bools, Floats
 from microzone.errors import InputError, LimitError, listing, warn
-from microzone.inputs import columns, shakemap
+from microzone.inputs import VECTOR_SUFFIXES, columns, shakemap
 from microzone.inputs.tables import Table, frame_table, read_table
 from microzone.project import TableSettings
-
-_LAYER_SUFFIXES = (
-    ".gpkg",
-    ".shp",
-    ".zip",
-    ".geojson",
-    ".json",
-    ".fgb",
-    ".gml",
-    ".kml",
-    ".kmz",
-    ".tab",
-    ".gdb",
-)
 
 
 @dataclass(frozen=True)
@@ -55,7 +41,7 @@ def _open(source: Any, settings: TableSettings) -> tuple[Table, tuple[Floats, Fl
     is_file = isinstance(source, Path)
     if is_file and shakemap.is_station_list(source):
         return shakemap.read_station_list(source), None
-    if source.suffix.lower() in _LAYER_SUFFIXES if is_file else hasattr(source, "crs"):
+    if source.suffix.lower() in VECTOR_SUFFIXES if is_file else hasattr(source, "crs"):
         import shapely
 
         from microzone.inputs.geometry import read_features

@@ -11,7 +11,6 @@ from microzone.arrays import Floats
 from microzone.errors import InputError
 from microzone.inputs import columns
 from microzone.inputs.tables import Table, read_table
-from microzone.inputs.text import split_header
 
 _NAMES = {
     "id": "profile profile_id VelName borehole 孔名 観測点 地点 地点名 "
@@ -22,16 +21,6 @@ _NAMES = {
     "depth": "depth_m depth z z_m 深度 深さ",
     "vs": "vs_mps vs vs_m/s vs_ms vs_km/s vs_kms s_velocity velocity s波速度",
     "density": "density density_gcm3 rho 密度",
-}
-_TO_METRES = {
-    "": 1.0,
-    "m": 1.0,
-    "ft": 0.3048,
-    "km": 1000.0,
-    "m/s": 1.0,
-    "m/sec": 1.0,
-    "km/s": 1000.0,
-    "ft/s": 0.3048,
 }
 
 
@@ -47,13 +36,8 @@ class Profile:
 
 
 def _in_metres(table: Table, name: str) -> Floats | None:
-    if not (header := table.find(*_NAMES[name].split())):
-        return None
-    stem, unit = split_header(header)
-    unit = "km/s" if stem.endswith(("km/s", "kms")) else unit
-    if unit not in _TO_METRES:
-        raise InputError(f"{table.source}, column {header!r}: the unit {unit!r} is not known. Use m and m/s.")
-    return table.numbers(header) * _TO_METRES[unit]
+    header = table.find(*_NAMES[name].split())
+    return table.metres(header) if header else None
 
 
 def _thickness(table: Table, vs_mps: Floats) -> Floats:

@@ -73,7 +73,7 @@ def read_array(path: Path) -> dict[str, Sensor]:
         )
     else:
         east, north = (
-            table.numbers(table.require(*axis, remedy="Give the columns id, x and y, in metres."))
+            table.metres(table.require(*axis, remedy="Give the columns id, x and y, in metres."))
             for axis in (_EAST, _NORTH)
         )
     keys = [_key(name) for name in names]

@@ -20,8 +20,10 @@ from microzone.inputs.numbers import decimal_mark, is_ambiguous, parse_degrees, 
 from microzone.inputs.text import decode_typed, split_header, tidy
 
 _HEADER_WITHIN_ROWS = 60
+_METRES_PER = {"": 1.0, "m": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048}
 _UNIT_CELL = re.compile(
-    r"[(\[]?(-|s|sec|hz|k?m|[kc]?m/s(ec|2|\^2|²)?|%?g|gal|kine|deg(rees?)?|°|度|秒)[)\]]?", re.I
+    r"[(\[]?(-|s|sec|hz|[kc]?m|ft(/s)?|g/cm3|[kc]?m/s(ec|2|\^2|²)?|%?g|gal|kine|deg(rees?)?|°|度|秒)[)\]]?",
+    re.I,
 )
 
 
@@ -87,6 +89,16 @@ class Table:
             return values
         mark = decimal_mark(cells) or self._mark_for(header, cells)
         return self._parsed(header, lambda cell: parse_number(cell, mark), "a number", garbled_share)
+
+    def metres(self, header: str) -> Floats:
+        """A column of lengths in m, or of velocities in m/s, from the unit that its header states."""
+        stem, unit = split_header(header)
+        length = "km" if stem.endswith(("km/s", "kms")) else re.sub("/s(ec)?$", "", unit)
+        if length not in _METRES_PER:
+            raise InputError(
+                f"{self.source}, column {header!r}: the unit {unit!r} is not known. Use m and m/s."
+            )
+        return self.numbers(header) * _METRES_PER[length]
 
     def degrees(self, header: str) -> Floats:
         """The column as decimal degrees, also from degrees and minutes."""
@@ -169,7 +181,7 @@ def _regular_rows(
     width = len(header)
     for line, cells in rows:
         comment = cells[0].startswith("#") and (len(cells) != width or not any(cells[1:]))
-        if comment or cells == header or not any(map(str.strip, cells)):
+        if comment or cells == header or not any(cell.strip().strip("-") for cell in cells):
             continue
         if len(cells) > width and any(map(str.strip, cells[width:])):
             raise InputError(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path, PurePath
 
 import numpy as np
@@ -16,7 +17,20 @@ from microzone.inputs.waveforms.trace import NotARecording, Trace, axis_named, g
 
 _FEWEST_ROWS = 64
 _NUMBER = re.compile(r"['+−-]*[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?|nan", re.I)
-_TIME_NAMES = ("t", "time", "sec", "seconds", "elapsed", "elapsedtime", "時間", "時刻", "経過時間")
+_TIME_NAMES: tuple[str, ...] = (
+    "t",
+    "time",
+    "timestamp",
+    "datetime",
+    "sec",
+    "seconds",
+    "elapsed",
+    "elapsedtime",
+)
+_TIME_NAMES += ("時間", "時刻", "日時", "経過時間")
+_CLOCK_TIME = re.compile(
+    r'(?ma)^"?(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T ])?(\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?)Z?"?'
+)
 _COUNTER_NAMES = ("", "no", "no.", "index", "sample", "skip", "番号")
 _SECONDS_PER = {"": 1.0, "s": 1.0, "sec": 1.0, "秒": 1.0, "ms": 1e-3, "msec": 1e-3}
 _UNIT_SUFFIX = re.compile(r"(?i)(.+?)[_ ](gal|g|c?m/s\^?2|s|sec|ms)")
@@ -41,12 +55,23 @@ def _headers(above: list[list[str]], width: int) -> list[str]:
     return rows[-1] if rows else [""] * width
 
 
+def _seconds(clock: re.Match[str]) -> str:
+    """A logger's date and time as seconds since 2000; what is no date stays as it is."""
+    try:
+        days = (date(*map(int, clock.groups()[:3])) - date(2000, 1, 1)).days if clock[1] else 0
+    except ValueError:
+        return clock[0]
+    return f"{((days * 24 + int(clock[4])) * 60 + int(clock[5])) * 60 + float(clock[6]):.6f}"
+
+
 def _table(text: str, source: str) -> tuple[list[str], list[Floats]]:
     """The headers and the values under each."""
-    lines = text.split("\n")
+    lines = _CLOCK_TIME.sub(_seconds, text).split("\n")
     if not any(delimiter in "".join(lines[-5:]) for delimiter in ",;"):
         lines = [line if "\t" in line and " " not in line else " ".join(line.split()) for line in lines]
-    rows = [row for row in sheets.text_rows("\n".join(lines), Path(source))[0] if any(map(str.strip, row[1]))]
+    rows = [
+        row for row in sheets.text_rows("\n".join(lines), Path(source))[0] if "".join(row[1]).strip(" \t-")
+    ]
     runs = (
         index for index in range(min(len(rows), 200)) if all(_is_samples(row[1]) for row in rows[index:][:5])
     )
