@@ -51,7 +51,7 @@ def placed_stations(project: Project, area: Area) -> StationFile:
     }
     for what, members in groups.items():
         if members.any():
-            warn(f"{members.sum()} stations {what}: {listing(stations.ids[members], 5)}.")
+            warn(f"Stations that {what} ({members.sum()}): {listing(stations.ids[members], 5)}.")
     return replace(read, stations=stations)
 
 

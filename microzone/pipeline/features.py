@@ -45,8 +45,9 @@ def station_columns(fit: SiteFit, area: Area, class_names: list[str]) -> dict[st
             outlier[has] |= outlying
             if outlying.any():
                 warn(
-                    f"{column} at {listing(stations.ids[has][outlying])} is an outlier by its leave-one-out"
-                    " residual. It is used; to drop a station, add its id to `exclude`."
+                    f"Outliers in {column}, by their leave-one-out residual:"
+                    f" {listing(stations.ids[has][outlying])}. They are used; to drop one, add its id to"
+                    " `exclude`."
                 )
     for measure in mapped_measures(fit.model.settings):
         if stations.has(name := f"af_{measure.name}") and (amplifier := fit.model.amplifier(measure)):

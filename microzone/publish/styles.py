@@ -1,7 +1,7 @@
 """How each layer is coloured. The web map, QGIS and the report all draw from here."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -108,6 +108,19 @@ def _ticks(low: float, high: float) -> tuple[float, ...]:
     return tuple(next((ticks for ticks in inside if len(ticks) <= 7), (low, high)))
 
 
+def _span(statistics: Mapping[str, float]) -> tuple[float, float]:
+    """The extremes, as far as they leave half of the ramp to the usual values: small basins must show."""
+    least, low, high, most = (
+        max(statistics.get(key, 1), 1e-9) for key in ("minimum", "p02", "p98", "maximum")
+    )
+    if high / low < _NARROWEST_RATIO:  # the rare values are then the ones to see
+        low, high = least, most
+    else:
+        low, high = max(least, low / (high / low) ** 0.25), min(most, high * (high / low) ** 0.75)
+    widening = math.sqrt(max(_NARROWEST_RATIO * low / high, 1))
+    return _rounded(low / widening, -1), _rounded(high * widening, 1)
+
+
 def style_for(output: Output, layer: LayerInfo) -> Style:
     if layer.quantity == "geology":
         colours, codes, names = (
@@ -119,12 +132,7 @@ def style_for(output: Output, layer: LayerInfo) -> Style:
     if layer.quantity == "intensity" and layer.role == "value":
         words = Words(output)
         return Style("steps", _JMA_COLOURS, JMA_LIMITS, tuple(map(words.intensity_class, JMA_NAMES)))
-    statistics = layer.statistics or {}
-    low, high = max(statistics.get("p02", 1), 1e-9), max(statistics.get("p98", 1), 1e-9)
-    if high / low < _NARROWEST_RATIO:  # the rare values are then the ones to see
-        low, high = max(statistics.get("minimum", 1), 1e-9), max(statistics.get("maximum", 1), 1e-9)
-    widening = math.sqrt(max(_NARROWEST_RATIO * low / high, 1))
-    low, high = _rounded(low / widening, -1), _rounded(high * widening, 1)
+    low, high = _span(layer.statistics or {})
     ramp: tuple[str, ...] = (
         _CIVIDIS if layer.role == "sigma" else _VIRIDIS if layer.group == "site" else _MAGMA
     )

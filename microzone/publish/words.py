@@ -75,6 +75,13 @@ class Words:
             parts = []
         return self("separator").join(parts)
 
+    def extremes(self, layer: LayerInfo) -> str:
+        """A legend's colours may stop short of these."""
+        if layer.quantity == "geology" or layer.role == "share" or not layer.statistics:
+            return ""
+        low, high = (f"{float(f'{layer.statistics[key]:.3g}'):g}" for key in ("minimum", "maximum"))
+        return self("extremes", low=low, high=high)
+
     def header(self, layer: LayerInfo, *suffixes: str) -> str:
         """A column's header: in English the layer's name, which scripts can rely on; else its title."""
         if self.language == "en":

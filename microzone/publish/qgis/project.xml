@@ -45,7 +45,7 @@
   {% endif %}
   {% if layer.kind == "districts" %}
   <labeling type="simple"><settings>
-    <text-style fieldName="name" isExpression="0" fontSize="8" textColor="32,32,32,255"><text-buffer bufferDraw="1" bufferSize="0.7" bufferColor="255,255,255,255"/></text-style>
+    <text-style fieldName="name" isExpression="0" fontSize="9" fontWeight="50" textColor="32,32,32,255"><text-buffer bufferDraw="1" bufferSize="0.7" bufferColor="255,255,255,255"/></text-style>
     <placement placement="4"/><rendering drawLabels="1"/>
   </settings></labeling>
   {% endif %}

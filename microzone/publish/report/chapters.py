@@ -144,7 +144,7 @@ def validation(flow: Flow, output: Output, words: Words) -> None:
                 f"{own['microzone']['coverage_90']:.0%}",
             ]
         )
-    flow.table(rows, 62)
+    flow.table(rows, 68)
     shown = sorted(
         (pairs for pairs in content["pairs"] if pairs["scheme"] != "spatial-block"),
         key=lambda pairs: pairs["source"].startswith("event"),

@@ -126,8 +126,10 @@ class Flow:
         """The first row is the header. The first column is text, and the others are numbers."""
         size, other_mm = 7.5, (TEXT_MM - first_mm) / max(len(rows[0]) - 1, 1)
         for number, (first, *others) in enumerate(rows):
-            self.need(5)
-            self.y_mm += 4.6
+            cells = [wrapped(cell, size, other_mm - 1) for cell in others]
+            height_mm = 1.4 + 3.2 * max(map(len, cells), default=1)
+            self.need(height_mm)
+            self.y_mm += height_mm
             colour, indent_mm = INK if number else GREY, 7 * bool(swatches)
             if swatches and number:
                 self.page.swatch(MARGIN_MM, self.y_mm, swatches[number - 1])
@@ -138,12 +140,12 @@ class Flow:
                 size,
                 color=colour,
             )
-            for column, cell in enumerate(others, 1):
-                fitting = min(size, size * other_mm / max(width_mm(cell, size), 1))
+            for column, lines in enumerate(cells, 1):
+                fitting = min(size, *(size * (other_mm - 1) / max(width_mm(line, size), 1) for line in lines))
                 self.page.text(
                     MARGIN_MM + first_mm + column * other_mm,
                     self.y_mm,
-                    cell,
+                    "\n".join(lines),
                     fitting,
                     color=colour,
                     ha="right",

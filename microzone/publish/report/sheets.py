@@ -180,14 +180,16 @@ class Sheets:
         axes.tick_params(length=2 * (style.kind == "ramp"), width=0.5)
         unit = self.words.unit(layer)
         axes.set_title(self.words.name(layer) + f" [{unit}]" * bool(unit), fontsize=8, loc="left", pad=3)
+        axes.set_title(self.words.extremes(layer), fontsize=6.5, loc="right", pad=3, color=GREY)
 
     def _class_legend(self, page: Page, style: Style, y_mm: float) -> float:
         entries = list(zip(style.colours, style.labels, strict=True))[:_MOST_LEGEND_CLASSES]
+        across = 4 if len(entries) > 18 else 3
         for index, (colour, name) in enumerate(entries):
-            x_mm, row_mm = MARGIN_MM + index % 4 * TEXT_MM / 4, y_mm + index // 4 * 4.3
+            x_mm, row_mm = MARGIN_MM + index % across * TEXT_MM / across, y_mm + index // across * 4.3
             page.swatch(x_mm, row_mm, colour)
-            page.text(x_mm + 6.5, row_mm, shortened(name, 6.5, TEXT_MM / 4 - 7), 6.5)
-        y_mm += -(-len(entries) // 4) * 4.3
+            page.text(x_mm + 6.5, row_mm, shortened(name, 6.5, TEXT_MM / across - 7), 6.5)
+        y_mm += -(-len(entries) // across) * 4.3
         if rest := len(style.labels) - len(entries):
             page.text(
                 MARGIN_MM + TEXT_MM / 2, y_mm, self.words("report.more_classes", count=rest), 6.5, color=GREY

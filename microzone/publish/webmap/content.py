@@ -60,6 +60,7 @@ def _layer(output: Output, words: Words, layer: LayerInfo) -> dict[str, Any]:
         "label": words.quantity(layer),
         "title": words.title(layer),
         "explanation": words.explanation(layer),
+        "extremes": words.extremes(layer),
         "unit": words.unit(layer),
         "style": asdict(style_for(output, layer)),
         "step": step,

@@ -97,6 +97,7 @@ byId("search").onsubmit = (event) => {
   goTo(byId("place").value);
 };
 addEventListener("hashchange", restore);
+for (const type of ["keydown", "pointerdown"]) addEventListener(type, () => document.body.classList.toggle("keyboard", type === "keydown"), true);
 addEventListener("keydown", (event) => event.key === "Escape" && closeDetails());
 
 map.getContainer().setAttribute("aria-label", words.hint);

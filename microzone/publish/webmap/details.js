@@ -15,6 +15,8 @@ function withUnit(layer, value) {
   return `${layer.style.labels[stepOf(layer.style, value)]} (${(Math.floor(value * 100 + 1e-6) / 100).toFixed(2)})`;
 }
 
+const shortLabel = (layer) => (layer.period_s ? `Sa, ${layer.period_s} s` : layer.label);
+
 function tableRow(tag, cells, attributes = {}) {
   return element("tr", attributes, ...cells.map((cell) => element(tag, {}, cell)));
 }
@@ -25,7 +27,7 @@ function valueTable(group, values, current) {
   const rows = own.map((layer) => {
     const range = rangeOf(layer, values).map((limit) => (layer.inLn ? formatted(limit, 2) : limit.toFixed(1)));
     const attributes = { "data-layer": layer.name, class: layer === current ? "current" : "" };
-    return tableRow("td", [layer.label, withUnit(layer, values.get(layer.name)), range.join(" – ")], attributes);
+    return tableRow("td", [shortLabel(layer), withUnit(layer, values.get(layer.name)), range.join(" – ")], attributes);
   });
   return element("table", {}, tableRow("th", [own[0].groupTitle, words.estimate, words.range]), ...rows);
 }
@@ -56,7 +58,7 @@ function spectrumChart(values) {
 function stationTable({ set, index }) {
   const rows = Object.entries(set.values).filter(([, [measured]]) => measured[index] !== null).map(([name, columns]) => {
     const layer = layerNamed.get(name);
-    return tableRow("td", [layer.event ? layer.label : layer.title, ...columns.map((column) => withUnit(layer, column[index]))]);
+    return tableRow("td", [layer.event ? shortLabel(layer) : layer.title, ...columns.map((column) => withUnit(layer, column[index]))]);
   });
   const header = tableRow("th", [`${words.station} ${set.ids[index]}`, words.measured, words.mapped]);
   return [element("table", { id: "station" }, header, ...rows), element("p", {}, set.outlier[index] ? words.outlier : "")];

@@ -16,6 +16,7 @@ function showLegend(layer) {
   byId("legend").replaceChildren(
     element("h2", {}, layer.title + (layer.unit ? ` [${layer.unit}]` : "")),
     ...legendKey(layer.style),
+    element("p", { class: "quiet" }, layer.extremes),
     element("p", { class: "quiet" }, layer.explanation),
   );
 }
