@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
@@ -158,8 +157,6 @@ def read_records(
     source: Any, settings: TableSettings, region: Region | None, *, event: tuple[str, bool] | None = None
 ) -> Records:
     """Read all records, or those of one `event`: its id, and whether the user stated that id."""
-    if isinstance(source, Path) and source.is_dir():
-        source = _measured(source, getattr(settings, "component", None))
     table, positions = open_points(source, settings, tuple(_NAMES))
     if event:
         table, positions = _one_event(table, positions, settings, *event)
@@ -245,10 +242,3 @@ def read_records(
             " value."
         )
     return records
-
-
-def _measured(folder: Path, component: Component | None) -> Any:
-    """A folder of recordings as a table."""
-    from microzone.measure import record
-
-    return record(folder, component=component or "larger").table

@@ -54,7 +54,7 @@ def _open(source: Any, settings: TableSettings) -> tuple[Table, tuple[Floats, Fl
         east, north = shapely.bounds(features.geometries)[:, :2].T
         return features.table, (east, north, features.crs)
     if not is_file:
-        return frame_table(source, "the data frame"), None
+        return frame_table(source, source.attrs.get("source", "the data frame")), None
     theirs = {header.casefold() for header in settings.columns.values()} | {"x", "y"}
 
     def known(cell: str) -> bool:

@@ -11,11 +11,11 @@ from microzone.errors import InputError, collect_warnings, listing
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
 from microzone.inputs.districts import read_districts
-from microzone.inputs.flatfile import read_records
 from microzone.inputs.rupture import read_rupture
 from microzone.inputs.stations import StationFile, read_stations
 from microzone.pipeline import evidence
 from microzone.pipeline.events import read_event
+from microzone.pipeline.motions import read_motions
 from microzone.project import EventSettings, Project
 
 Result = TypeVar("Result")
@@ -67,10 +67,9 @@ def _check_event(findings: _Findings, event: EventSettings, project: Project, ar
     part = f"event {event.name}"
     if area is None:
         if event.observations is not None:
-            wanted = event.event_id or event.name, event.event_id is not None
             findings.attempt(
                 part,
-                lambda: read_records(event.observations, event, None, event=wanted),
+                lambda: read_motions(event, None),
                 lambda read: read.notes,
             )
         if event.rupture is not None:
@@ -128,7 +127,7 @@ def check_project(project: Project) -> list[dict[str, str]]:
         if record_settings := project.records:
             findings.attempt(
                 "records",
-                lambda: read_records(record_settings.path, record_settings, None),
+                lambda: read_motions(record_settings, None),
                 lambda read: read.notes,
             )
     else:

@@ -11,11 +11,11 @@ from microzone.arrays import Floats
 from microzone.crs import LONLAT
 from microzone.errors import InputError, warn
 from microzone.grid import Grid
-from microzone.inputs.flatfile import read_records
 from microzone.inputs.points import Region
 from microzone.inputs.project_file import validated
 from microzone.inputs.rupture import Rupture, read_rupture
 from microzone.motion import INTENSITY
+from microzone.pipeline.motions import read_motions
 from microzone.project import BlendSettings, EventSettings, Project
 from microzone.records import Records
 from microzone.shaking.event import Earthquake
@@ -138,8 +138,7 @@ def read_event(
     if settings.rupture is not None:
         rupture = read_rupture(settings.rupture, crs_tools.centre_lonlat(grid.crs, grid.bounds))
     if settings.observations is not None:
-        wanted = settings.event_id or settings.name, settings.event_id is not None
-        records = read_records(settings.observations, settings, Region(grid.crs, grid.bounds), event=wanted)
+        records = read_motions(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
     settings = completed(settings, rupture, records)
     quake = earthquake(settings, rupture.quads, project, grid)
     if records is None:

@@ -9,8 +9,8 @@ from microzone.arrays import Floats
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.class_table import ClassTable
-from microzone.inputs.flatfile import read_records
 from microzone.inputs.stations import StationFile, read_stations
+from microzone.pipeline.motions import read_motions
 from microzone.project import Project
 from microzone.records import Records
 from microzone.shaking.models import ln_calculated
@@ -58,7 +58,7 @@ def placed_stations(project: Project, area: Area) -> StationFile:
 def placed_records(project: Project, area: Area) -> Records | None:
     if project.records is None:
         return None
-    records = read_records(project.records.path, project.records, area.region)
+    records = read_motions(project.records, area.region, project.amplification.periods_s)
     _distances_m(area, records.places, records.source)
     return replace(records, places=_classified(area, records.places))
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from microzone import crs as crs_tools
 from microzone.inputs.area import read_area
-from microzone.inputs.flatfile import read_records
 from microzone.inputs.stations import SITE_TERMS_FORMAT
 from microzone.pipeline import evidence
+from microzone.pipeline.motions import read_motions
 from microzone.project import AmplificationSettings, Project, RecordSettings
 from microzone.shaking.models import ln_calculated
 from microzone.site import joining, regional
@@ -63,7 +63,7 @@ def term_tables(settings: RecordSettings, project: Project | None) -> dict[str, 
     """Terms from a flatfile alone, or within a project, which adds its stations' Vs30 and its classes."""
     crs, classes = crs_tools.LONLAT, []
     if project is None:
-        records = read_records(settings.path, settings, None)
+        records = read_motions(settings, None)
     else:
         area = read_area(project)
         placed = evidence.placed_records(project.model_copy(update={"records": settings}), area)
