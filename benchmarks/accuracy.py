@@ -1,6 +1,6 @@
 """Hold-out accuracy on real data, as the tables of docs/validation.md. It takes about ten minutes.
 
-python benchmarks/accuracy.py [PART ...]     parts: ground shaking inference periods bands tohoku
+python benchmarks/accuracy.py [PART ...]     parts: ground shaking inference periods bands tohoku recordings
 """
 
 import sys
@@ -145,6 +145,24 @@ def bands():
             print(f"  {measure}: bias {errors.mean():.2f}, RMSE {np.sqrt((errors**2).mean()):.2f}")
 
 
+def recordings():
+    surface = microzone.record([DATA / "records" / name for name in ("knet", "kiknet", "jma", "peer")]).table
+    ratios = (surface["si_cms"] / surface["pgv_cms"])[surface["sensor"] == "surface"]
+    print(f"SI / PGV in {len(ratios)} records: {ratios.quantile([0, 0.5, 1]).round(2).tolist()}")
+    peak = microzone.hvsr(DATA / "microtremor" / "hvsr" / "UT.STN11.A2_C50.miniseed").rows[0]
+    print(f"H/V with the defaults: {peak['f0_hz']:.4f} Hz, height {peak['hv_peak']:.3f}")
+    array = DATA / "microtremor" / "array"
+    for sensors in ((11, 12, *range(14, 21)), (17, 18, 20)):
+        files = [array / f"UT.STN{number}.WGHS_C50.miniseed" for number in sensors]
+        (row,) = microzone.spac(files, coordinates=array / "nz_wghs_c50.txt").rows
+        print(f"C40 from {len(sensors)} sensors: {row['vs30_mps']:.0f} m/s")
+    ours = microzone.vs30(DATA / "profiles" / "all_velocity_profles.csv").table["vs30_mps"]
+    errors = ours / pd.read_csv(DATA / "profiles" / "all_velocity_profles_info.csv")["Vs30"] - 1
+    print(f"Vs30 of {len(errors)} profiles: worst error {errors.abs().max():.2%}")
+    times_s = microzone.niom(DATA / "records" / "vertical-array").table["travel_time_s"]
+    print(f"NIOM at FKSH11: {sorted(times_s.round(3))} s")
+
+
 def tohoku():
     event = {
         "name": "tohoku",
@@ -158,7 +176,7 @@ def tohoku():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", microzone.MicrozoneWarning)
-    parts = {part.__name__: part for part in (ground, shaking, inference, periods, bands, tohoku)}
+    parts = {part.__name__: part for part in (ground, shaking, inference, periods, bands, tohoku, recordings)}
     for chosen in sys.argv[1:] or parts:
         print(f"\n{chosen}")
         parts[chosen]()

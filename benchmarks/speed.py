@@ -1,8 +1,10 @@
-"""Speed and memory, beside the peers in the same run. Needs Linux and gdal_grid.
+"""Speed and memory, beside the peers in the same run. Needs Linux, gdal_grid and Chromium.
 
-python benchmarks/speed.py [PART ...]     parts: interpolation shake tokyo scaling fitting country
+python benchmarks/speed.py [PART ...]     parts: interpolation shake tokyo page scaling fitting country
 """
 
+import re
+import shutil
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +14,7 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import peers
+import pyogrio
 from workloads import (
     CRS,
     DATA,
@@ -22,6 +25,7 @@ from workloads import (
     timed_process,
     write_city,
     write_flatfile,
+    write_tokyo,
 )
 
 import microzone
@@ -93,37 +97,43 @@ def shake(folder):
 
 
 def tokyo(folder):
-    data = DATA / "tokyo"
-    (folder / "project.toml").write_text(
-        f"""[geology]
-path = '{data / "landform.gpkg"}'
-class_column = "code"
-class_table = '{data / "classes.csv"}'
-exclude = ["水部"]
-[[event]]
-name = "tohoku"
-type = "interface"
-rupture = '{data / "tohoku-2011-rupture.json"}'
-observations = '{data / "tohoku-2011-stationlist.json"}'
-[[event]]
-name = "m7.3"
-magnitude = 7.3
-lon = 139.74
-lat = 35.6
-depth_km = 40
-type = "intraslab"
-""",
-        encoding="utf-8",
-    )
+    write_tokyo(folder)
     ours, memory = min(timed_process(*MICROZONE, "build", folder / "project.toml") for _ in range(2))
     count = len(microzone.Output.open(folder / "out").layers)
     theirs, _ = min(
-        timed_process(sys.executable, peers.__file__, data / "landform.gpkg", "code", folder, count)
+        timed_process(sys.executable, peers.__file__, DATA / "tokyo" / "landform.gpkg", "code", folder, count)
         for _ in range(2)
     )
     print(
         f"Tokyo, full build, {count} rasters: {ours:.1f} s, {memory:.0f} MiB; read, rasterise and write"
         f" {theirs:.1f} s; {ours / theirs:.2f} times that"
+    )
+
+
+def page(folder):
+    """Tokyo's web map with 4,000 synthetic stations, in Chromium with the network blocked."""
+    from playwright.sync_api import sync_playwright
+
+    west, south, east, north = pyogrio.read_info(DATA / "tokyo" / "landform.gpkg")["total_bounds"]
+    table = network(4000, 1)[["id", "easting", "northing"]].join(
+        network(4000, 60_000)[["t1_s", "gp", "vs30_mps"]]
+    )
+    table["easting"] = (west + east) / 2 + table["easting"] * (east - west)
+    table["northing"] = (south + north) / 2 + table["northing"] * (north - south)
+    table.to_csv(folder / "stations.csv", index=False)
+    output = microzone.build(write_tokyo(folder, f'[stations]\npath = "stations.csv"\ncrs = "{CRS}"\n'))
+    path = output.folder / "index.html"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        tab = browser.new_page(viewport={"width": 1400, "height": 900})
+        tab.route(re.compile("^https?:"), lambda route: route.abort())
+        ready = timed(lambda: (tab.goto(path.as_uri()), tab.wait_for_selector("[aria-busy=false]")), 1)
+        click = timed(
+            lambda: (tab.mouse.click(750, 300), tab.wait_for_selector("#details tr[data-layer]")), 1
+        )
+    print(
+        f"web map, {len(output.layers)} layers: {path.stat().st_size / 1e6:.1f} MB"
+        f"{', and web/' * (output.folder / 'web').is_dir()}; drawn in {ready:.1f} s; a click {click:.1f} s"
     )
 
 
@@ -174,7 +184,7 @@ def country(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (interpolation, shake, tokyo, scaling, fitting, country)}
+    parts = {part.__name__: part for part in (interpolation, shake, tokyo, page, scaling, fitting, country)}
     for chosen in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch, collect_warnings():
             parts[chosen](Path(scratch))

@@ -114,3 +114,30 @@ def write_flatfile(path, *, records=200_000, stations=4000, events=400):
         )
     pd.DataFrame(table).to_csv(path, index=False, float_format="%.6g")
     return path
+
+
+def write_tokyo(folder, extra=""):
+    """The real polygons, with the 2011 observations and a scenario. Returns the project file."""
+    data = DATA / "tokyo"
+    (folder / "project.toml").write_text(
+        f"""[geology]
+path = '{data / "landform.gpkg"}'
+class_column = "code"
+class_table = '{data / "classes.csv"}'
+exclude = ["水部"]
+[[event]]
+name = "tohoku"
+type = "interface"
+rupture = '{data / "tohoku-2011-rupture.json"}'
+observations = '{data / "tohoku-2011-stationlist.json"}'
+[[event]]
+name = "m7.3"
+magnitude = 7.3
+lon = 139.74
+lat = 35.6
+depth_km = 40
+type = "intraslab"
+{extra}""",
+        encoding="utf-8",
+    )
+    return folder / "project.toml"
