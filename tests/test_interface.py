@@ -1,0 +1,118 @@
+"""The public interface, and the direction of imports."""
+
+import ast
+import dataclasses
+import inspect
+from typing import get_args
+
+import pytest
+import typer.main
+from pydantic import BaseModel
+from support import ROOT
+
+import microzone
+from microzone import measure
+from microzone.cli import app
+from microzone.grid import Grid, Layer, LayerInfo
+from microzone.project import Project
+
+
+def signature_lines(name, function):
+    """A line for each parameter, so that a new keyword only ever adds a line."""
+    yield f"{name}()"
+    parameters = [one for one in inspect.signature(function).parameters.values() if one.name != "self"]
+    for position, one in enumerate(parameters):
+        place = "keyword" if one.kind is one.KEYWORD_ONLY else position
+        yield f"{name}({place}: {one.name}{'' if one.default is one.empty else f' = {one.default!r}'})"
+
+
+def class_lines(name, kind):
+    yield f"{name}: class of {kind.__base__.__name__}"
+    fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    for member in {*fields, *vars(kind)}:
+        if not member.startswith("_"):
+            value = getattr(kind, member, None)
+            yield from signature_lines(f"{name}.{member}", value) if callable(value) else [f"{name}.{member}"]
+
+
+def python_lines():
+    for module in (microzone, measure):
+        for name in set(module.__all__) - {"__version__"}:
+            value, dotted = getattr(module, name), f"{module.__name__}.{name}"
+            yield from (
+                class_lines(dotted, value) if inspect.isclass(value) else signature_lines(dotted, value)
+            )
+    yield from signature_lines("microzone.Blend", microzone.Blend)
+    for kind in (Grid, Layer, LayerInfo):  # what `Output` hands out
+        yield from (f"{kind.__name__}.{field.name}" for field in dataclasses.fields(kind))
+
+
+def command_lines():
+    for name, command in typer.main.get_command(app).commands.items():
+        for position, one in enumerate(command.params):
+            flag = one.opts[0] if one.opts[0].startswith("-") else f"argument {position}"
+            yield f"microzone {name} {flag}" + " (required)" * one.required
+
+
+def parts_of(annotation):
+    yield annotation
+    for part in get_args(annotation):
+        yield from parts_of(part)
+
+
+def key_lines(model=Project, prefix=""):
+    for name, field in model.model_fields.items():
+        parts = list(parts_of(field.annotation))
+        sections = [part for part in parts if inspect.isclass(part) and issubclass(part, BaseModel)]
+        if sections:
+            yield from key_lines(sections[0], f"{name}.")
+        else:
+            yield f"project {prefix}{name}" + (
+                " (required)" if field.is_required() else f" = {field.default!r}"
+            )
+            yield from (f"project {prefix}{name} may be {part}" for part in parts if isinstance(part, str))
+
+
+def interface():
+    return sorted({*python_lines(), *command_lines(), *key_lines()})
+
+
+def test_the_public_interface_is_the_pinned_one():
+    pinned, present = set((ROOT / "tests/public_interface.txt").read_text().splitlines()), set(interface())
+    assert not pinned - present, "released programs rely on these"
+    assert not present - pinned, "if these are meant to be public for good, add them to public_interface.txt"
+
+
+def test_every_public_name_is_documented_and_the_package_is_typed():
+    for module in (microzone, measure):
+        assert [name for name in module.__all__ if not inspect.getdoc(getattr(module, name))] == []
+    assert (ROOT / "microzone/py.typed").is_file()
+
+
+def test_every_project_key_is_in_the_manual():
+    manual = (ROOT / "docs/project-file.md").read_text(encoding="utf-8")
+    keys = {line.split()[1].rpartition(".")[2] for line in key_lines()}
+    assert {key for key in keys if f"`{key}`" not in manual} == set()
+
+
+MAY_IMPORT = {
+    "inputs": set(),
+    "measure": {"inputs"},
+    "site": {"measure"},
+    "shaking": {"site"},
+    "validation": {"site", "shaking"},
+    "publish": set(),
+    "pipeline": {"inputs", "measure", "site", "shaking", "validation", "publish"},
+    "api": {"inputs", "site", "shaking", "pipeline"},
+    "cli": {"measure"},
+}
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_run_one_way(package):
+    imported = set()
+    for path in (ROOT / "microzone" / package).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("microzone"):
+                imported |= {f"{node.module}.{alias.name}".split(".")[1] for alias in node.names}
+    assert imported & MAY_IMPORT.keys() <= MAY_IMPORT[package] | {package}

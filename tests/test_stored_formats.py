@@ -1,0 +1,55 @@
+"""What users stored with each release still opens. Never regenerate the files in format1/."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import ROOT
+
+import microzone
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(ROOT / "tests/format1", tmp_path / "format1")
+
+
+def test_an_output_folder_opens_whole(stored):
+    output = microzone.Output.open(stored / "out")
+    assert all((output.folder / name).is_file() for name in output.run["files"])
+    for name, layer in output.layers.items():
+        assert np.nanmax(output.read(name).values) == pytest.approx(layer.statistics["maximum"])
+    assert output.features("stations")["id"].nunique() == 8
+    assert output.validation()["scores"]
+    sampled, expected = microzone.sample(output, stored / "stations.csv"), pd.read_csv(stored / "sampled.csv")
+    pd.testing.assert_frame_equal(sampled[list(output.layers)[1:]], expected[list(output.layers)[1:]])
+
+
+def test_shake_reuses_its_site_model(stored):
+    before = microzone.Output.open(stored / "out").read("events/bay/pgv").values
+    after = microzone.shake(stored / "project.toml", event="bay").read("events/bay/pgv").values
+    np.testing.assert_allclose(after, before, rtol=1e-4)
+
+
+def test_its_project_builds_the_same_maps_over_it(stored):
+    before = microzone.Output.open(stored / "out")
+    values = {name: before.read(name).values for name in before.layers}
+    after = microzone.build(stored / "project.toml", rasters_only=True)
+    for name, expected in values.items():
+        np.testing.assert_allclose(after.read(name).values, expected, rtol=2e-3, err_msg=name)
+    assert not list(stored.rglob("*.edited-*"))
+
+
+def test_a_site_term_file_is_a_station_table(stored):
+    terms = pd.read_csv(stored / "terms.csv")
+    project = {
+        "geology": {"path": stored / "geology.geojson", "class_column": "unit"},
+        "stations": {"path": stored / "terms.csv"},
+        "amplification": {"model": "site-terms"},
+    }
+    mapped = microzone.fit(project).predict(terms[["id", "lon", "lat"]])
+    for name in ("pga", "sa_0.5"):
+        assert mapped[f"amplification/{name}"].tolist() == pytest.approx(
+            terms[f"af_{name}"].tolist(), rel=1e-3
+        )
