@@ -12,7 +12,7 @@ from microzone.records import Records
 def read_motions(
     settings: RecordSettings | EventSettings, region: Region | None, periods_s: Sequence[float] = ()
 ) -> Records:
-    """A flatfile, or an event's observations. Recordings are measured at `periods_s` besides the usual ones."""
+    """A flatfile, or an event's observations. Recordings are measured at `periods_s` too."""
     if isinstance(settings, EventSettings):
         source, event = (
             settings.observations,
