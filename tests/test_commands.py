@@ -186,3 +186,8 @@ def test_from_raw_recordings_to_a_finished_map(tmp_path):
         assert mapped[f"events/{name}/pga"].tolist() == pytest.approx(measured["pga_gal"].tolist(), rel=0.03)
     assert (output.run["events"][0]["magnitude"], output.run["events"][0]["lat"]) == (6.2, 41.0)
     assert (output.folder / "index.html").is_file()
+
+
+def test_a_commands_messages_name_its_flags(tmp_path):
+    (tmp_path / "a.txt").write_text("1\n2\n" * 50)
+    assert "or set --rate-hz." in run_cli("record", tmp_path / "a.txt", status=2).stderr

@@ -4,6 +4,7 @@ import io
 import sys
 import warnings
 from collections.abc import Callable
+from functools import cache
 
 import typer
 
@@ -58,6 +59,21 @@ def _options(
     pass
 
 
+@cache
+def _flags(command: str) -> list[str]:
+    known = getattr(typer.main.get_command(app), "commands", {})
+    options = known[command].params if command in known else []
+    return [option.opts[0] for option in options if option.opts[0].startswith("--")]
+
+
+def _with_flags(message: object) -> str:
+    """Messages name a setting as Python does; where the command has a flag for it, show that."""
+    text = str(message)
+    for flag in _flags("".join(sys.argv[1:2])):
+        text = text.replace(f"`{flag[2:].replace('-', '_')}`", flag)
+    return text
+
+
 def main() -> None:
     """Run the command line: status 0 on success, 2 on bad input, 1 on a bug."""
     for stream in (sys.stdout, sys.stderr):
@@ -65,9 +81,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # a console that is not UTF-8
     with warnings.catch_warnings():
         warnings.simplefilter("always", MicrozoneWarning)
-        warnings.showwarning = lambda message, *_, **__: console.warning(str(message))
+        warnings.showwarning = lambda message, *_, **__: console.warning(_with_flags(message))
         try:
             app()
         except MicrozoneError as error:
-            console.error(str(error))
+            console.error(_with_flags(error))
             sys.exit(2)
