@@ -60,6 +60,10 @@ def test_c40_of_a_real_array_and_of_an_l_in_it(sensors):
     files = [path for pattern in sensors.split("|") for path in folder.glob(f"UT.{pattern}.*miniseed")]
     (row,) = microzone.spac(files, coordinates=folder / "nz_wghs_c50.txt").rows
     assert row["vs30_mps"] == pytest.approx(247, rel=0.1)
+    hz, slowness = np.loadtxt(folder / "nz_wghs_rayleigh_0.txt")[:, :2].T
+    ratios = np.array(row["velocity_mps"]) * np.interp(row["frequency_hz"], hz, slowness)
+    assert np.median(np.abs(ratios - 1)) < 0.1
+    assert row["longest_wavelength_m"] < 200  # beyond that, noise slows the curve by over a fifth
 
 
 def layered(vs_mps):

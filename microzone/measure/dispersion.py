@@ -10,7 +10,8 @@ from microzone.errors import InputError
 from microzone.measure.coherence import Pairs
 
 SHORTEST_IN_RADII = 2.0
-LONGEST_IN_RADII = 10.0
+LONGEST_IN_RADII = 4.0
+_SMALL_ARRAY_IN_RADII, _SMALL_ARRAY_UP_TO_M = 10.0, 60.0
 COHERENT = 0.6  # what sensors that record the same waves must reach at some frequency
 _J0_TROUGH = 3.8317
 _WAVENUMBERS = 600
@@ -81,7 +82,10 @@ def fit_dispersion(frequency_hz: Floats, pairs: Pairs) -> Dispersion:
         alike = np.abs(np.log(distance_m[:, np.newaxis] / distance_m)) < 0.2
         residuals = alike @ (model[best] - coherence) / alike.sum(axis=1)
         misfit[index] = np.sqrt(np.average(residuals**2, weights=weights))
-    limits_m = SHORTEST_IN_RADII * float(distance_m.min()), LONGEST_IN_RADII * float(distance_m.max())
+    # Noise makes long waves seem slow. It is worst at low frequencies, which a small array does not reach.
+    widest_m = float(distance_m.max())
+    longest_m = max(LONGEST_IN_RADII * widest_m, min(_SMALL_ARRAY_IN_RADII * widest_m, _SMALL_ARRAY_UP_TO_M))
+    limits_m = SHORTEST_IN_RADII * float(distance_m.min()), longest_m
     return Dispersion(frequency_hz[descent], wavelength_m, misfit, limits_m)
 
 

@@ -131,9 +131,14 @@ def profile(
     right.set(xlabel="Period (s)", ylabel="SH-wave amplification over the last layer")
 
 
-def models(time_s: Floats, curves: dict[str, Floats], figure: "Figure") -> None:
-    axes = figure.subplots()
-    for name, curve in curves.items():
-        axes.plot(time_s, curve, label=name, linewidth=1)
-    axes.set(xlabel="Time (s)", ylabel="NIOM model")
-    axes.legend()
+def models(time_s: Floats, curves: dict[str, Floats], picks_s: list[float], figure: "Figure") -> None:
+    """Each model on its own scale: a borehole's is many times smaller than the surface's."""
+    panels = figure.subplots(len(curves), sharex=True)
+    for axes, (name, curve) in zip(panels, curves.items(), strict=True):
+        axes.plot(time_s, curve, color=_BLUE, linewidth=1)
+        axes.set_ylabel(name)
+    for pick_s in picks_s:
+        panels[-1].axvline(pick_s, color=_RED, linestyle="--", linewidth=0.8, label=f"{pick_s:+.3f} s")
+    if picks_s:
+        panels[-1].legend()
+    panels[-1].set_xlabel("Time of the NIOM model (s)")

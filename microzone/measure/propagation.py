@@ -63,6 +63,7 @@ def _travel_times(
                 figures.models,
                 time_s[shown],
                 {"Surface (input)": own[shown], "Borehole (output)": model[shown]},
+                [pick_s for pick_s in (found.upgoing_s, found.downgoing_s) if pick_s is not None],
             )
             batch.add(top.names, top.first.position, row, drawing)
 
@@ -93,7 +94,9 @@ def _orbit(batch: Batch, recording: Recording, options: dict[str, Any]) -> None:
         "Vertical (input)": own[shown],
         f"Toward {found.axis_deg:.0f}°": rotated(north, east, [found.axis_deg])[0, shown],
     }
-    batch.add(recording.names, recording.first.position, row, partial(figures.models, time_s[shown], curves))
+    batch.add(
+        recording.names, recording.first.position, row, partial(figures.models, time_s[shown], curves, [])
+    )
 
 
 def niom(
