@@ -40,7 +40,7 @@ def _colour_map(style: Style) -> colors.Colormap:
     return (
         colors.LinearSegmentedColormap.from_list("", style.colours, N=_RAMP_STEPS)
         if style.kind == "ramp"
-        else colors.ListedColormap(style.colours)
+        else colors.ListedColormap(list(style.colours))
     )
 
 
