@@ -4,9 +4,11 @@ python fuzz/fuzz_recordings.py [EXAMPLES]
 """
 
 import io
+import sys
 import tarfile
 import zipfile
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import obspy
@@ -14,31 +16,11 @@ from damage import fuzz_all
 
 import microzone
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+import waves
+
 COUNTS = (np.random.default_rng(0).normal(0, 1000, (3, 400)) * np.hanning(400)).astype(np.int32)
-
-
-def knet():
-    header = {
-        "Origin Time": "2020/01/02 03:04:00",
-        "Lat.": 35.5,
-        "Long.": 139.8,
-        "Depth. (km)": 30,
-        "Mag.": 5.0,
-        "Station Code": "SYN001",
-        "Station Lat.": 35.6,
-        "Station Long.": 139.7,
-        "Station Height(m)": 10,
-        "Record Time": "2020/01/02 03:04:20",
-        "Sampling Freq(Hz)": "100Hz",
-        "Duration Time(s)": 1,
-        "Dir.": "N-S",
-        "Scale Factor": "2000(gal)/8388608",
-        "Max. Acc. (gal)": 0.5,
-        "Last Correction": "2020/01/02 03:04:05",
-        "Memo.": "",
-    }
-    lines = [f"{label:18}{value}" for label, value in header.items()]
-    return "\n".join([*lines, " ".join(map(str, COUNTS[0, 150:250]))]).encode()
+KNET = waves.knet(COUNTS[0, 150:250] / 100).encode()
 
 
 def rows(samples, separator):
@@ -54,10 +36,10 @@ def seismic(kind):
 def archives():
     zipped, tarred, member = io.BytesIO(), io.BytesIO(), tarfile.TarInfo("a.NS")
     with zipfile.ZipFile(zipped, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("a.NS", knet())
+        archive.writestr("a.NS", KNET)
     with tarfile.open(fileobj=tarred, mode="w:gz") as archive:
-        member.size = len(knet())
-        archive.addfile(member, io.BytesIO(knet()))
+        member.size = len(KNET)
+        archive.addfile(member, io.BytesIO(KNET))
     return {"a.zip": zipped.getvalue(), "a.tar.gz": tarred.getvalue()}
 
 
@@ -77,7 +59,7 @@ def targets(folder):
     )
     saf += "NDAT = 400\nCH0_ID = V\nCH1_ID = N\nCH2_ID = E\n####----\n"
     files = {
-        "a.NS": knet(),
+        "a.NS": KNET,
         "jma.csv": (jma + rows(short, ",")).encode("cp932"),
         "a.AT2": peer + rows(short[:1] / 1000, " "),
         "plain.csv": "time,ns,ew,ud\n" + rows([np.arange(70) / 100, *short], ","),

@@ -11,9 +11,11 @@ import numpy as np
 import obspy
 import pandas as pd
 import pytest
+import towns
 import waves
 from hypothesis import given
 from hypothesis import strategies as st
+from pyproj import Geod
 from scipy import signal
 from support import cli_json, real_data
 
@@ -175,3 +177,32 @@ def test_a_loggers_clock_times_across_midnight(tmp_path, layout):
     table.rename(columns={"time": "Timestamp"}).to_csv(tmp_path / "b.csv", index=False)
     first, second = microzone.record(tmp_path).rows
     assert second == pytest.approx(first | {"id": "b"})
+
+
+def test_a_folder_of_many_earthquakes_gives_site_terms_and_a_map(tmp_path):
+    sites, rng = towns.stations(5).assign(factor=[1, 1.5, 2, 3, 0.8]), np.random.default_rng(0)
+    for day, event_lon in enumerate((139.8, 140.3, 139.1, 140.0), 1):
+        source = rng.normal(0, 300, (3, 1000)) * np.hanning(1000)
+        for site in sites.itertuples():
+            distance_km = np.hypot(Geod(ellps="WGS84").inv(site.lon, site.lat, event_lon, 35.5)[2] / 1000, 30)
+            for axis, gal in zip(("N-S", "E-W", "U-D"), source * site.factor / distance_km, strict=True):
+                path = tmp_path / "knet" / str(day) / f"{site.id}.{axis.replace('-', '')}"
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_text(waves.knet(gal, site.id, site.lon, site.lat, axis, day, event_lon))
+    microzone.record(tmp_path / "knet").save(tmp_path / "flatfile.csv")
+    for flatfile in (tmp_path / "knet", tmp_path / "flatfile.csv"):
+        terms = microzone.site_terms(flatfile, reference_stations=["S000"]).stations
+        for column in ("af_pga", "af_psi", "af_sa_0.5"):
+            assert terms[column].tolist() == pytest.approx(sites["factor"].tolist(), rel=0.01)
+    project = towns.project(
+        stations=None,
+        records={"path": tmp_path / "knet", "reference_stations": "S000"},
+        amplification={"model": "site-terms", "periods_s": [0.45]},
+        event=[{"name": "first", "observations": tmp_path / "knet/1"}],
+    )
+    mapped = microzone.fit(project).predict(sites)
+    measured = microzone.record(tmp_path / "knet/1", periods_s=[0.45]).table
+    assert mapped["amplification/pgv"].tolist() == pytest.approx(sites["factor"].tolist(), rel=0.01)
+    assert mapped["events/first/sa_0.45"].tolist() == pytest.approx(
+        measured["sa_0.45_gal"].tolist(), rel=1e-3
+    )

@@ -51,3 +51,28 @@ def rayleigh(toward_deg, seconds=200):
         "ew": forward * np.sin(np.radians(toward_deg)),
         "ud": ud,
     }
+
+
+def knet(gal, station="SYN001", lon=139.7, lat=35.6, axis="N-S", day=2, event_lon=139.8):
+    """The text of a K-NET file."""
+    header = {
+        "Origin Time": f"2020/01/{day:02} 03:04:00",
+        "Lat.": 35.5,
+        "Long.": event_lon,
+        "Depth. (km)": 30,
+        "Mag.": 5.0,
+        "Station Code": station,
+        "Station Lat.": lat,
+        "Station Long.": lon,
+        "Station Height(m)": 10,
+        "Record Time": f"2020/01/{day:02} 03:04:20",
+        "Sampling Freq(Hz)": f"{RATE_HZ}Hz",
+        "Duration Time(s)": len(gal) // RATE_HZ,
+        "Dir.": axis,
+        "Scale Factor": "2000(gal)/8388608",
+        "Max. Acc. (gal)": round(np.abs(gal - gal.mean()).max(), 3),
+        "Last Correction": "2020/02/01 00:00:00",
+        "Memo.": "",
+    }
+    counts = np.rint(gal * 8388608 / 2000).astype(int)
+    return "\n".join([*(f"{label:18}{value}" for label, value in header.items()), " ".join(map(str, counts))])
