@@ -175,12 +175,13 @@ def fitting(folder):
 
 def country(folder):
     project = write_city(folder / "country", side_m=612_400, periods_s=[0.5])
-    seconds, memory = timed_process(*MICROZONE, "build", project, "--rasters-only")
-    output = microzone.Output.open(project.parent / "out")
-    print(
-        f"{output.grid.rows * output.grid.columns:,} cells, {len(output.layers)} rasters: {seconds:.0f} s,"
-        f" {memory:.0f} MiB"
-    )
+    for flags in (["--rasters-only"], []):
+        seconds, memory = timed_process(*MICROZONE, "build", project, *flags)
+        output = microzone.Output.open(project.parent / "out")
+        print(
+            f"build {flags}, {output.grid.rows * output.grid.columns:,} cells, {len(output.layers)} rasters:"
+            f" {seconds:.0f} s, {memory:.0f} MiB"
+        )
 
 
 if __name__ == "__main__":
