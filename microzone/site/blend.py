@@ -16,7 +16,7 @@ from microzone.site import neighbours
 from microzone.site.classes import class_means, class_variances
 from microzone.site.kernel import Weighting, weighted_sums
 from microzone.site.spread import Spread, fit_spread
-from microzone.site.tuning import FEWEST_STATIONS, MOST_TARGETS, SITE_SEARCH, Search, Weights, tune
+from microzone.site.tuning import MOST_TARGETS, SITE_SEARCH, Search, Weights, tune
 from microzone.stations import Places
 
 _LONGEST_DOUBT_M = 1000.0
@@ -210,7 +210,8 @@ def fit_blend(
         return np.nan_to_num(blend._to_ln(centred) - truth, copy=False)
 
     prior = blend._prior(targets, target_prior, rows)
-    blend = replace(blend, weights=tune(search, fixed, stations, sums, prior, ln_errors, band_votes))
+    weights, tuned = tune(search, fixed, stations, sums, prior, ln_errors, band_votes)
+    blend = replace(blend, weights=weights)
     if len(rows) < 3:
         return blend
     predicted, weight = blend.interpolate(targets, target_prior, rows)
@@ -219,13 +220,12 @@ def fit_blend(
         blend.by_band(blend.distance_m(weight)),
     )
     errors = np.nan_to_num(predicted - truth)
-    free = [name for name, values in search.candidates.items() if len(values) > 1 and name not in fixed]
     spread = fit_spread(
         errors.ravel(),
         variance.ravel(),
         distance_m.ravel().astype(float),
         band_votes.ravel() / len(truth),
-        tuned=len(free) * (len(rows) >= FEWEST_STATIONS),
+        tuned=tuned,
     )
     return replace(blend, spread=spread)
 

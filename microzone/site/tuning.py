@@ -70,17 +70,21 @@ def tune(
     prior: Floats,
     ln_errors: Callable[[Floats], Floats],
     votes: Floats,
-) -> Weights:
-    """The settings with the least error at the targets. `prior` and `votes` are (bands, targets)."""
+) -> tuple[Weights, int]:
+    """The settings with the least error at the targets, and how many of them were searched for.
+
+    `prior` and `votes` are (bands, targets).
+    """
     start = {name: fixed.get(name, getattr(search.fallback, name)) for name in search.candidates}
     options = {
         name: [fixed[name]] if name in fixed else list(values) for name, values in search.candidates.items()
     }
-    targets = votes.shape[1]
-    if all(len(values) == 1 for values in options.values()):
-        return Weights(**start, reason="as given")
+    targets, free = votes.shape[1], sum(len(values) > 1 for values in options.values())
+    if not free:
+        return Weights(**start, reason="as given"), 0
     if targets < FEWEST_STATIONS:
-        return Weights(**start, reason=f"{search.fallback.reason}: {targets} stations are too few to tune on")
+        reason = f"{search.fallback.reason}: {targets} stations are too few to tune on"
+        return Weights(**start, reason=reason), 0
     options["radius_m"] = _affordable(options["radius_m"], stations)
     zeta = np.array(options["zeta"], dtype=float)[:, None, None, None]
     prior_weight = np.maximum(np.array(options["rg_m"], dtype=float) ** -2, 1e-30)[:, None, None]
@@ -97,7 +101,8 @@ def tune(
     mean_square = np.einsum("ij,ij->i", table, table, dtype=float)
     settings = list(product(options["radius_m"], options["smoothing_m"], options["zeta"], options["rg_m"]))
     if mean_square.min() < 1e-10:
-        return Weights(**start, reason=f"{search.fallback.reason}: the stations do not tell settings apart")
+        reason = f"{search.fallback.reason}: the stations do not tell settings apart"
+        return Weights(**start, reason=reason), free
     radii_m, smoothings_m, zetas, rgs_m = np.array(settings).T
     ln_likelihood = -votes.max(axis=0).sum() / 2 * np.log(mean_square / mean_square.min())
     # A station that still outweighs its class near the radius would leave a ring there.
@@ -118,4 +123,4 @@ def tune(
         reason += (
             f", against {np.sqrt(mean_square[settings.index(fallback)]):.3f} with {search.fallback.reason}"
         )
-    return Weights(best_zeta, rg_m, radius_m, smoothing_m, reason)
+    return Weights(best_zeta, rg_m, radius_m, smoothing_m, reason), free
