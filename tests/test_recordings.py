@@ -206,3 +206,10 @@ def test_a_folder_of_many_earthquakes_gives_site_terms_and_a_map(tmp_path):
     assert mapped["events/first/sa_0.45"].tolist() == pytest.approx(
         measured["sa_0.45_gal"].tolist(), rel=1e-3
     )
+
+
+def test_rows_of_dashes_or_full_width_spaces_are_no_samples(tmp_path):
+    clean = microzone.record(in_gal(tmp_path / "a.csv")).rows
+    header, samples = (tmp_path / "a.csv").read_text().split("\n", 1)
+    (tmp_path / "a.csv").write_text(f"{header}\n-,-,-,-\n{samples}\u3000,,,\n", encoding="utf-8")
+    assert microzone.record(tmp_path / "a.csv").rows == clean

@@ -114,3 +114,8 @@ def workbook_rows(data: bytes, source: Path) -> dict[str, Rows]:
             f"{source}: not a readable xlsx workbook ({error}). Save it again, or as CSV."
         ) from error
     return sheets
+
+
+def is_blank(cells: list[str]) -> bool:
+    """Whether a row holds nothing but spaces and dashes."""
+    return not any(cell.strip().strip("-") for cell in cells)

@@ -166,7 +166,7 @@ def _headers(rows: sheets.Rows, notes: list[str]) -> tuple[list[str], sheets.Row
     headers = [tidy(cell) for cell in rows[0][1]]
     headers[0] = headers[0].lstrip("# ") or headers[0]
     units = [tidy(cell) for cell in rows[1][1]] if len(rows) > 1 else []
-    if not any(unit.strip("-") for unit in units) or not all(_UNIT_CELL.fullmatch(u) for u in units if u):
+    if sheets.is_blank(units) or not all(_UNIT_CELL.fullmatch(u) for u in units if u):
         return headers, rows[1:]
     for index, unit in enumerate(units[: len(headers)]):
         headers[index] += f" ({unit.strip('()[]')})" if unit.strip("-") else ""
@@ -181,7 +181,7 @@ def _regular_rows(
     width = len(header)
     for line, cells in rows:
         comment = cells[0].startswith("#") and (len(cells) != width or not any(cells[1:]))
-        if comment or cells == header or not any(cell.strip().strip("-") for cell in cells):
+        if comment or cells == header or sheets.is_blank(cells):
             continue
         if len(cells) > width and any(map(str.strip, cells[width:])):
             raise InputError(

@@ -17,7 +17,7 @@ from microzone.inputs.waveforms.trace import NotARecording, Trace, axis_named, g
 
 _FEWEST_ROWS = 64
 _NUMBER = re.compile(r"['+−-]*[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?|nan", re.I)
-_TIME_NAMES: tuple[str, ...] = (
+_TIME_NAMES = (
     "t",
     "time",
     "timestamp",
@@ -26,8 +26,11 @@ _TIME_NAMES: tuple[str, ...] = (
     "seconds",
     "elapsed",
     "elapsedtime",
+    "時間",
+    "時刻",
+    "日時",
+    "経過時間",
 )
-_TIME_NAMES += ("時間", "時刻", "日時", "経過時間")
 _CLOCK_TIME = re.compile(
     r'(?ma)^"?(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T ])?(\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?)Z?"?'
 )
@@ -69,9 +72,7 @@ def _table(text: str, source: str) -> tuple[list[str], list[Floats]]:
     lines = _CLOCK_TIME.sub(_seconds, text).split("\n")
     if not any(delimiter in "".join(lines[-5:]) for delimiter in ",;"):
         lines = [line if "\t" in line and " " not in line else " ".join(line.split()) for line in lines]
-    rows = [
-        row for row in sheets.text_rows("\n".join(lines), Path(source))[0] if "".join(row[1]).strip(" \t-")
-    ]
+    rows = [row for row in sheets.text_rows("\n".join(lines), Path(source))[0] if not sheets.is_blank(row[1])]
     runs = (
         index for index in range(min(len(rows), 200)) if all(_is_samples(row[1]) for row in rows[index:][:5])
     )
