@@ -97,8 +97,8 @@ def shake(folder):
 
 
 def tokyo(folder):
-    write_tokyo(folder)
-    ours, memory = min(timed_process(*MICROZONE, "build", folder / "project.toml") for _ in range(2))
+    project = write_tokyo(folder)
+    ours, memory = min(timed_process(*MICROZONE, "build", project) for _ in range(2))
     count = len(microzone.Output.open(folder / "out").layers)
     theirs, _ = min(
         timed_process(sys.executable, peers.__file__, DATA / "tokyo" / "landform.gpkg", "code", folder, count)
@@ -115,11 +115,9 @@ def page(folder):
     from playwright.sync_api import sync_playwright
 
     west, south, east, north = pyogrio.read_info(DATA / "tokyo" / "landform.gpkg")["total_bounds"]
-    table = network(4000, 1)[["id", "easting", "northing"]].join(
-        network(4000, 60_000)[["t1_s", "gp", "vs30_mps"]]
-    )
-    table["easting"] = (west + east) / 2 + table["easting"] * (east - west)
-    table["northing"] = (south + north) / 2 + table["northing"] * (north - south)
+    table = network(4000, 60_000)[["id", "easting", "northing", "t1_s", "gp", "vs30_mps"]]
+    table["easting"] = (west + east) / 2 + table["easting"] / 60_000 * (east - west)
+    table["northing"] = (south + north) / 2 + table["northing"] / 60_000 * (north - south)
     table.to_csv(folder / "stations.csv", index=False)
     output = microzone.build(write_tokyo(folder, f'[stations]\npath = "stations.csv"\ncrs = "{CRS}"\n'))
     path = output.folder / "index.html"
