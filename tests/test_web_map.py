@@ -106,6 +106,19 @@ def test_cell_edges_are_drawn_where_they_are_on_the_ground(browser, published):
                 )
 
 
+@pytest.mark.parametrize(
+    ("zoom", "size"), [(13, (1200, 800)), (13.25, (1366, 650)), (13.5, (1536, 730)), (13.75, (360, 700))]
+)
+def test_a_newly_chosen_layer_is_drawn_at_every_zoom(browser, published, zoom, size):
+    lon, lat = towns.to_lonlat(towns.WEST + 3300, towns.SOUTH + 2300)
+    (lowland,) = (row for row in published.run["classes"] if row["class"] == "髙砂①")
+    with opened(browser, published, f"#layer=site/t1&lat={lat}&lon={lon}&zoom={zoom}", size) as tab:
+        tab.select_option("#quantity", "geology")
+        drawn(tab)
+        pixels = np.array(Image.open(io.BytesIO(tab.locator(".folium-map").screenshot())).convert("RGB"))
+    assert (pixels == list(bytes.fromhex(lowland["colour"][1:]))).all(axis=2).sum() > 10_000
+
+
 def test_the_legend_follows_the_choice_and_the_address_keeps_it(browser, published):
     with opened(browser, published) as tab:
         tab.select_option("#group", "events/bay")

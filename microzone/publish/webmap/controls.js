@@ -29,7 +29,7 @@ function showLayer(layer) {
     byId(key).parentElement.hidden = layer[key] === null;
     able = able.filter((other) => other[key] === layer[key]);
   }
-  overlay.show(layer).addTo(map);
+  overlay.show(layer);
   showLegend(layer);
   showStations(layer, byId("stations").checked);
   if (asked) ask(asked);

@@ -45,10 +45,11 @@ async function tileNumbers(coords, layer) {
 }
 
 const Overlay = L.GridLayer.extend({
+  // Taken off and put back, since Leaflet's own redraw() draws nothing at some fractional zooms.
   show(layer) {
     this.layer = layer;
     this.colours = colourTable(layer);
-    return this.redraw();
+    return this.remove().addTo(map);
   },
 
   createTile(coords, done) {
