@@ -1,6 +1,6 @@
 """Hold-out accuracy on real data, as the tables of docs/validation.md. It takes about ten minutes.
 
-python benchmarks/accuracy.py [PART ...]     parts: ground shaking inference periods bands tohoku recordings
+python benchmarks/accuracy.py [PART ...]     each part is a function here or in scenarios.py
 """
 
 import sys
@@ -10,7 +10,9 @@ from unittest import mock
 import geopandas
 import numpy as np
 import pandas as pd
+import scenarios
 import shapely
+from scenarios import GEONET, RIDGECREST
 from workloads import DATA
 
 import microzone
@@ -20,8 +22,6 @@ from microzone.site import joining
 from microzone.site.amplification import BANDS_S
 from microzone.site.spectrum import fit_peak
 
-GEONET = DATA / "wellington" / "NZdatabase_flatfile_PSA_05pc_GeoMean.csv"
-RIDGECREST = DATA / "california" / "SA_rotd50.0_2020.03.31.csv"
 TOHOKU = DATA / "tokyo" / "tohoku-2011-stationlist.json"
 CITIES = {"Wellington": [174.70, -41.36, 175.10, -41.08], "Christchurch": [172.3, -43.7, 172.85, -43.3]}
 TOKYO = {"path": DATA / "tokyo" / "landform.gpkg", "class_column": "code", "exclude": ["水部"]}
@@ -176,7 +176,9 @@ def tohoku():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", microzone.MicrozoneWarning)
-    parts = {part.__name__: part for part in (ground, shaking, inference, periods, bands, tohoku, recordings)}
+    every = [ground, shaking, inference, periods, bands, tohoku, recordings]
+    every += [scenarios.earthquakes, scenarios.new_zealand, scenarios.tokyo_paths, scenarios.t1_with_vs30]
+    parts = {part.__name__: part for part in every}
     for chosen in sys.argv[1:] or parts:
         print(f"\n{chosen}")
         parts[chosen]()

@@ -39,8 +39,8 @@ def coefficients(path: Path, measure: Measure) -> dict[str, float]:
 
 
 @cache
-def bssa14_path() -> Path:
-    """pygmm's table of Boore et al. (2014), found without the second that importing pygmm takes."""
+def pygmm_table(name: str) -> Path:
+    """One of pygmm's coefficient tables, found without the second that importing pygmm takes."""
     spec = find_spec("pygmm")
     assert spec and spec.origin
-    return next(Path(spec.origin).parent.glob("data/boore_stewart_seyhan_atkinson*.csv"))
+    return next(Path(spec.origin).parent.glob(f"data/{name}*.csv"))

@@ -140,19 +140,3 @@ def local_zone(lon: float, lat: float) -> str:
 def centre_lonlat(crs: str, bounds: Bounds) -> tuple[float, float]:
     lon, lat = transform(crs, LONLAT, (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2)
     return float(lon), float(lat)
-
-
-def in_japan(lon: float, lat: float) -> bool:
-    """Roughly, but leaving out Korea, Taiwan and the Russian mainland.
-
-    >>> in_japan(139.7, 35.7), in_japan(127.7, 26.2), in_japan(129.0, 35.2), in_japan(131.9, 43.1)
-    (True, True, False, False)
-    """
-    boxes = (
-        (122.8, 20, 154, 32),
-        (128.5, 32, 146, 34.75),
-        (130.5, 34.75, 146, 37),
-        (136, 37, 146, 41),
-        (139, 41, 149, 45.6),
-    )
-    return any(west <= lon <= east and south <= lat <= north for west, south, east, north in boxes)

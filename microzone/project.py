@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
 
 from pydantic import (
     AfterValidator,
@@ -23,7 +23,18 @@ BUILT_IN_CLASS_TABLE = "tokyo-gas"
 
 EventType: TypeAlias = Literal["crustal", "interface", "intraslab"]
 TermMethod: TypeAlias = Literal["event-terms", "regression", "reference-ratio"]
-GroundMotionName: TypeAlias = Literal["si-midorikawa-1999", "morikawa-fujiwara-2013", "bssa14", "records"]
+PublishedModel: TypeAlias = Literal[
+    "si-midorikawa-1999",
+    "morikawa-fujiwara-2013",
+    "ask14",
+    "bssa14",
+    "cb14",
+    "cy14",
+    "akkar-2014",
+    "parker-2020",
+    "kuehn-2020",
+]
+ModelNames: TypeAlias = PublishedModel | Literal["records"] | dict[PublishedModel, float]
 RelationName: TypeAlias = Literal[
     "yokohama",
     "yokohama-microtremor",
@@ -62,6 +73,20 @@ def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number")
     return float("inf") if isinstance(value, str) and value == "inf" else value
+
+
+def _model_weights(value: Any) -> Any:
+    """A list of models counts them alike."""
+    weights = dict.fromkeys(map(str, value), 1.0) if isinstance(value, list | tuple) else value
+    known = get_args(PublishedModel)
+    if isinstance(weights, dict):
+        if not weights or not weights.keys() <= set(known):
+            raise ValueError(f"a set should hold one or more of {', '.join(known)}")
+        if not all(type(weight) in (int, float) and 0 < weight < 1e9 for weight in weights.values()):
+            raise ValueError("each weight should be a positive number")
+    elif weights not in (None, "records", *known):
+        raise ValueError(f"should be one of {', '.join(known)} or records, or a list or table of weights")
+    return weights
 
 
 Source: TypeAlias = Annotated[Any, AfterValidator(_resolve), PlainSerializer(_label)]
@@ -134,7 +159,7 @@ class RecordSettings(TableSettings):
 
 class AmplificationSettings(Section):
     model: Literal["auto", "t1-gp", "vs30", "site-terms"] = "auto"
-    vs30_relation: RelationName = "yokohama"
+    vs30_relation: RelationName = "yokohama"  # in Japan; `SiteModel.vs30_relation` has the other regions'
     periods_s: Annotated[
         tuple[Annotated[Number, Field(ge=0.01, le=20)], ...],
         Field(max_length=limits.PERIODS),
@@ -144,6 +169,10 @@ class AmplificationSettings(Section):
     t2_ratio: Annotated[Number, Field(gt=0, lt=1)] = 0.5
     gp_reference_vs30_mps: Velocity = 600
     nonlinear: bool = True
+
+    @property
+    def stated_relation(self) -> RelationName | None:
+        return self.vs30_relation if "vs30_relation" in self.model_fields_set else None
 
 
 class DistrictSettings(LayerSettings):
@@ -171,7 +200,7 @@ class EventSettings(TableSettings):
     length_km: Annotated[Number, Field(ge=0.01, le=2000)] | None = None
     width_km: Annotated[Number, Field(ge=0.01, le=500)] | None = None
     top_depth_km: Annotated[Number, Field(ge=0, le=800)] | None = None
-    ground_motion_model: GroundMotionName | None = None
+    ground_motion_model: Annotated[ModelNames | None, BeforeValidator(_model_weights)] = None
     component: Component | None = None
     observations: Source = None
     event_id: str | None = None

@@ -1,6 +1,7 @@
 """Amplification against the papers' equations and tables."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import towns
 from hypothesis import given
@@ -93,11 +94,31 @@ def test_sa_comes_from_t1_and_gp_and_peaks_from_vs30(tmp_path):
 def test_sa_comes_from_vs30_without_gp(tmp_path):
     from pygmm import BooreStewartSeyhanAtkinson2014 as Bssa
 
-    output, values = class_values(tmp_path, ["t1_s", "vs30_mps"])
+    output, values = class_values(
+        tmp_path, ["t1_s", "vs30_mps"], amplification={"vs30_relation": "seyhan-stewart-2014"}
+    )
     row = Bssa.PERIODS.tolist().index(1.0)
     expected = [np.exp(Bssa.calc_site_term(0, vs30_mps, None)[row]) for vs30_mps in (400, 160)]
     np.testing.assert_allclose(values["amplification/sa_1.0"], expected, rtol=1e-5)
     assert output.layers["amplification/sa_1.0"].reference_vs30_mps == 760
+
+
+def test_sa_in_japan_has_a_japanese_site_term_and_t1_is_said_to_be_unused(tmp_path):
+    with pytest.warns(microzone.DataWarning, match="T1 is mapped, but is unused"):
+        _, values = class_values(tmp_path, ["t1_s", "vs30_mps"])
+    expected = [(400 / 760) ** -0.667, (160 / 270) ** -0.288 * (270 / 760) ** -0.667]  # Parker et al., 0.2 s
+    np.testing.assert_allclose(values["amplification/sa_0.2"], expected, rtol=1e-5)
+
+
+def test_a_class_without_data_has_a_sigma_that_holds_rock():
+    stations = towns.stations(300)[["id", "lon", "lat"]][towns.positions(300)[0] > towns.WEST + 2000]
+    mud = stations.assign(vs30_mps=np.random.default_rng(0).lognormal(np.log(190), 0.05, len(stations)))
+    model = microzone.fit(towns.project(geology={"path": towns.geology()}, stations={"path": mud}))
+    lon, lat = towns.to_lonlat(towns.WEST + np.array([100, 1990, 3000]), np.full(3, towns.SOUTH + 1500))
+    table = model.predict(pd.DataFrame({"lon": lon, "lat": lat}))
+    highest_mps = table["site/vs30"] * np.exp(1.645 * table["site/vs30_sigma"])
+    assert highest_mps[:2].min() > 760
+    assert highest_mps[2] < 230
 
 
 def test_peak_values_come_from_the_spectrum_without_vs30(tmp_path):

@@ -1,21 +1,20 @@
-"""Ground-motion models against outside implementations, and scenarios built on them."""
+"""Scenarios: sets of models, site terms and their softening."""
 
-import json
-
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 import towns
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
-from support import real_data
+from towns import POINTS, predict
 
 import microzone
 from microzone import ground_motion
-from microzone.shaking.source import Distances
 
-POINTS = towns.stations(6, seed=5)[["id", "lon", "lat"]]
+SLAB = towns.SCENARIO | {"magnitude": 7.3, "lon": 139.74, "lat": 35.65, "depth_km": 49, "type": "intraslab"}
 
 
 def si_midorikawa_pgv(magnitude, depth_km, distance_km):
@@ -29,93 +28,87 @@ def epicentral_km(event):
     )[2] / np.array(1000)
 
 
-def predict(event, **sections):
-    return microzone.fit(towns.project(event=[event], **sections)).predict(POINTS)
-
-
-@pytest.mark.parametrize(
-    ("file", "kind"), [("ASC", "crustal"), ("SInter", "interface"), ("SSlab", "intraslab")]
-)
-def test_si_midorikawa_reproduces_gems_tables(file, kind):
-    for row in pd.read_csv(real_data(f"si-midorikawa/SM99{file}_MEAN.csv")).itertuples():
-        ours = ground_motion(
-            "si-midorikawa-1999",
-            "pgv",
-            magnitude=row.rup_mag,
-            depth_km=row.rup_hypo_depth,
-            distance_km=row.dist_rrup,
-            type=kind,
-        )
-        assert ours * 1.41 == pytest.approx(row.pgv, rel=1e-6)
-
-
-def test_si_midorikawa_pga_is_for_rock():
-    on_soil = 10 ** (0.5 * 7 + 0.0043 * 20 + 0.22 + 0.61 - 0.003 * 40) / (40 + 0.0055 * 10**3.5)
-    ours = ground_motion(
-        "si-midorikawa-1999", "pga", magnitude=7, depth_km=20, distance_km=40, type="intraslab"
+def at_one_place(event, lon=-118.0, lat=34.0, **amplification):
+    """Layers on nine grounds side by side, from 110 to 1,300 m/s, so near that distance plays no part."""
+    vs30_mps, edges = [110, 140, 170, 220, 280, 350, 500, 760, 1300], lon + np.arange(10) * 1e-6
+    ground = geopandas.GeoDataFrame(
+        {"unit": vs30_mps}, geometry=shapely.box(edges[:-1], lat - 0.01, edges[1:], lat + 0.01), crs=4326
     )
-    assert ours == pytest.approx(on_soil / 1.4)
-
-
-# Computed with OpenQuake 3.26, with its basin depth at the neutral 300 m: crustal, interface, intraslab.
-@pytest.mark.parametrize(
-    ("measure", "magnitude", "distance_km", "vs30_mps", "expected"),
-    [
-        ("pga", 7.0, 20, 600, (316.0, 346.93, 821.08)),
-        ("pgv", 9.0, 150, 400, (10.663, 9.3796, 16.449)),
-        ("sa_0.2", 6.0, 5, 760, (588.97, 658.89, 1620.6)),
-        ("sa_0.75", 8.0, 100, 350, (233.11, 209.92, 412.42)),
-        ("sa_1.0", 7.3, 60, 600, (108.49, 85.259, 180.26)),
-        ("sa_3.0", 6.5, 40, 600, (16.538, 9.9195, 18.728)),
-    ],
-)
-def test_morikawa_fujiwara_agrees_with_openquake(measure, magnitude, distance_km, vs30_mps, expected):
-    given = {"magnitude": magnitude, "distance_km": distance_km, "vs30_mps": vs30_mps}
-    ours = [
-        ground_motion("morikawa-fujiwara-2013", measure, type=kind, **given)
-        for kind in ("crustal", "interface", "intraslab")
-    ]
-    np.testing.assert_allclose(ours, expected, rtol=1e-4)
-
-
-def pygmm_bssa14(magnitude, distance_km, vs30_mps, mechanism="U"):
-    import pygmm
-
-    scenario = pygmm.Scenario(mag=magnitude, dist_jb=distance_km, v_s30=vs30_mps, mechanism=mechanism)
-    model = pygmm.BooreStewartSeyhanAtkinson2014(scenario)
-    spectrum = {
-        f"sa_{period_s}": model.interp_spec_accels([period_s])[0] * 980.665 for period_s in (0.2, 0.5, 1.0)
+    project = {
+        "geology": {"path": ground, "class_table": pd.DataFrame({"class": vs30_mps, "vs30_mps": vs30_mps})},
+        "amplification": amplification,
+        "event": [{"name": "e", "lon": lon, "lat": lat, "depth_km": 10} | event],
     }
-    return {"pga": model.pga * 980.665, "pgv": model.pgv, **spectrum}
+    return microzone.fit(project).predict(pd.DataFrame({"lon": edges[:-1] + 5e-7, "lat": lat}))
 
 
-@given(st.floats(3, 7), st.floats(0, 300), st.sampled_from([(None, "U"), (0, "SS"), (-90, "NS"), (90, "RS")]))
-def test_bssa14_agrees_with_pygmm(magnitude, distance_km, mechanism):
-    for measure, expected in pygmm_bssa14(magnitude, distance_km, 760, mechanism[1]).items():
-        ours = ground_motion(
-            "bssa14",
-            measure,
-            magnitude=magnitude,
-            distance_km=distance_km,
-            rake_deg=mechanism[0],
-            vs30_mps=760,
-        )
-        assert ours == pytest.approx(expected, rel=1e-6)
+@pytest.mark.parametrize("place", [(-118.0, 34.0), (139.7, 35.6), (13.0, 42.0)])
+@given(st.floats(4, 9), st.floats(0, 1), st.sampled_from(["crustal", "interface", "intraslab"]))
+def test_softer_ground_never_gets_lower_pgv_or_intensity(place, magnitude, north_deg, kind):
+    table = at_one_place({"magnitude": magnitude, "type": kind, "lat": place[1] + north_deg**3}, *place)
+    for name in ("pgv", "intensity"):
+        values = table[f"events/e/{name}"].to_numpy()
+        assert (values[:-1] >= values[1:] - 1e-4 * np.abs(values[1:])).all()
+        assert values[0] > values[-1]
 
 
-def test_a_softened_bssa14_map_agrees_with_pygmm():
-    event = towns.SCENARIO | {"lat": 35.6, "depth_km": 10, "ground_motion_model": "bssa14"}
-    table = predict(event, amplification={"model": "vs30", "vs30_relation": "seyhan-stewart-2014"})
-    for row, distance_km in enumerate(epicentral_km(event)):
-        for measure, expected in pygmm_bssa14(7, distance_km, max(table["site/vs30"][row], 150)).items():
-            assert table[f"events/bay/{measure}"][row] == pytest.approx(expected, rel=1e-3)
+@pytest.mark.parametrize("name", ["bssa14", "akkar-2014", "morikawa-fujiwara-2013", "parker-2020"])
+@pytest.mark.parametrize("place", [(-118.0, 34.0), (139.7, 35.6)])
+def test_a_named_model_with_vs30_is_that_model_as_published(name, place):
+    given = {"magnitude": 7, "rake_deg": 0, "type": "interface" if name == "parker-2020" else "crustal"}
+    table = at_one_place(given | towns.TRUE_POINT | {"ground_motion_model": name}, *place)
+    distance_km = 0 if name in ("bssa14", "akkar-2014") else 10
+    for measure in ("pga", "pgv", "sa_0.2", "sa_1.0"):
+        published = [
+            ground_motion(name, measure, distance_km=distance_km, vs30_mps=v, **given)
+            for v in table["site/vs30"]
+        ]
+        np.testing.assert_allclose(table[f"events/e/{measure}"], published, rtol=1e-3)
+
+
+def test_the_default_site_term_depends_on_the_region_and_is_stated(tmp_path):
+    def pgv_ratio(*place, **amplification):
+        factors = at_one_place({"magnitude": 5}, *place, **amplification)["amplification/pgv"]
+        return factors[3] / factors[6]
+
+    assert pgv_ratio() == pytest.approx((220 / 500) ** -0.84, rel=1e-4)
+    assert pgv_ratio(139.7, 35.6) == pytest.approx((220 / 500) ** -0.55, rel=1e-4)
+    assert pgv_ratio(vs30_relation="yokohama") == pytest.approx((220 / 500) ** -0.55, rel=1e-4)
+    run = microzone.build(towns.project(), out=tmp_path, rasters_only=True).run
+    assert run["amplification"]["vs30_relation_reason"] == "the default in Japan"
+
+
+def test_a_set_is_the_weighted_mean_and_its_disagreement_widens_sigma():
+    """In weak shaking on 400 m/s ground, where the models are evaluated."""
+    geology = {"path": towns.geology(), "class_table": towns.CLASSES[["class"]].assign(vs30_mps=400)}
+    weights, options = {"bssa14": 3, "morikawa-fujiwara-2013": 1}, {"geology": geology, "stations": None}
+    event = towns.SCENARIO | towns.TRUE_POINT | {"component": "larger", "magnitude": 5.5, "lat": 34.8}
+    first, second, both = (
+        predict(event | {"ground_motion_model": asked}, **options) for asked in (*weights, weights)
+    )
+    ln_first, ln_second = (np.log(table["events/bay/sa_1.0"]) for table in (first, second))
+    np.testing.assert_allclose(
+        np.log(both["events/bay/sa_1.0"]), 0.75 * ln_first + 0.25 * ln_second, atol=3e-3
+    )
+    from_vs30 = (1.028 * both["site/vs30_sigma"]) ** 2  # and no second count of the scatter between sites
+    expected = 0.75 * 0.692**2 + 0.25 * (0.4091 * np.log(10)) ** 2 + 0.75 * 0.25 * (ln_first - ln_second) ** 2
+    np.testing.assert_allclose(both["events/bay/sa_1.0_sigma"] ** 2, expected + from_vs30, rtol=5e-3)
+
+
+@pytest.mark.parametrize("asked", ["bssa", {"bssa14": 0}, [], ["bssa14", "records"]])
+def test_a_faulty_set_is_refused(asked):
+    with pytest.raises(microzone.InputError, match=r"ground_motion_model: .*should"):
+        predict(towns.SCENARIO | {"ground_motion_model": asked})
 
 
 @pytest.mark.parametrize(
     ("relation", "slope"), [("yokohama", -0.55), ("kanagawa", -0.79), ("midorikawa-1994", -0.66)]
 )
 def test_a_scenario_is_converted_to_each_relations_reference(relation, slope):
-    table = predict(towns.SCENARIO, amplification={"nonlinear": False, "vs30_relation": relation})
+    table = predict(
+        towns.SCENARIO | towns.TRUE_POINT | {"ground_motion_model": "si-midorikawa-1999"},
+        amplification={"vs30_relation": relation},
+    )
     bedrock = si_midorikawa_pgv(7, 30, np.hypot(epicentral_km(towns.SCENARIO), 30))
     pgv = table["events/bay/pgv"]
     np.testing.assert_allclose(pgv, bedrock * (table["site/vs30"] / 600) ** slope, rtol=1e-3)
@@ -148,41 +141,26 @@ def test_components_are_converted_and_intensity_does_not_depend_on_them():
     np.testing.assert_allclose(larger["events/bay/intensity"], mean["events/bay/intensity"], rtol=1e-5)
 
 
-@given(st.integers(0, 10_000))
-def test_rupture_distances_equal_the_nearest_of_many_points_on_the_plane(seed):
-    rng = np.random.default_rng(seed)
-    corner, along, down = (
-        rng.uniform(0, 10, 3),
-        np.r_[rng.uniform(-30, 30, 2), 0],
-        rng.uniform([-9, -9, 1], 15),
+@pytest.mark.parametrize("event", [SLAB, towns.SCENARIO | {"lat": 35.65, "depth_km": 10, "magnitude": 7.5}])
+@pytest.mark.parametrize("more", [{}, {"vs30_mps": [270, 150]}])
+def test_strong_shaking_from_t1_and_gp_is_within_what_records_show(event, more):
+    """New Zealand's records over 0.2 g peak at 2 to 3.7 times their PGA, and none passes 3.7 g."""
+    classes = pd.DataFrame(
+        {"class": ["terrace", "lowland"], "t1_s": [0.164, 0.602], "gp": [4.88, 3.13]} | more
     )
-    quad = np.array([corner, corner + along, corner + along + down, corner + down])
-    u, v = (part.reshape(-1, 1) for part in np.meshgrid(*[np.linspace(0, 1, 300)] * 2))
-    on_plane, sites = corner + u * along + v * down, rng.uniform(-30, 40, (8, 2))
-    distances = Distances(quad[None], *(sites.T * 1000))
-    flat = np.linalg.norm(on_plane[:, None, :2] - sites, axis=2)
-    np.testing.assert_allclose(distances.joyner_boore_km, flat.min(axis=0), atol=0.1)
-    np.testing.assert_allclose(distances.rupture_km, np.hypot(flat, on_plane[:, 2:]).min(axis=0), atol=0.1)
-
-
-def test_a_plane_dips_to_the_right_of_its_strike_and_equals_its_rupture_file(tmp_path):
-    event = towns.SCENARIO | {"depth_km": 4, "strike_deg": 0, "dip_deg": 30, "length_km": 40, "width_km": 20}
-    output = microzone.build(towns.project(event=[event]), out=tmp_path / "out", rasters_only=True)
-    (corners,) = output.run["events"][0]["rupture"]
-    assert [corner[2] for corner in corners] == [0, 0, 10, 10]  # slid down to stay underground
-    assert corners[0][0] < 139.8 < corners[2][0]
-    geometry = {"type": "MultiPolygon", "coordinates": [[[*corners, corners[0]]]]}
-    metadata = {"mag": 7, "lon": 139.8, "lat": 35.5, "depth": 4}
-    (tmp_path / "rupture.json").write_text(
-        json.dumps({"metadata": metadata, "features": [{"geometry": geometry}]})
+    periods_s = [0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0]
+    table = predict(
+        event,
+        geology={"path": towns.geology(), "class_table": classes},
+        stations=None,
+        amplification={"periods_s": periods_s},
     )
-    (tmp_path / "fault.txt").write_text("\n".join(f"{lat} {lon} {depth}" for lon, lat, depth in corners))
-    expected = predict(event)["events/bay/pgv"]
-    for other in (
-        {"name": "bay", "rupture": tmp_path / "rupture.json"},
-        towns.SCENARIO | {"depth_km": 4, "rupture": tmp_path / "fault.txt"},
-    ):
-        np.testing.assert_allclose(predict(other)["events/bay/pgv"], expected, rtol=1e-3)
+    highest = table[[f"events/bay/sa_{period_s}" for period_s in periods_s]].max(axis=1)
+    assert (highest / table["events/bay/pga"]).between(2, 3.7).all()
+    assert highest.max() < 3600
+    by_class = table.groupby("class").median(numeric_only=True)
+    assert by_class["events/bay/intensity"]["lowland"] > by_class["events/bay/intensity"]["terrace"]
+    assert by_class["amplification/sa_0.15"]["terrace"] == pytest.approx(4.88)
 
 
 @pytest.mark.parametrize(
@@ -200,10 +178,27 @@ def test_use_outside_a_models_range_warns(change, message):
     assert any(message in str(warning.message) for warning in caught)
 
 
-@pytest.mark.parametrize(("magnitude", "reversed_"), [(5.8, False), (7.5, True)])
-def test_softening_that_reverses_the_ground_is_pointed_out(tmp_path, magnitude, reversed_):
-    event = towns.SCENARIO | {"magnitude": magnitude, "lat": 35.6, "depth_km": 15}
+@pytest.mark.parametrize(
+    ("model", "magnitude", "reversed_"), [("bssa14", 5, False), ("bssa14", 7.5, True), (None, 7.5, False)]
+)
+def test_softening_that_reverses_the_ground_is_stated_on_the_map(tmp_path, model, magnitude, reversed_):
+    from microzone.publish.words import Words
+
+    event = towns.SCENARIO | {
+        "magnitude": magnitude,
+        "lon": 139.745,
+        "lat": 35.64,
+        "depth_km": 10,
+        "ground_motion_model": model,
+    }
     output = microzone.build(towns.project(stations=None, event=[event]), out=tmp_path, rasters_only=True)
     terrace, lowland = output.read("events/bay/pgv").values[-1, 39:41]
     assert (lowland < terrace) == reversed_
     assert any("softest class" in warning["message"] for warning in output.run["warnings"]) == reversed_
+    assert ("not safer" in Words(output).explanation(output.layers["events/bay/intensity"])) == reversed_
+
+
+def test_an_equation_fitted_on_jma_magnitudes_says_so():
+    records = towns.flatfile(count=8, events=6)[0].drop(columns="vs30_mps").assign(magnitude_type="Mj")
+    with pytest.warns(microzone.DataWarning, match="taken as Mj, not Mw"):
+        predict(towns.SCENARIO, geology={"path": towns.geology()}, stations=None, records={"path": records})

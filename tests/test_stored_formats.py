@@ -27,15 +27,19 @@ def test_an_output_folder_opens_whole(stored):
 
 
 def test_shake_reuses_its_site_model(stored):
+    """The ground-motion models have been corrected since, but the observations still hold the map."""
     before = microzone.Output.open(stored / "out").read("events/bay/pgv").values
     after = microzone.shake(stored / "project.toml", event="bay").read("events/bay/pgv").values
-    np.testing.assert_allclose(after, before, rtol=1e-4)
+    rebuilt = microzone.build(stored / "project.toml", out=stored / "new", rasters_only=True)
+    np.testing.assert_allclose(after, rebuilt.read("events/bay/pgv").values, rtol=1e-4)
+    assert np.median(after / before) == pytest.approx(1, abs=0.1)
 
 
-def test_its_project_builds_the_same_maps_over_it(stored):
+def test_its_project_builds_the_same_ground_over_it(stored):
     before = microzone.Output.open(stored / "out")
-    values = {name: before.read(name).values for name in before.layers}
+    values = {name: before.read(name).values for name, layer in before.layers.items() if not layer.event}
     after = microzone.build(stored / "project.toml", rasters_only=True)
+    assert before.layers.keys() <= after.layers.keys()
     for name, expected in values.items():
         np.testing.assert_allclose(after.read(name).values, expected, rtol=2e-3, err_msg=name)
     assert not list(stored.rglob("*.edited-*"))

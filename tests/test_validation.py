@@ -90,3 +90,11 @@ def test_validate_writes_its_file_and_a_later_build_takes_the_folder(tmp_path):
     assert microzone.build(project, rasters_only=True).validation() is None
     microzone.validate(project, out=tmp_path / "out")
     assert "validation.json" in microzone.Output.open(tmp_path / "out").run["files"]
+
+
+def test_an_events_pure_scenario_is_scored():
+    observed = towns.POINTS.assign(pgv_cms=towns.predict(towns.SCENARIO)["events/bay/pgv"] * 1.5)
+    result = microzone.validate(towns.project(event=[towns.SCENARIO | {"observations": observed}]))
+    (score,) = result.scores.query("scheme == 'scenario' and method == 'microzone'").itertuples()
+    assert (score.target, score.n) == ("pgv", 6)
+    assert (score.rmse, score.bias) == pytest.approx((np.log(1.5), -np.log(1.5)), abs=1e-4)

@@ -15,6 +15,7 @@ CLASSES = pd.DataFrame(
 )
 PAPER = {"zeta": 100, "rg_m": 100, "radius_m": 5000, "smoothing_m": 0}
 SCENARIO = {"name": "bay", "magnitude": 7.0, "lon": 139.8, "lat": 35.5, "depth_km": 30, "type": "crustal"}
+TRUE_POINT = {"strike_deg": 0, "dip_deg": 90, "length_km": 0.01, "width_km": 0.01}
 
 to_lonlat = Transformer.from_crs(CRS, "EPSG:4326", always_xy=True).transform
 
@@ -54,6 +55,14 @@ def project(**sections):
         "stations": {"path": stations()},
     }
     return {key: value for key, value in (base | sections).items() if value is not None}
+
+
+POINTS = stations(6, seed=5)[["id", "lon", "lat"]]
+
+
+def predict(event, **sections):
+    """Every layer at POINTS."""
+    return microzone.fit(project(event=[event], **sections)).predict(POINTS)
 
 
 def write_project(folder, extra=""):

@@ -11,9 +11,11 @@ from microzone.errors import InputError, RangeWarning, listing, warn
 from microzone.inputs.project_file import validated
 from microzone.motion import Measure
 from microzone.project import BlendSettings, EventSettings
+from microzone.shaking.distances import Distances
+from microzone.shaking.faults import PointSource
 from microzone.shaking.models import PUBLISHED
-from microzone.shaking.source import KnownDistances, Source
-from microzone.site import relations, spectrum
+from microzone.shaking.source import Source
+from microzone.site import parker, relations, seyhan_stewart, spectrum
 from microzone.site.blend import Estimate, fit_blend
 from microzone.site.fitting import FALLBACK_SIGMAS
 from microzone.stations import NO_CLASS, Places, Stations
@@ -59,15 +61,17 @@ def spectral_amplification(
 def vs30_amplification(vs30_mps: ArrayLike, measure: str, *, relation: str = "yokohama") -> Floats:
     """Weak-motion amplification of "pga", "pgv", "psi" or "sa_0.5", over the relation's own reference ground.
 
-    PSI has the relation "chugoku", and Sa "seyhan-stewart-2014". Vs30 outside the range is clamped, with a
-    warning.
+    PSI has the relation "chugoku", and Sa "seyhan-stewart-2014" or "parker-2020-japan". Vs30 outside the
+    range is clamped, with a warning.
 
     >>> vs30_amplification([200, 633], "pgv").round(2).tolist()
     [1.88, 1.0]
     """
     wanted = _measure(measure, ("pga", "pgv", "psi", "sa"))
     able = {name: entry[wanted.kind] for name, entry in relations.RELATIONS.items() if wanted.kind in entry}
-    able |= {} if wanted.kind == "psi" else {"seyhan-stewart-2014": relations.seyhan_stewart(wanted)}
+    if wanted.kind != "psi":
+        able[seyhan_stewart.NAME] = seyhan_stewart.linear_term(wanted)
+        able[parker.JAPAN_NAME] = parker.linear_term(wanted, japan=True)
     if relation not in able:
         raise InputError(f"The relation {relation!r} does not give {measure}. Choose from {listing(able)}.")
     ln_vs30, chosen = np.log(_positive("vs30_mps", vs30_mps)), able[relation]
@@ -77,7 +81,7 @@ def vs30_amplification(vs30_mps: ArrayLike, measure: str, *, relation: str = "yo
             " clamped.",
             RangeWarning,
         )
-    return np.exp(chosen.ln_unclamped(chosen.clamp(ln_vs30)))
+    return np.exp(chosen.ln_amplification(ln_vs30))
 
 
 def ground_motion(
@@ -91,10 +95,10 @@ def ground_motion(
     rake_deg: float | None = None,
     vs30_mps: float = 600,
 ) -> Floats:
-    """A model's median on stiff ground, in gal or cm/s and in the model's own component.
+    """A model's median as published, with its softening, in gal or cm/s and in the model's own component.
 
-    The distance is Joyner-Boore for "bssa14", else to the rupture. "si-midorikawa-1999" has only 600 m/s
-    ground.
+    The distance is Joyner-Boore for "bssa14" and "akkar-2014", else to the rupture; the place is off the
+    hanging wall of a plausible fault. "si-midorikawa-1999" has only 600 m/s ground.
 
     >>> ground_motion("si-midorikawa-1999", "pgv", magnitude=7, distance_km=[10, 50]).round(1).tolist()
     [32.6, 8.7]
@@ -110,18 +114,18 @@ def ground_motion(
         {"name": model, "magnitude": magnitude, "depth_km": depth_km, "type": type, "rake_deg": rake_deg},
         model,
     )
-    chosen, source, distance = (
-        PUBLISHED[model],
-        Source(magnitude, depth_km, event.type or "crustal", rake_deg),
-        np.asarray(distance_km, dtype=float),
-    )
+    chosen, distance = PUBLISHED[model], np.asarray(distance_km, dtype=float)
+    source = Source(magnitude, depth_km, event.type or "crustal", rake_deg)
+    source = PointSource(source, 0, 0).described(source)
+    if _positive("vs30_mps", vs30_mps) < chosen.softest_mps:
+        warn(f"{model} holds Vs30 at {chosen.softest_mps:g} m/s, where its range ends.", RangeWarning)
     if chosen.ground_for(vs30_mps) != vs30_mps or (distance < 0).any():
         raise InputError(
             f"{model} takes distances of 0 or more, and vs30_mps={chosen.ground_for(vs30_mps):g}."
         )
     for fault in chosen.outside_range(wanted, source, float(distance.max(initial=0))):
         warn(f"{model} is used outside its range: {fault}.", RangeWarning)
-    return np.exp(chosen.ln_median(wanted, source, KnownDistances(distance, distance), vs30_mps))
+    return np.exp(chosen.ln_median(wanted, source, Distances.given(distance), vs30_mps))
 
 
 class Blend:

@@ -1,11 +1,13 @@
 """ShakeMap's rupture files: rupture.json, and the older text form."""
 
 import json
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from microzone import limits
 from microzone.arrays import Floats
@@ -13,11 +15,15 @@ from microzone.errors import InputError
 from microzone.inputs.text import decode
 
 _METADATA = {"magnitude": "mag", "lon": "lon", "lat": "lat", "depth_km": "depth"}
+_RAKES_DEG = {"SS": 0.0, "RS": 90.0, "NM": -90.0}
+_STATED_ORDER = re.compile(r"\b(?:(lon)\w*\W+lat|lat\w*\W+lon)\w*\W+(?:dep|z\b)", re.IGNORECASE)
+_NEAR_HYPOCENTRE_KM, _NEAR_MAP_KM = 20.0, 1000.0
 
 
 @dataclass
-class Rupture:
-    quads: Floats  # (quadrilaterals, 4, 3) as lon, lat and depth in km; none for a point source
+class RuptureFile:
+    # (quadrilaterals, 4, 3) as lon, lat and depth in km; none for a point source
+    quads: Floats = field(default_factory=lambda: np.empty((0, 4, 3)))
     stated: dict[str, float] = field(default_factory=dict)  # what the file says of the event
 
 
@@ -32,17 +38,55 @@ def _quads(ring: Any) -> list[Floats]:
     return [points[[index, index + 1, -index - 2, -index - 1]] for index in range(len(points) // 2 - 1)]
 
 
+def _rake_deg(metadata: dict[str, Any]) -> dict[str, float]:
+    """ShakeMap writes a rake even where it knows none: 0 or 45, with the mechanism ALL."""
+    mechanism, rake_deg = str(metadata.get("mech") or "").upper(), metadata.get("rake")
+    if mechanism not in (*_RAKES_DEG, "ALL", ""):
+        raise ValueError(f"its mech is {mechanism!r}, and not SS, RS, NM or ALL")
+    if mechanism in _RAKES_DEG:
+        return {"rake_deg": float(rake_deg or _RAKES_DEG[mechanism])}
+    unknown = rake_deg is None or (mechanism == "ALL" and float(rake_deg) in (0, 45))
+    return {} if unknown else {"rake_deg": float(metadata["rake"])}
+
+
 def _from_json(text: str) -> tuple[list[Any], dict[str, float]]:
     content = json.loads(text)
-    metadata, rings = content.get("metadata", {}), []
+    metadata, rings, stated = content.get("metadata", {}), [], {}
     for geometry in (feature["geometry"] for feature in content["features"]):
-        if geometry["type"] != "Point":
+        if geometry["type"] == "Point":
+            stated = dict(zip(("lon", "lat", "depth_km"), map(float, geometry["coordinates"]), strict=False))
+        else:
             polygons = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
             rings += [ring for polygon in polygons for ring in polygon]
-    return rings, {ours: float(metadata[theirs]) for ours, theirs in _METADATA.items() if theirs in metadata}
+    stated |= {ours: float(metadata[theirs]) for ours, theirs in _METADATA.items() if theirs in metadata}
+    return rings, stated | _rake_deg(metadata)
 
 
-def _from_text(text: str, near: tuple[float, float]) -> list[Any]:
+def _away_km(lon: Floats, lat: Floats, place: tuple[float, float]) -> float:
+    """Roughly, from a place to the outline of some corners."""
+    east = ((lon - place[0] + 180) % 360 - 180) * np.cos(np.radians(place[1]))
+    outline = shapely.multipoints(np.column_stack([east, lat - place[1]])).convex_hull
+    return 111.2 * outline.distance(shapely.Point(0, 0))
+
+
+def _lon_is_first(
+    text: str, corners: Floats, epicentre: tuple[float, float] | None, map_centre: tuple[float, float] | None
+) -> bool | None:
+    """ShakeMap 3 puts the latitude first and ShakeMap 4 the longitude. None where nothing tells which."""
+    first, second = corners[:, 0], corners[:, 1]
+    if np.abs(corners[:, :2]).max() > 90:
+        return bool(np.abs(first).max() > 90)
+    if stated := _STATED_ORDER.search(" ".join(re.findall(r"#.*", text))):
+        return bool(stated[1])
+    for place, near_km in ((epicentre, _NEAR_HYPOCENTRE_KM), (map_centre, _NEAR_MAP_KM)):
+        if place:
+            as_written, swapped = _away_km(first, second, place), _away_km(second, first, place)
+            if max(as_written, swapped) > near_km + 3 * min(as_written, swapped):
+                return as_written < swapped
+    return None if epicentre or map_centre else True
+
+
+def _from_text(text: str, path: Path, *places: tuple[float, float] | None) -> list[Any]:
     lines = [
         line.replace(",", " ").split()
         for line in text.splitlines()
@@ -55,19 +99,26 @@ def _from_text(text: str, near: tuple[float, float]) -> list[Any]:
         else:
             rings[-1].append([float(word) for word in words])
     rings = [ring for ring in rings if ring]
-    # ShakeMap 3 puts the latitude first and ShakeMap 4 the longitude; only one order is near the map.
-    first, second, _ = rings[0][0]
-    if np.hypot(second - near[0], first - near[1]) < np.hypot(first - near[0], second - near[1]):
-        return [[[lon, lat, depth] for lat, lon, depth in ring] for ring in rings]
-    return rings
+    corners = np.array([corner for ring in rings for corner in ring])
+    if corners.ndim != 2 or corners.shape[1] != 3 or not np.isfinite(corners).all():
+        raise ValueError("each corner needs a longitude, a latitude and a depth")
+    lon_is_first = _lon_is_first(text, corners, *places)
+    if lon_is_first is None:
+        raise InputError(
+            f"{path}: the order of longitude and latitude cannot be told, as either puts the fault near the"
+            " earthquake. Add the first line `# lon lat depth` or `# lat lon depth`."
+        )
+    return rings if lon_is_first else [[[lon, lat, depth] for lat, lon, depth in ring] for ring in rings]
 
 
-def read_rupture(path: Path, near_lonlat: tuple[float, float]) -> Rupture:
+def read_rupture(
+    path: Path, epicentre: tuple[float, float] | None = None, map_centre: tuple[float, float] | None = None
+) -> RuptureFile:
+    """The two places, as lon and lat, tell the order of a text file's columns."""
     text = decode(limits.read_bytes(path, 16 << 20), path)[0]
     try:
-        rings, stated = (
-            _from_json(text) if text.lstrip().startswith("{") else (_from_text(text, near_lonlat), {})
-        )
+        is_json = text.lstrip().startswith("{")
+        rings, stated = _from_json(text) if is_json else (_from_text(text, path, epicentre, map_centre), {})
         quads = np.array([quad for ring in rings for quad in _quads(ring)]).reshape(-1, 4, 3)
         if not ((np.abs(quads) <= [360, 90, 800]).all() and (quads[..., 2] >= -10).all()):
             raise ValueError("its corners are not longitude, latitude and depth in km, positive downward")
@@ -75,4 +126,4 @@ def read_rupture(path: Path, near_lonlat: tuple[float, float]) -> Rupture:
         raise InputError(
             f"{path}: not a ShakeMap rupture file ({error}). Correct it, or give strike, dip and size."
         ) from error
-    return Rupture(quads, stated)
+    return RuptureFile(quads, stated)

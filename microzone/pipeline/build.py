@@ -42,7 +42,9 @@ def fit_ground(project: Project, progress: Progress) -> Groundwork:
             area, table, reading.placed_stations(project, area), reading.placed_records(project, area)
         )
     with step(progress, "Fitting the site model"):
-        return Groundwork(area, table, evidence, fit_site(evidence, project))
+        fit = fit_site(evidence, project)
+    reading.warn_of_unused(project, evidence, fit.model)
+    return Groundwork(area, table, evidence, fit)
 
 
 def build_project(

@@ -14,9 +14,10 @@ from microzone.inputs.districts import read_districts
 from microzone.inputs.rupture import read_rupture
 from microzone.inputs.stations import StationFile, read_stations
 from microzone.pipeline import evidence
-from microzone.pipeline.events import read_event
+from microzone.pipeline.events import describe_source, read_event
 from microzone.pipeline.motions import read_motions
 from microzone.project import EventSettings, Project
+from microzone.regions import region_of
 
 Result = TypeVar("Result")
 _LARGE_CELLS = 50_000_000
@@ -73,14 +74,11 @@ def _check_event(findings: _Findings, event: EventSettings, project: Project, ar
                 lambda read: read.notes,
             )
         if event.rupture is not None:
-            findings.attempt(part, lambda: read_rupture(event.rupture, (event.lon or 0, event.lat or 0)))
+            findings.attempt(part, lambda: read_rupture(event.rupture))
     elif read := findings.attempt(part, lambda: read_event(event, project, area.grid, area.places)):
-        settings, _, records = read
-        source = (
-            f"Mw {settings.magnitude:g} {settings.type} at lon {settings.lon:g}, lat {settings.lat:g},"
-            f" {settings.depth_km:g} km deep"
-        )
-        findings.add(part, "info", source, *(records.notes if records else ()))
+        settings, quake, records = read
+        findings.add(part, "info", *describe_source(settings, quake, region_of(area.grid)))
+        findings.add(part, "info", *(records.notes if records else ()))
 
 
 def _check_coverage(

@@ -1,6 +1,7 @@
 """What a user must be told about one event's result: ranges, bias and outliers."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,77 +14,110 @@ from microzone.project import EventSettings
 from microzone.records import Records
 from microzone.shaking.conditioning import observed_motions
 from microzone.shaking.event import Shaking
-from microzone.shaking.source import Distances
+from microzone.shaking.faults import Fault, Rupture
+from microzone.shaking.scenario import Scenario
 from microzone.site.amplification import FromVs30
 from microzone.site.blend import left_out_errors
 from microzone.site.model import SiteModel
 from microzone.stations import Places
 
 _ODD_BIAS, _ABSURD_BIAS = 6.0, 60.0  # observed over predicted, either way
-_STRONG_GAL = 100.0
 
 
 def _lacks_rupture(shaking: Shaking) -> bool:
     return shaking.quake.is_point and shaking.quake.source.magnitude >= 6.5
 
 
-def warn_of_ranges(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
+def _lattice(grid: Grid) -> Places:
     west, south, east, north = grid.bounds
-    lattice = np.meshgrid(np.linspace(west, east, 20), np.linspace(south, north, 20))
-    distances, source = (
-        Distances(shaking.quake.quads_km, lattice[0].ravel(), lattice[1].ravel()),
+    easting, northing = np.meshgrid(np.linspace(west, east, 20), np.linspace(south, north, 20))
+    return Places.unclassified(easting.ravel(), northing.ravel())
+
+
+def _warn_of_model_ranges(name: str, shaking: Shaking, grid: Grid) -> None:
+    source, farthest_km = (
         shaking.quake.source,
+        float(shaking.quake.distances(_lattice(grid)).rupture_km.max()),
     )
-    for path in (shaking.paths[measure] for measure in shaking.measures):
-        for fault in path.model.outside_range(path.measure, source, float(distances.rupture_km.max())):
-            warn(f"Event {name!r}: {path.model.name} is used outside its range: {fault}.", RangeWarning)
-        if isinstance(amplifier := path.amplifier, FromVs30):
-            low, high = amplifier.relation.magnitudes
-            if not low <= source.magnitude <= high:
-                warn(
-                    f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g}, not"
-                    f" {source.magnitude:g}.",
-                    RangeWarning,
-                )
-        if amplifier.reference_vs30_mps is None and path.model.name != "records" and not shaking.residuals:
+    models_by_fault: dict[str, dict[str, None]] = {}
+    for measure in shaking.measures:
+        for model in shaking.scenarios[measure].bedrock.models.weights:
+            for fault in model.outside_range(measure, source, farthest_km):
+                models_by_fault.setdefault(fault, {})[model.name] = None
+    for fault, models in models_by_fault.items():
+        warn(f"Event {name!r}: the range of {listing(models)} is exceeded: {fault}.", RangeWarning)
+
+
+def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
+    amplifier, magnitude = scenario.amplifier, shaking.quake.source.magnitude
+    if isinstance(amplifier, FromVs30):
+        low, high = amplifier.relation.magnitudes
+        if not low <= magnitude <= high:
             warn(
-                f"Event {name!r}: the amplification's reference ground has no known Vs30, so"
-                f" {path.model.name} is taken on 600 m/s ground. Set `reference_vs30_mps` under [records].",
+                f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g}, not"
+                f" {magnitude:g}.",
                 RangeWarning,
             )
-    if _lacks_rupture(shaking) and not shaking.residuals:
+    if (
+        amplifier.reference_vs30_mps is None
+        and scenario.bedrock.models.name != "records"
+        and not shaking.residuals
+    ):
         warn(
-            f"Event {name!r}: a point source underrates shaking near a Mw {source.magnitude:g} fault. Give"
-            " its rupture.",
-            RangeWarning,
-        )
-    if PGA not in shaking.paths:
-        return
-    ln_pga = shaking.paths[PGA].ln_bedrock(distances)
-    if shaking.nonlinear and PGV in shaking.measures:
-        _warn_of_reversal(name, shaking, site, *(float(axis.flat[ln_pga.argmax()]) for axis in lattice))
-    if ln_pga.max() > math.log(_STRONG_GAL) and site.settings.nonlinear and not shaking.nonlinear:
-        warn(
-            f"Event {name!r}: softening needs Vs30, so weak-motion amplification is used for strong shaking; "
-            "it overrates soft ground, most at short periods.",
+            f"Event {name!r}: the amplification's reference ground has no known Vs30, so it is taken as 600"
+            " m/s ground. Set `reference_vs30_mps` under [records].",
             RangeWarning,
         )
 
 
-def _warn_of_reversal(name: str, shaking: Shaking, site: SiteModel, easting: float, northing: float) -> None:
-    """A map whose softest ground shakes least looks plausible, yet is more than the softening model knows."""
-    count = site.blends["vs30"].class_mean.shape[1] - 1
-    places = Places(np.full(count, easting), np.full(count, northing), np.arange(count, dtype=np.int32))
+def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
+    name = settings.name
+    _warn_of_model_ranges(name, shaking, grid)
+    for measure in shaking.measures:
+        _warn_of_amplifier(name, shaking, shaking.scenarios[measure])
+    if _lacks_rupture(shaking):
+        cause, remedy = (
+            (
+                f"{settings.rupture.name} holds only a point",
+                "Give a file with the fault, or its strike, dip and size",
+            )
+            if settings.rupture
+            else ("it has no fault", "Give its `rupture`, or its strike, dip and size")
+        )
+        warn(
+            f"Event {name!r}: {cause}, so distances are means over plausible Mw {settings.magnitude:g}"
+            f" faults. Shaking beside the true fault can be far stronger. {remedy}.",
+            RangeWarning,
+        )
+    if site.settings.nonlinear and shaking.measures and PGA not in shaking.scenarios:
+        warn(
+            f"Event {name!r}: softening needs the amplification of PGA, which these site terms lack. Strong"
+            " shaking is overrated at short periods, wherever the ground amplifies.",
+            RangeWarning,
+        )
+
+
+def softest_shakes_least(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> bool:
+    """Whether, and a warning if, softening puts PGV on the softest class below that on a stiffer one."""
+    if PGV not in shaking.measures or not shaking.scenarios[PGV].softened_by or "vs30" not in site.blends:
+        return False
+    lattice, scenario = _lattice(grid), shaking.scenarios[PGV]
+    count, nearest = (
+        site.blends["vs30"].class_mean.shape[1] - 1,
+        shaking.quake.distances(lattice).rupture_km.argmin(),
+    )
+    places = replace(lattice[np.full(count, nearest)], class_index=np.arange(count, dtype=np.int32))
     ground = site.ground(places)
-    soft, stiff = ground("vs30").ln_value[0].argsort()[[0, -1]]
-    weak, strong = shaking.paths[PGV].amplifier.at(ground)[0], shaking.predict(places, ground)[PGV][0]
-    if weak[soft] > weak[stiff] and strong[soft] < strong[stiff]:
-        warn(
-            f"Event {name!r}: where shaking is strongest, softening outweighs amplification, so PGV and"
-            " intensity come out lower on the softest class than on the stiffest. Do not read that ground as"
-            ' safer; compare with vs30_relation = "seyhan-stewart-2014", or with nonlinear = false.',
-            RangeWarning,
-        )
+    ln_pgv = shaking.predict(places, ground)[PGV].mean
+    if ln_pgv[ground("vs30").value.argmin()] > ln_pgv.max() - 0.01:
+        return False
+    warn(
+        f"Event {name!r}: near the fault, the softening of {scenario.softened_by} puts PGV and intensity"
+        " lower on the softest class than on a stiffer one. Do not read that ground as safer; the default"
+        " `ground_motion_model` does not do this.",
+        RangeWarning,
+    )
+    return True
 
 
 def check_bias(name: str, shaking: Shaking, records: Records) -> None:
@@ -128,7 +162,7 @@ def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -
             columns[measure.column] = restore(
                 np.where(np.isnan(observed.ln_values[measure.name]), np.nan, values)
             )
-            columns[f"{measure.name}_mapped"] = restore(mapped[measure][0].astype(float))
+            columns[f"{measure.name}_mapped"] = restore(mapped[measure].mean.astype(float))
     blend = shaking.residuals.blend
     rows = np.isin(
         observed.places.easting + 1j * observed.places.northing,
@@ -151,24 +185,35 @@ def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -
     ]
 
 
+def _corners(rupture: Rupture, grid: Grid) -> list[Any]:
+    if not isinstance(rupture, Fault):
+        return []
+    quads = rupture.quads_km
+    lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, quads[..., 0] * 1000, quads[..., 1] * 1000)
+    return np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist()
+
+
 def event_record(
     settings: EventSettings, shaking: Shaking, rows: list[dict[str, Any]], grid: Grid
 ) -> dict[str, Any]:
     """The event's entry in run.json."""
-    quads = shaking.quake.quads_km
-    lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, quads[..., 0] * 1000, quads[..., 1] * 1000)
+    scenarios = {measure.name: shaking.scenarios[measure] for measure in shaking.measures}
     weights = shaking.residuals.blend.weights if shaking.residuals else None
     return {
         **{
             key: getattr(settings, key)
             for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type")
         },
-        "rupture": (
-            [] if shaking.quake.is_point else np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist()
-        ),
+        "rake_deg": settings.rake_deg,
+        "rupture": _corners(shaking.quake.rupture, grid),
         "component": shaking.component,
-        "models": {measure.name: shaking.paths[measure].model.name for measure in shaking.measures},
-        "nonlinear": "seyhan-stewart-2014" if shaking.nonlinear else None,
+        "models": {name: scenario.bedrock.models.name for name, scenario in scenarios.items()},
+        "weights": {
+            name: {model.name: weight for model, weight in scenario.bedrock.models.weights.items()}
+            for name, scenario in scenarios.items()
+        },
+        "nonlinear": next(filter(None, (scenario.softened_by for scenario in scenarios.values())), None),
+        "softening": {name: scenario.softened_by for name, scenario in scenarios.items()},
         "observations": len(rows),
         "bias_ln": (
             {measure.name: bias for measure, bias in shaking.residuals.bias.items()}

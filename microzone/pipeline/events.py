@@ -13,12 +13,15 @@ from microzone.errors import InputError, warn
 from microzone.grid import Grid
 from microzone.inputs.points import Region
 from microzone.inputs.project_file import validated
-from microzone.inputs.rupture import Rupture, read_rupture
+from microzone.inputs.rupture import RuptureFile, read_rupture
 from microzone.motion import INTENSITY
 from microzone.pipeline.motions import read_motions
 from microzone.project import BlendSettings, EventSettings, Project
 from microzone.records import Records
+from microzone.regions import TITLES, WorldRegion
 from microzone.shaking.event import Earthquake
+from microzone.shaking.faults import Fault, PointSource, Rupture, plausible_size_km
+from microzone.shaking.model_sets import default_weights
 from microzone.shaking.source import Source, plane_corners
 from microzone.stations import Places, Stations
 
@@ -42,7 +45,7 @@ def _stated_by(records: Records) -> dict[str, Any]:
     return stated | ({"type": records.event_types[0]} if records.event_types[0] else {})
 
 
-def completed(settings: EventSettings, rupture: Rupture, records: Records | None) -> EventSettings:
+def completed(settings: EventSettings, rupture: RuptureFile, records: Records | None) -> EventSettings:
     """The settings, with what they leave out taken from the rupture file, then from the observations."""
     stated = (_stated_by(records) if records else {}) | rupture.stated
     if len(rupture.quads):
@@ -106,9 +109,8 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
     if settings.strike_deg is not None and settings.dip_deg and settings.length_km and settings.width_km:
         plane = settings.strike_deg, settings.dip_deg, settings.length_km, settings.width_km
         quads = plane_corners(hypocentre, *plane, settings.top_depth_km)[None]
-    elif not len(quads):
-        quads = np.tile(hypocentre, (1, 4, 1))
-    east, north = crs_tools.transform(LONLAT, grid.crs, quads[..., 0], quads[..., 1])
+    points = quads if len(quads) else np.array([[hypocentre]])
+    east, north = crs_tools.transform(LONLAT, grid.crs, points[..., 0], points[..., 1])
     centre = crs_tools.centre_lonlat(grid.crs, grid.bounds)
     away_km = crs_tools.GEOD.inv(*centre, *hypocentre[:2])[2] / 1000
     if not np.isfinite(east).all() or away_km > 3000:
@@ -116,10 +118,15 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
             f"Event {settings.name!r} lies {away_km:,.0f} km from the map. Check that its lon and lat are not"
             " swapped."
         )
+    source = Source(settings.magnitude, settings.depth_km, settings.type, settings.rake_deg)
+    rupture: Rupture = (
+        Fault(np.stack([east / 1000, north / 1000, quads[..., 2]], axis=-1))
+        if len(quads)
+        else PointSource(source, east.item() / 1000, north.item() / 1000)
+    )
     return Earthquake(
-        Source(settings.magnitude, settings.depth_km, settings.type, settings.rake_deg),
-        np.stack([east / 1000, north / 1000, quads[..., 2]], axis=-1),
-        crs_tools.in_japan(*centre),
+        rupture.described(source),
+        rupture,
         settings.ground_motion_model,
         settings.component,
         blend=BlendSettings(
@@ -134,11 +141,13 @@ def read_event(
     settings: EventSettings, project: Project, grid: Grid, locate: Locator
 ) -> tuple[EventSettings, Earthquake, Records | None]:
     """The completed settings, the earthquake, and the observations as read."""
-    records, rupture = None, Rupture(np.empty((0, 4, 3)))
-    if settings.rupture is not None:
-        rupture = read_rupture(settings.rupture, crs_tools.centre_lonlat(grid.crs, grid.bounds))
+    records, rupture = None, RuptureFile()
     if settings.observations is not None:
         records = read_motions(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
+    if settings.rupture is not None:
+        known = (_stated_by(records) if records else {}) | settings.model_dump(exclude_none=True)
+        epicentre = (known["lon"], known["lat"]) if {"lon", "lat"} <= known.keys() else None
+        rupture = read_rupture(settings.rupture, epicentre, crs_tools.centre_lonlat(grid.crs, grid.bounds))
     settings = completed(settings, rupture, records)
     quake = earthquake(settings, rupture.quads, project, grid)
     if records is None:
@@ -148,3 +157,33 @@ def read_event(
     records.notes.append(f"{len(observed)} stations are in or near the map")
     observed = replace(observed, places=locate(observed.places.easting, observed.places.northing))
     return settings, replace(quake, observed=observed, observed_component=records.component), records
+
+
+def describe_source(settings: EventSettings, quake: Earthquake, region: WorldRegion) -> list[str]:
+    """What `check` says of the source and of the models that it will go through."""
+    source, rupture = quake.source, quake.rupture
+    rake = "" if source.rake_deg is None else f" (rake {source.rake_deg:g}°)"
+    if isinstance(rupture, Fault):
+        shape = (
+            f"a fault of {len(rupture.quads_km)} plane{'s' * (len(rupture.quads_km) > 1)},"
+            f" {rupture.area_km2:,.0f} km², dipping {source.dip_deg:.0f}°, from {source.top_km:.1f} to"
+            f" {rupture.quads_km[..., 2].max():.1f} km deep"
+        )
+    else:
+        shape = "a point" + (f", since {settings.rupture.name} holds no fault" if settings.rupture else "")
+        if source.width_km:
+            shape += "; distances are means over faults of {:.0f} by {:.0f} km, in every direction".format(
+                *plausible_size_km(source)
+            )
+    asked = quake.models or default_weights(region, source.type)
+    if isinstance(asked, str):
+        models: str = asked
+    else:
+        models = ", ".join(f"{name} {weight / sum(asked.values()):.3g}" for name, weight in asked.items())
+    return [
+        f"Mw {source.magnitude:g} {source.type} at lon {settings.lon:g}, lat {settings.lat:g},"
+        f" {source.depth_km:g} km deep",
+        f"the rupture is {shape}",
+        f"the mechanism is {source.mechanism}{rake}",
+        f"ground motion by {models}" + ("" if quake.models else f" (the default {TITLES[region]})"),
+    ]

@@ -13,8 +13,11 @@ from microzone.inputs.stations import StationFile, read_stations
 from microzone.pipeline.motions import read_motions
 from microzone.project import Project
 from microzone.records import Records
+from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
+from microzone.site.amplification import FromPeak, FromTerms
 from microzone.site.fitting import Evidence, SiteFit
+from microzone.site.model import SiteModel, mapped_measures
 from microzone.stations import Places, Stations, group_means
 
 
@@ -120,6 +123,28 @@ def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarra
             ).append(name)
     for classes, names in lacking.items():
         warn(
-            f"No station or class table row gives {', '.join(names)} for the classes {classes}; "
-            "they take the regional mean, with a wide sigma."
+            f"No station or class table row gives {', '.join(names)} for the classes {classes}; they take"
+            " the regional mean, which may be far off, with a sigma wide enough for any ground. Give them a"
+            " row in a `class_table`, or `exclude` them."
         )
+
+
+def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> None:
+    """What the user gave, but the shaking does not take as they might expect."""
+    uses_t1 = any(
+        isinstance(site.amplifier(measure), FromPeak | FromTerms)
+        for measure in mapped_measures(site.settings)
+    )
+    if {"t1", "vs30"} <= site.blends.keys() and "gp" not in site.blends and not uses_t1:
+        warn(
+            "T1 is mapped, but is unused in amplification and shaking, which come from Vs30 alone: T1"
+            " shapes the spectrum only together with Gp. Add `gp`, or [records]."
+        )
+    on_mj = evidence.records is not None and evidence.records.magnitude_type.lower() == "mj"
+    for event in project.event if on_mj and site.equations else ():
+        if uses_own_equation(event.ground_motion_model, site):
+            warn(
+                f"Event {event.name!r}: its model is fitted to the records' JMA magnitudes (Mj), so its"
+                " `magnitude` is taken as Mj, not Mw. Give Mj there, or name a published"
+                " `ground_motion_model`."
+            )

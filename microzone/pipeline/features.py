@@ -39,7 +39,7 @@ def station_columns(fit: SiteFit, area: Area, class_names: list[str]) -> dict[st
             blend, has = fit.model.blends[name], ~np.isnan(stations.ln_values[name])
             prior = blend.stations.vs30_prior_mps if name == "vs30" else None
             errors, outlying = left_out_errors(blend, None if prior is None else np.log(prior))
-            columns |= {column: np.exp(stations.ln_values[name]), f"{name}_mapped": ground(name).spanned[0]}
+            columns |= {column: np.exp(stations.ln_values[name]), f"{name}_mapped": ground(name).value}
             columns[f"{name}_residual"] = np.full(len(stations), np.nan)
             columns[f"{name}_residual"][has] = errors[0]
             outlier[has] |= outlying
@@ -53,7 +53,7 @@ def station_columns(fit: SiteFit, area: Area, class_names: list[str]) -> dict[st
         if stations.has(name := f"af_{measure.name}") and (amplifier := fit.model.amplifier(measure)):
             columns |= {
                 name: np.exp(stations.ln_values[name]),
-                f"{name}_mapped": np.exp(amplifier.at(ground)[0]),
+                f"{name}_mapped": np.exp(amplifier.at(ground).ln_factor),
             }
     return columns | {"outlier": outlier}
 

@@ -11,7 +11,7 @@ from microzone.arrays import Floats
 from microzone.grid import LayerInfo
 from microzone.motion import INTENSITY, PGV, PSI, SI, Measure
 from microzone.project import EventSettings
-from microzone.shaking.event import Shaking, amplify_once
+from microzone.shaking.event import Shaking
 from microzone.shaking.intensity import SI_PER_PGV
 from microzone.site.amplification import Amplifier, FromVs30, Ground
 from microzone.site.model import SiteModel, mapped_measures
@@ -87,19 +87,20 @@ class Maps:
     def _event_layers(settings: EventSettings, shaking: Shaking) -> Iterator[LayerInfo]:
         derived = {SI: f"{SI_PER_PGV} times PGV", INTENSITY: "from PGV by Fujimoto and Midorikawa (2005)"}
         for measure in [*shaking.measures, *(derived if PGV in shaking.measures else ())]:
-            path = shaking.paths[PGV if measure in derived else measure]
-            how = derived.get(measure, f"{path.model.name} on bedrock, amplified by {path.amplifier.method}")
-            how += (
-                ", conditioned on observations" * bool(shaking.residuals)
-                + ", with softening" * shaking.nonlinear
-            )
+            scenario = shaking.scenarios[PGV if measure in derived else measure]
+            models = scenario.bedrock.models.name
+            how = [derived.get(measure, f"{models} on bedrock, amplified by {scenario.amplifier.method}")]
+            if shaking.residuals:
+                how.append("conditioned on observations")
+            if scenario.softened_by:
+                how.append("with softening")
             yield from _with_sigma(
                 LayerInfo(
                     f"events/{settings.folder}/{measure.name}",
                     "event",
                     unit=measure.unit,
-                    description=f"{_title(measure)} at the surface in {settings.name}: {how}",
-                    method=path.model.name,
+                    description=f"{_title(measure)} at the surface in {settings.name}: {', '.join(how)}",
+                    method=models,
                     event=settings.name,
                     component=None if measure == INTENSITY else shaking.component,
                     **_of(measure),
@@ -121,16 +122,15 @@ class Maps:
             rows[f"{name}_sigma"][:] = np.sqrt(variance)
 
         ground = self.site.ground(places)
-        amplify = amplify_once(ground)
         for name in (*SITE_QUANTITIES, "terms"):
             if f"site/{name}" in rows:
                 put(f"site/{name}", ground(name).ln_value[0], ground(name).variance[0])
             if f"site/{name}_share" in rows:
                 rows[f"site/{name}_share"][:] = ground(name).station_share.max(axis=0)
         for amplifier in self.amplifiers:
-            put(f"amplification/{amplifier.measure.name}", *amplify(amplifier))
+            put(f"amplification/{amplifier.measure.name}", *ground.amplification(amplifier))
         for settings, shaking in self.events:
-            for measure, (value, variance) in shaking.predict(places, ground, amplify).items():
+            for measure, (value, variance) in shaking.predict(places, ground).items():
                 put(f"events/{settings.folder}/{measure.name}", value, variance, is_ln=measure != INTENSITY)
         return out, self._clamped(ground)
 
@@ -138,12 +138,11 @@ class Maps:
         counts = {}
         for amplifier in self.amplifiers:
             if isinstance(amplifier, FromVs30):
-                relation, vs30_mps = amplifier.relation, ground("vs30").spanned[0]
-                # Seyhan and Stewart's own curve is flat above its corner, so stiffer ground is within range
-                # up to 1500 m/s.
+                relation, vs30_mps = amplifier.relation, ground("vs30").value
+                # The NGA site terms are flat above a corner, so stiffer ground is within their range.
                 highest = (
                     max(relation.highest_mps, 1500)
-                    if amplifier.method.startswith("seyhan")
+                    if amplifier.method.startswith(("seyhan", "parker"))
                     else relation.highest_mps
                 )
                 key = f"{amplifier.method} relation ({relation.lowest_mps:.0f} to {highest:.0f} m/s)"

@@ -14,6 +14,7 @@ from microzone.output import OUTPUT_FORMAT
 from microzone.pipeline.ground_rasters import class_codes
 from microzone.project import Project
 from microzone.publish.class_colours import class_colours
+from microzone.regions import TITLES
 from microzone.site.fitting import SiteFit
 
 COLUMNS = {"t1": "t1_s", "gp": "gp", "vs30": "vs30_mps", "f1": "f1_hz", "gmax": "gmax"}
@@ -46,7 +47,8 @@ def class_rows(project: Project, area: Area, table: ClassTable, fit: SiteFit) ->
 
 
 def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:
-    model, terms = fit.model, fit.terms
+    model, terms, settings = fit.model, fit.terms, project.model_dump()
+    settings["amplification"]["vs30_relation"] = model.vs30_relation
     return {
         "format": OUTPUT_FORMAT,
         "microzone_version": __version__,
@@ -54,12 +56,19 @@ def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:
         "name": project.name,
         "language": project.language,
         "grid": asdict(area.grid),
-        "settings": project.model_dump(),
+        "settings": settings,
         "blend": {
             name: asdict(blend.weights) | {"stations": len(blend.stations)}
             for name, blend in model.blends.items()
         },
-        "amplification": {"model": model.model, "reason": model.model_reason},
+        "amplification": {
+            "model": model.model,
+            "reason": model.model_reason,
+            "vs30_relation": model.vs30_relation,
+            "vs30_relation_reason": "as given"
+            if model.settings.stated_relation
+            else f"the default {TITLES[model.region]}",
+        },
         "site_terms": terms
         and {
             "method": project.records and project.records.method,

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from microzone.errors import collect_warnings
-from microzone.inputs.rupture import Rupture
+from microzone.inputs.rupture import RuptureFile
 from microzone.pipeline.events import completed, earthquake, observed_stations
 from microzone.pipeline.progress import Progress
 from microzone.project import EventSettings, Project
 from microzone.shaking.event import Earthquake
 from microzone.site.fitting import Evidence, SiteFit
 from microzone.validation.scores import summary
-from microzone.validation.shaking import HeldEvent, shaking_trials
+from microzone.validation.shaking import HeldEvent, scenario_trials, shaking_trials
 from microzone.validation.site import site_trials
 
 _FEWEST_RECORDS, _FEWEST_OBSERVATIONS, _MOST_EVENTS = 20, 8, 40
@@ -31,7 +31,7 @@ def _recorded_events(project: Project, evidence: Evidence) -> list[HeldEvent]:
     events = []
     for name in [name for name, count in counts[:_MOST_EVENTS] if count >= _FEWEST_RECORDS]:
         own, nothing = records[records.event_ids == name], np.empty((0, 4, 3))
-        quake = earthquake(completed(EventSettings(name=name), Rupture(nothing), own), nothing, project, grid)
+        quake = earthquake(completed(EventSettings(name=name), RuptureFile(), own), nothing, project, grid)
         events.append(
             HeldEvent(
                 "records",
@@ -54,15 +54,19 @@ def score_project(
     with collect_warnings():  # each fold would repeat the build's own
         events = _recorded_events(project, evidence) if fit.model.model != "none" else []
         ids = {event.name: event.event_id or event.name for event in project.event}
-        events += [
+        observed = [
             HeldEvent(f"event {name}", ids[name], quake)
             for name, quake in quakes.items()
-            if len(quake.observed) >= _FEWEST_OBSERVATIONS and fit.model.model != "none"
+            if len(quake.observed) and fit.model.model != "none"
         ]
+        events += [event for event in observed if len(event.quake.observed) >= _FEWEST_OBSERVATIONS]
         trials = site_trials(
             evidence, fit, project, folds, lambda *parts: progress("Validating the ground", *parts)
         )
         trials += shaking_trials(
             evidence, events, project, folds, lambda *parts: progress("Validating the shaking", *parts)
         )
+        trials += [
+            trial for event in observed for trial in scenario_trials(evidence, fit.model, event, project)
+        ]
     return summary(trials)

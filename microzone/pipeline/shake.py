@@ -1,6 +1,6 @@
 """One event's rasters, on the site model that an output folder already holds."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from microzone.pipeline.tiles import Computing
 from microzone.pipeline.value_rasters import write_values
 from microzone.project import Project
 from microzone.publish.qgis.qml import write_styles
+from microzone.regions import region_of
 from microzone.stations import Places
 
 _SUMMARIES = (
@@ -45,7 +46,12 @@ def _current_model(
                 f"{stage.out / name}: missing or changed since the build. Run `microzone build` again."
             )
     model = load_model(stage.out)
-    if model.fingerprint != provenance.site_fingerprint(project, inputs):
+    site = replace(model.site, settings=project.amplification, region=region_of(previous.grid))
+    # Naming the relation that is Japan's default leaves the fingerprint as it was.
+    same_relation = (
+        previous.run["amplification"].get("vs30_relation", site.vs30_relation) == site.vs30_relation
+    )
+    if model.fingerprint != provenance.site_fingerprint(project, inputs) or not same_relation:
         changed = (
             listing(entry["file"] for entry in inputs if entry not in previous.run["inputs"])
             or "the site settings or files"
@@ -54,7 +60,7 @@ def _current_model(
             f"{stage.out}: its site model is out of date, since {changed} changed. Run `microzone build`"
             " again."
         )
-    return model
+    return replace(model, site=site)
 
 
 def _merged(

@@ -35,11 +35,13 @@ def fit_event(given: EventSettings, project: Project, site: SiteModel, grid: Gri
         shaking = fit_shaking(quake, site, mapped_measures(site.settings))
         if records:
             event_checks.check_bias(settings.name, shaking, records)
-        event_checks.warn_of_ranges(settings.name, shaking, site, grid)
+        event_checks.warn_of_ranges(settings, shaking, site, grid)
+        is_reversed = event_checks.softest_shakes_least(settings.name, shaking, site, grid)
         rows = event_checks.observation_rows(settings.name, shaking, site, grid)
     inputs = provenance.event_inputs(given)
     record = event_checks.event_record(settings, shaking, rows, grid) | {
-        "fingerprint": provenance.event_fingerprint(given, inputs)
+        "softest_shakes_least": is_reversed,
+        "fingerprint": provenance.event_fingerprint(given, inputs),
     }
     return Shaken(settings, shaking, rows, record, inputs, warnings)
 

@@ -59,7 +59,11 @@ def _plain(value: Any) -> Any:
     if is_dataclass(value):
         return {
             "kind": type(value).__name__,
-            **{field.name: getattr(value, field.name) for field in fields(value)},
+            **{
+                field.name: getattr(value, field.name)
+                for field in fields(value)
+                if field.name not in ("region", "searched")
+            },
         }
     return value.item()
 

@@ -9,6 +9,7 @@ from microzone.errors import warn
 from microzone.output import Output
 from microzone.publish.reading import mapped_blocks, mapped_cells, read_part, value_layers
 from microzone.publish.words import Words
+from microzone.regions import region_of
 
 _MOST_CELLS, _COARSEST_M = 25_000_000, 200
 
@@ -16,7 +17,7 @@ _MOST_CELLS, _COARSEST_M = 25_000_000, 200
 def write_mesh(output: Output) -> None:
     """Each square's mean over the mapped cells whose centres lie in it. Only for maps in Japan."""
     grid, layers, words = output.grid, value_layers(output), Words(output)
-    if not crs_tools.in_japan(*crs_tools.centre_lonlat(grid.crs, grid.bounds)):
+    if region_of(grid) != "japan":
         return
     if mapped_cells(output) > _MOST_CELLS or grid.cell_size_m > _COARSEST_M:
         warn(

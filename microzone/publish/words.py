@@ -49,15 +49,22 @@ class Words:
     def title(self, layer: LayerInfo) -> str:
         return self.name(layer) if layer.group == "site" else f"{self.group(layer)}: {self.name(layer)}"
 
-    def event(self, name: str, model: str) -> str:
-        event = self._events[name]
+    def event(self, name: str, models: str, measure: str | None = None) -> str:
+        """A sentence on an event, or on one of its measures."""
+        event, count = self._events[name], models.count("+") + 1
         parts = [self("source", **event | {"type": self(f"type.{event['type']}")})]
-        parts.append(
-            self("observed", count=event["observations"])
-            if event["observations"]
-            else self("scenario", model=model)
-        )
-        return self("separator").join([*parts, self("softened" if event["nonlinear"] else "linear")])
+        if event["observations"]:
+            parts.append(self("observed", count=event["observations"]))
+        else:
+            parts.append(self("scenario_set", count=count) if count > 1 else self("scenario", model=models))
+        measure = "pgv" if measure in ("si", "intensity") else measure
+        if event.get("softening", {}).get(measure, event["nonlinear"]):
+            parts.append(self("softened"))
+        elif not event["nonlinear"]:
+            parts.append(self("linear"))
+        if measure == "pgv" and event.get("softest_shakes_least"):
+            parts.append(self("reversed"))
+        return self("separator").join(parts)
 
     def explanation(self, layer: LayerInfo) -> str:
         """One line on what the values are."""
@@ -65,7 +72,7 @@ class Words:
             return self(layer.role)
         if layer.event:
             parts = [
-                self.event(layer.event, layer.method),
+                self.event(layer.event, layer.method, layer.name.rpartition("/")[2]),
                 *([self(f"component.{layer.component}")] if layer.component else []),
             ]
         elif layer.method:

@@ -1,7 +1,7 @@
 """Fits an event's shaking: takes the site out of each observation, and finds what the model then misses."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,13 +9,16 @@ from microzone.arrays import Floats
 from microzone.motion import INTENSITY, PGA, PGV, SI, Component, Measure
 from microzone.shaking import intensity
 from microzone.shaking.components import ln_component_change
-from microzone.shaking.event import Earthquake, Shaking, amplify_once
-from microzone.shaking.models import preferred_models
-from microzone.shaking.residuals import Residuals, loan_for
-from microzone.shaking.scenario import Path
-from microzone.shaking.source import Distances
+from microzone.shaking.distances import Distances
+from microzone.shaking.event import Earthquake, Shaking
+from microzone.shaking.model_sets import choose_models
+from microzone.shaking.residuals import ResidualField, inference_for
+from microzone.shaking.scenario import Scenario, scenario_for
+from microzone.site.amplification import Ground
 from microzone.site.model import SiteModel
 from microzone.site.relations import LN10
+
+_MOST_ROUNDS, _SETTLED = 60, 1e-5
 
 
 def observed_motions(quake: Earthquake, component: Component) -> dict[Measure, Floats]:
@@ -41,73 +44,101 @@ def observed_motions(quake: Earthquake, component: Component) -> dict[Measure, F
     return dict(sorted(observed.items()))
 
 
-def _condition(scenario: Shaking, observed: dict[Measure, Floats], site: SiteModel) -> Shaking:
-    quake, paths = scenario.quake, scenario.paths
-    places = quake.observed.places
-    ground, distances = site.ground(places), Distances(quake.quads_km, places.easting, places.northing)
-    amplify = amplify_once(ground)
-    usable = [measure for measure in observed if measure in paths]
+@dataclass(frozen=True)
+class _AtStations:
+    """The scenarios at the places of the observations."""
+
+    scenarios: dict[Measure, Scenario]
+    distances: Distances
+    ground: Ground
+
+    def ln_site(self, measure: Measure, rock_pga_gal: Floats | None) -> Floats:
+        scenario = self.scenarios[measure]
+        ln_weak = self.ground.amplification(scenario.amplifier).ln_factor
+        return ln_weak + scenario.ln_softening(self.distances, self.ground, ln_weak, rock_pga_gal)
+
+    def residuals(
+        self, observed: dict[Measure, Floats], rock_pga_gal: Floats | None
+    ) -> dict[Measure, Floats]:
+        """ln(observed / predicted), each observation being first taken down to bedrock."""
+        return {
+            measure: values
+            - self.ln_site(measure, rock_pga_gal)
+            - self.scenarios[measure].bedrock.ln_median(self.distances)
+            for measure, values in observed.items()
+        }
+
+    def ln_bedrock_pga_under(self, ln_surface: Floats) -> Floats:
+        """The bedrock PGA that, amplified and softened by itself, gives the observed PGA."""
+        ln_bedrock = ln_surface
+        for _ in range(_MOST_ROUNDS):  # a contraction, since softening's slope stays within ±0.7
+            ln_bedrock = ln_surface - self.ln_site(PGA, self.scenarios[PGA].rock_pga_gal(ln_bedrock))
+        return ln_bedrock
+
+
+def _softened_residuals(
+    shaking: Shaking, observed: dict[Measure, Floats], stations: _AtStations
+) -> ResidualField:
+    """A station without PGA is softened by the map's bedrock PGA, which depends on it in turn: iterate."""
+    places, settings, pga = shaking.quake.observed.places, shaking.quake.blend, shaking.scenarios[PGA]
+    own = stations.ln_bedrock_pga_under(observed[PGA]) if PGA in observed else np.full(len(places), np.nan)
+    predicted = pga.bedrock.ln_median(stations.distances)
+    mapped, field = predicted, None
+    for _ in range(_MOST_ROUNDS):
+        residuals = stations.residuals(observed, pga.rock_pga_gal(np.where(np.isnan(own), mapped, own)))
+        field = ResidualField.fit(places, residuals, settings, like=field)
+        before, mapped = mapped, predicted + shaking.inferences[PGA].residual(field.at(places).ln_ratio)
+        if np.abs(mapped - before)[np.isnan(own)].max(initial=0) < _SETTLED:
+            break
+    assert field is not None
+    return field
+
+
+def _with_corrections(shaking: Shaking, observed: dict[Measure, Floats], ground: Ground) -> Shaking:
+    """Observed SI and intensity are returned at their stations too, not only what follows from PGV."""
+    own = [measure for measure in (SI, INTENSITY) if measure in observed]
+    if PGV not in shaking.measures or not own:
+        return shaking
+    places = shaking.quake.observed.places
+    mapped = shaking.predict(places, ground)
+    missed = {measure: observed[measure] - mapped[measure].mean for measure in own}
+    return replace(shaking, corrections=ResidualField.fit(places, missed, shaking.quake.blend))
+
+
+def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], site: SiteModel) -> Shaking:
+    quake, places = shaking.quake, shaking.quake.observed.places
+    usable = [measure for measure in observed if measure in shaking.scenarios]
     if not usable:
-        return scenario
-    wanted = [*scenario.measures, *[PGA] * scenario.nonlinear]
-    needed = {band for measure in wanted for band in loan_for(measure, usable).bands}
-    usable = [measure for band, measure in enumerate(usable) if band in needed]
-    loans = {measure: loan_for(measure, usable) for measure in wanted}
-    linear = {
-        m: observed[m] - amplify(paths[m].amplifier)[0] - paths[m].ln_bedrock(distances) for m in usable
-    }
-    residuals = Residuals.fit(places, linear, quake.blend)
-    if scenario.nonlinear:
-        slopes, model_pga = (
-            {m: paths[m].softening_slope(ground) for m in usable},
-            paths[PGA].ln_bedrock(distances),
-        )
-        own_pga = (
-            paths[PGA].bedrock_pga_under(observed[PGA], ground)
-            if PGA in usable
-            else np.full(len(places), np.nan)
-        )
-        chosen = residuals.blend.weights
-        fixed = quake.blend.model_copy(update={"rg_m": chosen.rg_m, "radius_m": chosen.radius_m})
-        # A station without PGA is softened by the map's bedrock PGA, which depends on it in turn: iterate.
-        for _ in range(40):
-            bent = residuals.at(places)[0]
-            mapped_pga = model_pga + sum(weight * bent[band] for band, weight in loans[PGA].bands.items())
-            strength = paths[PGA].strength(np.where(np.isnan(own_pga), mapped_pga, own_pga))
-            residuals = Residuals.fit(places, {m: linear[m] - strength * slopes[m] for m in usable}, fixed)
-            if not np.isnan(own_pga).any() or np.abs(residuals.at(places)[0] - bent).max() < 1e-5:
-                break
-        residuals = replace(residuals, blend=replace(residuals.blend, weights=chosen))
+        return shaking
+    wanted = [*shaking.measures, PGA] if shaking.needs_rock_pga else shaking.measures
+    needed = {usable[band] for measure in wanted for band in inference_for(measure, usable).bands}
+    used = {measure: observed[measure] for measure in usable if measure in needed}
+    shaking = replace(shaking, inferences={measure: inference_for(measure, list(used)) for measure in wanted})
+    stations = _AtStations(shaking.scenarios, quake.distances(places), site.ground(places))
+    if shaking.needs_rock_pga:
+        field = _softened_residuals(shaking, used, stations)
+    else:
+        field = ResidualField.fit(places, stations.residuals(used, None), quake.blend)
     known = site.without_nugget().ground(places)
     variances = {
-        measure: float(paths[measure].amplifier.at(known)[1].mean()) for measure in scenario.measures
+        measure: float(known.amplification(shaking.scenarios[measure].amplifier).variance.mean())
+        for measure in shaking.measures
     }
-    shaking = replace(scenario, residuals=residuals, loans=loans, station_variance=variances)
-    if PGV not in scenario.measures or not observed.keys() & {SI, INTENSITY}:
-        return shaking
-    mapped = shaking.predict(places, ground, amplify)
-    missed = {
-        measure: observed[measure] - mapped[measure][0] for measure in (SI, INTENSITY) if measure in observed
-    }
-    return replace(shaking, corrections=Residuals.fit(places, missed, quake.blend))
+    shaking = replace(shaking, residuals=field, station_site_variance=variances)
+    return _with_corrections(shaking, observed, stations.ground)
 
 
 def fit_shaking(quake: Earthquake, site: SiteModel, measures: list[Measure]) -> Shaking:
     """Shaking of those of the measures that the site model can amplify."""
-    models = preferred_models(quake.model_name, quake.source, site, quake.in_japan)
+    choice = choose_models(quake.models, quake.source.type, site)
     component = (
-        quake.component
-        or quake.observed_component
-        or ("larger" if len(quake.observed) else models[0].component)
+        quake.component or quake.observed_component or ("larger" if len(quake.observed) else choice.component)
     )
     observed = observed_motions(quake, component)
-    paths = {}
+    scenarios = {}
     for measure in sorted({PGA, *measures, *observed}):
-        model = next((model for model in models if model.covers(measure)), None)
-        if measure.kind in ("pga", "pgv", "sa") and model and (amplifier := site.amplifier(measure)):
-            paths[measure] = Path(quake.source, model, amplifier, component)
-    nonlinear = site.settings.nonlinear and "vs30" in site.blends
-    scenario = Shaking(
-        quake, component, [measure for measure in measures if measure in paths], paths, nonlinear
-    )
-    return _condition(scenario, observed, site) if observed and scenario.measures else scenario
+        models = choice.for_measure(measure) if measure.kind in ("pga", "pgv", "sa") else None
+        if models and (scenario := scenario_for(measure, quake.source, models, site, component)):
+            scenarios[measure] = scenario
+    shaking = Shaking(quake, component, [measure for measure in measures if measure in scenarios], scenarios)
+    return _conditioned(shaking, observed, site) if observed and shaking.measures else shaking

@@ -1,27 +1,34 @@
 """One earthquake's shaking at any places: a scenario, or one conditioned on observations."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from microzone.arrays import Floats
 from microzone.motion import INTENSITY, PGA, PGV, SI, Component, Measure
-from microzone.project import BlendSettings
+from microzone.project import BlendSettings, ModelNames
 from microzone.shaking import intensity
 from microzone.shaking.components import ln_component_change
-from microzone.shaking.residuals import Loan, Residuals
-from microzone.shaking.scenario import Path
-from microzone.shaking.source import Distances, Source
-from microzone.site.amplification import Amplifier, Ground
+from microzone.shaking.distances import Distances
+from microzone.shaking.faults import PointSource, Rupture
+from microzone.shaking.residuals import Inference, ResidualField, Residuals
+from microzone.shaking.scenario import Scenario
+from microzone.shaking.source import Source
+from microzone.site.amplification import Ground
 from microzone.site.relations import LN10
 from microzone.stations import Places, Stations
 
 _SAME_GROUND_M = 50.0  # this near an observation, the site's error is observed with it
 
-Amplify = Callable[[Amplifier], tuple[Floats, Floats]]
+
+class Motion(NamedTuple):
+    """A mean and its variance: of the ln of the motion, or of intensity as it is."""
+
+    mean: Floats
+    variance: Floats
 
 
 @dataclass(frozen=True)
@@ -29,9 +36,8 @@ class Earthquake:
     """An event as its inputs describe it. Observed intensities are held as they are, all else in ln."""
 
     source: Source
-    quads_km: Floats
-    in_japan: bool
-    model_name: str | None = None
+    rupture: Rupture
+    models: ModelNames | None = None
     component: Component | None = None
     observed: Stations = field(default_factory=Stations.none)
     observed_component: Component | None = None
@@ -39,15 +45,10 @@ class Earthquake:
 
     @property
     def is_point(self) -> bool:
-        return bool((self.quads_km == self.quads_km[0, 0]).all())
+        return isinstance(self.rupture, PointSource)
 
-
-def amplify_once(ground: Ground) -> Amplify:
-    """Amplification at one set of places, computed once for each measure however many events use it."""
-    known: dict[Measure, tuple[Floats, Floats]] = {}
-    return lambda amplifier: (
-        known.get(amplifier.measure) or known.setdefault(amplifier.measure, amplifier.at(ground))
-    )
+    def distances(self, places: Places) -> Distances:
+        return self.rupture.distances(places.easting, places.northing)
 
 
 @dataclass(frozen=True)
@@ -55,77 +56,64 @@ class Shaking:
     quake: Earthquake
     component: Component
     measures: list[Measure]  # the mapped ones, without SI and intensity
-    paths: dict[Measure, Path]
-    nonlinear: bool
-    residuals: Residuals | None = None
-    loans: dict[Measure, Loan] = field(default_factory=dict)
-    # Of amplification, at the observations.
-    station_variance: dict[Measure, float] = field(default_factory=dict)
-    corrections: Residuals | None = None  # of SI and intensity, where those were observed themselves
+    scenarios: dict[Measure, Scenario]
+    residuals: ResidualField | None = None
+    inferences: dict[Measure, Inference] = field(default_factory=dict)
+    station_site_variance: dict[Measure, float] = field(default_factory=dict)  # of their amplification
+    corrections: ResidualField | None = None  # of SI and intensity, where those were observed themselves
 
-    def predict(
-        self, places: Places, ground: Ground, amplify: Amplify | None = None
-    ) -> dict[Measure, tuple[Floats, Floats]]:
-        """Each measure's ln value (intensity as it is) and variance."""
-        amplify = amplify or amplify_once(ground)
-        distances = Distances(self.quake.quads_km, places.easting, places.northing)
-        bent = self.residuals.at(places) if self.residuals else None
+    @property
+    def needs_rock_pga(self) -> bool:
+        return any(scenario.softening for scenario in self.scenarios.values())
+
+    def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
+        distances = self.quake.distances(places)
+        residuals = self.residuals.at(places) if self.residuals else None
 
         @cache
         def ln_bedrock(measure: Measure) -> Floats:
-            ln_motion = self.paths[measure].ln_bedrock(distances)
-            if bent is not None:
-                for band, weight in self.loans[measure].bands.items():
-                    ln_motion += bent[0][band] if weight == 1 else weight * bent[0][band]
-            return ln_motion
+            ln_motion = self.scenarios[measure].bedrock.ln_median(distances)
+            return (
+                ln_motion + self.inferences[measure].residual(residuals.ln_ratio) if residuals else ln_motion
+            )
 
-        strength = self.paths[PGA].strength(ln_bedrock(PGA)) if self.nonlinear else None
-        shaking = {}
+        rock_pga_gal = self.scenarios[PGA].rock_pga_gal(ln_bedrock(PGA)) if self.needs_rock_pga else None
+        motions = {}
         for measure in self.measures:
-            path = self.paths[measure]
-            ln_factor, site_variance = amplify(path.amplifier)
-            ln_motion = ln_bedrock(measure) + ln_factor
-            if strength is not None:
-                ln_motion += strength * path.softening_slope(ground)
-            shaking[measure] = ln_motion, self._variance(path, distances, site_variance, bent and bent[1])
-        return shaking | (self._from_pgv(places, *shaking[PGV]) if PGV in shaking else {})
+            scenario = self.scenarios[measure]
+            site = ground.amplification(scenario.amplifier)
+            ln_motion = ln_bedrock(measure) + site.ln_factor
+            ln_motion += scenario.ln_softening(distances, ground, site.ln_factor, rock_pga_gal)
+            motions[measure] = Motion(ln_motion, self._variance(measure, distances, site.variance, residuals))
+        return motions | (self._from_pgv(places, motions[PGV]) if PGV in motions else {})
 
     def _variance(
-        self, path: Path, distances: Distances, site_variance: Floats, apart_m: Floats | None
+        self, measure: Measure, distances: Distances, site_variance: Floats, residuals: Residuals | None
     ) -> Floats:
-        loan = self.loans.get(path.measure)
-        scenario = (
-            0
-            if loan and loan.correlation == 1
-            else site_variance + path.model.sigma(path.measure, path.source, distances) ** 2
-        )
-        if apart_m is None or loan is None or self.residuals is None:
-            return scenario  # type: ignore[return-value]
-        band = max(loan.bands, key=loan.bands.__getitem__)
+        if residuals is None or self.residuals is None:
+            return self.scenarios[measure].variance(distances, site_variance)
+        band, correlation = self.inferences[measure].main_band, self.inferences[measure].correlation
+        apart_m = residuals.distance_m[band]
         # The residuals' scatter holds the site errors at the observations; only what exceeds those is added.
-        beyond = np.maximum(site_variance - self.station_variance[path.measure], 0)
-        beyond *= apart_m[band] / (apart_m[band] + _SAME_GROUND_M)
-        conditioned = self.residuals.variance(band, apart_m[band]) + beyond
-        return (
-            conditioned
-            if loan.correlation == 1
-            else loan.correlation**2 * conditioned + (1 - loan.correlation**2) * scenario
-        )
+        beyond = np.maximum(site_variance - self.station_site_variance[measure], 0)
+        conditioned = self.residuals.variance(band, apart_m) + beyond * (apart_m / (apart_m + _SAME_GROUND_M))
+        if correlation == 1:
+            return conditioned
+        unconditioned = self.scenarios[measure].variance(distances, site_variance)
+        return correlation**2 * conditioned + (1 - correlation**2) * unconditioned
 
-    def _from_pgv(
-        self, places: Places, ln_pgv: Floats, variance: Floats
-    ) -> dict[Measure, tuple[Floats, Floats]]:
-        log10_larger = (ln_pgv + ln_component_change(PGV, self.component, "larger")) / LN10
+    def _from_pgv(self, places: Places, pgv: Motion) -> dict[Measure, Motion]:
+        log10_larger = (pgv.mean + ln_component_change(PGV, self.component, "larger")) / LN10
         derived = {
-            SI: (ln_pgv + math.log(intensity.SI_PER_PGV), variance),
-            INTENSITY: (
+            SI: Motion(pgv.mean + math.log(intensity.SI_PER_PGV), pgv.variance),
+            INTENSITY: Motion(
                 intensity.intensity_from_pgv(log10_larger),
-                variance * (intensity.intensity_slope(log10_larger) / LN10) ** 2,
+                pgv.variance * (intensity.intensity_slope(log10_larger) / LN10) ** 2,
             ),
         }
         if self.corrections:
             for measure, correction in zip(
-                self.corrections.measures, self.corrections.at(places)[0], strict=True
+                self.corrections.measures, self.corrections.at(places).ln_ratio, strict=True
             ):
-                derived[measure] = derived[measure][0] + correction, derived[measure][1]
+                derived[measure] = derived[measure]._replace(mean=derived[measure].mean + correction)
         return derived

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from microzone.motion import Measure
 from microzone.project import BlendSettings
 from microzone.site.amplification import period_weights
 from microzone.site.blend import Blend, fit_blend
-from microzone.site.tuning import Search, Weights
+from microzone.site.tuning import Search, Tuned, Weights
 from microzone.stations import Places
 
 # Without smoothing, so that the map returns each observation at its station.
@@ -33,17 +34,27 @@ def _one_class(places: Places) -> Places:
 
 
 @dataclass(frozen=True)
-class Loan:
+class Inference:
     """How a measure draws on the observed ones: their bands' weights, and how well they tell of it."""
 
     bands: dict[int, float]
     correlation: float
 
+    @property
+    def main_band(self) -> int:
+        return max(self.bands, key=self.bands.__getitem__)
 
-def loan_for(measure: Measure, observed: list[Measure]) -> Loan:
+    def residual(self, by_band: Floats) -> Floats:
+        parts = [
+            by_band[band] if weight == 1 else weight * by_band[band] for band, weight in self.bands.items()
+        ]
+        return sum(parts[1:], parts[0])
+
+
+def inference_for(measure: Measure, observed: list[Measure]) -> Inference:
     """An unobserved measure takes the residuals of the observed ones nearest in period."""
     if measure in observed:
-        return Loan({observed.index(measure): 1.0}, 1.0)
+        return Inference({observed.index(measure): 1.0}, 1.0)
     spectral = [other for other in observed if other.kind != "pgv"]
     has_sa = any(other.kind == "sa" for other in observed)
     periods_s = {
@@ -60,7 +71,7 @@ def loan_for(measure: Measure, observed: list[Measure]) -> Loan:
         )
         for band in bands
     )
-    return Loan(bands if len(bands) == 2 else dict.fromkeys(bands, correlation), correlation)
+    return Inference(bands if len(bands) == 2 else dict.fromkeys(bands, correlation), correlation)
 
 
 def _period_correlation(first_s: float, second_s: float) -> float:
@@ -70,21 +81,42 @@ def _period_correlation(first_s: float, second_s: float) -> float:
     return float(calc_correls(np.array([min(first_s, 10.0)]), min(second_s, 10.0))[0])
 
 
+class Residuals(NamedTuple):
+    """Arrays of (bands, places)."""
+
+    ln_ratio: Floats
+    distance_m: Floats  # to the observations, as the blend reckons it
+
+
 @dataclass(frozen=True)
-class Residuals:
+class ResidualField:
     """A blend of one class, whose mean is the event's bias: far from all stations only the bias is left."""
 
     measures: list[Measure]
     blend: Blend
 
     @classmethod
-    def fit(cls, places: Places, residuals: Mapping[Measure, Floats], settings: BlendSettings) -> "Residuals":
+    def fit(
+        cls,
+        places: Places,
+        residuals: Mapping[Measure, Floats],
+        settings: BlendSettings,
+        like: "ResidualField | None" = None,
+    ) -> "ResidualField":
+        """With `like`, the constants stay those that were tuned for it."""
         values = np.array(list(residuals.values()), dtype=float)
         has = ~np.isnan(values).all(axis=0)
         sigma = _WITHIN_EVENT_SIGMA * np.sqrt(1 + 1 / has.sum())  # the bias is uncertain too
         no_table = np.full((len(values), 1), np.nan)
+        tuned = Tuned(like.blend.weights, like.blend.searched) if like else None
         blend = fit_blend(
-            _one_class(places[has]), values[:, has], no_table, settings, fallback_sigma=sigma, search=_SEARCH
+            _one_class(places[has]),
+            values[:, has],
+            no_table,
+            settings,
+            fallback_sigma=sigma,
+            search=_SEARCH,
+            tuned=tuned,
         )
         return cls(list(residuals), replace(blend, class_mean=blend.class_mean[:, [0, 0]]))
 
@@ -92,11 +124,10 @@ class Residuals:
     def bias(self) -> dict[Measure, float]:
         return dict(zip(self.measures, self.blend.class_mean[:, 0].tolist(), strict=True))
 
-    def at(self, places: Places) -> tuple[Floats, Floats]:
-        """For each band, the residual, and the effective distance to the observations."""
+    def at(self, places: Places) -> Residuals:
         blend = self.blend
         values, weight = blend.interpolate(_one_class(places))
-        return values, blend.by_band(blend.distance_m(weight))
+        return Residuals(values, blend.by_band(blend.distance_m(weight)))
 
     def variance(self, band: int, distance_m: Floats) -> Floats:
         return float(self.blend.class_variance[band, 0]) * self.blend.spread.at(distance_m)

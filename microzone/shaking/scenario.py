@@ -1,4 +1,4 @@
-"""Shaking from a model alone: motion on the reference ground, then through the site."""
+"""One measure without observations: surface motion = bedrock motion × amplification × softening."""
 
 from dataclasses import dataclass
 
@@ -6,54 +6,110 @@ import numpy as np
 
 from microzone.arrays import Floats
 from microzone.motion import PGA, Component, Measure
+from microzone.shaking.bedrock import Bedrock
 from microzone.shaking.components import ln_component_change
+from microzone.shaking.distances import Distances
+from microzone.shaking.model_sets import ModelSet
 from microzone.shaking.models.base import GroundMotionModel
-from microzone.shaking.source import Distances, Source
-from microzone.site import relations
-from microzone.site.amplification import Amplifier, Ground
-
-_STIFF_MPS = 600.0  # stands in for a reference of unknown Vs30
+from microzone.shaking.source import Source
+from microzone.site import seyhan_stewart
+from microzone.site.amplification import Amplification, Amplifier, FromVs30, Ground
+from microzone.site.model import SiteModel
+from microzone.site.relations import ROCK_VS30_MPS
+from microzone.site.softening import Softening, softening_for
 
 
 @dataclass(frozen=True)
-class Path:
-    """How one measure gets from the source to the surface."""
+class OwnSiteTerm(Amplifier):
+    """The linear part of a ground-motion model's own site term, over 760 m/s ground."""
 
-    source: Source
     model: GroundMotionModel
-    amplifier: Amplifier
-    component: Component
 
-    @property
-    def measure(self) -> Measure:
-        return self.amplifier.measure
+    def _ln_weak(self, vs30_mps: Floats | float) -> Floats:
+        vs30_mps = np.maximum(vs30_mps, self.model.softest_mps)
+        return np.asarray(self.model.ln_site(self.measure, vs30_mps, lambda _: 0.0))
 
-    @property
-    def reference_mps(self) -> float:
-        return self.amplifier.reference_vs30_mps or _STIFF_MPS
-
-    def ln_bedrock(self, distances: Distances) -> Floats:
-        """The model's motion, converted to the amplification's reference ground and the event's component."""
-        ground_mps = self.model.ground_for(self.reference_mps)
-        change = self.amplifier.ln_to_reference(ground_mps) + ln_component_change(
-            self.measure, self.model.component, self.component
-        )
-        return self.model.ln_median(self.measure, self.source, distances, ground_mps) + change
-
-    def strength(self, ln_bedrock_pga: Floats) -> Floats:
-        """How hard a bedrock PGA from this path drives the soil."""
-        to_rock = relations.ln_ground_change(PGA, self.reference_mps, relations.ROCK_VS30_MPS)
-        return relations.strength(
-            np.exp(ln_bedrock_pga + to_rock + ln_component_change(PGA, self.component, "rotd50"))
+    def at(self, ground: Ground) -> Amplification:
+        median, above, below = self._ln_weak(ground("vs30").with_sigmas)
+        return Amplification(
+            median - self._ln_weak(ROCK_VS30_MPS), ((above - below) / 2) ** 2 + self.scatter**2
         )
 
-    def softening_slope(self, ground: Ground) -> Floats:
-        return relations.softening_slope(self.measure, ground("vs30").spanned[0], self.reference_mps)
 
-    def bedrock_pga_under(self, ln_surface: Floats, ground: Ground) -> Floats:
-        """The ln bedrock PGA that, amplified and softened by itself, gives the observed PGA."""
-        linear, slope = ln_surface - self.amplifier.at(ground)[0], self.softening_slope(ground)
-        ln_bedrock = linear
-        for _ in range(60):  # a contraction, since the slope stays within ±0.7
-            ln_bedrock = linear - slope * self.strength(ln_bedrock)
-        return ln_bedrock
+@dataclass(frozen=True)
+class Scenario:
+    bedrock: Bedrock
+    softening: Softening | None = None
+
+    @property
+    def amplifier(self) -> Amplifier:
+        return self.bedrock.amplifier
+
+    @property
+    def softened_by(self) -> str | None:
+        return self.softening.term.name if self.softening else None
+
+    def rock_pga_gal(self, ln_bedrock_pga: Floats) -> Floats:
+        """For PGA's scenario: its bedrock motion as the RotD50 on 760 m/s, which drives softening."""
+        to_rock = seyhan_stewart.ln_ground_change(PGA, self.bedrock.reference_mps, ROCK_VS30_MPS)
+        return np.exp(ln_bedrock_pga + to_rock + ln_component_change(PGA, self.bedrock.component, "rotd50"))
+
+    def ln_softening(
+        self, distances: Distances, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats | None
+    ) -> Floats | float:
+        if self.softening is None or rock_pga_gal is None:
+            return 0.0
+        return self.softening.ln_factor(ground, ln_weak, rock_pga_gal)
+
+    def variance(self, distances: Distances, site_variance: Floats) -> Floats:
+        """A published sigma already holds the scatter between sites, so only what exceeds that is added."""
+        if all(model.sigma_holds_site for model in self.bedrock.models.weights):
+            site_variance = np.maximum(site_variance - self.amplifier.scatter**2, 0)
+        return self.bedrock.variance(distances) + site_variance
+
+
+@dataclass(frozen=True)
+class AsPublished(Scenario):
+    """One model with its own site term. Its own rock motion drives its softening, whatever was observed."""
+
+    nonlinear: bool = True
+
+    @property
+    def softened_by(self) -> str | None:
+        (model,) = self.bedrock.models.weights
+        return model.name if self.nonlinear and model.softens else None
+
+    def ln_softening(
+        self, distances: Distances, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats | None
+    ) -> Floats | float:
+        (model,), measure, source = self.bedrock.models.weights, self.amplifier.measure, self.bedrock.source
+        published = model.ln_median(
+            measure, source, distances, ground("vs30").value, linear=not self.nonlinear
+        )
+        published += ln_component_change(measure, model.component, self.bedrock.component)
+        return published - self.bedrock.ln_median(distances) - ln_weak
+
+
+def _keeps_own_site_term(model: GroundMotionModel, amplifier: Amplifier, site: SiteModel) -> bool:
+    """Unless the project names another Vs30 relation, or the model has no site term."""
+    named = site.settings.stated_relation
+    is_own = named is None or (named, model.name) == (seyhan_stewart.NAME, "bssa14")
+    return (
+        is_own and isinstance(amplifier, FromVs30) and model.name != "records" and not model.only_ground_mps
+    )
+
+
+def scenario_for(
+    measure: Measure, source: Source, models: ModelSet, site: SiteModel, component: Component
+) -> Scenario | None:
+    """None where the site model cannot amplify the measure."""
+    amplifier, nonlinear = site.amplifier(measure), site.settings.nonlinear
+    if amplifier is None:
+        return None
+    if (model := models.only) and _keeps_own_site_term(model, amplifier, site):
+        own = OwnSiteTerm(measure, model.name, "by its own site term", ROCK_VS30_MPS, model.component, model)
+        return AsPublished(Bedrock(source, models, own, component, None), nonlinear=nonlinear)
+    softening, can_soften = softening_for(amplifier, site), nonlinear and site.amplifier(PGA) is not None
+    return Scenario(
+        Bedrock(source, models, amplifier, component, softening), softening if can_soften else None
+    )

@@ -4,7 +4,8 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +13,36 @@ from microzone.arrays import Floats
 from microzone.measure.psi import PEAK_SIGMA_LOG10, psi_from_peak
 from microzone.motion import Component, Measure
 from microzone.site.blend import Estimate
-from microzone.site.relations import LN10, Relation, ln_ground_change
+from microzone.site.relations import LN10, UNSTATED_SIGMA_LOG10, Relation
+from microzone.site.seyhan_stewart import ln_ground_change
 from microzone.site.spectrum import peak_shape
-
-# Gives the blended "t1", "gp", "vs30", "f1", "gmax" or "terms" at some places.
-Ground: TypeAlias = Callable[[str], Estimate]
 
 # Without Vs30, a peak value takes the geometric mean of the spectrum over the periods that drive it.
 BANDS_S = {"pga": (0.05, 1.0), "pgv": (0.5, 2.0)}
 _BAND_POINTS = 9
+
+
+class Amplification(NamedTuple):
+    ln_factor: Floats
+    variance: Floats
+
+
+class Ground:
+    """The site model at one set of places. Each part is computed once, however many layers use it."""
+
+    def __init__(self, estimate: Callable[[str], Estimate]) -> None:
+        self._estimate = cache(estimate)
+        self._amplifications: dict[tuple[Measure, str], Amplification] = {}
+
+    def __call__(self, quantity: str) -> Estimate:
+        """The blended "t1", "gp", "vs30", "f1", "gmax" or "terms"."""
+        return self._estimate(quantity)
+
+    def amplification(self, amplifier: "Amplifier") -> Amplification:
+        key = amplifier.measure, amplifier.method
+        if key not in self._amplifications:
+            self._amplifications[key] = amplifier.at(self)
+        return self._amplifications[key]
 
 
 @dataclass(frozen=True)
@@ -32,8 +54,13 @@ class Amplifier(ABC):
     component: Component | None
 
     @abstractmethod
-    def at(self, ground: Ground) -> tuple[Floats, Floats]:
-        """The ln amplification and its variance."""
+    def at(self, ground: Ground) -> Amplification:
+        """In weak motion."""
+
+    @property
+    def scatter(self) -> float:
+        """The part of its sigma that is the scatter between like sites, and not doubt about their values."""
+        return UNSTATED_SIGMA_LOG10 * LN10
 
     def ln_to_reference(self, ground_vs30_mps: float) -> float:
         """What to add to a ln motion on the given stiff ground, to have it on our reference."""
@@ -44,10 +71,14 @@ class Amplifier(ABC):
 class FromVs30(Amplifier):
     relation: Relation
 
-    def at(self, ground: Ground) -> tuple[Floats, Floats]:
+    def at(self, ground: Ground) -> Amplification:
         vs30, relation = ground("vs30"), self.relation
-        variance = relation.a**2 * vs30.variance[0] + (relation.sigma_log10 * LN10) ** 2
-        return relation.ln_unclamped(relation.clamp(vs30.ln_value[0])), variance
+        variance = relation.a**2 * vs30.variance[0] + self.scatter**2
+        return Amplification(relation.ln_amplification(vs30.ln_value[0]), variance)
+
+    @property
+    def scatter(self) -> float:
+        return self.relation.sigma_log10 * LN10
 
     def ln_to_reference(self, ground_vs30_mps: float) -> float:
         # By the relation itself, so that a site on that very ground gets that very motion.
@@ -59,12 +90,12 @@ class FromPeak(Amplifier):
     t2_ratio: float
     shape_sigma: float  # how far real spectra lie from the two-parameter shape
 
-    def at(self, ground: Ground) -> tuple[Floats, Floats]:
-        kind, t1_s, gp = self.measure.kind, ground("t1").spanned, ground("gp")
+    def at(self, ground: Ground) -> Amplification:
+        kind, t1_s, gp = self.measure.kind, ground("t1").with_sigmas, ground("gp")
         periods_s = (
             [self.measure.period_s] if kind == "sa" else np.geomspace(*BANDS_S[kind], _BAND_POINTS).tolist()
         )
-        height = gp.spanned[0] - 1
+        height = gp.value - 1
         product, slack = np.ones_like(t1_s), np.zeros_like(height)
         for period_s in periods_s:
             shape = peak_shape(period_s, t1_s, self.t2_ratio)
@@ -75,28 +106,33 @@ class FromPeak(Amplifier):
         # The curve has corners, so T1's doubt is carried by trying ± one sigma and not by a derivative.
         from_t1 = ((ln_factors[1] - ln_factors[0]) ** 2 + (ln_factors[2] - ln_factors[0]) ** 2) / 2
         from_gp = (1 - slack / len(periods_s)) ** 2 * gp.variance[0]
-        return ln_factors[0], from_t1 + from_gp + self.shape_sigma**2
+        return Amplification(ln_factors[0], from_t1 + from_gp + self.shape_sigma**2)
+
+    @property
+    def scatter(self) -> float:
+        return self.shape_sigma
 
 
 @dataclass(frozen=True)
 class FromTerms(Amplifier):
     bands: dict[int, float]  # the blend's bands and their weights
 
-    def at(self, ground: Ground) -> tuple[Floats, Floats]:
+    def at(self, ground: Ground) -> Amplification:
         terms = ground("terms")
         ln_value, variance = (
             sum(weight * part[band] for band, weight in self.bands.items())
             for part in (terms.ln_value, terms.variance)
         )
-        return ln_value, variance
+        return Amplification(ln_value, variance)
 
 
 @dataclass(frozen=True)
 class PsiFromPeak(Amplifier):
-    def at(self, ground: Ground) -> tuple[Floats, Floats]:
-        f1_hz, gmax = ground("f1").spanned, ground("gmax").spanned
+    def at(self, ground: Ground) -> Amplification:
+        f1_hz, gmax = ground("f1").with_sigmas, ground("gmax").with_sigmas
         ln_psi = np.log(psi_from_peak(f1_hz[[0, 1, 0]], gmax[[0, 0, 1]]))
-        return ln_psi[0], ((ln_psi[1:] - ln_psi[0]) ** 2).sum(axis=0) + (PEAK_SIGMA_LOG10 * LN10) ** 2
+        from_inputs = ((ln_psi[1:] - ln_psi[0]) ** 2).sum(axis=0)
+        return Amplification(ln_psi[0], from_inputs + (PEAK_SIGMA_LOG10 * LN10) ** 2)
 
 
 def period_weights(period_s: float, periods_s: dict[int, float]) -> dict[int, float]:

@@ -13,10 +13,10 @@ import numpy as np
 from microzone.arrays import Bools, Floats, Ints
 from microzone.project import BlendSettings
 from microzone.site import neighbours
-from microzone.site.classes import class_means, class_variances
+from microzone.site.classes import AllGround, class_means, class_variances
 from microzone.site.kernel import Weighting, weighted_sums
 from microzone.site.spread import Spread, fit_spread
-from microzone.site.tuning import MOST_TARGETS, SITE_SEARCH, Search, Weights, tune
+from microzone.site.tuning import MOST_TARGETS, SITE_SEARCH, Search, Tuned, Weights, tune
 from microzone.stations import Places
 
 _LONGEST_DOUBT_M = 1000.0
@@ -32,7 +32,12 @@ class Estimate:
     station_share: Floats
 
     @cached_property
-    def spanned(self) -> Floats:
+    def value(self) -> Floats:
+        """The first band's values."""
+        return np.exp(self.ln_value[0])
+
+    @cached_property
+    def with_sigmas(self) -> Floats:
         """The first band's values, then those one sigma above and one below."""
         ln_value, sigma = self.ln_value[0], np.sqrt(self.variance[0])
         return np.exp([ln_value, ln_value + sigma, ln_value - sigma])
@@ -50,6 +55,7 @@ class Blend:
     linear: bool
     weights: Weights
     spread: Spread
+    searched: int = 0  # how many of the weights were tuned
 
     @cached_property
     def _centre(self) -> Floats:
@@ -64,6 +70,13 @@ class Blend:
         sets = np.array([patterns.setdefault(np.isnan(band).tobytes(), len(patterns)) for band in values])
         present = [~np.frombuffer(pattern, dtype=bool) for pattern in patterns]
         return (np.vstack([np.nan_to_num(values), *present]) * self.votes).T.astype(np.float32), sets
+
+    @cached_property
+    def _without_data(self) -> Bools:
+        """The classes that have no station and no table row, and so take the regional mean."""
+        bare = (self.class_mean == self.class_mean[:, -1:]).all(axis=0)
+        bare[self.stations.class_index] = bare[-1] = False
+        return bare
 
     def _sums(
         self, places: Places, weighting: Weighting, smoothing_m: float, leave_out: Ints | None
@@ -122,7 +135,10 @@ class Blend:
         """`ln_prior` stands in for the class mean where it is not NaN."""
         ln_value, weight = self.interpolate(places, ln_prior, leave_out)
         variance = self.class_variance.astype(np.float32)[:, places.class_index]
-        variance *= self.by_band(self.spread.at(self.distance_m(weight)))
+        distance_m = self.distance_m(weight)
+        if self._without_data.any():  # other classes' stations, however near, do not make such ground known
+            distance_m[:, self._without_data[places.class_index]] = np.inf
+        variance *= self.by_band(self.spread.at(distance_m))
         return Estimate(ln_value, variance, self.by_band(weight / (weight + self._prior_weight)))
 
 
@@ -144,6 +160,14 @@ def _doubt_m2(stations: Places, sigma: Floats | None, variance: float) -> Floats
     return spacing_m**2 * np.nan_to_num(sigma) ** 2 / variance
 
 
+def _widened_without_data(blend: Blend, all_ground: AllGround | None, fallback_sigma: float) -> Blend:
+    """Surveyed mud says nothing of the rock beside it, so a class without data could be any ground."""
+    ln_regional = float(np.log(blend.class_mean[0, -1]) if blend.linear else blend.class_mean[0, -1])
+    least = all_ground.mean_square_from(ln_regional) if all_ground else fallback_sigma**2
+    floor = np.where(blend._without_data, least / blend.spread.scale, 0)
+    return replace(blend, class_variance=np.maximum(blend.class_variance, floor))
+
+
 def fit_blend(
     stations: Places,
     ln_values: Floats,
@@ -155,11 +179,13 @@ def fit_blend(
     ln_prior: Floats | None = None,
     inferred: Bools | None = None,
     search: Search = SITE_SEARCH,
+    all_ground: AllGround | None = None,
+    tuned: Tuned | None = None,
 ) -> Blend:
     """Fit to `ln_values` (bands, stations) and `ln_table` (bands, classes); both may hold NaN.
 
     `sigma` is each station's own uncertainty, and `ln_prior` a prior map's value at each station.
-    Values marked `inferred` shape the map, but are no test of it.
+    Values marked `inferred` shape the map, but are no test of it. `tuned` keeps earlier constants.
     """
     fixed = {name: value for name in search.candidates if (value := getattr(settings, name)) != "auto"}
     linear = settings.averaging == "linear"
@@ -210,10 +236,10 @@ def fit_blend(
         return np.nan_to_num(blend._to_ln(centred) - truth, copy=False)
 
     prior = blend._prior(targets, target_prior, rows)
-    weights, tuned = tune(search, fixed, stations, sums, prior, ln_errors, band_votes)
-    blend = replace(blend, weights=weights)
+    tuned = tuned or tune(search, fixed, stations, sums, prior, ln_errors, band_votes)
+    blend = replace(blend, weights=tuned.weights, searched=tuned.searched)
     if len(rows) < 3:
-        return blend
+        return _widened_without_data(blend, all_ground, fallback_sigma)
     predicted, weight = blend.interpolate(targets, target_prior, rows)
     variance, distance_m = (
         blend.class_variance[:, targets.class_index],
@@ -225,9 +251,9 @@ def fit_blend(
         variance.ravel(),
         distance_m.ravel().astype(float),
         band_votes.ravel() / len(truth),
-        tuned=tuned,
+        tuned=tuned.searched,
     )
-    return replace(blend, spread=spread)
+    return _widened_without_data(replace(blend, spread=spread), all_ground, fallback_sigma)
 
 
 def left_out_errors(blend: Blend, ln_prior: Floats | None = None) -> tuple[Floats, Bools]:

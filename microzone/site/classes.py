@@ -1,6 +1,8 @@
 """Class means, and how far a place may lie from its class's mean."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +11,17 @@ from microzone.arrays import Floats, Ints
 _PULL_RANGE = (0.25, 10.0)  # in stations' worth
 _POOLED_WORTH = 8  # a class's own scatter outweighs the pooled one only beyond this many stations
 _FALLBACK_WORTH = 2
+
+
+class AllGround(NamedTuple):
+    """How a quantity's ln is spread over ground of every kind."""
+
+    median: float
+    sigma: float
+
+    def mean_square_from(self, ln_value: float) -> float:
+        """The expected squared error of giving this value to ground that could be anything."""
+        return self.sigma**2 + (ln_value - math.log(self.median)) ** 2
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,10 @@ from microzone.grid import Grid
 from microzone.motion import Measure
 from microzone.project import Project
 from microzone.records import Records
+from microzone.regions import region_of
 from microzone.site import joining, regional
 from microzone.site.blend import Blend, fit_blend
+from microzone.site.classes import AllGround
 from microzone.site.model import SiteModel, TermBands, mapped_measures
 from microzone.site.terms import SiteTerms, fit_site_terms, term_name
 from microzone.site.tuning import FEWEST_STATIONS
@@ -20,6 +22,8 @@ from microzone.stations import Places, Stations
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
 FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "terms": 0.5}
+# Over GeoNet's 714 stations, and for Gp over those with site terms.
+_ALL_GROUND = {"vs30": AllGround(483, 0.54), "t1": AllGround(0.23, 1.66), "gp": AllGround(2.0, 0.58)}
 SHAPE_SIGMA = 0.36
 _NEEDS = {"t1-gp": {"t1", "gp"}, "vs30": {"vs30"}, "site-terms": {"terms"}}
 _REMEDIES = {"t1-gp": "t1_s and gp", "vs30": "vs30_mps", "site-terms": "[records] or a site-term file"}
@@ -64,6 +68,7 @@ def fit_quantity(name: str, stations: Stations, evidence: Evidence, project: Pro
         evidence.class_values.get(name, np.full(evidence.class_count, np.nan))[None],
         project.blend,
         fallback_sigma=FALLBACK_SIGMAS[name],
+        all_ground=_ALL_GROUND.get(name),
         sigma=None if sigma is None else sigma[has],
         ln_prior=np.log(places.vs30_prior_mps) if prior and places.vs30_prior_mps is not None else None,
     )
@@ -123,7 +128,7 @@ def _choose(model: SiteModel, stations: Stations, project: Project) -> SiteModel
     ground, scores = model.ground(stations.places[tested], left_out=True), {}
     for name in able:
         amplifiers = filter(None, map(replace(model, model=name).amplifier, wanted))
-        errors = np.array([amplifier.at(ground)[0] for amplifier in amplifiers]) - truth[:, tested]
+        errors = np.array([amplifier.at(ground).ln_factor for amplifier in amplifiers]) - truth[:, tested]
         # About the mean: their references differ.
         scores[name] = float(np.sqrt(np.nanvar(errors, axis=1).mean()))
     compared = ", ".join(f"{name} {score:.3f}" for name, score in scores.items())
@@ -190,5 +195,6 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
         bands,
         relations,
         regional.fit_equations(terms) if terms else {},
+        region_of(evidence.grid),
     )
     return SiteFit(_choose(model, measured, project), stations, terms)

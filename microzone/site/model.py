@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
 from microzone.motion import PGA, PGV, PSI, Component, Measure
 from microzone.project import AmplificationSettings
-from microzone.site import neighbours
+from microzone.regions import WorldRegion
+from microzone.site import neighbours, parker, seyhan_stewart
 from microzone.site.amplification import (
     BANDS_S,
     Amplifier,
@@ -20,7 +20,7 @@ from microzone.site.amplification import (
     period_weights,
 )
 from microzone.site.blend import Blend, Estimate
-from microzone.site.relations import RELATIONS, Equation, Relation, seyhan_stewart
+from microzone.site.relations import RELATIONS, Equation, Relation
 from microzone.stations import Places
 
 
@@ -49,6 +49,14 @@ class SiteModel:
     terms: TermBands | None
     own_relations: dict[str, Relation]
     equations: dict[str, Equation]
+    region: WorldRegion = "elsewhere"
+
+    @property
+    def vs30_relation(self) -> str:
+        """The one that the project names, else the region's."""
+        return self.settings.stated_relation or (
+            "yokohama" if self.region == "japan" else seyhan_stewart.NAME
+        )
 
     def ground(self, places: Places, *, left_out: bool = False) -> Ground:
         """The blends at the places, each computed when first asked for.
@@ -56,14 +64,13 @@ class SiteModel:
         With `left_out`, a station at one of the places does not count there.
         """
 
-        @cache
         def estimate(name: str) -> Estimate:
             blend = self.blends[name]
             prior = places.vs30_prior_mps if name == "vs30" else None
             own = neighbours.same_site(places, blend.stations) if left_out else None
             return blend.predict(places, None if prior is None else np.log(prior), own)
 
-        return estimate
+        return Ground(estimate)
 
     def without_nugget(self) -> "SiteModel":
         """The model for a station's very spot, where the scatter within a cell around it does not apply."""
@@ -85,16 +92,18 @@ class SiteModel:
     def _from_vs30(self, measure: Measure) -> Iterator[Amplifier]:
         if "vs30" not in self.blends:
             return
-        chosen: str = self.settings.vs30_relation
+        chosen = self.vs30_relation
         name, relation = chosen, self.own_relations.get(measure.name) if chosen == "records" else None
         if measure.kind == "psi" and relation is None:
             name = "chugoku"
         elif measure.kind == "pga" and chosen == "fujimoto-midorikawa-2006":
             name = "midorikawa-1994"  # the chosen one has only PGV
         relation = relation or RELATIONS.get(name, {}).get(measure.kind)
-        if relation is None:
-            name, relation = "seyhan-stewart-2014", seyhan_stewart(measure)
-        text = f"from Vs30 by the {name} relation, log AF = {relation.a:.3g} log Vs30 + {relation.b:.4g}"
+        if relation is None and self.region == "japan" and chosen != seyhan_stewart.NAME:
+            name, relation = parker.JAPAN_NAME, parker.linear_term(measure, japan=True)
+        elif relation is None:
+            name, relation = seyhan_stewart.NAME, seyhan_stewart.linear_term(measure)
+        text = f"from Vs30 by the {name} relation, {relation.formula}"
         yield FromVs30(measure, name, text, relation.reference_vs30_mps, relation.component, relation)
 
     def _from_peak(self, measure: Measure) -> Iterator[Amplifier]:

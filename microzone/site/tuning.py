@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -26,6 +26,11 @@ class Weights:
     radius_m: float
     smoothing_m: float
     reason: str = ""
+
+
+class Tuned(NamedTuple):
+    weights: Weights
+    searched: int  # how many of the constants were chosen on the stations
 
 
 @dataclass(frozen=True)
@@ -70,8 +75,8 @@ def tune(
     prior: Floats,
     ln_errors: Callable[[Floats], Floats],
     votes: Floats,
-) -> tuple[Weights, int]:
-    """The settings with the least error at the targets, and how many of them were searched for.
+) -> Tuned:
+    """The settings with the least error at the targets.
 
     `prior` and `votes` are (bands, targets).
     """
@@ -81,10 +86,10 @@ def tune(
     }
     targets, free = votes.shape[1], sum(len(values) > 1 for values in options.values())
     if not free:
-        return Weights(**start, reason="as given"), 0
+        return Tuned(Weights(**start, reason="as given"), 0)
     if targets < FEWEST_STATIONS:
         reason = f"{search.fallback.reason}: {targets} stations are too few to tune on"
-        return Weights(**start, reason=reason), 0
+        return Tuned(Weights(**start, reason=reason), 0)
     options["radius_m"] = _affordable(options["radius_m"], stations)
     zeta = np.array(options["zeta"], dtype=float)[:, None, None, None]
     prior_weight = np.maximum(np.array(options["rg_m"], dtype=float) ** -2, 1e-30)[:, None, None]
@@ -102,7 +107,7 @@ def tune(
     settings = list(product(options["radius_m"], options["smoothing_m"], options["zeta"], options["rg_m"]))
     if mean_square.min() < 1e-10:
         reason = f"{search.fallback.reason}: the stations do not tell settings apart"
-        return Weights(**start, reason=reason), free
+        return Tuned(Weights(**start, reason=reason), free)
     radii_m, smoothings_m, zetas, rgs_m = np.array(settings).T
     ln_likelihood = -votes.max(axis=0).sum() / 2 * np.log(mean_square / mean_square.min())
     # A station that still outweighs its class near the radius would leave a ring there.
@@ -123,4 +128,4 @@ def tune(
         reason += (
             f", against {np.sqrt(mean_square[settings.index(fallback)]):.3f} with {search.fallback.reason}"
         )
-    return Weights(best_zeta, rg_m, radius_m, smoothing_m, reason), free
+    return Tuned(Weights(best_zeta, rg_m, radius_m, smoothing_m, reason), free)

@@ -84,7 +84,7 @@ def summary(trials: list[Trial]) -> dict[str, Any]:
     note = (
         ""
         if scores
-        else "Nothing was scored: that needs 5 stations in the map, or an event with 8 observations."
+        else "Nothing was scored: that needs 5 stations in the map, or an event with observations in it."
     )
     return {
         "format": VALIDATION_FORMAT,

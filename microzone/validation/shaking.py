@@ -12,6 +12,7 @@ from microzone.project import Project
 from microzone.shaking.conditioning import fit_shaking, observed_motions
 from microzone.shaking.event import Earthquake
 from microzone.site import joining
+from microzone.site.blend import Blend
 from microzone.site.fitting import Evidence, fit_site
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.stations import Places, Stations
@@ -39,15 +40,17 @@ def _sites(events: list[HeldEvent], evidence: Evidence) -> Stations:
     return sites[evidence.grid.distance_outside_m(sites.places.easting, sites.places.northing) == 0]
 
 
+def _simplified(site: SiteModel, change: Callable[[Blend], Blend]) -> SiteModel:
+    return replace(site, blends={name: change(blend) for name, blend in site.blends.items()})
+
+
 def _predict(event: HeldEvent, held: np.ndarray, site: SiteModel, add: Callable[[Measure], Trial]) -> None:
     observed = event.quake.observed
     quake, places = replace(event.quake, observed=observed[~held]), observed.places[held]
-    simpler = {OURS: site} | {
-        name: replace(site, blends={key: change(blend) for key, blend in site.blends.items()})
-        for name, change in (
-            ("class-mean", baselines.class_means_only),
-            ("plain-idw", baselines.as_plain_idw),
-        )
+    simpler = {
+        OURS: site,
+        "class-mean": _simplified(site, baselines.class_means_only),
+        "plain-idw": _simplified(site, baselines.as_plain_idw),
     }
     measures = mapped_measures(site.settings)
     fitted = {name: fit_shaking(quake, model, measures) for name, model in simpler.items()}
@@ -56,7 +59,7 @@ def _predict(event: HeldEvent, held: np.ndarray, site: SiteModel, add: Callable[
         known = ~held & ~np.isnan(truth)
         if measure in fitted[OURS].measures and observed.has(measure.name) and known.any():
             methods = {
-                name: (values[measure][0], values[measure][1] if name == OURS else None)
+                name: (values[measure].mean, values[measure].variance if name == OURS else None)
                 for name, values in mapped.items()
             }
             methods["ordinary-kriging"] = baselines.ordinary_kriging(
@@ -109,3 +112,35 @@ def shaking_trials(
             _predict(event, held, site, trial)
         step(done, len(jobs))
     return [trials[key] for key in sorted(trials)]
+
+
+def scenario_trials(evidence: Evidence, site: SiteModel, event: HeldEvent, project: Project) -> list[Trial]:
+    """The map that would have been drawn before the earthquake, against all its observations in the map."""
+    observed = event.quake.observed
+    inside = evidence.grid.distance_outside_m(observed.places.easting, observed.places.northing) == 0
+    if not inside.any():
+        return []
+    if evidence.records is not None and event.event_id in evidence.records.event_ids:
+        try:
+            site = fit_site(without(evidence, Stations.none(), (event.event_id,)), project).model
+        except InputError:  # the other earthquakes support no model
+            return []
+    component = event.quake.component or event.quake.observed_component or "larger"
+    quake, places = (
+        replace(event.quake, observed=Stations.none(), component=component),
+        observed.places[inside],
+    )
+    shaking, distances = fit_shaking(quake, site, mapped_measures(site.settings)), quake.distances(places)
+    ours = shaking.predict(places, site.ground(places))
+    by_class = shaking.predict(places, _simplified(site, baselines.class_means_only).ground(places))
+    trials = []
+    for measure, truth in observed_motions(event.quake, component).items():
+        if measure in shaking.measures:
+            trials.append(Trial(measure.name, event.source, "scenario"))
+            methods = {
+                OURS: ours[measure],
+                "class-mean": (by_class[measure].mean, None),
+                "no-site-correction": (shaking.scenarios[measure].bedrock.ln_median(distances), None),
+            }
+            trials[-1].add(truth[inside], methods)
+    return trials

@@ -178,11 +178,13 @@ def method(flow: Flow, output: Output, words: Words) -> None:
     if run["events"]:
         flow.paragraph(words("report.shaking"))
         models = {
-            event["name"]: ", ".join(dict.fromkeys(event["models"].values())) for event in run["events"]
+            event["name"]: "+".join(dict.fromkeys("+".join(event["models"].values()).split("+")))
+            for event in run["events"]
         }
         flow.paragraph(
             "\n".join(
-                f"{name}: {words.event(name, used)}" + f" ({used})" * (used not in words.event(name, used))
+                f"{name}: {words.event(name, used)}"
+                + f" ({used.replace('+', ', ')})" * (used not in words.event(name, used))
                 for name, used in models.items()
             ),
             7.5,

@@ -14,6 +14,7 @@ from microzone.publish.reading import headline_layer, value_layers
 from microzone.publish.styles import style_for
 from microzone.publish.webmap import packing
 from microzone.publish.words import Words
+from microzone.regions import region_of
 
 _LATTICE_M = 4000  # between nodes this close, a straight line is within a few tenths of a metre
 _BASEMAPS = {
@@ -129,11 +130,7 @@ def _basemap(output: Output) -> dict[str, Any] | None:
     settings = output.run["settings"]["publish"]
     chosen = settings["basemap"]
     if chosen == "auto":
-        chosen = (
-            "gsi"
-            if crs_tools.in_japan(*crs_tools.centre_lonlat(output.grid.crs, output.grid.bounds))
-            else "world"
-        )
+        chosen = "gsi" if region_of(output.grid) == "japan" else "world"
     url, credit, zoom = _BASEMAPS.get(chosen, (chosen, settings["basemap_credit"], 18))
     return (
         None

@@ -4,18 +4,19 @@ import numpy as np
 
 from microzone.arrays import Floats
 from microzone.motion import Measure
-from microzone.shaking.models.base import AnyDistances, GroundMotionModel
+from microzone.shaking.distances import Distances
+from microzone.shaking.models.base import GroundMotionModel, ln_unit
 from microzone.shaking.source import Source
 from microzone.site.amplification import period_weights
 from microzone.site.relations import LN10, Equation
 
 
 class Fitted(GroundMotionModel):
-    name = "records"
+    name, softens, sigma_holds_site = "records", False, False
 
     def __init__(self, equations: dict[str, Equation], ground_mps: float | None) -> None:
         self._equations = {Measure.parse(name): equation for name, equation in equations.items()}
-        self._ground_mps = ground_mps
+        self.only_ground_mps = ground_mps
         widest = max(equations.values(), key=lambda equation: equation.distances_km[1])
         self.component, self.magnitudes = widest.component or "larger", widest.magnitudes
         self._nearest_km, self.farthest_km = widest.distances_km
@@ -36,19 +37,14 @@ class Fitted(GroundMotionModel):
     def covers(self, measure: Measure) -> bool:
         return bool(self._weighted(measure))
 
-    def ground_for(self, wanted_mps: float) -> float:
-        return self._ground_mps or wanted_mps
-
-    def ln_median(
-        self, measure: Measure, source: Source, distances: AnyDistances, ground_mps: float
-    ) -> Floats:
+    def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
         # The equation has no near-source saturation, so it is held at the nearest record's distance.
         distance_km = np.maximum(distances.rupture_km, self._nearest_km)
         level = sum(
             w * (e.a * source.magnitude + e.c * source.depth_km + e.d) for e, w in self._weighted(measure)
         )
         attenuation = sum(weight * equation.b for equation, weight in self._weighted(measure))
-        return (level + attenuation * distance_km) * LN10 - np.log(distance_km)
+        return (level + attenuation * distance_km) * LN10 - np.log(distance_km) - ln_unit(measure)
 
-    def sigma(self, measure: Measure, source: Source, distances: AnyDistances) -> float:
+    def sigma(self, measure: Measure, source: Source, distances: Distances) -> float:
         return sum(weight * equation.sigma_log10 for equation, weight in self._weighted(measure)) * LN10

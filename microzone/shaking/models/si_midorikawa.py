@@ -1,10 +1,13 @@
 """Si and Midorikawa (1999): PGA and PGV in Japan, by fault distance."""
 
+import math
+
 import numpy as np
 
 from microzone.arrays import Floats
 from microzone.motion import Measure
-from microzone.shaking.models.base import AnyDistances, GroundMotionModel
+from microzone.shaking.distances import Distances
+from microzone.shaking.models.base import GroundMotionModel, ln_unit
 from microzone.shaking.source import Source
 from microzone.site.relations import LN10
 
@@ -19,23 +22,19 @@ _SIGMA_LOG10 = {"pga": 0.27, "pgv": 0.23}
 
 class SiMidorikawa(GroundMotionModel):
     name, component, magnitudes, farthest_km = "si-midorikawa-1999", "larger", (5.8, 8.3), 300.0
+    only_ground_mps, softens = 600.0, False
 
     def covers(self, measure: Measure) -> bool:
         return measure.kind in _COEFFICIENTS
 
-    def ground_for(self, wanted_mps: float) -> float:
-        return 600.0
-
-    def ln_median(
-        self, measure: Measure, source: Source, distances: AnyDistances, ground_mps: float
-    ) -> Floats:
+    def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
         (a, h, constant, c, k), by_type = _COEFFICIENTS[measure.kind]
         magnitude, distance_km = min(source.magnitude, 8.3), distances.rupture_km
         level = a * magnitude + h * source.depth_km + by_type[source.type] + constant
         ln_motion = (level - k * distance_km) * LN10 - np.log(distance_km + c * 10 ** (0.5 * magnitude))
-        return ln_motion - float(np.log(_SOIL_OVER_ROCK)) if measure.kind == "pga" else ln_motion
+        return ln_motion - ln_unit(measure) - (math.log(_SOIL_OVER_ROCK) if measure.kind == "pga" else 0)
 
-    def sigma(self, measure: Measure, source: Source, distances: AnyDistances) -> float:
+    def sigma(self, measure: Measure, source: Source, distances: Distances) -> float:
         return _SIGMA_LOG10[measure.kind] * LN10
 
     def outside_range(self, measure: Measure, source: Source, farthest_km: float) -> list[str]:

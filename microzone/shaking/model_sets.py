@@ -1,0 +1,90 @@
+"""Weighted sets of ground-motion models, and the default for each region and type of earthquake."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from microzone.errors import InputError
+from microzone.motion import Component, Measure
+from microzone.project import EventType, ModelNames
+from microzone.regions import WorldRegion
+from microzone.shaking.models import PUBLISHED
+from microzone.shaking.models.base import GroundMotionModel
+from microzone.shaking.models.fitted import Fitted
+from microzone.site.model import SiteModel
+
+_NGA_WEST2 = dict.fromkeys(("ask14", "bssa14", "cb14", "cy14"), 1.0)
+_NGA_SUBDUCTION = dict.fromkeys(("parker-2020", "kuehn-2020"), 2.0)
+_JAPANESE = dict.fromkeys(("si-midorikawa-1999", "morikawa-fujiwara-2013"), 2.0)
+
+
+def default_weights(region: WorldRegion, event_type: EventType) -> dict[str, float]:
+    """The NGA models share one half and the region's own the other. Elsewhere, all count alike."""
+    worldwide = _NGA_WEST2 if event_type == "crustal" else _NGA_SUBDUCTION
+    if region == "japan":
+        return _JAPANESE | worldwide
+    return worldwide | ({"akkar-2014": 4.0 if region == "europe" else 1.0} if event_type == "crustal" else {})
+
+
+@dataclass(frozen=True)
+class ModelSet:
+    weights: dict[GroundMotionModel, float]
+
+    @classmethod
+    def of(cls, weights: Mapping[GroundMotionModel, float]) -> "ModelSet":
+        return cls({model: weight / sum(weights.values()) for model, weight in weights.items()})
+
+    @classmethod
+    def named(cls, weights: Mapping[Any, float]) -> "ModelSet":
+        return cls.of({PUBLISHED[name]: weight for name, weight in weights.items()})
+
+    @property
+    def name(self) -> str:
+        return "+".join(model.name for model in self.weights)
+
+    @property
+    def only(self) -> GroundMotionModel | None:
+        """The model of a set of one."""
+        return next(iter(self.weights)) if len(self.weights) == 1 else None
+
+    def for_measure(self, measure: Measure) -> "ModelSet | None":
+        """The models that give the measure; one whose periods end before it counts only if all do."""
+        able = {model: weight for model, weight in self.weights.items() if model.covers(measure)}
+        within = {model: weight for model, weight in able.items() if measure.period_s <= model.periods_s[1]}
+        return ModelSet.of(within or able) if able else None
+
+
+@dataclass(frozen=True)
+class ModelChoice:
+    """An event's sets in order of preference, and the component that its maps have by default."""
+
+    sets: list[ModelSet]
+    component: Component
+
+    def for_measure(self, measure: Measure) -> ModelSet | None:
+        return next(filter(None, (models.for_measure(measure) for models in self.sets)), None)
+
+
+def uses_own_equation(asked: ModelNames | None, site: SiteModel) -> bool:
+    """Terms relative to ground of unknown Vs30 fit only the equation that was derived with them."""
+    unknown_ground = site.terms is not None and site.terms.reference_vs30_mps is None and site.model != "vs30"
+    return asked == "records" or (asked is None and unknown_ground and bool(site.equations))
+
+
+def choose_models(asked: ModelNames | None, event_type: EventType, site: SiteModel) -> ModelChoice:
+    default = ModelSet.named(default_weights(site.region, event_type))
+    if uses_own_equation(asked, site):
+        if not site.equations or site.terms is None:
+            raise InputError(
+                'ground_motion_model = "records" needs [records] of 4 or more events with magnitude and'
+                " depth."
+            )
+        fitted = Fitted(site.equations, site.terms.reference_vs30_mps)
+        return ModelChoice([ModelSet.of({fitted: 1}), default], fitted.component)
+    if asked is None:
+        return ModelChoice(
+            [default], "larger" if site.region == "japan" or event_type != "crustal" else "rotd50"
+        )
+    chosen = ModelSet.named({asked: 1} if isinstance(asked, str) else asked)
+    for_sa = ModelSet.named({"morikawa-fujiwara-2013": 1})  # Si and Midorikawa have none
+    return ModelChoice([chosen, for_sa], next(iter(chosen.weights)).component)

@@ -1,0 +1,127 @@
+"""Which softening goes with which amplification.
+
+A published pair of a linear and a nonlinear term is used whole. Any other amplification borrows Seyhan and
+Stewart's softening, but only for the measures that records show to soften: docs/validation.md has the slopes.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from microzone.arrays import Floats
+from microzone.motion import PGA, PGV, Measure
+from microzone.site import parker, seyhan_stewart
+from microzone.site.amplification import BANDS_S, Amplifier, FromPeak, FromVs30, Ground
+from microzone.site.model import SiteModel
+from microzone.site.relations import ROCK_VS30_MPS, SOFTEST_MPS, NonlinearTerm, Relation
+
+_BORROWED_UNTIL_S = (0.3, 1.0)
+_TYPICAL_SOIL_MPS, _STIFF_MPS = 300.0, 600.0
+
+
+@dataclass(frozen=True)
+class Softening(ABC):
+    term: NonlinearTerm
+
+    @abstractmethod
+    def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
+        """What strong shaking adds to the weak-motion ln amplification `ln_weak`."""
+
+
+@dataclass(frozen=True)
+class ByVs30(Softening):
+    reference_mps: float
+    share: float = 1.0
+
+    def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
+        return self.ln_factor_on(ground("vs30").value, rock_pga_gal)
+
+    def ln_factor_on(self, vs30_mps: Floats | float, rock_pga_gal: Floats) -> Floats:
+        slope = self.term.slope(vs30_mps) - float(self.term.slope(self.reference_mps))
+        return self.share * slope * self.term.strength(rock_pga_gal)
+
+
+@dataclass(frozen=True)
+class NeverReversed(ByVs30):
+    """Ground softer than that which a pair amplifies most takes that ground's amplification.
+
+    Past that peak the published curve falls, but on few records, and it would map soft ground as the safer.
+    """
+
+    linear: Relation | None = None
+
+    def ln_factor_on(self, vs30_mps: Floats | float, rock_pga_gal: Floats) -> Floats:
+        assert self.linear is not None
+        term, candidates_mps = self.term, np.geomspace(SOFTEST_MPS, ROCK_VS30_MPS, 200)
+        # The strength at which the sum of both terms is level in ln Vs30, at each candidate.
+        level_at = -self.linear.a / (candidates_mps * term.f5 * (term.slope(candidates_mps) + term.offset))
+        held_mps = np.maximum(vs30_mps, np.interp(term.strength(rock_pga_gal), level_at, candidates_mps))
+        stiffer = self.linear.ln_amplification(np.log(held_mps)) - self.linear.ln_amplification(
+            np.log(vs30_mps)
+        )
+        return stiffer + super().ln_factor_on(held_mps, rock_pga_gal)
+
+
+@dataclass(frozen=True)
+class Flattening(Softening):
+    """Without Vs30, ln amplification is scaled by exp(−rate · strength), so no two grounds change places."""
+
+    rate: float
+
+    def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
+        return np.maximum(ln_weak, 0) * np.expm1(-self.rate * self.term.strength(rock_pga_gal))
+
+
+@dataclass(frozen=True)
+class TiedToPga(Flattening):
+    """Where PGA comes from Vs30 and Sa from T1 and Gp, strong shaking moves Sa to the level of that PGA.
+
+    Left apart, the two give spectra far more peaked than any record's.
+    """
+
+    share: float
+    pga_by_vs30: tuple[Amplifier, Softening | None]
+    pga_by_peak: tuple[Amplifier, Softening | None]
+
+    def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
+        def ln_pga(amplifier: Amplifier, softening: Softening | None) -> Floats:
+            weak = ground.amplification(amplifier).ln_factor
+            on_600_mps = weak + amplifier.ln_to_reference(_STIFF_MPS)
+            return on_600_mps + softening.ln_factor(ground, weak, rock_pga_gal) if softening else on_600_mps
+
+        strong = self.share * rock_pga_gal / (rock_pga_gal + self.term.f3_gal)
+        apart = ln_pga(*self.pga_by_vs30) - ln_pga(*self.pga_by_peak)
+        return super().ln_factor(ground, ln_weak, rock_pga_gal) + strong * apart
+
+
+def _fading(measure: Measure, periods_s: tuple[float, float]) -> float:
+    """1 for PGA and up to the first period; 0 for PGV and from the second."""
+    if measure.kind != "sa":
+        return float(measure.kind == "pga")
+    return float(np.interp(math.log(measure.period_s), np.log(periods_s), (1, 0)))
+
+
+def softening_for(amplifier: Amplifier, site: SiteModel) -> Softening | None:
+    measure, reference_mps = amplifier.measure, amplifier.reference_vs30_mps or _STIFF_MPS
+    if amplifier.method == parker.JAPAN_NAME:
+        term = parker.nonlinear_term(measure)
+        return ByVs30(term, reference_mps) if term.f4 else None
+    term = seyhan_stewart.nonlinear_term(measure)
+    if amplifier.method == seyhan_stewart.NAME:
+        if measure == PGV:
+            return NeverReversed(term, reference_mps, linear=seyhan_stewart.linear_term(measure))
+        return ByVs30(term, reference_mps) if term.f4 else None
+    share = _fading(measure, _BORROWED_UNTIL_S)
+    # The T1-Gp spectrum is 1 at short periods on soft ground already: by Vs30, it would soften twice there.
+    if "vs30" in site.blends and not isinstance(amplifier, FromPeak):
+        return ByVs30(term, reference_mps, share) if share else None
+    # Of typical soil's ln amplification, the part that Seyhan and Stewart's pair loses with unit strength.
+    lost = float(term.slope(_STIFF_MPS) - term.slope(_TYPICAL_SOIL_MPS))
+    rate = share * lost / seyhan_stewart.ln_ground_change(measure, _STIFF_MPS, _TYPICAL_SOIL_MPS)
+    by_vs30, tie = site.amplifier(PGA), _fading(measure, BANDS_S["pgv"])
+    if measure != PGA and isinstance(by_vs30, FromVs30) and tie:
+        pairs = ((pga, softening_for(pga, site)) for pga in (by_vs30, replace(amplifier, measure=PGA)))
+        return TiedToPga(term, rate, tie, *pairs)
+    return Flattening(term, rate) if share else None
