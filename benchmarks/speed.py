@@ -29,12 +29,12 @@ from workloads import (
 )
 
 import microzone
+from microzone.core.grid import Grid
+from microzone.core.stations import Places
 from microzone.errors import collect_warnings
-from microzone.grid import Grid
-from microzone.pipeline.tiles import TILE_SIZE, Computing
 from microzone.project import BlendSettings
 from microzone.site.blend import fit_blend
-from microzone.stations import Places
+from microzone.study.tiles import TILE_SIZE, Computing
 
 COLUMNS = [f"sa_{period_s}_gal" for period_s in PERIODS_S]
 

@@ -7,6 +7,7 @@ internal. Each name is imported when first used, so importing microzone is quick
 from typing import TYPE_CHECKING
 
 from microzone._version import __version__
+from microzone.core.lazy import lazy_getattr
 from microzone.errors import (
     DataWarning,
     InputError,
@@ -16,7 +17,6 @@ from microzone.errors import (
     OutputError,
     RangeWarning,
 )
-from microzone.lazy import lazy_getattr
 
 if TYPE_CHECKING:
     from microzone.api.formulas import Blend, ground_motion, spectral_amplification, vs30_amplification

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import rasterio
 
+from microzone.core.grid import Grid, Layer, LayerInfo
 from microzone.errors import InputError, OutputError, listing
-from microzone.grid import Grid, Layer, LayerInfo
 
 if TYPE_CHECKING:
     import geopandas

@@ -15,8 +15,8 @@ from pydantic import (
     model_validator,
 )
 
-from microzone import limits
-from microzone.motion import Component
+from microzone.core import limits
+from microzone.core.measures import Component
 
 PROJECT_FORMAT = 1
 BUILT_IN_CLASS_TABLE = "tokyo-gas"

@@ -13,7 +13,7 @@ from support import ROOT
 import microzone
 from microzone import measure
 from microzone.cli import app
-from microzone.grid import Grid, Layer, LayerInfo
+from microzone.core.grid import Grid, Layer, LayerInfo
 from microzone.project import Project
 
 

@@ -6,10 +6,11 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
+from microzone.core.measures import Measure
+from microzone.core.stations import NO_CLASS, Places, Stations
 from microzone.errors import InputError, RangeWarning, listing, warn
 from microzone.inputs.project_file import validated
-from microzone.motion import Measure
 from microzone.project import BlendSettings, EventSettings
 from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource
@@ -18,7 +19,6 @@ from microzone.shaking.source import Source
 from microzone.site import parker, relations, seyhan_stewart, spectrum
 from microzone.site.blend import Estimate, fit_blend
 from microzone.site.fitting import FALLBACK_SIGMAS
-from microzone.stations import NO_CLASS, Places, Stations
 
 Setting = float | Literal["auto"]
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from microzone.api.results import Model, Validation
+from microzone.core.progress import silent
 from microzone.errors import InputError
 from microzone.inputs.project_file import load_project
 from microzone.output import Output
-from microzone.pipeline.progress import silent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +43,7 @@ def build(
     (10, 10) 0.164
     """
     from microzone.pipeline.build import build_project
-    from microzone.pipeline.tiles import Computing
+    from microzone.study.tiles import Computing
 
     settings, folder = load_project(project)
     computing = Computing(workers, scheduler)
@@ -63,7 +63,7 @@ def shake(
 ) -> Output:
     """Compute one event's rasters on the site model in `out`. Refuses if that model's inputs changed."""
     from microzone.pipeline.shake import shake_event
-    from microzone.pipeline.tiles import Computing
+    from microzone.study.tiles import Computing
 
     settings, folder = load_project(project)
     return shake_event(
@@ -108,9 +108,9 @@ def validate(
 def fit(project: ProjectLike) -> Model:
     """Fit a project's site model and events, to predict at any points without writing a map."""
     from microzone.pipeline.build import fit_ground
-    from microzone.pipeline.maps import Maps
-    from microzone.pipeline.sampling import PointModel
-    from microzone.pipeline.shaken import fit_event
+    from microzone.pipeline.sample import PointModel
+    from microzone.study.events import fit_event
+    from microzone.study.maps import Maps
 
     settings = load_project(project)[0]
     work = fit_ground(settings, silent)
@@ -135,7 +135,7 @@ def example(
 
     `source` is a folder that already holds the files, or the address of a mirror.
     """
-    from microzone.pipeline.examples import write_example
+    from microzone.pipeline.example import write_example
 
     project = write_example(
         name, Path(folder or f"microzone-{name}"), None if source is None else str(source), progress or silent
@@ -153,7 +153,7 @@ def init(
     language: str = "en",
 ) -> list[str]:
     """Inspect the files and write a commented project file. Returns what is left to decide, if anything."""
-    from microzone.pipeline.scaffold import write_project_file
+    from microzone.pipeline.init import write_project_file
 
     files = {"geology": geology, "stations": stations, "records": records, "class_table": class_table}
     return write_project_file(

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from microzone.api.projects import PathName
 from microzone.api.results import SiteTerms, frame, point_settings
-from microzone.csvfile import write_csv
+from microzone.core.csvfile import write_csv
+from microzone.core.jsonfile import as_json
 from microzone.errors import InputError, OutputError
 from microzone.inputs.project_file import load_project, validated
-from microzone.jsonfile import as_json
 from microzone.output import Output
 from microzone.project import RecordSettings
 
@@ -36,7 +36,7 @@ def sample(
 
     With `out`, the table is also written there as CSV.
     """
-    from microzone.pipeline.sampling import sample_rasters
+    from microzone.pipeline.sample import sample_rasters
 
     settings = point_settings(points, crs, columns)
     _refuse_overwriting(out, settings.path)
@@ -64,7 +64,7 @@ def site_terms(
     for the stations, which [stations] can read. The other tables go beside it as JSON, and the classes as
     a class table.
     """
-    from microzone.pipeline.term_tables import term_tables
+    from microzone.pipeline.site_terms import term_tables
 
     given = {
         "method": method,

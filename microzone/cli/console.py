@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
-from microzone.jsonfile import plain
+from microzone.core.jsonfile import plain
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print a JSON list of objects, alone on stdout.")]
 

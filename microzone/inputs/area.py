@@ -7,18 +7,18 @@ import numpy as np
 import shapely
 from rasterio.features import rasterize
 
-from microzone import crs as crs_tools
-from microzone import limits
-from microzone.arrays import Floats, Ints
-from microzone.crs import LONLAT, Bounds
+from microzone.core import crs as crs_tools
+from microzone.core import limits
+from microzone.core.arrays import Floats, Ints
+from microzone.core.crs import LONLAT, Bounds
+from microzone.core.grid import Grid
+from microzone.core.stations import NO_CLASS, Places
 from microzone.errors import InputError, LimitError, RangeWarning, listing, warn
-from microzone.grid import Grid
 from microzone.inputs.geology import Geology, PolygonGeology, Vs30Raster, open_geology
 from microzone.inputs.geometry import read_polygons, reproject
 from microzone.inputs.points import Region
 from microzone.inputs.text import class_key
 from microzone.project import GridSettings, LayerSettings, Project
-from microzone.stations import NO_CLASS, Places
 
 REACH_M = 20_000.0  # stations and observations this far beyond the map's edge still count
 _STRAY_CELLS, _STRAY_SHARE = 50_000_000, 0.005

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing
 from microzone.inputs import columns
 from microzone.inputs.stations import site_values

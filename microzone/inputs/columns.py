@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
+from microzone.core.measures import GAL_PER_G, Measure
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.tables import Table
 from microzone.inputs.text import split_header
-from microzone.motion import GAL_PER_G, Measure
 
 # Ours first, then other people's, best first.
 NAMES = {

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from microzone import crs as crs_tools
+from microzone.core import crs as crs_tools
+from microzone.core.grid import Grid
 from microzone.errors import InputError, listing, warn
-from microzone.grid import Grid
 from microzone.inputs.geometry import read_polygons, reproject
 from microzone.project import DistrictSettings
 

@@ -6,17 +6,17 @@ from typing import Any, get_args
 
 import numpy as np
 
-from microzone import crs as crs_tools
-from microzone.arrays import Bools, Floats
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Bools, Floats
+from microzone.core.measures import Component, Measure
+from microzone.core.records import Records
+from microzone.core.stations import Places
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
 from microzone.inputs.columns import Column
 from microzone.inputs.points import Points, Region, locate, not_excluded, open_points
 from microzone.inputs.tables import Table
-from microzone.motion import Component, Measure
 from microzone.project import TableSettings
-from microzone.records import Records
-from microzone.stations import Places
 
 # Ours, then GeoNet's, gmprocess's and ESM's.
 _NAMES = {

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from microzone import crs as crs_tools
-from microzone import limits
+from microzone.core import crs as crs_tools
+from microzone.core import limits
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import VECTOR_SUFFIXES
 from microzone.inputs.tables import Table, frame_table

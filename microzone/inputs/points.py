@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from microzone import crs as crs_tools
-from microzone import limits
-from microzone.arrays import Bools, Floats
+from microzone.core import crs as crs_tools
+from microzone.core import limits
+from microzone.core.arrays import Bools, Floats
 from microzone.errors import InputError, LimitError, listing, warn
 from microzone.inputs import VECTOR_SUFFIXES, columns, shakemap
 from microzone.inputs.tables import Table, frame_table, read_table

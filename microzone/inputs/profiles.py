@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 from microzone.errors import InputError
 from microzone.inputs import columns
 from microzone.inputs.tables import Table, read_table

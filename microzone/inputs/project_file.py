@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from microzone import limits
+from microzone.core import limits
 from microzone.errors import InputError
 from microzone.inputs.text import decode_typed
 from microzone.project import PROJECT_FORMAT, Project

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from microzone import limits
-from microzone.arrays import Floats
+from microzone.core import limits
+from microzone.core.arrays import Floats
 from microzone.errors import InputError
 from microzone.inputs.text import decode
 

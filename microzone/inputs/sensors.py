@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from microzone import crs as crs_tools
+from microzone.core import crs as crs_tools
 from microzone.errors import InputError, listing
 from microzone.inputs import columns
 from microzone.inputs.points import read_points

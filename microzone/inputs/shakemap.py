@@ -10,11 +10,11 @@ from xml.etree.ElementTree import ParseError
 
 from defusedxml import ElementTree
 
-from microzone import limits
+from microzone.core import limits
+from microzone.core.measures import GAL_PER_G, PGA, PGV, Measure
 from microzone.errors import InputError, warn
 from microzone.inputs.tables import Table
 from microzone.inputs.text import decode
-from microzone.motion import GAL_PER_G, PGA, PGV, Measure
 
 _FELT_REPORT_NETWORKS = {"dyfi", "ciim", "mmi", "intensity"}
 _TO_OUR_UNIT = {"%g": GAL_PER_G / 100, "g": GAL_PER_G, "cm/s": 1.0}

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from microzone import limits
+from microzone.core import limits
 from microzone.errors import InputError, LimitError, MicrozoneError
 
 Row: TypeAlias = tuple[int, list[str]]  # a line number and its cells

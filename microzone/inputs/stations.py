@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
+from microzone.core.stations import Places, Stations
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
 from microzone.inputs.points import Region, not_excluded, read_points
 from microzone.inputs.shakemap import warn_of_inferred_vs30
 from microzone.inputs.tables import Table
 from microzone.project import StationSettings
-from microzone.stations import Places, Stations
 
 SITE_TERMS_FORMAT = 1
 _OUR_NAMES = {"t1_s": "t1", "gp": "gp", "vs30_mps": "vs30", "f1_hz": "f1", "gmax": "gmax"}

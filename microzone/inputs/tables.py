@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from microzone import limits
-from microzone.arrays import Floats
+from microzone.core import limits
+from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing
 from microzone.inputs import sheets
 from microzone.inputs.numbers import decimal_mark, is_ambiguous, parse_degrees, parse_number

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from microzone.lazy import lazy_getattr
+from microzone.core.lazy import lazy_getattr
 
 if TYPE_CHECKING:
     from microzone.measure.intensity import jma_intensity

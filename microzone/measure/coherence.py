@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from microzone.arrays import Floats, Ints
+from microzone.core.arrays import Floats, Ints
 from microzone.measure.smoothing import smoother
 from microzone.measure.windows import Windows
 

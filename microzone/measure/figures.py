@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 from microzone.measure.dispersion import Dispersion
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ _BLUE, _RED = "#1f4e79", "#c8442c"
 def drawn(drawing: Any, title: str) -> "Figure":
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-    from microzone.typeface import HouseFigure, house_style
+    from microzone.core.typeface import HouseFigure, house_style
 
     with house_style():
         figure = HouseFigure(figsize=(8, 3.8), layout="constrained")

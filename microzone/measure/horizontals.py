@@ -5,9 +5,9 @@ A measure is first taken along each direction that the definition looks at, then
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
+from microzone.core.measures import Component
 from microzone.measure.oscillator import Response, response_spectrum, responses
-from microzone.motion import Component
 
 _ANGLES = np.radians(np.arange(180))
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])

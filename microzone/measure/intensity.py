@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
+from microzone.core.measures import PGA, PGV, PSI, SI, Component
 from microzone.errors import InputError
 from microzone.measure import horizontals
-from microzone.motion import PGA, PGV, PSI, SI, Component
 
 _SI_PERIODS_S = np.linspace(0.1, 2.5, 49)
 _SI_DAMPING = 0.2

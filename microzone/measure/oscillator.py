@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from microzone.arrays import Floats, Ints
+from microzone.core.arrays import Floats, Ints
 from microzone.errors import InputError
 from microzone.measure import checks
 

@@ -7,7 +7,7 @@ PSI value at seismic observation sites in Chugoku region".
 import numpy as np
 from numpy.typing import ArrayLike
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 from microzone.errors import InputError
 
 PEAK_SIGMA_LOG10 = 0.112  # the standard error of `psi_from_peak`

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.sensors import Sensor, look_up, read_array
 from microzone.inputs.waveforms.align import align

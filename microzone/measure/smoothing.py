@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 
 Smoothing: TypeAlias = Literal["konno-ohmachi", "parzen"]
 

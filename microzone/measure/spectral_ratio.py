@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microzone.arrays import Floats, Ints
+from microzone.core.arrays import Floats, Ints
 from microzone.measure.smoothing import Smoothing, smoother
 from microzone.measure.windows import Windows
 

@@ -6,8 +6,9 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.crs import GEOD
+from microzone.core.arrays import Floats
+from microzone.core.crs import GEOD
+from microzone.core.measures import Component, Measure
 from microzone.errors import InputError
 from microzone.inputs.waveforms.align import unbroken
 from microzone.inputs.waveforms.recordings import Recording
@@ -15,7 +16,6 @@ from microzone.inputs.waveforms.trace import VERTICAL, gal_per
 from microzone.measure import checks, figures, horizontals, intensity
 from microzone.measure.oscillator import check_oscillators
 from microzone.measure.survey import Batch, PathName, Paths, Survey
-from microzone.motion import Component, Measure
 
 PERIODS_S = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 5.0)
 _STRONGEST_GAL = 10_000

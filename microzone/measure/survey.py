@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from microzone._version import __version__
-from microzone.csvfile import write_csv
+from microzone.core.csvfile import write_csv
+from microzone.core.jsonfile import as_json
 from microzone.errors import InputError, OutputError, listing, warn
 from microzone.inputs.sensors import look_up, read_positions
 from microzone.inputs.waveforms.archives import contents
 from microzone.inputs.waveforms.formats import parse
 from microzone.inputs.waveforms.recordings import Recording, group
 from microzone.inputs.waveforms.trace import NotARecording, Trace
-from microzone.jsonfile import as_json
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 from microzone.errors import InputError
 from microzone.measure import checks
 

@@ -1,1 +1,1 @@
-"""Project in, output folder out: the only part that knows every step."""
+"""One file for each verb. Each puts the study, the store and the products together."""

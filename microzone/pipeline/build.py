@@ -4,25 +4,26 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from microzone.core.jsonfile import as_json, plain
+from microzone.core.progress import Progress, step
 from microzone.errors import collect_warnings
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
 from microzone.inputs.districts import read_districts
-from microzone.jsonfile import as_json, plain
 from microzone.output import Output
-from microzone.pipeline import evidence as reading
-from microzone.pipeline import features, provenance, run_record, shaken
-from microzone.pipeline.ground_rasters import write_ground
-from microzone.pipeline.maps import Maps
-from microzone.pipeline.products import publish
-from microzone.pipeline.progress import Progress, step
-from microzone.pipeline.scoring import score_project
-from microzone.pipeline.staging import staging
-from microzone.pipeline.stored_model import StoredModel, save_model
-from microzone.pipeline.tiles import Computing
-from microzone.pipeline.value_rasters import write_values
 from microzone.project import Project
+from microzone.publish.products import publish
 from microzone.site.fitting import Evidence, SiteFit, fit_site
+from microzone.store import features, provenance, run_record
+from microzone.store.ground_rasters import write_ground
+from microzone.store.staging import staging
+from microzone.store.stored_model import StoredModel, save_model
+from microzone.store.value_rasters import write_values
+from microzone.study import events as shaken
+from microzone.study import ground as reading
+from microzone.study.holdout import score_project
+from microzone.study.maps import Maps
+from microzone.study.tiles import Computing
 
 
 @dataclass(frozen=True)

@@ -6,18 +6,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from microzone import crs as crs_tools
+from microzone.core import crs as crs_tools
+from microzone.core.regions import region_of
 from microzone.errors import InputError, collect_warnings, listing
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
 from microzone.inputs.districts import read_districts
 from microzone.inputs.rupture import read_rupture
 from microzone.inputs.stations import StationFile, read_stations
-from microzone.pipeline import evidence
-from microzone.pipeline.events import describe_source, read_event
-from microzone.pipeline.motions import read_motions
 from microzone.project import EventSettings, Project
-from microzone.regions import region_of
+from microzone.study import ground as evidence
+from microzone.study.earthquakes import describe_source, read_event
+from microzone.study.motions import read_motions
 
 Result = TypeVar("Result")
 _LARGE_CELLS = 50_000_000

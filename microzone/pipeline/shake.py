@@ -7,24 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from microzone import crs as crs_tools
-from microzone.arrays import Floats
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Floats
+from microzone.core.jsonfile import as_json, plain
+from microzone.core.progress import Progress, step
+from microzone.core.regions import region_of
+from microzone.core.stations import Places
 from microzone.errors import InputError, OutputError, collect_warnings, listing, warn
 from microzone.inputs.points import Region
-from microzone.jsonfile import as_json, plain
 from microzone.output import GEOLOGY, Output
-from microzone.pipeline import provenance, shaken
-from microzone.pipeline.ground_rasters import PRIOR, GroundRasters
-from microzone.pipeline.maps import Maps
-from microzone.pipeline.progress import Progress, step
-from microzone.pipeline.staging import Stage, checksum, staging
-from microzone.pipeline.stored_model import MODEL_FILE, StoredModel, load_model
-from microzone.pipeline.tiles import Computing
-from microzone.pipeline.value_rasters import write_values
 from microzone.project import Project
 from microzone.publish.qgis.qml import write_styles
-from microzone.regions import region_of
-from microzone.stations import Places
+from microzone.store import provenance
+from microzone.store.ground_rasters import PRIOR, GroundRasters
+from microzone.store.staging import Stage, checksum, staging
+from microzone.store.stored_model import MODEL_FILE, StoredModel, load_model
+from microzone.store.value_rasters import write_values
+from microzone.study import events as shaken
+from microzone.study.maps import Maps
+from microzone.study.tiles import Computing
 
 _SUMMARIES = (
     "index.html",

@@ -3,16 +3,16 @@
 from pathlib import Path
 from typing import Any
 
+from microzone.core.jsonfile import as_json, plain
+from microzone.core.progress import Progress
 from microzone.errors import warn
-from microzone.jsonfile import as_json, plain
-from microzone.pipeline import provenance
 from microzone.pipeline.build import fit_ground
-from microzone.pipeline.events import read_event
-from microzone.pipeline.progress import Progress
-from microzone.pipeline.scoring import score_project
-from microzone.pipeline.staging import VALIDATION, staging
-from microzone.pipeline.stored_model import load_model
 from microzone.project import Project
+from microzone.store import provenance
+from microzone.store.staging import VALIDATION, staging
+from microzone.store.stored_model import load_model
+from microzone.study.earthquakes import read_event
+from microzone.study.holdout import score_project
 
 
 def validate_project(

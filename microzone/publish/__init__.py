@@ -1,1 +1,1 @@
-"""Products made from the rasters: styles, QGIS project, web map, report and tables."""
+"""The products that are made from an output folder: web map, QGIS project, report and tables."""

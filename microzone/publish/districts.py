@@ -8,9 +8,9 @@ import shapely
 from rasterio.features import rasterize
 from rasterio.transform import Affine
 
-from microzone.arrays import Floats, Ints
-from microzone.csvfile import write_csv
-from microzone.grid import Grid, Tile
+from microzone.core.arrays import Floats, Ints
+from microzone.core.csvfile import write_csv
+from microzone.core.grid import Grid, Tile
 from microzone.output import Output
 from microzone.publish.reading import mapped_blocks, read_part, value_layers
 from microzone.publish.styles import JMA_LIMITS, JMA_NAMES

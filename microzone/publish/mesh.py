@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from microzone import crs as crs_tools
-from microzone import jis_mesh
-from microzone.csvfile import write_csv
+from microzone.core import crs as crs_tools
+from microzone.core import jis_mesh
+from microzone.core.csvfile import write_csv
+from microzone.core.regions import region_of
 from microzone.errors import warn
 from microzone.output import Output
 from microzone.publish.reading import mapped_blocks, mapped_cells, read_part, value_layers
 from microzone.publish.words import Words
-from microzone.regions import region_of
 
 _MOST_CELLS, _COARSEST_M = 25_000_000, 200
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import rasterio
 
-from microzone.arrays import Floats
-from microzone.grid import LayerInfo, Tile
+from microzone.core.arrays import Floats
+from microzone.core.grid import LayerInfo, Tile
 from microzone.output import GEOLOGY, Output
-from microzone.publish.geotiff import BLOCK_SIZE, CACHE_BYTES
+from microzone.store.geotiff import BLOCK_SIZE, CACHE_BYTES
 
 
 def read_part(output: Output, layer: LayerInfo, tile: Tile | None = None, step: int = 1) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from microzone.grid import LayerInfo
+from microzone.core.grid import LayerInfo
 from microzone.output import Output
 from microzone.publish.words import Words
 

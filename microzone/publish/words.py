@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from microzone.grid import LayerInfo
+from microzone.core.grid import LayerInfo
 from microzone.output import Output
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from rasterio.features import shapes
 
+from microzone.core.grid import LayerInfo
 from microzone.errors import warn
-from microzone.grid import LayerInfo
 from microzone.output import Output
 from microzone.publish.reading import read_part, value_layers
 from microzone.publish.styles import ramp_colour, style_for

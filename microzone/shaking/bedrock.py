@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import PGA, Component
+from microzone.core.arrays import Floats
+from microzone.core.measures import PGA, Component
 from microzone.shaking.components import ln_component_change
 from microzone.shaking.distances import NODES_KM, Curve, DistanceKind, Distances
 from microzone.shaking.model_sets import ModelSet

@@ -6,7 +6,7 @@ The peak of the vector sum is their RotD100.
 
 import numpy as np
 
-from microzone.motion import Component, Measure
+from microzone.core.measures import Component, Measure
 
 _PERIODS_S = (0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10)
 # ln of the ratio to RotD50: for PGV, then at each period; PGA is the first period's.

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import INTENSITY, PGA, PGV, SI, Component, Measure
+from microzone.core.arrays import Floats
+from microzone.core.measures import INTENSITY, PGA, PGV, SI, Component, Measure
 from microzone.shaking import intensity
 from microzone.shaking.components import ln_component_change
 from microzone.shaking.distances import Distances

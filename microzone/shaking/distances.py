@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from microzone.arrays import Floats, Ints
+from microzone.core.arrays import Floats, Ints
 
 DistanceKind: TypeAlias = Literal["rupture", "joyner-boore"]
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import INTENSITY, PGA, PGV, SI, Component, Measure
+from microzone.core.arrays import Floats
+from microzone.core.measures import INTENSITY, PGA, PGV, SI, Component, Measure
+from microzone.core.stations import Places, Stations
 from microzone.project import BlendSettings, ModelNames
 from microzone.shaking import intensity
 from microzone.shaking.components import ln_component_change
@@ -19,7 +20,6 @@ from microzone.shaking.scenario import Scenario
 from microzone.shaking.source import Source
 from microzone.site.amplification import Ground
 from microzone.site.relations import LN10
-from microzone.stations import Places, Stations
 
 _SAME_GROUND_M = 50.0  # this near an observation, the site's error is observed with it
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 from microzone.shaking.distances import NODES_KM, Curve, Distances, HangingWall, NodePosition, nearest_km
 from microzone.shaking.source import Source
 

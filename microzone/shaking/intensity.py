@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 
 SI_PER_PGV = 1.18
 _LOG_PGV_AT_4 = (4 - 2.165) / 2.262

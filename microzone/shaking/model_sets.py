@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from microzone.core.measures import Component, Measure
+from microzone.core.regions import WorldRegion
 from microzone.errors import InputError
-from microzone.motion import Component, Measure
 from microzone.project import EventType, ModelNames
-from microzone.regions import WorldRegion
 from microzone.shaking.models import PUBLISHED
 from microzone.shaking.models.base import GroundMotionModel
 from microzone.shaking.models.fitted import Fitted

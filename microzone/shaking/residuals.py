@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import Measure
+from microzone.core.arrays import Floats
+from microzone.core.measures import Measure
+from microzone.core.stations import Places
 from microzone.project import BlendSettings
 from microzone.site.amplification import period_weights
 from microzone.site.blend import Blend, fit_blend
 from microzone.site.tuning import Search, Tuned, Weights
-from microzone.stations import Places
 
 # Without smoothing, so that the map returns each observation at its station.
 _SEARCH = Search(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import PGA, Component, Measure
+from microzone.core.arrays import Floats
+from microzone.core.measures import PGA, Component, Measure
 from microzone.shaking.bedrock import Bedrock
 from microzone.shaking.components import ln_component_change
 from microzone.shaking.distances import Distances

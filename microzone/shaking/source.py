@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.crs import GEOD
+from microzone.core.arrays import Floats
+from microzone.core.crs import GEOD
 from microzone.project import EventType
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
+from microzone.core.measures import Component, Measure
 from microzone.measure.psi import PEAK_SIGMA_LOG10, psi_from_peak
-from microzone.motion import Component, Measure
 from microzone.site.blend import Estimate
 from microzone.site.relations import LN10, UNSTATED_SIGMA_LOG10, Relation
 from microzone.site.seyhan_stewart import ln_ground_change

@@ -10,14 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
-from microzone.arrays import Bools, Floats, Ints
+from microzone.core.arrays import Bools, Floats, Ints
+from microzone.core.stations import Places
 from microzone.project import BlendSettings
 from microzone.site import neighbours
 from microzone.site.classes import AllGround, class_means, class_variances
 from microzone.site.kernel import Weighting, weighted_sums
 from microzone.site.spread import Spread, fit_spread
 from microzone.site.tuning import MOST_TARGETS, SITE_SEARCH, Search, Tuned, Weights, tune
-from microzone.stations import Places
 
 _LONGEST_DOUBT_M = 1000.0
 _OUTLIER_SIGMAS, _OUTLIER_ROUNDS, _FEWEST_TO_JUDGE = 3.5, 8, 6

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.arrays import Floats, Ints
+from microzone.core.arrays import Floats, Ints
 
 _PULL_RANGE = (0.25, 10.0)  # in stations' worth
 _POOLED_WORTH = 8  # a class's own scatter outweighs the pooled one only beyond this many stations

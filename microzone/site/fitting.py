@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microzone.arrays import Bools, Floats
+from microzone.core.arrays import Bools, Floats
+from microzone.core.grid import Grid
+from microzone.core.measures import Measure
+from microzone.core.records import Records
+from microzone.core.regions import region_of
+from microzone.core.stations import Places, Stations
 from microzone.errors import InputError
-from microzone.grid import Grid
-from microzone.motion import Measure
 from microzone.project import Project
-from microzone.records import Records
-from microzone.regions import region_of
 from microzone.site import joining, regional
 from microzone.site.blend import Blend, fit_blend
 from microzone.site.classes import AllGround
 from microzone.site.model import SiteModel, TermBands, mapped_measures
 from microzone.site.terms import SiteTerms, fit_site_terms, term_name
 from microzone.site.tuning import FEWEST_STATIONS
-from microzone.stations import Places, Stations
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
 FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "terms": 0.5}

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from microzone.arrays import Bools, Floats, Ints
-from microzone.motion import Measure
-from microzone.records import Records
+from microzone.core.arrays import Bools, Floats, Ints
+from microzone.core.measures import Measure
+from microzone.core.records import Records
+from microzone.core.stations import Places, Stations
 from microzone.site import neighbours
-from microzone.stations import Places, Stations
 
 _SAME_ID_WITHIN_M = 500.0  # two lists often place one station a little differently
 _FEWEST_TO_INFER = 20

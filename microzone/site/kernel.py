@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 
-from microzone.arrays import Floats, Ints
-from microzone.stations import Places
+from microzone.core.arrays import Floats, Ints
+from microzone.core.stations import Places
 
 _LANES = 32  # points handled together: the processor's vector lanes run across points
 _NEAREST_M2 = 1e-6  # keeps the weight finite on a station

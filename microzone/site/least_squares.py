@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from microzone.arrays import Floats, Ints
+from microzone.core.arrays import Floats, Ints
 
 
 def indicators(index: Ints, count: int, values: Floats | None = None) -> sparse.csr_array:

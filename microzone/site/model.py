@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microzone.motion import PGA, PGV, PSI, Component, Measure
+from microzone.core.measures import PGA, PGV, PSI, Component, Measure
+from microzone.core.regions import WorldRegion
+from microzone.core.stations import Places
 from microzone.project import AmplificationSettings
-from microzone.regions import WorldRegion
 from microzone.site import neighbours, parker, seyhan_stewart
 from microzone.site.amplification import (
     BANDS_S,
@@ -21,7 +22,6 @@ from microzone.site.amplification import (
 )
 from microzone.site.blend import Blend, Estimate
 from microzone.site.relations import RELATIONS, Equation, Relation
-from microzone.stations import Places
 
 
 def mapped_measures(settings: AmplificationSettings) -> list[Measure]:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from microzone.arrays import Floats, Ints
+from microzone.core.arrays import Floats, Ints
+from microzone.core.stations import Places
 from microzone.site.kernel import Weighting, weighted_sums
-from microzone.stations import Places
 
 CLUSTER_M = 500.0
 SAME_SITE_M = 30.0

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.coefficients import coefficients
-from microzone.motion import GAL_PER_G, Measure
+from microzone.core.arrays import Floats
+from microzone.core.coefficients import coefficients
+from microzone.core.measures import GAL_PER_G, Measure
 from microzone.site.relations import ROCK_VS30_MPS, UNSTATED_SIGMA_LOG10, NonlinearTerm, Relation
 
 JAPAN_NAME = "parker-2020-japan"

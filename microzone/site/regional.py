@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import Measure
+from microzone.core.arrays import Floats
+from microzone.core.measures import Measure
+from microzone.core.stations import Stations
 from microzone.site.relations import LN10, Equation, Relation
 from microzone.site.spectrum import fit_peak
 from microzone.site.terms import DEFAULT_REFERENCE_MPS, SiteTerms
-from microzone.stations import Stations
 
 _FEWEST_EVENTS = 4
 _FEWEST_FOR_SLOPE = 8

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import Component
+from microzone.core.arrays import Floats
+from microzone.core.measures import Component
 
 LN10 = math.log(10)
 ROCK_VS30_MPS = 760.0  # the reference of the NGA site terms

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import PGA, PGV, Measure
+from microzone.core.arrays import Floats
+from microzone.core.measures import PGA, PGV, Measure
 from microzone.site import parker, seyhan_stewart
 from microzone.site.amplification import BANDS_S, Amplifier, FromPeak, FromVs30, Ground
 from microzone.site.model import SiteModel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 
 LONGEST_TRUSTED_S = 5.0
 CLEAR_GP = 1.3  # below this a curve has no peak to name a period by

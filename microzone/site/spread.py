@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 
 NEAR_SHARES = (0.03, 0.1, 0.2, 0.35, 0.5)
 LENGTHS_M = (100.0, 300.0, 1000.0, 3000.0, 10_000.0)
@@ -35,7 +35,7 @@ def fit_spread(
     """
     count, default, best = weights.sum(), Spread(), (np.inf, Spread())
     # A variance from few errors is itself uncertain, and tuning on them makes them look smaller than new
-    # ones. The allowance for both was set on simulated fields, as in tests/test_blend.py.
+    # ones. The allowance for both was set on simulated fields, as in tests/site/test_blend.py.
     squares = errors**2 * (1 + (3 + 2 * tuned) / (count + 2))
     for near_share, length_m in product(NEAR_SHARES, LENGTHS_M):
         shape = Spread(1.0, near_share, length_m).at(distance_m)

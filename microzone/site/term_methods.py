@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from microzone.arrays import Bools, Floats, Ints
+from microzone.core.arrays import Bools, Floats, Ints
 from microzone.site.least_squares import Covariance, GroupedFit, indicators
 
 

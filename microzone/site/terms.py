@@ -6,13 +6,13 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from microzone.arrays import Bools, Floats, Ints
+from microzone.core.arrays import Bools, Floats, Ints
+from microzone.core.measures import INTENSITY, PGA, Measure
+from microzone.core.records import Records
+from microzone.core.stations import Places, Stations, group_means
 from microzone.errors import InputError, listing, warn
-from microzone.motion import INTENSITY, PGA, Measure
 from microzone.project import RecordSettings
-from microzone.records import Records
 from microzone.site.term_methods import METHODS, Design, usable_rows
-from microzone.stations import Places, Stations, group_means
 
 DEFAULT_REFERENCE_MPS = 600.0
 _FEWEST_WITH_VS30 = 5

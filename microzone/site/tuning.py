@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from microzone.arrays import Bools, Floats
+from microzone.core.arrays import Bools, Floats
+from microzone.core.stations import Places
 from microzone.site.kernel import Weighting
-from microzone.stations import Places
 
 FEWEST_STATIONS = 15
 MOST_TARGETS = 800

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
+from microzone.core.stations import Places
 from microzone.site.blend import Blend
 from microzone.site.kernel import Weighting, weighted_sums
 from microzone.site.tuning import Weights
-from microzone.stations import Places
 
 _KRIGING_NEIGHBOURS, _VARIOGRAM_STATIONS, _VARIOGRAM_BINS = 40, 500, 12
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from microzone.arrays import Bools, Ints
+from microzone.core.arrays import Bools, Ints
+from microzone.core.stations import Stations
 from microzone.site import joining
 from microzone.site.fitting import Evidence
-from microzone.stations import Stations
 
 FEWEST_STATIONS = 5
 SPATIAL_BLOCKS = 5

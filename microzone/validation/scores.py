@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 
 VALIDATION_FORMAT = 1
 OURS = "microzone"

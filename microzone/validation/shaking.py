@@ -6,8 +6,9 @@ from itertools import product
 
 import numpy as np
 
+from microzone.core.measures import Measure
+from microzone.core.stations import Places, Stations
 from microzone.errors import InputError
-from microzone.motion import Measure
 from microzone.project import Project
 from microzone.shaking.conditioning import fit_shaking, observed_motions
 from microzone.shaking.event import Earthquake
@@ -15,7 +16,6 @@ from microzone.site import joining
 from microzone.site.blend import Blend
 from microzone.site.fitting import Evidence, fit_site
 from microzone.site.model import SiteModel, mapped_measures
-from microzone.stations import Places, Stations
 from microzone.validation import baselines
 from microzone.validation.schemes import FEWEST_STATIONS, schemes, without
 from microzone.validation.scores import OURS, Trial

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from microzone import limits
-from microzone.arrays import Floats, Ints
-from microzone.crs import Bounds
+from microzone.core import limits
+from microzone.core.arrays import Floats, Ints
+from microzone.core.crs import Bounds
+from microzone.core.grid import Grid
 from microzone.errors import LimitError
-from microzone.grid import Grid
 
 
 class Geology(ABC):

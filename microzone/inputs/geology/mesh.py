@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from microzone import crs as crs_tools
-from microzone import jis_mesh
-from microzone.arrays import Floats, Ints
+from microzone.core import crs as crs_tools
+from microzone.core import jis_mesh
+from microzone.core.arrays import Floats, Ints
+from microzone.core.stations import NO_CLASS
 from microzone.errors import InputError
 from microzone.inputs import columns
 from microzone.inputs.geology.base import Geology
 from microzone.inputs.tables import Table, read_table_parts
 from microzone.inputs.text import class_key
 from microzone.project import GeologySettings
-from microzone.stations import NO_CLASS
 
 # JCODE 1 to 24 of Wakamatsu and Matsuoka's classification; the English names are ours.
 _NAMES = {

@@ -8,15 +8,15 @@ import shapely
 from rasterio.enums import MergeAlg
 from rasterio.features import rasterize
 
-from microzone import crs as crs_tools
-from microzone.arrays import Floats, Ints
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Floats, Ints
+from microzone.core.grid import Grid
+from microzone.core.stations import NO_CLASS
 from microzone.errors import InputError, listing, warn
-from microzone.grid import Grid
 from microzone.inputs.geology.base import Geology
 from microzone.inputs.geometry import read_polygons, reproject
 from microzone.inputs.text import class_key
 from microzone.project import GeologySettings
-from microzone.stations import NO_CLASS
 
 _ONE_POLYGON = 1 << 16  # added to each class index, so that a sum also counts the polygons
 

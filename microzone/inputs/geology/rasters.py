@@ -11,14 +11,14 @@ import rasterio
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
-from microzone import crs as crs_tools
-from microzone import limits
-from microzone.arrays import Floats, Ints
+from microzone.core import crs as crs_tools
+from microzone.core import limits
+from microzone.core.arrays import Floats, Ints
+from microzone.core.stations import NO_CLASS
 from microzone.errors import InputError
 from microzone.inputs.geology.base import Geology
 from microzone.inputs.geometry import refuse_indirect
 from microzone.inputs.text import class_key
-from microzone.stations import NO_CLASS
 
 RASTER_SUFFIXES = {".tif", ".tiff", ".asc", ".img", ".grd", ".nc", ".bil", ".vrt", ".gtiff"}
 _PIXELS_AT_ONCE = 16_000_000

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from microzone.arrays import Bools, Floats
+from microzone.core.arrays import Bools, Floats
 from microzone.errors import InputError, LimitError, listing, warn
 from microzone.inputs.waveforms.trace import Trace
 

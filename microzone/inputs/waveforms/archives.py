@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from microzone import limits
+from microzone.core import limits
 from microzone.errors import InputError, LimitError
 
 _DEEPEST = 5  # NIED's downloads are a tar or zip of gzipped tars

@@ -8,7 +8,7 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing
 from microzone.inputs import sheets
 from microzone.inputs.tables import Table

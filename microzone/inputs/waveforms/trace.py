@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from microzone.arrays import Floats
+from microzone.core.arrays import Floats
+from microzone.core.measures import GAL_PER_G
 from microzone.errors import InputError
-from microzone.motion import GAL_PER_G
 
 JST = timezone(timedelta(hours=9))
 VERTICAL = "UD"

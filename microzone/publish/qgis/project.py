@@ -6,7 +6,7 @@ from typing import Any
 
 from pyproj import CRS
 
-from microzone.grid import LayerInfo
+from microzone.core.grid import LayerInfo
 from microzone.output import FEATURE_FILES, Output
 from microzone.publish import zones
 from microzone.publish.qgis.qml import colour_stops, render

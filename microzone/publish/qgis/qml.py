@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from microzone.grid import LayerInfo
+from microzone.core.grid import LayerInfo
 from microzone.output import Output
 from microzone.publish.styles import Style, ramp_colour, style_for
 from microzone.publish.words import Words

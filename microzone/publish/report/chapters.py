@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import FuncFormatter
 
-from microzone import crs as crs_tools
+from microzone.core import crs as crs_tools
 from microzone.output import Output
 from microzone.publish.reading import mapped_cells, value_layers
 from microzone.publish.report.paper import ACCENT, GREY, MARGIN_MM, Flow, shortened

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 from matplotlib.backends.backend_pdf import PdfPages
 
+from microzone.core.grid import LayerInfo
+from microzone.core.typeface import house_style
 from microzone.errors import warn
-from microzone.grid import LayerInfo
 from microzone.output import GEOLOGY, Output
 from microzone.publish.reading import value_layers
 from microzone.publish.report import chapters
 from microzone.publish.report.paper import GREY, HEIGHT_MM, WIDTH_MM, Flow, Page
 from microzone.publish.report.sheets import Sheets
-from microzone.typeface import house_style
 
 _PNG_DPI = 150
 

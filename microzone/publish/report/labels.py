@@ -9,10 +9,10 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
-from microzone import crs as crs_tools
-from microzone.grid import Grid
+from microzone.core import crs as crs_tools
+from microzone.core.grid import Grid
+from microzone.core.typeface import INK
 from microzone.publish.report.paper import MM_PER_POINT, shortened
-from microzone.typeface import INK
 
 _MOST_NAMES, _SIZE, _PAD_MM = 70, 6, 0.35
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from microzone.typeface import INK
+from microzone.core.typeface import INK
 
 WIDTH_MM, HEIGHT_MM, MARGIN_MM = 210.0, 297.0, 17.0
 TEXT_MM = WIDTH_MM - 2 * MARGIN_MM

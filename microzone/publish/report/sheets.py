@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from microzone import crs as crs_tools
-from microzone.grid import LayerInfo
+from microzone.core import crs as crs_tools
+from microzone.core.grid import LayerInfo
+from microzone.core.typeface import HouseFigure, house_style
 from microzone.output import Output
 from microzone.publish.reading import read_part
 from microzone.publish.report.labels import Labels
@@ -29,7 +30,6 @@ from microzone.publish.report.paper import (
 )
 from microzone.publish.styles import Style, style_for
 from microzone.publish.words import Words
-from microzone.typeface import HouseFigure, house_style
 
 _MOST_PIXELS, _MAP_MM, _MOST_LEGEND_CLASSES = 2000, 200.0, 24
 _RAMP_STEPS = 128  # few enough for the PDF to store a map by palette

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from microzone import crs as crs_tools
-from microzone.grid import Grid, LayerInfo
-from microzone.motion import Measure
+from microzone.core import crs as crs_tools
+from microzone.core.grid import Grid, LayerInfo
+from microzone.core.measures import Measure
+from microzone.core.regions import region_of
 from microzone.output import Output
 from microzone.publish.reading import headline_layer, value_layers
 from microzone.publish.styles import style_for
 from microzone.publish.webmap import packing
 from microzone.publish.words import Words
-from microzone.regions import region_of
 
 _LATTICE_M = 4000  # between nodes this close, a straight line is within a few tenths of a metre
 _BASEMAPS = {

@@ -14,8 +14,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from microzone.arrays import Floats, Ints
-from microzone.grid import Grid, LayerInfo, Tile
+from microzone.core.arrays import Floats, Ints
+from microzone.core.grid import Grid, LayerInfo, Tile
 from microzone.output import GEOLOGY, Output
 from microzone.publish.reading import mapped_blocks, read_part
 

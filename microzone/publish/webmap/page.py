@@ -9,8 +9,8 @@ import folium
 import jinja2
 from xstatic.pkg import leaflet
 
+from microzone.core.jsonfile import plain
 from microzone.errors import warn
-from microzone.jsonfile import plain
 from microzone.output import Output
 from microzone.publish.webmap.content import page_content
 from microzone.publish.webmap.packing import MOST_INLINE_BYTES, pack

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import PGV, Measure
-from microzone.records import Records
+from microzone.core.arrays import Floats
+from microzone.core.measures import PGV, Measure
+from microzone.core.records import Records
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.akkar import Akkar
 from microzone.shaking.models.ask14 import Ask14

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import GAL_PER_G, PGA, Component, Measure
+from microzone.core.arrays import Floats
+from microzone.core.measures import GAL_PER_G, PGA, Component, Measure
 from microzone.project import EventType
 from microzone.shaking.distances import DistanceKind, Distances
 from microzone.shaking.source import Source

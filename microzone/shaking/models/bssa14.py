@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import GAL_PER_G, PGA, Measure
+from microzone.core.arrays import Floats
+from microzone.core.measures import GAL_PER_G, PGA, Measure
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30
 from microzone.shaking.source import Source

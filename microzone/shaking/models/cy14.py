@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.coefficients import coefficients, pygmm_table
-from microzone.motion import Measure
+from microzone.core.arrays import Floats
+from microzone.core.coefficients import coefficients, pygmm_table
+from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30
 from microzone.shaking.source import Source

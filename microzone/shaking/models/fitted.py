@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.motion import Measure
+from microzone.core.arrays import Floats
+from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.base import GroundMotionModel, ln_unit
 from microzone.shaking.source import Source

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.arrays import Floats
-from microzone.coefficients import coefficients
-from microzone.motion import Measure
+from microzone.core.arrays import Floats
+from microzone.core.coefficients import coefficients
+from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30, ln_unit
 from microzone.shaking.source import Source

@@ -1,0 +1,1 @@
+"""What every package shares: grids, coordinates, stations, measures, kinds of layer, and file writers."""

@@ -1,0 +1,36 @@
+"""The parts of the world that have defaults of their own."""
+
+from typing import Literal, TypeAlias
+
+from microzone.core.crs import centre_lonlat
+from microzone.core.grid import Grid
+
+WorldRegion: TypeAlias = Literal["japan", "europe", "elsewhere"]
+
+# West, south, east, north. Japan's boxes leave out Korea, Taiwan and the Russian mainland.
+_BOXES: dict[WorldRegion, tuple[tuple[float, float, float, float], ...]] = {
+    "japan": (
+        (122.8, 20, 154, 32),
+        (128.5, 32, 146, 34.75),
+        (130.5, 34.75, 146, 37),
+        (136, 37, 146, 41),
+        (139, 41, 149, 45.6),
+    ),
+    "europe": ((-32, 25, 63, 72),),  # with the Mediterranean and the Middle East
+}
+TITLES = {"japan": "in Japan", "europe": "in Europe and the Middle East", "elsewhere": "outside Japan"}
+
+
+def region_at(lon: float, lat: float) -> WorldRegion:
+    """
+    >>> region_at(139.7, 35.7), region_at(127.7, 26.2), region_at(129.0, 35.2), region_at(51.4, 35.7)
+    ('japan', 'japan', 'elsewhere', 'europe')
+    """
+    for name, boxes in _BOXES.items():
+        if any(west <= lon <= east and south <= lat <= north for west, south, east, north in boxes):
+            return name
+    return "elsewhere"
+
+
+def region_of(grid: Grid) -> WorldRegion:
+    return region_at(*centre_lonlat(grid.crs, grid.bounds))

@@ -1,0 +1,29 @@
+"""Which products follow from the rasters. Each imports its own libraries only when it is made."""
+
+from microzone.core.progress import Progress, step
+from microzone.output import Output
+from microzone.publish.qgis.qml import write_styles
+
+
+def publish(output: Output, progress: Progress, *, rasters_only: bool) -> None:
+    from microzone.publish.districts import write_districts
+
+    write_styles(output, list(output.layers.values()))
+    write_districts(output)
+    if rasters_only:
+        return
+
+    from microzone.publish.mesh import write_mesh
+    from microzone.publish.qgis.project import write_project
+    from microzone.publish.report.document import write_report
+    from microzone.publish.webmap.page import write_web_map
+    from microzone.publish.zones import write_zones
+
+    with step(progress, "Writing the web map"):
+        write_web_map(output)
+    with step(progress, "Writing zones, tables and the QGIS project"):
+        write_zones(output)
+        write_mesh(output)
+        write_project(output)
+    with step(progress, "Writing the report"):
+        write_report(output)

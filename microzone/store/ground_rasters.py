@@ -1,0 +1,162 @@
+"""The class raster and any Vs30 prior: written once, then the ground of every tile and observation."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+
+from microzone.core import crs as crs_tools
+from microzone.core import limits
+from microzone.core.arrays import Floats, Ints
+from microzone.core.grid import NODATA, Grid, LayerInfo, Tile
+from microzone.core.stations import NO_CLASS, Places
+from microzone.errors import InputError, LimitError, listing, warn
+from microzone.output import GEOLOGY
+from microzone.store.geotiff import BLOCK_SIZE, CACHE_BYTES, Palette, write_raster
+from microzone.study import tiles
+from microzone.study.earthquakes import Locator
+
+PRIOR = "site/vs30_prior"
+_GEOLOGY_INFO = LayerInfo(GEOLOGY, "site", "geology", "value", "class", "Geology class at each cell's centre")
+_PRIOR_INFO = LayerInfo(
+    PRIOR, "site", "vs30", "prior", "m/s", "Vs30 of the prior map, before stations are blended in"
+)
+
+
+def class_codes(classes: list[str]) -> list[int]:
+    """Classes that are small whole numbers keep them in the raster; others are numbered from 1."""
+    if all(key.isascii() and key.isdigit() and len(key) < 6 and int(key) < 65535 for key in classes):
+        return [int(key) for key in classes]
+    return list(range(1, len(classes) + 1))
+
+
+@dataclass(frozen=True)
+class GroundRasters:
+    folder: Path
+    grid: Grid
+    codes: list[int]
+    blocks: list[Tile]  # those with a mapped cell
+    has_prior: bool
+
+    def _read(self, windows: list[Tile]) -> Iterator[tuple[Tile, Ints, Floats | None]]:
+        indices = np.full(65536, NO_CLASS, dtype=np.int16)
+        indices[self.codes] = np.arange(len(self.codes))
+        for window in windows:
+            with ExitStack() as stack:
+                stack.enter_context(rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES))
+                names = (GEOLOGY, PRIOR) if self.has_prior else (GEOLOGY,)
+                read = [
+                    stack.enter_context(rasterio.open(self.folder / f"{name}.tif")).read(
+                        1, window=window.window
+                    )
+                    for name in names
+                ]
+            yield window, indices[read[0]], np.where(read[1] > 0, read[1], np.nan) if self.has_prior else None
+
+    def tiles(self) -> Iterator[tiles.TileGround]:
+        """The tiles that have a mapped cell, block by block."""
+        for block, classes, prior in self._read(self.blocks):
+            for part in self.grid.part(block).tiles(tiles.TILE_SIZE):
+                cut = tuple(slice(*span) for span in part.window)
+                if (classes[cut] >= 0).any():
+                    tile = part._replace(row=block.row + part.row, column=block.column + part.column)
+                    yield tiles.TileGround(tile, classes[cut], None if prior is None else prior[cut])
+
+    def locator(self, beyond: Locator) -> Locator:
+        """An observation takes the ground of its cell, so that the map shows what was observed there.
+
+        `beyond` answers for points outside the mapped cells.
+        """
+
+        def locate(easting: Floats, northing: Floats) -> Places:
+            rows, columns, inside = self.grid.cells_at(easting, northing)
+            classes, priors = np.full(len(rows), NO_CLASS, dtype=np.int32), np.full(len(rows), np.nan)
+            corners = set(
+                zip(
+                    (rows - rows % BLOCK_SIZE)[inside].tolist(),
+                    (columns - columns % BLOCK_SIZE)[inside].tolist(),
+                    strict=True,
+                )
+            )
+            for block, block_classes, prior in self._read(
+                [block for block in self.blocks if block[:2] in corners]
+            ):
+                mine = (
+                    inside
+                    & (rows - rows % BLOCK_SIZE == block.row)
+                    & (columns - columns % BLOCK_SIZE == block.column)
+                )
+                cells = rows[mine] - block.row, columns[mine] - block.column
+                classes[mine], priors[mine] = block_classes[cells], np.nan if prior is None else prior[cells]
+            if (rest := classes < 0).any():
+                found = beyond(easting[rest], northing[rest])
+                classes[rest], priors[rest] = (
+                    found.class_index,
+                    np.nan if found.vs30_prior_mps is None else found.vs30_prior_mps,
+                )
+            return Places(easting, northing, classes, priors if self.has_prior else None)
+
+        return locate
+
+
+def write_ground(
+    folder: Path,
+    area: Any,
+    classes: list[dict[str, Any]],
+    provenance: dict[str, str],
+    step: Callable[[int, int], None],
+) -> tuple[GroundRasters, list[LayerInfo], Ints]:
+    """Rasterise an Area. Returns the rasters, their layers, and each class's number of cells."""
+    grid, codes = area.grid, [row["code"] for row in classes]
+    palette = Palette(
+        {row["code"]: row["name"] for row in classes}, {row["code"]: row["colour"] for row in classes}
+    )
+    to_code = np.array([*codes, palette.nodata], dtype=palette.dtype)
+    cells, occupied, every = np.zeros(len(codes), dtype=np.int64), [], list(grid.tiles(BLOCK_SIZE))
+
+    def class_blocks() -> Iterator[tuple[Tile, np.ndarray]]:
+        for done, block in enumerate(every):
+            step(done, len(every))
+            indices = area.class_on(grid.part(block))
+            if indices.max() >= 0:
+                cells[:] += np.bincount(indices.ravel() + 1, minlength=len(codes) + 1)[1:]
+                occupied.append(block)
+                yield block, to_code[indices]
+            if cells.sum() > limits.MAPPED_CELLS:
+                raise LimitError(
+                    f"The map has over {limits.MAPPED_CELLS:,} cells. Narrow [grid], or raise cell_size_m."
+                )
+        if not occupied:
+            raise InputError(
+                f"{area.geology.source}: no cell centre in {crs_tools.describe_extent(grid.crs, grid.bounds)}"
+                " falls on a mapped class. Check [grid], `exclude` and the cell size."
+            )
+
+    layers = [write_raster(folder, _GEOLOGY_INFO, grid, class_blocks(), provenance, palette)]
+    rasters = GroundRasters(folder, grid, codes, occupied, has_prior=False)
+
+    def prior_blocks() -> Iterator[tuple[Tile, np.ndarray]]:
+        for block, indices, _ in rasters._read(occupied):
+            values = np.full(indices.shape, NODATA, dtype=np.float32)
+            values[indices >= 0] = np.nan_to_num(
+                area.prior.vs30_at(*grid.part(block).centres(*np.nonzero(indices >= 0))), nan=NODATA
+            )
+            yield block, values
+
+    if area.prior is not None:
+        layers.append(write_raster(folder, _PRIOR_INFO, grid, prior_blocks(), provenance))
+    step(len(every), len(every))
+    if thin := [
+        key
+        for key, count in zip(area.classes, cells, strict=True)
+        if not count and area.geology.touches(key, area.outline)
+    ]:
+        warn(
+            f"The classes {listing(thin, 20)} are too thin to hold a cell centre, so the map does not show"
+            " them."
+        )
+    return GroundRasters(folder, grid, codes, occupied, area.prior is not None), layers, cells

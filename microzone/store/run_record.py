@@ -1,0 +1,81 @@
+"""The parts of run.json that describe the site model."""
+
+import math
+from dataclasses import asdict
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from microzone._version import __version__
+from microzone.core.regions import TITLES
+from microzone.inputs.area import Area
+from microzone.inputs.class_table import ClassTable
+from microzone.output import OUTPUT_FORMAT
+from microzone.project import Project
+from microzone.site.fitting import SiteFit
+from microzone.store.class_colours import class_colours
+from microzone.store.ground_rasters import class_codes
+
+COLUMNS = {"t1": "t1_s", "gp": "gp", "vs30": "vs30_mps", "f1": "f1_hz", "gmax": "gmax"}
+
+
+def class_rows(project: Project, area: Area, table: ClassTable, fit: SiteFit) -> list[dict[str, Any]]:
+    """The Tokyo paper's table 2 for these classes, with each one's raster code, name and colour."""
+    # The built-in table's names are English, and its classes already are their Japanese names.
+    named = project.language == "en" or not isinstance(project.geology.class_table, str)
+    valued = ~np.isnan(list(fit.stations.ln_values.values()) or np.empty((0, len(fit.stations)))).all(axis=0)
+    rows = []
+    for index, (key, code) in enumerate(zip(area.classes, class_codes(area.classes), strict=True)):
+        name = table.name(key) if named and (project.language == "en" or key.isascii()) else ""
+        row: dict[str, Any] = {
+            "code": code,
+            "class": key,
+            "name": name or area.geology.class_name(key, project.language),
+        }
+        row["stations"] = int(((fit.stations.places.class_index == index) & valued).sum())
+        for quantity, column in COLUMNS.items():
+            if blend := fit.model.blends.get(quantity):
+                mean = float(blend.class_mean[0, index])
+                row[column] = (
+                    None if quantity == "vs30" and area.prior else mean if blend.linear else math.exp(mean)
+                )
+                row[f"{quantity}_sigma"] = math.sqrt(blend.class_variance[0, index])
+                row[f"{quantity}_stations"] = int((blend.stations.class_index == index).sum())
+        rows.append(row)
+    return [row | {"colour": colour} for row, colour in zip(rows, class_colours(rows), strict=True)]
+
+
+def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:
+    model, terms, settings = fit.model, fit.terms, project.model_dump()
+    settings["amplification"]["vs30_relation"] = model.vs30_relation
+    return {
+        "format": OUTPUT_FORMAT,
+        "microzone_version": __version__,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "name": project.name,
+        "language": project.language,
+        "grid": asdict(area.grid),
+        "settings": settings,
+        "blend": {
+            name: asdict(blend.weights) | {"stations": len(blend.stations)}
+            for name, blend in model.blends.items()
+        },
+        "amplification": {
+            "model": model.model,
+            "reason": model.model_reason,
+            "vs30_relation": model.vs30_relation,
+            "vs30_relation_reason": "as given"
+            if model.settings.stated_relation
+            else f"the default {TITLES[model.region]}",
+        },
+        "site_terms": terms
+        and {
+            "method": project.records and project.records.method,
+            "reference": terms.reference,
+            "reference_vs30_mps": terms.reference_vs30_mps,
+            "records": int(terms.record_counts.sum()),
+            "stations": int(np.count_nonzero(terms.record_counts)),
+            "untied_stations": terms.untied,
+        },
+    }

@@ -1,0 +1,1 @@
+"""A project's inputs, fitted: its ground, its events, and its layers at any places."""

@@ -1,0 +1,189 @@
+"""From an [[event]] and its files to the earthquake that the shaking models take."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Floats
+from microzone.core.crs import LONLAT
+from microzone.core.grid import Grid
+from microzone.core.measures import INTENSITY
+from microzone.core.records import Records
+from microzone.core.regions import TITLES, WorldRegion
+from microzone.core.stations import Places, Stations
+from microzone.errors import InputError, warn
+from microzone.inputs.points import Region
+from microzone.inputs.project_file import validated
+from microzone.inputs.rupture import RuptureFile, read_rupture
+from microzone.project import BlendSettings, EventSettings, Project
+from microzone.shaking.event import Earthquake
+from microzone.shaking.faults import Fault, PointSource, Rupture, plausible_size_km
+from microzone.shaking.model_sets import default_weights
+from microzone.shaking.source import Source, plane_corners
+from microzone.study.motions import read_motions
+
+Locator: TypeAlias = Callable[[Floats, Floats], Places]
+
+REACH_M = 20_000.0
+_FEWEST_FOR_BIAS = 3
+_FARTHEST_OBSERVATION_M = 300_000.0
+
+
+def _stated_by(records: Records) -> dict[str, Any]:
+    columns = {
+        "magnitude": records.magnitude,
+        "lon": records.event_lon,
+        "lat": records.event_lat,
+        "depth_km": records.depth_km,
+    }
+    stated: dict[str, Any] = {
+        name: float(np.nanmedian(values)) for name, values in columns.items() if not np.isnan(values).all()
+    }
+    return stated | ({"type": records.event_types[0]} if records.event_types[0] else {})
+
+
+def completed(settings: EventSettings, rupture: RuptureFile, records: Records | None) -> EventSettings:
+    """The settings, with what they leave out taken from the rupture file, then from the observations."""
+    stated = (_stated_by(records) if records else {}) | rupture.stated
+    if len(rupture.quads):
+        stated = (
+            dict(zip(("lon", "lat", "depth_km"), rupture.quads.mean(axis=(0, 1)).tolist(), strict=True))
+            | stated
+        )
+    filled = {name: value for name, value in stated.items() if getattr(settings, name) is None}
+    if missing := [
+        name
+        for name in ("magnitude", "lon", "lat", "depth_km")
+        if getattr(settings, name) is None and name not in filled
+    ]:
+        raise InputError(
+            f"Event {settings.name!r}: {', '.join(missing)} is given neither there nor in its files. Add it"
+            " to [[event]]."
+        )
+    if (
+        records
+        and "magnitude" in filled.keys() - rupture.stated.keys()
+        and records.magnitude_type.lower() == "mj"
+    ):
+        warn(
+            f"Event {settings.name!r}: the recordings' JMA magnitude stands in for Mw. Set `magnitude` if you"
+            " know Mw."
+        )
+    checked = validated(
+        EventSettings, {"name": settings.name, **filled}, f"Event {settings.name!r}, from its files"
+    )
+    settings = settings.model_copy(update={name: getattr(checked, name) for name in filled})
+    if settings.type is None and (settings.depth_km or 0) > 35:
+        warn(
+            f"Event {settings.name!r} is taken as crustal although it is {settings.depth_km:g} km deep. Set"
+            " `type`."
+        )
+    return settings.model_copy(update={"type": settings.type or "crustal"})
+
+
+def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) -> Stations:
+    """The observations near the map; if there are none, the nearest few, to give the event's bias."""
+    values = {
+        measure.name: motions if measure == INTENSITY else np.log(motions)
+        for measure, motions in records.motions.items()
+    }
+    stations = Stations(records.station_ids, records.places, values).merged()
+    outside_m = grid.distance_outside_m(stations.places.easting, stations.places.northing)
+    if outside_m.min() > _FARTHEST_OBSERVATION_M:
+        raise InputError(
+            f"{records.source}: its nearest station is {outside_m.min() / 1000:,.0f} km from the map, which"
+            f" covers {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check the coordinates and `crs`."
+        )
+    enough_m = np.sort(outside_m)[:_FEWEST_FOR_BIAS][-1] if outside_m.min() > reach_m else 0
+    return stations[outside_m <= max(reach_m, min(enough_m, _FARTHEST_OBSERVATION_M))]
+
+
+def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: Grid) -> Earthquake:
+    """The scenario of completed settings; `quads` may be empty."""
+    assert settings.lon is not None and settings.lat is not None and settings.depth_km is not None
+    assert settings.magnitude and settings.type
+    hypocentre = settings.lon, settings.lat, settings.depth_km
+    if settings.strike_deg is not None and settings.dip_deg and settings.length_km and settings.width_km:
+        plane = settings.strike_deg, settings.dip_deg, settings.length_km, settings.width_km
+        quads = plane_corners(hypocentre, *plane, settings.top_depth_km)[None]
+    points = quads if len(quads) else np.array([[hypocentre]])
+    east, north = crs_tools.transform(LONLAT, grid.crs, points[..., 0], points[..., 1])
+    centre = crs_tools.centre_lonlat(grid.crs, grid.bounds)
+    away_km = crs_tools.GEOD.inv(*centre, *hypocentre[:2])[2] / 1000
+    if not np.isfinite(east).all() or away_km > 3000:
+        raise InputError(
+            f"Event {settings.name!r} lies {away_km:,.0f} km from the map. Check that its lon and lat are not"
+            " swapped."
+        )
+    source = Source(settings.magnitude, settings.depth_km, settings.type, settings.rake_deg)
+    rupture: Rupture = (
+        Fault(np.stack([east / 1000, north / 1000, quads[..., 2]], axis=-1))
+        if len(quads)
+        else PointSource(source, east.item() / 1000, north.item() / 1000)
+    )
+    return Earthquake(
+        rupture.described(source),
+        rupture,
+        settings.ground_motion_model,
+        settings.component,
+        blend=BlendSettings(
+            radius_m=settings.radius_m or project.blend.radius_m,
+            rg_m=settings.rg_m,
+            decluster_m=project.blend.decluster_m,
+        ),
+    )
+
+
+def read_event(
+    settings: EventSettings, project: Project, grid: Grid, locate: Locator
+) -> tuple[EventSettings, Earthquake, Records | None]:
+    """The completed settings, the earthquake, and the observations as read."""
+    records, rupture = None, RuptureFile()
+    if settings.observations is not None:
+        records = read_motions(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
+    if settings.rupture is not None:
+        known = (_stated_by(records) if records else {}) | settings.model_dump(exclude_none=True)
+        epicentre = (known["lon"], known["lat"]) if {"lon", "lat"} <= known.keys() else None
+        rupture = read_rupture(settings.rupture, epicentre, crs_tools.centre_lonlat(grid.crs, grid.bounds))
+    settings = completed(settings, rupture, records)
+    quake = earthquake(settings, rupture.quads, project, grid)
+    if records is None:
+        return settings, quake, None
+    radius_m = quake.blend.radius_m
+    observed = observed_stations(records, grid, REACH_M if radius_m == "auto" else max(REACH_M, radius_m))
+    records.notes.append(f"{len(observed)} stations are in or near the map")
+    observed = replace(observed, places=locate(observed.places.easting, observed.places.northing))
+    return settings, replace(quake, observed=observed, observed_component=records.component), records
+
+
+def describe_source(settings: EventSettings, quake: Earthquake, region: WorldRegion) -> list[str]:
+    """What `check` says of the source and of the models that it will go through."""
+    source, rupture = quake.source, quake.rupture
+    rake = "" if source.rake_deg is None else f" (rake {source.rake_deg:g}°)"
+    if isinstance(rupture, Fault):
+        shape = (
+            f"a fault of {len(rupture.quads_km)} plane{'s' * (len(rupture.quads_km) > 1)},"
+            f" {rupture.area_km2:,.0f} km², dipping {source.dip_deg:.0f}°, from {source.top_km:.1f} to"
+            f" {rupture.quads_km[..., 2].max():.1f} km deep"
+        )
+    else:
+        shape = "a point" + (f", since {settings.rupture.name} holds no fault" if settings.rupture else "")
+        if source.width_km:
+            shape += "; distances are means over faults of {:.0f} by {:.0f} km, in every direction".format(
+                *plausible_size_km(source)
+            )
+    asked = quake.models or default_weights(region, source.type)
+    if isinstance(asked, str):
+        models: str = asked
+    else:
+        models = ", ".join(f"{name} {weight / sum(asked.values()):.3g}" for name, weight in asked.items())
+    return [
+        f"Mw {source.magnitude:g} {source.type} at lon {settings.lon:g}, lat {settings.lat:g},"
+        f" {source.depth_km:g} km deep",
+        f"the rupture is {shape}",
+        f"the mechanism is {source.mechanism}{rake}",
+        f"ground motion by {models}" + ("" if quake.models else f" (the default {TITLES[region]})"),
+    ]

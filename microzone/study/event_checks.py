@@ -1,0 +1,227 @@
+"""What a user must be told about one event's result: ranges, bias and outliers."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.grid import Grid
+from microzone.core.measures import INTENSITY, PGA, PGV
+from microzone.core.records import Records
+from microzone.core.stations import Places
+from microzone.errors import InputError, RangeWarning, listing, warn
+from microzone.project import EventSettings
+from microzone.shaking.conditioning import observed_motions
+from microzone.shaking.event import Shaking
+from microzone.shaking.faults import Fault, Rupture
+from microzone.shaking.scenario import Scenario
+from microzone.site.amplification import FromVs30
+from microzone.site.blend import left_out_errors
+from microzone.site.model import SiteModel
+
+_ODD_BIAS, _ABSURD_BIAS = 6.0, 60.0  # observed over predicted, either way
+
+
+def _lacks_rupture(shaking: Shaking) -> bool:
+    return shaking.quake.is_point and shaking.quake.source.magnitude >= 6.5
+
+
+def _lattice(grid: Grid) -> Places:
+    west, south, east, north = grid.bounds
+    easting, northing = np.meshgrid(np.linspace(west, east, 20), np.linspace(south, north, 20))
+    return Places.unclassified(easting.ravel(), northing.ravel())
+
+
+def _warn_of_model_ranges(name: str, shaking: Shaking, grid: Grid) -> None:
+    source, farthest_km = (
+        shaking.quake.source,
+        float(shaking.quake.distances(_lattice(grid)).rupture_km.max()),
+    )
+    models_by_fault: dict[str, dict[str, None]] = {}
+    for measure in shaking.measures:
+        for model in shaking.scenarios[measure].bedrock.models.weights:
+            for fault in model.outside_range(measure, source, farthest_km):
+                models_by_fault.setdefault(fault, {})[model.name] = None
+    for fault, models in models_by_fault.items():
+        warn(f"Event {name!r}: the range of {listing(models)} is exceeded: {fault}.", RangeWarning)
+
+
+def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
+    amplifier, magnitude = scenario.amplifier, shaking.quake.source.magnitude
+    if isinstance(amplifier, FromVs30):
+        low, high = amplifier.relation.magnitudes
+        if not low <= magnitude <= high:
+            warn(
+                f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g}, not"
+                f" {magnitude:g}.",
+                RangeWarning,
+            )
+    if (
+        amplifier.reference_vs30_mps is None
+        and scenario.bedrock.models.name != "records"
+        and not shaking.residuals
+    ):
+        warn(
+            f"Event {name!r}: the amplification's reference ground has no known Vs30, so it is taken as 600"
+            " m/s ground. Set `reference_vs30_mps` under [records].",
+            RangeWarning,
+        )
+
+
+def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
+    name = settings.name
+    _warn_of_model_ranges(name, shaking, grid)
+    for measure in shaking.measures:
+        _warn_of_amplifier(name, shaking, shaking.scenarios[measure])
+    if _lacks_rupture(shaking):
+        cause, remedy = (
+            (
+                f"{settings.rupture.name} holds only a point",
+                "Give a file with the fault, or its strike, dip and size",
+            )
+            if settings.rupture
+            else ("it has no fault", "Give its `rupture`, or its strike, dip and size")
+        )
+        warn(
+            f"Event {name!r}: {cause}, so distances are means over plausible Mw {settings.magnitude:g}"
+            f" faults. Shaking beside the true fault can be far stronger. {remedy}.",
+            RangeWarning,
+        )
+    if site.settings.nonlinear and shaking.measures and PGA not in shaking.scenarios:
+        warn(
+            f"Event {name!r}: softening needs the amplification of PGA, which these site terms lack. Strong"
+            " shaking is overrated at short periods, wherever the ground amplifies.",
+            RangeWarning,
+        )
+
+
+def softest_shakes_least(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> bool:
+    """Whether, and a warning if, softening puts PGV on the softest class below that on a stiffer one."""
+    if PGV not in shaking.measures or not shaking.scenarios[PGV].softened_by or "vs30" not in site.blends:
+        return False
+    lattice, scenario = _lattice(grid), shaking.scenarios[PGV]
+    count, nearest = (
+        site.blends["vs30"].class_mean.shape[1] - 1,
+        shaking.quake.distances(lattice).rupture_km.argmin(),
+    )
+    places = replace(lattice[np.full(count, nearest)], class_index=np.arange(count, dtype=np.int32))
+    ground = site.ground(places)
+    ln_pgv = shaking.predict(places, ground)[PGV].mean
+    if ln_pgv[ground("vs30").value.argmin()] > ln_pgv.max() - 0.01:
+        return False
+    warn(
+        f"Event {name!r}: near the fault, the softening of {scenario.softened_by} puts PGV and intensity"
+        " lower on the softest class than on a stiffer one. Do not read that ground as safer; the default"
+        " `ground_motion_model` does not do this.",
+        RangeWarning,
+    )
+    return True
+
+
+def check_bias(name: str, shaking: Shaking, records: Records) -> None:
+    """Observations that are all far from the model are most likely in another unit."""
+    odd = []
+    for measure, bias in shaking.residuals.bias.items() if shaking.residuals else ():
+        # A long fault can pass far nearer than its hypocentre, which alone explains much stronger shaking.
+        excess = abs(bias) if bias < 0 or not _lacks_rupture(shaking) else bias / 2
+        finding = f"{measure.name} averages {math.exp(bias):.2g} times the model's value"
+        if excess > math.log(_ODD_BIAS if measure.name in records.unstated_units else _ABSURD_BIAS):
+            raise InputError(
+                f"{records.source}: for event {name!r}, {finding}, which is implausible in {measure.unit}."
+                f" State the unit in the header, as in 'pga (g)', 'pga (%g)' or '{measure.column}', and check"
+                " the event's magnitude and place."
+            )
+        odd += [finding] * (excess > math.log(_ODD_BIAS))
+    if odd:
+        warn(
+            f"{records.source}: for event {name!r}, {listing(odd, 3)}. Check the units, and the event's"
+            " magnitude and place."
+        )
+
+
+def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> list[dict[str, Any]]:
+    """Each observation beside the map's value, with its leave-one-out residual; warns of outliers."""
+    observed = shaking.quake.observed
+    if shaking.residuals is None:
+        return []
+    mapped = shaking.predict(observed.places, site.ground(observed.places))
+    lon, lat = crs_tools.transform(
+        grid.crs, crs_tools.LONLAT, observed.places.easting, observed.places.northing
+    )
+    columns: dict[str, Any] = {
+        "id": observed.ids,
+        "lon": lon,
+        "lat": lat,
+        "component": np.full(len(lon), shaking.component),
+    }
+    for measure, values in observed_motions(shaking.quake, shaking.component).items():
+        if observed.has(measure.name) and measure in mapped:
+            restore = np.asarray if measure == INTENSITY else np.exp
+            columns[measure.column] = restore(
+                np.where(np.isnan(observed.ln_values[measure.name]), np.nan, values)
+            )
+            columns[f"{measure.name}_mapped"] = restore(mapped[measure].mean.astype(float))
+    blend = shaking.residuals.blend
+    rows = np.isin(
+        observed.places.easting + 1j * observed.places.northing,
+        blend.stations.easting + 1j * blend.stations.northing,
+    )
+    errors, outlying = left_out_errors(blend)
+    for measure, error in zip(shaking.residuals.measures, errors, strict=True):
+        columns[f"{measure.name}_residual"] = np.full(len(lon), np.nan)
+        columns[f"{measure.name}_residual"][rows] = error
+    columns["outlier"] = np.zeros(len(lon), dtype=bool)
+    columns["outlier"][rows] = outlying
+    if outlying.any():
+        warn(
+            f"Event {name!r}: the observations at {listing(observed.ids[columns['outlier']], 12)} are"
+            " outliers by their leave-one-out residual. They are used; to drop one, add its id to `exclude`."
+        )
+    return [
+        dict(zip(columns, row, strict=True))
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
+    ]
+
+
+def _corners(rupture: Rupture, grid: Grid) -> list[Any]:
+    if not isinstance(rupture, Fault):
+        return []
+    quads = rupture.quads_km
+    lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, quads[..., 0] * 1000, quads[..., 1] * 1000)
+    return np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist()
+
+
+def event_record(
+    settings: EventSettings, shaking: Shaking, rows: list[dict[str, Any]], grid: Grid
+) -> dict[str, Any]:
+    """The event's entry in run.json."""
+    scenarios = {measure.name: shaking.scenarios[measure] for measure in shaking.measures}
+    weights = shaking.residuals.blend.weights if shaking.residuals else None
+    return {
+        **{
+            key: getattr(settings, key)
+            for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type")
+        },
+        "rake_deg": settings.rake_deg,
+        "rupture": _corners(shaking.quake.rupture, grid),
+        "component": shaking.component,
+        "models": {name: scenario.bedrock.models.name for name, scenario in scenarios.items()},
+        "weights": {
+            name: {model.name: weight for model, weight in scenario.bedrock.models.weights.items()}
+            for name, scenario in scenarios.items()
+        },
+        "nonlinear": next(filter(None, (scenario.softened_by for scenario in scenarios.values())), None),
+        "softening": {name: scenario.softened_by for name, scenario in scenarios.items()},
+        "observations": len(rows),
+        "bias_ln": (
+            {measure.name: bias for measure, bias in shaking.residuals.bias.items()}
+            if shaking.residuals
+            else {}
+        ),
+        "interpolation": (
+            weights and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason}
+        ),
+        "outliers": [row["id"] for row in rows if row["outlier"]],
+    }

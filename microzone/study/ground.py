@@ -1,0 +1,150 @@
+"""Reads what a project says of the ground, and places it on the geology."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Floats
+from microzone.core.records import Records
+from microzone.core.stations import Places, Stations, group_means
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.area import Area
+from microzone.inputs.class_table import ClassTable
+from microzone.inputs.stations import StationFile, read_stations
+from microzone.project import Project
+from microzone.shaking.model_sets import uses_own_equation
+from microzone.shaking.models import ln_calculated
+from microzone.site.amplification import FromPeak, FromTerms
+from microzone.site.fitting import Evidence, SiteFit
+from microzone.site.model import SiteModel, mapped_measures
+from microzone.study.motions import read_motions
+
+
+def _classified(area: Area, places: Places) -> Places:
+    positions, index = np.unique(places.easting + 1j * places.northing, return_inverse=True)
+    return area.places(positions.real, positions.imag)[index]
+
+
+def _distances_m(area: Area, places: Places, source: object) -> np.ndarray:
+    """How far each place is beyond the map's edge; it is an error if none is near."""
+    outside_m = area.grid.distance_outside_m(places.easting, places.northing)
+    if outside_m.min() > min(area.reach_m, 1e6):
+        theirs = places.easting.min(), places.northing.min(), places.easting.max(), places.northing.max()
+        raise InputError(
+            f"{source}: its stations lie in {crs_tools.describe_extent(area.grid.crs, theirs)}, but the map"
+            f" covers {crs_tools.describe_extent(area.grid.crs, area.grid.bounds)}. They do not overlap:"
+            " check the coordinates and `crs`."
+        )
+    return outside_m
+
+
+def placed_stations(project: Project, area: Area) -> StationFile:
+    if project.stations is None:
+        return StationFile(Stations.none(), None, [])
+    read = read_stations(project.stations, area.region)
+    stations = replace(read.stations, places=_classified(area, read.stations.places))
+    outside_m = _distances_m(area, stations.places, project.stations.model_dump()["path"])
+    groups = {
+        "lie in water, in a gap or in an excluded class, and are used without a class": (
+            (outside_m == 0) & (stations.places.class_index < 0)
+        ),
+        "lie outside the map, but near enough to be used": (outside_m > 0) & (outside_m <= area.reach_m),
+        f"lie over {area.reach_m / 1000:g} km outside the map and are not blended": outside_m > area.reach_m,
+    }
+    for what, members in groups.items():
+        if members.any():
+            warn(f"Stations that {what} ({members.sum()}): {listing(stations.ids[members], 5)}.")
+    return replace(read, stations=stations)
+
+
+def placed_records(project: Project, area: Area) -> Records | None:
+    if project.records is None:
+        return None
+    records = read_motions(project.records, area.region, project.amplification.periods_s)
+    _distances_m(area, records.places, records.source)
+    return replace(records, places=_classified(area, records.places))
+
+
+def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
+    """The class table's values. Where a Vs30 prior has gaps, its own mean in each class fills them."""
+    values = table.for_classes(area.classes)
+    if area.prior is None:
+        return values
+    grid = area.grid
+    rows, columns = np.meshgrid(
+        *(np.unique(np.linspace(0, size - 1, 300).round()) for size in (grid.rows, grid.columns))
+    )
+    places = area.places(*grid.centres(rows.ravel(), columns.ravel()))
+    places = places[places.class_index >= 0]
+    assert places.vs30_prior_mps is not None
+    means = group_means(places.class_index, np.log(places.vs30_prior_mps), len(area.classes))
+    if np.isnan(means).all():
+        raise InputError(
+            f"{area.prior.source}: has no Vs30 in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check"
+            " its extent and CRS."
+        )
+    listed = values.get("vs30", means)
+    return values | {"vs30": np.where(np.isnan(listed), means, listed)}
+
+
+def gather(area: Area, table: ClassTable, stations: StationFile, records: Records | None) -> Evidence:
+    if table.rows and not table.rows.keys() & set(area.classes):
+        warn(
+            f"No class of the class table ({listing(table.rows, 4)}) is in the geology"
+            f" ({listing(area.classes, 4)})."
+        )
+    if records is not None and any(name.startswith("af_") for name in stations.stations.ln_values):
+        raise InputError(
+            "[stations] holds site terms, and [records] would derive others. Keep one of the two."
+        )
+    return Evidence(
+        area.grid,
+        area.reach_m,
+        len(area.classes),
+        _class_values(area, table),
+        stations.stations,
+        stations.reference_vs30_mps,
+        records,
+        area.prior is not None,
+        ln_calculated,
+    )
+
+
+def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarray) -> None:
+    """Name the mapped classes that nothing gives a value for."""
+    lacking: dict[str, list[str]] = {}
+    for name, blend in fit.model.blends.items():
+        known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)
+        known |= ~np.isnan(evidence.class_values.get(name, np.nan))
+        if (bare := mapped & ~known).any():
+            lacking.setdefault(
+                listing((key for key, is_bare in zip(area.classes, bare, strict=True) if is_bare), 40), []
+            ).append(name)
+    for classes, names in lacking.items():
+        warn(
+            f"No station or class table row gives {', '.join(names)} for the classes {classes}; they take"
+            " the regional mean, which may be far off, with a sigma wide enough for any ground. Give them a"
+            " row in a `class_table`, or `exclude` them."
+        )
+
+
+def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> None:
+    """What the user gave, but the shaking does not take as they might expect."""
+    uses_t1 = any(
+        isinstance(site.amplifier(measure), FromPeak | FromTerms)
+        for measure in mapped_measures(site.settings)
+    )
+    if {"t1", "vs30"} <= site.blends.keys() and "gp" not in site.blends and not uses_t1:
+        warn(
+            "T1 is mapped, but is unused in amplification and shaking, which come from Vs30 alone: T1"
+            " shapes the spectrum only together with Gp. Add `gp`, or [records]."
+        )
+    on_mj = evidence.records is not None and evidence.records.magnitude_type.lower() == "mj"
+    for event in project.event if on_mj and site.equations else ():
+        if uses_own_equation(event.ground_motion_model, site):
+            warn(
+                f"Event {event.name!r}: its model is fitted to the records' JMA magnitudes (Mj), so its"
+                " `magnitude` is taken as Mj, not Mw. Give Mj there, or name a published"
+                " `ground_motion_model`."
+            )

@@ -1,0 +1,145 @@
+"""The QGIS project in real QGIS, the report, and the tables."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import geopandas
+import jismesh.utils
+import numpy as np
+import pandas as pd
+import pypdf
+import pytest
+import shapely
+import towns
+from hypothesis import given
+from hypothesis import strategies as st
+from pyproj import Transformer
+
+import microzone
+from microzone.core import jis_mesh
+from microzone.publish.mesh import write_mesh
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+
+
+def cells_of(output):
+    grid = output.grid
+    rows, columns = np.indices((grid.rows, grid.columns))
+    west, north = grid.west_m + 50 * columns, grid.north_m - 50 * rows
+    return shapely.box(west, north - 50, west + 50, north)
+
+
+@pytest.fixture(scope="module")
+def qgis(published):
+    environment = {
+        "QT_QPA_PLATFORM": "offscreen",
+        "PATH": "/usr/bin",
+        "HOME": os.environ.get("HOME", "/"),
+        "LANG": "C.UTF-8",
+    }
+    if (
+        not Path(SYSTEM_PYTHON).exists()
+        or subprocess.run(
+            [SYSTEM_PYTHON, "-c", "import qgis.core"], env=environment, capture_output=True
+        ).returncode
+    ):
+        pytest.skip("missing tool: QGIS for the system Python")
+    command = [SYSTEM_PYTHON, Path(__file__).with_name("qgis_probe.py"), published.folder]
+    return json.loads(subprocess.run(command, env=environment, capture_output=True, check=True).stdout)
+
+
+def test_the_moved_project_opens_whole_in_qgis(qgis, published):
+    assert qgis["crs"] == "EPSG:6674"
+    assert {"bay", towns.HOSTILE, "地盤"} <= set(qgis["groups"])
+    assert all(
+        layer["valid"] and layer["crs"] == "EPSG:6674" and layer["source"].startswith(str(published.folder))
+        for layer in qgis["layers"]
+    )
+    sources = {Path(layer["source"]).name for layer in qgis["layers"]}
+    assert sum("legend" in layer for layer in qgis["layers"]) == len(published.layers)
+    assert {"stations.gpkg|layername=stations", "zones.gpkg|layername=site_t1"} <= sources
+
+
+def test_a_dragged_raster_has_its_colours_and_legend(qgis, published):
+    dragged, classes = qgis["dragged"], {row["class"]: row["colour"] for row in published.run["classes"]}
+    assert {layer["renderer"] for layer in dragged.values()} == {"paletted", "singlebandpseudocolor"}
+    assert set(dragged["site/geology.tif"]["legend"]) == {towns.HOSTILE, "髙砂①"}
+    assert dragged["site/geology.tif"]["colours"] == [classes[towns.HOSTILE], classes["髙砂①"]]
+    assert all(label.endswith(" cm/s") for label in dragged["events/bay/pgv.tif"]["legend"])
+    values = published.read("events/bay/intensity").values
+    sampled = values[len(values) // 2, [values.shape[1] // 4, 3 * values.shape[1] // 4]]
+    assert dragged["events/bay/intensity.tif"]["colours"] == [
+        ["#fae696", "#ffe600", "#ff9900", "#ff2800"][step] for step in np.digitize(sampled, [4.5, 5, 5.5])
+    ]
+
+
+def test_the_report_has_a4_sheets_and_all_its_characters(published):
+    pages = pypdf.PdfReader(published.folder / "report.pdf").pages
+    text = "".join("".join(page.extract_text().split()) for page in pages)
+    assert {(round(page.mediabox.width), round(page.mediabox.height)) for page in pages} == {(595, 842)}
+    assert all(
+        expected in text
+        for expected in ("髙砂①", "卓越周期T1", "精度検証", "5強", towns.HOSTILE.replace(" ", ""))
+    )
+    assert not any("characters" in warning["message"] for warning in published.run["warnings"])
+    assert {"site_geology.png", "events_bay_intensity.png"} <= {
+        path.name for path in (published.folder / "sheets").iterdir()
+    }
+
+
+def test_district_statistics_are_weighted_by_exact_area(published):
+    content = (published.folder / "districts.csv").read_bytes()
+    assert content.startswith(b"\xef\xbb\xbf")
+    table = pd.read_csv(published.folder / "districts.csv")
+    assert table["地区"].tolist() == [f"'{towns.HOSTILE}", "東区"]
+    t1_s, intensity = published.read("site/t1").values, published.read("events/bay/intensity").values
+    for (_, row), shape in zip(table.iterrows(), published.features("districts").geometry, strict=True):
+        areas = shapely.area(shapely.intersection(cells_of(published), shape)) * np.isfinite(t1_s)
+        assert row["推定範囲の面積 (km2)"] == pytest.approx(areas.sum() / 1e6, rel=2e-3)
+        assert row["卓越周期 T1 平均 (s)"] == pytest.approx(np.nansum(t1_s * areas) / areas.sum(), rel=2e-3)
+        assert row["bay: 震度 面積割合 5強"] == pytest.approx(
+            areas[(intensity >= 5) & (intensity < 5.5)].sum() / areas.sum(), abs=2e-3
+        )
+
+
+def test_wards_of_one_name_in_two_cities_stay_apart(tmp_path):
+    wards = towns.geology().assign(N03_001="神奈川県", N03_003=["横浜市", "相模原市"], N03_004="南区")
+    microzone.build(towns.project(stations=None, districts={"path": wards}), out=tmp_path, rasters_only=True)
+    table = pd.read_csv(tmp_path / "districts.csv", index_col="district")
+    assert table["site/t1_mean"].to_dict() == {"神奈川県横浜市南区": 0.15, "神奈川県相模原市南区": 0.6}
+
+
+def test_zones_cover_the_map_and_hold_their_cells(published):
+    zones, values = (
+        geopandas.read_file(published.folder / "zones.gpkg", layer="site_t1"),
+        published.read("site/t1").values,
+    )
+    assert zones.area.sum() == np.isfinite(values).sum() * 2500
+    centres = shapely.centroid(cells_of(published))
+    for zone in zones.itertuples():
+        inside = values[shapely.contains(zone.geometry, centres)]
+        assert not (inside < zone.lower * 0.999999).any()
+        assert not (inside >= zone.upper).any()
+
+
+@given(st.floats(123, 149), st.floats(24, 45))
+def test_mesh_codes_equal_jismeshs(lon, lat):
+    row, column = jis_mesh.square_at(np.array([lon]), np.array([lat]))
+    centre_lon, centre_lat = jis_mesh.corner(row + 0.5, column + 0.5)
+    code = jis_mesh.encode(row, column)
+    assert code == jismesh.utils.to_meshcode(centre_lat.item(), centre_lon.item(), 5)
+    assert jis_mesh.decode(code) == (row, column)
+
+
+def test_the_mesh_table_holds_each_squares_mean(tmp_path):
+    output = microzone.build(towns.project(), out=tmp_path, rasters_only=True)
+    write_mesh(output)
+    lon, lat = Transformer.from_crs(towns.CRS, 6668, always_xy=True).transform(
+        *shapely.get_coordinates(shapely.centroid(cells_of(output))).T
+    )
+    codes = [jismesh.utils.to_meshcode(y, x, 5) for y, x in zip(lat.tolist(), lon.tolist(), strict=True)]
+    expected = pd.Series(output.read("site/vs30").values.ravel(), dtype=float).groupby(codes).mean()
+    table = pd.read_csv(tmp_path / "mesh_250m.csv", index_col="mesh_code")
+    assert table["site/vs30"].to_dict() == pytest.approx(expected.to_dict(), rel=1e-3)
