@@ -20,11 +20,11 @@ from microzone.errors import (
 
 if TYPE_CHECKING:
     from microzone.api.formulas import Blend, ground_motion, spectral_amplification, vs30_amplification
+    from microzone.api.output import Output
     from microzone.api.projects import build, check, demo, example, fit, init, shake, validate
     from microzone.api.results import Model, SiteTerms, Validation
     from microzone.api.tables import sample, site_terms
     from microzone.measure import hvsr, niom, record, spac, vs30
-    from microzone.output import Output
 
 _HOMES = {
     "api.formulas": ("Blend", "ground_motion", "spectral_amplification", "vs30_amplification"),
@@ -32,7 +32,7 @@ _HOMES = {
     "api.results": ("Model", "SiteTerms", "Validation"),
     "api.tables": ("sample", "site_terms"),
     "measure": ("hvsr", "niom", "record", "spac", "vs30"),
-    "output": ("Output",),
+    "api.output": ("Output",),
 }
 
 __all__ = [

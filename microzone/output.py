@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import rasterio
 
-from microzone.core.grid import Grid, Layer, LayerInfo
+from microzone.core.grid import Grid
+from microzone.core.layers import Layer, LayerInfo
 from microzone.errors import InputError, OutputError, listing
 
 if TYPE_CHECKING:
     import geopandas
-    from matplotlib.figure import Figure
 
 OUTPUT_FORMAT = 1
 GEOLOGY = "site/geology"
@@ -27,15 +27,15 @@ FEATURE_FILES = {
 }
 
 
-@dataclass(frozen=True, repr=False)
-class Output:
-    """An output folder. `run` is its run.json, which docs/outputs.md describes."""
+@dataclass(frozen=True)
+class OutputFolder:
+    """What the store and the products read. `api.output.Output` is its public face."""
 
     folder: Path
     run: dict[str, Any]
 
     @classmethod
-    def open(cls, folder: str | PathLike[str]) -> "Output":
+    def open(cls, folder: str | PathLike[str]) -> "OutputFolder":
         """Open the folder that a build wrote."""
         path = Path(folder) / "run.json"
         try:
@@ -63,7 +63,7 @@ class Output:
 
     def read(self, name: str) -> Layer:
         """One whole raster."""
-        with rasterio.open(self.folder / self._layer(name).path) as source:
+        with rasterio.open(self.folder / self.layer(name).path) as source:
             values = source.read(1).astype(np.float32, copy=False)
             values[values == source.nodata] = np.nan
         return Layer(values, self.grid, self.layers[name])
@@ -79,28 +79,10 @@ class Output:
             return None
         return pyogrio.read_dataframe(path, layer=name)
 
-    def plot(self, name: str) -> "Figure":
-        """A map of one layer, as on the report's sheets."""
-        from microzone.publish.report.sheets import draw_layer
-
-        return draw_layer(self, self._layer(name).name)
-
-    def _layer(self, name: str) -> LayerInfo:
+    def layer(self, name: str) -> LayerInfo:
         if name not in self.layers:
             raise InputError(f"{self.folder}: no layer {name!r}. Choose from {listing(self.layers, 30)}.")
         return self.layers[name]
-
-    def __repr__(self) -> str:
-        return f"<Output {str(self.folder)!r}: {len(self.layers)} layers>"
-
-    def _repr_html_(self) -> str:
-        import pandas as pd
-
-        shown = [layer for layer in self.layers.values() if layer.role == "value" and layer.name != GEOLOGY]
-        rows = [{"layer": layer.name, "unit": layer.unit, **(layer.statistics or {})} for layer in shown]
-        return pd.DataFrame(rows, columns=["layer", "unit", "minimum", "p50", "maximum"]).to_html(
-            index=False, float_format="{:.3g}".format
-        )
 
     def validation(self) -> dict[str, Any] | None:
         """The hold-out scores of validation.json; None where the build made none."""

@@ -217,6 +217,9 @@ class EventSettings(TableSettings):
         safe = re.sub(r"[^\w .+-]", "_", self.name)[:60].strip(" .") or "_"
         return f"_{safe}" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe) else safe
 
+    def without_files(self) -> Self:
+        return self.model_copy(update={"rupture": None, "observations": None})
+
     @model_validator(mode="after")
     def _one_rupture(self) -> Self:
         plane = {name: getattr(self, name) for name in ("strike_deg", "dip_deg", "length_km", "width_km")}

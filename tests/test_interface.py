@@ -5,7 +5,6 @@ import dataclasses
 import inspect
 from typing import get_args
 
-import pytest
 import typer.main
 from pydantic import BaseModel
 from support import ROOT
@@ -13,7 +12,8 @@ from support import ROOT
 import microzone
 from microzone import measure
 from microzone.cli import app
-from microzone.core.grid import Grid, Layer, LayerInfo
+from microzone.core.grid import Grid
+from microzone.core.layers import Layer, LayerInfo
 from microzone.project import Project
 
 
@@ -95,24 +95,33 @@ def test_every_project_key_is_in_the_manual():
     assert {key for key in keys if f"`{key}`" not in manual} == set()
 
 
-MAY_IMPORT = {
-    "inputs": set(),
-    "measure": {"inputs"},
-    "site": {"measure"},
-    "shaking": {"site"},
-    "validation": {"site", "shaking"},
-    "publish": set(),
-    "pipeline": {"inputs", "measure", "site", "shaking", "validation", "publish"},
-    "api": {"inputs", "site", "shaking", "pipeline"},
-    "cli": {"measure"},
-}
+# Each may import those on later lines only. Those on one line may not import each other.
+LEVELS = [
+    ["__main__"],
+    ["cli"],
+    ["__init__"],
+    ["api"],
+    ["pipeline"],
+    ["publish"],
+    ["store"],
+    ["study"],
+    ["validation"],
+    ["shaking", "measure"],
+    ["site", "inputs"],
+    ["project", "output"],
+    ["core"],
+    ["errors", "_version"],
+]
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_run_one_way(package):
-    imported = set()
-    for path in (ROOT / "microzone" / package).rglob("*.py"):
+def test_imports_run_one_way():
+    level = {name: number for number, names in enumerate(LEVELS) for name in names}
+    faults = set()
+    for path in (ROOT / "microzone").rglob("*.py"):
+        own = path.relative_to(ROOT / "microzone").parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("microzone"):
-                imported |= {f"{node.module}.{alias.name}".split(".")[1] for alias in node.names}
-    assert imported & MAY_IMPORT.keys() <= MAY_IMPORT[package] | {package}
+                for other in {f"{node.module}.{alias.name}".split(".")[1] for alias in node.names} - {own}:
+                    if level.get(other, level["__init__"]) <= level[own]:
+                        faults.add(f"{path.name} in {own} imports {other}")
+    assert not faults

@@ -16,9 +16,11 @@ from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource
 from microzone.shaking.models import PUBLISHED
 from microzone.shaking.source import Source
-from microzone.site import parker, relations, seyhan_stewart, spectrum
-from microzone.site.blend import Estimate, fit_blend
+from microzone.site import parker, seyhan_stewart, spectrum
+from microzone.site.blend import Estimate
+from microzone.site.blend_fit import fit_blend
 from microzone.site.fitting import FALLBACK_SIGMAS
+from microzone.site.japanese_relations import RELATIONS
 
 Setting = float | Literal["auto"]
 
@@ -68,7 +70,7 @@ def vs30_amplification(vs30_mps: ArrayLike, measure: str, *, relation: str = "yo
     [1.88, 1.0]
     """
     wanted = _measure(measure, ("pga", "pgv", "psi", "sa"))
-    able = {name: entry[wanted.kind] for name, entry in relations.RELATIONS.items() if wanted.kind in entry}
+    able = {name: entry[wanted.kind] for name, entry in RELATIONS.items() if wanted.kind in entry}
     if wanted.kind != "psi":
         able[seyhan_stewart.NAME] = seyhan_stewart.linear_term(wanted)
         able[parker.JAPAN_NAME] = parker.linear_term(wanted, japan=True)

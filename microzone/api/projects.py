@@ -5,11 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from microzone.api.output import Output
 from microzone.api.results import Model, Validation
 from microzone.core.progress import silent
 from microzone.errors import InputError
 from microzone.inputs.project_file import load_project
-from microzone.output import Output
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,10 +46,11 @@ def build(
     from microzone.study.tiles import Computing
 
     settings, folder = load_project(project)
-    computing = Computing(workers, scheduler)
-    return build_project(
-        settings, Path(out or folder / "out"), computing, progress or silent, rasters_only=rasters_only
+    target = Path(out or folder / "out")
+    build_project(
+        settings, target, Computing(workers, scheduler), progress or silent, rasters_only=rasters_only
     )
+    return Output.open(target)
 
 
 def shake(
@@ -66,9 +67,9 @@ def shake(
     from microzone.study.tiles import Computing
 
     settings, folder = load_project(project)
-    return shake_event(
-        settings, event, Path(out or folder / "out"), Computing(workers, scheduler), progress or silent
-    )
+    target = Path(out or folder / "out")
+    shake_event(settings, event, target, Computing(workers, scheduler), progress or silent)
+    return Output.open(target)
 
 
 def check(project: ProjectLike) -> "pd.DataFrame":
@@ -107,20 +108,9 @@ def validate(
 
 def fit(project: ProjectLike) -> Model:
     """Fit a project's site model and events, to predict at any points without writing a map."""
-    from microzone.pipeline.build import fit_ground
-    from microzone.pipeline.sample import PointModel
-    from microzone.study.events import fit_event
-    from microzone.study.maps import Maps
+    from microzone.pipeline.fit import fit_project
 
-    settings = load_project(project)[0]
-    work = fit_ground(settings, silent)
-    events = [
-        fit_event(event, settings, work.fit.model, work.area.grid, work.area.places)
-        for event in settings.event
-    ]
-    return Model(
-        PointModel(work.area, Maps(work.fit.model, [(event.settings, event.shaking) for event in events]))
-    )
+    return Model(fit_project(load_project(project)[0]))
 
 
 def demo(folder: PathName = "microzone-demo", *, progress: OnProgress = None) -> Output:

@@ -11,7 +11,7 @@ from microzone.project import StationSettings
 if TYPE_CHECKING:
     import pandas as pd
 
-    from microzone.pipeline.sample import PointModel
+    from microzone.pipeline.fit import PointModel
 
 
 def frame(content: Any) -> "pd.DataFrame":

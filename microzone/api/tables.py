@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from microzone.api.output import Output
 from microzone.api.projects import PathName
 from microzone.api.results import SiteTerms, frame, point_settings
 from microzone.core.csvfile import write_csv
 from microzone.core.jsonfile import as_json
 from microzone.errors import InputError, OutputError
 from microzone.inputs.project_file import load_project, validated
-from microzone.output import Output
+from microzone.output import OutputFolder
 from microzone.project import RecordSettings
 
 if TYPE_CHECKING:
@@ -40,7 +41,9 @@ def sample(
 
     settings = point_settings(points, crs, columns)
     _refuse_overwriting(out, settings.path)
-    table = frame(sample_rasters(output if isinstance(output, Output) else Output.open(output), settings))
+    table = frame(
+        sample_rasters(output._stored if isinstance(output, Output) else OutputFolder.open(output), settings)
+    )
     if out:
         write_csv(Path(out), table.to_dict("records"))
     return table

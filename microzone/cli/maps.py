@@ -9,7 +9,7 @@ import microzone
 from microzone.cli import console
 
 if TYPE_CHECKING:
-    from microzone.output import Output
+    from microzone.api.output import Output
 
 ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.", show_default=False)]
 OutFolder = Annotated[

@@ -1,9 +1,9 @@
-"""The map's grid, its tiles, and layers of values on it."""
+"""The map's grid and its tiles."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from rasterio.transform import Affine
@@ -92,36 +92,3 @@ class Grid:
         """How far each point lies beyond the grid's edge; 0 inside."""
         west, south, east, north = self.bounds
         return np.hypot(easting - np.clip(easting, west, east), northing - np.clip(northing, south, north))
-
-
-@dataclass(frozen=True)
-class LayerInfo:
-    """What one raster holds and where it came from, as run.json lists it."""
-
-    name: str  # the path in the output folder, without ".tif"
-    group: Literal["site", "amplification", "event"]
-    quantity: str  # geology, t1, gp, vs30, terms (a share only), pga, pgv, psi, sa, si or intensity
-    # A sigma is in natural-log units, except intensity's. A share runs from 0 (class mean) to 1 (stations).
-    role: Literal["value", "sigma", "share", "prior"]
-    unit: str
-    description: str  # one English sentence, with the method
-    method: str = ""  # its key, as listed in docs/outputs.md
-    period_s: float | None = None
-    event: str | None = None
-    reference_vs30_mps: float | None = None  # the ground that an amplification is relative to
-    component: str | None = None
-    # cells, minimum, maximum, mean and std are exact; p02, p50 and p98 come from a regular sample.
-    statistics: dict[str, float] | None = None
-
-    @property
-    def path(self) -> str:
-        return f"{self.name}.tif"
-
-
-@dataclass(frozen=True)
-class Layer:
-    """A raster in memory: `values` has a row for each grid row, north first, and NaN where unmapped."""
-
-    values: Floats
-    grid: Grid
-    info: LayerInfo

@@ -8,6 +8,8 @@ import numpy as np
 from microzone.core.arrays import Floats, Ints
 
 NO_CLASS = -1
+# The quantities of the ground, each with its column in our tables.
+COLUMNS = {"t1": "t1_s", "gp": "gp", "vs30": "vs30_mps", "f1": "f1_hz", "gmax": "gmax"}
 
 
 @dataclass(frozen=True)

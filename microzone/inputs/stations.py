@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.stations import Places, Stations
+from microzone.core.stations import COLUMNS, Places, Stations
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
 from microzone.inputs.points import Region, not_excluded, read_points
@@ -15,7 +15,7 @@ from microzone.inputs.tables import Table
 from microzone.project import StationSettings
 
 SITE_TERMS_FORMAT = 1
-_OUR_NAMES = {"t1_s": "t1", "gp": "gp", "vs30_mps": "vs30", "f1_hz": "f1", "gmax": "gmax"}
+_OUR_NAMES = {column: name for name, column in COLUMNS.items()}
 _TERM = re.compile(r"af_(pga|pgv|psi|si|sa_[0-9]+\.[0-9]+)")
 
 

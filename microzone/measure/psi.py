@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from microzone.core.arrays import Floats
 from microzone.errors import InputError
-
-PEAK_SIGMA_LOG10 = 0.112  # the standard error of `psi_from_peak`
+from microzone.site.psi import psi_regression
 
 
 def _positive(name: str, values: ArrayLike) -> Floats:
@@ -29,7 +28,7 @@ def psi_from_peak(f1_hz: ArrayLike, gmax: ArrayLike) -> Floats:
     >>> round(float(psi_from_peak(2.0, 10.0)), 2)
     3.99
     """
-    return 10**0.201 * _positive("gmax", gmax) ** 0.523 * _positive("f1_hz", f1_hz) ** -0.407
+    return psi_regression(_positive("f1_hz", f1_hz), _positive("gmax", gmax))
 
 
 def psi_from_modes(

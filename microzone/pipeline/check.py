@@ -15,7 +15,7 @@ from microzone.inputs.districts import read_districts
 from microzone.inputs.rupture import read_rupture
 from microzone.inputs.stations import StationFile, read_stations
 from microzone.project import EventSettings, Project
-from microzone.study import ground as evidence
+from microzone.study import ground
 from microzone.study.earthquakes import describe_source, read_event
 from microzone.study.motions import read_motions
 
@@ -131,14 +131,14 @@ def check_project(project: Project) -> list[dict[str, str]]:
     else:
         stations = findings.attempt(
             "stations",
-            lambda: evidence.placed_stations(project, area),
+            lambda: ground.placed_stations(project, area),
             lambda read: read.notes and read.notes + _class_counts(area, read),
         )
         records = findings.attempt(
-            "records", lambda: evidence.placed_records(project, area), lambda read: read.notes if read else []
+            "records", lambda: ground.placed_records(project, area), lambda read: read.notes if read else []
         )
         if table and stations:
-            findings.attempt("class table", lambda: evidence.gather(area, table, stations, records))
+            findings.attempt("class table", lambda: ground.gather(area, table, stations, records))
             _check_coverage(findings, area, table, stations, project)
         if districts := project.districts:
             findings.attempt("districts", lambda: read_districts(districts, area.grid), lambda read: read[1])

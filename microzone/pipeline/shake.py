@@ -15,15 +15,16 @@ from microzone.core.regions import region_of
 from microzone.core.stations import Places
 from microzone.errors import InputError, OutputError, collect_warnings, listing, warn
 from microzone.inputs.points import Region
-from microzone.output import GEOLOGY, Output
+from microzone.output import GEOLOGY, OutputFolder
 from microzone.project import Project
 from microzone.publish.qgis.qml import write_styles
-from microzone.store import provenance
+from microzone.store import provenance, run_record
 from microzone.store.ground_rasters import PRIOR, GroundRasters
 from microzone.store.staging import Stage, checksum, staging
 from microzone.store.stored_model import MODEL_FILE, StoredModel, load_model
-from microzone.store.value_rasters import write_values
-from microzone.study import events as shaken
+from microzone.store.value_rasters import write_observations, write_values
+from microzone.study.earthquakes import Locator
+from microzone.study.events import fit_event
 from microzone.study.maps import Maps
 from microzone.study.tiles import Computing
 
@@ -39,7 +40,7 @@ _SUMMARIES = (
 
 
 def _current_model(
-    stage: Stage, previous: Output, project: Project, inputs: list[dict[str, str]]
+    stage: Stage, previous: OutputFolder, project: Project, inputs: list[dict[str, str]]
 ) -> StoredModel:
     for name in {MODEL_FILE, f"{GEOLOGY}.tif", f"{PRIOR}.tif"} & stage.owned.keys():
         if not (stage.out / name).is_file() or checksum(stage.out / name) != stage.owned[name]:
@@ -83,7 +84,39 @@ def _merged(
     return run | {key: entries + new[key] for key, entries in kept.items()}
 
 
-def shake_event(project: Project, name: str, out: Path, computing: Computing, progress: Progress) -> Output:
+def _beyond_the_map(project: Project, model: StoredModel, ground: GroundRasters) -> Locator:
+    """Reading the geology takes time, so it waits until a station needs it."""
+
+    @cache
+    def area() -> Any:
+        from microzone.inputs.area import read_area
+
+        with collect_warnings():  # the build has reported them
+            return read_area(project)
+
+    def locate(easting: Floats, northing: Floats) -> Places:
+        on_geology = Region(model.geology_crs, model.geology_bounds).holds(
+            *crs_tools.transform(ground.grid.crs, model.geology_crs, easting, northing)
+        )
+        needed = np.any(on_geology) or ground.has_prior
+        return area().places(easting, northing) if needed else Places.unclassified(easting, northing)
+
+    return locate
+
+
+def _stale_products(stage: Stage, run: dict[str, Any], record: dict[str, Any]) -> list[str]:
+    if record["fingerprint"] in [earlier["fingerprint"] for earlier in run["events"]]:
+        return run["stale"]
+    stale = [file for file in _SUMMARIES if file in stage.owned]
+    if shown := [file for file in stale if file != "stations.gpkg"]:
+        warn(
+            f"{listing(shown)} still show the last full build, not this result for {record['name']!r}. Run"
+            " `microzone build` to renew them."
+        )
+    return stale
+
+
+def shake_event(project: Project, name: str, out: Path, computing: Computing, progress: Progress) -> None:
     given = next((event for event in project.event if event.name == name), None)
     if given is None:
         raise InputError(
@@ -91,57 +124,37 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
             f" {listing((event.name for event in project.event), 30) or 'none'}."
         )
     with collect_warnings(reissue=True) as warnings, staging(out) as stage:
-        previous = stage.previous or Output.open(out)
-        grid, inputs = previous.grid, provenance.site_inputs(project)
+        previous = stage.previous or OutputFolder.open(out)
+        grid, inputs, own_inputs = (
+            previous.grid,
+            provenance.site_inputs(project),
+            provenance.event_inputs(given),
+        )
         model = _current_model(stage, previous, project, inputs)
         ground = GroundRasters(stage.out, grid, model.codes, model.blocks, PRIOR in previous.layers)
-
-        @cache
-        def area() -> Any:
-            from microzone.inputs.area import read_area
-
-            with collect_warnings():  # the build has reported them
-                return read_area(project)
-
-        def beyond(easting: Floats, northing: Floats) -> Places:
-            """Reading the geology takes time, so it waits until a station needs it."""
-            on_geology = Region(model.geology_crs, model.geology_bounds).holds(
-                *crs_tools.transform(grid.crs, model.geology_crs, easting, northing)
-            )
-            return (
-                area().places(easting, northing)
-                if np.any(on_geology) or ground.has_prior
-                else Places.unclassified(easting, northing)
-            )
-
         with step(progress, "Fitting the event"):
-            event = shaken.fit_event(given, project, model.site, grid, ground.locator(beyond))
-        maps = Maps(model.site, [(event.settings, event.shaking)], with_site_layers=False)
+            event = fit_event(
+                given, project, model.site, grid, ground.locator(_beyond_the_map(project, model, ground))
+            )
+        maps = Maps(model.site, [event], with_site_layers=False)
         if not maps.layers:
             raise InputError(
                 f"Event {name!r} cannot be mapped: {model.site.model_reason}. Add one of those, and build"
                 " again."
             )
         cells = int((previous.layers[GEOLOGY].statistics or {})["cells"])
-        layers = write_values(
-            stage.folder, maps, ground, cells, shaken.raster_tags(project, inputs), computing, progress
-        )
-        event.write_observations(stage.folder)
-        stale = previous.run["stale"]
-        if event.record["fingerprint"] not in [earlier["fingerprint"] for earlier in previous.run["events"]]:
-            stale = [file for file in _SUMMARIES if file in stage.owned]
-            if shown := [file for file in stale if file != "stations.gpkg"]:
-                warn(
-                    f"{listing(shown)} still show the last full build, not this result for {name!r}. Run"
-                    " `microzone build` to renew them."
-                )
+        tags = provenance.raster_tags(project, inputs)
+        layers = write_values(stage.folder, maps, ground, cells, tags, computing, progress)
+        write_observations(stage.folder, event)
+        record = run_record.event_record(event, grid, own_inputs)
+        stale = _stale_products(stage, previous.run, record)
 
         def finished(files: dict[str, str]) -> dict[str, Any]:
             new = {
                 "layers": [asdict(layer) for layer in layers],
-                "inputs": event.inputs,
-                "warnings": [row | {"event": name} for row in shaken.warning_rows(warnings, [event])],
-                "events": [event.record],
+                "inputs": own_inputs,
+                "warnings": [row | {"event": name} for row in run_record.warning_rows(warnings, [event])],
+                "events": [record],
                 "left_out": [entry for entry in maps.left_out() if entry["layer"].startswith("events/")],
             }
             settings = previous.run["settings"]
@@ -153,6 +166,5 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
             }
             return _merged(previous.run, name, given.folder, new) | changed
 
-        write_styles(Output(stage.folder, plain(finished({}))), layers)
-        stage.commit(lambda files: as_json(finished(files)), replaced=f"events/{given.folder}/")
-    return Output.open(out)
+        write_styles(OutputFolder(stage.folder, plain(finished({}))), layers)
+        stage.commit(lambda files: as_json(finished(files)), replaced=f"{event.folder}/")

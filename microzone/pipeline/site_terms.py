@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from microzone.core import crs as crs_tools
-from microzone.core.stations import Stations, group_means
+from microzone.core.stations import COLUMNS, Stations, group_means
 from microzone.inputs.area import read_area
 from microzone.inputs.stations import SITE_TERMS_FORMAT
 from microzone.project import AmplificationSettings, Project, RecordSettings
 from microzone.shaking.models import ln_calculated
 from microzone.site import joining, regional
 from microzone.site.terms import SiteTerms, fit_site_terms
-from microzone.study import ground as evidence
+from microzone.study import ground
 from microzone.study.motions import read_motions
 
 
@@ -27,7 +27,7 @@ def _station_rows(terms: SiteTerms, stations: Stations, crs: str, classes: list[
     }
     if classes:
         columns["class"] = np.array([*classes, None])[stations.places.class_index]
-    for name, column in (("t1", "t1_s"), ("gp", "gp"), ("vs30", "vs30_mps")):
+    for name, column in COLUMNS.items():
         if stations.has(name):
             columns[column] = np.exp(stations.ln_values[name])
     for measure in regional.term_measures(stations):
@@ -66,13 +66,13 @@ def term_tables(settings: RecordSettings, project: Project | None) -> dict[str, 
         records = read_motions(settings, None)
     else:
         area = read_area(project)
-        placed = evidence.placed_records(project.model_copy(update={"records": settings}), area)
+        placed = ground.placed_records(project.model_copy(update={"records": settings}), area)
         assert placed is not None
-        records = joining.with_table_vs30(placed, evidence.placed_stations(project, area).stations)
+        records = joining.with_table_vs30(placed, ground.placed_stations(project, area).stations)
         crs, classes = area.grid.crs, area.classes
     terms = fit_site_terms(records, settings, ln_calculated)
     t2_ratio = (project.amplification if project else AmplificationSettings()).t2_ratio
-    stations = regional.with_peaks(terms.stations, t2_ratio)[0]
+    stations = regional.with_peaks(terms.stations, t2_ratio).stations
     relations = {measure.name: regional.fit_relation(terms, measure) for measure in terms.residuals}
     return {
         "format": SITE_TERMS_FORMAT,

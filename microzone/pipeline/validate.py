@@ -6,12 +6,12 @@ from typing import Any
 from microzone.core.jsonfile import as_json, plain
 from microzone.core.progress import Progress
 from microzone.errors import warn
-from microzone.pipeline.build import fit_ground
 from microzone.project import Project
 from microzone.store import provenance
 from microzone.store.staging import VALIDATION, staging
 from microzone.store.stored_model import load_model
 from microzone.study.earthquakes import read_event
+from microzone.study.ground import fit_ground
 from microzone.study.holdout import score_project
 
 
@@ -20,12 +20,12 @@ def validate_project(
 ) -> dict[str, Any]:
     """The content of validation.json, which is also written to `out` if that is given."""
     fingerprint = provenance.site_fingerprint(project, provenance.site_inputs(project))
-    work = fit_ground(project, progress)
+    study = fit_ground(project, progress)
     quakes = {
-        event.name: read_event(event, project, work.area.grid, work.area.cell_places)[1]
+        event.name: read_event(event, project, study.area.grid, study.area.cell_places).quake
         for event in project.event
     }
-    scores = plain(score_project(project, work.evidence, work.fit, quakes, progress, folds))
+    scores = plain(score_project(project, study.evidence, study.fit, quakes, progress, folds))
     if out is not None:
         with staging(out) as stage:
             if (previous := stage.previous) and load_model(stage.out).fingerprint != fingerprint:

@@ -11,9 +11,8 @@ from rasterio.transform import Affine
 from microzone.core.arrays import Floats, Ints
 from microzone.core.csvfile import write_csv
 from microzone.core.grid import Grid, Tile
-from microzone.output import Output
+from microzone.output import OutputFolder
 from microzone.publish.reading import mapped_blocks, read_part, value_layers
-from microzone.publish.styles import JMA_LIMITS, JMA_NAMES
 from microzone.publish.words import Words
 
 _POINTS_PER_DISTRICT, _MOST_PER_SIDE = 1_000_000, 32
@@ -46,7 +45,7 @@ def _coverage(shape: Any, grid: Grid) -> tuple[Ints, Floats]:
 
 
 def _weighted_cells(
-    output: Output, shapes: np.ndarray
+    output: OutputFolder, shapes: np.ndarray
 ) -> Iterator[tuple[Tile, list[tuple[int, Ints, Floats]]]]:
     """For each block, the districts in it, each with its mapped cells and their weights."""
     for block, codes in mapped_blocks(output):
@@ -59,14 +58,14 @@ def _weighted_cells(
             yield block, members
 
 
-def write_districts(output: Output) -> None:
+def write_districts(output: OutputFolder) -> None:
     districts = output.features("districts")
     if districts is None:
         return
     layers, words, shapes = value_layers(output), Words(output), np.asarray(districts.geometry.array)
     weight, sums = np.zeros(len(shapes)), np.zeros((len(layers), len(shapes)))
     lowest, highest = np.full((2, *sums.shape), np.nan)
-    by_class = np.zeros((*sums.shape, len(JMA_NAMES)))
+    by_step = [np.zeros((len(shapes), len(layer.kind.steps))) for layer in layers]
     for block, members in _weighted_cells(output, shapes):
         for district, _, shares in members:
             weight[district] += shares.sum()
@@ -79,8 +78,10 @@ def write_districts(output: Output) -> None:
                     np.fmin(lowest[at], values.min()),
                     np.fmax(highest[at], values.max()),
                 )
-                if layer.quantity == "intensity":
-                    by_class[at] += np.bincount(np.digitize(values, JMA_LIMITS), shares, len(JMA_NAMES))
+                if steps := layer.kind.steps:
+                    by_step[number][district] += np.bincount(
+                        np.digitize(values, layer.kind.limits), shares, len(steps)
+                    )
     total = np.where(weight > 0, weight, np.nan)
     columns = {
         words("area_km2"): shapely.area(shapes) / 1e6,
@@ -93,9 +94,9 @@ def write_districts(output: Output) -> None:
             ("max", highest[number]),
         ):
             columns[words.header(layer, words(statistic))] = values
-        for step, name in enumerate(JMA_NAMES if layer.quantity == "intensity" else ()):
-            shown = name if words.language == "en" else words.intensity_class(name)
-            columns[words.header(layer, words("area_share"), shown)] = by_class[number, :, step] / total
+        for step, area in zip(layer.kind.steps, by_step[number].T, strict=True):
+            shown = step.name if words.language == "en" else step.label(words.language)
+            columns[words.header(layer, words("area_share"), shown)] = area / total
     rows = [
         {words("district"): name}
         | {header: float(f"{values[row]:.5g}") for header, values in columns.items()}

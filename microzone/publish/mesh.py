@@ -7,14 +7,14 @@ from microzone.core import jis_mesh
 from microzone.core.csvfile import write_csv
 from microzone.core.regions import region_of
 from microzone.errors import warn
-from microzone.output import Output
+from microzone.output import OutputFolder
 from microzone.publish.reading import mapped_blocks, mapped_cells, read_part, value_layers
 from microzone.publish.words import Words
 
 _MOST_CELLS, _COARSEST_M = 25_000_000, 200
 
 
-def write_mesh(output: Output) -> None:
+def write_mesh(output: OutputFolder) -> None:
     """Each square's mean over the mapped cells whose centres lie in it. Only for maps in Japan."""
     grid, layers, words = output.grid, value_layers(output), Words(output)
     if region_of(grid) != "japan":

@@ -1,11 +1,11 @@
 """Which products follow from the rasters. Each imports its own libraries only when it is made."""
 
 from microzone.core.progress import Progress, step
-from microzone.output import Output
+from microzone.output import OutputFolder
 from microzone.publish.qgis.qml import write_styles
 
 
-def publish(output: Output, progress: Progress, *, rasters_only: bool) -> None:
+def publish(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> None:
     from microzone.publish.districts import write_districts
 
     write_styles(output, list(output.layers.values()))

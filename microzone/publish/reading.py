@@ -6,12 +6,13 @@ import numpy as np
 import rasterio
 
 from microzone.core.arrays import Floats
-from microzone.core.grid import LayerInfo, Tile
-from microzone.output import GEOLOGY, Output
+from microzone.core.grid import Tile
+from microzone.core.layers import LayerInfo
+from microzone.output import GEOLOGY, OutputFolder
 from microzone.store.geotiff import BLOCK_SIZE, CACHE_BYTES
 
 
-def read_part(output: Output, layer: LayerInfo, tile: Tile | None = None, step: int = 1) -> Floats:
+def read_part(output: OutputFolder, layer: LayerInfo, tile: Tile | None = None, step: int = 1) -> Floats:
     """A part of a layer, or all of it, with a value for every `step` cells and NaN where unmapped."""
     tile = tile or Tile(0, 0, output.grid.rows, output.grid.columns)
     with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), rasterio.open(output.folder / layer.path) as raster:
@@ -21,7 +22,7 @@ def read_part(output: Output, layer: LayerInfo, tile: Tile | None = None, step: 
     return values
 
 
-def mapped_blocks(output: Output, step: int = 1) -> Iterator[tuple[Tile, Floats]]:
+def mapped_blocks(output: OutputFolder, step: int = 1) -> Iterator[tuple[Tile, Floats]]:
     """Each block that has a mapped cell, with its class codes."""
     for block in output.grid.tiles(BLOCK_SIZE * step):
         codes = read_part(output, output.layers[GEOLOGY], block, step)
@@ -29,20 +30,14 @@ def mapped_blocks(output: Output, step: int = 1) -> Iterator[tuple[Tile, Floats]
             yield block, codes
 
 
-def value_layers(output: Output) -> list[LayerInfo]:
+def value_layers(output: OutputFolder) -> list[LayerInfo]:
     return [layer for layer in output.layers.values() if layer.role == "value" and layer.name != GEOLOGY]
 
 
-def headline_layer(output: Output) -> LayerInfo:
+def headline_layer(output: OutputFolder) -> LayerInfo:
     """The layer to show first."""
-    wanted = [
-        *(layer.name for layer in value_layers(output) if layer.quantity == "pgv" and layer.event),
-        "amplification/pgv",
-        "site/t1",
-        "site/vs30",
-    ]
-    return output.layers[next((name for name in wanted if name in output.layers), GEOLOGY)]
+    return max([output.layers[GEOLOGY], *value_layers(output)], key=lambda layer: layer.kind.headline)
 
 
-def mapped_cells(output: Output) -> int:
+def mapped_cells(output: OutputFolder) -> int:
     return sum(row["cells"] for row in output.run["classes"])

@@ -1,60 +1,15 @@
 """How each layer is coloured. The web map, QGIS and the report all draw from here."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from microzone.core.grid import LayerInfo
-from microzone.output import Output
-from microzone.publish.words import Words
+from microzone.core.colours import CIVIDIS
+from microzone.core.layers import LayerInfo
+from microzone.output import OutputFolder
 
-# Samples of matplotlib's viridis, magma and cividis (CC0): uniform, and safe for colour-blind readers.
-_VIRIDIS = (
-    "#fde725",
-    "#bddf26",
-    "#7ad151",
-    "#44bf70",
-    "#22a884",
-    "#21918c",
-    "#2a788e",
-    "#355f8d",
-    "#414487",
-    "#482475",
-)
-_MAGMA = ("#fcfdbf", "#fecf92", "#fe9f6d", "#f7705c", "#de4968", "#b73779", "#8c2981", "#641a80", "#3b0f70")
-_CIVIDIS = ("#fee838", "#e5cf52", "#c8b866", "#aea371", "#948e77", "#7d7c78", "#666970", "#4f576c", "#35456c")
-
-JMA_LIMITS = (0.5, 1.5, 2.5, 3.5, 4.5, 5.0, 5.5, 6.0, 6.5)
-JMA_NAMES = ("0", "1", "2", "3", "4", "5-", "5+", "6-", "6+", "7")
-_JMA_COLOURS = (
-    "#ffffff",
-    "#f2f2ff",
-    "#00aaff",
-    "#0041ff",
-    "#fae696",
-    "#ffe600",
-    "#ff9900",
-    "#ff2800",
-    "#a50021",
-    "#b40068",
-)
 _NARROWEST_RATIO = 1.25  # so that a nearly even layer does not look dramatic
-
-
-def mix(first: str, second: str, share: float) -> str:
-    """
-    >>> mix("#000000", "#ff8000", 0.5)
-    '#804000'
-    """
-    pairs = zip(bytes.fromhex(first[1:]), bytes.fromhex(second[1:]), strict=True)
-    return "#" + bytes(round(one + (other - one) * share) for one, other in pairs).hex()
-
-
-def ramp_colour(colours: Sequence[str], position: float) -> str:
-    place = min(max(position, 0), 1) * (len(colours) - 1)
-    below = min(int(place), len(colours) - 2)
-    return mix(colours[below], colours[below + 1], place - below)
 
 
 @dataclass(frozen=True)
@@ -121,22 +76,23 @@ def _span(statistics: Mapping[str, float]) -> tuple[float, float]:
     return _rounded(low / widening, -1), _rounded(high * widening, 1)
 
 
-def style_for(output: Output, layer: LayerInfo) -> Style:
+def style_for(output: OutputFolder, layer: LayerInfo) -> Style:
     if layer.quantity == "geology":
         colours, codes, names = (
             tuple(row[key] for row in output.run["classes"]) for key in ("colour", "code", "name")
         )
         return Style("classes", colours, codes, names)
     if layer.role == "share":
-        return Style("ramp", _CIVIDIS, (0, 0.25, 0.5, 0.75, 1), ("0", "25%", "50%", "75%", "100%"))
-    if layer.quantity == "intensity" and layer.role == "value":
-        words = Words(output)
-        return Style("steps", _JMA_COLOURS, JMA_LIMITS, tuple(map(words.intensity_class, JMA_NAMES)))
+        return Style("ramp", CIVIDIS, (0, 0.25, 0.5, 0.75, 1), ("0", "25%", "50%", "75%", "100%"))
+    if layer.kind.steps and layer.role == "value":
+        colours = tuple(step.colour for step in layer.kind.steps)
+        return Style(
+            "steps",
+            colours,
+            layer.kind.limits,
+            tuple(step.label(output.run["language"]) for step in layer.kind.steps),
+        )
     low, high = _span(layer.statistics or {})
-    ramp: tuple[str, ...] = (
-        _CIVIDIS if layer.role == "sigma" else _VIRIDIS if layer.group == "site" else _MAGMA
-    )
-    # Darker always means softer ground, or stronger shaking.
-    ramp = ramp[::-1] if layer.quantity == "vs30" and layer.role != "sigma" else ramp
+    ramp = CIVIDIS if layer.role == "sigma" else layer.kind.ramp
     ticks = _ticks(low, high)
     return Style("ramp", ramp, ticks, tuple(f"{tick:g}" for tick in ticks), low, high, log=True)

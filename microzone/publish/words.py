@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from microzone.core.grid import LayerInfo
-from microzone.output import Output
+from microzone.core.layers import LayerInfo
+from microzone.output import OutputFolder
 
 
 @cache
@@ -19,7 +19,7 @@ def texts(language: str) -> dict[str, dict[str, str]]:
 
 
 class Words:
-    def __init__(self, output: Output) -> None:
+    def __init__(self, output: OutputFolder) -> None:
         self.language: str = output.run["language"]
         self.texts = texts(self.language)
         self._events = {event["name"]: event for event in output.run["events"]}
@@ -29,9 +29,6 @@ class Words:
         part, _, name = key.rpartition(".")
         return self.texts[part or "text"][name].format(**values)
 
-    def intensity_class(self, name: str) -> str:
-        return self({"-": "lower", "+": "upper"}[name[1]], number=name[0]) if name[1:] else name
-
     def group(self, layer: LayerInfo) -> str:
         return layer.event or self(f"group.{layer.group}")
 
@@ -39,7 +36,7 @@ class Words:
         return self.texts["unit"].get(layer.unit, layer.unit)
 
     def quantity(self, layer: LayerInfo) -> str:
-        name = self(f"quantity.{layer.quantity}")
+        name = layer.kind.title(self.language)
         return self("period", quantity=name, period=layer.period_s) if layer.period_s else name
 
     def name(self, layer: LayerInfo) -> str:

@@ -8,30 +8,29 @@ import numpy as np
 import shapely
 from rasterio.features import shapes
 
-from microzone.core.grid import LayerInfo
+from microzone.core.colours import ramp_colour
+from microzone.core.layers import LayerInfo
 from microzone.errors import warn
-from microzone.output import Output
+from microzone.output import OutputFolder
 from microzone.publish.reading import read_part, value_layers
-from microzone.publish.styles import ramp_colour, style_for
+from microzone.publish.styles import style_for
 
 ZONES_FILE = "zones.gpkg"
 _MOST_CELLS = 30_000_000
 
 
-def zoned_layers(output: Output) -> list[LayerInfo]:
+def zoned_layers(output: OutputFolder) -> list[LayerInfo]:
     if output.grid.rows * output.grid.columns > _MOST_CELLS:
         return []
-    ground = [
-        output.layers[name] for name in ("site/t1", "site/vs30", "amplification/pgv") if name in output.layers
-    ]
-    return ground[:1] + [layer for layer in value_layers(output) if layer.quantity == "intensity"]
+    first = [layer for layer in value_layers(output) if layer.kind.zones == "if first"][:1]
+    return first + [layer for layer in value_layers(output) if layer.kind.zones == "always"]
 
 
 def zone_name(layer: LayerInfo) -> str:
     return layer.name.replace("/", "_")
 
 
-def bands(output: Output, layer: LayerInfo) -> list[dict[str, Any]]:
+def bands(output: OutputFolder, layer: LayerInfo) -> list[dict[str, Any]]:
     """Each band's label, colour and limits; the outer ones are open."""
     style = style_for(output, layer)
     limits = list(pairwise([np.nan, *style.marks, np.nan]))
@@ -61,7 +60,7 @@ def _polygons(outlines: list[dict[str, Any]]) -> np.ndarray:
     return shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, tuple(map(np.array, offsets)))
 
 
-def write_zones(output: Output) -> None:
+def write_zones(output: OutputFolder) -> None:
     if output.grid.rows * output.grid.columns > _MOST_CELLS:
         warn(
             f"{ZONES_FILE} is left out: the grid has over {_MOST_CELLS:,} cells. Build a smaller area for"

@@ -11,7 +11,8 @@ from microzone.core.measures import Measure
 from microzone.core.stations import Places
 from microzone.project import BlendSettings
 from microzone.site.amplification import period_weights
-from microzone.site.blend import Blend, fit_blend
+from microzone.site.blend import Blend
+from microzone.site.blend_fit import fit_blend
 from microzone.site.tuning import Search, Tuned, Weights
 
 # Without smoothing, so that the map returns each observation at its station.
@@ -130,4 +131,4 @@ class ResidualField:
         return Residuals(values, blend.by_band(blend.distance_m(weight)))
 
     def variance(self, band: int, distance_m: Floats) -> Floats:
-        return float(self.blend.class_variance[band, 0]) * self.blend.spread.at(distance_m)
+        return float(self.blend.class_variance[band, 0]) * self.blend.variogram.at(distance_m)

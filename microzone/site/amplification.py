@@ -11,8 +11,8 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.measures import Component, Measure
-from microzone.measure.psi import PEAK_SIGMA_LOG10, psi_from_peak
 from microzone.site.blend import Estimate
+from microzone.site.psi import PEAK_SIGMA_LOG10, psi_regression
 from microzone.site.relations import LN10, UNSTATED_SIGMA_LOG10, Relation
 from microzone.site.seyhan_stewart import ln_ground_change
 from microzone.site.spectrum import peak_shape
@@ -130,7 +130,7 @@ class FromTerms(Amplifier):
 class PsiFromPeak(Amplifier):
     def at(self, ground: Ground) -> Amplification:
         f1_hz, gmax = ground("f1").with_sigmas, ground("gmax").with_sigmas
-        ln_psi = np.log(psi_from_peak(f1_hz[[0, 1, 0]], gmax[[0, 0, 1]]))
+        ln_psi = np.log(psi_regression(f1_hz[[0, 1, 0]], gmax[[0, 0, 1]]))
         from_inputs = ((ln_psi[1:] - ln_psi[0]) ** 2).sum(axis=0)
         return Amplification(ln_psi[0], from_inputs + (PEAK_SIGMA_LOG10 * LN10) ** 2)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from microzone.core.arrays import Floats, Ints
 
-_PULL_RANGE = (0.25, 10.0)  # in stations' worth
+_SHRINKAGE_RANGE = (0.25, 10.0)  # in stations' worth
 _POOLED_WORTH = 8  # a class's own scatter outweighs the pooled one only beyond this many stations
 _FALLBACK_WORTH = 2
 
@@ -30,12 +30,12 @@ class ClassMeans:
 
     mean: Floats
     weight: Floats  # of the stations in the class
-    pull: float  # the regional mean counts as this many stations
+    shrinkage: float  # the regional mean counts as this many stations
     from_table: np.ndarray
     left_out: Floats  # for each station, its class's mean had the station not been there
 
 
-def _pull(classes: Ints, values: Floats, weights: Floats, count: int) -> float:
+def _shrinkage(classes: Ints, values: Floats, weights: Floats, count: int) -> float:
     """Variance within classes over variance between them, by one-way analysis of variance."""
     total = np.bincount(classes, weights, count)
     present = total > 0
@@ -46,29 +46,31 @@ def _pull(classes: Ints, values: Floats, weights: Floats, count: int) -> float:
     within = np.average((values - means[classes]) ** 2, weights=weights) * len(values) / freedom
     spread = total @ (means - np.average(values, weights=weights)) ** 2 - (present.sum() - 1) * within
     between = spread / (total.sum() - total @ total / total.sum())
-    return float(np.clip(within / between, *_PULL_RANGE)) if between > 0 else _PULL_RANGE[1]
+    return float(np.clip(within / between, *_SHRINKAGE_RANGE)) if between > 0 else _SHRINKAGE_RANGE[1]
 
 
 def class_means(class_index: Ints, values: Floats, weights: Floats, table: Floats) -> ClassMeans:
-    """The table's value where it has one, else the stations' mean pulled toward the regional mean."""
+    """The table's value where it has one, else the stations' mean shrunk toward the regional mean."""
     count, listed = len(table) + 1, ~np.isnan(table)
     classified = class_index >= 0
-    votes = weights * classified
+    in_class = weights * classified
     slots = class_index % count
-    pull = _pull(slots[classified], values[classified], weights[classified], count)
+    shrinkage = _shrinkage(slots[classified], values[classified], weights[classified], count)
     # In the regional mean, each row of the table counts as one station.
     region_sum, region_weight = weights @ values + table[listed].sum(), weights.sum() + listed.sum()
     regional = region_sum / region_weight if region_weight else np.nan
-    sums, total = np.bincount(slots, votes * values, count), np.bincount(slots, votes, count)
+    sums, total = np.bincount(slots, in_class * values, count), np.bincount(slots, in_class, count)
     from_table, tabled = np.append(listed, False), np.append(table, np.nan)
     rest = region_weight - weights
     regional_without = np.where(
         rest > 1e-9, (region_sum - weights * values) / np.maximum(rest, 1e-9), regional
     )
-    without = (sums[slots] - votes * values + pull * regional_without) / (total[slots] - votes + pull)
-    mean = np.where(from_table, tabled, (sums + pull * regional) / (total + pull))
+    without = (sums[slots] - in_class * values + shrinkage * regional_without) / (
+        total[slots] - in_class + shrinkage
+    )
+    mean = np.where(from_table, tabled, (sums + shrinkage * regional) / (total + shrinkage))
     return ClassMeans(
-        mean, total.astype(float), pull, from_table, np.where(from_table[slots], tabled[slots], without)
+        mean, total.astype(float), shrinkage, from_table, np.where(from_table[slots], tabled[slots], without)
     )
 
 
@@ -89,4 +91,4 @@ def class_variances(
     known = means.from_table | (means.weight > 0)
     variances = own + pooled / (means.weight + 2) / 2
     widest = variances[known].max(initial=pooled)
-    return np.where(known, variances, widest + pooled / min(means.pull, 2))
+    return np.where(known, variances, widest + pooled / min(means.shrinkage, 2))

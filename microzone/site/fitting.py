@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,23 +11,23 @@ from microzone.core.grid import Grid
 from microzone.core.measures import Measure
 from microzone.core.records import Records
 from microzone.core.regions import region_of
-from microzone.core.stations import Places, Stations
+from microzone.core.stations import COLUMNS, Places, Stations
 from microzone.errors import InputError
 from microzone.project import Project
 from microzone.site import joining, regional
-from microzone.site.blend import Blend, fit_blend
+from microzone.site.blend import Blend
+from microzone.site.blend_fit import fit_blend
 from microzone.site.classes import AllGround
-from microzone.site.model import SiteModel, TermBands, mapped_measures
+from microzone.site.model import SiteModel, TermBands
+from microzone.site.model_choice import with_chosen_model
+from microzone.site.relations import Relation
 from microzone.site.terms import SiteTerms, fit_site_terms, term_name
-from microzone.site.tuning import FEWEST_STATIONS
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
 FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "terms": 0.5}
 # Over GeoNet's 714 stations, and for Gp over those with site terms.
 _ALL_GROUND = {"vs30": AllGround(483, 0.54), "t1": AllGround(0.23, 1.66), "gp": AllGround(2.0, 0.58)}
 SHAPE_SIGMA = 0.36
-_NEEDS = {"t1-gp": {"t1", "gp"}, "vs30": {"vs30"}, "site-terms": {"terms"}}
-_REMEDIES = {"t1-gp": "t1_s and gp", "vs30": "vs30_mps", "site-terms": "[records] or a site-term file"}
 
 
 @dataclass(frozen=True)
@@ -89,57 +90,14 @@ def _fit_terms(stations: Stations, measures: list[Measure], evidence: Evidence, 
     )
 
 
-def _choose(model: SiteModel, stations: Stations, project: Project) -> SiteModel:
-    """The model that the project names, else the one that predicts left-out stations' terms best."""
-    asked = project.amplification.model
-    able = [name for name, needs in _NEEDS.items() if needs <= model.blends.keys()]
-    if asked != "auto":
-        if asked not in able:
-            raise InputError(
-                f'[amplification] model = "{asked}" needs {_REMEDIES[asked]}. Add that, or use "auto".'
-            )
-        return replace(model, model=asked, model_reason="as given")
-    if len(able) < 2:
-        reason = (
-            "the only one that the inputs support"
-            if able
-            else "amplification needs Vs30, T1 with Gp, or records"
-        )
-        return replace(model, model=able[0] if able else "none", model_reason=reason)
-    known = regional.term_measures(stations)
-    if not known:
-        return replace(
-            model,
-            model=able[0],
-            model_reason="Sa from T1 and Gp, peak values from Vs30; records would let models be compared",
-        )
-    wanted = [measure for measure in mapped_measures(project.amplification) if measure in known] or [
-        m for m in known if m.kind == "sa"
-    ]
-    truth = np.array([stations.ln_values[term_name(measure)] for measure in wanted]).reshape(
-        len(wanted), len(stations)
-    )
-    tested = ~np.isnan(truth).all(axis=0)
-    if tested.sum() < FEWEST_STATIONS:
-        reason = (
-            f"the papers' model, as {tested.sum()} stations with records are too few to compare models on"
-        )
-        return replace(model, model=able[0], model_reason=reason)
-    ground, scores = model.ground(stations.places[tested], left_out=True), {}
-    for name in able:
-        amplifiers = filter(None, map(replace(model, model=name).amplifier, wanted))
-        errors = np.array([amplifier.at(ground).ln_factor for amplifier in amplifiers]) - truth[:, tested]
-        # About the mean: their references differ.
-        scores[name] = float(np.sqrt(np.nanvar(errors, axis=1).mean()))
-    compared = ", ".join(f"{name} {score:.3f}" for name, score in scores.items())
-    reason = f"least leave-one-out ln error of amplification at {tested.sum()} stations: {compared}"
-    return replace(model, model=min(scores, key=scores.__getitem__), model_reason=reason)
+class _StationValues(NamedTuple):
+    measured: Stations  # those near the map, with their terms
+    completed: Stations  # the same, with T1 and Gp from the terms
+    terms: SiteTerms | None
+    shape_sigma: float
 
 
-def station_values(
-    evidence: Evidence, project: Project
-) -> tuple[Stations, Stations, SiteTerms | None, Floats]:
-    """The nearby stations as measured, then with T1 and Gp from terms; the terms; each peak's misfit."""
+def _station_values(evidence: Evidence, project: Project) -> _StationValues:
     stations, terms = evidence.stations, None
     if evidence.records is not None and project.records is not None:
         records = joining.with_table_vs30(evidence.records, stations)
@@ -149,52 +107,57 @@ def station_values(
     derived, misfit = regional.with_peaks(stations, project.amplification.t2_ratio)
     # Values from records do not mix with a survey's own: their definitions and references differ.
     own = {name: stations.ln_values[name] for name in ("t1", "gp") if stations.has(name)}
-    return stations, replace(derived, ln_values=derived.ln_values | own), terms, misfit
+    shape_sigma = float(np.sqrt(np.nanmean(misfit**2))) if (~np.isnan(misfit)).any() else SHAPE_SIGMA
+    return _StationValues(stations, replace(derived, ln_values=derived.ln_values | own), terms, shape_sigma)
+
+
+def _term_bands(measures: list[Measure], terms: SiteTerms | None, evidence: Evidence) -> TermBands:
+    names = [measure.name for measure in measures]
+    if terms:
+        return TermBands(names, terms.reference, terms.reference_vs30_mps, terms.records.component)
+    return TermBands(
+        names, "the reference ground of the site-term file", evidence.stations_reference_mps, None
+    )
+
+
+def _own_relations(terms: SiteTerms | None) -> dict[str, Relation]:
+    fitted = (
+        {measure.name: regional.fit_relation(terms, measure) for measure in terms.residuals} if terms else {}
+    )
+    if not any(fitted.values()):
+        raise InputError(
+            '[amplification] vs30_relation = "records" needs [records] of events at 8 or more stations'
+            " with Vs30."
+        )
+    return {name: relation for name, relation in fitted.items() if relation}
 
 
 def fit_site(evidence: Evidence, project: Project) -> SiteFit:
     settings = project.amplification
-    measured, stations, terms, misfit = station_values(evidence, project)
-    quantities = {
-        name: fit_quantity(name, stations, evidence, project) for name in FALLBACK_SIGMAS if name != "terms"
-    }
-    blends = {name: blend for name, blend in quantities.items() if blend}
-    reference_mps = terms.reference_vs30_mps if terms else evidence.stations_reference_mps
+    measured, stations, terms, shape_sigma = _station_values(evidence, project)
+    blends = {name: blend for name in COLUMNS if (blend := fit_quantity(name, stations, evidence, project))}
     bands = None
     if measures := regional.term_measures(measured):
         blends["terms"] = _fit_terms(measured, measures, evidence, project)
-        reference = terms.reference if terms else "the reference ground of the site-term file"
-        bands = TermBands(
-            [measure.name for measure in measures],
-            reference,
-            reference_mps,
-            terms.records.component if terms else None,
-        )
+        bands = _term_bands(measures, terms, evidence)
     if not blends:
         raise InputError(
             "Nothing gives values for this map: no station or record lies near it, and no class table row"
             " matches its classes. Add [stations], [records] or a class_table, and run `microzone check`."
         )
-    relations = {}
-    if settings.vs30_relation == "records":
-        fitted = {m.name: regional.fit_relation(terms, m) for m in terms.residuals} if terms else {}
-        relations = {name: relation for name, relation in fitted.items() if relation}
-        if not relations:
-            raise InputError(
-                '[amplification] vs30_relation = "records" needs [records] of events at 8 or more stations'
-                " with Vs30."
-            )
-    from_terms = bands is not None and not (terms and measured.has("gp")) and stations.has("gp")
+    gp_reference_mps: float | None = evidence.stations_reference_mps or settings.gp_reference_vs30_mps
+    if bands and stations.has("gp") and not (terms and measured.has("gp")):  # Gp comes from the terms
+        gp_reference_mps = bands.reference_vs30_mps
     model = SiteModel(
-        blends,
-        settings,
-        "none",
-        "",
-        reference_mps if from_terms else evidence.stations_reference_mps or settings.gp_reference_vs30_mps,
-        float(np.sqrt(np.nanmean(misfit**2))) if (~np.isnan(misfit)).any() else SHAPE_SIGMA,
-        bands,
-        relations,
-        regional.fit_equations(terms) if terms else {},
-        region_of(evidence.grid),
+        blends=blends,
+        settings=settings,
+        model="none",
+        model_reason="",
+        gp_reference_vs30_mps=gp_reference_mps,
+        shape_sigma=shape_sigma,
+        terms=bands,
+        own_relations=_own_relations(terms) if settings.vs30_relation == "records" else {},
+        equations=regional.fit_equations(terms) if terms else {},
+        region=region_of(evidence.grid),
     )
-    return SiteFit(_choose(model, measured, project), stations, terms)
+    return SiteFit(with_chosen_model(model, measured), stations, terms)

@@ -53,7 +53,7 @@ def _sums(
         for first in range(0, found, 4):  # four stations for each pass over the totals
             for slot in range(4):
                 station = near[first + slot]
-                at_east, at_north, softening = (
+                at_east, at_north, smoothing2 = (
                     stations[0, station],
                     stations[1, station],
                     np.float32(stations[2, station]),
@@ -66,7 +66,7 @@ def _sums(
                     taper = max(one - distance2 * inverse_radius2, zero)
                     k = (same if classes[lane] == own_class else other) * live
                     weights[slot, lane] = (
-                        (zero if skips[lane] == number else k) * taper * taper / (distance2 + softening)
+                        (zero if skips[lane] == number else k) * taper * taper / (distance2 + smoothing2)
                     )
             for band in range(columns.shape[1]):
                 a, b = columns[near[first], band], columns[near[first + 1], band]

@@ -21,7 +21,8 @@ from microzone.site.amplification import (
     period_weights,
 )
 from microzone.site.blend import Blend, Estimate
-from microzone.site.relations import RELATIONS, Equation, Relation
+from microzone.site.japanese_relations import RELATIONS
+from microzone.site.relations import Equation, Relation
 
 
 def mapped_measures(settings: AmplificationSettings) -> list[Measure]:
@@ -75,7 +76,7 @@ class SiteModel:
     def without_nugget(self) -> "SiteModel":
         """The model for a station's very spot, where the scatter within a cell around it does not apply."""
         exact = {
-            name: replace(blend, spread=replace(blend.spread, near_share=0))
+            name: replace(blend, variogram=replace(blend.variogram, nugget_share=0))
             for name, blend in self.blends.items()
         }
         return replace(self, blends=exact)

@@ -1,5 +1,7 @@
 """How closely stations stand together."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from microzone.core.arrays import Floats, Ints
@@ -12,7 +14,7 @@ _FLAT_M2 = 1e16  # smoothing so wide that only the taper is left of the weight
 
 
 def decluster_weights(places: Places, distance_m: float) -> Floats:
-    """1 for a lone station; stations of one class within the distance share about one vote."""
+    """1 for a lone station; stations of one class within the distance share a weight of about 1."""
     if distance_m == 0:
         return np.ones(len(places))
     # The unclassified are a group too.
@@ -28,13 +30,18 @@ def _parts(count: int, size: int = 1024) -> list[slice]:
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
-def nearest(places: Places, stations: Places, *, other: bool = False) -> tuple[Floats, Ints]:
-    """Distance to and index of each place's nearest station; with `other`, the second nearest."""
+class Nearest(NamedTuple):
+    distance_m: Floats
+    row: Ints
+
+
+def nearest(places: Places, stations: Places, *, other: bool = False) -> Nearest:
+    """Each place's nearest station; with `other`, the second nearest."""
     from scipy.spatial import KDTree
 
     tree = KDTree(np.column_stack([stations.easting, stations.northing]))
     distance_m, index = tree.query(np.column_stack([places.easting, places.northing]), k=[1 + other])
-    return distance_m[:, 0], index[:, 0]
+    return Nearest(distance_m[:, 0], index[:, 0])
 
 
 def same_site(places: Places, stations: Places) -> Ints:

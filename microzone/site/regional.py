@@ -1,7 +1,7 @@
 """What site terms teach about a region: its attenuation equation, its Vs30 relation, and T1 and Gp."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -99,12 +99,17 @@ def term_measures(stations: Stations) -> list[Measure]:
     )
 
 
-def with_peaks(stations: Stations, t2_ratio: float) -> tuple[Stations, Floats]:
-    """The stations with T1 and Gp from their terms where they lack their own, and each fit's misfit."""
+class WithPeaks(NamedTuple):
+    stations: Stations
+    misfit: Floats  # of each station's two-parameter spectrum, in ln
+
+
+def with_peaks(stations: Stations, t2_ratio: float) -> WithPeaks:
+    """The stations with T1 and Gp from their terms, where they lack their own."""
     spectrum = [measure for measure in term_measures(stations) if measure.kind == "sa"]
     nothing = np.full(len(stations), np.nan)
     if len(spectrum) < 4:
-        return stations, nothing
+        return WithPeaks(stations, nothing)
     ln_terms = np.column_stack([stations.ln_values[f"af_{measure.name}"] for measure in spectrum])
     own = {name: stations.ln_values.get(name, nothing) for name in ("t1", "gp")}
     t1_s, gp, misfit = fit_peak(
@@ -114,4 +119,4 @@ def with_peaks(stations: Stations, t2_ratio: float) -> tuple[Stations, Floats]:
         name: np.where(np.isnan(own[name]), np.log(fitted), own[name])
         for name, fitted in (("t1", t1_s), ("gp", gp))
     }
-    return replace(stations, ln_values=stations.ln_values | filled), misfit
+    return WithPeaks(replace(stations, ln_values=stations.ln_values | filled), misfit)

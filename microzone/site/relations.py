@@ -1,4 +1,4 @@
-"""Amplification from Vs30: the forms of a linear and a nonlinear term, and the Japanese relations."""
+"""Amplification from Vs30: the forms of a linear and of a nonlinear term."""
 
 import math
 from dataclasses import dataclass
@@ -84,22 +84,3 @@ class Equation:
     magnitudes: tuple[float, float]
     distances_km: tuple[float, float]
     component: Component | None
-
-
-def _pair(
-    pga: tuple[float, float, float], pgv: tuple[float, float, float], *rest: object
-) -> dict[str, Relation]:
-    return {"pga": Relation(*pga, *rest), "pgv": Relation(*pgv, *rest)}  # type: ignore[arg-type]
-
-
-_YOKOHAMA = (633, 114, 633, (6.6, 7.5), "vector-sum")
-RELATIONS: dict[str, dict[str, Relation]] = {
-    "yokohama": _pair((-0.65, 1.82, 0.12), (-0.55, 1.54, 0.11), *_YOKOHAMA),
-    "yokohama-microtremor": _pair((-0.54, 1.51, 0.14), (-0.48, 1.34, 0.12), *_YOKOHAMA),
-    "kanagawa": _pair((-0.77, 2.14, 0.14), (-0.79, 2.19, 0.18), 600, 60, 600, (5.5, 7.5)),
-    "midorikawa-1994": _pair(
-        (-0.47, 1.35, UNSTATED_SIGMA_LOG10), (-0.66, 1.83, UNSTATED_SIGMA_LOG10), 600, 100, 1500
-    ),
-    "fujimoto-midorikawa-2006": {"pgv": Relation(-0.852, 2.367, UNSTATED_SIGMA_LOG10, 600)},
-    "chugoku": {"psi": Relation(-0.771, 2.515, 0.154, None, component="larger")},
-}

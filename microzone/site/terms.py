@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from typing import NamedTuple
 
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.measures import INTENSITY, PGA, Measure
 from microzone.core.records import Records
-from microzone.core.stations import Places, Stations, group_means
+from microzone.core.stations import Stations, group_means
 from microzone.errors import InputError, listing, warn
 from microzone.project import RecordSettings
 from microzone.site.term_methods import METHODS, Design, usable_rows
@@ -41,10 +42,17 @@ def term_name(measure: Measure) -> str:
     return f"af_{measure.name}"
 
 
-def _numbered(names: np.ndarray) -> tuple[np.ndarray, Ints]:
+class _Numbered(NamedTuple):
+    distinct: np.ndarray
+    numbers: Ints
+
+
+def _numbered(names: np.ndarray) -> _Numbered:
     distinct = sorted(set(names))
     numbers = {name: number for number, name in enumerate(distinct)}
-    return np.array(distinct, dtype=object), np.array([numbers[name] for name in names], dtype=np.int64)
+    return _Numbered(
+        np.array(distinct, dtype=object), np.array([numbers[name] for name in names], dtype=np.int64)
+    )
 
 
 def _prepared(records: Records, settings: RecordSettings) -> Records:
@@ -74,7 +82,7 @@ def _prepared(records: Records, settings: RecordSettings) -> Records:
             " or raise it."
         )
     records = records[kept]
-    pairs = _numbered(records.station_ids)[1] * len(records) + _numbered(records.event_ids)[1]
+    pairs = _numbered(records.station_ids).numbers * len(records) + _numbered(records.event_ids).numbers
     order = np.lexsort((records.places.easting, records.distance_km, pairs))
     _, first, groups = np.unique(pairs[order], return_index=True, return_inverse=True)
     single = records[order[first]]
@@ -143,92 +151,157 @@ def _reference(
     return "the network's average ground", None
 
 
+@dataclass(frozen=True)
+class _Network:
+    """The records, with their stations numbered for the solvers: all reference stations are number 0."""
+
+    records: Records
+    ids: np.ndarray
+    station_rows: Ints  # of each record in `ids`
+    ln_vs30: Floats
+    is_reference: Bools
+    numbers: Ints
+    design: Design
+
+
+class _Solution(NamedTuple):
+    ln_terms: Floats  # for each station
+    sigmas: Floats
+    residuals: Floats  # for each record
+
+
+def _network(records: Records, settings: RecordSettings) -> _Network:
+    ids, rows = _numbered(records.station_ids)
+    is_reference = _matching(ids, settings.reference_stations, "reference_stations", records.source)
+    in_regression = _matching(
+        ids, settings.regression_stations or ("*",), "regression_stations", records.source
+    )
+    numbers = np.where(is_reference, 0, np.arange(1, len(ids) + 1))
+    design = Design(
+        events=_numbered(records.event_ids).numbers,
+        stations=numbers[rows],
+        station_count=len(ids) + 1,
+        types=_numbered(records.event_types).numbers,
+        magnitude=records.magnitude,
+        depth_km=records.depth_km,
+        distance_km=np.maximum(records.distance_km, _NEAREST_KM),
+        in_regression=np.r_[in_regression[is_reference].any(), in_regression],
+    )
+    return _Network(
+        records,
+        ids,
+        rows,
+        group_means(rows, np.log(records.vs30_mps), len(ids)),
+        is_reference,
+        numbers,
+        design,
+    )
+
+
+def _sharing_records(records: Records) -> list[list[Measure]]:
+    """Measures that are present in the same records share one factorisation."""
+    sharing: dict[bytes, list[Measure]] = {}
+    for measure in sorted(set(records.motions) - {INTENSITY}):
+        sharing.setdefault(np.isnan(records.motions[measure]).tobytes(), []).append(measure)
+    return list(sharing.values())
+
+
+def _reference_weights(network: _Network, has_term: Bools, reference_mps: float | None) -> Floats | None:
+    """The weighted sum of the terms that is fixed at 0."""
+    if network.is_reference.any():
+        return (np.arange(len(has_term)) == 0) * 1.0 if has_term[0] else None
+    if reference_mps:
+        return _line_weights(np.where(has_term, np.r_[np.nan, network.ln_vs30], np.nan), reference_mps)
+    return has_term / has_term.sum() if has_term.any() else None
+
+
+def _solve(
+    network: _Network,
+    used: Bools,
+    ln_motions: dict[Measure, Floats],
+    method: str,
+    reference_mps: float | None,
+) -> dict[Measure, _Solution]:
+    """Nothing, where the used records do not reach the reference."""
+    design = network.design
+    has_term = np.bincount(design.stations[used], minlength=design.station_count) > 0
+    weights = _reference_weights(network, has_term, reference_mps)
+    if weights is None or not design.in_regression[design.stations[used]].any():
+        return {}
+    solver, solutions = METHODS[method](design[used]), {}
+    unit_variance = solver.covariance.of_contrasts(weights)
+    for measure, values in ln_motions.items():
+        terms, left = solver.solve(values)
+        variance = left @ left / solver.freedom if solver.freedom > 0 else np.nan
+        residuals = np.full(len(used), np.nan)
+        residuals[used] = left
+        solutions[measure] = _Solution(
+            np.where(has_term, terms - weights @ terms, np.nan)[network.numbers],
+            np.where(has_term, np.sqrt(variance * unit_variance), np.nan)[network.numbers],
+            residuals,
+        )
+    return solutions
+
+
+def _untied_stations(network: _Network, untied: Bools, counts: Ints) -> list[str]:
+    ids = network.ids[
+        (np.bincount(network.station_rows[untied], minlength=len(counts)) > 0) & (counts == 0)
+    ].tolist()
+    if ids:
+        warn(
+            f"{network.records.source}: no earthquake ties {len(ids)} stations to the rest, so they get no"
+            f" term: {listing(ids, 20)}."
+        )
+    return ids
+
+
 def fit_site_terms(
     records: Records, settings: RecordSettings, ln_calculated: Callable[[Records, Measure], Floats]
 ) -> SiteTerms:
     """`ln_calculated` is a ground-motion model's value for each record, which the reference ratio needs."""
     records = _prepared(records, settings)
-    ids, rows = _numbered(records.station_ids)
-    ln_vs30 = group_means(rows, np.log(records.vs30_mps), len(ids))
-    is_reference = _matching(ids, settings.reference_stations, "reference_stations", records.source)
-    in_regression = _matching(
-        ids, settings.regression_stations or ("*",), "regression_stations", records.source
-    )
-    enough = np.bincount(rows) >= settings.min_records
+    network = _network(records, settings)
+    ids, rows, is_reference = network.ids, network.station_rows, network.is_reference
+    enough = (np.bincount(rows) >= settings.min_records) | is_reference
     reference, reference_mps = _reference(
-        settings, np.where(enough | is_reference, ln_vs30, np.nan), is_reference, ids, records.source
+        settings, np.where(enough, network.ln_vs30, np.nan), is_reference, ids, records.source
     )
-    numbers = np.where(is_reference, 0, np.arange(1, len(ids) + 1))
-    design = Design(
-        _numbered(records.event_ids)[1],
-        numbers[rows],
-        len(ids) + 1,
-        _numbered(records.event_types)[1],
-        records.magnitude,
-        records.depth_km,
-        np.maximum(records.distance_km, _NEAREST_KM),
-        np.r_[in_regression[is_reference].any(), in_regression],
-    )
-    sharing: dict[bytes, list[Measure]] = {}  # measures present in the same records share one factorisation
-    for measure in sorted(set(records.motions) - {INTENSITY}):
-        sharing.setdefault(np.isnan(records.motions[measure]).tobytes(), []).append(measure)
-    values, errors, residuals = {}, {}, {}
+    solutions: dict[Measure, _Solution] = {}
     used_ever, untied_ever = np.zeros((2, len(records)), dtype=bool)
-    for measures in sharing.values():
+    for measures in _sharing_records(records):
         present = ~np.isnan(records.motions[measures[0]])
         used, untied = usable_rows(
-            design, present, settings.min_records, settings.method, bool(settings.reference_stations)
+            network.design, present, settings.min_records, settings.method, bool(is_reference.any())
         )
+        ln_motions = {measure: np.log(records.motions[measure][used]) for measure in measures}
+        for measure in measures if settings.method == "reference-ratio" and used.any() else ():
+            ln_motions[measure] -= ln_calculated(records[used], measure)
+        solved = _solve(network, used, ln_motions, settings.method, reference_mps)
+        solutions |= solved
+        used_ever |= used & bool(solved)
         untied_ever |= untied
-        has_term = np.bincount(design.stations[used], minlength=design.station_count) > 0
-        if is_reference.any():
-            weights = (np.arange(design.station_count) == 0) * 1.0 if has_term[0] else None
-        elif reference_mps:
-            weights = _line_weights(np.where(has_term, np.r_[np.nan, ln_vs30], np.nan), reference_mps)
-        else:
-            weights = has_term / has_term.sum() if has_term.any() else None
-        if weights is None or not design.in_regression[design.stations[used]].any():
-            continue
-        solver = METHODS[settings.method](design[used])
-        unit_variance = solver.covariance.of_contrasts(weights)
-        used_ever |= used
-        for measure in measures:
-            ln_motions = np.log(records.motions[measure][used])
-            if settings.method == "reference-ratio":
-                ln_motions -= ln_calculated(records[used], measure)
-            terms, left = solver.solve(ln_motions)
-            variance = left @ left / solver.freedom if solver.freedom > 0 else np.nan
-            values[term_name(measure)] = np.where(has_term, terms - weights @ terms, np.nan)[numbers]
-            errors[term_name(measure)] = np.where(has_term, np.sqrt(variance * unit_variance), np.nan)[
-                numbers
-            ]
-            residuals[measure] = np.full(len(records), np.nan)
-            residuals[measure][used] = left
-    if not values:
+    if not solutions:
         raise InputError(
             f"{records.source}: no station{', the reference included,' * int(is_reference.any())} has"
             f" {settings.min_records} usable records of events that others recorded too. Add events, or lower"
             " `min_records`."
         )
     counts = np.bincount(rows[used_ever], minlength=len(ids))
-    untied_ids = ids[(np.bincount(rows[untied_ever], minlength=len(ids)) > 0) & (counts == 0)].tolist()
-    if untied_ids:
-        warn(
-            f"{records.source}: no earthquake ties {len(untied_ids)} stations to the rest, so they get no"
-            f" term: {listing(untied_ids, 20)}."
-        )
-    first = np.unique(rows, return_index=True)[1]
-    places: Places = records.places[first]
-    stations = Stations(ids, places, {**values, "vs30": ln_vs30}, errors)
-    too_few = sorted(set(ids[counts == 0]) - set(untied_ids))
+    untied_ids = _untied_stations(network, untied_ever, counts)
     return SiteTerms(
-        stations,
-        counts,
-        reference,
-        reference_mps,
-        untied_ids,
-        too_few,
-        records,
-        rows,
-        dict(sorted(residuals.items())),
+        stations=Stations(
+            ids,
+            records.places[np.unique(rows, return_index=True)[1]],
+            {term_name(measure): one.ln_terms for measure, one in solutions.items()}
+            | {"vs30": network.ln_vs30},
+            {term_name(measure): one.sigmas for measure, one in solutions.items()},
+        ),
+        record_counts=counts,
+        reference=reference,
+        reference_vs30_mps=reference_mps,
+        untied=untied_ids,
+        too_few=sorted(set(ids[counts == 0]) - set(untied_ids)),
+        records=records,
+        station_rows=rows,
+        residuals={measure: solutions[measure].residuals for measure in sorted(solutions)},
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from microzone.publish.styles import mix, ramp_colour
+from microzone.core.colours import mix, ramp_colour
 
 _STIFF_TO_SOFT = ("#7a4f24", "#bf812d", "#e3c878", "#b5d48c", "#5ab4ac", "#4a8fc4", "#5a5aa8")
 

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from microzone.core import crs as crs_tools
+from microzone.core.stations import COLUMNS
 from microzone.errors import listing, warn
 from microzone.inputs.area import Area
 from microzone.output import FEATURE_FILES
-from microzone.site.blend import left_out_errors
 from microzone.site.fitting import SiteFit
 from microzone.site.model import mapped_measures
-from microzone.store.run_record import COLUMNS
-from microzone.study.events import Shaken
+from microzone.site.outliers import left_out_errors
+from microzone.study.events import FittedEvent
 
 
 def station_columns(fit: SiteFit, area: Area, class_names: list[str]) -> dict[str, Any]:
@@ -64,10 +64,10 @@ def _write(folder: Path, name: str, frame: geopandas.GeoDataFrame) -> None:
 
 
 def write_features(
-    folder: Path, area: Area, stations: dict[str, Any], events: list[Shaken], districts: dict[str, Any]
+    folder: Path, area: Area, stations: dict[str, Any], events: list[FittedEvent], districts: dict[str, Any]
 ) -> None:
     crs = area.grid.crs
-    observations = [{"event": event.settings.name, **row} for event in events for row in event.observations]
+    observations = [{"event": event.name, **row} for event in events for row in event.observations]
     for name, table in (("stations", pd.DataFrame(stations)), ("observations", pd.DataFrame(observations))):
         if len(table) or name == "stations":
             points = geopandas.points_from_xy(

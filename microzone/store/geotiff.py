@@ -11,7 +11,8 @@ import rasterio
 import rasterio.shutil
 
 from microzone._version import __version__
-from microzone.core.grid import NODATA, Grid, LayerInfo, Tile
+from microzone.core.grid import NODATA, Grid, Tile
+from microzone.core.layers import LayerInfo
 
 BLOCK_SIZE = 2048
 CACHE_BYTES = 128 << 20

@@ -12,7 +12,8 @@ import rasterio
 from microzone.core import crs as crs_tools
 from microzone.core import limits
 from microzone.core.arrays import Floats, Ints
-from microzone.core.grid import NODATA, Grid, LayerInfo, Tile
+from microzone.core.grid import NODATA, Grid, Tile
+from microzone.core.layers import LayerInfo
 from microzone.core.stations import NO_CLASS, Places
 from microzone.errors import InputError, LimitError, listing, warn
 from microzone.output import GEOLOGY

@@ -86,3 +86,8 @@ def site_fingerprint(project: Project, inputs: list[dict[str, str]]) -> str:
 
 def event_fingerprint(event: EventSettings, inputs: list[dict[str, str]]) -> str:
     return _digest(_stated(event), inputs)
+
+
+def raster_tags(project: Project, inputs: list[dict[str, str]]) -> dict[str, str]:
+    """For each GeoTIFF. Hashes and times stay in run.json, so that equal maps are equal files."""
+    return {"project": project.name, "inputs": ", ".join(dict.fromkeys(entry["file"] for entry in inputs))}

@@ -1,4 +1,4 @@
-"""The parts of run.json that describe the site model."""
+"""The parts of run.json: the site model, the events and the warnings."""
 
 import math
 from dataclasses import asdict
@@ -8,16 +8,21 @@ from typing import Any
 import numpy as np
 
 from microzone._version import __version__
+from microzone.core import crs as crs_tools
+from microzone.core.grid import Grid
 from microzone.core.regions import TITLES
+from microzone.core.stations import COLUMNS
+from microzone.errors import MicrozoneWarning
 from microzone.inputs.area import Area
 from microzone.inputs.class_table import ClassTable
 from microzone.output import OUTPUT_FORMAT
 from microzone.project import Project
+from microzone.shaking.faults import Fault, Rupture
 from microzone.site.fitting import SiteFit
+from microzone.store import provenance
 from microzone.store.class_colours import class_colours
 from microzone.store.ground_rasters import class_codes
-
-COLUMNS = {"t1": "t1_s", "gp": "gp", "vs30": "vs30_mps", "f1": "f1_hz", "gmax": "gmax"}
+from microzone.study.events import FittedEvent
 
 
 def class_rows(project: Project, area: Area, table: ClassTable, fit: SiteFit) -> list[dict[str, Any]]:
@@ -79,3 +84,54 @@ def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:
             "untied_stations": terms.untied,
         },
     }
+
+
+def _corners(rupture: Rupture, grid: Grid) -> list[Any]:
+    if not isinstance(rupture, Fault):
+        return []
+    quads = rupture.quads_km
+    lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, quads[..., 0] * 1000, quads[..., 1] * 1000)
+    return np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist()
+
+
+def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -> dict[str, Any]:
+    settings, shaking, rows = event.settings, event.shaking, event.observations
+    scenarios = {measure.name: shaking.scenarios[measure] for measure in shaking.measures}
+    weights = shaking.residuals.blend.weights if shaking.residuals else None
+    return {
+        **{
+            key: getattr(settings, key)
+            for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type")
+        },
+        "rake_deg": settings.rake_deg,
+        "rupture": _corners(shaking.quake.rupture, grid),
+        "component": shaking.component,
+        "models": {name: scenario.bedrock.models.name for name, scenario in scenarios.items()},
+        "weights": {
+            name: {model.name: weight for model, weight in scenario.bedrock.models.weights.items()}
+            for name, scenario in scenarios.items()
+        },
+        "nonlinear": next(filter(None, (scenario.softened_by for scenario in scenarios.values())), None),
+        "softening": {name: scenario.softened_by for name, scenario in scenarios.items()},
+        "observations": len(rows),
+        "bias_ln": (
+            {measure.name: bias for measure, bias in shaking.residuals.bias.items()}
+            if shaking.residuals
+            else {}
+        ),
+        "interpolation": (
+            weights and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason}
+        ),
+        "outliers": [row["id"] for row in rows if row["outlier"]],
+        "softest_shakes_least": event.softest_shakes_least,
+        "fingerprint": provenance.event_fingerprint(event.given, inputs),
+    }
+
+
+def warning_rows(warnings: list[MicrozoneWarning], events: list[FittedEvent]) -> list[dict[str, Any]]:
+    """Each with the event that it is about."""
+    about = {str(warning): event.name for event in events for warning in event.warnings}
+    return [
+        {"kind": type(warning).__name__, "message": str(warning), "event": about.get(str(warning))}
+        for warning in warnings
+    ]

@@ -20,7 +20,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 
 from microzone.errors import OutputError, listing, warn
-from microzone.output import Output
+from microzone.output import OutputFolder
 
 RUN, VALIDATION = "run.json", "validation.json"
 _ALWAYS_WRITTEN = (RUN, "site/geology.tif")
@@ -71,7 +71,7 @@ def _is_inside(name: str) -> bool:
 class Stage:
     out: Path
     work: Path
-    previous: Output | None
+    previous: OutputFolder | None
 
     @property
     def folder(self) -> Path:
@@ -161,11 +161,11 @@ def _work_folder(out: Path) -> Path:
     return out / ".microzone-partial" if crosses else out.with_name(f".{out.name}.microzone-partial")
 
 
-def _previous(out: Path) -> Output | None:
+def _previous(out: Path) -> OutputFolder | None:
     if not (out / RUN).exists():
         return None
     try:
-        return Output.open(out)
+        return OutputFolder.open(out)
     except OutputError as error:
         raise OutputError(
             f"{error.args[0].removesuffix(' Run `microzone build` first.')} Choose another folder with --out."

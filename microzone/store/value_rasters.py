@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.core.grid import NODATA, Grid, LayerInfo, Tile
+from microzone.core.csvfile import write_csv
+from microzone.core.grid import NODATA, Grid, Tile
+from microzone.core.layers import LayerInfo
 from microzone.core.progress import Progress
 from microzone.errors import OutputError, RangeWarning, warn
 from microzone.store.geotiff import BLOCK_SIZE, write_raster
 from microzone.store.ground_rasters import GroundRasters
+from microzone.study.events import FittedEvent
 from microzone.study.maps import Maps
 from microzone.study.tiles import Computing, TileValues, evaluate
 
@@ -114,3 +117,8 @@ def write_values(
             progress("Writing rasters", len(written), len(layers))
     spool.path.unlink()
     return written
+
+
+def write_observations(folder: Path, event: FittedEvent) -> None:
+    if event.observations:
+        write_csv(folder / event.folder / "observations.csv", event.observations)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -30,6 +30,12 @@ Locator: TypeAlias = Callable[[Floats, Floats], Places]
 REACH_M = 20_000.0
 _FEWEST_FOR_BIAS = 3
 _FARTHEST_OBSERVATION_M = 300_000.0
+
+
+class EventInputs(NamedTuple):
+    settings: EventSettings  # completed from its files
+    quake: Earthquake
+    records: Records | None  # the observations as read
 
 
 def _stated_by(records: Records) -> dict[str, Any]:
@@ -137,10 +143,7 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
     )
 
 
-def read_event(
-    settings: EventSettings, project: Project, grid: Grid, locate: Locator
-) -> tuple[EventSettings, Earthquake, Records | None]:
-    """The completed settings, the earthquake, and the observations as read."""
+def read_event(settings: EventSettings, project: Project, grid: Grid, locate: Locator) -> EventInputs:
     records, rupture = None, RuptureFile()
     if settings.observations is not None:
         records = read_motions(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
@@ -151,12 +154,14 @@ def read_event(
     settings = completed(settings, rupture, records)
     quake = earthquake(settings, rupture.quads, project, grid)
     if records is None:
-        return settings, quake, None
+        return EventInputs(settings, quake, None)
     radius_m = quake.blend.radius_m
     observed = observed_stations(records, grid, REACH_M if radius_m == "auto" else max(REACH_M, radius_m))
     records.notes.append(f"{len(observed)} stations are in or near the map")
     observed = replace(observed, places=locate(observed.places.easting, observed.places.northing))
-    return settings, replace(quake, observed=observed, observed_component=records.component), records
+    return EventInputs(
+        settings, replace(quake, observed=observed, observed_component=records.component), records
+    )
 
 
 def describe_source(settings: EventSettings, quake: Earthquake, region: WorldRegion) -> list[str]:

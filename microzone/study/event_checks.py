@@ -1,24 +1,19 @@
-"""What a user must be told about one event's result: ranges, bias and outliers."""
+"""What a user must be told about one event's result: ranges, reversals and bias."""
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
-from microzone.core.measures import INTENSITY, PGA, PGV
+from microzone.core.measures import PGA, PGV
 from microzone.core.records import Records
 from microzone.core.stations import Places
 from microzone.errors import InputError, RangeWarning, listing, warn
 from microzone.project import EventSettings
-from microzone.shaking.conditioning import observed_motions
 from microzone.shaking.event import Shaking
-from microzone.shaking.faults import Fault, Rupture
 from microzone.shaking.scenario import Scenario
 from microzone.site.amplification import FromVs30
-from microzone.site.blend import left_out_errors
 from microzone.site.model import SiteModel
 
 _ODD_BIAS, _ABSURD_BIAS = 6.0, 60.0  # observed over predicted, either way
@@ -139,89 +134,3 @@ def check_bias(name: str, shaking: Shaking, records: Records) -> None:
             f"{records.source}: for event {name!r}, {listing(odd, 3)}. Check the units, and the event's"
             " magnitude and place."
         )
-
-
-def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> list[dict[str, Any]]:
-    """Each observation beside the map's value, with its leave-one-out residual; warns of outliers."""
-    observed = shaking.quake.observed
-    if shaking.residuals is None:
-        return []
-    mapped = shaking.predict(observed.places, site.ground(observed.places))
-    lon, lat = crs_tools.transform(
-        grid.crs, crs_tools.LONLAT, observed.places.easting, observed.places.northing
-    )
-    columns: dict[str, Any] = {
-        "id": observed.ids,
-        "lon": lon,
-        "lat": lat,
-        "component": np.full(len(lon), shaking.component),
-    }
-    for measure, values in observed_motions(shaking.quake, shaking.component).items():
-        if observed.has(measure.name) and measure in mapped:
-            restore = np.asarray if measure == INTENSITY else np.exp
-            columns[measure.column] = restore(
-                np.where(np.isnan(observed.ln_values[measure.name]), np.nan, values)
-            )
-            columns[f"{measure.name}_mapped"] = restore(mapped[measure].mean.astype(float))
-    blend = shaking.residuals.blend
-    rows = np.isin(
-        observed.places.easting + 1j * observed.places.northing,
-        blend.stations.easting + 1j * blend.stations.northing,
-    )
-    errors, outlying = left_out_errors(blend)
-    for measure, error in zip(shaking.residuals.measures, errors, strict=True):
-        columns[f"{measure.name}_residual"] = np.full(len(lon), np.nan)
-        columns[f"{measure.name}_residual"][rows] = error
-    columns["outlier"] = np.zeros(len(lon), dtype=bool)
-    columns["outlier"][rows] = outlying
-    if outlying.any():
-        warn(
-            f"Event {name!r}: the observations at {listing(observed.ids[columns['outlier']], 12)} are"
-            " outliers by their leave-one-out residual. They are used; to drop one, add its id to `exclude`."
-        )
-    return [
-        dict(zip(columns, row, strict=True))
-        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
-    ]
-
-
-def _corners(rupture: Rupture, grid: Grid) -> list[Any]:
-    if not isinstance(rupture, Fault):
-        return []
-    quads = rupture.quads_km
-    lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, quads[..., 0] * 1000, quads[..., 1] * 1000)
-    return np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist()
-
-
-def event_record(
-    settings: EventSettings, shaking: Shaking, rows: list[dict[str, Any]], grid: Grid
-) -> dict[str, Any]:
-    """The event's entry in run.json."""
-    scenarios = {measure.name: shaking.scenarios[measure] for measure in shaking.measures}
-    weights = shaking.residuals.blend.weights if shaking.residuals else None
-    return {
-        **{
-            key: getattr(settings, key)
-            for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type")
-        },
-        "rake_deg": settings.rake_deg,
-        "rupture": _corners(shaking.quake.rupture, grid),
-        "component": shaking.component,
-        "models": {name: scenario.bedrock.models.name for name, scenario in scenarios.items()},
-        "weights": {
-            name: {model.name: weight for model, weight in scenario.bedrock.models.weights.items()}
-            for name, scenario in scenarios.items()
-        },
-        "nonlinear": next(filter(None, (scenario.softened_by for scenario in scenarios.values())), None),
-        "softening": {name: scenario.softened_by for name, scenario in scenarios.items()},
-        "observations": len(rows),
-        "bias_ln": (
-            {measure.name: bias for measure, bias in shaking.residuals.bias.items()}
-            if shaking.residuals
-            else {}
-        ),
-        "interpolation": (
-            weights and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason}
-        ),
-        "outliers": [row["id"] for row in rows if row["outlier"]],
-    }

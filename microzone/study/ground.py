@@ -1,22 +1,23 @@
-"""Reads what a project says of the ground, and places it on the geology."""
+"""Reads what a project says of the ground, places it on the geology, and fits the site model."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
+from microzone.core.progress import Progress, step
 from microzone.core.records import Records
 from microzone.core.stations import Places, Stations, group_means
 from microzone.errors import InputError, listing, warn
-from microzone.inputs.area import Area
-from microzone.inputs.class_table import ClassTable
+from microzone.inputs.area import Area, read_area
+from microzone.inputs.class_table import ClassTable, read_class_table
 from microzone.inputs.stations import StationFile, read_stations
 from microzone.project import Project
 from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
 from microzone.site.amplification import FromPeak, FromTerms
-from microzone.site.fitting import Evidence, SiteFit
+from microzone.site.fitting import Evidence, SiteFit, fit_site
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.study.motions import read_motions
 
@@ -148,3 +149,23 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
                 " `magnitude` is taken as Mj, not Mw. Give Mj there, or name a published"
                 " `ground_motion_model`."
             )
+
+
+@dataclass(frozen=True)
+class Study:
+    """A project's ground, read and fitted."""
+
+    area: Area
+    table: ClassTable
+    evidence: Evidence
+    fit: SiteFit
+
+
+def fit_ground(project: Project, progress: Progress) -> Study:
+    with step(progress, "Reading the inputs"):
+        area, table = read_area(project), read_class_table(project.geology.class_table)
+        evidence = gather(area, table, placed_stations(project, area), placed_records(project, area))
+    with step(progress, "Fitting the site model"):
+        fit = fit_site(evidence, project)
+    warn_of_unused(project, evidence, fit.model)
+    return Study(area, table, evidence, fit)

@@ -22,8 +22,8 @@ def as_plain_idw(blend: Blend) -> Blend:
     return replace(
         blend,
         weights=Weights(1, np.inf, np.inf, 0),
-        votes=np.ones(len(blend.votes)),
-        doubt_m2=np.zeros(len(blend.votes)),
+        decluster_weights=np.ones(len(blend.stations)),
+        own_smoothing_m2=np.zeros(len(blend.stations)),
     )
 
 

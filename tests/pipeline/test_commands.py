@@ -16,7 +16,7 @@ from support import cli_json, real_data, run_cli
 
 import microzone
 from microzone import InputError
-from microzone.pipeline import example as examples
+from microzone.pipeline import example
 
 
 def test_help_and_import_leave_the_numerical_stack_alone():
@@ -130,7 +130,7 @@ def mirror(tmp_path, monkeypatch):
         f' "{digest}"'
     )
     (example / "downloads.toml").write_text(f"[[file]]\n{entry}\n")
-    monkeypatch.setattr(examples, "EXAMPLES", example.parent)
+    monkeypatch.setattr(example, "EXAMPLES", example.parent)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     handler = partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "served")
     with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
@@ -141,11 +141,11 @@ def mirror(tmp_path, monkeypatch):
 
 def test_an_example_is_downloaded_by_commit_and_hash(tmp_path, mirror):
     address, served = mirror
-    project = examples.write_example("town", tmp_path / "a", address, print)
+    project = example.write_example("town", tmp_path / "a", address, print)
     assert (project.parent / "stations.csv").read_bytes() == served.read_bytes()
     served.write_text("tampered")
     with pytest.raises(InputError, match=r"cannot be downloaded.*--source"):
-        examples.write_example("town", tmp_path / "b", address, print)
+        example.write_example("town", tmp_path / "b", address, print)
     assert not (tmp_path / "b/stations.csv").exists()
 
 

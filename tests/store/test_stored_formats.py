@@ -1,5 +1,6 @@
 """What users stored with each release still opens. Never regenerate the files in format1/."""
 
+import json
 import shutil
 
 import numpy as np
@@ -57,3 +58,13 @@ def test_a_site_term_file_is_a_station_table(stored):
         assert mapped[f"amplification/{name}"].tolist() == pytest.approx(
             terms[f"af_{name}"].tolist(), rel=1e-3
         )
+
+
+def test_the_site_model_is_written_back_with_the_same_keys_and_values(stored):
+    from microzone.store.stored_model import MODEL_FILE, load_model, save_model
+
+    before = json.loads((stored / "out" / MODEL_FILE).read_text())
+    save_model(stored / "out", load_model(stored / "out"))
+    after = json.loads((stored / "out" / MODEL_FILE).read_text())
+    assert after == before
+    assert list(after["model"]["site"]["blends"]["t1"]) == list(before["model"]["site"]["blends"]["t1"])

@@ -6,8 +6,8 @@ from typing import Any
 
 from pyproj import CRS
 
-from microzone.core.grid import LayerInfo
-from microzone.output import FEATURE_FILES, Output
+from microzone.core.layers import LayerInfo
+from microzone.output import FEATURE_FILES, OutputFolder
 from microzone.publish import zones
 from microzone.publish.qgis.qml import colour_stops, render
 from microzone.publish.reading import headline_layer
@@ -15,7 +15,7 @@ from microzone.publish.styles import style_for
 from microzone.publish.words import Words
 
 
-def write_project(output: Output) -> None:
+def write_project(output: OutputFolder) -> None:
     words, first, numbers = Words(output), headline_layer(output), count()
     layers: list[dict[str, Any]] = []
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import jinja2
 
-from microzone.core.grid import LayerInfo
-from microzone.output import Output
-from microzone.publish.styles import Style, ramp_colour, style_for
+from microzone.core.colours import ramp_colour
+from microzone.core.layers import LayerInfo
+from microzone.output import OutputFolder
+from microzone.publish.styles import Style, style_for
 from microzone.publish.words import Words
 
 
@@ -47,7 +48,7 @@ def colour_stops(style: Style, unit: str) -> list[tuple[float | str, str, str]]:
     ]
 
 
-def write_styles(output: Output, layers: list[LayerInfo]) -> None:
+def write_styles(output: OutputFolder, layers: list[LayerInfo]) -> None:
     words = Words(output)
     for layer in layers:
         style = style_for(output, layer)

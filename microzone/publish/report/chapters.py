@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter
 
 from microzone.core import crs as crs_tools
-from microzone.output import Output
+from microzone.core.layers import titles as titles_in
+from microzone.output import OutputFolder
 from microzone.publish.reading import mapped_cells, value_layers
 from microzone.publish.report.paper import ACCENT, GREY, MARGIN_MM, Flow, shortened
 from microzone.publish.words import Words
@@ -20,7 +21,7 @@ def _number(value: float | str | None) -> str:
     return f"{value:,.0f}" if abs(float(value)) >= 100 else f"{value:.3g}"
 
 
-def summary(flow: Flow, output: Output, words: Words) -> None:
+def summary(flow: Flow, output: OutputFolder, words: Words) -> None:
     run, grid, cells = output.run, output.grid, mapped_cells(output)
     flow.y_mm += 12
     flow.paragraph(words("report.subtitle"), 11, GREY)
@@ -46,7 +47,7 @@ def summary(flow: Flow, output: Output, words: Words) -> None:
     flow.table(rows, 120)
 
 
-def classes(flow: Flow, output: Output, words: Words) -> None:
+def classes(flow: Flow, output: OutputFolder, words: Words) -> None:
     listed = output.run["classes"]
     titles = {
         "t1_s": "T1 (s)",
@@ -68,7 +69,7 @@ def classes(flow: Flow, output: Output, words: Words) -> None:
     flow.table(rows, 62, [row["colour"] for row in listed])
 
 
-def _verdict(output: Output, words: Words) -> str:
+def _verdict(output: OutputFolder, words: Words) -> str:
     verdicts = (output.validation() or {}).get("verdicts", [])
     lost = sum(verdict["best"] != "microzone" for verdict in verdicts)
     return (
@@ -117,7 +118,7 @@ def _plot(axes: Any, pairs: dict[str, Any], words: Words) -> None:
     axes.set_ylabel(words("report.predicted"), fontsize=6.5, labelpad=1)
 
 
-def validation(flow: Flow, output: Output, words: Words) -> None:
+def validation(flow: Flow, output: OutputFolder, words: Words) -> None:
     content = output.validation()
     flow.heading(words("report.validation"))
     flow.paragraph(_verdict(output, words))
@@ -156,7 +157,7 @@ def validation(flow: Flow, output: Output, words: Words) -> None:
         _plot(flow.page.axes(MARGIN_MM + 10 + index % 3 * 60, flow.y_mm - 53, 44, 44), pairs, words)
 
 
-def method(flow: Flow, output: Output, words: Words) -> None:
+def method(flow: Flow, output: OutputFolder, words: Words) -> None:
     run = output.run
     flow.heading(words("report.method"))
     flow.paragraph(words("report.blend"))
@@ -164,7 +165,7 @@ def method(flow: Flow, output: Output, words: Words) -> None:
     for name, blend in run["blend"].items():
         rows.append(
             [
-                words.texts["quantity"].get(name, name),
+                titles_in(words.language).get(name, name),
                 *(_number(blend[key]) for key in ("stations", "zeta", "rg_m", "radius_m", "smoothing_m")),
             ]
         )

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 from matplotlib.backends.backend_pdf import PdfPages
 
-from microzone.core.grid import LayerInfo
+from microzone.core.layers import LayerInfo
 from microzone.core.typeface import house_style
 from microzone.errors import warn
-from microzone.output import GEOLOGY, Output
+from microzone.output import GEOLOGY, OutputFolder
 from microzone.publish.reading import value_layers
 from microzone.publish.report import chapters
 from microzone.publish.report.paper import GREY, HEIGHT_MM, WIDTH_MM, Flow, Page
@@ -19,7 +19,7 @@ from microzone.publish.report.sheets import Sheets
 _PNG_DPI = 150
 
 
-def sheet_layers(output: Output) -> list[LayerInfo]:
+def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
     """The ground, and the main measures of amplification and of each event, with the Sa nearest 1 s."""
     layers = value_layers(output)
     period_s = min(
@@ -27,16 +27,11 @@ def sheet_layers(output: Output) -> list[LayerInfo]:
         key=lambda period_s: abs(math.log(period_s)),
         default=None,
     )
-    skipped = {("amplification", "pga"), ("amplification", "psi"), ("event", "si")}
-    chosen = [
-        layer
-        for layer in layers
-        if layer.period_s in (None, period_s) and (layer.group, layer.quantity) not in skipped
-    ]
+    chosen = [layer for layer in layers if layer.kind.sheet and layer.period_s in (None, period_s)]
     return [output.layers[GEOLOGY], *chosen]
 
 
-def _pages(output: Output) -> Iterator[tuple[Page, LayerInfo | None]]:
+def _pages(output: OutputFolder) -> Iterator[tuple[Page, LayerInfo | None]]:
     sheets, front, back = Sheets(output), Flow(), Flow()
     chapters.summary(front, output, sheets.words)
     yield from ((page, None) for page in front.pages)
@@ -46,7 +41,7 @@ def _pages(output: Output) -> Iterator[tuple[Page, LayerInfo | None]]:
     yield from ((page, None) for page in back.pages)
 
 
-def write_report(output: Output) -> None:
+def write_report(output: OutputFolder) -> None:
     (output.folder / "sheets").mkdir()
     logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on every table that it drops
     metadata = {"Title": output.run["name"], "Creator": f"microzone {output.run['microzone_version']}"}

@@ -13,9 +13,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from microzone.core import crs as crs_tools
-from microzone.core.grid import LayerInfo
+from microzone.core.layers import LayerInfo
 from microzone.core.typeface import HouseFigure, house_style
-from microzone.output import Output
+from microzone.output import OutputFolder
 from microzone.publish.reading import read_part
 from microzone.publish.report.labels import Labels
 from microzone.publish.report.paper import (
@@ -60,7 +60,7 @@ def _picture(values: np.ndarray, style: Style) -> np.ndarray:
 class Sheets:
     """Holds what all of an output's sheets share."""
 
-    def __init__(self, output: Output) -> None:
+    def __init__(self, output: OutputFolder) -> None:
         self.output, self.words = output, Words(output)
         self._features = {
             name: output.features(name) for name in ("stations", "observations", "districts", "boundary")
@@ -224,7 +224,7 @@ class Sheets:
         return page
 
 
-def draw_layer(output: Output, name: str) -> Figure:
+def draw_layer(output: OutputFolder, name: str) -> Figure:
     """A sheet's map and legend, at a size for a notebook."""
     layer, grid = output.layers[name], output.grid
     with house_style():

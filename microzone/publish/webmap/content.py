@@ -7,10 +7,12 @@ import numpy as np
 import shapely
 
 from microzone.core import crs as crs_tools
-from microzone.core.grid import Grid, LayerInfo
+from microzone.core.grid import Grid
+from microzone.core.layers import LayerInfo, titles
 from microzone.core.measures import Measure
 from microzone.core.regions import region_of
-from microzone.output import Output
+from microzone.core.stations import COLUMNS
+from microzone.output import OutputFolder
 from microzone.publish.reading import headline_layer, value_layers
 from microzone.publish.styles import style_for
 from microzone.publish.webmap import packing
@@ -25,7 +27,6 @@ _BASEMAPS = {
         16,
     ),
 }
-_SITE_COLUMNS = {"t1": "t1_s", "gp": "gp", "vs30": "vs30_mps"}
 
 
 def _lonlat(grid: Grid, easting: Any, northing: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -52,7 +53,7 @@ def _lattice(grid: Grid) -> dict[str, Any]:
     }
 
 
-def _layer(output: Output, words: Words, layer: LayerInfo) -> dict[str, Any]:
+def _layer(output: OutputFolder, words: Words, layer: LayerInfo) -> dict[str, Any]:
     step, in_ln = packing.step_of(layer)
     return {
         **{key: getattr(layer, key) for key in ("name", "quantity", "role", "period_s", "event")},
@@ -69,7 +70,7 @@ def _layer(output: Output, words: Words, layer: LayerInfo) -> dict[str, Any]:
     }
 
 
-def _points(output: Output) -> list[dict[str, Any]]:
+def _points(output: OutputFolder) -> list[dict[str, Any]]:
     """Stations, and each event's observations, as columns with the measured and mapped values by layer."""
     sets = []
     for event in (None, *(event["name"] for event in output.run["events"])):
@@ -81,7 +82,7 @@ def _points(output: Output) -> list[dict[str, Any]]:
         for layer in (layer for layer in value_layers(output) if layer.event == event):
             stem = layer.name.rpartition("/")[2]
             stem = f"af_{stem}" if layer.group == "amplification" else stem
-            column = Measure.parse(stem).column if event else _SITE_COLUMNS.get(stem, stem)
+            column = Measure.parse(stem).column if event else COLUMNS.get(stem, stem)
             if column in frame:
                 values[layer.name] = [
                     [float(f"{value:.4g}") for value in frame[name].astype(float)]
@@ -101,7 +102,7 @@ def _points(output: Output) -> list[dict[str, Any]]:
     return sets
 
 
-def _outlines(output: Output, name: str) -> list[dict[str, Any]]:
+def _outlines(output: OutputFolder, name: str) -> list[dict[str, Any]]:
     frame, grid, outlines = output.features(name), output.grid, []
 
     def latlon(shape: Any) -> list[list[float]]:
@@ -125,7 +126,7 @@ def _outlines(output: Output, name: str) -> list[dict[str, Any]]:
     return sorted(outlines, key=lambda outline: -outline["area"])
 
 
-def _basemap(output: Output) -> dict[str, Any] | None:
+def _basemap(output: OutputFolder) -> dict[str, Any] | None:
     """Unless the project names one, the base map waits to be asked for, so the page sends no request."""
     settings = output.run["settings"]["publish"]
     chosen = settings["basemap"]
@@ -139,11 +140,11 @@ def _basemap(output: Output) -> dict[str, Any] | None:
     )
 
 
-def page_content(output: Output, words: Words) -> dict[str, Any]:
+def page_content(output: OutputFolder, words: Words) -> dict[str, Any]:
     grid = output.grid
     return {
         "words": words.texts["page"],
-        "quantities": words.texts["quantity"],
+        "quantities": titles(words.language),
         "roles": words.texts["role"],
         "grid": {
             "rows": grid.rows,

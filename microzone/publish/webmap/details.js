@@ -10,7 +10,7 @@ function rangeOf(layer, values) {
 }
 
 function withUnit(layer, value) {
-  if (layer.quantity !== "intensity") return `${formatted(value)} ${layer.unit}`;
+  if (layer.style.kind !== "steps") return `${formatted(value)} ${layer.unit}`;
   // Cut, not rounded, so that the number never seems to belong to the next class.
   return `${layer.style.labels[stepOf(layer.style, value)]} (${(Math.floor(value * 100 + 1e-6) / 100).toFixed(2)})`;
 }
@@ -23,7 +23,7 @@ function tableRow(tag, cells, attributes = {}) {
 
 function valueTable(group, values, current) {
   const own = valueLayers.filter((layer) => layer.group === group);
-  own.sort((a, b) => (b.quantity === "intensity") - (a.quantity === "intensity"));
+  own.sort((a, b) => (b.style.kind === "steps") - (a.style.kind === "steps"));
   const rows = own.map((layer) => {
     const range = rangeOf(layer, values).map((limit) => (layer.inLn ? formatted(limit, 2) : limit.toFixed(1)));
     const attributes = { "data-layer": layer.name, class: layer === current ? "current" : "" };

@@ -15,8 +15,9 @@ from typing import TypeAlias
 import numpy as np
 
 from microzone.core.arrays import Floats, Ints
-from microzone.core.grid import Grid, LayerInfo, Tile
-from microzone.output import GEOLOGY, Output
+from microzone.core.grid import Grid, Tile
+from microzone.core.layers import LayerInfo
+from microzone.output import GEOLOGY, OutputFolder
 from microzone.publish.reading import mapped_blocks, read_part
 
 CHUNK = 512
@@ -30,7 +31,7 @@ def step_of(layer: LayerInfo) -> tuple[float, bool]:
     """The size of a step, and whether it is taken in ln."""
     if layer.role in ("sigma", "share"):
         return 0.01, False
-    return (0.002, False) if layer.quantity == "intensity" else (0.001, True)
+    return (0.001, True) if layer.kind.is_ln else (0.002, False)
 
 
 def levels(grid: Grid) -> int:
@@ -48,7 +49,7 @@ def _packed(numbers: np.ndarray) -> str:
 
 
 def _pack_layer(
-    output: Output,
+    output: OutputFolder,
     block: Tile,
     step: int,
     orders: _Orders,
@@ -66,7 +67,7 @@ def _pack_layer(
     return packed
 
 
-def _chunks(output: Output) -> Iterator[dict[str, str]]:
+def _chunks(output: OutputFolder) -> Iterator[dict[str, str]]:
     """Packed chunks by "level-row-column/layer", where layer 0 is the class: 1 for the first, 0 for none."""
     others = [(number, layer) for number, layer in enumerate(output.layers.values()) if layer.name != GEOLOGY]
     numbers = np.zeros(65536, dtype=np.uint16)
@@ -87,7 +88,7 @@ def _chunks(output: Output) -> Iterator[dict[str, str]]:
                 yield from pool.map(partial(_pack_layer, output, block, step, orders), others)
 
 
-def pack(output: Output) -> tuple[dict[str, str], list[str]]:
+def pack(output: OutputFolder) -> tuple[dict[str, str], list[str]]:
     """The chunks for the page itself, and every chunk's place. Past the limit, all go to web/."""
     inline: dict[str, str] = {}
     places, size = [], 0

@@ -11,7 +11,7 @@ from xstatic.pkg import leaflet
 
 from microzone.core.jsonfile import plain
 from microzone.errors import warn
-from microzone.output import Output
+from microzone.output import OutputFolder
 from microzone.publish.webmap.content import page_content
 from microzone.publish.webmap.packing import MOST_INLINE_BYTES, pack
 from microzone.publish.words import Words
@@ -34,7 +34,7 @@ def _as_script_text(value: Any) -> str:
     return json.dumps(plain(value), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def write_web_map(output: Output) -> None:
+def write_web_map(output: OutputFolder) -> None:
     words, (chunks, places) = Words(output), pack(output)
     if not chunks:
         warn(

@@ -1,0 +1,42 @@
+"""Stations that their neighbours do not bear out."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from microzone.core.arrays import Bools, Floats
+from microzone.site.blend import Blend
+
+_OUTLIER_SIGMAS, _OUTLIER_ROUNDS, _FEWEST_TO_JUDGE = 3.5, 8, 6
+
+
+class LeftOutResiduals(NamedTuple):
+    ln_residual: Floats  # (bands, stations)
+    outlying: Bools
+
+
+def left_out_errors(blend: Blend, ln_prior: Floats | None = None) -> LeftOutResiduals:
+    """Each station's ln value less what the others predict for it, and whether that makes it an outlier.
+
+    An outlier spoils its neighbours' predictions too, so the worst are set aside first and the rest judged
+    again.
+    """
+    count = len(blend.stations)
+    outlying = np.zeros(count, dtype=bool)
+    errors = np.full(blend.ln_values.shape, np.nan)
+    for _ in range(_OUTLIER_ROUNDS if count > 1 else 0):
+        rest = replace(blend, decluster_weights=blend.decluster_weights * ~outlying)
+        errors = blend.ln_values - rest.interpolate(blend.stations, ln_prior, np.arange(count)).ln_value
+        if count < _FEWEST_TO_JUDGE:
+            break
+        deviation = np.abs(errors - np.nanmedian(errors, axis=1, keepdims=True))
+        limit = np.maximum(
+            _OUTLIER_SIGMAS * 1.4826 * np.nanmedian(deviation, axis=1, keepdims=True), np.log(2)
+        )
+        excess = np.nan_to_num(deviation / limit).max(axis=0) * ~outlying
+        worst = excess > max(1.0, 0.8 * excess.max())
+        if not worst.any():
+            break
+        outlying |= worst
+    return LeftOutResiduals(errors, outlying)

@@ -1,0 +1,58 @@
+"""An event's observations beside its map."""
+
+from typing import Any
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.grid import Grid
+from microzone.core.measures import INTENSITY
+from microzone.errors import listing, warn
+from microzone.shaking.conditioning import observed_motions
+from microzone.shaking.event import Shaking
+from microzone.site.model import SiteModel
+from microzone.site.outliers import left_out_errors
+
+
+def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> list[dict[str, Any]]:
+    """Each observation beside the map's value, with its leave-one-out residual; warns of outliers."""
+    observed = shaking.quake.observed
+    if shaking.residuals is None:
+        return []
+    mapped = shaking.predict(observed.places, site.ground(observed.places))
+    lon, lat = crs_tools.transform(
+        grid.crs, crs_tools.LONLAT, observed.places.easting, observed.places.northing
+    )
+    columns: dict[str, Any] = {
+        "id": observed.ids,
+        "lon": lon,
+        "lat": lat,
+        "component": np.full(len(lon), shaking.component),
+    }
+    for measure, values in observed_motions(shaking.quake, shaking.component).items():
+        if observed.has(measure.name) and measure in mapped:
+            restore = np.asarray if measure == INTENSITY else np.exp
+            columns[measure.column] = restore(
+                np.where(np.isnan(observed.ln_values[measure.name]), np.nan, values)
+            )
+            columns[f"{measure.name}_mapped"] = restore(mapped[measure].mean.astype(float))
+    blend = shaking.residuals.blend
+    rows = np.isin(
+        observed.places.easting + 1j * observed.places.northing,
+        blend.stations.easting + 1j * blend.stations.northing,
+    )
+    errors, outlying = left_out_errors(blend)
+    for measure, error in zip(shaking.residuals.measures, errors, strict=True):
+        columns[f"{measure.name}_residual"] = np.full(len(lon), np.nan)
+        columns[f"{measure.name}_residual"][rows] = error
+    columns["outlier"] = np.zeros(len(lon), dtype=bool)
+    columns["outlier"][rows] = outlying
+    if outlying.any():
+        warn(
+            f"Event {name!r}: the observations at {listing(observed.ids[columns['outlier']], 12)} are"
+            " outliers by their leave-one-out residual. They are used; to drop one, add its id to `exclude`."
+        )
+    return [
+        dict(zip(columns, row, strict=True))
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
+    ]
