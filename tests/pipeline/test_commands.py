@@ -16,7 +16,6 @@ from support import cli_json, real_data, run_cli
 
 import microzone
 from microzone import InputError
-from microzone.pipeline import example
 
 
 def test_help_and_import_leave_the_numerical_stack_alone():
@@ -130,7 +129,7 @@ def mirror(tmp_path, monkeypatch):
         f' "{digest}"'
     )
     (example / "downloads.toml").write_text(f"[[file]]\n{entry}\n")
-    monkeypatch.setattr(example, "EXAMPLES", example.parent)
+    monkeypatch.setattr("microzone.pipeline.example.EXAMPLES", example.parent)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     handler = partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "served")
     with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
