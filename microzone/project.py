@@ -12,6 +12,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     ValidationInfo,
+    WrapSerializer,
     model_validator,
 )
 
@@ -67,6 +68,16 @@ def _label(value: Any) -> str | None:
 
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _sections(value: Any) -> Any:
+    return [] if value is None else _as_list(value)
+
+
+def _one_or_many(sections: Any, dump: Any) -> Any:
+    """As it is written: [stations] for one, and [[stations]] for several."""
+    dumped = dump(sections)
+    return dumped if len(dumped) > 1 else next(iter(dumped), None)
 
 
 def _not_boolean(value: Any) -> Any:
@@ -237,7 +248,9 @@ class Project(Section):
     language: Literal["en", "ja"] = "en"
     grid: GridSettings = GridSettings()
     geology: GeologySettings
-    stations: StationSettings | None = None
+    stations: Annotated[
+        tuple[StationSettings, ...], BeforeValidator(_sections), WrapSerializer(_one_or_many)
+    ] = ()
     blend: BlendSettings = BlendSettings()
     records: RecordSettings | None = None
     amplification: AmplificationSettings = AmplificationSettings()

@@ -88,7 +88,9 @@ def site_terms(
     settings = validated(
         RecordSettings, base | {key: value for key, value in given.items() if value is not None}, "site-terms"
     )
-    _refuse_overwriting(out, settings.path, project and project.stations and project.stations.path)
+    _refuse_overwriting(
+        out, settings.path, *(section.path for section in (project.stations if project else ()))
+    )
     content = term_tables(settings, project)
     if out:
         path = Path(out)

@@ -140,3 +140,13 @@ def local_zone(lon: float, lat: float) -> str:
 def centre_lonlat(crs: str, bounds: Bounds) -> tuple[float, float]:
     lon, lat = transform(crs, LONLAT, (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2)
     return float(lon), float(lat)
+
+
+def wrapped(lon: Any, centre: float = 0.0) -> Any:
+    """The same longitudes, within 180° of the centre. Those that already are stay exactly as they were.
+
+    >>> wrapped(np.array([241.5, -179.0, 170.0])).tolist(), float(wrapped(-179.0, 180))
+    ([-118.5, -179.0, 170.0], 181.0)
+    """
+    with np.errstate(invalid="ignore"):
+        return lon - 360 * np.round(np.nan_to_num((lon - centre) / 360, posinf=0, neginf=0))

@@ -67,6 +67,35 @@ class Stations:
     def none(cls) -> "Stations":
         return cls(np.array([], dtype=object), Places.unclassified(np.empty(0), np.empty(0)))
 
+    @classmethod
+    def stacked(cls, parts: list["Stations"]) -> "Stations":
+        """One after another, with NaN where a part lacks a quantity."""
+
+        def joined(columns: list[Floats | None]) -> Floats:
+            sizes = map(len, parts)
+            return np.concatenate(
+                [
+                    np.full(size, np.nan) if one is None else one
+                    for one, size in zip(columns, sizes, strict=True)
+                ]
+            )
+
+        def by_name(tables: list[dict[str, Floats]]) -> dict[str, Floats]:
+            names = dict.fromkeys(name for table in tables for name in table)
+            return {name: joined([table.get(name) for table in tables]) for name in names}
+
+        priors = [part.places.vs30_prior_mps for part in parts]
+        places = Places(
+            np.concatenate([part.places.easting for part in parts]),
+            np.concatenate([part.places.northing for part in parts]),
+            np.concatenate([part.places.class_index for part in parts]),
+            None if all(prior is None for prior in priors) else joined(priors),
+        )
+        ids = np.concatenate([part.ids for part in parts])
+        return cls(
+            ids, places, by_name([part.ln_values for part in parts]), by_name([part.sigmas for part in parts])
+        )
+
     def has(self, name: str) -> bool:
         return name in self.ln_values and not np.isnan(self.ln_values[name]).all()
 

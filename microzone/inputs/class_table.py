@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.errors import InputError, listing
+from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
 from microzone.inputs.stations import site_values
 from microzone.inputs.tables import frame_table, read_table
@@ -44,7 +44,9 @@ def read_class_table(source: Any) -> ClassTable:
     )
     name_header = columns.named(table, "name", {})
     names = table.text(name_header) if name_header else [""] * len(table)
-    ln_values, _ = site_values(table, {})
+    ln_values, sigmas = site_values(table, {})
+    if sigmas:
+        warn(f"{table.name}: its sigma columns are unused, since a class's sigma comes from the stations.")
     rows: dict[str, int] = {}
     for row, key in enumerate(map(class_key, table.text(header))):
         first = rows.setdefault(key, row) if key else row
@@ -58,4 +60,5 @@ def read_class_table(source: Any) -> ClassTable:
     if built_in:  # its classes answer to their English names too
         rows |= {spelling: row for row, name in enumerate(names) for spelling in (name, name.lower())}
     table.notes.append(f"{len(table)} classes: {listing(table.text(header))}")
+    table.note_unused()
     return ClassTable(rows, names, ln_values, table.notes)

@@ -61,14 +61,26 @@ _KINDS = {
     "gp": Kind("gp|peakamplification|ピーク値|ピーク増幅率", {"-": 1, "倍": 1}, (0.1, 100)),
     "vs30_mps": Kind(
         "a?vs30(?:median)?|avs|平均s波速度",
-        {"m/s": 1, "mps": 1, "ms": 1, "msec": 1, "km/s": 1000, "kms": 1000, "kmps": 1000, "ft/s": 0.3048},
+        {
+            "m/s": 1,
+            "mps": 1,
+            "ms": 1,
+            "msec": 1,
+            "km/s": 1000,
+            "kms": 1000,
+            "kmps": 1000,
+            "fps": 0.3048,
+            "ft/s": 0.3048,
+        },
         (20, 5000),
     ),
     "f1_hz": Kind("f1", {"hz": 1}, (0.03, 200)),
     "gmax": Kind("gmax", {"-": 1}, (0.1, 200)),
-    "t1_sigma": Kind("t1sigma", {"ln": 1}, _SIGMA),
-    "gp_sigma": Kind("gpsigma", {"ln": 1}, _SIGMA),
-    "vs30_sigma": Kind("vs30sigma", {"ln": 1}, _SIGMA),
+    "t1_sigma": Kind(
+        "t1sigma|(?:t[01]?|f0)(?:lnsigma|sigmaln)|(?:lnsigma|sigmaln)(?:t[01]?|f0)", {"ln": 1}, _SIGMA
+    ),
+    "gp_sigma": Kind("gp(?:ln)?sigma|(?:lnsigma|sigmaln)gp", {"ln": 1}, _SIGMA),
+    "vs30_sigma": Kind("vs30(?:ln)?sigma|vs30lnstd|(?:lnsigma|sigmaln)vs30", {"ln": 1}, _SIGMA),
     "pga": Kind("pga|最大加速度", _ACCELERATION | _ACCELERATION_G, (0, 10_000)),
     "pgv": Kind("pgv|最大速度", _MOTION_VELOCITY, (0, 1000)),
     "si": Kind("si値?", _MOTION_VELOCITY, (0, 1500)),
@@ -82,6 +94,11 @@ _PATTERNS = {
     quantity: re.compile(f"(?:{kind.pattern})(?P<unit>{'|'.join(map(re.escape, kind.units))})?")
     for quantity, kind in _KINDS.items()
 }
+_ALL_UNITS = {unit for kind in _KINDS.values() for unit in kind.units} - {"-", "f0", "jma", "ln"} | {
+    "cps",
+    "min",
+}
+_ENDINGS = _ALL_UNITS - {"s", "ms", "min"}  # which may as well end a name
 MOTIONS = ("pga", "pgv", "si", "psi", "intensity", "sa")
 
 
@@ -95,6 +112,10 @@ class Column(NamedTuple):
     @property
     def kind(self) -> Kind:
         return _KINDS["sa" if self.quantity.startswith("sa_") else self.quantity]
+
+    @property
+    def is_motion(self) -> bool:
+        return self.quantity.partition("_")[0] in MOTIONS
 
 
 def _unit(text: str) -> str:
@@ -141,29 +162,65 @@ def check_mapping(table: Table, mapping: Mapping[str, str], extra: tuple[str, ..
 
 def named(table: Table, ours: str, mapping: Mapping[str, str], names: str = "") -> str | None:
     """The header of a plain column: the user's choice, else the best known name."""
-    header = table.find(mapping[ours]) if ours in mapping else table.find(*(names or NAMES[ours]).split())
+    if ours in mapping:
+        header = table.find(mapping[ours])
+    else:  # an empty one does not hide the next
+        found = filter(None, map(table.find, (names or NAMES[ours]).split()))
+        header = next((one for one in found if any(table.columns[table.headers.index(one)])), None)
     if header and header != ours:
         table.notes.append(f"{ours} from {header!r}")
     return header
 
 
-def quantities(table: Table, mapping: Mapping[str, str]) -> dict[str, Column]:
-    """Every recognised column by quantity. The user's mapping wins, then our own name."""
+def _mapped(table: Table, key: str, ours: Column, header: str) -> Column:
+    """A column that the user names. A unit in its own header must agree with the key."""
+    own, units = recognise(header), ours.kind.units
+    ending = _unit(re.split(r"[_ ]", header.casefold())[-1]) if re.search(r"[_ ]", header) else ""
+    stated = (
+        _unit(split_header(header)[1]) or (own.unit if own else "") or (ending if ending in _ENDINGS else "")
+    )
+    other_kind = (
+        own is not None and not own.kind.units.keys() & units.keys() and own.quantity != ours.quantity
+    )
+    is_unit = stated in _ALL_UNITS or "/" in stated
+    disagree = stated in units and units.get(ours.unit, 1) not in (1, units[stated])
+    if disagree or (stated not in units and (is_unit or other_kind)):
+        is_frequency = ours.quantity == "t1_s" and (stated == "hz" or (own and own.quantity == "f0_hz"))
+        remedy = (
+            "A frequency is `f0_hz`."
+            if is_frequency
+            else f"Correct the key or the header; the units are {listing(units, 12)}."
+        )
+        raise InputError(
+            f"{table.source}: `columns` takes {header!r} as {key}, but its header says otherwise. {remedy}"
+        )
+    return Column(header, ours.quantity, stated if stated in units else ours.unit)
+
+
+def mapped_columns(table: Table, mapping: Mapping[str, str]) -> dict[str, Column]:
     chosen: dict[str, Column] = {}
     for ours, theirs in mapping.items():
         if column := recognise(ours):
-            header = table.require(theirs)
-            stated = _unit(split_header(header)[1])
-            chosen[column.quantity] = Column(
-                header, column.quantity, stated if stated in column.kind.units else column.unit
-            )
+            if column.quantity in chosen:
+                raise InputError(f"{table.source}: `columns` names {column.quantity} twice. Keep one.")
+            chosen[column.quantity] = _mapped(table, ours, column, table.require(theirs))
+    return chosen
+
+
+def quantities(table: Table, mapping: Mapping[str, str], only: tuple[str, ...] = ()) -> dict[str, Column]:
+    """Every recognised column by quantity, or `only` some. The user's mapping wins, then our own name."""
+    chosen = {
+        name: column for name, column in mapped_columns(table, mapping).items() if name in only or not only
+    }
     taken = {table.require(theirs) for theirs in mapping.values()}
     found: dict[str, list[Column]] = {}
     for header in table.headers:
         if header not in taken and (column := recognise(header)) and column.quantity not in chosen:
             found.setdefault(column.quantity, []).append(column)
     for quantity, columns in found.items():
-        ours_ = Measure.parse(quantity).column if quantity.partition("_")[0] in MOTIONS else quantity
+        if only and quantity not in only:
+            continue
+        ours_ = Measure.parse(quantity).column if columns[0].is_motion else quantity
         best = [column for column in columns if column.header == ours_] or columns
         if len(best) > 1:
             headers = listing(repr(column.header) for column in columns)
@@ -174,7 +231,7 @@ def quantities(table: Table, mapping: Mapping[str, str]) -> dict[str, Column]:
     return chosen
 
 
-def read_values(table: Table, column: Column, *, report: bool = True) -> Floats:
+def read_values(table: Table, column: Column, *, report: bool = True, gaps_expected: bool = False) -> Floats:
     """A column in our unit. Cells without a usable value become NaN and are counted."""
     kind, where = column.kind, f"{table.source}, column {column.header!r}"
     our_unit = next(iter(kind.units))
@@ -201,7 +258,7 @@ def read_values(table: Table, column: Column, *, report: bool = True) -> Floats:
         table.notes.append(
             f"{column.quantity} from {column.header!r}{unit}: {len(table) - missing.size} values"
         )
-    if report and missing.size and not column.quantity.endswith("sigma"):
+    if report and missing.size and not gaps_expected:
         cells = table.text(column.header)
         seen = listing(sorted({repr(cells[row]) if cells[row] else "empty" for row in missing}), 6)
         warn(

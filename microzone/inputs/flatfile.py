@@ -14,88 +14,54 @@ from microzone.core.stations import Places
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
 from microzone.inputs.columns import Column
-from microzone.inputs.points import Points, Region, locate, not_excluded, open_points
+from microzone.inputs.flatfile_layouts import Layout, layout_of
+from microzone.inputs.points import Points, Region, locate, not_excluded, open_points, warn_of_repeated_ids
 from microzone.inputs.tables import Table
 from microzone.project import TableSettings
 
-# Ours, then GeoNet's, gmprocess's and ESM's.
+# Ours, then GeoNet's, gmprocess's, ESM's and NGA-West2's.
 _NAMES = {
-    "event_id": "event_id CuspID EarthquakeId esm_event_id event eq_id 地震",
+    "event_id": "event_id CuspID EarthquakeId esm_event_id EQID event eq_id 地震",
     "magnitude": "magnitude Mw EarthquakeMagnitude EMEC_Mw mag Mj M",
-    "event_lon": "event_lon HypLon EarthquakeLongitude ev_longitude",
-    "event_lat": "event_lat HypLat EarthquakeLatitude ev_latitude",
-    "depth_km": "depth_km HypDepth_km EarthquakeDepth ev_depth_km",
-    "distance_km": "distance_km Rrup_km RuptureDistance rup_dist Rhyp_km HypocentralDistance 震源距離",
+    "event_lon": "event_lon HypLon EarthquakeLongitude ev_longitude HypocenterLongitude",
+    "event_lat": "event_lat HypLat EarthquakeLatitude ev_latitude HypocenterLatitude",
+    "depth_km": "depth_km HypDepth_km EarthquakeDepth ev_depth_km HypocenterDepth",
+    "distance_km": (
+        "distance_km Rrup_km RuptureDistance rup_dist ClstD Rhyp_km HypocentralDistance HypD 震源距離"
+    ),
     "event_type": "event_type TectClass type",
     "network": "network network_code",
 }
-_VS30_NAMES = ("Measured_VS30", "vs30_m_sec", "vs30_m_s", "Vs30_mps_CA_map")
+_VS30_NAMES = (
+    "Measured_VS30",
+    "vs30_m_sec",
+    "vs30_m_s",
+    "Vs30_mps_CA_map",
+    "Vs30 (m/s) selected for analysis",
+)
 _TYPES = {"slab": "intraslab", "intraslab": "intraslab", "interface": "interface", "crustal": "crustal"}
-_COMPONENTS: dict[str, Component] = {
-    "geomean": "geometric-mean",
-    "geometric_mean": "geometric-mean",
-    "rotd50": "rotd50",
-    "rotd100": "vector-sum",
-    "larger": "larger",
-    "greater_of_two": "larger",
-}
+_VERTICAL_CHANNEL = re.compile(r"(?i)(\w\w)?z|ud\d?|up|v|vertical")
 
 
-def _sa(period_s: float) -> str:
-    return Measure("sa", float(f"{period_s:.3g}")).name
-
-
-def _layout(table: Table) -> tuple[str, list[Column], str]:
-    """A known layout's name, its motion columns with their units, and text that names its component."""
-    headers = table.headers
-    if table.find("CuspID"):
-        found = [re.fullmatch(r"(?i)(?:f([0-9]+\.[0-9]+)SA|(PGA|PGV))_(\w+)", header) for header in headers]
-        motions = [
-            Column(
-                m[0],
-                m[2].lower() if m[2] else _sa(1 / float(m[1])),
-                "m/s" if (m[2] or "").upper() == "PGV" else "g",
-            )
-            for m in found
-            if m and (m[2] or float(m[1]) > 0)
-        ]
-        return "GeoNet", motions, motions[0].header if motions else ""
-    if table.find("EarthquakeId") and table.find("StationID", "StationCode"):
-        known = filter(None, map(columns.recognise, headers))
-        motions = [
-            c._replace(unit=c.unit or ("cm/s" if c.quantity == "pgv" else "%g"))
-            for c in known
-            if _is_motion(c)
-        ]
-        return "gmprocess", motions, f"{table.name} rotd50"
-    found = [re.fullmatch(r"(?i)rotD50_(?:T([0-9]+)_([0-9]+)|(pga|pgv))", header) for header in headers]
-    motions = [
-        Column(
-            m[0],
-            m[3].lower() if m[3] else _sa(float(f"{m[1]}.{m[2]}")),
-            "cm/s" if (m[3] or "").lower() == "pgv" else "gal",
-        )
-        for m in found
-        if m
-    ]
-    return ("ESM", motions, "rotd50") if motions else ("microzone", [], "")
-
-
-def _is_motion(column: Column) -> bool:
-    return column.quantity.partition("_")[0] in columns.MOTIONS
-
-
-def _component(table: Table, hint: str) -> Component | None:
+def _component(table: Table, layout: Layout, settings: TableSettings, *, is_event: bool) -> Component | None:
+    """An event's `component` is that of its maps; under [records] it describes the file, and must agree with
+    it.
+    """
+    stated = layout.component
     if header := table.find("component"):
-        stated = set(table.text(header)) - {""}
-        if len(stated) > 1 or not stated <= set(get_args(Component)):
+        cells = set(table.text(header)) - {""}
+        if len(cells | {stated} - {None}) > 1 or not cells <= set(get_args(Component)):
             raise InputError(
-                f"{table.source}: the column {header!r} holds {listing(sorted(stated))}. "
-                f"It must hold one and the same of {listing(get_args(Component))}."
+                f"{table.source}: the column {header!r} holds {listing(sorted(cells))}. "
+                f"It must hold one and the same of {listing([stated] if stated else get_args(Component))}."
             )
-        return next(iter(stated), None)  # type: ignore[arg-type]
-    named = [(hint.lower().find(word), name) for word, name in _COMPONENTS.items() if word in hint.lower()]
-    return min(named)[1] if named else None
+        stated = next(iter(cells), stated)  # type: ignore[arg-type]
+    given = None if is_event else getattr(settings, "component", None)
+    if given and stated and given != stated:
+        raise InputError(
+            f"{table.source}: holds the component {stated}, but `component` says {given}. Remove that key."
+        )
+    return given or stated or layout.usual_component
 
 
 def _number(table: Table, ours: str, mapping: dict[str, str]) -> Floats:
@@ -118,15 +84,26 @@ def _texts(table: Table, ours: str, mapping: dict[str, str]) -> list[str]:
     return table.text(header) if header else [""] * len(table)
 
 
-def _at_surface(table: Table) -> Bools:
-    surface = np.ones(len(table), dtype=bool)
-    if header := table.find("sensor"):
-        surface &= np.array(table.text(header)) != "borehole"
-    if header := table.find("sensor_depth_m"):
-        surface &= ~(table.numbers(header) > 5)
-    if not surface.all():
-        table.notes.append(f"{(~surface).sum()} borehole records left out")
-    return surface
+def _usable_rows(table: Table) -> Bools:
+    """Horizontal motion that an instrument recorded at the surface."""
+
+    def cells(*names: str) -> list[str]:
+        header = table.find(*names)
+        return [cell.lower() for cell in table.text(header)] if header else [""] * len(table)
+
+    depth = table.find("sensor_depth_m")
+    others = {
+        "borehole records": (np.array(cells("sensor")) == "borehole")
+        | (table.numbers(depth) > 5 if depth else False),
+        "felt reports": np.array(cells("station_type")) == "macroseismic",
+        "vertical channels": np.array(
+            [bool(_VERTICAL_CHANNEL.fullmatch(cell)) for cell in cells("channel", "orientation")]
+        ),
+    }
+    for what, rows in others.items():
+        if rows.any():
+            warn(f"{table.name}: {rows.sum()} {what} were left out.")
+    return ~np.logical_or.reduce(list(others.values()))
 
 
 def _one_event(
@@ -134,6 +111,11 @@ def _one_event(
 ) -> tuple[Table, Any]:
     events = np.array(_texts(table, "event_id", settings.columns))
     counts = Counter(events.tolist())
+    if counts[""] and len(counts) > 1:
+        raise InputError(
+            f"{table.source}, row {table.lines[list(events).index('')]}: {counts['']} rows have no event id,"
+            " though others do. Fill it in on every row; a merged cell holds it only in its first."
+        )
     if wanted not in counts:
         if len(counts) == 1 and not (stated and events[0]):
             return table, positions
@@ -153,6 +135,72 @@ def _station_ids(points: Points, settings: TableSettings, layout: str) -> list[s
     return [f"{network}.{name}".lstrip(".") for network, name in zip(networks, table.text(code), strict=True)]
 
 
+def _motion_columns(table: Table, layout: Layout, mapping: dict[str, str]) -> list[Column]:
+    """The user's mapping wins, then the layout's own."""
+    if layout.motions:
+        mapped = {
+            column.quantity: column
+            for column in columns.mapped_columns(table, mapping).values()
+            if column.is_motion
+        }
+        return [*mapped.values(), *(column for column in layout.motions if column.quantity not in mapped)]
+    if chosen := [column for column in columns.quantities(table, mapping).values() if column.is_motion]:
+        return chosen
+    raise InputError(
+        f"{table.source}: no column of pga_gal, pgv_cms or sa_0.5_gal among"
+        f" {listing(filter(None, table.headers), 20)}. Rename your horizontal ones, or map them with their"
+        " unit, as in"
+        ' columns = { pga_g = "Peak" }.'
+    )
+
+
+def _motions(table: Table, chosen: list[Column], *, report: bool) -> dict[Measure, Floats]:
+    """Of two horizontals, the larger."""
+    values: dict[Measure, Floats] = {}
+    for column in chosen:
+        measure, read = Measure.parse(column.quantity), columns.read_values(table, column, report=report)
+        values[measure] = np.maximum(values.get(measure, read), read)
+    return values
+
+
+def _vs30_mps(table: Table, mapping: dict[str, str]) -> Floats:
+    own = columns.quantities(table, mapping, only=("vs30_mps",))
+    others = [Column(header, "vs30_mps", "") for header in filter(None, map(table.find, _VS30_NAMES))]
+    vs30_mps = np.full(len(table), np.nan)
+    for column in own.values() or others:
+        vs30_mps = np.where(np.isnan(vs30_mps), columns.read_values(table, column, report=False), vs30_mps)
+    return vs30_mps
+
+
+def _source_columns(points: Points, mapping: dict[str, str], region: Region | None) -> dict[str, Any]:
+    """The earthquake of each record. Where no distance is given, it is that to the hypocentre."""
+    table = points.table
+    found: dict[str, Any] = {
+        name: _number(table, name, mapping)
+        for name in ("magnitude", "event_lon", "event_lat", "depth_km", "distance_km")
+    }
+    if (unknown := np.isnan(found["distance_km"])).any():
+        lon, lat = crs_tools.transform(
+            region.crs if region else crs_tools.LONLAT, crs_tools.LONLAT, points.easting, points.northing
+        )
+        ends = (part.tolist() for part in (lon, lat, found["event_lon"], found["event_lat"]))
+        hypocentral_km = np.hypot(np.asarray(crs_tools.GEOD.inv(*ends)[2]) / 1000, found["depth_km"])
+        found["distance_km"] = np.where(unknown, hypocentral_km, found["distance_km"])
+    types = _texts(table, "event_type", mapping)
+    if odd := sorted({text for text in types if text and text.lower() not in _TYPES}):
+        warn(
+            f"{table.name}: the event types {listing(odd)} are not crustal, interface or intraslab, and are"
+            " unused."
+        )
+    scale = table.find("magnitude_type", "EarthquakeMagnitudeType")
+    is_mj = bool(scale and "mj" in map(str.lower, table.text(scale))) or table.find("Mj") in table.used
+    return found | {
+        "event_ids": np.array(_texts(table, "event_id", mapping), dtype=object),
+        "event_types": np.array([_TYPES.get(text.lower(), "") for text in types], dtype=object),
+        "magnitude_type": "Mj" if is_mj else "",
+    }
+
+
 def read_records(
     source: Any, settings: TableSettings, region: Region | None, *, event: tuple[str, bool] | None = None
 ) -> Records:
@@ -160,85 +208,40 @@ def read_records(
     table, positions = open_points(source, settings, tuple(_NAMES))
     if event:
         table, positions = _one_event(table, positions, settings, *event)
-    mapping = settings.columns
-    layout, motions, hint = _layout(table)
-    found = columns.quantities(table, mapping)
-    mapped = {column.quantity for ours in mapping if (column := columns.recognise(ours))}
-    chosen = {name: column for name, column in found.items() if _is_motion(column)}
-    chosen |= {column.quantity: column for column in motions if column.quantity not in mapped}
-    if not chosen:
-        raise InputError(
-            f"{table.source}: no column of pga_gal, pgv_cms or sa_0.5_gal among"
-            f" {listing(filter(None, table.headers), 20)}. Rename yours, or map it with its unit, as in"
-            ' columns = { pga_g = "Peak" }.'
-        )
-    table.notes.append(f"{layout} layout")
+    layout = layout_of(table, getattr(settings, "component", None))
+    chosen = _motion_columns(table, layout, settings.columns)
+    table.notes.append(f"{layout.name} layout")
     # Long periods are often missing, and flatfiles have dozens of them, so only observations are itemised.
-    values = {
-        Measure.parse(name): columns.read_values(table, column, report=bool(event))
-        for name, column in chosen.items()
-    }
+    values = _motions(table, chosen, report=bool(event))
     points = locate(table, positions, settings, region)
-    ids = _station_ids(points, settings, layout)
-    kept = not_excluded(table, ids, settings.exclude) & _at_surface(table) & ~np.isnan(points.easting)
-    kept &= ~np.isnan(list(values.values())).all(axis=0)
-    if not kept.any():
+    ids = _station_ids(points, settings, layout.name)
+    kept = not_excluded(table, ids, settings.exclude) & _usable_rows(table)
+    usable = ~np.isnan(points.easting) & ~np.isnan(list(values.values())).all(axis=0)
+    if not (kept & usable).any():
         raise InputError(f"{table.source}: no row has both a position and a usable value. Check its cells.")
-    vs30_mps = np.full(len(table), np.nan)
-    others = [Column(header, "vs30_mps", "") for header in filter(None, map(table.find, _VS30_NAMES))]
-    for column in [found["vs30_mps"]] if "vs30_mps" in found else others:
-        vs30_mps = np.where(np.isnan(vs30_mps), columns.read_values(table, column, report=False), vs30_mps)
-    numbers = {
-        name: _number(table, name, mapping)
-        for name in ("magnitude", "event_lon", "event_lat", "depth_km", "distance_km")
-    }
-    lon, lat = crs_tools.transform(
-        region.crs if region else crs_tools.LONLAT, crs_tools.LONLAT, points.easting, points.northing
-    )
-    if np.isnan(numbers["distance_km"]).any():
-        epicentral_km = (
-            np.asarray(
-                crs_tools.GEOD.inv(
-                    lon.tolist(), lat.tolist(), numbers["event_lon"].tolist(), numbers["event_lat"].tolist()
-                )[2]
-            )
-            / 1000
-        )
-        hypocentral_km = np.hypot(epicentral_km, numbers["depth_km"])
-        numbers["distance_km"] = np.where(
-            np.isnan(numbers["distance_km"]), hypocentral_km, numbers["distance_km"]
-        )
-    scale = table.find("magnitude_type")
+    if (lost := int((kept & ~usable).sum())) and not event:
+        warn(f"{table.name}: {lost} of {len(table)} records lack a position or a value, and were left out.")
+    kept &= usable
     records = Records(
         source=table.name,
-        event_ids=np.array(_texts(table, "event_id", mapping), dtype=object),
-        event_types=np.array(
-            [_TYPES.get(text.lower(), "") for text in _texts(table, "event_type", mapping)], dtype=object
-        ),
         station_ids=np.array(ids, dtype=object),
         places=Places.unclassified(points.easting, points.northing),
-        vs30_mps=vs30_mps,
+        vs30_mps=_vs30_mps(table, settings.columns),
         motions={
             measure: values[measure]
             for measure in sorted(values)
             if not np.isnan(values[measure][kept]).all()
         },
-        component=(
-            getattr(settings, "component", None)
-            if not event and getattr(settings, "component", None)
-            else _component(table, hint)
-        ),
-        magnitude_type=table.text(scale)[0] if scale else "",
-        unstated_units=tuple(name for name, column in chosen.items() if not column.unit),
+        component=_component(table, layout, settings, is_event=bool(event)),
+        unstated_units=tuple(column.quantity for column in chosen if not column.unit),
         notes=table.notes,
-        **numbers,
+        **_source_columns(points, settings.columns, region),
     )[kept]
+    warn_of_repeated_ids(
+        table.name, records.station_ids, records.places.easting, records.places.northing, metres=bool(region)
+    )
     table.notes.append(
         f"{len(table)} rows: {len(records)} used; {listing((m.name for m in records.motions), 30)}"
     )
-    if (lost := int((~kept).sum())) and not event:
-        warn(
-            f"{table.name}: {lost} of {len(table)} records are excluded, underground, or lack a position or a"
-            " value."
-        )
+    table.note_unused()
     return records

@@ -14,6 +14,8 @@ from microzone.inputs import VECTOR_SUFFIXES, columns, shakemap
 from microzone.inputs.tables import Table, frame_table, read_table
 from microzone.project import TableSettings
 
+_SAME_STATION_M, _METRES_PER_DEGREE = 100.0, 111_000
+
 
 @dataclass(frozen=True)
 class Region:
@@ -51,10 +53,17 @@ def _open(source: Any, settings: TableSettings) -> tuple[Table, tuple[Floats, Fl
             raise InputError(
                 f"{features.table.source}: holds lines or polygons. Give one point for each row."
             )
+        if placing := sorted(settings.columns.keys() & {"lon", "lat", "easting", "northing"}):
+            warn(
+                f"{features.table.name}: a layer's points place its rows, so {listing(placing)} in `columns`"
+                " is unused."
+            )
         east, north = shapely.bounds(features.geometries)[:, :2].T
         return features.table, (east, north, features.crs)
     if not is_file:
         return frame_table(source, source.attrs.get("source", "the data frame")), None
+    if settings.layer is not None:
+        warn(f"{source.name}: a table has no layers, so `layer` is unused.")
     theirs = {header.casefold() for header in settings.columns.values()} | {"x", "y"}
 
     def known(cell: str) -> bool:
@@ -112,7 +121,7 @@ def _table_positions(
     if settings.crs is None and style != "lonlat":
         raise InputError(
             f"{table.source}: the columns {east_header!r} and {north_header!r} have no CRS. "
-            'Set `crs` beside its path, such as crs = "EPSG:6677" ("EPSG:4326" for degrees).'
+            'Set `crs`, such as "EPSG:6677" ("EPSG:4326" for degrees), or give lon and lat.'
         )
     crs = crs_tools.parse_crs(settings.crs or crs_tools.LONLAT, table.source)
     geographic = crs_tools.is_geographic(crs)
@@ -125,7 +134,7 @@ def _table_positions(
         table.degrees(name) if geographic else table.numbers(name) for name in (east_header, north_header)
     )
     if geographic:
-        absent = (np.abs(east) >= 999) & np.isin(np.abs(east), (999, 9999, 99999))
+        absent = np.isin(np.abs(east), (999, 9999, 99999))
         east, north = np.where(absent, np.nan, east), np.where(absent, np.nan, north)
     if region:
         unclear = style == "xy" and crs_tools.x_is_northing(crs)
@@ -152,6 +161,7 @@ def locate(table: Table, positions: Any, settings: TableSettings, region: Region
     if positions and region:
         _check_order(table, ("x", "y"), east, north, crs, region, unclear=False)
     easting, northing = crs_tools.transform(crs, region.crs if region else crs_tools.LONLAT, east, north)
+    easting = easting if region else crs_tools.wrapped(easting)
     unplaced = np.isnan(east + north)
     if unplaced.any():
         rows = listing(np.array(table.lines)[unplaced])
@@ -183,3 +193,17 @@ def not_excluded(table: Table, ids: list[str], exclude: tuple[str, ...]) -> Bool
     if exclude:
         table.notes.append(f"excluded by id: {listing(exclude)}")
     return ~np.isin(ids, exclude)
+
+
+def warn_of_repeated_ids(source: str, ids: Any, easting: Floats, northing: Floats, *, metres: bool) -> None:
+    """One id at two places is two stations, or a slip; either way the user must know."""
+    first: dict[str, int] = {}
+    rows = np.array([first.setdefault(name, row) for row, name in enumerate(ids)], dtype=int)
+    apart_m = np.hypot(easting - easting[rows], northing - northing[rows]) * (
+        1 if metres else _METRES_PER_DEGREE
+    )
+    if repeated := sorted({ids[row] for row in np.flatnonzero(apart_m > _SAME_STATION_M)}):
+        warn(
+            f"{source}: the ids {listing(repeated)} each stand at more than one place. If those are different"
+            " stations, give each its own id."
+        )

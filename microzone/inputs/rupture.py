@@ -1,4 +1,4 @@
-"""ShakeMap's rupture files: rupture.json, and the older text form."""
+"""ShakeMap's rupture files: rupture.json, the older text form, and event.xml for a point."""
 
 import json
 import re
@@ -11,11 +11,11 @@ import shapely
 
 from microzone.core import limits
 from microzone.core.arrays import Floats
+from microzone.core.crs import wrapped
 from microzone.errors import InputError
+from microzone.inputs.shakemap import read_event_xml, stated_origin
 from microzone.inputs.text import decode
 
-_METADATA = {"magnitude": "mag", "lon": "lon", "lat": "lat", "depth_km": "depth"}
-_RAKES_DEG = {"SS": 0.0, "RS": 90.0, "NM": -90.0}
 _STATED_ORDER = re.compile(r"\b(?:(lon)\w*\W+lat|lat\w*\W+lon)\w*\W+(?:dep|z\b)", re.IGNORECASE)
 _NEAR_HYPOCENTRE_KM, _NEAR_MAP_KM = 20.0, 1000.0
 
@@ -38,17 +38,6 @@ def _quads(ring: Any) -> list[Floats]:
     return [points[[index, index + 1, -index - 2, -index - 1]] for index in range(len(points) // 2 - 1)]
 
 
-def _rake_deg(metadata: dict[str, Any]) -> dict[str, float]:
-    """ShakeMap writes a rake even where it knows none: 0 or 45, with the mechanism ALL."""
-    mechanism, rake_deg = str(metadata.get("mech") or "").upper(), metadata.get("rake")
-    if mechanism not in (*_RAKES_DEG, "ALL", ""):
-        raise ValueError(f"its mech is {mechanism!r}, and not SS, RS, NM or ALL")
-    if mechanism in _RAKES_DEG:
-        return {"rake_deg": float(rake_deg or _RAKES_DEG[mechanism])}
-    unknown = rake_deg is None or (mechanism == "ALL" and float(rake_deg) in (0, 45))
-    return {} if unknown else {"rake_deg": float(metadata["rake"])}
-
-
 def _from_json(text: str) -> tuple[list[Any], dict[str, float]]:
     content = json.loads(text)
     metadata, rings, stated = content.get("metadata", {}), [], {}
@@ -58,13 +47,12 @@ def _from_json(text: str) -> tuple[list[Any], dict[str, float]]:
         else:
             polygons = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
             rings += [ring for polygon in polygons for ring in polygon]
-    stated |= {ours: float(metadata[theirs]) for ours, theirs in _METADATA.items() if theirs in metadata}
-    return rings, stated | _rake_deg(metadata)
+    return rings, stated | stated_origin(metadata)
 
 
 def _away_km(lon: Floats, lat: Floats, place: tuple[float, float]) -> float:
     """Roughly, from a place to the outline of some corners."""
-    east = ((lon - place[0] + 180) % 360 - 180) * np.cos(np.radians(place[1]))
+    east = wrapped(lon - place[0]) * np.cos(np.radians(place[1]))
     outline = shapely.multipoints(np.column_stack([east, lat - place[1]])).convex_hull
     return 111.2 * outline.distance(shapely.Point(0, 0))
 
@@ -116,6 +104,12 @@ def read_rupture(
 ) -> RuptureFile:
     """The two places, as lon and lat, tell the order of a text file's columns."""
     text = decode(limits.read_bytes(path, 16 << 20), path)[0]
+    if text.lstrip().startswith("<"):
+        if not (stated := read_event_xml(path)):
+            raise InputError(
+                f"{path}: XML without ShakeMap's <earthquake>. Give its rupture.json or event.xml."
+            )
+        return RuptureFile(stated=stated)
     try:
         is_json = text.lstrip().startswith("{")
         rings, stated = _from_json(text) if is_json else (_from_text(text, path, epicentre, map_centre), {})
@@ -127,3 +121,15 @@ def read_rupture(
             f"{path}: not a ShakeMap rupture file ({error}). Correct it, or give strike, dip and size."
         ) from error
     return RuptureFile(quads, stated)
+
+
+def origin_files(*sources: Any) -> list[Path]:
+    """Where else ShakeMap describes the earthquake: within an XML station list, and in event.xml beside its
+    files.
+    """
+    paths = [source for source in sources if isinstance(source, Path) and source.is_file()]
+    beside = [
+        path.with_name("event.xml") for path in paths if path.suffix.lower() in (".xml", ".json", ".txt")
+    ]
+    within = [path for path in paths if path.suffix.lower() == ".xml"]
+    return [path for path in dict.fromkeys(within + beside) if path.is_file()]

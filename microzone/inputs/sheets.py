@@ -1,4 +1,4 @@
-"""Delimited text and Excel workbooks to rows of text cells."""
+"""Delimited text and workbooks to rows of text cells."""
 
 import csv
 import io
@@ -18,6 +18,7 @@ Row: TypeAlias = tuple[int, list[str]]  # a line number and its cells
 Rows: TypeAlias = list[Row]
 
 _DELIMITERS = "\t;,|"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SNIFF_LINES = 300
 _MOST_CELLS = 50_000_000
 
@@ -85,8 +86,39 @@ def _cell_text(cell: Any) -> str:
     return "" if value is None else str(value)
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_OLD_EXCEL, b"PK\x03\x04"))
+
+
+def _xls_or_ods_rows(data: bytes, source: Path) -> dict[str, Rows]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    def text(value: Any) -> str:
+        return str(
+            int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+        )
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        cells = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in visible}
+    except (KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:  # a panic in its Rust code is no Exception
+        raise InputError(
+            f"{source}: a damaged or password-protected workbook ({error}). Save it again without a"
+            " password, or as CSV."
+        ) from error
+    numbered = {
+        name: enumerate(([text(value) for value in row] for row in rows), 1) for name, rows in cells.items()
+    }
+    return {name: [(number, row) for number, row in rows if any(row)] for name, rows in numbered.items()}
+
+
 def workbook_rows(data: bytes, source: Path) -> dict[str, Rows]:
-    """The rows of each visible sheet."""
+    """The rows of each visible sheet. Only openpyxl tells that an id 1 is shown as 001, so it reads xlsx."""
+    if data.startswith(_OLD_EXCEL):
+        return _xls_or_ods_rows(data, source)
     import openpyxl
 
     sheets: dict[str, Rows] = {}
@@ -94,6 +126,8 @@ def workbook_rows(data: bytes, source: Path) -> dict[str, Rows]:
     try:
         members = zipfile.ZipFile(io.BytesIO(data)).infolist()
         limits.check_archive(source, sum(member.file_size for member in members), len(members))
+        if any(member.filename == "content.xml" for member in members):
+            return _xls_or_ods_rows(data, source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
             for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:

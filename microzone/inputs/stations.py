@@ -9,7 +9,7 @@ from microzone.core.arrays import Floats
 from microzone.core.stations import COLUMNS, Places, Stations
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
-from microzone.inputs.points import Region, not_excluded, read_points
+from microzone.inputs.points import Region, not_excluded, read_points, warn_of_repeated_ids
 from microzone.inputs.shakemap import warn_of_inferred_vs30
 from microzone.inputs.tables import Table
 from microzone.project import StationSettings
@@ -19,26 +19,52 @@ _OUR_NAMES = {column: name for name, column in COLUMNS.items()}
 _TERM = re.compile(r"af_(pga|pgv|psi|si|sa_[0-9]+\.[0-9]+)")
 
 
-@dataclass
+@dataclass(eq=False)
 class StationFile:
+    source: str
     stations: Stations
     reference_vs30_mps: float | None  # of its site terms and Gp, where the file states one
     notes: list[str]
 
 
+def _ln_period(table: Table, period: columns.Column | None, frequency: columns.Column) -> Floats:
+    """T1 from a frequency. Beside a column of periods, each fills the other's gaps, and they must agree."""
+    from_frequency_s = 1 / columns.read_values(table, frequency, gaps_expected=period is not None)
+    table.notes.append("t1_s is the reciprocal of that frequency")
+    if period is None:
+        return np.log(from_frequency_s)
+    t1_s = columns.read_values(table, period, gaps_expected=True)
+    # Either may have been rounded to one decimal.
+    differ = (np.abs(t1_s - from_frequency_s) > 0.051) & (np.abs(1 / t1_s - 1 / from_frequency_s) > 0.051)
+    if (odd := np.flatnonzero(differ & (np.abs(t1_s / from_frequency_s - 1) > 0.05))).size:
+        raise InputError(
+            f"{table.source}, row {table.lines[odd[0]]}: {period.header!r} gives {t1_s[odd[0]]:g} s, but"
+            f" {frequency.header!r} gives {from_frequency_s[odd[0]]:.3g} s ({odd.size} such rows). Correct"
+            " them, or remove one of the two columns."
+        )
+    t1_s = np.where(np.isnan(t1_s), from_frequency_s, t1_s)
+    if missing := int(np.isnan(t1_s).sum()):
+        warn(
+            f"{table.name}: {missing} of {len(table)} rows have neither {period.header!r} nor"
+            f" {frequency.header!r}."
+        )
+    return np.log(t1_s)
+
+
 def site_values(table: Table, mapping: dict[str, str]) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """The ln of each site quantity in a table of stations or classes, and any sigmas."""
     found = columns.quantities(table, mapping)
-    ln_values = {
+    named = {column.quantity for column in filter(None, map(columns.recognise, mapping))} & {"t1_s", "f0_hz"}
+    for other in {"t1_s", "f0_hz"} - named if named else ():
+        found.pop(other, None)
+    ln_values = {"t1": _ln_period(table, found.pop("t1_s", None), found["f0_hz"])} if "f0_hz" in found else {}
+    ln_values |= {
         ours: np.log(columns.read_values(table, found[name]))
         for name, ours in _OUR_NAMES.items()
         if name in found
     }
-    if "f0_hz" in found and ("t1" not in ln_values or any(key.startswith("f0") for key in mapping)):
-        ln_values["t1"] = -np.log(columns.read_values(table, found["f0_hz"]))
-        table.notes.append("t1_s is the reciprocal of that frequency")
     sigmas = {
-        name: columns.read_values(table, found[f"{name}_sigma"])
+        name: columns.read_values(table, found[f"{name}_sigma"], gaps_expected=True)
         for name in ln_values
         if f"{name}_sigma" in found
     }
@@ -83,11 +109,36 @@ def read_stations(settings: StationSettings, region: Region | None) -> StationFi
     kept = stations[not_excluded(table, points.ids, settings.exclude) & ~np.isnan(points.easting) & has_value]
     if not len(kept):
         raise InputError(f"{table.source}: no row has both a position and a usable value. Check its cells.")
-    merged = kept.merged()
-    if len(merged) < len(kept):
-        warn(
-            f"{table.name}: {len(kept) - len(merged)} rows share a place with another; their ln values were"
-            " averaged."
-        )
+    warn_of_repeated_ids(table.name, kept.ids, kept.places.easting, kept.places.northing, metres=bool(region))
+    reference_mps = _first_number(table, "reference_vs30_mps")
     table.notes.append(f"{len(table)} rows: {len(kept)} used, {len(table) - len(kept)} dropped")
-    return StationFile(merged, _first_number(table, "reference_vs30_mps"), table.notes)
+    table.note_unused()
+    # Sharing a place is judged in metres, which unplaced stations do not have.
+    kept = (
+        _merged(kept, table.name) if region else kept[np.lexsort((kept.places.northing, kept.places.easting))]
+    )
+    return StationFile(table.name, kept, reference_mps, table.notes)
+
+
+def _merged(stations: Stations, source: str) -> Stations:
+    merged = stations.merged()
+    if shared := len(stations) - len(merged):
+        warn(f"{source}: {shared} rows share a place with another; their ln values were averaged.")
+    return merged
+
+
+def combined(files: list[StationFile]) -> StationFile:
+    """Several files' placed stations as one list."""
+    if len(files) == 1:
+        return files[0]
+    source = listing(file.source for file in files)
+    with_terms = [file for file in files if any(map(_TERM.fullmatch, file.stations.ln_values))]
+    references = {file.reference_vs30_mps for file in files if file.reference_vs30_mps or file in with_terms}
+    if len(references) > 1:
+        raise InputError(
+            f"{source}: their site terms are relative to different ground. Derive them together."
+        )
+    stations = Stations.stacked([file.stations for file in files])
+    warn_of_repeated_ids(source, stations.ids, stations.places.easting, stations.places.northing, metres=True)
+    notes = [f"{file.source}: {note}" for file in files for note in file.notes]
+    return StationFile(source, _merged(stations, source), next(iter(references), None), notes)

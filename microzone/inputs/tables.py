@@ -14,7 +14,7 @@ import numpy as np
 
 from microzone.core import limits
 from microzone.core.arrays import Floats
-from microzone.errors import InputError, listing
+from microzone.errors import InputError, listing, warn
 from microzone.inputs import sheets
 from microzone.inputs.numbers import decimal_mark, is_ambiguous, parse_degrees, parse_number
 from microzone.inputs.text import decode_typed, split_header, tidy
@@ -36,6 +36,7 @@ class Table:
     columns: list[Sequence[str]]
     lines: list[int]  # each row's number in the file
     notes: list[str] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)  # the headers whose cells were asked for
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -49,7 +50,9 @@ class Table:
         """The given rows only."""
         kept = list(rows)
         columns: list[Sequence[str]] = [[column[row] for row in kept] for column in self.columns]
-        return Table(self.source, self.headers, columns, [self.lines[row] for row in kept], self.notes)
+        return Table(
+            self.source, self.headers, columns, [self.lines[row] for row in kept], self.notes, self.used
+        )
 
     def find(self, *names: str) -> str | None:
         """The header for the first name present, ignoring case, width, separators and a bracketed unit."""
@@ -75,7 +78,7 @@ class Table:
 
     def text(self, header: str) -> list[str]:
         """The column as written, less the apostrophe that keeps a cell from running as a formula."""
-        cells = map(tidy, self.columns[self.headers.index(header)])
+        cells = map(tidy, self._cells(header))
         return [cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in cells]
 
     def numbers(self, header: str, *, garbled_share: float = 0) -> Floats:
@@ -84,7 +87,7 @@ class Table:
         A garbled cell is an error, unless such cells are within `garbled_share` of all and the caller
         reports them.
         """
-        cells = self.columns[self.headers.index(header)]
+        cells = self._cells(header)
         if self._mark != "," and (values := _plain_numbers(cells)) is not None:
             return values
         mark = decimal_mark(cells) or self._mark_for(header, cells)
@@ -102,8 +105,21 @@ class Table:
 
     def degrees(self, header: str) -> Floats:
         """The column as decimal degrees, also from degrees and minutes."""
-        values = _plain_numbers(self.columns[self.headers.index(header)])
+        values = _plain_numbers(self._cells(header))
         return self._parsed(header, parse_degrees, "an angle") if values is None else values
+
+    def note_unused(self) -> None:
+        """For `check`, once a reader has taken all that it wants."""
+        if unused := [
+            header or "(unnamed)"
+            for header, cells in zip(self.headers, self.columns, strict=True)
+            if header not in self.used and any(cells)
+        ]:
+            self.notes.append(f"columns not used: {listing(unused, 60)}")
+
+    def _cells(self, header: str) -> Sequence[str]:
+        self.used.add(header)
+        return self.columns[self.headers.index(header)]
 
     @cached_property
     def _keys(self) -> list[tuple[str, tuple[str, str]]]:
@@ -128,7 +144,7 @@ class Table:
         self, header: str, parse: Callable[[str], float], what: str, garbled_share: float = 0
     ) -> Floats:
         values, allowed = np.full(len(self), np.nan), int(garbled_share * len(self))
-        for row, cell in enumerate(self.columns[self.headers.index(header)]):
+        for row, cell in enumerate(self._cells(header)):
             try:
                 values[row] = parse(cell)
             except ValueError:
@@ -175,7 +191,7 @@ def _headers(rows: sheets.Rows, notes: list[str]) -> tuple[list[str], sheets.Row
 
 
 def _regular_rows(
-    source: str, rows: Iterable[sheets.Row], header: list[str]
+    source: str, rows: Iterable[sheets.Row], header: list[str], *, by_spaces: bool
 ) -> Iterator[tuple[int, tuple[str, ...]]]:
     """Rows as wide as the header, without blank rows, comments or repeats of the header."""
     width = len(header)
@@ -183,6 +199,11 @@ def _regular_rows(
         comment = cells[0].startswith("#") and (len(cells) != width or not any(cells[1:]))
         if comment or cells == header or sheets.is_blank(cells):
             continue
+        if by_spaces and len(cells) < width:
+            raise InputError(
+                f"{source}, row {line}: {len(cells)} cells under {width} headers, and spaces do not tell"
+                " which is empty. Write - in each empty cell, or save the table as CSV."
+            )
         if len(cells) > width and any(map(str.strip, cells[width:])):
             raise InputError(
                 f"{source}, row {line}: {len(cells)} cells under {width} headers. "
@@ -202,7 +223,8 @@ def _one_sheet(
     if sheet is None and len(likely) == 1:
         return likely[0]
     raise InputError(
-        f"{path}: set `sheet` to the one that holds the table: {listing(scores, 20) or 'all are empty'}."
+        f"{path}: save the table's sheet as a file of its own or, for stations, records or an event, set"
+        f" `sheet` to it: {listing(scores, 20) or 'all are empty'}."
     )
 
 
@@ -218,24 +240,31 @@ def read_table_parts(
     names = set() if callable(known) else {split_header(name)[0] for name in known}
     is_known = known if callable(known) else lambda cell: split_header(cell)[0] in names
     data = limits.read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or password-protected Excel file. Save it as xlsx or CSV.")
-    if data.startswith(b"PK\x03\x04"):
+    delimiter = ""
+    if sheets.is_workbook(data):
         book = sheets.workbook_rows(data, path)
         sheet = _one_sheet(path, book, sheet, is_known)
-        rows, notes = iter(book[sheet]), [f"xlsx, sheet {sheet!r}"]
+        rows, notes = iter(book[sheet]), [f"workbook, sheet {sheet!r}"]
+        if others := [name for name in book if name != sheet and book[name]]:
+            notes.append(f"sheets not used: {listing(others, 20)}")
     else:
         text, used = decode_typed(data, path, encoding)
+        if text.lstrip().startswith(("<", "{")):
+            raise InputError(f"{path}: XML or JSON of a kind that we do not read. Save its table as CSV.")
         rows, delimiter = sheets.text_rows(text, path)
         notes = [f"{used} text, delimiter {delimiter!r}"]
+        if sheet is not None:
+            warn(f"{path.name}: no workbook, so `sheet` is unused.")
     top = list(islice(rows, _HEADER_WITHIN_ROWS))
     if not top:
         raise InputError(f"{path}: the file is empty. It needs a header row, then a row for each item.")
     start = _header_row(top, is_known)[0]
+    if delimiter == " " and top[start][1][0] == "#":  # a commented header, whose mark is no column
+        del top[start][1][0]
     headers, body = _headers(top[start:], notes)
     if start:
         notes.append(f"header in row {top[start][0]}")
-    regular = _regular_rows(str(path), chain(body, rows), top[start][1])
+    regular = _regular_rows(str(path), chain(body, rows), top[start][1], by_spaces=delimiter == " ")
     if not (part := list(islice(regular, rows_at_once))):
         raise InputError(
             f"{path}: no rows below the header. It needs a header row, then a row for each item."
@@ -253,7 +282,7 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Table:
-    """Read delimited text or xlsx. The `known` headers help to find the header below title rows."""
+    """Read delimited text or a workbook. The `known` headers help to find the header below title rows."""
     return next(read_table_parts(path, known=known, encoding=encoding, sheet=sheet, rows_at_once=None))
 
 

@@ -63,13 +63,12 @@ def detect_encoding(data: bytes) -> str:
 
 def decode(data: bytes, source: Path | str, encoding: str | None = None) -> tuple[str, str]:
     """The text and the encoding used."""
+    remedy = "Correct `encoding`, or save it as UTF-8." if encoding else "Save it as UTF-8."
     encoding = encoding or detect_encoding(data)
     try:
         text = data.decode(encoding)
     except (ValueError, LookupError) as error:
-        raise InputError(
-            f"{source}: cannot be read as {encoding} text ({error}). Save it as UTF-8, or set `encoding`."
-        ) from error
+        raise InputError(f"{source}: cannot be read as {encoding} text ({error}). {remedy}") from error
     return text.lstrip("\ufeff").rstrip("\x1a\0"), encoding
 
 

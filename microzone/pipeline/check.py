@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -85,7 +86,7 @@ def _check_coverage(
     findings: _Findings, area: Area, table: ClassTable, stations: StationFile, project: Project
 ) -> None:
     listed = table.for_classes(area.classes)
-    if project.stations is None and project.records is None and not listed and area.prior is None:
+    if not project.stations and project.records is None and not listed and area.prior is None:
         findings.add(
             "project",
             "error",
@@ -118,10 +119,8 @@ def check_project(project: Project) -> list[dict[str, str]]:
             f"{cells:,} cells will take a while. For one city, set [grid] bounds_lonlat or boundary.",
         )
     if area is None:  # the other files can still be read, though not placed
-        if stations_settings := project.stations:
-            findings.attempt(
-                "stations", lambda: read_stations(stations_settings, None), lambda read: read.notes
-            )
+        for settings in project.stations:
+            findings.attempt("stations", partial(read_stations, settings, None), lambda read: read.notes)
         if record_settings := project.records:
             findings.attempt(
                 "records",

@@ -25,8 +25,8 @@ from microzone.site.terms import SiteTerms, fit_site_terms, term_name
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
 FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "terms": 0.5}
-# Over GeoNet's 714 stations, and for Gp over those with site terms.
-_ALL_GROUND = {"vs30": AllGround(483, 0.54), "t1": AllGround(0.23, 1.66), "gp": AllGround(2.0, 0.58)}
+# Over GeoNet's 871 stations, and for Gp over those with site terms.
+_ALL_GROUND = {"vs30": AllGround(457, 0.55), "t1": AllGround(0.25, 1.63), "gp": AllGround(2.0, 0.58)}
 SHAPE_SIGMA = 0.36
 
 

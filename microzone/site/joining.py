@@ -43,23 +43,8 @@ def joined(table: Stations, recorded: Stations) -> Stations:
     both = np.where(rows >= 0, rows, len(table) + np.arange(len(recorded)))
     source = np.r_[np.arange(len(table)), both]
 
-    def stacked(first: Floats | None, second: Floats | None) -> Floats:
-        parts = ((first, len(table)), (second, len(recorded)))
-        return np.concatenate([np.full(size, np.nan) if part is None else part for part, size in parts])
-
-    one, other = table.places, recorded.places
-    prior = None if other.vs30_prior_mps is None else stacked(one.vs30_prior_mps, other.vs30_prior_mps)
-    places = Places(
-        np.r_[one.easting, other.easting],
-        np.r_[one.northing, other.northing],
-        np.r_[one.class_index, other.class_index],
-        prior,
-    )
-    values, sigmas = (
-        {name: stacked(first.get(name), second.get(name)) for name in first | second}
-        for first, second in ((table.ln_values, recorded.ln_values), (table.sigmas, recorded.sigmas))
-    )
-    return Stations(np.r_[table.ids, recorded.ids][source], places[source], values, sigmas).merged()
+    stacked = Stations.stacked([table, recorded])
+    return replace(stacked, ids=stacked.ids[source], places=stacked.places[source]).merged()
 
 
 def infer_terms(stations: Stations, measures: list[Measure], ln_terms: Floats) -> tuple[Floats, Bools]:

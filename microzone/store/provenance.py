@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from microzone.inputs.rupture import origin_files
 from microzone.project import EventSettings, Project, Section
 
 _SITE_SECTIONS = {"grid", "geology", "stations", "blend", "records", "amplification"}
@@ -47,11 +48,8 @@ def site_inputs(project: Project) -> list[dict[str, str]]:
         ("vs30_raster", geology.vs30_raster),
     ]
     sources += [("boundary", path) for path in project.grid.boundary]
-    sources += [
-        (role, section.path)
-        for role, section in (("stations", project.stations), ("records", project.records))
-        if section
-    ]
+    sources += [("stations", section.path) for section in project.stations]
+    sources += [("records", project.records.path)] if project.records else []
     return list(_entries(sources))
 
 
@@ -62,9 +60,11 @@ def district_inputs(project: Project) -> list[dict[str, str]]:
 
 
 def event_inputs(event: EventSettings) -> list[dict[str, str]]:
+    sources = {"rupture": event.rupture, "observations": event.observations}
+    beside = [path for path in origin_files(*sources.values()) if path.name == "event.xml"]
     return [
         entry | {"event": event.name}
-        for entry in _entries([("rupture", event.rupture), ("observations", event.observations)])
+        for entry in _entries(list(sources.items()) + [("origin", path) for path in beside])
     ]
 
 
@@ -72,8 +72,10 @@ def _digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _stated(section: Section | None) -> dict[str, Any]:
+def _stated(section: Section | tuple[Section, ...] | None) -> Any:
     """Settings other than defaults, so that a key added by a later release does not change a fingerprint."""
+    if isinstance(section, tuple):
+        return list(map(_stated, section)) if len(section) > 1 else _stated(next(iter(section), None))
     if section is None:
         return {}
     defaults = type(section).model_fields

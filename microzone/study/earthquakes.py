@@ -14,11 +14,12 @@ from microzone.core.measures import INTENSITY
 from microzone.core.records import Records
 from microzone.core.regions import TITLES, WorldRegion
 from microzone.core.stations import Places, Stations
-from microzone.errors import InputError, warn
+from microzone.errors import InputError, listing, warn
 from microzone.inputs.points import Region
 from microzone.inputs.project_file import validated
-from microzone.inputs.rupture import RuptureFile, read_rupture
-from microzone.project import BlendSettings, EventSettings, Project
+from microzone.inputs.rupture import RuptureFile, origin_files, read_rupture
+from microzone.inputs.shakemap import read_event_xml
+from microzone.project import BlendSettings, EventSettings, Project, TableSettings
 from microzone.shaking.event import Earthquake
 from microzone.shaking.faults import Fault, PointSource, Rupture, plausible_size_km
 from microzone.shaking.model_sets import default_weights
@@ -28,6 +29,7 @@ from microzone.study.motions import read_motions
 Locator: TypeAlias = Callable[[Floats, Floats], Places]
 
 REACH_M = 20_000.0
+_SAME_EARTHQUAKE_KM = 30.0
 _FEWEST_FOR_BIAS = 3
 _FARTHEST_OBSERVATION_M = 300_000.0
 
@@ -55,10 +57,13 @@ def completed(settings: EventSettings, rupture: RuptureFile, records: Records | 
     """The settings, with what they leave out taken from the rupture file, then from the observations."""
     stated = (_stated_by(records) if records else {}) | rupture.stated
     if len(rupture.quads):
-        stated = (
-            dict(zip(("lon", "lat", "depth_km"), rupture.quads.mean(axis=(0, 1)).tolist(), strict=True))
-            | stated
-        )
+        lon, lat, depth_km = rupture.quads.reshape(-1, 3).T
+        middle = {
+            "lon": float(crs_tools.wrapped(crs_tools.wrapped(lon, lon[0]).mean())),
+            "lat": lat.mean(),
+            "depth_km": depth_km.mean(),
+        }
+        stated = {name: float(value) for name, value in middle.items()} | stated
     filled = {name: value for name, value in stated.items() if getattr(settings, name) is None}
     if missing := [
         name
@@ -97,6 +102,8 @@ def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) ->
         for measure, motions in records.motions.items()
     }
     stations = Stations(records.station_ids, records.places, values).merged()
+    if shared := len(records) - len(stations):
+        warn(f"{records.source}: {shared} records share a place with another; their ln values were averaged.")
     outside_m = grid.distance_outside_m(stations.places.easting, stations.places.northing)
     if outside_m.min() > _FARTHEST_OBSERVATION_M:
         raise InputError(
@@ -143,14 +150,36 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
     )
 
 
+def _is_same_earthquake(origin: dict[str, float], known: dict[str, Any]) -> bool:
+    """One folder may hold the files of several earthquakes, and only one event.xml."""
+    if not {"lon", "lat"} <= origin.keys():
+        return True
+    apart_km = crs_tools.GEOD.inv(origin["lon"], origin["lat"], known["lon"], known["lat"])[2] / 1000
+    return (
+        apart_km < _SAME_EARTHQUAKE_KM and abs(origin.get("magnitude", 0) - known.get("magnitude", 0)) < 0.5
+    )
+
+
+def _warn_of_unused_keys(settings: EventSettings) -> None:
+    for_observations = {*TableSettings.model_fields, "event_id", "radius_m", "rg_m"}
+    if settings.observations is None and (unused := sorted(settings.model_fields_set & for_observations)):
+        warn(f"Event {settings.name!r}: {listing(unused)} is for `observations`, and is unused without them.")
+
+
 def read_event(settings: EventSettings, project: Project, grid: Grid, locate: Locator) -> EventInputs:
     records, rupture = None, RuptureFile()
     if settings.observations is not None:
         records = read_motions(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
+    origin: dict[str, float] = {}
+    for path in origin_files(settings.observations, settings.rupture):
+        origin = read_event_xml(path) | origin
+    known = origin | (_stated_by(records) if records else {}) | settings.model_dump(exclude_none=True)
+    epicentre = (known["lon"], known["lat"]) if {"lon", "lat"} <= known.keys() else None
     if settings.rupture is not None:
-        known = (_stated_by(records) if records else {}) | settings.model_dump(exclude_none=True)
-        epicentre = (known["lon"], known["lat"]) if {"lon", "lat"} <= known.keys() else None
         rupture = read_rupture(settings.rupture, epicentre, crs_tools.centre_lonlat(grid.crs, grid.bounds))
+    if origin and _is_same_earthquake(origin, known | rupture.stated):
+        rupture.stated = origin | rupture.stated
+    _warn_of_unused_keys(settings)
     settings = completed(settings, rupture, records)
     quake = earthquake(settings, rupture.quads, project, grid)
     if records is None:

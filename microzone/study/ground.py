@@ -12,7 +12,7 @@ from microzone.core.stations import Places, Stations, group_means
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
-from microzone.inputs.stations import StationFile, read_stations
+from microzone.inputs.stations import StationFile, combined, read_stations
 from microzone.project import Project
 from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
@@ -41,11 +41,14 @@ def _distances_m(area: Area, places: Places, source: object) -> np.ndarray:
 
 
 def placed_stations(project: Project, area: Area) -> StationFile:
-    if project.stations is None:
-        return StationFile(Stations.none(), None, [])
-    read = read_stations(project.stations, area.region)
+    if not project.stations:
+        return StationFile("", Stations.none(), None, [])
+    files = [read_stations(settings, area.region) for settings in project.stations]
+    for file in files:
+        _distances_m(area, file.stations.places, file.source)
+    read = combined(files)
     stations = replace(read.stations, places=_classified(area, read.stations.places))
-    outside_m = _distances_m(area, stations.places, project.stations.model_dump()["path"])
+    outside_m = _distances_m(area, stations.places, read.source)
     groups = {
         "lie in water, in a gap or in an excluded class, and are used without a class": (
             (outside_m == 0) & (stations.places.class_index < 0)

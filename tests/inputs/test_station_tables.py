@@ -142,7 +142,7 @@ def test_an_unusable_cell_is_left_out_for_that_quantity_only(read, cell):
         ("id,lon,lat,t1_s\n", "no rows"),
         ("", "empty"),
         (CLEAN.replace("NA", "低地").encode() + b"\xe9", "cannot be read as utf-8"),
-        (b"\xd0\xcf\x11\xe0", "old or password-protected Excel"),
+        (b"\xd0\xcf\x11\xe0", "damaged or password-protected workbook"),
     ],
 )
 def test_faults_name_the_file_and_the_cause(read, content, message):

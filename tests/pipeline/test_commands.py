@@ -16,6 +16,7 @@ from support import cli_json, real_data, run_cli
 
 import microzone
 from microzone import InputError
+from microzone.pipeline.example import write_example
 
 
 def test_help_and_import_leave_the_numerical_stack_alone():
@@ -140,11 +141,11 @@ def mirror(tmp_path, monkeypatch):
 
 def test_an_example_is_downloaded_by_commit_and_hash(tmp_path, mirror):
     address, served = mirror
-    project = example.write_example("town", tmp_path / "a", address, print)
+    project = write_example("town", tmp_path / "a", address, print)
     assert (project.parent / "stations.csv").read_bytes() == served.read_bytes()
     served.write_text("tampered")
     with pytest.raises(InputError, match=r"cannot be downloaded.*--source"):
-        example.write_example("town", tmp_path / "b", address, print)
+        write_example("town", tmp_path / "b", address, print)
     assert not (tmp_path / "b/stations.csv").exists()
 
 

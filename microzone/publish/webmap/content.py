@@ -33,7 +33,7 @@ def _lonlat(grid: Grid, easting: Any, northing: Any) -> tuple[np.ndarray, np.nda
     """Longitudes run on past 180°, so that a map across the date line stays in one piece."""
     lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, easting, northing)
     centre = crs_tools.centre_lonlat(grid.crs, grid.bounds)[0]
-    return (lon - centre + 180) % 360 - 180 + centre, lat
+    return crs_tools.wrapped(lon, centre), lat
 
 
 def _lattice(grid: Grid) -> dict[str, Any]:
