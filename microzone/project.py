@@ -247,7 +247,7 @@ class Project(Section):
     name: str = "Seismic microzonation"
     language: Literal["en", "ja"] = "en"
     grid: GridSettings = GridSettings()
-    geology: GeologySettings
+    geology: GeologySettings | None = None
     stations: Annotated[
         tuple[StationSettings, ...], BeforeValidator(_sections), WrapSerializer(_one_or_many)
     ] = ()
@@ -257,6 +257,18 @@ class Project(Section):
     districts: DistrictSettings | None = None
     publish: PublishSettings = PublishSettings()
     event: Annotated[tuple[EventSettings, ...], BeforeValidator(_as_list)] = ()
+
+    @property
+    def class_table(self) -> Any:
+        return self.geology.class_table if self.geology else None
+
+    @model_validator(mode="after")
+    def _has_extent(self) -> Self:
+        if self.geology is None and not (self.grid.bounds_lonlat or self.grid.boundary):
+            raise ValueError(
+                "add [geology] or, for a map of one class, `bounds_lonlat` or `boundary` under [grid]"
+            )
+        return self
 
     @model_validator(mode="after")
     def _events_differ(self) -> Self:

@@ -12,6 +12,7 @@ from microzone.errors import InputError, warn
 
 LONLAT = "EPSG:4326"
 TRUE_SCALE_TOLERANCE = 0.005
+_WIDEST_REGION_DEG = 90
 GEOD = Geod(ellps="WGS84")
 
 Bounds: TypeAlias = tuple[float, float, float, float]
@@ -100,8 +101,11 @@ def outline(bounds: Bounds, points: int = 33) -> tuple[Floats, Floats]:
 
 
 def transform_bounds(source: str, target: str, bounds: Bounds) -> Bounds:
-    """The rectangle that holds a transformed rectangle."""
+    """The rectangle that holds a transformed rectangle. Across the date line, its east is beyond 180°."""
     east, north = transform(source, target, *outline(bounds))
+    if is_geographic(target) and np.isfinite(east).all() and np.abs(np.diff(east)).max() > 180:
+        east = np.unwrap(east, period=360)
+        east += wrapped(east.min()) - east.min()
     return float(east.min()), float(north.min()), float(east.max()), float(north.max())
 
 
@@ -150,3 +154,29 @@ def wrapped(lon: Any, centre: float = 0.0) -> Any:
     """
     with np.errstate(invalid="ignore"):
         return lon - 360 * np.round(np.nan_to_num((lon - centre) / 360, posinf=0, neginf=0))
+
+
+def in_one_piece(lon: Floats) -> Floats:
+    """A region's longitudes without the jump at 180° or at 0°. Those of the whole world stay as they are.
+
+    >>> in_one_piece(np.array([179.5, -179.5])).tolist(), in_one_piece(np.array([359.5, 0.5])).tolist()
+    ([179.5, 180.5], [-0.5, 0.5])
+    """
+    if not lon.size or np.ptp(lon) <= 180:
+        return lon
+    joined = lon % 360 if lon.min() < 0 else wrapped(lon)
+    return joined if 0 < np.ptp(joined) < _WIDEST_REGION_DEG else lon
+
+
+def every_turn(crs: str, bounds: Bounds) -> list[Bounds]:
+    """The same rectangle in each range of longitudes that a file may use."""
+    west, south, east, north = bounds
+    return [
+        (west + turn, south, east + turn, north) for turn in ((0, -360, 360) if is_geographic(crs) else (0,))
+    ]
+
+
+def transform_near(source: str, target: str, east: Any, north: Any, bounds: Bounds) -> tuple[Floats, Floats]:
+    """As `transform`, with longitudes in the range that the target's `bounds` use."""
+    east, north = transform(source, target, east, north)
+    return (wrapped(east, (bounds[0] + bounds[2]) / 2) if is_geographic(target) else east), north

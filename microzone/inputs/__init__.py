@@ -1,5 +1,8 @@
 """Users' files to clean, typed values."""
 
+from pathlib import Path
+
+TABLE_SUFFIXES = {".csv", ".txt", ".tsv", ".xyz", ".xlsx", ".xls", ".ods"}
 VECTOR_SUFFIXES = {
     ".gpkg",
     ".shp",
@@ -12,4 +15,12 @@ VECTOR_SUFFIXES = {
     ".kmz",
     ".tab",
     ".gdb",
+    ".gpx",
+    ".mif",
 }
+
+
+def attribute_table_beside(raster: Path) -> Path | None:
+    """As ArcGIS and QGIS write it."""
+    names = (f"{raster.name}.vat.dbf", f"{raster.stem}.vat.dbf")
+    return next((path for path in map(raster.with_name, names) if path.is_file()), None)

@@ -14,11 +14,11 @@ from microzone.core.crs import LONLAT, Bounds
 from microzone.core.grid import Grid
 from microzone.core.stations import NO_CLASS, Places
 from microzone.errors import InputError, LimitError, RangeWarning, listing, warn
-from microzone.inputs.geology import Geology, PolygonGeology, Vs30Raster, open_geology
-from microzone.inputs.geometry import read_polygons, reproject
+from microzone.inputs.geology import Geology, NoGeology, PolygonGeology, open_geology, open_vs30_prior
+from microzone.inputs.geometry import Features, read_polygons, reproject
 from microzone.inputs.points import Region
 from microzone.inputs.text import class_key
-from microzone.project import GridSettings, LayerSettings, Project
+from microzone.project import GridSettings, Project
 
 REACH_M = 20_000.0  # stations and observations this far beyond the map's edge still count
 _STRAY_CELLS, _STRAY_SHARE = 50_000_000, 0.005
@@ -77,7 +77,8 @@ class Area:
 
 def _lonlat_box(bounds: Bounds) -> Bounds:
     west, south, east, north = bounds
-    east += 360 * (west > 0 > east)  # across the date line
+    if west > east:  # across the date line, or across Greenwich in longitudes of 0 to 360
+        west, east = (west - 360, east) if west > 180 > east >= 0 else (west, east + 360 * (west > 0 > east))
     if not (-180 <= west < east <= 360 and -90 <= south < north <= 90):
         raise InputError(
             f"[grid] bounds_lonlat: {list(bounds)} is not west, south, east, north in degrees. Correct it."
@@ -124,7 +125,8 @@ def _sized_grid(settings: GridSettings, geology: Geology, crs: str, bounds: Boun
             f" {settings.cell_size_m:g} m"
             + (", nearly all of them empty" if share < _STRAY_SHARE else "")
             + f" (limits: {limits.GRID_CELLS:,} in all, {limits.MAPPED_CELLS:,} mapped). "
-            "Look for a stray coordinate, set [grid] bounds_lonlat, or raise cell_size_m."
+            "Look for a stray coordinate, set [grid] bounds_lonlat (which may cross 180°), or raise"
+            " cell_size_m."
         )
     grid = Grid.covering(crs, bounds, cell_size_m=settings.cell_size_m)
     corners = crs_tools.transform(crs, LONLAT, *crs_tools.outline(grid.bounds, points=2))
@@ -137,10 +139,19 @@ def _sized_grid(settings: GridSettings, geology: Geology, crs: str, bounds: Boun
     return grid
 
 
-def _grid(settings: GridSettings, geology: Geology) -> tuple[Grid, Any]:
+def _no_geology(outlines: list[Features], box: Bounds | None) -> Geology:
+    if outlines:
+        shapes = np.concatenate([reproject(part.geometries, part.crs, outlines[0].crs) for part in outlines])
+        return NoGeology(outlines[0].crs, tuple(shapely.total_bounds(shapes).tolist()))
+    assert box is not None
+    warn("With no [geology] and no `boundary`, any sea or lake within the bounds is mapped as ground.")
+    return NoGeology(LONLAT, box)
+
+
+def _grid(
+    settings: GridSettings, geology: Geology, outlines: list[Features], box: Bounds | None
+) -> tuple[Grid, Any]:
     """The grid, and the boundary in its CRS."""
-    outlines = [read_polygons(path, LayerSettings()) for path in settings.boundary]
-    box = _lonlat_box(settings.bounds_lonlat) if settings.bounds_lonlat else None
     frame = (
         (outlines[0].crs, tuple(shapely.total_bounds(outlines[0].geometries)))
         if outlines
@@ -165,9 +176,8 @@ def _grid(settings: GridSettings, geology: Geology) -> tuple[Grid, Any]:
         asked = (_overlap(asked, own) or asked) if asked else own
         shapely.prepare(boundary)
     assert asked is not None
-    if not _overlap(crs_tools.transform_bounds(crs, geology.crs, asked), geology.bounds) and not _overlap(
-        asked, whole
-    ):
+    turns = crs_tools.every_turn(geology.crs, crs_tools.transform_bounds(crs, geology.crs, asked))
+    if not any(_overlap(turn, geology.bounds) for turn in turns) and not _overlap(asked, whole):
         raise InputError(
             f"{geology.source} covers {extent}, but [grid] asks for {crs_tools.describe_extent(crs, asked)}. "
             "They do not overlap: check the bounds or boundary, and the CRS of each."
@@ -177,17 +187,21 @@ def _grid(settings: GridSettings, geology: Geology) -> tuple[Grid, Any]:
 
 def read_area(project: Project) -> Area:
     settings = project.geology
-    geology = open_geology(settings)
-    grid, boundary = _grid(project.grid, geology)
+    outlines = [read_polygons(path, None) for path in project.grid.boundary]
+    box = _lonlat_box(project.grid.bounds_lonlat) if project.grid.bounds_lonlat else None
+    geology = open_geology(settings) if settings else _no_geology(outlines, box)
+    grid, boundary = _grid(project.grid, geology, outlines, box)
     radius_m = project.blend.radius_m
     reach_m = REACH_M if radius_m == "auto" else max(REACH_M, radius_m)
     surroundings = crs_tools.padded(grid.bounds, min(reach_m, 10 * REACH_M))
     geology.focus(grid.crs, surroundings)
     prior = geology if geology.has_vs30 else None
-    if settings.vs30_raster is not None:
-        prior = Vs30Raster(settings.vs30_raster, None)
+    if settings and settings.vs30_raster is not None:
+        if prior:
+            warn("`vs30_raster` takes the place of the geology's own Vs30.")
+        prior = open_vs30_prior(settings)
         prior.focus(grid.crs, surroundings)
-    excluded = {class_key(name) for name in settings.exclude}
+    excluded = {class_key(name) for name in (settings.exclude if settings else ())}
     if unknown := excluded - set(geology.classes):
         warn(
             f"`exclude` names {listing(sorted(unknown))}, but the geology here has only"

@@ -60,5 +60,6 @@ def read_class_table(source: Any) -> ClassTable:
     if built_in:  # its classes answer to their English names too
         rows |= {spelling: row for row, name in enumerate(names) for spelling in (name, name.lower())}
     table.notes.append(f"{len(table)} classes: {listing(table.text(header))}")
-    table.note_unused()
+    if not built_in:
+        table.note_unused()
     return ClassTable(rows, names, ln_values, table.notes)

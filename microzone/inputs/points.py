@@ -114,7 +114,7 @@ def _check_order(
         )
 
 
-def _table_positions(
+def table_positions(
     table: Table, settings: TableSettings, region: Region | None
 ) -> tuple[Floats, Floats, str]:
     east_header, north_header, style = _position_headers(table, settings)
@@ -157,7 +157,7 @@ def open_points(source: Any, settings: TableSettings, extra_keys: tuple[str, ...
 
 def locate(table: Table, positions: Any, settings: TableSettings, region: Region | None) -> Points:
     """Each row's id, and its position in the region's CRS (degrees where there is no region)."""
-    east, north, crs = positions or _table_positions(table, settings, region)
+    east, north, crs = positions or table_positions(table, settings, region)
     if positions and region:
         _check_order(table, ("x", "y"), east, north, crs, region, unclear=False)
     easting, northing = crs_tools.transform(crs, region.crs if region else crs_tools.LONLAT, east, north)

@@ -17,7 +17,12 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _SNIFF_BYTES = 1 << 20
 
 
-def _decodes(data: bytes, encoding: str) -> bool:
+def codec_for(name: str) -> str:
+    """What is labelled Shift_JIS is in practice Windows' superset of it, with ① and 髙."""
+    return "cp932" if re.fullmatch(r"(?i)(x-)?s(hift)?[-_ ]?jis|windows-31j|ms932", name) else name
+
+
+def decodes(data: bytes, encoding: str) -> bool:
     try:
         data.decode(encoding)
     except UnicodeDecodeError:
@@ -29,7 +34,7 @@ def _is_damaged_utf8(data: bytes) -> bool:
     """UTF-8 with a stray byte would decode as cp1252 too, with every other letter garbled."""
     text = data[:_SNIFF_BYTES].decode("utf-8", errors="replace")
     broken = text.count("\ufffd")
-    return len(re.findall(r"[^\x00-\x7f]", text)) - broken >= 2 * broken > 0 and not _decodes(data, "cp932")
+    return len(re.findall(r"[^\x00-\x7f]", text)) - broken >= 2 * broken > 0 and not decodes(data, "cp932")
 
 
 def _reads_as_japanese(text: str) -> bool:
@@ -52,10 +57,10 @@ def detect_encoding(data: bytes) -> str:
     start = data[:4000]
     if start.count(0) > len(start) // 5:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    if _decodes(data, "utf-8") or _is_damaged_utf8(data):
+    if decodes(data, "utf-8") or _is_damaged_utf8(data):
         return "utf-8"
-    if _decodes(data, "cp932") and (
-        not _decodes(data, "cp1252") or _reads_as_japanese(data.decode("cp932")[:_SNIFF_BYTES])
+    if decodes(data, "cp932") and (
+        not decodes(data, "cp1252") or _reads_as_japanese(data.decode("cp932")[:_SNIFF_BYTES])
     ):
         return "cp932"
     return "cp1252"
@@ -64,7 +69,7 @@ def detect_encoding(data: bytes) -> str:
 def decode(data: bytes, source: Path | str, encoding: str | None = None) -> tuple[str, str]:
     """The text and the encoding used."""
     remedy = "Correct `encoding`, or save it as UTF-8." if encoding else "Save it as UTF-8."
-    encoding = encoding or detect_encoding(data)
+    encoding = codec_for(encoding) if encoding else detect_encoding(data)
     try:
         text = data.decode(encoding)
     except (ValueError, LookupError) as error:

@@ -86,6 +86,12 @@ def _check_coverage(
     findings: _Findings, area: Area, table: ClassTable, stations: StationFile, project: Project
 ) -> None:
     listed = table.for_classes(area.classes)
+    if area.geology.could_be_vs30 and not listed:
+        findings.add(
+            "geology",
+            "warning",
+            'Its values are taken as class codes. If they are Vs30 in m/s, set kind = "vs30".',
+        )
     if not project.stations and project.records is None and not listed and area.prior is None:
         findings.add(
             "project",
@@ -110,7 +116,7 @@ def check_project(project: Project) -> list[dict[str, str]]:
     findings = _Findings()
     area = findings.attempt("geology", lambda: read_area(project), _area_notes)
     table = findings.attempt(
-        "class table", lambda: read_class_table(project.geology.class_table), lambda read: read.notes
+        "class table", lambda: read_class_table(project.class_table), lambda read: read.notes
     )
     if area is not None and (cells := area.grid.rows * area.grid.columns) > _LARGE_CELLS:
         findings.add(
@@ -137,8 +143,11 @@ def check_project(project: Project) -> list[dict[str, str]]:
             "records", lambda: ground.placed_records(project, area), lambda read: read.notes if read else []
         )
         if table and stations:
-            findings.attempt("class table", lambda: ground.gather(area, table, stations, records))
-            _check_coverage(findings, area, table, stations, project)
+            evidence = findings.attempt("class table", lambda: ground.gather(area, table, stations, records))
+            if evidence and ground.has_only_observations(project):
+                findings.attempt("geology", lambda: ground.on_unknown_ground(evidence))
+            else:
+                _check_coverage(findings, area, table, stations, project)
         if districts := project.districts:
             findings.attempt("districts", lambda: read_districts(districts, area.grid), lambda read: read[1])
     for event in project.event:

@@ -11,20 +11,26 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from microzone.core import crs as crs_tools
 from microzone.core import limits
 from microzone.errors import InputError, OutputError, collect_warnings, listing
 from microzone.inputs import columns
 from microzone.inputs.class_table import read_class_table
-from microzone.inputs.geology.rasters import RASTER_SUFFIXES, RasterFile
+from microzone.inputs.geology import format_of, open_geology
+from microzone.inputs.geology.polygons import folders_are_classes
+from microzone.inputs.geology.raster_legend import read_legend
 from microzone.inputs.geometry import read_features
+from microzone.inputs.layer_files import KML_FOLDER
 from microzone.inputs.project_file import validated
+from microzone.inputs.raster_file import RasterFile
 from microzone.inputs.text import class_key, split_header
 from microzone.pipeline.check import check_project
 from microzone.project import BUILT_IN_CLASS_TABLE, LayerSettings, Project
 
 _WATER = re.compile(r"(?i)(open )?water( ?body)?|sea|ocean|lake|水部|水域|海|海域|湖沼")
 _CLASS_WORDS = re.compile("class|unit|geol|lith|landform|code|分類|区分|地質|地形|凡例")
-_MOST_CLASSES = 300
+_MOST_CLASSES, _FEW_CODES = 300, 40
+_LEAST_VS30_MPS = 150  # for the stiffest ground of a whole map
 
 
 def _toml(value: Any) -> str:
@@ -58,6 +64,7 @@ def _inspect_polygons(path: Path) -> dict[str, Any]:
     named = [header for header in possible if _CLASS_WORDS.search(split_header(header)[0])]
     repeating = [header for header in possible if 1 < len(values[header]) < len(table)]
     chosen = next((options[0] for options in (exact, named, repeating, possible) if len(options) == 1), None)
+    chosen = KML_FOLDER if folders_are_classes(table) else chosen
     if chosen is None:
         return {"candidates": {header: listing(values[header], 4) for header in possible}}
     classes = set(values[chosen])
@@ -70,22 +77,63 @@ def _inspect_polygons(path: Path) -> dict[str, Any]:
     }
 
 
-def _inspect_geology(path: Path) -> dict[str, Any]:
-    if path.suffix.lower() in (".csv", ".txt", ".tsv", ".xlsx"):
-        return {}
-    if path.suffix.lower() not in RASTER_SUFFIXES:
-        return _inspect_polygons(path)
+def _inspect_raster(path: Path) -> dict[str, Any]:
+    """Classes, Vs30 and heights can be the very same numbers, so only the file's own words settle it."""
     try:
-        values = RasterFile(path, None).overview()
+        file = RasterFile(path, None, crs_if_none="EPSG:3857")  # only the values are wanted
+        values, legend = file.overview(), read_legend(file, None, None)
     except InputError:
         return {}
-    values = values[values > 0]
+    values = values[np.isfinite(values)]
+    if legend.names:
+        return {"exclude": [key for key, name in legend.names.items() if _WATER.fullmatch(name)]}
+    if re.search(r"(?i)vs.?30|\bm/s\b", file.label):
+        return {"kind": "vs30"}
+    is_whole = not (values % 1).any()
+    if not values.size or (
+        is_whole
+        and values.min() >= 0
+        and values.max() < _LEAST_VS30_MPS
+        and len(np.unique(values)) <= _FEW_CODES
+    ):
+        return {}
     return {
-        "is_vs30": bool(
-            values.size
-            and np.median(values) > 80
-            and ((values % 1).any() or len(np.unique(values)) > _MOST_CLASSES)
+        "question": (
+            f"{path.name}: its values, {values.min():g} to {values.max():g}, could be"
+            f" {'class codes, ' * is_whole}Vs30"
+            ' or heights. Set kind = "vs30" for Vs30 in m/s'
+            + (', or kind = "classes"' if is_whole else "")
+            + ". Heights cannot serve as geology."
         )
+    }
+
+
+def _inspect_geology(path: Path) -> dict[str, Any]:
+    try:
+        kind = format_of(path)
+    except InputError:
+        return {}
+    return {} if kind == "table" else _inspect_raster(path) if kind == "raster" else _inspect_polygons(path)
+
+
+def _examples(draft: Project) -> dict[str, Any]:
+    """Bounds, a CRS and an epicentre for the commented lines, from the user's own region."""
+    assert draft.geology is not None
+    try:
+        with collect_warnings():
+            geology = open_geology(draft.geology)
+    except InputError:
+        return {}
+    bounds = crs_tools.transform_bounds(geology.crs, crs_tools.LONLAT, geology.bounds)
+    if not np.isfinite(bounds).all():
+        return {}
+    lon, lat = crs_tools.centre_lonlat(geology.crs, geology.bounds)
+    is_plane = not crs_tools.is_geographic(geology.crs) and len(geology.crs) < 20
+    return {
+        "bounds": [round(edge, 3) for edge in bounds],
+        "lon": round(float(crs_tools.wrapped(lon)), 2),
+        "lat": round(lat, 2),
+        "crs": geology.crs if is_plane else crs_tools.local_zone(lon, lat),
     }
 
 
@@ -111,10 +159,18 @@ def write_project_file(target: Path, files: dict[str, Path | None], language: st
     }
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = validated(
-            Project, tomllib.loads(template.render(facts, findings=[])), str(target), target.parent
-        )
+        values = tomllib.loads(template.render(facts | {"question": None}, findings=[]))
+        draft = validated(Project, values, str(target), target.parent)
         findings = check_project(draft)
+        if question := facts.get("question"):  # what `check` found rests on a guess
+            findings = [{"input": "geology", "level": "error", "message": question}]
+            draft = validated(
+                Project,
+                values | {"geology": values["geology"] | {"kind": "vs30"}},
+                str(target),
+                target.parent,
+            )
+        facts |= _examples(draft)
         target.write_text(template.render(facts, findings=findings), encoding="utf-8")
     except OSError as error:
         raise OutputError(

@@ -5,8 +5,8 @@ from typing import Any
 from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
 from microzone.errors import OutputError, listing, warn
-from microzone.inputs.geology.rasters import RasterFile
 from microzone.inputs.points import Points, Region, read_points
+from microzone.inputs.raster_file import RasterFile
 from microzone.output import GEOLOGY, OutputFolder
 from microzone.project import StationSettings
 

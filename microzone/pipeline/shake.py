@@ -96,9 +96,11 @@ def _beyond_the_map(project: Project, model: StoredModel, ground: GroundRasters)
 
     def locate(easting: Floats, northing: Floats) -> Places:
         on_geology = Region(model.geology_crs, model.geology_bounds).holds(
-            *crs_tools.transform(ground.grid.crs, model.geology_crs, easting, northing)
+            *crs_tools.transform_near(
+                ground.grid.crs, model.geology_crs, easting, northing, model.geology_bounds
+            )
         )
-        needed = np.any(on_geology) or ground.has_prior
+        needed = np.any(on_geology) or ground.has_prior or project.geology is None
         return area().places(easting, northing) if needed else Places.unclassified(easting, northing)
 
     return locate

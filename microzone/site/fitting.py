@@ -26,7 +26,7 @@ from microzone.site.terms import SiteTerms, fit_site_terms, term_name
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
 FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "terms": 0.5}
 # Over GeoNet's 871 stations, and for Gp over those with site terms.
-_ALL_GROUND = {"vs30": AllGround(457, 0.55), "t1": AllGround(0.25, 1.63), "gp": AllGround(2.0, 0.58)}
+ALL_GROUND = {"vs30": AllGround(457, 0.55), "t1": AllGround(0.25, 1.63), "gp": AllGround(2.0, 0.58)}
 SHAPE_SIGMA = 0.36
 
 
@@ -43,6 +43,7 @@ class Evidence:
     records: Records | None
     has_prior: bool
     ln_calculated: Callable[[Records, Measure], Floats]
+    unknown_ground: bool = False  # only observations are given, so every place could be any ground
 
     def near(self, places: Places) -> Bools:
         return self.grid.distance_outside_m(places.easting, places.northing) <= self.reach_m
@@ -68,8 +69,8 @@ def fit_quantity(name: str, stations: Stations, evidence: Evidence, project: Pro
         values[None, has],
         evidence.class_values.get(name, np.full(evidence.class_count, np.nan))[None],
         project.blend,
-        fallback_sigma=FALLBACK_SIGMAS[name],
-        all_ground=_ALL_GROUND.get(name),
+        fallback_sigma=ALL_GROUND[name].sigma if evidence.unknown_ground else FALLBACK_SIGMAS[name],
+        all_ground=ALL_GROUND.get(name),
         sigma=None if sigma is None else sigma[has],
         ln_prior=np.log(places.vs30_prior_mps) if prior and places.vs30_prior_mps is not None else None,
     )

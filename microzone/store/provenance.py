@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from microzone.inputs import attribute_table_beside
 from microzone.inputs.rupture import origin_files
 from microzone.project import EventSettings, Project, Section
 
@@ -41,12 +42,15 @@ def _entries(sources: list[tuple[str, Any]]) -> Iterator[dict[str, str]]:
 
 
 def site_inputs(project: Project) -> list[dict[str, str]]:
-    geology = project.geology
-    sources = [
-        ("geology", geology.path),
-        ("class_table", geology.class_table),
-        ("vs30_raster", geology.vs30_raster),
-    ]
+    sources: list[tuple[str, Any]] = []
+    if geology := project.geology:
+        sources += [
+            ("geology", geology.path),
+            ("class_table", geology.class_table),
+            ("vs30_raster", geology.vs30_raster),
+        ]
+        if geology.class_column and isinstance(geology.path, Path):
+            sources.append(("geology", attribute_table_beside(geology.path)))
     sources += [("boundary", path) for path in project.grid.boundary]
     sources += [("stations", section.path) for section in project.stations]
     sources += [("records", project.records.path)] if project.records else []

@@ -28,7 +28,7 @@ from microzone.study.events import FittedEvent
 def class_rows(project: Project, area: Area, table: ClassTable, fit: SiteFit) -> list[dict[str, Any]]:
     """The Tokyo paper's table 2 for these classes, with each one's raster code, name and colour."""
     # The built-in table's names are English, and its classes already are their Japanese names.
-    named = project.language == "en" or not isinstance(project.geology.class_table, str)
+    named = project.language == "en" or not isinstance(project.class_table, str)
     valued = ~np.isnan(list(fit.stations.ln_values.values()) or np.empty((0, len(fit.stations)))).all(axis=0)
     rows = []
     for index, (key, code) in enumerate(zip(area.classes, class_codes(area.classes), strict=True)):
@@ -48,7 +48,9 @@ def class_rows(project: Project, area: Area, table: ClassTable, fit: SiteFit) ->
                 row[f"{quantity}_sigma"] = math.sqrt(blend.class_variance[0, index])
                 row[f"{quantity}_stations"] = int((blend.stations.class_index == index).sum())
         rows.append(row)
-    return [row | {"colour": colour} for row, colour in zip(rows, class_colours(rows), strict=True)]
+    own = [area.geology.class_colour(key) for key in area.classes]
+    colours = own if all(own) and len(set(own)) > 1 else class_colours(rows)
+    return [row | {"colour": colour} for row, colour in zip(rows, colours, strict=True)]
 
 
 def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:

@@ -43,7 +43,7 @@ class EventInputs(NamedTuple):
 def _stated_by(records: Records) -> dict[str, Any]:
     columns = {
         "magnitude": records.magnitude,
-        "lon": records.event_lon,
+        "lon": crs_tools.wrapped(records.event_lon),
         "lat": records.event_lat,
         "depth_km": records.depth_km,
     }

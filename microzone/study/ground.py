@@ -17,7 +17,7 @@ from microzone.project import Project
 from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
 from microzone.site.amplification import FromPeak, FromTerms
-from microzone.site.fitting import Evidence, SiteFit, fit_site
+from microzone.site.fitting import ALL_GROUND, Evidence, SiteFit, fit_site
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.study.motions import read_motions
 
@@ -115,6 +115,21 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
     )
 
 
+def has_only_observations(project: Project) -> bool:
+    has_ground = project.geology or project.stations or project.records
+    return not has_ground and any(event.observations is not None for event in project.event)
+
+
+def on_unknown_ground(evidence: Evidence) -> Evidence:
+    typical_mps = ALL_GROUND["vs30"].median
+    warn(
+        f"Nothing describes the ground, so every place is taken as Vs30 {typical_mps:g} m/s, with a sigma"
+        " wide enough for any ground: between the observations, the maps know no soft or stiff site. If the"
+        " observations have Vs30, give their file under [stations] too."
+    )
+    return replace(evidence, class_values={"vs30": np.log([typical_mps])}, unknown_ground=True)
+
+
 def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarray) -> None:
     """Name the mapped classes that nothing gives a value for."""
     lacking: dict[str, list[str]] = {}
@@ -166,8 +181,9 @@ class Study:
 
 def fit_ground(project: Project, progress: Progress) -> Study:
     with step(progress, "Reading the inputs"):
-        area, table = read_area(project), read_class_table(project.geology.class_table)
+        area, table = read_area(project), read_class_table(project.class_table)
         evidence = gather(area, table, placed_stations(project, area), placed_records(project, area))
+        evidence = on_unknown_ground(evidence) if has_only_observations(project) else evidence
     with step(progress, "Fitting the site model"):
         fit = fit_site(evidence, project)
     warn_of_unused(project, evidence, fit.model)

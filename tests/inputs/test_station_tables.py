@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import towns
+import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Transformer
@@ -214,3 +215,76 @@ def test_a_real_spreadsheet_with_several_rows_a_station_and_stray_text():
         read = read_stations(StationSettings(path=real_data("california/HVSR_tian.xlsx")), None)
     assert any("0.15/0.22" in str(warning.message) for warning in caught)
     assert np.exp(read.stations.ln_values["t1"][read.stations.ids == "PFO"]) == pytest.approx([1 / 7.5])
+
+
+def test_xls_and_ods(read, tmp_path):
+    clean = read(CLEAN)
+    rows = [["id", "lon", "lat", "t1_s", "vs30_mps"], *clean.to_numpy().tolist()]
+    pd.DataFrame(rows).to_excel(tmp_path / "a.ods", header=False, index=False)
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("data")
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    book.save(tmp_path / "a.xls")
+    for name in ("a.xls", "a.ods"):
+        pd.testing.assert_frame_equal(read(None, name=name), clean)
+
+
+def test_gpx_and_kml_positions(read, tmp_path):
+    kml = "<Folder><name>{0}</name><Placemark><name>{0}</name><description>0.5</description>"
+    kml += "<Point><coordinates>{1},35.65</coordinates></Point></Placemark></Folder>"
+    gpx = '<wpt lat="35.65" lon="{1}"><name>{0}</name><cmt>0.5</cmt></wpt>'
+    for name, form, frame, column in (
+        (
+            "a.kml",
+            kml,
+            '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{}</Document></kml>',
+            "description",
+        ),
+        ("a.gpx", gpx, '<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1">{}</gpx>', "cmt"),
+    ):
+        content = frame.format(form.format("P1", 139.73) + form.format("P2", 139.74))
+        found = read(content, name=name, columns={"t1_s": column})
+        assert found.to_numpy().tolist() == [["P1", 139.73, 35.65, 0.5], ["P2", 139.74, 35.65, 0.5]]
+
+
+def test_period_and_frequency_fill_each_others_gaps_and_must_agree(read):
+    content = "id,lon,lat,T0,f0\nA,139.73,35.65,0.5,\nB,139.74,35.65,,4\nC,139.75,35.65,0.33,3\n"
+    assert read(content)["t1"].tolist() == pytest.approx([0.5, 0.25, 0.33])
+    with pytest.raises(InputError, match=r"row 4: 'T0' gives 0.33 s, but 'f0' gives 1 s"):
+        read(content.replace(",3\n", ",1\n"))
+
+
+def test_a_mapped_columns_own_unit_counts(read):
+    content = "id,lon,lat,Freq (Hz),Velocity (fps)\nA,139.73,35.65,4,1000\n"
+    assert read(content, columns={"vs30_mps": "Velocity (fps)"})["vs30"][0] == pytest.approx(304.8)
+    with pytest.raises(InputError, match="A frequency is `f0_hz`"):
+        read(content, columns={"t1_s": "Freq (Hz)"})
+
+
+def test_a_blank_cell_between_spaces_is_refused(read):
+    with pytest.raises(InputError, match="row 3: 4 cells under 5 headers"):
+        read("id lon lat t1_s gp\nA 139.73 35.65 0.5 2\nB 139.74 35.65     4.2\n")
+
+
+def test_sigmas_are_read_and_other_columns_and_repeated_ids_are_reported(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "id,lon,lat,Vs30_median,Sigmaln_Vs30,Z1\nA,139.73,35.65,300,0.2,5\nA,139.74,35.65,400,0.1,9\n"
+    )
+    with pytest.warns(microzone.DataWarning, match="the ids A each stand at more than one place"):
+        file = read_stations(StationSettings(path=tmp_path / "a.csv"), REGION)
+    assert file.stations.sigmas["vs30"].tolist() == pytest.approx([0.2, 0.1])
+    assert "columns not used: Z1" in file.notes
+
+
+def test_several_station_files_give_the_map_of_one(tmp_path):
+    stations = towns.stations()
+    parts = [stations[:5], stations[5:].drop(columns="t1_s"), stations[5:][["id", "lon", "lat", "t1_s"]]]
+    one, several = (
+        microzone.build(towns.project(stations=given), out=tmp_path / "out", rasters_only=True)
+        .read("site/t1")
+        .values
+        for given in ({"path": stations}, [{"path": part} for part in parts])
+    )
+    np.testing.assert_allclose(several, one)

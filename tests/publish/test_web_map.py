@@ -4,9 +4,11 @@ import io
 import re
 from contextlib import contextmanager
 
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 import towns
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
@@ -179,3 +181,14 @@ def test_a_large_map_keeps_its_resolution_in_files_beside_the_page(browser, tmp_
         tab.evaluate("map.setZoom(9, {animate: false}) && 0")
         tab.wait_for_selector(".folium-map[aria-busy=false]")
         assert tab.evaluate("[...cache.keys()].some((key) => key.startsWith('2-'))")
+
+
+def test_a_map_across_the_date_line_is_whole(browser, tmp_path):
+    boxes = [shapely.box(179.98, -16.82, 180, -16.8), shapely.box(-180, -16.82, -179.98, -16.8)]
+    geology = geopandas.GeoDataFrame({"unit": ["soft", "rock"]}, geometry=boxes, crs=4326)
+    table = pd.DataFrame({"class": ["soft", "rock"], "t1_s": [0.8, 0.2]})
+    output = microzone.build({"geology": {"path": geology, "class_table": table}}, out=tmp_path / "out")
+    for typed, t1_s in {"-16.81, 179.985": 0.8, "-16.81, -179.985": 0.2, "180.015 -16.81": 0.2}.items():
+        with opened(browser, output) as tab:
+            tab.evaluate("(text) => goTo(text)", typed)
+            assert shown_values(tab)["site/t1"][0] == pytest.approx(t1_s, rel=0.01)

@@ -1,23 +1,83 @@
-"""The geology: class polygons, a class or Vs30 raster, or a J-SHIS mesh file."""
+"""The geology: class polygons, a class or Vs30 raster, a J-SHIS mesh file, or a table of Vs30."""
 
 from pathlib import Path
+from typing import Any, Literal
 
-from microzone.inputs.geology.base import Geology
-from microzone.inputs.geology.mesh import MeshGeology
+from microzone.core import limits
+from microzone.errors import InputError, listing, warn
+from microzone.inputs import TABLE_SUFFIXES, VECTOR_SUFFIXES
+from microzone.inputs.geology.base import Geology, NoGeology
+from microzone.inputs.geology.mesh import MeshGeology, is_mesh
 from microzone.inputs.geology.polygons import PolygonGeology
-from microzone.inputs.geology.rasters import RASTER_SUFFIXES, ClassRaster, Vs30Raster
+from microzone.inputs.geology.rasters import ClassRaster, Vs30Raster
+from microzone.inputs.layer_files import has_geometry
+from microzone.inputs.raster_file import RasterFile, opens_as_raster
 from microzone.project import GeologySettings
+
+_RASTER_SUFFIXES = {".tif", ".tiff", ".asc", ".img", ".grd", ".nc", ".bil", ".gtiff", ".sdat", ".flt", ".rst"}
+
+
+def format_of(source: Any) -> Literal["polygons", "raster", "table"]:
+    """By the file's ending where that tells, so that a damaged file gets the right reader's message."""
+    if not isinstance(source, Path):
+        return "polygons"
+    suffix = source.suffix.lower()
+    if suffix in _RASTER_SUFFIXES:
+        return "raster"
+    if suffix in TABLE_SUFFIXES:
+        with limits.checked_file(source, limits.GEOMETRY_BYTES).open("rb") as file:
+            is_grid = file.read(20).lower().lstrip().startswith((b"ncols", b"north:", b"dsaa"))
+        return "raster" if is_grid else "table"
+    if suffix in VECTOR_SUFFIXES - {".gpkg"}:
+        return "polygons"
+    return (
+        "raster"
+        if opens_as_raster(source) and not (suffix == ".gpkg" and has_geometry(source))
+        else "polygons"
+    )
+
+
+def _vs30_table(path: Path, crs: str | None, encoding: str | None) -> Geology:
+    from microzone.inputs.geology.vs30_table import Vs30Table
+
+    return Vs30Table(path, crs, encoding)
+
+
+def _warn_of_unused(settings: GeologySettings, what: str, *keys: str) -> None:
+    if given := [f"`{key}`" for key in keys if getattr(settings, key) is not None]:
+        warn(f"{settings.path.name}: {what}, so {listing(given)} is unused.")
 
 
 def open_geology(settings: GeologySettings) -> Geology:
-    suffix = settings.path.suffix.lower() if isinstance(settings.path, Path) else ""
-    if settings.kind == "vs30" and suffix:
-        return Vs30Raster(settings.path, settings.crs)
-    if suffix in RASTER_SUFFIXES:
-        return ClassRaster(settings.path, settings.crs)
-    if suffix in (".csv", ".txt", ".tsv", ".xlsx"):
-        return MeshGeology(settings)
-    return PolygonGeology(settings)
+    kind = format_of(settings.path)
+    if kind == "table":
+        _warn_of_unused(settings, "a table", "class_column", "layer")
+        if is_mesh(settings):
+            return MeshGeology(settings)
+        return _vs30_table(settings.path, settings.crs, settings.encoding)
+    if settings.kind == "classes":
+        return ClassRaster(settings) if kind == "raster" else PolygonGeology(settings)
+    if kind == "polygons" and isinstance(settings.path, Path):
+        raise InputError(
+            f'{settings.path}: no raster or table, as kind = "vs30" needs. For polygons, remove `kind`'
+            " and give each class's Vs30 in a `class_table`."
+        )
+    if kind == "polygons":
+        return PolygonGeology(settings)
+    _warn_of_unused(settings, "a raster of Vs30", "class_column", "encoding")
+    return Vs30Raster(RasterFile(settings.path, settings.crs, layer=settings.layer))
 
 
-__all__ = ["Geology", "PolygonGeology", "Vs30Raster", "open_geology"]
+def open_vs30_prior(settings: GeologySettings) -> Geology:
+    """`vs30_raster`. The geology's `crs` serves it only where it states none of its own."""
+    if format_of(settings.vs30_raster) != "table":
+        return Vs30Raster(RasterFile(settings.vs30_raster, None, crs_if_none=settings.crs))
+    try:
+        return _vs30_table(settings.vs30_raster, None, None)
+    except InputError:
+        if settings.crs is None:
+            raise
+        return _vs30_table(settings.vs30_raster, settings.crs, None)
+
+
+__all__ = ["Geology", "NoGeology", "PolygonGeology", "format_of", "open_geology", "open_vs30_prior"]

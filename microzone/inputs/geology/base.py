@@ -9,6 +9,7 @@ from microzone.core import limits
 from microzone.core.arrays import Floats, Ints
 from microzone.core.crs import Bounds
 from microzone.core.grid import Grid
+from microzone.core.stations import NO_CLASS
 from microzone.errors import LimitError
 
 
@@ -21,6 +22,7 @@ class Geology(ABC):
     notes: list[str]
     classes: list[str]
     has_vs30 = False
+    could_be_vs30 = False  # its class codes look like velocities
     water: tuple[str, ...] = ()  # classes that the format itself defines as no ground
 
     @abstractmethod
@@ -45,6 +47,10 @@ class Geology(ABC):
     def class_name(self, key: str, language: str) -> str:
         return key
 
+    def class_colour(self, key: str) -> str | None:
+        """The file's own colour, as "#rrggbb"."""
+        return None
+
     def class_on(self, grid: Grid) -> Ints:
         """The class at each cell's centre."""
         rows, columns = np.indices((grid.rows, grid.columns)).reshape(2, -1)
@@ -57,3 +63,29 @@ class Geology(ABC):
                 'For a raster of Vs30, set kind = "vs30".'
             )
         self.classes = sorted(keys, key=lambda key: (not key.isdigit(), len(key) * key.isdigit(), key))
+
+
+class OneClass(Geology):
+    """Ground without classes. It ends where its Vs30 does."""
+
+    def focus(self, crs: str, bounds: Bounds) -> None:
+        self._map_crs, self.classes = crs, ["ground"]
+
+    def class_at(self, easting: Floats, northing: Floats) -> Ints:
+        return np.where(np.isnan(self.vs30_at(easting, northing)), NO_CLASS, 0).astype(np.int32)
+
+    def class_name(self, key: str, language: str) -> str:
+        return "地盤" if language == "ja" else "Ground"
+
+
+class NoGeology(OneClass):
+    """For a project without [geology]: all places are alike."""
+
+    def __init__(self, crs: str, bounds: Bounds) -> None:
+        self.source, self.crs, self.bounds, self.notes = "[grid]", crs, bounds, ["no geology: one class"]
+
+    def covered_share(self) -> float:
+        return 1.0
+
+    def class_at(self, easting: Floats, northing: Floats) -> Ints:
+        return np.zeros(len(easting), dtype=np.int32)

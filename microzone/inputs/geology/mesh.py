@@ -6,7 +6,7 @@ from microzone.core import crs as crs_tools
 from microzone.core import jis_mesh
 from microzone.core.arrays import Floats, Ints
 from microzone.core.stations import NO_CLASS
-from microzone.errors import InputError
+from microzone.errors import InputError, collect_warnings
 from microzone.inputs import columns
 from microzone.inputs.geology.base import Geology
 from microzone.inputs.tables import Table, read_table_parts
@@ -27,12 +27,24 @@ _NAMES = {
     ),
 }
 _ROW_STRIDE = 1 << 16
+_CODE_HEADERS = ("CODE", "meshcode", "メッシュコード")
+_HEADERS = (*_CODE_HEADERS, "JCODE", "AVS", "ARV")
+
+
+def is_mesh(settings: GeologySettings) -> bool:
+    with collect_warnings():  # the real reading gives them
+        top = next(
+            read_table_parts(settings.path, known=_HEADERS, encoding=settings.encoding, rows_at_once=1)
+        )
+    return bool(
+        top.find("JCODE") or (top.find(*_CODE_HEADERS) and not top.find(*columns.NAMES["lon"].split()))
+    )
 
 
 def _squares(table: Table) -> tuple[Ints, Ints, Floats]:
     """Each 250 m square's key, landform code and Vs30; a coarser square counts as all of those in it."""
     remedy = "A mesh file needs the columns CODE, JCODE and AVS; give other geology as polygons or a raster."
-    code_header = table.require("CODE", "meshcode", "メッシュコード", remedy=remedy)
+    code_header = table.require(*_CODE_HEADERS, remedy=remedy)
     codes = np.nan_to_num(table.numbers(code_header)).clip(0, 1e11).astype(np.int64)
     digits = min(max(len(str(codes[0])), 8), 10)
     full = codes * 10 ** (10 - digits) + int("0" + "1" * (10 - digits))
@@ -61,9 +73,7 @@ class MeshGeology(Geology):
     water = ("0",)
 
     def __init__(self, settings: GeologySettings) -> None:
-        parts = read_table_parts(
-            settings.path, known=("CODE", "JCODE", "AVS", "ARV"), encoding=settings.encoding
-        )
+        parts = read_table_parts(settings.path, known=_HEADERS, encoding=settings.encoding)
         keys, landform, vs30_mps = map(np.concatenate, zip(*map(_squares, parts), strict=True))
         order = np.lexsort((vs30_mps, landform, keys))
         self._keys, self._landform, self._vs30_mps = keys[order], landform[order], vs30_mps[order]

@@ -1,5 +1,6 @@
 """Geology from class polygons. Where they overlap, the smaller one wins."""
 
+import re
 from itertools import pairwise
 from typing import Any
 
@@ -15,10 +16,14 @@ from microzone.core.stations import NO_CLASS
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.geology.base import Geology
 from microzone.inputs.geometry import read_polygons, reproject
+from microzone.inputs.layer_files import KML_FOLDER
+from microzone.inputs.tables import Table
 from microzone.inputs.text import class_key
 from microzone.project import GeologySettings
 
 _ONE_POLYGON = 1 << 16  # added to each class index, so that a sum also counts the polygons
+_PLAIN_KML = {KML_FOLDER, "name", "description", "id"}
+_UNNAMED = re.compile(r"(?i)|\d+|(untitled )?polygon ?\d*|無題.*")
 
 
 def _as_mappings(polygons: np.ndarray) -> list[dict[str, Any]]:
@@ -32,17 +37,34 @@ def _as_mappings(polygons: np.ndarray) -> list[dict[str, Any]]:
     ]
 
 
+def folders_are_classes(table: Table) -> bool:
+    """In KML without attributes they are, unless a name recurs in several: those are sheets or districts."""
+    if KML_FOLDER not in table.headers or not {header.lower() for header in table.headers} <= _PLAIN_KML:
+        return False
+    names = table.text(header) if (header := table.find("name")) else [""] * len(table)
+    pairs = {
+        pair for pair in zip(names, table.text(KML_FOLDER), strict=True) if not _UNNAMED.fullmatch(pair[0])
+    }
+    return len(pairs) == len(dict(pairs))
+
+
+def _class_header(table: Table, class_column: str | None) -> str:
+    if class_column is not None or len(table.headers) == 1:
+        return table.require(class_column or table.headers[0], remedy="Correct `class_column`.")
+    if folders_are_classes(table):
+        return KML_FOLDER
+    raise InputError(
+        f"{table.source}: set `class_column` to one of its columns: {listing(table.headers, 30)}."
+    )
+
+
 class PolygonGeology(Geology):
     def __init__(self, settings: GeologySettings) -> None:
         features = read_polygons(settings.path, settings)
         table = features.table
         if not table.headers:
             raise InputError(f"{table.source}: its polygons have no attributes. Add a column for the class.")
-        if settings.class_column is None and len(table.headers) != 1:
-            raise InputError(
-                f"{table.source}: set `class_column` to one of its columns: {listing(table.headers, 30)}."
-            )
-        header = table.require(settings.class_column or table.headers[0], remedy="Correct `class_column`.")
+        header = _class_header(table, settings.class_column)
         cells = table.text(header)
         spellings = {cell: class_key(cell) for cell in set(cells)}
         keys = np.array([spellings[cell] for cell in cells], dtype=object)
@@ -51,6 +73,7 @@ class PolygonGeology(Geology):
             raise InputError(f"{table.source}: the column {header!r} is empty. Correct `class_column`.")
         if not classified.all():
             warn(f"{table.name}: {(~classified).sum()} polygons have no class and are left unmapped.")
+        table.note_unused()
         self.source, self.crs, self.notes = (
             table.source,
             features.crs,
@@ -71,9 +94,11 @@ class PolygonGeology(Geology):
         return float(shapely.area(self._all_shapes).sum() / shapely.box(*self.bounds).area)
 
     def focus(self, crs: str, bounds: crs_tools.Bounds) -> None:
-        west, south, east, north = crs_tools.transform_bounds(crs, self.crs, bounds)
-        boxes = shapely.bounds(self._all_shapes).T
-        near = (boxes[2] >= west) & (boxes[0] <= east) & (boxes[3] >= south) & (boxes[1] <= north)
+        boxes, near = shapely.bounds(self._all_shapes).T, np.zeros(len(self._all_shapes), dtype=bool)
+        for west, south, east, north in crs_tools.every_turn(
+            self.crs, crs_tools.transform_bounds(crs, self.crs, bounds)
+        ):
+            near |= (boxes[2] >= west) & (boxes[0] <= east) & (boxes[3] >= south) & (boxes[1] <= north)
         parts, owners = shapely.get_parts(self._all_shapes[near], return_index=True)
         keys = self._all_keys[near][owners]
         self._set_classes(set(keys))

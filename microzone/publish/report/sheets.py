@@ -127,7 +127,7 @@ class Sheets:
             ]
             axis.set_ticks(
                 np.interp(ticks, degrees, along),
-                [f"{abs(tick):g}°{sides[int(tick >= 0)]}" for tick in ticks],
+                [f"{abs(tick):g}°{sides[int(tick >= 0)]}" for tick in crs_tools.wrapped(np.array(ticks))],
                 fontsize=6,
                 color=GREY,
             )

@@ -56,11 +56,13 @@ function showBasemap() {
   overlay.setOpacity(Number(byId("opacity").value));
 }
 
+const nearMap = (lon) => lon - 360 * Math.round((lon - extent.getCenter().lng) / 360);
+
 function goTo(text) {
   const typed = text.normalize("NFKC").trim().toLowerCase(), plain = ({ name }) => name.normalize("NFKC").toLowerCase();
   const district = content.districts.find((one) => plain(one) === typed) ?? content.districts.find((one) => typed && plain(one).includes(typed));
   const [first, second] = (typed.match(/-?\d+(\.\d+)?/g) ?? []).map(Number);
-  const place = second !== undefined && [[first, second], [second, first], [first, second + 360]].find((pair) => extent.contains(pair));
+  const place = second !== undefined && [[first, second], [second, first]].map(([lat, lon]) => [lat, nearMap(lon)]).find((pair) => extent.contains(pair));
   byId("status").textContent = district || place ? "" : words.not_found;
   if (place) {
     map.setView(place, Math.max(map.getZoom(), 15), { animate: false });

@@ -1,0 +1,233 @@
+"""Opens a vector file: its archive, encoding and layer."""
+
+import codecs
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from microzone.core import limits
+from microzone.errors import InputError, listing, warn
+from microzone.inputs import VECTOR_SUFFIXES
+from microzone.inputs.text import codec_for, decode, decodes, detect_encoding
+from microzone.project import LayerSettings
+
+KML_FOLDER = "folder"
+# Fields that GDAL gives every placemark.
+_KML_DISPLAY = (
+    "timestamp",
+    "begin",
+    "end",
+    "altitudeMode",
+    "tessellate",
+    "extrude",
+    "visibility",
+    "drawOrder",
+    "icon",
+    "snippet",
+)
+
+
+class _Source(NamedTuple):
+    name: str | bytes  # for GDAL
+    dbf: bytes | None = None
+    cpg: bytes | None = None
+
+
+def refuse_indirect(path: Path, start: bytes) -> None:
+    """GDAL follows a virtual file to other files and servers, whatever its name says."""
+    markers = (
+        b"<OGRVRT",
+        b"<VRTDataset",
+        b"<GDAL_WM",
+        b"<WCS_GDAL",
+        b"<OGRWFS",
+        b"<GDALTileIndex",
+        b"gdal_streamed_alg",
+    )
+    if any(marker.lower() in start.lower() for marker in markers):
+        raise InputError(
+            f"{path}: a virtual file that points to other files. Give the real file, or export it."
+        )
+
+
+def _zip_source(path: Path, layer: str | None) -> _Source:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            limits.check_archive(
+                path, sum(item.file_size for item in archive.infolist()), len(archive.infolist())
+            )
+            names = [name for name in archive.namelist() if "__MACOSX" not in name]
+            inner = [name for name in names if Path(name).suffix.lower() in VECTOR_SUFFIXES - {".zip"}]
+            # Windows in Japan stores member names as cp932, which Python takes for cp437.
+            shown = {name: _member_name(archive.getinfo(name)) for name in inner}
+            if len(inner) > 1 and layer is not None:
+                inner = [name for name in inner if Path(shown[name]).stem == layer]
+            if not shown:
+                raise InputError(f"{path}: holds no shapefile or other layer. Unzip a raster or table first.")
+            if len(inner) != 1:
+                layers = listing(Path(name).stem for name in shown.values())
+                raise InputError(f"{path}: set `layer` to the one to use: {layers}.")
+            with archive.open(inner[0]) as member:
+                refuse_indirect(path, member.read(4096))
+            parts = {Path(name).suffix.lower(): name for name in names if name[:-4] == inner[0][:-4]}
+            dbf, cpg = (archive.read(parts[part]) if part in parts else None for part in (".dbf", ".cpg"))
+    except (zipfile.BadZipFile, OSError, RuntimeError, EOFError) as error:
+        raise InputError(
+            f"{path}: not a readable zip archive ({error}). Download or pack it again."
+        ) from error
+    return _Source(f"/vsizip/{{{path}}}/{inner[0]}", dbf, cpg)
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    if member.flag_bits & 0x800:
+        return member.filename
+    raw = member.filename.encode("cp437")
+    return raw.decode(detect_encoding(raw), errors="replace")
+
+
+def _source(path: Path, settings: LayerSettings) -> _Source:
+    if path.is_dir():
+        return _Source(str(path))
+    with limits.checked_file(path, limits.GEOMETRY_BYTES).open("rb") as file:
+        refuse_indirect(path, start := file.read(4096))
+    suffix = path.suffix.lower()
+    if suffix == ".zip":
+        return _zip_source(path, settings.layer)
+    if suffix in (".geojson", ".json") and detect_encoding(start).startswith(("utf-16", "utf-32")):
+        text = decode(limits.read_bytes(path), path)[0].encode()
+        refuse_indirect(path, text[:4096])
+        return _Source(text)
+    if suffix not in (".shp", ".dbf"):
+        return _Source(str(path))
+    parts = {file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem}
+    return _Source(
+        str(path), *(limits.read_bytes(parts[part]) if part in parts else None for part in (".dbf", ".cpg"))
+    )
+
+
+def _declared(cpg: bytes) -> str | None:
+    """Python's name for a .cpg file's encoding, which may be a bare code page."""
+    name = re.sub(r"(?i)^(?:ansi |oem )?(?=\d{3,4}$)", "cp", cpg.decode("latin-1").strip())
+    try:
+        return codecs.lookup(codec_for(name)).name
+    except (LookupError, ValueError):
+        return None
+
+
+def _encoding(path: Path, source: _Source) -> str | None:
+    """A .cpg file's, unless the text belies it. The header's own language byte is often wrong."""
+    if not source.dbf:
+        return None
+    header_bytes = int.from_bytes(source.dbf[8:10], "little")
+    names = b" ".join(source.dbf[at : at + 11].split(b"\0")[0] for at in range(32, header_bytes - 1, 32))
+    text = names + b" " + source.dbf[header_bytes:].replace(b"\0", b" ")
+    found, declared = detect_encoding(text), source.cpg and _declared(source.cpg)
+    if source.cpg and (not declared or text.isascii()):
+        return None
+    if declared and (found == declared or (decodes(text, declared) and not decodes(text, "utf-8"))):
+        return declared
+    if declared or found != "utf-8":
+        cause = f"not {declared} as its .cpg file says" if declared else "no .cpg file"
+        warn(f"{path.name}: {cause}, so read as {found}. If names look garbled, set `encoding`.")
+    return found
+
+
+def _one_layer(path: Path, layers: np.ndarray, wanted: str | None, kind: str) -> str:
+    names = [name for name, geometry in layers if geometry]
+    fitting = [name for name, geometry in layers if geometry and (kind in geometry or "Unknown" in geometry)]
+    if wanted in names or (len(names) == 1 and (wanted is None or path.suffix.lower() == ".zip")):
+        return names[names.index(wanted) if wanted in names else 0]
+    if wanted is None and len(fitting) == 1:
+        return fitting[0]
+    raise InputError(
+        f"{path}: set `layer` to the one to use: {listing(names, 20) or 'it has none with geometry'}."
+    )
+
+
+@contextmanager
+def _gdal(path: Path) -> Iterator[Any]:
+    import pyogrio
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # curves and M values, which we flatten on purpose
+            yield pyogrio
+    except UnicodeError as error:
+        raise InputError(
+            f"{path}: its text cannot be decoded ({error}). Set `encoding`, or save it as UTF-8."
+        ) from error
+    except (RuntimeError, ValueError, LookupError, shapely.errors.ShapelyError) as error:
+        raise InputError(
+            f"{path}: cannot be read as a map layer ({error}). Export it again: polygons or points as a"
+            " GeoPackage, a raster as a GeoTIFF. A shapefile needs its .shx and .dbf files beside it."
+        ) from error
+
+
+def has_geometry(path: Path) -> bool:
+    try:
+        with _gdal(path) as pyogrio:
+            return any(geometry for _, geometry in pyogrio.list_layers(path))
+    except InputError:
+        return False
+
+
+def read_attributes(path: Path, encoding: str | None) -> Any:
+    """A lone .dbf file."""
+    encoding = encoding or _encoding(path, _source(path, LayerSettings()))
+    with _gdal(path) as pyogrio:
+        return pyogrio.read_dataframe(path, encoding=encoding, read_geometry=False)
+
+
+def _placemarks(frames: list[Any], folders: list[str]) -> Any:
+    """KML's folders as one layer."""
+    import pandas as pd
+
+    filled = [(folder, frame) for folder, frame in zip(folders, frames, strict=True) if len(frame)]
+    if not filled:
+        return frames[0]
+    frame = pd.concat(
+        [one.assign(**{KML_FOLDER: folder}) if len(filled) > 1 else one for folder, one in filled],
+        ignore_index=True,
+    )
+    empty = [
+        name for name in frame.columns.drop("geometry") if (frame[name].isna() | (frame[name] == "")).all()
+    ]
+    return frame.drop(columns=[*_KML_DISPLAY, *empty], errors="ignore")
+
+
+def read_frame(path: Path, settings: LayerSettings, kind: str) -> tuple[Any, list[str]]:
+    """A GeoDataFrame, and notes on the reading."""
+    source, suffix = _source(path, settings), path.suffix.lower()
+    encoding = codec_for(settings.encoding) if settings.encoding else _encoding(path, source)
+    # Neither a schema download nor a .gfs file beside the user's GML is wanted.
+    options = {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"} if suffix in (".gml", ".xml") else {}
+    options |= {"on_invalid": "fix"}
+    is_kml = suffix in (".kml", ".kmz")
+    with _gdal(path) as pyogrio:
+        if isinstance(source.name, bytes):
+            return pyogrio.read_dataframe(source.name, force_2d=True, **options), ["GeoJSON in UTF-16"]
+        layers = pyogrio.list_layers(source.name)
+        chosen = names = [layer for layer, geometry in layers if geometry]
+        if not (is_kml and settings.layer is None and names):
+            wanted = settings.layer or ("waypoints" if suffix == ".gpx" else None)
+            chosen = [_one_layer(path, layers, wanted, kind)]
+        # By number, since two folders may share a name.
+        frames = [
+            pyogrio.read_dataframe(source.name, layer=number, encoding=encoding, force_2d=True, **options)
+            for number, (layer, _) in enumerate(layers)
+            if layer in chosen
+        ]
+    chosen = [layer for layer, _ in layers if layer in chosen]
+    # GDAL numbers the later ones of folders that share a name.
+    folders = [re.sub(r" \(#\d+\)$", "", layer) for layer in chosen]
+    notes = [f"layer {listing(map(repr, chosen), 20)}" + (f", {encoding}" if encoding else "")]
+    if (others := [layer for layer in names if layer not in chosen]) and suffix != ".gpx":
+        notes.append(f"layers not used: {listing(others, 20)}")
+    return _placemarks(frames, folders) if is_kml else frames[0], notes

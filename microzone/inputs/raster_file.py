@@ -1,0 +1,160 @@
+"""The one reader of rasters: any single band that GDAL reads from the user's own disk."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.errors import RasterioError
+from rasterio.io import DatasetReader
+from rasterio.windows import Window
+
+from microzone.core import crs as crs_tools
+from microzone.core import limits
+from microzone.core.arrays import Floats
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.layer_files import refuse_indirect
+
+_PIXELS_AT_ONCE = 16_000_000
+# These formats point to other files or to servers.
+_INDIRECT_DRIVERS = (
+    "VRT GTI DERIVED GDALG WMS WMTS WCS OGCAPI HTTP EEDAI DAAS PLMOSAIC NGW STACIT STACTA KMLSUPEROVERLAY MRF"
+    " DIMAP TIL MAP PRF MEM"
+)
+
+
+@cache
+def _drivers() -> list[str]:
+    with rasterio.Env() as environment:
+        return [name for name in environment.drivers() if name not in _INDIRECT_DRIVERS.split()]
+
+
+@contextmanager
+def _dataset(name: Path | str) -> Iterator[Any]:
+    with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=64 << 20):
+        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+        with DatasetReader(str(name), driver=_drivers()) as raster:
+            yield raster
+
+
+def _refuse_unsafe(path: Path) -> None:
+    if not path.is_dir():
+        with limits.checked_file(path, limits.GEOMETRY_BYTES).open("rb") as file:
+            refuse_indirect(path, file.read(4096))
+
+
+def opens_as_raster(path: Path) -> bool:
+    _refuse_unsafe(path)
+    try:
+        with _dataset(path.absolute()) as raster:
+            return bool(raster.count or raster.subdatasets)
+    except RasterioError:
+        return False
+
+
+class RasterFile:
+    """One band, sampled at points without reading it whole. `crs` overrides the file's own."""
+
+    def __init__(
+        self, path: Path, crs: str | None, *, layer: str | None = None, crs_if_none: str | None = None
+    ) -> None:
+        _refuse_unsafe(path)
+        self.path, self._name = path, str(path.absolute())
+        self._name = self._one_layer(layer)
+        with self.opened() as raster:
+            if raster.transform.is_identity:
+                raise InputError(f"{path}: has no position. Georeference it in a GIS.")
+            if not (crs or raster.crs or crs_if_none):
+                raise InputError(
+                    f'{path}: has no CRS. Set `crs` under [geology], such as "EPSG:6677", or assign one'
+                    " in a GIS."
+                )
+            if raster.count != 1:
+                raise InputError(
+                    f"{path}: has {raster.count} bands, like a picture. Give a raster of one band of values."
+                )
+            self.crs = crs_tools.parse_crs(crs or raster.crs or crs_if_none, path)
+            self._transform, self._shape = raster.transform, raster.shape
+            self.label = " ".join(filter(None, [*raster.descriptions, *raster.units]))
+        east, north = self._transform @ crs_tools.outline((0, 0, self._shape[1], self._shape[0]), points=2)
+        self.bounds = float(east.min()), float(north.min()), float(east.max()), float(north.max())
+        self.note = f"raster of {self._shape[1]} by {self._shape[0]} pixels in {crs_tools.crs_name(self.crs)}"
+
+    def _one_layer(self, layer: str | None) -> str:
+        """GDAL's name for it. A netCDF file or GeoPackage may hold several rasters."""
+        with self.opened() as raster:
+            names = (
+                {}
+                if raster.count
+                else {name.rpartition(":")[2].lstrip("/").casefold(): name for name in raster.subdatasets}
+            )
+        if names and (layer or "").casefold() not in names:
+            raise InputError(
+                f"{self.path}: holds the rasters {listing(names, 20)}. For the geology, set `layer` to one;"
+                " otherwise export it as a GeoTIFF."
+            )
+        if layer is not None and not names:
+            warn(f"{self.path.name}: holds one raster, so `layer` is unused.")
+        return names.get((layer or "").casefold(), self._name)
+
+    @contextmanager
+    def opened(self) -> Iterator[Any]:
+        try:
+            with _dataset(self._name) as raster:
+                yield raster
+        except RasterioError as error:
+            raise InputError(
+                f"{self.path}: cannot be read as a raster ({error}). Export it again as a GeoTIFF."
+            ) from error
+
+    @staticmethod
+    def _read(raster: Any, **options: Any) -> Floats:
+        values = raster.read(1, masked=True, **options).astype(float).filled(np.nan)
+        return values * raster.scales[0] + raster.offsets[0]
+
+    def overview(self) -> Floats:
+        with self.opened() as raster:
+            return self._read(raster, out_shape=tuple(min(size, 400) for size in self._shape))
+
+    def strips(self, crs: str, bounds: crs_tools.Bounds) -> Iterator[Floats]:
+        """The pixels within the bounds, a strip at a time."""
+        own = crs_tools.transform_bounds(crs, self.crs, bounds)
+        with self.opened() as raster:
+            for box in crs_tools.every_turn(self.crs, own):
+                columns, rows = ~self._transform @ crs_tools.outline(box, points=2)
+                top, bottom = (
+                    np.nan_to_num([rows.min() - 1, rows.max() + 2]).clip(0, self._shape[0]).astype(int)
+                )
+                left, right = (
+                    np.nan_to_num([columns.min() - 1, columns.max() + 2]).clip(0, self._shape[1]).astype(int)
+                )
+                step = max(1, _PIXELS_AT_ONCE // max(1, right - left))
+                for row in range(top, bottom if right > left else top, step):
+                    yield self._read(raster, window=Window(left, row, right - left, min(step, bottom - row)))
+
+    def sample(self, crs: str, easting: Floats, northing: Floats) -> Floats:
+        """The value of the pixel that holds each point; NaN where there is none."""
+        own = crs_tools.transform_near(crs, self.crs, easting, northing, self.bounds)
+        with np.errstate(invalid="ignore"):
+            # The nudge settles points on a pixel's edge the same way whatever the rounding.
+            columns, rows = np.floor(np.array(~self._transform @ own) + 1e-7)
+        values = np.full(len(easting), np.nan)
+        inside = np.flatnonzero(
+            (rows >= 0) & (rows < self._shape[0]) & (columns >= 0) & (columns < self._shape[1])
+        )
+        rows, columns = rows[inside].astype(np.int64), columns[inside].astype(np.int64)
+        side = int(_PIXELS_AT_ONCE**0.5)
+        blocks = rows // side * (self._shape[1] // side + 1) + columns // side
+        with self.opened() as raster:
+            for block in np.flatnonzero(np.bincount(blocks)):
+                mine = blocks == block
+                row, column = rows[mine], columns[mine]
+                window = Window.from_slices((row.min(), row.max() + 1), (column.min(), column.max() + 1))
+                values[inside[mine]] = self._read(raster, window=window)[
+                    row - row.min(), column - column.min()
+                ]
+        return values
