@@ -70,6 +70,11 @@ def inputs(folder):
             "# CODE, JCODE, AVS, ARV\n5339357811,9,250.5,1.4\n5339357812,20,150,2\n",
             lambda path: {"geology": {"path": path}},
         ),
+        "grid.csv": (
+            "lon,lat,vs30\n" + "".join(f"139.7{x},35.6{y},{x}00\n" for x in (2, 3, 4) for y in (4, 5, 6)),
+            lambda path: {"geology": {"path": path}},
+        ),
+        "event.xml": ('<earthquake lat="35.5" lon="139.8" mag="7" depth="30" mech="RS"/>', event("rupture")),
         "flatfile.csv": (records.round(3).to_csv(index=False), lambda path: {"records": {"path": path}}),
         "observed.csv": (
             "id,lon,lat,pga_gal,sa_0.3_gal,jma_intensity\nA,139.73,35.65,150,300,5.1\nB,139.75,35.65,99,250,4.6\n",

@@ -63,9 +63,12 @@ def targets(folder):
         "jma.csv": (jma + rows(short, ",")).encode("cp932"),
         "a.AT2": peer + rows(short[:1] / 1000, " "),
         "plain.csv": "time,ns,ew,ud\n" + rows([np.arange(70) / 100, *short], ","),
+        "a.V2A": waves.v2a(short),
+        "a.ASC": waves.esm(short[0], "HNE"),
         "a.mseed": seismic("MSEED"),
         "a.sac": seismic("SAC"),
     }
+    (folder / "counts.mseed").write_bytes(seismic("MSEED"))
     noise = np.random.default_rng(1).normal(size=6000)
     sensors = folder / "array.csv"
     sensors.write_text(
@@ -73,6 +76,11 @@ def targets(folder):
     )
     verbs = {name: (content, record) for name, content in (files | archives()).items()} | {
         "a.saf": (saf + rows(COUNTS, " "), partial(microzone.hvsr, window_s=1)),
+        "a.hv": (waves.geopsy(2.0), microzone.hvsr),
+        "a.xml": (
+            waves.station_xml({"HNN": 0}),
+            lambda path: microzone.record([folder / "counts.mseed", path]),
+        ),
         "orbit.csv": (files["plain.csv"], partial(microzone.niom, band_hz=(0, 20))),
         "log.csv": (
             "id,top,bottom,vs,density\nA,0,5.6,120,1.7\nA,5.6,20,560,1.9\nB,0,35,300,2\n",

@@ -1,5 +1,7 @@
 """Synthetic recordings over known ground."""
 
+import io
+
 import numpy as np
 import pandas as pd
 
@@ -76,3 +78,86 @@ def knet(gal, station="SYN001", lon=139.7, lat=35.6, axis="N-S", day=2, event_lo
     }
     counts = np.rint(gal * 8388608 / 2000).astype(int)
     return "\n".join([*(f"{label:18}{value}" for label, value in header.items()), " ".join(map(str, counts))])
+
+
+def esm(gal, stream, holds="ACCELERATION", unit="cm/s^2"):
+    header = {
+        "EVENT_NAME": "SYNTHETIC",
+        "EVENT_ID": "XX-2020-0001",
+        "EVENT_LATITUDE_DEGREE": 42.5,
+        "EVENT_LONGITUDE_DEGREE": 15.1,
+        "EVENT_DEPTH_KM": 9,
+        "MAGNITUDE_W": "",
+        "MAGNITUDE_L": 4.5,
+        "NETWORK": "XX",
+        "STATION_CODE": "SYN",
+        "STATION_LATITUDE_DEGREE": 42.46,
+        "STATION_LONGITUDE_DEGREE": 15.01,
+        "DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS": "20200102_030405.500",
+        "SAMPLING_INTERVAL_S": 1 / RATE_HZ,
+        "NDATA": len(gal),
+        "STREAM": stream,
+        "UNITS": unit,
+        "DATA_TYPE": holds,
+        "USER5": "",
+    }
+    return "".join(
+        [*(f"{key}: {value}\n" for key, value in header.items()), *(f"{one:.6f}\n" for one in gal)]
+    )
+
+
+def v2a(gal):
+    """Two horizontals and the vertical. The velocities and displacements are only fillers."""
+
+    def rows(values):
+        return ["".join(f"{one:8.1f}" for one in values[at : at + 10]) for at in range(0, len(values), 10)]
+
+    lines = []
+    for samples, label in zip(gal, ("S16W", "S74E", "Up"), strict=True):
+        lines += [
+            "Corrected accelerogram 20200102_030405_SYN_20 GNS Science",
+            "Site SYN  41 15 00S  174 45 00E",
+        ]
+        lines += [
+            "Synthetic",
+            *["-"] * 5,
+            "Epicentre  41 30 00S 174 30 00E  Dist   35km  Depth    9km M  4.17",
+        ]
+        lines += [
+            f"Number of points  {len(samples)}",
+            "Instrument corrected data at 0.010 sec intervals",
+            "-",
+        ]
+        lines += [f"Component {label}", *["-"] * 3, "2020 1 2 3 4 50 0 0 2020 1", *rows(np.zeros(90))]
+        lines += rows(10 * samples) + 2 * rows(np.full(len(samples), 9999))
+    return "\n".join(lines) + "\n"
+
+
+def geopsy(f0_hz):
+    hz = np.geomspace(0.2, 20, 100)
+    ratio = 1 + 4 * np.exp(-((np.log(hz / 2) / 0.2) ** 2)) + 3 * np.exp(-((np.log(hz / 8) / 0.2) ** 2))
+    rows = "".join(
+        f"{one:g}\t{mean:g}\t{mean / 1.2:g}\t{mean * 1.2:g}\n" for one, mean in zip(hz, ratio, strict=True)
+    )
+    return f"# GEOPSY output version 1.1\n# Number of windows = 20\n# f0 from average\t{f0_hz}\n{rows}"
+
+
+def station_xml(dips, unit="M/S**2", gain=4e5, poles=(), zeros=()):
+    """Station A, whose channels each give `gain` counts for one unit at 10 Hz."""
+    from obspy.core import inventory
+
+    at_10_hz = 20j * np.pi
+    level = abs(np.prod(at_10_hz - np.array(poles)) / np.prod(at_10_hz - np.array(zeros)))
+    stage = inventory.PolesZerosResponseStage(
+        1, gain, 10, unit, "COUNTS", "LAPLACE (RADIANS/SECOND)", 10, list(zeros), list(poles), level
+    )
+    sensitivity = inventory.InstrumentSensitivity(gain, 10, unit, "COUNTS")
+    response = inventory.Response(instrument_sensitivity=sensitivity, response_stages=[stage])
+    channels = [
+        inventory.Channel(code, "", 42.46, 15.01, 0, 0, dip=dip, response=response)
+        for code, dip in dips.items()
+    ]
+    content = io.BytesIO()
+    network = inventory.Network("", [inventory.Station("A", 42.46, 15.01, 0, channels)])
+    inventory.Inventory([network]).write(content, format="STATIONXML")
+    return content.getvalue()

@@ -16,7 +16,10 @@ if TYPE_CHECKING:
     from microzone.measure import Survey
 
 Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="Files, archives or folders.", show_default=False)
+    list[Path],
+    typer.Argument(
+        metavar="FILE...", help="Files, archives or folders, with any StationXML.", show_default=False
+    ),
 ]
 Plot = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Draw a figure for each row into this folder.")
@@ -27,7 +30,10 @@ Positions = Annotated[
 ]
 Rate = Annotated[float | None, typer.Option(help="For plain columns without times.")]
 Names = Annotated[
-    str, typer.Option(metavar="NAMES", help="For plain columns without a header, such as time,ns,ew,ud.")
+    str,
+    typer.Option(
+        metavar="NAMES", help="For columns without a header, or channels 1, 2 and 3: such as time,ns,ew,ud."
+    ),
 ]
 Window = Annotated[float, typer.Option(help="The length of each window.")]
 Overlap = Annotated[float, typer.Option(help="The share by which windows overlap.")]

@@ -1,5 +1,6 @@
 """S-wave velocity logs: one profile to a file, or many with an id column."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -8,13 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.errors import InputError
+from microzone.core.crs import wrapped
+from microzone.errors import InputError, warn
 from microzone.inputs import columns
 from microzone.inputs.tables import Table, read_table
+from microzone.inputs.text import split_header
 
+_BOREHOLE = re.compile(
+    r"(profile|log|bore(hole)?|boring|(drill)?hole|bh|well|sounding|station|sta|site)(id|no\.?|number|name|code)?"
+    r"|velname|(ボーリング|孔|観測点|地点)(名|番|番号|no\.?|id|コード)?"
+)
+_LOG_OR_LAYER = ("id", "code", "name", "location", "no", "名称", "番号")
+_POSITIONS = (columns.NAMES["lon"] + " easting x", columns.NAMES["lat"] + " northing y")
 _NAMES = {
-    "id": "profile profile_id VelName borehole 孔名 観測点 地点 地点名 "
-    + columns.NAMES["id"].split(" name ")[0],
     "thickness": "thickness_m thickness thk thick h h_m 層厚",
     "top": "top_m top depth_top_m depth_top top_depth from 上端深度 上面深度",
     "bottom": "bottom_m bottom depth_bottom_m depth_bottom bottom_depth base to 下端深度 下面深度",
@@ -40,17 +47,37 @@ def _in_metres(table: Table, name: str) -> Floats | None:
     return table.metres(header) if header else None
 
 
+def _check_depths(
+    table: Table, thickness: Floats, top: Floats | None, bottom: Floats | None, depth: Floats | None
+) -> None:
+    """Thicknesses must add up to any depths. A plain depth may be a layer's top, middle or bottom."""
+    below = np.cumsum(np.nan_to_num(thickness))
+    above = np.r_[0, below[:-1]]
+    below[-1] = below[-1] if thickness[-1] > 0 else np.nan  # a half-space
+    for stated, readings in ((top, [above]), (bottom, [below]), (depth, [above, below, (above + below) / 2])):
+        if stated is None:
+            continue
+        odd = min(
+            (np.flatnonzero(np.abs(np.abs(stated) - one) > 0.11 + 0.01 * one) for one in readings), key=len
+        )
+        if odd.size:
+            raise InputError(
+                f"{table.source}, row {table.lines[odd[0]]}: its depth of {stated[odd[0]]:g} m does not"
+                " agree with the thicknesses. Correct one, or remove one of the columns; several logs need"
+                " an `id` column."
+            )
+
+
 def _thickness(table: Table, vs_mps: Floats) -> Floats:
     thickness, top, bottom, depth = (
         _in_metres(table, name) for name in ("thickness", "top", "bottom", "depth")
     )
     if thickness is not None:
         # Some files open with a row for the surface itself.
-        return (
-            np.r_[0, thickness[1:]]
-            if np.isnan(thickness[0]) and depth is not None and depth[0] == 0
-            else thickness
-        )
+        if np.isnan(thickness[0]) and depth is not None and depth[0] == 0:
+            thickness[0] = 0
+        _check_depths(table, thickness, top, bottom, depth)
+        return thickness
     if top is None and bottom is None and depth is not None:
         repeats_surface = len(depth) > 1 and vs_mps[0] == vs_mps[1]
         top, bottom = (depth, None) if depth[0] == 0 and not repeats_surface else (None, depth)
@@ -68,6 +95,19 @@ def _thickness(table: Table, vs_mps: Floats) -> Floats:
             f"{table.source}: no column of thickness_m, top_m, bottom_m or depth_m. Name one so."
         )
     return np.r_[np.diff(top), np.inf]
+
+
+def _filled_down(cells: list[str]) -> list[str]:
+    above = ""
+    return [above := cell or above for cell in cells]
+
+
+def _places(table: Table) -> list[str]:
+    east, north = (table.find(*names.split()) for names in _POSITIONS)
+    if not (east and north):
+        return [""] * len(table)
+    pairs = zip(table.degrees(east).tolist(), table.degrees(north).tolist(), strict=True)
+    return _filled_down(["" if np.isnan(pair).any() else "{:.5f},{:.5f}".format(*pair) for pair in pairs])
 
 
 def as_profile(table: Table, name: str) -> Profile:
@@ -90,18 +130,66 @@ def as_profile(table: Table, name: str) -> Profile:
     header = table.find(*_NAMES["density"].split())
     density = table.numbers(header)[kept] if header else np.ones(1)
     lon, lat = (table.find(*columns.NAMES[axis].split()) for axis in ("lon", "lat"))
-    position = (float(table.degrees(lon)[0]), float(table.degrees(lat)[0])) if lon and lat else None
+    position = (float(wrapped(table.degrees(lon)[0])), float(table.degrees(lat)[0])) if lon and lat else None
+    if len(set(_places(table)) - {""}) > 1:
+        raise InputError(
+            f"{table.source}: the position changes within the log {name}. Give each log its own id."
+        )
+    position = None if position is None or np.isnan(position).any() else position
     return Profile(name, thickness_m[kept], vs_mps[kept], density if (density > 0).all() else 1.0, position)
 
 
+def _in_runs(names: list[str]) -> bool:
+    """As logs' names come: each in one run of several rows."""
+    lengths = [len(list(rows)) for _, rows in groupby(names)]
+    return len(lengths) == len(set(names)) > 1 and min(lengths) > 1
+
+
+def _names_logs(table: Table, header: str, names: list[str]) -> bool:
+    """Whether a column such as id or name tells logs apart, or only labels the layers of one."""
+    if len(set(names)) == 1 or _BOREHOLE.fullmatch(split_header(header)[0]):
+        return True
+    places = _places(table)
+    if len(set(places)) > 1:
+        return len(set(zip(names, places, strict=True))) == len(set(places)) or _in_runs(names)
+    for depths in (_in_metres(table, name) for name in ("top", "bottom", "depth")):
+        if depths is not None:
+            steps = np.diff(np.abs(depths))
+            return bool((steps < 0).any() or not steps.any())
+    if split_header(header)[0] in ("id", "code") and len(set(names)) < len(names):
+        return True
+    if len(set(names)) == len(names) and not names[0].isdigit():
+        warn(
+            f"{table.name}: {header!r} is taken to name the layers of one log. If it names logs, head it"
+            " `borehole`."
+        )
+    return _in_runs(names)
+
+
+def _log_names(table: Table) -> list[str]:
+    """For each row. An empty id continues the log above."""
+    headers = [header for header in table.headers if _BOREHOLE.fullmatch(split_header(header)[0])]
+    named = [
+        names
+        for header in (*headers, *filter(None, map(table.find, _LOG_OR_LAYER)))
+        if any(names := _filled_down(table.text(header))) and _names_logs(table, header, names)
+    ]
+    if named:  # a site may have several boreholes
+        return max(named, key=lambda names: len(set(names)))
+    places = _places(table)
+    if len(numbers := {place: number for number, place in enumerate(dict.fromkeys(places), 1)}) > 1:
+        return [f"{Path(table.source).stem}-{numbers[place]}" for place in places]
+    known = {table.find(*names.split()) for names in _NAMES.values()} | table.used
+    for header in table.headers:
+        if header not in known and _in_runs(_filled_down(table.text(header))):
+            warn(f"{table.name}: read as one log. If {header!r} names several, head it `borehole`.")
+    return [""] * len(table)
+
+
 def profile_tables(path: Path) -> Iterator[tuple[Table, str]]:
-    """The rows and the id of each profile in a file. An empty id continues the profile above."""
-    table = read_table(path, known=" ".join(_NAMES.values()).split())
-    header = table.find(*_NAMES["id"].split())
-    names = table.text(header) if header else [""] * len(table)
-    for row, name in enumerate(names):
-        names[row] = name or (names[row - 1] if row else path.stem)
-    runs = [(name, list(rows)) for name, rows in groupby(range(len(table)), names.__getitem__)]
-    if len(runs) == len(table) > 1:  # that column numbers the layers
-        runs = [(path.stem, list(range(len(table))))]
-    return ((table.select(rows), name) for name, rows in runs)
+    """The rows and the id of each profile in a file."""
+    table = read_table(path, known=[*" ".join(_NAMES.values()).split(), *_LOG_OR_LAYER])
+    logs: dict[str, list[int]] = {}
+    for row, name in enumerate(_log_names(table)):
+        logs.setdefault(name or path.stem, []).append(row)
+    return ((table.select(rows), name) for name, rows in logs.items())

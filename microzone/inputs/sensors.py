@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from microzone.inputs import columns
 from microzone.inputs.points import read_points
 from microzone.inputs.tables import read_table
 from microzone.inputs.text import fold_width
+from microzone.inputs.waveforms.trace import are_apart
 from microzone.project import TableSettings
 
 Value = TypeVar("Value")
@@ -30,24 +31,53 @@ class Sensor(NamedTuple):
 
 
 def _key(name: str) -> str:
-    """UT.STN11 and ut_stn11 are one sensor."""
-    return re.sub(r"[\W_]", "", fold_width(name).casefold())
+    """UT.STN11 and ut_stn11 are one sensor, but L1-11 and L11-1 are two."""
+    return re.sub(
+        r"[\W_]+", "-", re.sub(r"(?<![0-9\W_])[\W_]+|[\W_]+(?![0-9\W_])", "", fold_width(name).casefold())
+    )
 
 
-def look_up(known: Mapping[str, Value], names: Iterable[str]) -> Value | None:
-    return next((known[key] for key in map(_key, names) if key in known), None)
+class Directory(Generic[Value]):
+    """Values by id. Case and separators are overlooked, unless they alone tell two ids apart."""
+
+    def __init__(self, values: Mapping[str, Value]) -> None:
+        self._values = values
+        self._spellings: dict[str, list[str]] = {}
+        for name in values:
+            self._spellings.setdefault(_key(name), []).append(name)
+
+    def find(self, names: Iterable[str]) -> tuple[str, Value] | None:
+        """The id and value of the first of the names that is listed."""
+        for name in names:
+            found = [name] if name in self._values else self._spellings.get(_key(name), [])
+            if len(found) == 1:
+                return found[0], self._values[found[0]]
+        return None
 
 
-def read_positions(path: Path) -> dict[str, tuple[float, float]]:
+def read_positions(path: Path) -> Directory[tuple[float, float]]:
     """Longitude and latitude by id."""
-    points = read_points(path, TableSettings(), None)
-    return {
-        _key(name): (float(lon), float(lat))
-        for name, lon, lat in zip(points.ids, points.easting, points.northing, strict=True)
-    }
+    try:
+        points = read_points(path, TableSettings(), None)
+    except InputError as error:
+        if not re.search("`crs`|`layer`|`sheet`|`encoding`|columns =", str(error)):
+            raise
+        # Its remedy names a setting that a table of positions does not have.
+        cause = re.split(r"\. [A-Z]|set `", str(error))[0].rstrip(": ")
+        raise InputError(
+            f"{cause}. Give one table of id, lon and lat in degrees, or one point layer that has a CRS."
+        ) from error
+    places: dict[str, tuple[float, float]] = {}
+    for name, lon, lat in zip(points.ids, points.easting.tolist(), points.northing.tolist(), strict=True):
+        if not np.isnan(lon) and are_apart(places.setdefault(name, (lon, lat)), (lon, lat)):
+            raise InputError(
+                f"{path}: {name} is listed at two places. List each id once; where a logger was moved, list"
+                " it by each file's name."
+            )
+    return Directory(places)
 
 
-def read_array(path: Path) -> dict[str, Sensor]:
+def read_array(path: Path) -> Directory[Sensor]:
     """Each sensor's place in metres. The header may be left out; a `site` column separates arrays."""
     table = read_table(
         path, known=lambda cell: columns.is_known(cell) or cell.strip().lower() in (*_EAST, *_NORTH)
@@ -76,16 +106,14 @@ def read_array(path: Path) -> dict[str, Sensor]:
             table.metres(table.require(*axis, remedy="Give the columns id, x and y, in metres."))
             for axis in (_EAST, _NORTH)
         )
-    keys = [_key(name) for name in names]
     if faulty := [
         name
-        for name, key, total in zip(names, keys, east + north, strict=True)
-        if keys.count(key) > 1 or not abs(total) < 1e8
+        for name, total in zip(names, east + north, strict=True)
+        if names.count(name) > 1 or not abs(total) < 1e8
     ]:
         raise InputError(
             f"{path}: {listing(faulty)} lack a position or are listed twice. List each sensor once; "
             "where one was moved, list it by each file's name."
         )
-    return {
-        key: Sensor(*place) for key, *place in zip(keys, sites, east.tolist(), north.tolist(), strict=True)
-    }
+    rows = zip(names, sites, east.tolist(), north.tolist(), strict=True)
+    return Directory({name: Sensor(*place) for name, *place in rows})

@@ -7,13 +7,14 @@ from typing import Any, get_args
 import numpy as np
 
 from microzone.errors import InputError, warn
+from microzone.inputs import TABLE_SUFFIXES
 from microzone.inputs.profiles import Profile, as_profile, profile_tables
 from microzone.measure import checks, figures, layers
+from microzone.measure.batch import Batch
 from microzone.measure.layers import Extension
-from microzone.measure.survey import Batch, Drawing, PathName, Paths, Survey
+from microzone.measure.survey import Drawing, PathName, Paths, Survey
 
 _FREQUENCY_HZ = np.geomspace(0.05, 50, 1500)
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 def _measure(
@@ -67,14 +68,14 @@ def vs30(
     batch = Batch(
         paths, positions, {"extension": extension, "coefficients": list(coefficients), "damping": damping}
     )
-    for path in (path for path, named in batch.files() if named or path.suffix.lower() in _TABLE_SUFFIXES):
+    for path in (path for path, named in batch.files() if named or path.suffix.lower() in TABLE_SUFFIXES):
         with batch.attempt():
             for table, name in profile_tables(path):
                 with batch.attempt(str(path)):
                     profile = as_profile(table, name)
                     batch.add([name], profile.position, *_measure(profile, extension, coefficients, damping))
                     batch.used(path)
-    survey = batch.finish()
+    survey = batch.finish(each_row_a_site=True)
     if short := sum(row["extension"] == "last-layer" for row in survey.rows):
         warn(
             f"{short} logs end above 30 m. Their last layer was extended, which tends to underrate Vs30; see"

@@ -10,7 +10,8 @@ from microzone.errors import InputError
 from microzone.inputs.waveforms.align import unbroken
 from microzone.inputs.waveforms.recordings import Recording
 from microzone.measure import checks, figures
-from microzone.measure.survey import Batch, PathName, Paths, Survey
+from microzone.measure.batch import Batch
+from microzone.measure.survey import PathName, Paths, Survey
 from microzone.measure.wave_models import ROTATIONS_DEG, arrivals, niom_models, orbit, rotated
 
 # The paper's values suit microtremors. Arrivals a few tenths of a second apart need a wider band.

@@ -8,14 +8,15 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing, warn
-from microzone.inputs.sensors import Sensor, look_up, read_array
+from microzone.inputs.sensors import Sensor, read_array
 from microzone.inputs.waveforms.align import align
 from microzone.inputs.waveforms.recordings import Recording
 from microzone.inputs.waveforms.trace import VERTICAL
 from microzone.measure import checks, figures, windows
+from microzone.measure.batch import Batch
 from microzone.measure.coherence import Pairs, chosen_pairs, coherence_matrix
 from microzone.measure.dispersion import fit_dispersion, pair_weights, velocity_at
-from microzone.measure.survey import Batch, PathName, Paths, Survey
+from microzone.measure.survey import PathName, Paths, Survey
 
 WAVELENGTH_M = 40.0
 _BAND_HZ, _CENTRES = (0.5, 50.0), 400
@@ -104,8 +105,8 @@ def spac(
     sensors, sites = read_array(Path(coordinates)), dict[str, Placed]()
     batch.used(Path(coordinates))
     for recording in batch.recordings(rate_hz, columns):
-        if sensor := look_up(sensors, recording.names):
-            sites.setdefault(sensor.site, []).append((recording, sensor))
+        if found := sensors.find(recording.names):
+            sites.setdefault(found[1].site, []).append((recording, found[1]))
         else:
             batch.report(
                 f"{recording.label}: {recording.first.station!r} is not in {coordinates}. Add it by that id"

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import PurePath
 from typing import Any, get_args
 
 import numpy as np
 
 from microzone.errors import InputError, warn
+from microzone.inputs.hv_curves import is_curve, read_curve
 from microzone.inputs.waveforms.align import align
 from microzone.measure import checks, figures, windows
+from microzone.measure.batch import Batch
 from microzone.measure.smoothing import Smoothing
-from microzone.measure.spectral_ratio import CYCLES_PER_WINDOW, Peak, find_peaks, window_ratios
-from microzone.measure.survey import Batch, PathName, Paths, Survey
+from microzone.measure.spectral_ratio import CYCLES_PER_WINDOW, Peak, curve_peaks, find_peaks, window_ratios
+from microzone.measure.survey import PathName, Paths, Survey
 
 _CENTRES_PER_DECADE = 200
 _BELOW_NYQUIST = 0.8  # where recorders' filters start to bite
@@ -26,11 +29,36 @@ def _peak_columns(peak: Peak | None) -> dict[str, Any]:
         "f0_hz": peak.frequency_hz,
         "hv_peak": peak.height,
         "verdict": f"{peak.verdict} peak",
-        "t1_spread_ln": peak.period_spread,
+        "t1_spread_ln": None if np.isnan(peak.period_spread) else peak.period_spread,
         "hv_peak_spread_ln": peak.height_spread,
-        "sesame_reliable_of_3": sum(peak.reliability),
+        "sesame_reliable_of_3": sum(peak.reliability) if len(peak.reliability) == 3 else None,
         "sesame_clear_of_6": sum(peak.clarity),
     }
+
+
+def _take_curve(batch: Batch, band_hz: tuple[float, float], data: bytes, source: str) -> bool:
+    if not is_curve(data, source):
+        return False
+    curve = read_curve(data, source)
+    peaks = [peak for peak in curve_peaks(curve, band_hz) if peak.verdict != "none"]
+    row = _peak_columns(peaks[0] if peaks else None) | {
+        "other_peaks": max(len(peaks) - 1, 0),
+        "windows": curve.windows,
+    }
+    if curve.f0_hz and curve.f0_hz != row["f0_hz"]:
+        warn(
+            f"{source}: its own f0 of {curve.f0_hz:g} Hz is no peak that stands out within `band_hz`, and is"
+            " not used."
+        )
+    row |= {
+        "frequency_hz": curve.frequency_hz.round(4).tolist(),
+        "hv_mean": np.exp(curve.ln_mean).round(3).tolist(),
+    }
+    drawing = partial(
+        figures.ratio, curve.frequency_hz, curve.ln_mean, curve.ln_spread, row["f0_hz"], row["verdict"]
+    )
+    batch.add([PurePath(source).stem, PurePath(source).name, PurePath(source).stem], None, row, drawing)
+    return True
 
 
 def hvsr(
@@ -65,7 +93,7 @@ def hvsr(
         "columns": list(columns),
     }
     batch = Batch(paths, positions, cutting | settings)
-    for recording in batch.recordings(rate_hz, columns):
+    for recording in batch.recordings(rate_hz, columns, partial(_take_curve, batch, band_hz)):
         with batch.attempt(recording.label):
             aligned = align(recording.three_components())
             cut = windows.cut(aligned.samples, 1 / aligned.rate_hz, **cutting)
@@ -96,4 +124,4 @@ def hvsr(
             }
             drawing = partial(figures.ratio, shown_hz, mean, spread, row["f0_hz"], row["verdict"])
             batch.add(recording.names, recording.first.position, row, drawing)
-    return batch.finish()
+    return batch.finish(each_row_a_site=True)

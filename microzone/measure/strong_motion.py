@@ -9,16 +9,42 @@ import numpy as np
 from microzone.core.arrays import Floats
 from microzone.core.crs import GEOD
 from microzone.core.measures import Component, Measure
-from microzone.errors import InputError
+from microzone.errors import InputError, warn
 from microzone.inputs.waveforms.align import unbroken
 from microzone.inputs.waveforms.recordings import Recording
-from microzone.inputs.waveforms.trace import VERTICAL, gal_per
+from microzone.inputs.waveforms.trace import VERTICAL, Trace
+from microzone.inputs.waveforms.units import gal_per
 from microzone.measure import checks, figures, horizontals, intensity
+from microzone.measure.batch import Batch
 from microzone.measure.oscillator import check_oscillators
-from microzone.measure.survey import Batch, PathName, Paths, Survey
+from microzone.measure.survey import PathName, Paths, Survey
 
 PERIODS_S = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 5.0)
 _STRONGEST_GAL = 10_000
+
+
+def _gal_per_unit(trace: Trace, unit: str | None) -> float:
+    given = gal_per(unit) if unit else None
+    if trace.gal_per_unit:
+        if given and given != trace.gal_per_unit:
+            warn(f"{trace.source}: its own unit is used, and not `unit` = {unit}.")
+        return trace.gal_per_unit
+    if trace.holds:
+        remedy = "Convert it to acceleration first."
+        if "seismometer" in trace.holds:
+            remedy = "Give its counts and StationXML; if it is already acceleration, make its channels HN."
+        raise InputError(f"it holds {trace.holds}, not acceleration. {remedy}")
+    if given is None and trace.counts:
+        raise InputError(
+            "its samples look like a digitiser's counts. Give its StationXML among the files. Set `unit`"
+            " only if they are truly acceleration."
+        )
+    if given is None:
+        raise InputError(
+            "the file does not say what it holds. Set `unit` to gal, g or m/s2 if that is acceleration;"
+            " convert velocity or counts first."
+        )
+    return given
 
 
 def _acceleration(
@@ -31,13 +57,15 @@ def _acceleration(
             f"a component is missing or repeated: it has {len(names)} horizontals, and `{component}` needs"
             " two. Give all the files of one sensor."
         )
+    if names == [""]:
+        warn(f"{recording.label}: names no component, and is taken as a horizontal.")
     names = [*names, *[VERTICAL] * (VERTICAL in recording.channels)]
     channels = [recording.channels[name] for name in names]
-    factors = [channel[0].gal_per_unit or (unit and gal_per(unit)) for channel in channels]
-    if not all(factors):
-        raise InputError(
-            "the file does not say that it holds acceleration, nor in what unit. Set `unit` to gal, g or"
-            " m/s2."
+    factors = [_gal_per_unit(channel[0], unit) for channel in channels]
+    if any(trace.counts for trace in recording.traces):
+        warn(
+            f"{recording.label}: taken as {unit}, though its samples look like counts. If they are, give its"
+            " StationXML."
         )
     aligned = unbroken(channels, recording.label)
     gal = (aligned.samples - aligned.samples.mean(axis=1, keepdims=True)) * np.array(factors)[:, None]

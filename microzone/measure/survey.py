@@ -1,8 +1,7 @@
-"""What the five verbs share: walking a survey's files, going on past bad ones, and the result."""
+"""What the five verbs return."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -11,12 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from microzone._version import __version__
 from microzone.core.csvfile import write_csv
 from microzone.core.jsonfile import as_json
-from microzone.errors import InputError, OutputError, listing, warn
-from microzone.inputs.sensors import look_up, read_positions
-from microzone.inputs.waveforms.archives import contents
-from microzone.inputs.waveforms.formats import parse
-from microzone.inputs.waveforms.recordings import Recording, group
-from microzone.inputs.waveforms.trace import NotARecording, Trace
+from microzone.errors import OutputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,82 +81,3 @@ class Survey:
 
     def _repr_html_(self) -> str:
         return self.table.to_html(index=False, max_cols=16, max_rows=30, float_format="{:.4g}".format)
-
-
-class Batch:
-    """Gathers a survey's rows. A file or site that fails is noted, and the rest go on."""
-
-    def __init__(self, paths: Paths, positions: PathName | None, settings: dict[str, Any]) -> None:
-        self._given = [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
-        self._positions = None if positions is None else read_positions(Path(positions))
-        self._survey = Survey([], settings, [], _inputs=[Path(positions)] if positions else [])
-
-    def files(self) -> Iterator[tuple[Path, bool]]:
-        """Each file, and whether the user named it rather than its folder."""
-        for path in dict.fromkeys(self._given):
-            if path.is_dir():
-                found = (file for file in sorted(path.rglob("*")) if file.is_file())
-                yield from (
-                    (file, False)
-                    for file in found
-                    if not any(part.startswith(".") for part in file.relative_to(path).parts)
-                )
-            else:
-                yield path, True
-
-    def used(self, path: Path) -> None:
-        self._survey._inputs.append(path)
-
-    def report(self, error: InputError | str) -> None:
-        self._survey.problems.append(str(error))
-
-    @contextmanager
-    def attempt(self, label: str = "") -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.report(error if not label or label.split(" and ")[0] in str(error) else f"{label}: {error}")
-
-    def _traces(self, rate_hz: float | None, columns: Sequence[str]) -> Iterator[Trace]:
-        for path, named in self.files():
-            with self.attempt():
-                for source, data in contents(path):
-                    itself = named and source == str(path)
-                    try:
-                        traces = parse(data, source, named=itself, rate_hz=rate_hz, columns=columns)
-                    except InputError as error:
-                        # Folders hold notes and pictures too.
-                        if itself or not isinstance(error, NotARecording):
-                            self.report(error)
-                        continue
-                    self.used(path)
-                    yield from traces
-
-    def recordings(self, rate_hz: float | None, columns: Sequence[str]) -> Iterator[Recording]:
-        return group(self._traces(rate_hz, columns), self.report)
-
-    def add(
-        self,
-        names: Sequence[str],
-        position: tuple[float, float] | None,
-        values: dict[str, Any],
-        drawing: Drawing,
-    ) -> None:
-        """`names` are what a table of positions may call the site; the last is its id."""
-        lon, lat = look_up(self._positions or {}, names) or position or (None, None)
-        if self._positions is not None and lon is None:
-            warn(f"{names[-1]}: not in the table of positions, so its row has none.")
-        self._survey.rows.append({"id": names[-1], "lon": lon, "lat": lat, **values})
-        self._survey._drawings.append(drawing)
-
-    def finish(self) -> Survey:
-        survey = self._survey
-        if not survey.rows:
-            nothing = (
-                f"{listing(self._given) or 'No file given'}: nothing here is a file of the kind that this"
-                " command reads."
-            )
-            raise InputError("\n".join(survey.problems[:10]) or nothing)
-        for problem in survey.problems:
-            warn(f"Skipped: {problem}")
-        return survey

@@ -69,3 +69,59 @@ def test_one_layer_has_the_closed_form_response(vs30):
     ours = sh_transfer(hz, [25, 0], [150, 900], density=[1.6, 2.2], damping=0.03)
     np.testing.assert_allclose(ours, 1 / np.abs(np.cos(phase) + 1j * contrast * np.sin(phase)))
     assert vs30("h,vs\n25,150\n,900\n")[0]["sh_period_s"] == pytest.approx(4 * 25 / 150, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Boring",
+        "borehole_id",
+        "Borehole_No",
+        "hole",
+        "BH",
+        "site_name",
+        "location",
+        "Name",
+        "ボーリング名",
+        "孔番",
+        "id",
+    ],
+)
+def test_logs_in_one_file_stay_apart(vs30, header):
+    rows = vs30(f"{header},h,vs\nA,10,100\nA,20,400\nB,10,600\nB,20,600\n")
+    assert {row["id"]: row["vs30_mps"] for row in rows} == pytest.approx({"A": 200, "B": 600})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,h,vs\nA,10,100\nB,10,600\nA,20,400\nB,20,600\n",
+        "id,lon,lat,h,vs\n1,139.7,35.6,30,200\n2,139.8,35.6,30,600\n",
+        "borehole,h,vs\nA,30,200\nB,30,600\n",
+        "id,top,vs\n1,0,200\n2,0,600\n",
+        "Sondaggio,lon,lat,h,vs\nA,139.7,35.6,10,100\nA,,,20,400\nB,139.8,35.6,30,600\n",
+        "site,borehole,name,h,vs\nS,A,clay,10,100\nS,A,sand,20,400\nS,B,rock,30,600\n",
+    ],
+)
+def test_other_ways_to_write_two_logs(vs30, content):
+    assert [row["vs30_mps"] for row in vs30(content)] == pytest.approx([200, 600])
+
+
+def test_names_of_layers_do_not_split_a_log(vs30):
+    assert vs30("name,h,vs\nclay,5,100\nsand,20,400\nclay,5,100\n")[0]["vs30_mps"] == pytest.approx(200)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("top,bottom,thickness,vs\n0,10,10,100\n10,30,5,400\n", "row 3: its depth of 30 m does not agree"),
+        ("depth,h,vs\n10,10,100\n30,20,400\n10,10,600\n", "row 4: its depth of 10 m does not agree"),
+        (
+            "borehole,lon,lat,h,vs\nA,139.7,35.6,10,100\nA,139.8,35.6,20,400\n",
+            "position changes within the log A",
+        ),
+    ],
+)
+def test_a_log_that_contradicts_itself_is_refused(vs30, content, message):
+    with pytest.raises(microzone.InputError, match=message):
+        vs30(content)

@@ -24,7 +24,7 @@ class Aligned:
     clipped: bool
 
 
-def _clipped(samples: Floats) -> Bools:
+def clipped_samples(samples: Floats) -> Bools:
     """Samples on a flat top. A coarsely digitised peak is flat too, but is entered in small steps."""
     mask = np.zeros(len(samples), dtype=bool)
     for extreme in (np.fmax.reduce(samples), np.fmin.reduce(samples)):
@@ -41,7 +41,7 @@ def _clipped(samples: Floats) -> Bools:
 def _on_axis(trace: Trace, start_s: float, rate_hz: float) -> tuple[int, Floats, bool]:
     """The trace at the given rate and sample times: its first index, its samples, and whether it clips."""
     samples = trace.samples.astype(float)
-    clipped = _clipped(samples)
+    clipped = clipped_samples(samples)
     samples[clipped] = np.nan
     offset = (trace.start_s - start_s) * rate_hz
     index = round(offset)
@@ -90,7 +90,7 @@ def align(channels: Sequence[Sequence[Trace]]) -> Aligned:
             low, high = max(index, 0), min(index + len(values), count)
             if low < high:
                 row[low:high] = values[low - index : high - index]
-                any_clipped |= clipped
+                any_clipped |= clipped or trace.clipped
     # Rounding to whole samples can leave one channel a sample short.
     return Aligned(samples[:, : count - np.isnan(samples[:, -1]).any()], rates[0], start_s, any_clipped)
 

@@ -9,13 +9,15 @@ from pathlib import Path, PurePath
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.errors import InputError, listing
+from microzone.errors import InputError, listing, warn
 from microzone.inputs import sheets
 from microzone.inputs.tables import Table
 from microzone.inputs.text import fold_width, split_header, tidy
-from microzone.inputs.waveforms.trace import NotARecording, Trace, axis_named, gal_per
+from microzone.inputs.waveforms.trace import AZIMUTHS_DEG, VERTICAL, NotARecording, Trace, axis_named
+from microzone.inputs.waveforms.units import gal_per, other_quantity
 
 _FEWEST_ROWS = 64
+_WRAPPED_FROM = 5  # columns: agencies' formats run one channel on through rows this wide
 _NUMBER = re.compile(r"['+−-]*[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?|nan", re.I)
 _TIME_NAMES = (
     "t",
@@ -36,7 +38,11 @@ _CLOCK_TIME = re.compile(
 )
 _COUNTER_NAMES = ("", "no", "no.", "index", "sample", "skip", "番号")
 _SECONDS_PER = {"": 1.0, "s": 1.0, "sec": 1.0, "秒": 1.0, "ms": 1e-3, "msec": 1e-3}
-_UNIT_SUFFIX = re.compile(r"(?i)(.+?)[_ ](gal|g|c?m/s\^?2|s|sec|ms)")
+_UNIT_SUFFIX = re.compile(
+    r"(?i)(.+?)[_ ](gal|m?g|[cmnu]?m(?:/s(?:ec)?(?:\^?2|/s)?)?|cms2?|kine|counts?|m?v|s|sec|ms)"
+)
+_STATED_RATE = re.compile(r"(?i)sampl\w*[ _]*(?:rate|freq\w*)\W*([0-9]+(?:\.[0-9]+)?) *(?:hz|sps)")
+_STATED_UNIT = re.compile(r"(?im)^\W*(?:\w+ )?(?:units?|単位)[ \t]*[:=,\t][ \t]*(\S+)")
 
 
 def _is_samples(cells: list[str]) -> bool:
@@ -46,14 +52,23 @@ def _is_samples(cells: list[str]) -> bool:
 
 def _name_and_unit(header: str) -> tuple[str, str]:
     suffixed = _UNIT_SUFFIX.fullmatch(header[:100])
-    return (split_header(suffixed[1])[0], suffixed[2].lower()) if suffixed else split_header(header[:100])
+    if not suffixed or (axis_named(header) and not axis_named(suffixed[1])):  # as in acc_v
+        return split_header(header[:100])
+    return split_header(suffixed[1])[0], suffixed[2].lower().replace("cms", "cm/s")
+
+
+def _is_unit(cell: str) -> bool:
+    """V alone heads a vertical far more often than it means volts."""
+    return bool(
+        gal_per(cell) or (other_quantity(cell) and not axis_named(cell.strip())) or cell.strip("()[]") == "s"
+    )
 
 
 def _headers(above: list[list[str]], width: int) -> list[str]:
     """The names in the row above the samples, or in the two rows of names and units."""
     rows = [[tidy(cell).lstrip("# ") for cell in cells if tidy(cell) != "#"] for cells in above[-2:]]
     rows = [row[:width] for row in rows if len(row) >= width and not any(row[width:])]
-    if len(rows) == 2 and any(gal_per(cell.strip("()[]")) or cell.strip("()[]") == "s" for cell in rows[1]):
+    if len(rows) == 2 and any(map(_is_unit, rows[1])):
         return [f"{name} ({unit.strip('()[]')})" for name, unit in zip(*rows, strict=True)]
     return rows[-1] if rows else [""] * width
 
@@ -80,12 +95,17 @@ def _table(text: str, source: str) -> tuple[list[str], list[Floats]]:
     body = [row for row in rows[first:] if not row[1][0].startswith("#")]
     if len(body) < _FEWEST_ROWS:
         raise NotARecording(
-            f"{source}: not a recording that we read. Give K-NET, KiK-net, JMA CSV, PEER AT2, SAF, miniSEED, "
-            f"SAC, or columns of numbers in {_FEWEST_ROWS} rows or more."
+            f"{source}: not a recording that we read. Give K-NET, KiK-net, JMA CSV, PEER AT2, ESM, "
+            f"GeoNet V2A, SAF, miniSEED, SAC, or columns of numbers in {_FEWEST_ROWS} rows or more."
         )
     width = max(index + 1 for _, cells in body[:20] for index, cell in enumerate(cells) if cell.strip())
     for line, cells in body:
         if len(cells) < width or any(map(str.strip, cells[width:])):
+            if width >= _WRAPPED_FROM or re.search("[A-Za-z]{4}", " ".join(cells)):
+                raise InputError(
+                    f"{source}, row {line}: not {width} columns of numbers like the rows above. If it is in"
+                    " an agency's own format, we do not read that: convert it to miniSEED, SAC or CSV."
+                )
             raise InputError(
                 f"{source}, row {line}: truncated or damaged, not {width} columns. Correct the row."
             )
@@ -116,13 +136,36 @@ def _time_column(names: list[tuple[str, str]], columns: list[Floats]) -> int | N
     return 0 if len(columns) > 1 and not any(names[0]) and np.all(np.diff(columns[0]) > 0) else None
 
 
+def _renamed(headers: list[str], names: Sequence[str], source: str) -> list[tuple[str, str]]:
+    """Each column's name and unit. The user's names keep the file's units, and must not belie them."""
+    parts = [_name_and_unit(header) for header in headers]
+    for index, given in enumerate(names):
+        (own, own_unit), (name, unit) = parts[index], _name_and_unit(given)
+        stated = gal_per(own_unit) or other_quantity(own_unit, own) or _SECONDS_PER.get(own_unit or "none")
+        if unit and stated and stated != (gal_per(unit) or other_quantity(unit) or _SECONDS_PER.get(unit)):
+            raise InputError(
+                f"{source}: `columns` takes {headers[index]!r} as {given}. Leave the unit out, or correct"
+                " the header."
+            )
+        if axis_named(own) in (*AZIMUTHS_DEG, VERTICAL) and axis_named(name) not in ("", axis_named(own)):
+            warn(f"{source}: its column {headers[index]!r} is taken as {given}, as `columns` says.")
+        parts[index] = name, unit or own_unit or other_quantity("", own)
+    return parts
+
+
+def _agreed_rate_hz(found_hz: float, rate_hz: float | None, source: str) -> float:
+    if rate_hz and abs(found_hz / rate_hz - 1) > 0.01:
+        raise InputError(f"{source}: it gives {found_hz:g} Hz, not {rate_hz:g}. Leave `rate_hz` out.")
+    return found_hz
+
+
 def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequence[str]) -> list[Trace]:
     """`names` replace the file's own headers."""
     headers, columns = _table(text, source)
     if names and len(names) != len(columns):
         raise InputError(f"{source}: has {len(columns)} columns, but `columns` names {listing(names)}.")
-    headers = list(names) or headers
-    parts = [_name_and_unit(header) for header in headers]
+    parts, headers = _renamed(headers, names, source), list(names) or headers
+    file_unit = stated[1] if (stated := _STATED_UNIT.search(text[:5000])) else ""
     time = _time_column(parts, columns)
     numbers, start_s = np.arange(len(columns[0]), dtype=float), 0.0
     # An unnamed column that rises by 1 only counts the rows.
@@ -131,11 +174,14 @@ def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequen
             raise InputError(f"{source}: the time's unit is {parts[time][1]!r}. Give it in s or ms.")
         time_s = columns[time] * _SECONDS_PER[parts[time][1]]
         (found_hz, numbers), start_s = _timing(time_s, source), float(time_s[0])
-        if rate_hz and abs(found_hz / rate_hz - 1) > 0.01:
-            raise InputError(
-                f"{source}: its times give {found_hz:g} Hz, not {rate_hz:g}. Leave `rate_hz` out."
-            )
-        rate_hz = found_hz
+        rate_hz = _agreed_rate_hz(found_hz, rate_hz, source)
+    elif stated := _STATED_RATE.search(text[:5000]):
+        rate_hz = _agreed_rate_hz(float(stated[1]), rate_hz, source)
+    if len(columns) >= _WRAPPED_FROM and time is None and not any(headers):
+        raise InputError(
+            f"{source}: {len(columns)} unnamed columns. If one channel runs on from row to row, we do not"
+            " read that format: convert it to miniSEED, SAC or CSV. Otherwise name them in `columns`."
+        )
     if rate_hz is None:
         raise InputError(f"{source}: plain columns with no time column. Add one, or set `rate_hz`.")
     path = PurePath(source)
@@ -155,8 +201,10 @@ def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequen
     for index, axis in zip(kept, axes, strict=True):
         samples = np.full(int(numbers[-1]) + 1, np.nan)
         samples[numbers.astype(int)] = columns[index]
+        name, unit = parts[index][0], parts[index][1] or file_unit
+        holds = other_quantity(unit, name if axis or len(kept) == 1 else "")
         trace = replace(
-            shared, axis=axis, samples=samples, gal_per_unit=gal_per(parts[index][1]), clock=source
+            shared, axis=axis, samples=samples, gal_per_unit=gal_per(unit), holds=holds, clock=source
         )
         if len(kept) == 1:
             traces.append(_named_by_file(trace, path))
@@ -169,12 +217,14 @@ def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequen
             f"{source}: cannot tell which column is which component. "
             "Give it a header such as time,ns,ew,ud, or list those names in `columns`."
         )
+    if any(axes) and (unused := [headers[index] for index, axis in zip(kept, axes, strict=True) if not axis]):
+        warn(f"{source}: the columns {listing(unused)} name no component, and were left out.")
     return traces
 
 
 def _named_by_file(trace: Trace, path: PurePath) -> Trace:
     """One component to a file, as in site3_NS.txt."""
-    ending = re.fullmatch(r"(.+)[._ -]([A-Za-z0-9]{1,3})", path.stem)
+    ending = re.fullmatch(r"(.+)[._ -]([A-Za-z0-9]{1,8})", path.stem)
     axis = axis_named(ending[2]) if ending else ""
     station = ending[1] if ending and axis else path.stem
     group = str(path.parent / station)

@@ -13,11 +13,11 @@ from microzone.inputs.waveforms.trace import (
     Trace,
     axis_named,
     check_count,
-    gal_per,
     header_number,
     place,
     sample_values,
 )
+from microzone.inputs.waveforms.units import gal_per, other_quantity
 
 _KNET_HEADER_LINES = 17
 _KNET_LABEL_WIDTH = 18
@@ -124,6 +124,7 @@ def read_jma(text: str, source: str) -> list[Trace]:
             rate_hz=header_number(rate, source, "SAMPLING RATE"),
             start_s=start.timestamp(),
             gal_per_unit=gal_per(header.get("UNIT", "")),
+            holds=other_quantity(header.get("UNIT", "")),
             position=position,
             earthquake=_jma_earthquake(hypocentre),
         )

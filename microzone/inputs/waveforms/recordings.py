@@ -1,17 +1,17 @@
 """Traces grouped into recordings: what one sensor recorded on one occasion."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
 
 from microzone.errors import InputError, listing, warn
-from microzone.inputs.waveforms.trace import AZIMUTHS_DEG, VERTICAL, Trace
+from microzone.inputs.waveforms.trace import AZIMUTHS_DEG, VERTICAL, Trace, are_apart
 
-_GAP_IN_FILE_S = 600.0  # a longer break starts a new recording
+_GAP_IN_FILE_S = 60.0  # in a longer break, the sensor may have been carried to another site
 _GAP_BETWEEN_FILES_S = 10.0  # too short to have carried the sensor to another site
 
 
@@ -20,6 +20,7 @@ class Recording:
     """`channels` holds each component's traces in order of time; `first` speaks for them all."""
 
     channels: dict[str, list[Trace]]
+    part: int = 0  # counts from 1 where one file holds several recordings
 
     @property
     def traces(self) -> list[Trace]:
@@ -49,12 +50,27 @@ class Recording:
         """What a user's table may call it, the most particular first."""
         first = self.first
         stems = list(dict.fromkeys(PurePath(trace.source).stem for trace in self.traces))
+        stems = [f"{stems[0]}-{self.part}"] * bool(self.part) + stems
         return [*stems, PurePath(first.source).name, f"{first.network}.{first.station}", first.station]
 
     def azimuth_deg(self, axis: str) -> float:
         """NaN where the file does not say."""
         stated = self.channels[axis][0].azimuth_deg
         return AZIMUTHS_DEG.get(axis, np.nan) if stated is None else stated
+
+    def check_orientation(self) -> None:
+        """Beside a known vertical, the others are horizontal whatever their labels."""
+        if VERTICAL not in self.channels and not all(trace.oriented for trace in self.traces):
+            labels = listing(channel[0].channel.rpartition(".")[2] for channel in self.channels.values())
+            remedy = (
+                "Give its StationXML among the files, or name them in that order with `columns`, such as"
+                " ud,h1,h2."
+                if self.first.continues
+                else "Give the vertical's file too, or label it Z or UP in its header."
+            )
+            raise InputError(
+                f"{self.label}: nothing says which of the channels {labels} is vertical. {remedy}"
+            )
 
     def three_components(self) -> list[list[Trace]]:
         """Two horizontals, then the vertical."""
@@ -64,6 +80,8 @@ class Recording:
                 f"{self.label}: a component is missing; two horizontals and a vertical are needed, but it has"
                 f" {found}. Give all the sensor's files, or name plain columns with `columns`."
             )
+        if len({(trace.gal_per_unit, trace.holds) for trace in self.traces}) > 1:
+            raise InputError(f"{self.label}: its components are in different units. Convert them to one.")
         return [self.channels[axis] for axis in (*self.horizontals, VERTICAL)]
 
 
@@ -93,7 +111,8 @@ def _occasions(traces: list[Trace]) -> Iterator[list[Trace]]:
     sources: set[str] = set()
     for trace in sorted(traces, key=lambda trace: trace.start_s):
         allowed_s = _GAP_IN_FILE_S if trace.source in sources else _GAP_BETWEEN_FILES_S
-        if run and trace.start_s > end_s + allowed_s:
+        moved = run and trace.start_s >= end_s - 1 and are_apart(trace.position, run[-1].position)
+        if moved or (run and trace.start_s > end_s + allowed_s):
             yield run
             run, sources = [], set()
         run.append(trace)
@@ -142,5 +161,10 @@ def group(traces: Iterable[Trace], report: Callable[[InputError], None]) -> Iter
             done[key] = waiting[key][0].source
             yield from _separated(waiting.pop(key), report)
     for key in list(waiting):
-        for occasion in _occasions(waiting.pop(key)):
-            yield from _separated(occasion, report)
+        recordings = [
+            one for occasion in _occasions(waiting.pop(key)) for one in _separated(occasion, report)
+        ]
+        in_file, seen = Counter(one.first.source for one in recordings), Counter[str]()
+        for one in recordings:
+            seen[one.first.source] += 1
+            yield replace(one, part=seen[one.first.source]) if in_file[one.first.source] > 1 else one

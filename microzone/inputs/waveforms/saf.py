@@ -11,10 +11,10 @@ from microzone.inputs.waveforms.trace import (
     VERTICAL,
     Trace,
     axis_named,
-    gal_per,
     header_number,
     sample_values,
 )
+from microzone.inputs.waveforms.units import gal_per, other_quantity
 
 _USUAL_ORDER = (VERTICAL, "NS", "EW")
 
@@ -71,6 +71,7 @@ def read_saf(text: str, source: str) -> list[Trace]:
             start_s=start_s or 0.0,
             clock="" if start_s else str(PurePath(source).parent),
             gal_per_unit=gal_per(header.get("UNITS", "")),
+            holds=other_quantity(header.get("UNITS", "")),
             truncated=truncated,
         )
         for axis, samples in zip(_axes(header, source), values.T, strict=True)

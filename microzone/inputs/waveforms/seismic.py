@@ -6,12 +6,21 @@ import warnings
 from pathlib import PurePath
 from typing import Any
 
-from microzone.errors import InputError, warn
-from microzone.inputs.waveforms.trace import VERTICAL, Earthquake, Trace, axis_named, place
+import numpy as np
+
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.waveforms.orientation import Direction, direction_of
+from microzone.inputs.waveforms.trace import Earthquake, Trace, place
 
 _SAC_VERSIONS = {number.to_bytes(4, order) for number in (6, 7) for order in ("little", "big")}
 _SAC_MAGNITUDES = {52: "mb", 53: "Ms", 54: "ML", 55: "Mw"}
+_SAC_QUANTITIES = {6: "displacement", 7: "velocity", 8: "", 50: "a digitiser's volts"}
+_WORDS = ("DWN", "VER", "VRT")  # of three letters, but no SEED codes
 _SMALLEST_RECORD_BYTES = 128
+_OTHER_SENSOR = re.compile(
+    "[LBHSE][DKMICE][A-Z0-9]"
+)  # pressure, temperature, mass, humidity, calibration, voltage
+_MOST_IN_GAL = 10_000
 
 
 def seismic_format(data: bytes) -> str | None:
@@ -32,28 +41,43 @@ def _sac_earthquake(stats: Any) -> Earthquake | None:
     return Earthquake(origin, magnitude, _SAC_MAGNITUDES.get(sac.get("imagtyp")), lon, lat, depth_km)
 
 
+def _are_counts(samples: Any) -> bool:
+    """Whole steps apart, even with the mean removed, or too large for any usual unit."""
+    steps = np.diff(samples[:100_000].astype(float))
+    whole = np.abs(steps).max(initial=0) >= 1 and np.abs(steps - steps.round()).max() < 0.02
+    return bool(whole or np.ptp(samples.astype(float)) > _MOST_IN_GAL)
+
+
 def _trace(stats: Any, samples: Any, source: str, truncated: bool) -> Trace:
     sac, channel, station = stats.get("sac", {}), stats.channel.upper(), stats.station
     if kiknet := re.fullmatch("(NS|EW|UD)([12]?)", channel):
-        axis, instrument = kiknet[1], ""
+        instrument = ""
         # miniSEED cuts NIED's six-letter codes to five; the file's name keeps all six.
         named = re.match(r"([A-Z0-9]{6})[0-9]{10}\.", PurePath(source).name)
         station = named[1] if named and named[1].startswith(station) else station
     else:
-        axis, instrument = (
-            axis_named(channel[-1:]) or {"1": "H1", "2": "H2"}.get(channel[-1:], ""),
-            channel[:-1],
+        instrument = (
+            channel[:-1] if re.fullmatch("[A-Z]{2}[A-Z1-9]", channel) and channel not in _WORDS else ""
         )
-    if not axis and "cmpinc" in sac:
-        axis = VERTICAL if sac["cmpinc"] == 0 else f"{sac.get('cmpaz', 0):03.0f}"
+    direction = direction_of(kiknet[1] if kiknet else channel)
+    if not channel and "cmpinc" in sac:
+        direction = direction_of(f"{sac.get('cmpaz', 0):03.0f}") if sac["cmpinc"] == 90 else Direction("?")
+    holds = _SAC_QUANTITIES.get(
+        sac.get("idep"), "velocity, from a seismometer" if instrument[1:] in ("H", "P") else ""
+    )
     return Trace(
         source=source,
         station=station or PurePath(source).name.partition(".")[0],
         network=stats.network,
         group=f"{stats.network}.{station}.{stats.location}.{instrument}",
-        axis=axis,
-        azimuth_deg=float(sac["cmpaz"]) if "cmpaz" in sac else None,
+        channel=f"{stats.network}.{stats.station}.{stats.location.strip('- ')}.{channel}",
+        axis=direction.axis,
+        oriented=direction.oriented or not channel,
+        azimuth_deg=float(sac["cmpaz"]) if "cmpaz" in sac else direction.azimuth_deg,
+        dip_deg=float(sac["cmpinc"]) - 90 if "cmpinc" in sac else None,
         samples=samples,
+        holds=holds,
+        counts=sac.get("idep") not in (6, 7, 8) and _are_counts(samples),
         rate_hz=float(stats.sampling_rate),
         start_s=float(stats.starttime.timestamp),
         sensor="borehole" if (kiknet and kiknet[2] == "1") or sac.get("stdp", 0) > 5 else "surface",
@@ -77,8 +101,14 @@ def read_seismic(data: bytes, source: str, kind: str) -> list[Trace]:
         if "integrity check" in said:
             raise ValueError("its samples fail their checksum")
         truncated = truncated or "end of file" in said
-        # Log and state-of-health channels have no rate, or hold text.
-        waves = [wave for wave in stream if wave.stats.sampling_rate >= 1 and wave.data.dtype.kind in "if"]
+        # Log channels have no rate, or hold text.
+        waves = [
+            wave
+            for wave in stream
+            if wave.stats.sampling_rate >= 1
+            and wave.data.dtype.kind in "if"
+            and not _OTHER_SENSOR.fullmatch(wave.stats.channel)
+        ]
         traces = [_trace(wave.stats, wave.data, source, truncated) for wave in waves if len(wave.data)]
     except InputError:
         raise
@@ -89,6 +119,8 @@ def read_seismic(data: bytes, source: str, kind: str) -> list[Trace]:
         ) from error
     if not traces:
         raise InputError(f"{source}: this {label} file holds no ground motion. Give the sensor's channels.")
+    if others := sorted({wave.id for wave in stream} - {wave.id for wave in waves}):
+        warn(f"{source}: the channels {listing(others)} hold no ground motion, and were left out.")
     if truncated:
         warn(f"{source}: truncated; its last block is incomplete and the rest is missing.")
     return traces

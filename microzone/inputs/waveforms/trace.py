@@ -9,21 +9,23 @@ from typing import Literal
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.measures import GAL_PER_G
+from microzone.core.crs import GEOD, wrapped
 from microzone.errors import InputError
 
 JST = timezone(timedelta(hours=9))
 VERTICAL = "UD"
 AZIMUTHS_DEG = {"NS": 0.0, "EW": 90.0}
 
-_GAL_PER_UNIT = {"gal": 1.0, "cm/s2": 1.0, "g": GAL_PER_G, "m/s2": 100.0, "mm/s2": 0.1, "nm/s2": 1e-7}
 _AXES = {
     "NS": ("ns", "n", "north", "northsouth", "南北"),
     "EW": ("ew", "e", "east", "eastwest", "東西"),
-    VERTICAL: ("ud", "z", "v", "up", "updown", "vert", "vertical", "上下"),
+    VERTICAL: ("ud", "z", "v", "up", "updown", "vert", "vertical", "u", "down", "上下", "鉛直"),
     "H1": ("h1", "x"),  # loggers disagree on whether X is north
     "H2": ("h2", "y"),
 }
+_AROUND_AN_AXIS = (
+    "acc(?:el(?:eration)?)?|vel(?:ocity)?|disp(?:lacement)?|comp(?:onent)?|axis|成分|方向|加?速度|動"
+)
 
 
 class NotARecording(InputError):
@@ -51,7 +53,12 @@ class Trace:
     start_s: float = 0.0
     clock: str = ""  # empty where start_s is UTC; else only traces with the same clock can be compared
     gal_per_unit: float | None = None
+    holds: str = ""  # in words, where the file says that it is not acceleration
+    counts: bool = False  # the samples look like a digitiser's
+    channel: str = ""  # as the file labels it; for miniSEED and SAC, the whole SEED code
+    oriented: bool = True  # False where the label does not tell vertical from horizontal
     azimuth_deg: float | None = None
+    dip_deg: float | None = None  # down from the horizontal
     sensor: Literal["surface", "borehole"] = "surface"
     network: str = ""
     name: str = ""
@@ -59,6 +66,7 @@ class Trace:
     earthquake: Earthquake | None = None
     continues: bool = False  # the format lets a recording go on in another file
     truncated: bool = False
+    clipped: bool = False  # and those samples are NaN
 
     def __post_init__(self) -> None:
         if not 0.01 <= self.rate_hz <= 20_000:
@@ -83,23 +91,20 @@ def axis_named(name: str) -> str:
     ['NS', 'UD', 'UD', '']
     """
     key = re.sub(r"[\W_]", "", name.casefold())
-    key = re.sub(r"^(?:acc(?:el(?:eration)?)?|vel(?:ocity)?|a|[behs][hnl](?=[nez]$))(?=.)|成分$", "", key)
+    key = re.sub(
+        f"^(?:{_AROUND_AN_AXIS}|a|[behs][hnlgp](?=[nez]$))(?=.)|(?<=.)(?:{_AROUND_AN_AXIS})+$", "", key
+    )
     return next((axis for axis, names in _AXES.items() if key in names), "")
-
-
-def gal_per(unit: str) -> float | None:
-    """None for anything but a unit of acceleration.
-
-    >>> gal_per("m/s^2"), gal_per("gal(cm/s/s)"), gal_per("counts")
-    (100.0, 1.0, None)
-    """
-    key = re.sub(r"\(.*|[\s^*]", "", unit.casefold()).replace("sec", "s").replace("²", "2")
-    return _GAL_PER_UNIT.get(key.replace("/s/s", "/s2"))
 
 
 def place(lon: float, lat: float) -> tuple[float, float] | None:
     """Loggers and JMA write zeros where they have no position."""
-    return (lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 and (lon or lat) else None
+    return (float(wrapped(lon)), lat) if -180 <= lon <= 360 and abs(lat) <= 90 and (lon or lat) else None
+
+
+def are_apart(one: tuple[float, float] | None, other: tuple[float, float] | None) -> bool:
+    """By more than a handheld GPS errs."""
+    return bool(one and other and GEOD.inv(*one, *other)[2] > 30)
 
 
 def header_number(text: str, source: str, field: str) -> float:
