@@ -1,39 +1,38 @@
 """Hold-out accuracy on real data, as the tables of docs/validation.md. It takes about ten minutes.
 
-python benchmarks/accuracy.py [PART ...]     each part is a function here or in scenarios.py
+python benchmarks/accuracy.py [PART ...]     each is a function here, in scenarios.py or conditioned.py
 """
 
 import sys
 import warnings
 from unittest import mock
 
+import conditioned
 import geopandas
 import numpy as np
 import pandas as pd
 import scenarios
 import shapely
 from scenarios import GEONET, RIDGECREST
-from workloads import DATA
+from workloads import CITIES, DATA, new_zealand
 
 import microzone
 from microzone.inputs.stations import read_stations
 from microzone.project import StationSettings
-from microzone.site import joining
+from microzone.site import blend_fit, joining
 from microzone.site.amplification import BANDS_S
 from microzone.site.spectrum import fit_peak
 
 TOHOKU = DATA / "tokyo" / "tohoku-2011-stationlist.json"
-CITIES = {"Wellington": [174.70, -41.36, 175.10, -41.08], "Christchurch": [172.3, -43.7, 172.85, -43.3]}
+DISTRICTS = {
+    "Hawke's Bay": [176.3, -40.1, 177.2, -39.2],
+    "Marlborough": [173.0, -42.0, 174.4, -41.1],
+    "Manawatū": [175.0, -41.1, 176.2, -39.9],
+    "Taupō": [175.5, -39.0, 177.1, -37.6],
+    "Inland Canterbury": [171.3, -44.1, 172.4, -42.9],
+}
 TOKYO = {"path": DATA / "tokyo" / "landform.gpkg", "class_column": "code", "exclude": ["水部"]}
 METHODS = ["microzone", "class-mean", "plain-idw", "ordinary-kriging", "no-site-correction"]
-
-
-def new_zealand(city):
-    return {
-        "grid": {"bounds_lonlat": CITIES[city]},
-        "geology": {"path": DATA / "wellington" / "gid_nz.tif", "exclude": [0]},
-        "stations": {"path": DATA / "wellington" / "Geonet_Metadata_Summary_v1.4.csv"},
-    }
 
 
 def los_angeles():
@@ -91,7 +90,23 @@ def spectra(project, folds):
 def ground():
     for city in CITIES:
         show(city, microzone.validate(new_zealand(city)).scores)
+    terrain = {"terrain": {"path": DATA / "wellington" / "dem_S42E174.zip"}}
+    show("Wellington, with a DEM", microzone.validate(new_zealand("Wellington") | terrain).scores)
     show("Tokyo", microzone.validate({"geology": TOKYO, "stations": {"path": TOHOKU}}).scores)
+
+
+def surroundings():
+    """What the varying class value gains, in the two cities and five wider districts."""
+    for name, bounds in (CITIES | DISTRICTS).items():
+        project = new_zealand("Wellington") | {"grid": {"bounds_lonlat": bounds}}
+        varied = microzone.validate(project, folds=10).scores.query("method == 'microzone'")
+        with mock.patch.object(blend_fit, "FEWEST_STATIONS", np.inf):
+            plain = microzone.validate(project, folds=10).scores.query("method == 'microzone'")
+        cells = (
+            f"{ours:.2f}, {other:.2f}" for ours, other in zip(varied["rmse"], plain["rmse"], strict=True)
+        )
+        within = np.average(varied["coverage_90"], weights=varied["n"])
+        print(f"| {name} | {varied['n'].iloc[0]} | {' | '.join(cells)} | {within:.0%} |", flush=True)
 
 
 def shaking():
@@ -176,8 +191,9 @@ def tohoku():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", microzone.MicrozoneWarning)
-    every = [ground, shaking, inference, periods, bands, tohoku, recordings]
+    every = [ground, surroundings, shaking, inference, periods, bands, tohoku, recordings]
     every += [scenarios.earthquakes, scenarios.new_zealand, scenarios.tokyo_paths, scenarios.t1_with_vs30]
+    every += [conditioned.observed_earthquakes, conditioned.from_rasters, conditioned.suggested_stations]
     parts = {part.__name__: part for part in every}
     for chosen in sys.argv[1:] or parts:
         print(f"\n{chosen}")

@@ -141,3 +141,14 @@ type = "intraslab"
         encoding="utf-8",
     )
     return folder / "project.toml"
+
+
+CITIES = {"Wellington": [174.70, -41.36, 175.10, -41.08], "Christchurch": [172.3, -43.7, 172.85, -43.3]}
+
+
+def new_zealand(city):
+    return {
+        "grid": {"bounds_lonlat": CITIES[city]},
+        "geology": {"path": DATA / "wellington" / "gid_nz.tif", "exclude": [0]},
+        "stations": {"path": DATA / "wellington" / "Geonet_Metadata_Summary_v1.4.csv"},
+    }

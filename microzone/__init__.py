@@ -21,14 +21,14 @@ from microzone.errors import (
 if TYPE_CHECKING:
     from microzone.api.formulas import Blend, ground_motion, spectral_amplification, vs30_amplification
     from microzone.api.output import Output
-    from microzone.api.projects import build, check, demo, example, fit, init, shake, validate
+    from microzone.api.projects import build, check, demo, example, fit, init, shake, suggest, validate
     from microzone.api.results import Model, SiteTerms, Validation
     from microzone.api.tables import sample, site_terms
     from microzone.measure import hvsr, niom, record, spac, vs30
 
 _HOMES = {
     "api.formulas": ("Blend", "ground_motion", "spectral_amplification", "vs30_amplification"),
-    "api.projects": ("build", "check", "demo", "example", "fit", "init", "shake", "validate"),
+    "api.projects": ("build", "check", "demo", "example", "fit", "init", "shake", "suggest", "validate"),
     "api.results": ("Model", "SiteTerms", "Validation"),
     "api.tables": ("sample", "site_terms"),
     "measure": ("hvsr", "niom", "record", "spac", "vs30"),
@@ -64,6 +64,7 @@ __all__ = [
     "site_terms",
     "spac",
     "spectral_amplification",
+    "suggest",
     "validate",
     "vs30",
     "vs30_amplification",

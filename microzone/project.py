@@ -138,6 +138,11 @@ class GeologySettings(LayerSettings):
     vs30_raster: Source = None
 
 
+class TerrainSettings(Section):
+    path: Annotated[Sources, Field(min_length=1)]
+    crs: str | None = None
+
+
 class TableSettings(LayerSettings):
     sheet: str | None = None
     columns: dict[str, str] = {}
@@ -251,6 +256,7 @@ class Project(Section):
     stations: Annotated[
         tuple[StationSettings, ...], BeforeValidator(_sections), WrapSerializer(_one_or_many)
     ] = ()
+    terrain: TerrainSettings | None = None
     blend: BlendSettings = BlendSettings()
     records: RecordSettings | None = None
     amplification: AmplificationSettings = AmplificationSettings()

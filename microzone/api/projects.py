@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from microzone.api.output import Output
-from microzone.api.results import Model, Validation
+from microzone.api.results import Model, Validation, frame, point_settings
 from microzone.core.progress import silent
 from microzone.errors import InputError
 from microzone.inputs.project_file import load_project
@@ -111,6 +111,31 @@ def fit(project: ProjectLike) -> Model:
     from microzone.pipeline.fit import fit_project
 
     return Model(fit_project(load_project(project)[0]))
+
+
+def suggest(
+    project: ProjectLike,
+    *,
+    count: int,
+    quantity: str | None = None,
+    candidates: Any = None,
+    out: PathName | None = None,
+) -> "pd.DataFrame":
+    """The places where new measurements would most reduce the map's uncertainty, the best first.
+
+    `quantity` is "t1", "gp", "vs30" or "terms"; by default, the one with the most stations. `candidates`
+    is a table or layer of the only places to choose from. `out` names a CSV file, beside which GeoJSON, GPX
+    and KML points are written.
+    """
+    from microzone.pipeline.suggest import free_paths, save_suggestions, suggestions
+
+    settings = load_project(project)[0]
+    points = None if candidates is None else point_settings(candidates, None, None)
+    paths = free_paths(Path(out), settings, points) if out else []
+    table = frame(suggestions(settings, count, quantity, points))
+    if paths:
+        save_suggestions(table, paths)
+    return table
 
 
 def demo(folder: PathName = "microzone-demo", *, progress: OnProgress = None) -> Output:

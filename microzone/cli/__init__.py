@@ -30,6 +30,7 @@ for command in (
     maps.shake,
     inspecting.validate,
     inspecting.sample,
+    inspecting.suggest,
 ):
     app.command(rich_help_panel="Maps")(command)
 for command in (

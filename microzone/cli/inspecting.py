@@ -116,6 +116,30 @@ def sample(
         console.show_rows(table.to_dict("records"), as_json=as_json)
 
 
+def suggest(
+    project: ProjectFile,
+    count: Annotated[int, typer.Option(metavar="N", help="How many places.")] = 10,
+    quantity: Annotated[
+        str | None, typer.Option(help="t1, gp, vs30 or terms; default: the one with the most stations.")
+    ] = None,
+    candidates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The only places to choose from, such as schools.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: suggested.csv beside the project file.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Where to measure next, as a table and as points for a GIS or GPS receiver."""
+    out = out or (project if project.is_dir() else project.parent) / "suggested.csv"
+    table = microzone.suggest(project, count=count, quantity=quantity, candidates=candidates, out=out)
+    console.show_rows(table.to_dict("records"), as_json=as_json)
+    console.note(
+        f"Together they would narrow the map's sigma by about {table['gain_percent'].sum():.2g}%. Wrote"
+        f" {out.with_suffix('.csv')}, and beside it .geojson, .gpx and .kml."
+    )
+
+
 def site_terms(
     source: Annotated[
         Path, typer.Argument(metavar="FLATFILE", help="A flatfile, or a project file with records.")

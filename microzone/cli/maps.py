@@ -44,6 +44,11 @@ def _summarise(output: "Output") -> None:
                 f"{key} {float(blend[key]):g}" for key in ("zeta", "rg_m", "radius_m", "smoothing_m")
             )
             console.say(f"  {name}: {blend['stations']} stations; {constants} ({blend['reason']})")
+        if (chosen := blend.get("class_value", {})).get("by", "class mean") != "class mean":
+            plain, used = (chosen["tried"][key]["class_value_rmse"] for key in ("class mean", chosen["by"]))
+            console.say(
+                f"    class values vary by {chosen['by']}: ln RMSE {used:.3f}, against {plain:.3f} for means"
+            )
     console.say("  amplification: {model} ({reason})".format(**run["amplification"]))
     for entry in run["left_out"]:
         console.say("  left out {layer}: {reason}".format(**entry))

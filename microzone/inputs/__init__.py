@@ -2,6 +2,20 @@
 
 from pathlib import Path
 
+RASTER_SUFFIXES = {
+    ".tif",
+    ".tiff",
+    ".gtiff",
+    ".asc",
+    ".img",
+    ".grd",
+    ".nc",
+    ".bil",
+    ".sdat",
+    ".flt",
+    ".rst",
+    ".hgt",
+}
 TABLE_SUFFIXES = {".csv", ".txt", ".tsv", ".xyz", ".xlsx", ".xls", ".ods"}
 VECTOR_SUFFIXES = {
     ".gpkg",

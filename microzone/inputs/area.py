@@ -61,12 +61,16 @@ class Area:
         found = self.places(np.where(mapped, centres[0], easting), np.where(mapped, centres[1], northing))
         return replace(found, easting=easting, northing=northing)
 
+    def geology_on(self, grid: Grid) -> Ints:
+        """The class of each cell of any grid, whatever the boundary."""
+        return self._renumbered[self.geology.class_on(grid)]
+
     def class_on(self, part: Grid) -> Ints:
         """The class of each cell of a part of the grid; NO_CLASS where it is not mapped."""
         box = shapely.box(*part.bounds)
         if self.boundary is not None and not self.boundary.intersects(box):
             return np.full((part.rows, part.columns), NO_CLASS, dtype=np.int32)
-        classes = self._renumbered[self.geology.class_on(part)]
+        classes = self.geology_on(part)
         if self.boundary is not None and not self.boundary.contains(box):
             classes[
                 rasterize([self.boundary], out_shape=classes.shape, transform=part.transform, dtype="uint8")

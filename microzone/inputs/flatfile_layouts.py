@@ -9,6 +9,7 @@ from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
 from microzone.inputs.columns import Column
 from microzone.inputs.tables import Table
+from microzone.inputs.text import fold_width
 
 # In order of preference, where a file holds several.
 _COMPONENTS: dict[Component, str] = {
@@ -106,10 +107,11 @@ def _gmprocess(table: Table, wanted: Component | None) -> Layout | None:
 def _by_pattern(table: Table, pattern: str, acceleration: str) -> list[Column]:
     """Headers that give `peak`, as PGA or PGV in cm/s, or the `period` of Sa."""
     motions = []
-    for found in filter(None, (re.fullmatch(pattern, header, re.IGNORECASE) for header in table.headers)):
-        if found["peak"] or (period_s := float(found["period"].replace("_", "."))) > 0:
+    for header in table.headers:
+        found = re.fullmatch(pattern, fold_width(header), re.IGNORECASE)
+        if found and (found["peak"] or (period_s := float(found["period"].replace("_", "."))) > 0):
             quantity = found["peak"].lower() if found["peak"] else _sa(period_s)
-            motions.append(Column(found[0], quantity, "cm/s" if quantity == "pgv" else acceleration))
+            motions.append(Column(header, quantity, "cm/s" if quantity == "pgv" else acceleration))
     return motions
 
 

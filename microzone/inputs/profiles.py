@@ -130,12 +130,16 @@ def as_profile(table: Table, name: str) -> Profile:
     header = table.find(*_NAMES["density"].split())
     density = table.numbers(header)[kept] if header else np.ones(1)
     lon, lat = (table.find(*columns.NAMES[axis].split()) for axis in ("lon", "lat"))
-    position = (float(wrapped(table.degrees(lon)[0])), float(table.degrees(lat)[0])) if lon and lat else None
+    pairs = (
+        zip(wrapped(table.degrees(lon)).tolist(), table.degrees(lat).tolist(), strict=True)
+        if lon and lat
+        else ()
+    )
+    position = next((pair for pair in pairs if not np.isnan(pair).any()), None)
     if len(set(_places(table)) - {""}) > 1:
         raise InputError(
             f"{table.source}: the position changes within the log {name}. Give each log its own id."
         )
-    position = None if position is None or np.isnan(position).any() else position
     return Profile(name, thickness_m[kept], vs_mps[kept], density if (density > 0).all() else 1.0, position)
 
 

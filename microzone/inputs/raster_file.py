@@ -1,6 +1,7 @@
 """The one reader of rasters: any single band that GDAL reads from the user's own disk."""
 
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -17,6 +18,7 @@ from microzone.core import crs as crs_tools
 from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing, warn
+from microzone.inputs import RASTER_SUFFIXES
 from microzone.inputs.layer_files import refuse_indirect
 
 _PIXELS_AT_ONCE = 16_000_000
@@ -47,6 +49,25 @@ def _refuse_unsafe(path: Path) -> None:
             refuse_indirect(path, file.read(4096))
 
 
+def _in_zip(path: Path) -> str:
+    """GDAL's name for the one raster in an archive, as DEM tiles are downloaded."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            limits.check_archive(
+                path, sum(item.file_size for item in archive.infolist()), len(archive.infolist())
+            )
+            inner = [
+                name
+                for name in archive.namelist()
+                if Path(name).suffix.lower() in RASTER_SUFFIXES and "__MACOSX" not in name
+            ]
+    except (zipfile.BadZipFile, OSError) as error:
+        raise InputError(f"{path}: not a readable zip archive ({error}). Download it again.") from error
+    if len(inner) != 1:
+        raise InputError(f"{path}: holds {len(inner)} rasters. Unzip it, and name the files to use.")
+    return f"/vsizip/{{{path.absolute()}}}/{inner[0]}"
+
+
 def opens_as_raster(path: Path) -> bool:
     _refuse_unsafe(path)
     try:
@@ -60,17 +81,23 @@ class RasterFile:
     """One band, sampled at points without reading it whole. `crs` overrides the file's own."""
 
     def __init__(
-        self, path: Path, crs: str | None, *, layer: str | None = None, crs_if_none: str | None = None
+        self,
+        path: Path,
+        crs: str | None,
+        *,
+        layer: str | None = None,
+        crs_if_none: str | None = None,
+        section: str = "geology",
     ) -> None:
         _refuse_unsafe(path)
-        self.path, self._name = path, str(path.absolute())
+        self.path, self._name = path, _in_zip(path) if path.suffix.lower() == ".zip" else str(path.absolute())
         self._name = self._one_layer(layer)
         with self.opened() as raster:
             if raster.transform.is_identity:
                 raise InputError(f"{path}: has no position. Georeference it in a GIS.")
             if not (crs or raster.crs or crs_if_none):
                 raise InputError(
-                    f'{path}: has no CRS. Set `crs` under [geology], such as "EPSG:6677", or assign one'
+                    f'{path}: has no CRS. Set `crs` under [{section}], such as "EPSG:6677", or assign one'
                     " in a GIS."
                 )
             if raster.count != 1:

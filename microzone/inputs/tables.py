@@ -21,6 +21,7 @@ from microzone.inputs.text import decode_typed, split_header, tidy
 
 _HEADER_WITHIN_ROWS = 60
 _METRES_PER = {"": 1.0, "m": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048}
+_SUMMARY = re.compile("(?i)(grand |sub)?total:?|average|合計|総計|小計|平均")
 _UNIT_CELL = re.compile(
     r"[(\[]?(-|s|sec|hz|[kc]?m|ft(/s)?|g/cm3|[kc]?m/s(ec|2|\^2|²)?|%?g|gal|kine|deg(rees?)?|°|度|秒)[)\]]?",
     re.I,
@@ -198,6 +199,11 @@ def _regular_rows(
     for line, cells in rows:
         comment = cells[0].startswith("#") and (len(cells) != width or not any(cells[1:]))
         if comment or cells == header or sheets.is_blank(cells):
+            continue
+        if _SUMMARY.fullmatch(cells[0].strip()):
+            warn(
+                f"{Path(source).name}, row {line}: left out, as {cells[0].strip()!r} sums up the other rows."
+            )
             continue
         if by_spaces and len(cells) < width:
             raise InputError(

@@ -15,6 +15,7 @@ from microzone.inputs.class_table import ClassTable, read_class_table
 from microzone.inputs.districts import read_districts
 from microzone.inputs.rupture import read_rupture
 from microzone.inputs.stations import StationFile, read_stations
+from microzone.inputs.terrain import Terrain
 from microzone.project import EventSettings, Project
 from microzone.study import ground
 from microzone.study.earthquakes import describe_source, read_event
@@ -148,6 +149,8 @@ def check_project(project: Project) -> list[dict[str, str]]:
                 findings.attempt("geology", lambda: ground.on_unknown_ground(evidence))
             else:
                 _check_coverage(findings, area, table, stations, project)
+        if terrain := project.terrain:
+            findings.attempt("terrain", lambda: Terrain(terrain, area.grid), lambda read: read.notes)
         if districts := project.districts:
             findings.attempt("districts", lambda: read_districts(districts, area.grid), lambda read: read[1])
     for event in project.event:

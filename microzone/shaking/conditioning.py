@@ -86,7 +86,7 @@ def _softened_residuals(
     mapped, field = predicted, None
     for _ in range(_MOST_ROUNDS):
         residuals = stations.residuals(observed, pga.rock_pga_gal(np.where(np.isnan(own), mapped, own)))
-        field = ResidualField.fit(places, residuals, settings, like=field)
+        field = ResidualField.fit(places, residuals, settings, shaking.quake.cell_size_m, like=field)
         before, mapped = mapped, predicted + shaking.inferences[PGA].residual(field.at(places).ln_ratio)
         if np.abs(mapped - before)[np.isnan(own)].max(initial=0) < _SETTLED:
             break
@@ -102,7 +102,9 @@ def _with_corrections(shaking: Shaking, observed: dict[Measure, Floats], ground:
     places = shaking.quake.observed.places
     mapped = shaking.predict(places, ground)
     missed = {measure: observed[measure] - mapped[measure].mean for measure in own}
-    return replace(shaking, corrections=ResidualField.fit(places, missed, shaking.quake.blend))
+    return replace(
+        shaking, corrections=ResidualField.fit(places, missed, shaking.quake.blend, shaking.quake.cell_size_m)
+    )
 
 
 def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], site: SiteModel) -> Shaking:
@@ -118,7 +120,7 @@ def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], site: SiteMo
     if shaking.needs_rock_pga:
         field = _softened_residuals(shaking, used, stations)
     else:
-        field = ResidualField.fit(places, stations.residuals(used, None), quake.blend)
+        field = ResidualField.fit(places, stations.residuals(used, None), quake.blend, quake.cell_size_m)
     known = site.without_nugget().ground(places)
     variances = {
         measure: float(known.amplification(shaking.scenarios[measure].amplifier).variance.mean())

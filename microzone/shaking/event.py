@@ -42,6 +42,7 @@ class Earthquake:
     observed: Stations = field(default_factory=Stations.none)
     observed_component: Component | None = None
     blend: BlendSettings = field(default_factory=BlendSettings)
+    cell_size_m: float | None = None  # of the map
 
     @property
     def is_point(self) -> bool:
@@ -96,7 +97,9 @@ class Shaking:
         apart_m = residuals.distance_m[band]
         # The residuals' scatter holds the site errors at the observations; only what exceeds those is added.
         beyond = np.maximum(site_variance - self.station_site_variance[measure], 0)
-        conditioned = self.residuals.variance(band, apart_m) + beyond * (apart_m / (apart_m + _SAME_GROUND_M))
+        conditioned = self.residuals.variance(band, residuals) + beyond * (
+            apart_m / (apart_m + _SAME_GROUND_M)
+        )
         if correlation == 1:
             return conditioned
         unconditioned = self.scenarios[measure].variance(distances, site_variance)

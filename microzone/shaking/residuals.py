@@ -2,18 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from microzone.core.arrays import Floats
+from microzone.core.arrays import Bools, Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import Places
 from microzone.project import BlendSettings
+from microzone.shaking.regional_residual import RegionalResidual
 from microzone.site.amplification import period_weights
 from microzone.site.blend import Blend
 from microzone.site.blend_fit import fit_blend
+from microzone.site.outliers import blend_errors
 from microzone.site.tuning import Search, Tuned, Weights
+from microzone.site.variogram import ErrorVariogram
 
 # Without smoothing, so that the map returns each observation at its station.
 _SEARCH = Search(
@@ -25,7 +29,14 @@ _SEARCH = Search(
         "smoothing_m": (0,),
     },
 )
+# For what the regional part leaves, which is mostly the station's own.
+_OWN_SEARCH = Search(
+    Weights(1, 200, 2000, 0, "the defaults"),
+    {"zeta": (1,), "rg_m": (200, 500, 1000), "radius_m": (2000,), "smoothing_m": (0,)},
+)
 _WITHIN_EVENT_SIGMA = 0.5
+_NEAR_A_STATION = ErrorVariogram(range_m=100.0)
+_SCALE_WORTH = 10  # stations
 _EQUIVALENT_PERIOD_S = {"pga": 0.01, "pgv": 1.0}
 _PGV_CORRELATION = 0.8  # the most that Sa at any period is taken to tell of PGV, and the reverse
 
@@ -87,14 +98,21 @@ class Residuals(NamedTuple):
 
     ln_ratio: Floats
     distance_m: Floats  # to the observations, as the blend reckons it
+    regional_variance: Floats | None  # with a row for each of the regional part's systems
 
 
 @dataclass(frozen=True)
 class ResidualField:
-    """A blend of one class, whose mean is the event's bias: far from all stations only the bias is left."""
+    """A regional part, and a blend of one class that returns the rest at each station.
+
+    Where the user gives the blend's constants there is only the blend, whose mean is then the event's bias.
+    """
 
     measures: list[Measure]
     blend: Blend
+    regional: RegionalResidual | None = None
+    variance_scales: Floats | None = None  # for each band, over what the kriging expects
+    cell_size_m: float | None = None
 
     @classmethod
     def fit(
@@ -102,33 +120,83 @@ class ResidualField:
         places: Places,
         residuals: Mapping[Measure, Floats],
         settings: BlendSettings,
+        cell_size_m: float | None,
         like: "ResidualField | None" = None,
     ) -> "ResidualField":
         """With `like`, the constants stay those that were tuned for it."""
         values = np.array(list(residuals.values()), dtype=float)
         has = ~np.isnan(values).all(axis=0)
-        sigma = _WITHIN_EVENT_SIGMA * np.sqrt(1 + 1 / has.sum())  # the bias is uncertain too
-        no_table = np.full((len(values), 1), np.nan)
+        places, values = _one_class(places[has]), values[:, has]
         tuned = Tuned(like.blend.weights, like.blend.searched) if like else None
-        blend = fit_blend(
-            _one_class(places[has]),
-            values[:, has],
-            no_table,
-            settings,
-            fallback_sigma=sigma,
-            search=_SEARCH,
-            tuned=tuned,
+        if (settings.rg_m, settings.radius_m) != ("auto", "auto"):
+            sigma = _WITHIN_EVENT_SIGMA * np.sqrt(1 + 1 / has.sum())  # the bias is uncertain too
+            no_table = np.full((len(values), 1), np.nan)
+            blend = fit_blend(
+                places, values, no_table, settings, fallback_sigma=sigma, search=_SEARCH, tuned=tuned
+            )
+            return cls(list(residuals), replace(blend, class_mean=blend.class_mean[:, [0, 0]]))
+        regional = RegionalResidual.fit(places, values, like.regional if like else None)
+        own, zero = values - regional.at(places)[0], np.zeros((len(values), 1))
+        sigma = float(np.sqrt(regional.variances[-1]))
+        blend = fit_blend(places, own, zero, settings, fallback_sigma=sigma, search=_OWN_SEARCH, tuned=tuned)
+        field = cls(list(residuals), replace(blend, class_mean=zero[:, [0, 0]]), regional)
+        return replace(field, variance_scales=field._variance_scales(), cell_size_m=cell_size_m)
+
+    def _variance_scales(self) -> Floats:
+        """The bands share one covariance, but some scatter more than others."""
+        assert self.regional is not None
+        squares, expected = (
+            self.left_out(np.zeros(len(self.blend.stations), dtype=bool)) ** 2,
+            self.regional.left_out_variance(),
         )
-        return cls(list(residuals), replace(blend, class_mean=blend.class_mean[:, [0, 0]]))
+        ratios = squares / expected
+        return (np.nansum(ratios, axis=1) + _SCALE_WORTH) / (np.isfinite(ratios).sum(axis=1) + _SCALE_WORTH)
 
     @property
     def bias(self) -> dict[Measure, float]:
-        return dict(zip(self.measures, self.blend.class_mean[:, 0].tolist(), strict=True))
+        bias = self.regional.bias if self.regional else self.blend.class_mean[:, 0]
+        return dict(zip(self.measures, bias.tolist(), strict=True))
+
+    def left_out(self, ignored: Bools) -> Floats:
+        """(bands, stations): each residual less what the other stations predict, the ignored ones aside."""
+        if self.regional is None:
+            return blend_errors(self.blend, None, ignored)
+        regional, own = self.regional.without(ignored), self.blend.ln_values
+        if ignored.any():
+            own = self.regional.values - regional.at(regional.places)[0]
+        return blend_errors(replace(self.blend, ln_values=own), None, ignored) + regional.own_pull()
+
+    @cached_property
+    def _mapping_blend(self) -> Blend:
+        """Each station stands at its cell's centre too, so that even a coarse raster shows its value."""
+        blend, size_m = self.blend, self.cell_size_m
+        if size_m is None:
+            return blend
+        own = blend.stations.easting + 1j * blend.stations.northing
+        centres = (np.floor(own.real / size_m) + 0.5 + 1j * (np.ceil(own.imag / size_m) - 0.5)) * size_m
+        rows = np.r_[np.arange(len(own)), np.flatnonzero(~np.isin(centres, own))]
+        both = np.r_[own, centres[rows[len(own) :]]]
+        return replace(
+            blend,
+            stations=_one_class(Places.unclassified(both.real.copy(), both.imag.copy())),
+            ln_values=blend.ln_values[:, rows],
+            decluster_weights=(blend.decluster_weights / np.bincount(rows))[rows],
+            own_smoothing_m2=np.zeros(len(rows)),
+        )
 
     def at(self, places: Places) -> Residuals:
-        blend = self.blend
+        blend, variance = self._mapping_blend, None
         values, weight = blend.interpolate(_one_class(places))
-        return Residuals(values, blend.by_band(blend.distance_m(weight)))
+        if self.regional:
+            shared, variance = self.regional.at(places)
+            values += shared
+        return Residuals(values, blend.by_band(blend.distance_m(weight)), variance)
 
-    def variance(self, band: int, distance_m: Floats) -> Floats:
-        return float(self.blend.class_variance[band, 0]) * self.blend.variogram.at(distance_m)
+    def variance(self, band: int, residuals: Residuals) -> Floats:
+        distance_m = residuals.distance_m[band]
+        if self.regional is None or residuals.regional_variance is None or self.variance_scales is None:
+            return float(self.blend.class_variance[band, 0]) * self.blend.variogram.at(distance_m)
+        unobserved = residuals.regional_variance[self.regional.system_of_band[band]] + float(
+            self.regional.variances[-1]
+        )
+        return unobserved * float(self.variance_scales[band]) * _NEAR_A_STATION.at(distance_m)

@@ -5,7 +5,7 @@
 One blend may carry several bands, such as periods, which then share their weights.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,8 +14,11 @@ import numpy as np
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import Places
 from microzone.site.kernel import Weighting, weighted_sums
+from microzone.site.trend import Trend
 from microzone.site.tuning import Weights
 from microzone.site.variogram import ErrorVariogram
+
+CLASS_VALUES = ("class mean", "surroundings", "surroundings and terrain")
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,11 @@ class Interpolated(NamedTuple):
     weight: Floats  # Σ w, with a row for each distinct set of stations
 
 
+class LeftOutErrors(NamedTuple):
+    blend_rmse: float
+    class_value_rmse: float  # which is the map's, far from stations
+
+
 class _Columns(NamedTuple):
     """What the kernel sums: a column for each band, then one for each distinct set of stations."""
 
@@ -63,6 +71,13 @@ class Blend:
     weights: Weights
     variogram: ErrorVariogram
     searched: int = 0  # how many of the weights were tuned
+    trend: Trend | None = None  # varies the class value with the surroundings
+    left_out_trend: Floats | None = None  # (bands, stations)
+    trials: dict[str, LeftOutErrors] = field(default_factory=dict)  # of each of CLASS_VALUES that was tried
+
+    @property
+    def class_value_name(self) -> str:
+        return CLASS_VALUES[1 + self.trend.uses_terrain if self.trend else 0]
 
     @cached_property
     def _centre(self) -> Floats:
@@ -103,6 +118,13 @@ class Blend:
         if ln_prior is not None:
             given = (np.exp(ln_prior) if self.linear else ln_prior) - self._centre
             np.copyto(prior, given, where=~np.isnan(given), casting="same_kind")
+        if self.trend:
+            own = np.zeros(len(places), dtype=bool) if leave_out is None else leave_out >= 0
+            if not own.any():
+                return prior + self.trend.at(places)
+            assert leave_out is not None and self.left_out_trend is not None
+            prior[:, own] += self.left_out_trend[:, leave_out[own]]
+            prior[:, ~own] += self.trend.at(places[~own])
         return prior
 
     def to_ln(self, centred: Floats) -> Floats:
@@ -117,7 +139,12 @@ class Blend:
             places, Weighting(chosen.zeta, 1, chosen.radius_m), chosen.smoothing_m, leave_out
         )
         inverse = 1 / (weight + self._class_weight)
-        if ln_prior is not None or leave_out is not None or (self.class_mean != self._centre).any():
+        if (
+            self.trend
+            or ln_prior is not None
+            or leave_out is not None
+            or (self.class_mean != self._centre).any()
+        ):
             prior = self.class_value(places, ln_prior, leave_out)
             prior *= self._class_weight
             values += prior

@@ -9,9 +9,11 @@ from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import Places
 from microzone.project import BlendSettings
 from microzone.site import neighbours
-from microzone.site.blend import Blend
+from microzone.site.blend import CLASS_VALUES, Blend, LeftOutErrors
 from microzone.site.classes import AllGround, class_means, class_variances
 from microzone.site.kernel import Weighting
+from microzone.site.surroundings import Surroundings
+from microzone.site.trend import FEWEST_STATIONS, ClassValues, fit_trend
 from microzone.site.tuning import MOST_TARGETS, SITE_SEARCH, LeftOutTest, Search, Tuned, tune
 from microzone.site.variogram import ErrorVariogram, fit_variogram
 
@@ -45,7 +47,13 @@ class _Targets(NamedTuple):
 
 
 def _class_values(
-    sample: _Sample, band: int, ln_table: Floats, *, linear: bool, fallback_sigma: float
+    sample: _Sample,
+    band: int,
+    ln_table: Floats,
+    *,
+    linear: bool,
+    fallback_sigma: float,
+    added: Floats | None = None,
 ) -> _ClassValues:
     has = ~np.isnan(sample.ln_values[band])
     classes, ln_values = sample.stations.class_index[has], sample.ln_values[band, has]
@@ -57,6 +65,7 @@ def _class_values(
     if sample.ln_prior is not None:
         expected = np.where(np.isnan(sample.ln_prior[has]), expected, sample.ln_prior[has])
         fitted = replace(fitted, from_table=np.arange(len(fitted.mean)) < len(ln_table))
+    expected = expected if added is None else expected + added[band, has]
     tests = (sample.decluster_weights * sample.measured[band])[has]
     variance = class_variances(fitted, classes, ln_values - expected, tests, fallback_sigma)
     return _ClassValues(fitted.mean, variance, left_out_mean)
@@ -122,6 +131,55 @@ def _widened_without_data(blend: Blend, all_ground: AllGround | None, fallback_s
     return replace(blend, class_variance=np.maximum(blend.class_variance, floor))
 
 
+def _with_trend(
+    blend: Blend,
+    sample: _Sample,
+    ln_table: Floats,
+    surroundings: Surroundings,
+    fallback_sigma: float,
+    *,
+    terrain: bool,
+) -> Blend:
+    given = np.pad(~np.isnan(ln_table) | (sample.ln_prior is not None), ((0, 0), (0, 1)))
+    at_stations = blend.left_out_class_mean
+    if sample.ln_prior is not None:
+        at_stations = np.where(np.isnan(sample.ln_prior), at_stations, sample.ln_prior)
+    classes = ClassValues(blend.class_mean, given, at_stations)
+    trend, added = fit_trend(
+        surroundings, sample.stations, sample.ln_values, classes, terrain=terrain, sigma=fallback_sigma
+    )
+    variances = [
+        _class_values(sample, band, table, linear=False, fallback_sigma=fallback_sigma, added=added).variance
+        for band, table in enumerate(ln_table)
+    ]
+    return replace(blend, trend=trend, left_out_trend=added, class_variance=np.array(variances))
+
+
+def _best(options: dict[str, Blend], sample: _Sample, targets: _Targets) -> Blend:
+    """By the leave-one-out error of the blend, and of the class value alone, which is the map far from
+    stations.
+    """
+    rows, places = targets.rows, sample.stations[targets.rows]
+    ln_prior = None if sample.ln_prior is None else sample.ln_prior[rows]
+
+    def rmse(predicted: Floats) -> float:
+        return float(
+            np.sqrt(
+                np.average(np.nan_to_num(predicted - sample.ln_values[:, rows]) ** 2, weights=targets.weights)
+            )
+        )
+
+    trials = {
+        name: LeftOutErrors(
+            rmse(one.interpolate(places, ln_prior, rows).ln_value),
+            rmse(one.to_ln(one.class_value(places, ln_prior, rows))),
+        )
+        for name, one in options.items()
+    }
+    best = min(trials, key=lambda name: np.hypot(*trials[name]))
+    return replace(options[best], trials=trials)
+
+
 def fit_blend(
     stations: Places,
     ln_values: Floats,
@@ -135,6 +193,7 @@ def fit_blend(
     search: Search = SITE_SEARCH,
     all_ground: AllGround | None = None,
     tuned: Tuned | None = None,
+    surroundings: Surroundings | None = None,
 ) -> Blend:
     """Fit to `ln_values` (bands, stations) and `ln_table` (bands, classes); both may hold NaN.
 
@@ -170,5 +229,19 @@ def fit_blend(
     targets = _targets(sample)
     tuned = tuned or tune(search, fixed, stations, _left_out_test(blend, sample, targets))
     blend = replace(blend, weights=tuned.weights, searched=tuned.searched)
+    # The paper's constants go with the paper's class value.
+    if (
+        surroundings
+        and not (linear or {"zeta", "rg_m"} <= fixed.keys())
+        and len(targets.rows) >= FEWEST_STATIONS
+    ):
+        options = {CLASS_VALUES[0]: blend}
+        for name in CLASS_VALUES[1 : 2 + surroundings.has_terrain]:
+            varied = _with_trend(
+                blend, sample, ln_table, surroundings, fallback_sigma, terrain=name == CLASS_VALUES[2]
+            )
+            retuned = tune(search, fixed, stations, _left_out_test(varied, sample, targets))
+            options[name] = replace(varied, weights=retuned.weights, searched=retuned.searched)
+        blend = _best(options, sample, targets)
     blend = replace(blend, variogram=_error_variogram(blend, sample, targets))
     return _widened_without_data(blend, all_ground, fallback_sigma)

@@ -21,6 +21,7 @@ from microzone.site.classes import AllGround
 from microzone.site.model import SiteModel, TermBands
 from microzone.site.model_choice import with_chosen_model
 from microzone.site.relations import Relation
+from microzone.site.surroundings import Surroundings
 from microzone.site.terms import SiteTerms, fit_site_terms, term_name
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
@@ -44,6 +45,7 @@ class Evidence:
     has_prior: bool
     ln_calculated: Callable[[Records, Measure], Floats]
     unknown_ground: bool = False  # only observations are given, so every place could be any ground
+    surroundings: Surroundings | None = None
 
     def near(self, places: Places) -> Bools:
         return self.grid.distance_outside_m(places.easting, places.northing) <= self.reach_m
@@ -71,6 +73,7 @@ def fit_quantity(name: str, stations: Stations, evidence: Evidence, project: Pro
         project.blend,
         fallback_sigma=ALL_GROUND[name].sigma if evidence.unknown_ground else FALLBACK_SIGMAS[name],
         all_ground=ALL_GROUND.get(name),
+        surroundings=evidence.surroundings,
         sigma=None if sigma is None else sigma[has],
         ln_prior=np.log(places.vs30_prior_mps) if prior and places.vs30_prior_mps is not None else None,
     )
@@ -88,6 +91,7 @@ def _fit_terms(stations: Stations, measures: list[Measure], evidence: Evidence, 
         project.blend,
         fallback_sigma=FALLBACK_SIGMAS["terms"],
         inferred=inferred[:, has],
+        surroundings=evidence.surroundings,
     )
 
 

@@ -23,6 +23,7 @@ from microzone.site.amplification import (
 from microzone.site.blend import Blend, Estimate
 from microzone.site.japanese_relations import RELATIONS
 from microzone.site.relations import Equation, Relation
+from microzone.site.surroundings import Surroundings
 
 
 def mapped_measures(settings: AmplificationSettings) -> list[Measure]:
@@ -72,6 +73,15 @@ class SiteModel:
             return blend.predict(places, None if prior is None else np.log(prior), own)
 
         return Ground(estimate)
+
+    def with_surroundings(self, surroundings: Surroundings) -> "SiteModel":
+        blends = {
+            name: replace(
+                blend, trend=blend.trend and replace(blend.trend, surroundings=surroundings, on_lattice=True)
+            )
+            for name, blend in self.blends.items()
+        }
+        return replace(self, blends=blends)
 
     def without_nugget(self) -> "SiteModel":
         """The model for a station's very spot, where the scatter within a cell around it does not apply."""

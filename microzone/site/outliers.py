@@ -1,5 +1,6 @@
 """Stations that their neighbours do not bear out."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +17,12 @@ class LeftOutResiduals(NamedTuple):
     outlying: Bools
 
 
-def left_out_errors(blend: Blend, ln_prior: Floats | None = None) -> LeftOutResiduals:
+def blend_errors(blend: Blend, ln_prior: Floats | None, ignored: Bools) -> Floats:
+    rest = replace(blend, decluster_weights=blend.decluster_weights * ~ignored)
+    return blend.ln_values - rest.interpolate(blend.stations, ln_prior, np.arange(len(ignored))).ln_value
+
+
+def left_out_errors(blend: Blend, errors_without: Callable[[Bools], Floats]) -> LeftOutResiduals:
     """Each station's ln value less what the others predict for it, and whether that makes it an outlier.
 
     An outlier spoils its neighbours' predictions too, so the worst are set aside first and the rest judged
@@ -26,8 +32,7 @@ def left_out_errors(blend: Blend, ln_prior: Floats | None = None) -> LeftOutResi
     outlying = np.zeros(count, dtype=bool)
     errors = np.full(blend.ln_values.shape, np.nan)
     for _ in range(_OUTLIER_ROUNDS if count > 1 else 0):
-        rest = replace(blend, decluster_weights=blend.decluster_weights * ~outlying)
-        errors = blend.ln_values - rest.interpolate(blend.stations, ln_prior, np.arange(count)).ln_value
+        errors = errors_without(outlying)
         if count < _FEWEST_TO_JUDGE:
             break
         deviation = np.abs(errors - np.nanmedian(errors, axis=1, keepdims=True))

@@ -1,5 +1,6 @@
 """Vector files: stations beside their mapped values, observations, districts and the boundary."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from microzone.inputs.area import Area
 from microzone.output import FEATURE_FILES
 from microzone.site.fitting import SiteFit
 from microzone.site.model import mapped_measures
-from microzone.site.outliers import left_out_errors
+from microzone.site.outliers import blend_errors, left_out_errors
 from microzone.study.events import FittedEvent
 
 
@@ -38,7 +39,9 @@ def station_columns(fit: SiteFit, area: Area, class_names: list[str]) -> dict[st
         if stations.has(name):
             blend, has = fit.model.blends[name], ~np.isnan(stations.ln_values[name])
             prior = blend.stations.vs30_prior_mps if name == "vs30" else None
-            errors, outlying = left_out_errors(blend, None if prior is None else np.log(prior))
+            errors, outlying = left_out_errors(
+                blend, partial(blend_errors, blend, None if prior is None else np.log(prior))
+            )
             columns |= {column: np.exp(stations.ln_values[name]), f"{name}_mapped": ground(name).value}
             columns[f"{name}_residual"] = np.full(len(stations), np.nan)
             columns[f"{name}_residual"][has] = errors[0]

@@ -51,6 +51,7 @@ def site_inputs(project: Project) -> list[dict[str, str]]:
         ]
         if geology.class_column and isinstance(geology.path, Path):
             sources.append(("geology", attribute_table_beside(geology.path)))
+    sources += [("terrain", path) for path in (project.terrain.path if project.terrain else ())]
     sources += [("boundary", path) for path in project.grid.boundary]
     sources += [("stations", section.path) for section in project.stations]
     sources += [("records", project.records.path)] if project.records else []
@@ -87,7 +88,8 @@ def _stated(section: Section | tuple[Section, ...] | None) -> Any:
 
 
 def site_fingerprint(project: Project, inputs: list[dict[str, str]]) -> str:
-    return _digest({name: _stated(getattr(project, name)) for name in _SITE_SECTIONS}, inputs)
+    sections = _SITE_SECTIONS | ({"terrain"} if project.terrain else set())
+    return _digest({name: _stated(getattr(project, name)) for name in sections}, inputs)
 
 
 def event_fingerprint(event: EventSettings, inputs: list[dict[str, str]]) -> str:

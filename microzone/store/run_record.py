@@ -18,6 +18,7 @@ from microzone.inputs.class_table import ClassTable
 from microzone.output import OUTPUT_FORMAT
 from microzone.project import Project
 from microzone.shaking.faults import Fault, Rupture
+from microzone.site.blend import Blend
 from microzone.site.fitting import SiteFit
 from microzone.store import provenance
 from microzone.store.class_colours import class_colours
@@ -53,6 +54,14 @@ def class_rows(project: Project, area: Area, table: ClassTable, fit: SiteFit) ->
     return [row | {"colour": colour} for row, colour in zip(rows, colours, strict=True)]
 
 
+def _class_value(blend: Blend) -> dict[str, Any]:
+    """Which one is used, and the leave-one-out ln error of each that was tried."""
+    return {
+        "by": blend.class_value_name,
+        "tried": {name: trial._asdict() for name, trial in blend.trials.items()},
+    }
+
+
 def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:
     model, terms, settings = fit.model, fit.terms, project.model_dump()
     settings["amplification"]["vs30_relation"] = model.vs30_relation
@@ -65,7 +74,8 @@ def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:
         "grid": asdict(area.grid),
         "settings": settings,
         "blend": {
-            name: asdict(blend.weights) | {"stations": len(blend.stations)}
+            name: asdict(blend.weights)
+            | {"stations": len(blend.stations), "class_value": _class_value(blend)}
             for name, blend in model.blends.items()
         },
         "amplification": {
@@ -124,6 +134,9 @@ def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -
         "interpolation": (
             weights and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason}
         ),
+        "residual_sigmas": shaking.residuals.regional.sigmas
+        if shaking.residuals and shaking.residuals.regional
+        else None,
         "outliers": [row["id"] for row in rows if row["outlier"]],
         "softest_shakes_least": event.softest_shakes_least,
         "fingerprint": provenance.event_fingerprint(event.given, inputs),

@@ -1,7 +1,8 @@
 """site/model.json: the fitted site model, so that `shake` need not fit it again."""
 
+import base64
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,13 @@ from microzone.project import AmplificationSettings
 from microzone.site.blend import Blend
 from microzone.site.model import SiteModel, TermBands
 from microzone.site.relations import Equation, Relation
+from microzone.site.surroundings import Block, Key, Surroundings
+from microzone.site.trend import Trend
 from microzone.site.tuning import Weights
 from microzone.site.variogram import ErrorVariogram
 
 MODEL_FILE = "site/model.json"
-_FORMAT = 1
+_FORMATS = (1, 2)  # 2 adds trends, and is written only for a model that has one
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
         Relation,
         _keys("a b sigma_log10 reference_vs30_mps lowest_mps highest_mps magnitudes component"),
     ),
+    "Trend": (Trend, _keys("coefficients offsets gates without_dem lowest highest")),
     "Equation": (Equation, _keys("a b c d sigma_log10 magnitudes distances_km component")),
 }
 _KIND_OF = {builder: kind for kind, (builder, _) in _SCHEMA.items()}
@@ -83,8 +87,39 @@ def _plain(value: Any) -> Any:
         return {"array": value.ravel().tolist(), "shape": value.shape, "dtype": value.dtype.name}
     if isinstance(value, np.generic):
         return value.item()
+    if isinstance(value, bytes):
+        return base64.b64encode(value).decode()
     kind = _KIND_OF[type(value)]
     return {"kind": kind, **{key: getattr(value, attribute) for key, attribute in _SCHEMA[kind][1].items()}}
+
+
+def _trends(site: SiteModel) -> dict[str, Any]:
+    varied = {name: blend for name, blend in site.blends.items() if blend.trend}
+    if not varied:
+        return {}
+    around = next(blend.trend.surroundings for blend in varied.values() if blend.trend)
+    return {
+        "trends": {name: [blend.trend, blend.left_out_trend] for name, blend in varied.items()},
+        "surroundings": {
+            "class_count": around.class_count,
+            "has_terrain": around.has_terrain,
+            "blocks": [[*key, *block] for key, block in sorted(around.blocks.items()) if block],
+        },
+    }
+
+
+def _with_trends(site: SiteModel, content: dict[str, Any]) -> SiteModel:
+    stored = content["surroundings"]
+    blocks: dict[Key, Block | None] = {
+        (row, column): Block(base64.b64decode(classes), heights_m and base64.b64decode(heights_m))
+        for row, column, classes, heights_m in stored["blocks"]
+    }
+    varied = {
+        name: replace(site.blends[name], trend=trend, left_out_trend=left_out)
+        for name, (trend, left_out) in content["trends"].items()
+    }
+    around = Surroundings(stored["class_count"], stored["has_terrain"], blocks)
+    return replace(site, blends=site.blends | varied).with_surroundings(around)
 
 
 def _rebuilt(entry: dict[str, Any]) -> Any:
@@ -103,16 +138,17 @@ def _tuples(key: str, value: Any) -> Any:
 
 
 def save_model(folder: Path, model: StoredModel) -> None:
-    (folder / MODEL_FILE).write_text(
-        json.dumps({"format": _FORMAT, "model": model}, default=_plain), encoding="utf-8"
-    )
+    trends = _trends(model.site)
+    content = {"format": _FORMATS[bool(trends)], "model": model, **trends}
+    (folder / MODEL_FILE).write_text(json.dumps(content, default=_plain), encoding="utf-8")
 
 
 def load_model(folder: Path) -> StoredModel:
     try:
         content = json.loads((folder / MODEL_FILE).read_text(encoding="utf-8"), object_hook=_rebuilt)
-        if content["format"] == _FORMAT:
-            return content["model"]
+        if content["format"] in _FORMATS:
+            model = content["model"]
+            return replace(model, site=_with_trends(model.site, content)) if "trends" in content else model
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise OutputError(
             f"{folder / MODEL_FILE}: missing or damaged. Run `microzone build` again."

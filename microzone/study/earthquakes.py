@@ -147,6 +147,7 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
             rg_m=settings.rg_m,
             decluster_m=project.blend.decluster_m,
         ),
+        cell_size_m=grid.cell_size_m,
     )
 
 

@@ -16,10 +16,12 @@ from microzone.inputs.stations import StationFile, combined, read_stations
 from microzone.project import Project
 from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
+from microzone.site import trend
 from microzone.site.amplification import FromPeak, FromTerms
 from microzone.site.fitting import ALL_GROUND, Evidence, SiteFit, fit_site
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.study.motions import read_motions
+from microzone.study.surroundings import on_lattice, surroundings_of
 
 
 def _classified(area: Area, places: Places) -> Places:
@@ -159,6 +161,14 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
             "T1 is mapped, but is unused in amplification and shaking, which come from Vs30 alone: T1"
             " shapes the spectrum only together with Gp. Add `gp`, or [records]."
         )
+    if project.terrain and not any(
+        blend.trend and blend.trend.uses_terrain for blend in site.blends.values()
+    ):
+        tried = any(blend.trials for blend in site.blends.values())
+        needs = (
+            f'it needs {trend.FEWEST_STATIONS} stations, ln averaging, and `zeta` or `rg_m` left to "auto"'
+        )
+        warn(f"[terrain] is unused: {'it did not predict left-out stations better' if tried else needs}.")
     on_mj = evidence.records is not None and evidence.records.magnitude_type.lower() == "mj"
     for event in project.event if on_mj and site.equations else ():
         if uses_own_equation(event.ground_motion_model, site):
@@ -183,8 +193,10 @@ def fit_ground(project: Project, progress: Progress) -> Study:
     with step(progress, "Reading the inputs"):
         area, table = read_area(project), read_class_table(project.class_table)
         evidence = gather(area, table, placed_stations(project, area), placed_records(project, area))
+        evidence = replace(evidence, surroundings=surroundings_of(project, area))
         evidence = on_unknown_ground(evidence) if has_only_observations(project) else evidence
     with step(progress, "Fitting the site model"):
         fit = fit_site(evidence, project)
+        fit = replace(fit, model=on_lattice(fit.model, area))
     warn_of_unused(project, evidence, fit.model)
     return Study(area, table, evidence, fit)

@@ -41,7 +41,7 @@ def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -
         observed.places.easting + 1j * observed.places.northing,
         blend.stations.easting + 1j * blend.stations.northing,
     )
-    errors, outlying = left_out_errors(blend)
+    errors, outlying = left_out_errors(blend, shaking.residuals.left_out)
     for measure, error in zip(shaking.residuals.measures, errors, strict=True):
         columns[f"{measure.name}_residual"] = np.full(len(lon), np.nan)
         columns[f"{measure.name}_residual"][rows] = error

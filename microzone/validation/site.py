@@ -37,7 +37,10 @@ def site_trials(
         )
         methods = {
             OURS: (ours.ln_value[0], ours.variance[0]),
-            "class-mean": (by_class.ln_value[0], blend.class_variance[0, held.places.class_index]),
+            "class-mean": (
+                by_class.ln_value[0],
+                None if blend.trend else blend.class_variance[0, held.places.class_index],
+            ),
             "plain-idw": (baselines.plain_idw(blend.stations, blend.ln_values[0], held.places), None),
             "ordinary-kriging": baselines.ordinary_kriging(blend.stations, blend.ln_values[0], held.places),
         }

@@ -63,6 +63,7 @@ VARIANTS = {
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
     "spaces": CLEAN.replace(",", "   "),
     "title and empty rows": "Survey of 2024, by the city\n,,,,\n\n" + CLEAN.replace("\nNA", "\n\n,,,,\nNA"),
+    "a total": CLEAN + "Total,419.22,106.95,2,1525.5\n",
     "old mac lines": CLEAN.replace("\n", "\r"),
     "padded headers": headed(" ID , Long ,LATITUDE, T1 [s] ,Vs30 (m/s) "),
     "unit row": headed("id,lon,lat,t1,vs30\n,deg,deg,s,m/s"),

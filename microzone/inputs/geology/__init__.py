@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from microzone.core import limits
 from microzone.errors import InputError, listing, warn
-from microzone.inputs import TABLE_SUFFIXES, VECTOR_SUFFIXES
+from microzone.inputs import RASTER_SUFFIXES, TABLE_SUFFIXES, VECTOR_SUFFIXES
 from microzone.inputs.geology.base import Geology, NoGeology
 from microzone.inputs.geology.mesh import MeshGeology, is_mesh
 from microzone.inputs.geology.polygons import PolygonGeology
@@ -14,15 +14,13 @@ from microzone.inputs.layer_files import has_geometry
 from microzone.inputs.raster_file import RasterFile, opens_as_raster
 from microzone.project import GeologySettings
 
-_RASTER_SUFFIXES = {".tif", ".tiff", ".asc", ".img", ".grd", ".nc", ".bil", ".gtiff", ".sdat", ".flt", ".rst"}
-
 
 def format_of(source: Any) -> Literal["polygons", "raster", "table"]:
     """By the file's ending where that tells, so that a damaged file gets the right reader's message."""
     if not isinstance(source, Path):
         return "polygons"
     suffix = source.suffix.lower()
-    if suffix in _RASTER_SUFFIXES:
+    if suffix in RASTER_SUFFIXES:
         return "raster"
     if suffix in TABLE_SUFFIXES:
         with limits.checked_file(source, limits.GEOMETRY_BYTES).open("rb") as file:

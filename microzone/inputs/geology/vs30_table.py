@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
-from microzone.errors import InputError, listing
+from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
 from microzone.inputs.geology.base import OneClass
 from microzone.inputs.points import table_positions
@@ -42,6 +42,8 @@ def _points(table: Table, settings: TableSettings) -> tuple[Floats, str]:
             " the columns easting and northing."
         )
     rows = np.column_stack([east, north, columns.read_values(table, found["vs30_mps"], report=False)])
+    if unplaced := int(np.isnan(east + north).sum()):
+        warn(f"{table.name}: {unplaced} rows have no position and were left out.")
     return rows[np.isfinite(east + north)], crs
 
 

@@ -170,6 +170,15 @@ def method(flow: Flow, output: OutputFolder, words: Words) -> None:
             ]
         )
     flow.table(rows, 55)
+    if varied := [
+        name
+        for name, blend in run["blend"].items()
+        if blend.get("class_value", {}).get("by", "class mean") != "class mean"
+    ]:
+        flow.paragraph(
+            words("report.surroundings")
+            + ", ".join(titles_in(words.language).get(name, name) for name in varied)
+        )
     amplified = (
         f"{words.title(layer)}: {words.explanation(layer)}"
         for layer in value_layers(output)

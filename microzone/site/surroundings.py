@@ -1,0 +1,195 @@
+"""What lies around a place: the share of each class at three scales and, with a DEM, slope and height.
+
+All is computed on a lattice of its own, so nothing depends on the map's cells or tiles.
+"""
+
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from microzone.core.arrays import Bools, Floats, Ints
+from microzone.core.grid import Grid
+from microzone.core.stations import NO_CLASS, Places
+
+SCALES_M = (150.0, 400.0, 1200.0)  # of the Gaussian filters
+TERRAIN_FEATURES = 4  # ln slope at two scales, ln height, and the share of these that the DEM gives
+_STEP_M, _SIDE, _HALO = 100.0, 256, 38
+_WIDE = _SIDE + 1 + 2 * _HALO
+_LEAST_SLOPE, _LEAST_HEIGHT_M = 0.01, 5.0  # keep the logarithms finite on flat ground and at the shore
+
+Key = tuple[int, int]
+
+
+class Block(NamedTuple):
+    """Compressed nodes, from the south-west."""
+
+    classes: bytes
+    heights_m: bytes | None
+
+    @classmethod
+    def of(cls, classes: Ints, heights_m: Floats | None) -> "Block":
+        """From north-up arrays."""
+        packed = zlib.compress(classes[::-1].astype("<i2").tobytes())
+        if heights_m is None or np.isnan(heights_m).all():
+            return cls(packed, None)
+        return cls(packed, zlib.compress((np.round(heights_m[::-1] * 8) / 8).astype("<f4").tobytes()))
+
+
+def block_grid(crs: str, key: Key) -> Grid:
+    """Its cells' centres are the block's nodes."""
+    return Grid(crs, key[1] * _SIDE * _STEP_M, (key[0] + 1) * _SIDE * _STEP_M, _STEP_M, _SIDE, _SIDE)
+
+
+def keys_within(bounds: tuple[float, float, float, float]) -> Iterator[Key]:
+    west, south, east, north = (int(edge // (_SIDE * _STEP_M)) for edge in bounds)
+    return product(range(south, north + 1), range(west, east + 1))
+
+
+@cache
+def _filter(scale_m: float, rim: int = 0) -> Floats:
+    """A matrix from a block's nodes with their halo to its own, and `rim` more on each side."""
+    steps = np.arange(_WIDE) - np.arange(_HALO - rim, _WIDE - _HALO + rim)[:, None]
+    sigmas = steps * _STEP_M / scale_m
+    return np.where(np.abs(sigmas) <= 3, np.exp(-0.5 * sigmas**2), 0).astype(np.float32)
+
+
+def _smoothed(values: Floats | Bools, scale_m: float, rim: int = 0) -> Floats:
+    return _filter(scale_m, rim) @ values.astype(np.float32) @ _filter(scale_m, rim).T
+
+
+def _mean_around(values: Floats, where: Bools, scale_m: float, rim: int = 0) -> Floats:
+    return _smoothed(np.where(where, values, 0), scale_m, rim) / np.maximum(
+        _smoothed(where, scale_m, rim), 1e-9
+    )
+
+
+def _ln_slope(heights_m: Floats) -> Floats:
+    """Of all but the outermost nodes."""
+    rise = np.hypot(heights_m[2:, 1:-1] - heights_m[:-2, 1:-1], heights_m[1:-1, 2:] - heights_m[1:-1, :-2])
+    return np.log(rise / (2 * _STEP_M) + _LEAST_SLOPE)
+
+
+def _terrain(classes: Ints, heights_m: Floats) -> Floats:
+    known = ~np.isnan(heights_m)
+    near, far = (_mean_around(heights_m, known, scale_m, rim=1) for scale_m in (_STEP_M / 2, SCALES_M[1]))
+    # Fades out toward the DEM's edge, so that the map has no step there.
+    cover = (2 * _mean_around(known, classes >= 0, SCALES_M[1]) - 1).clip(0, 1) * (
+        _smoothed(known, _STEP_M / 2) > 0.1
+    )
+    ln_height = np.log(near[1:-1, 1:-1].clip(0) + _LEAST_HEIGHT_M)
+    return np.array([_ln_slope(near), _ln_slope(far), ln_height, np.ones_like(cover)]) * cover
+
+
+class _InBlock(NamedTuple):
+    key: Key
+    members: Ints
+    corners: Ints  # (4, members): flat indices of the nodes around each
+    weights: Floats
+
+
+def _by_block(places: Places) -> Iterator[_InBlock]:
+    up, across = places.northing / _STEP_M - 0.5, places.easting / _STEP_M - 0.5
+    rows, columns = np.floor(up).astype(np.int64), np.floor(across).astype(np.int64)
+    up, across = (up - rows).astype(np.float32), (across - columns).astype(np.float32)
+    names = (rows // _SIDE << 32) + columns // _SIDE
+    order = np.argsort(names, kind="stable")
+    for members in np.split(order, np.flatnonzero(np.diff(names[order])) + 1) if len(places) else ():
+        row, column, north, east = rows[members], columns[members], up[members], across[members]
+        corners = row % _SIDE * (_SIDE + 1) + column % _SIDE + np.array([0, 1, _SIDE + 1, _SIDE + 2])[:, None]
+        weights = np.array([(1 - north) * (1 - east), (1 - north) * east, north * (1 - east), north * east])
+        yield _InBlock((int(row[0] // _SIDE), int(column[0] // _SIDE)), members, corners, weights)
+
+
+def interpolated(places: Places, fields: Callable[[Key], Floats], count: int) -> Floats:
+    """(count, places), from each block's (nodes, count)."""
+    values = np.empty((len(places), count), dtype=np.float32)
+    for key, members, corners, weights in _by_block(places):
+        nodes = fields(key)
+        values[members] = sum(
+            nodes.take(at, axis=0) * weight[:, None] for at, weight in zip(corners, weights, strict=True)
+        )
+    return values.T
+
+
+@dataclass(eq=False)
+class Surroundings:
+    """A place's features are each scale's share of each class, then those of the terrain."""
+
+    class_count: int
+    has_terrain: bool
+    blocks: dict[Key, Block | None] = field(default_factory=dict)
+    read: Callable[[Key], Block | None] | None = None  # gives those that are not held yet
+
+    def __post_init__(self) -> None:
+        self._known: dict[complex, Floats] = {}
+        self._nodes = lru_cache(maxsize=4)(self._assembled)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Surroundings, (self.class_count, self.has_terrain, self.blocks)
+
+    def block(self, key: Key) -> Block | None:
+        if key not in self.blocks and self.read:
+            self.blocks[key] = self.read(key)
+        return self.blocks.get(key)
+
+    def _assembled(self, key: Key) -> tuple[Ints, Floats]:
+        """A block's classes with their halo, and its own nodes' terrain."""
+        classes = np.full((3, _SIDE, 3, _SIDE), NO_CLASS, dtype=np.int16)
+        heights_m = np.full(classes.shape, np.nan, dtype=np.float32)
+        for row, column in product(range(3), repeat=2):
+            if block := self.block((key[0] + row - 1, key[1] + column - 1)):
+                classes[row, :, column] = np.frombuffer(zlib.decompress(block.classes), "<i2").reshape(
+                    _SIDE, -1
+                )
+                if block.heights_m:
+                    heights_m[row, :, column] = np.frombuffer(
+                        zlib.decompress(block.heights_m), "<f4"
+                    ).reshape(_SIDE, -1)
+        cut = slice(_SIDE - _HALO, _SIDE - _HALO + _WIDE)
+        own, own_m = classes.reshape(3 * _SIDE, -1)[cut, cut], heights_m.reshape(3 * _SIDE, -1)[cut, cut]
+        terrain = (
+            _terrain(own, own_m) if self.has_terrain else np.zeros((TERRAIN_FEATURES, _SIDE + 1, _SIDE + 1))
+        )
+        return own, terrain.reshape(TERRAIN_FEATURES, -1)
+
+    def _node_features(self, key: Key, node: int) -> Floats:
+        classes, terrain = self._nodes(key)
+        row, column = divmod(node, _SIDE + 1)
+        shares = []
+        for scale_m in SCALES_M:
+            reach = int(3 * scale_m / _STEP_M)
+            weights = _filter(scale_m)[0, _HALO - reach : _HALO + reach + 1]
+            around = classes[row + _HALO - reach :, column + _HALO - reach :][: len(weights), : len(weights)]
+            sums = np.bincount(around.ravel() + 1, np.outer(weights, weights).ravel(), self.class_count + 1)[
+                1:
+            ]
+            shares.append(sums / max(sums.sum(), 1e-9))
+        return np.concatenate([*shares, terrain[:, node]])
+
+    def features(self, places: Places) -> Floats:
+        """(places, features). They are remembered, as hold-out tests ask for the same stations many times."""
+        names = (places.easting + 1j * places.northing).tolist()
+        new = np.array([row for row, name in enumerate(names) if name not in self._known], dtype=int)
+        for key, members, corners, weights in _by_block(places[new]):
+            for row, nodes, own in zip(new[members], corners.T.tolist(), weights.T, strict=True):
+                self._known[names[row]] = own @ np.array([self._node_features(key, node) for node in nodes])
+        count = len(SCALES_M) * self.class_count + TERRAIN_FEATURES
+        return np.array([self._known[name] for name in names]).reshape(len(names), count)
+
+    def weighted(self, key: Key, coefficients: Floats) -> Floats:
+        """(nodes, rows): the features times each row of coefficients, at all of a block's nodes."""
+        classes, terrain = self._nodes(key)
+        total = (coefficients[:, -TERRAIN_FEATURES:] @ terrain).astype(np.float32)
+        by_scale = np.split(coefficients[:, :-TERRAIN_FEATURES].astype(np.float32), len(SCALES_M), axis=1)
+        for scale_m, by_class in zip(SCALES_M, by_scale, strict=True):
+            ground = np.maximum(_smoothed(classes >= 0, scale_m), 1e-9)
+            for row in np.flatnonzero(by_class.any(axis=1)):
+                total[row] += (
+                    _smoothed(np.append(by_class[row], np.float32(0))[classes], scale_m) / ground
+                ).ravel()
+        return np.ascontiguousarray(total.T)
