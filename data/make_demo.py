@@ -32,6 +32,17 @@ VS30_MPS |= {
     "砂丘砂州砂堆": 240,
     "埋立・干拓": 145,
 }
+# The water depth, and each bed's soil, thickness and N. The riverbed has no holes, and so stays unassessed.
+BEDS = {
+    "谷底平野": (1.5, [("peat", 3, 2), ("silt", 5, 4), ("sand", 3, 22)]),
+    "氾濫平野": (2.5, [("silt", 4, 4), ("fine sand", 6, 14), ("clay", 12, 7)]),
+    "自然堤防": (3.0, [("fine sand", 8, 13), ("clay", 12, 8)]),
+    "後背湿地": (1.0, [("peat", 3, 1), ("clay", 20, 4)]),
+    "旧河道": (1.0, [("sand", 8, 6), ("clay", 12, 6)]),
+    "海岸平野・三角州": (1.8, [("silty sand", 3, 6), ("fine sand", 7, 11), ("clay", 15, 5)]),
+    "砂丘砂州砂堆": (4.0, [("sand", 12, 24), ("silt", 8, 10)]),
+    "埋立・干拓": (1.2, [("fill", 7, 4), ("sand", 5, 8), ("clay", 20, 3)]),
+}
 rng = np.random.default_rng(7)
 
 
@@ -124,6 +135,33 @@ def placed(columns, shapes):
     return frame.to_crs("EPSG:4326")
 
 
+def boreholes(shapes):
+    """Synthetic logs: each class has its own beds, in a thickness that varies from hole to hole."""
+    own = np.random.default_rng(11)  # so that the rest of the town stays as it is
+    rows = []
+    for name, (water_m, beds) in BEDS.items():
+        candidates = shapely.points(own.uniform(0, [WIDTH_M, HEIGHT_M], (20_000, 2)))
+        inside = candidates[shapely.contains(shapes[name].buffer(-30), candidates)]
+        for point in placed({}, inside[: 3 + int(shapes[name].area / 1.5e6)]).geometry:
+            hole = {
+                "id": f"SYN-B{len({row['id'] for row in rows}) + 1:02}",
+                "lon": round(point.x, 6),
+                "lat": round(point.y, 6),
+            }
+            top_m, water_depth_m = 0.0, round(water_m * own.lognormal(0, 0.25), 1)
+            for soil, thickness_m, blows in [*beds, ("gravel", 5, 90)]:
+                bottom_m = round(top_m + thickness_m * own.lognormal(0, 0.2), 1)
+                stratum = {
+                    "top_m": top_m,
+                    "bottom_m": bottom_m,
+                    "soil": soil,
+                    "n_value": round(blows * own.lognormal(0, 0.15)),
+                }
+                rows.append(hole | stratum | {"water_depth_m": water_depth_m})
+                top_m = bottom_m
+    return pd.DataFrame(rows)
+
+
 def main():
     drawn = landforms()
     left, shapes = shapely.box(0, 0, WIDTH_M, HEIGHT_M), {}
@@ -186,6 +224,8 @@ def main():
         }
     )
     position.join(stations).to_csv(FOLDER / "stations.csv", index=False)
+
+    boreholes(shapes).to_csv(FOLDER / "boreholes.csv", index=False)
 
     # The synthetic observations are a scenario's values, with a trend and noise that the scenario lacks.
     event = {

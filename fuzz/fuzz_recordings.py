@@ -1,4 +1,4 @@
-"""Damages recordings, velocity logs and array coordinates at random, as fuzz_inputs.py does tables.
+"""Damages recordings, logs and array coordinates at random, as fuzz_inputs.py does tables.
 
 python fuzz/fuzz_recordings.py [EXAMPLES]
 """
@@ -17,6 +17,7 @@ from damage import fuzz_all
 import microzone
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+import borings
 import waves
 
 COUNTS = (np.random.default_rng(0).normal(0, 1000, (3, 400)) * np.hanning(400)).astype(np.int32)
@@ -81,6 +82,9 @@ def targets(folder):
             waves.station_xml({"HNN": 0}),
             lambda path: microzone.record([folder / "counts.mseed", path]),
         ),
+        "BED0001.XML": (borings.japanese_xml("3.00"), partial(microzone.boreholes, pga_gal=300)),
+        "a.ags": (borings.AGS, partial(microzone.boreholes, pga_gal=300, crs="EPSG:27700")),
+        "holes.csv": (borings.table().to_csv(index=False), partial(microzone.boreholes, pga_gal=300)),
         "orbit.csv": (files["plain.csv"], partial(microzone.niom, band_hz=(0, 20))),
         "log.csv": (
             "id,top,bottom,vs,density\nA,0,5.6,120,1.7\nA,5.6,20,560,1.9\nB,0,35,300,2\n",

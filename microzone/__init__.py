@@ -24,14 +24,14 @@ if TYPE_CHECKING:
     from microzone.api.projects import build, check, demo, example, fit, init, shake, suggest, validate
     from microzone.api.results import Model, SiteTerms, Validation
     from microzone.api.tables import sample, site_terms
-    from microzone.measure import hvsr, niom, record, spac, vs30
+    from microzone.measure import boreholes, hvsr, niom, record, spac, vs30
 
 _HOMES = {
     "api.formulas": ("Blend", "ground_motion", "spectral_amplification", "vs30_amplification"),
     "api.projects": ("build", "check", "demo", "example", "fit", "init", "shake", "suggest", "validate"),
     "api.results": ("Model", "SiteTerms", "Validation"),
     "api.tables": ("sample", "site_terms"),
-    "measure": ("hvsr", "niom", "record", "spac", "vs30"),
+    "measure": ("boreholes", "hvsr", "niom", "record", "spac", "vs30"),
     "api.output": ("Output",),
 }
 
@@ -49,6 +49,7 @@ __all__ = [
     "SiteTerms",
     "Validation",
     "__version__",
+    "boreholes",
     "build",
     "check",
     "demo",

@@ -23,6 +23,8 @@ PROJECT_FORMAT = 1
 BUILT_IN_CLASS_TABLE = "tokyo-gas"
 
 EventType: TypeAlias = Literal["crustal", "interface", "intraslab"]
+LiquefactionMethod: TypeAlias = Literal["jra-2017", "boulanger-idriss-2014"]
+VsRelation: TypeAlias = Literal["jra-2017", "imai-tonouchi-1982", "ohta-goto-1978"]
 TermMethod: TypeAlias = Literal["event-terms", "regression", "reference-ratio"]
 PublishedModel: TypeAlias = Literal[
     "si-midorikawa-1999",
@@ -143,6 +145,16 @@ class TerrainSettings(Section):
     crs: str | None = None
 
 
+class BoreholeSettings(Section):
+    path: Annotated[Sources, Field(min_length=1)]
+    crs: str | None = None
+    exclude: Names = ()
+    soils: Source = None
+    vs_relation: VsRelation = "jra-2017"
+    method: LiquefactionMethod | None = None
+    cannot_liquefy: Names | None = None
+
+
 class TableSettings(LayerSettings):
     sheet: str | None = None
     columns: dict[str, str] = {}
@@ -256,6 +268,7 @@ class Project(Section):
     stations: Annotated[
         tuple[StationSettings, ...], BeforeValidator(_sections), WrapSerializer(_one_or_many)
     ] = ()
+    boreholes: BoreholeSettings | None = None
     terrain: TerrainSettings | None = None
     blend: BlendSettings = BlendSettings()
     records: RecordSettings | None = None

@@ -107,6 +107,7 @@ LEVELS = [
     ["study"],
     ["validation"],
     ["shaking", "measure"],
+    ["liquefaction"],
     ["site", "inputs"],
     ["project", "output"],
     ["core"],

@@ -39,6 +39,7 @@ for command in (
     survey.hvsr,
     survey.spac,
     survey.vs30,
+    survey.boreholes,
     survey.niom,
     survey.psi,
 ):

@@ -208,6 +208,41 @@ def vs30(
     )
 
 
+def boreholes(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH...", help="Boring XML, AGS4 or tables; also in folders or archives."),
+    ],
+    crs: Annotated[str | None, typer.Option(help="For eastings and northings.")] = None,
+    pga_gal: Annotated[float | None, typer.Option(help="A PGA at the surface, to give PL for.")] = None,
+    event_type: Annotated[
+        str, typer.Option(help="crustal, interface or intraslab, for jra-2017.")
+    ] = "crustal",
+    magnitude: Annotated[float, typer.Option(help="For boulanger-idriss-2014.")] = 7.5,
+    method: Annotated[
+        str | None, typer.Option(help="jra-2017 (the default in Japan) or boulanger-idriss-2014.")
+    ] = None,
+    vs_relation: Annotated[
+        str, typer.Option(help="Vs from N: jra-2017, imai-tonouchi-1982 or ohta-goto-1978.")
+    ] = "jra-2017",
+    soils: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your table of soil names and types.")
+    ] = None,
+    list_soils: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write each soil name's type here, to check and edit.")
+    ] = None,
+    out: OutTable = None,
+    plot: Plot = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Vs30, T1 and liquefaction potential from boring logs."""
+    options: dict[str, Any] = {"event_type": event_type, "method": method, "vs_relation": vs_relation}
+    survey = microzone.boreholes(
+        files, crs=crs, pga_gal=pga_gal, magnitude=magnitude, soils=soils, list_soils=list_soils, **options
+    )
+    _deliver(survey, out, plot, as_json, "vs30_mps", "t1_s", "ground_type", "water_depth_m", "pl", "note")
+
+
 def niom(
     files: Files,
     band_hz: Annotated[

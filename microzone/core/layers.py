@@ -45,6 +45,15 @@ JMA_SCALE = (
 )
 
 
+PL_CLASSES = (
+    Step(float("-inf"), "very-low", Text("Very low", "かなり低い"), "#cfe8d5"),
+    Step(0.025, "low", Text("Low", "低い"), "#fbe88a"),
+    Step(5, "high", Text("High", "高い"), "#f39040"),
+    Step(15, "very-high", Text("Very high", "極めて高い"), "#b81d2c"),
+)
+NOT_ASSESSED = Step(float("nan"), "not-assessed", Text("Not assessed", "判定なし"), "#9aa0a6")
+
+
 @dataclass(frozen=True)
 class LayerKind:
     title: Text
@@ -57,6 +66,9 @@ class LayerKind:
     sheet: bool = True  # in the report
     zones: Literal["always", "if first", "never"] = "never"
     headline: int = 0  # the layer that the products show first has the highest
+    has_gaps: bool = False  # mapped ground may lack a value, and then shows as NOT_ASSESSED
+    is_chance: bool = False  # from 0 to 1, and without a sigma
+    web_step: float = 0.002  # what the web map rounds to, unless that is in ln
 
     @property
     def limits(self) -> tuple[float, ...]:
@@ -108,6 +120,28 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
     ("event", "sa"): _MOTIONS["sa"],
     ("event", "si"): replace(_MOTIONS["si"], sheet=False),
     ("event", "intensity"): replace(_MOTIONS["intensity"], steps=JMA_SCALE, is_ln=False, zones="always"),
+    ("event", "pl"): LayerKind(
+        Text("Liquefaction (PL)", "液状化危険度 (PL値)"),
+        "Liquefaction potential index PL",
+        "PL",
+        steps=PL_CLASSES,
+        is_ln=False,
+        zones="always",
+        has_gaps=True,
+        web_step=0.005,
+    ),
+    **{
+        ("event", f"pl_over_{limit}"): LayerKind(
+            Text(f"Chance of PL over {limit}", f"PL値が{limit}を超える確率"),
+            f"Probability that PL exceeds {limit}",
+            "share",
+            is_ln=False,
+            sheet=limit == 5,
+            has_gaps=True,
+            is_chance=True,
+        )
+        for limit in (5, 15)
+    },
 }
 
 

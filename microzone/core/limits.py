@@ -7,6 +7,7 @@ from microzone.errors import InputError, LimitError
 GRID_CELLS = 4_000_000_000  # the bounding box, sea included
 MAPPED_CELLS = 500_000_000
 CLASSES = 4_000
+BOREHOLES = 100_000
 STATIONS = 500_000
 PERIODS = 200
 TABLE_BYTES = 1 << 30

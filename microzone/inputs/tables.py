@@ -241,11 +241,12 @@ def read_table_parts(
     encoding: str | None = None,
     sheet: str | None = None,
     rows_at_once: int | None = 200_000,
+    data: bytes | None = None,
 ) -> Iterator[Table]:
     """As `read_table`, in parts, so that millions of rows need not be held as text together."""
     names = set() if callable(known) else {split_header(name)[0] for name in known}
     is_known = known if callable(known) else lambda cell: split_header(cell)[0] in names
-    data = limits.read_bytes(path)
+    data = limits.read_bytes(path) if data is None else data
     delimiter = ""
     if sheets.is_workbook(data):
         book = sheets.workbook_rows(data, path)
@@ -287,9 +288,12 @@ def read_table(
     known: Iterable[str] | Callable[[str], bool] = (),
     encoding: str | None = None,
     sheet: str | None = None,
+    data: bytes | None = None,
 ) -> Table:
     """Read delimited text or a workbook. The `known` headers help to find the header below title rows."""
-    return next(read_table_parts(path, known=known, encoding=encoding, sheet=sheet, rows_at_once=None))
+    return next(
+        read_table_parts(path, known=known, encoding=encoding, sheet=sheet, rows_at_once=None, data=data)
+    )
 
 
 def frame_table(frame: Any, source: str) -> Table:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from microzone.core.lazy import lazy_getattr
 
 if TYPE_CHECKING:
+    from microzone.measure.boring_logs import boreholes
     from microzone.measure.intensity import jma_intensity
     from microzone.measure.layers import sh_transfer
     from microzone.measure.logs import vs30
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Survey",
+    "boreholes",
     "hvsr",
     "jma_intensity",
     "niom",
@@ -35,6 +37,7 @@ __all__ = [
 __getattr__ = lazy_getattr(
     __name__,
     {
+        "boring_logs": ("boreholes",),
         "intensity": ("jma_intensity",),
         "layers": ("sh_transfer",),
         "logs": ("vs30",),

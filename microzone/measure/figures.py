@@ -1,10 +1,13 @@
 """The figures that a practitioner checks a measurement by."""
 
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from microzone.core.arrays import Floats
+from microzone.core.boreholes import Borehole, SoilColumn
+from microzone.inputs.boreholes.soils import soil_types
 from microzone.measure.dispersion import Dispersion
 
 if TYPE_CHECKING:
@@ -142,3 +145,33 @@ def models(time_s: Floats, curves: dict[str, Floats], picks_s: list[float], figu
     if picks_s:
         panels[-1].legend()
     panels[-1].set_xlabel("Time of the NIOM model (s)")
+
+
+def boring_log(
+    hole: Borehole, column: SoilColumn, vs_mps: Floats, safety: tuple[Floats, Floats] | None, figure: "Figure"
+) -> None:
+    """`safety` is the depths of the slices that can liquefy, and their factors of safety."""
+    panels = figure.subplots(1, 3 if safety is None else 4, sharey=True)
+    edges_m = np.r_[0, np.cumsum(column.thickness_m)]
+    for name, members in groupby(range(len(column.soil)), column.soil.__getitem__):
+        run = list(members)
+        top_m, bottom_m = edges_m[run[0]], edges_m[run[-1] + 1]
+        panels[0].axhspan(
+            top_m, bottom_m, facecolor=soil_types()[name].colour, edgecolor="white", linewidth=0.5
+        )
+        if bottom_m - top_m > 0.03 * edges_m[-1]:
+            panels[0].text(0.5, (top_m + bottom_m) / 2, name, ha="center", va="center", fontsize=8)
+    panels[0].set(xticks=[], xlabel="Soil type", ylabel="Depth (m)", ylim=(edges_m[-1], 0))
+    depth_m, blows = np.reshape(sorted(hole.tests.get("n_value", [])), (-1, 2)).T
+    panels[1].plot(blows.clip(max=60), depth_m, "o-", color=_BLUE, markersize=3, clip_on=False)
+    panels[1].set(xlabel="N (cut at 60)", xlim=(0, 60))
+    panels[2].plot(vs_mps.repeat(2), edges_m.repeat(2)[1:-1], color=_BLUE)
+    panels[2].set(xlabel="Vs (m/s)", xlim=(0, None))
+    if safety is not None:
+        panels[3].scatter(
+            safety[1].clip(max=2), safety[0], s=8, c=np.where(safety[1] < 1, _RED, _BLUE), clip_on=False
+        )
+        panels[3].axvline(1, color=_RED, linewidth=0.6)
+        panels[3].set(xlabel="Factor of safety (cut at 2)", xlim=(0, 2))
+    for axes in panels if hole.water_depth_m < edges_m[-1] else ():
+        axes.axhline(hole.water_depth_m, color=_BLUE, linestyle=":", label="Water")

@@ -16,7 +16,7 @@ from microzone.store import features, provenance, run_record
 from microzone.store.ground_rasters import write_ground
 from microzone.store.staging import VALIDATION, staging
 from microzone.store.stored_model import StoredModel, save_model
-from microzone.store.value_rasters import write_observations, write_values
+from microzone.store.value_rasters import write_event_tables, write_values
 from microzone.study.events import FittedEvent, fit_event
 from microzone.study.ground import fit_ground, warn_of_gaps
 from microzone.study.holdout import score_project
@@ -40,22 +40,32 @@ def _write_study(
         folder, area, classes, tags, partial(progress, "Rasterising the geology")
     )
     warn_of_gaps(area, study.evidence, study.fit, cells > 0)
-    events = [fit_event(event, project, site, grid, ground.locator(area.places)) for event in project.event]
+    events = [
+        fit_event(event, project, site, grid, ground.locator(area.places), study.liquefiable)
+        for event in project.event
+    ]
     maps = Maps(site, events)
     layers += write_values(folder, maps, ground, int(cells.sum()), tags, computing, progress)
 
     fingerprint = provenance.site_fingerprint(project, inputs)
     save_model(
         folder,
-        StoredModel(fingerprint, site, ground.codes, ground.blocks, area.geology.crs, area.geology.bounds),
+        StoredModel(
+            fingerprint,
+            site,
+            ground.codes,
+            ground.blocks,
+            area.geology.crs,
+            area.geology.bounds,
+            study.liquefiable,
+        ),
     )
     stations = features.station_columns(study.fit, area, [row["name"] for row in classes])
     features.write_features(folder, area, stations, events, districts)
     for event in events:
-        write_observations(folder, event)
+        write_event_tables(folder, event, grid)
     if validated:
-        quakes = {event.name: event.shaking.quake for event in events}
-        scores = score_project(project, study.evidence, study.fit, quakes, progress)
+        scores = score_project(project, study.evidence, study.fit, events, progress)
         (folder / VALIDATION).write_text(as_json(scores), encoding="utf-8")
     run = run_record.site_record(project, area, study.fit) | {
         "classes": [row | {"cells": int(count)} for row, count in zip(classes, cells, strict=True) if count],
@@ -63,6 +73,7 @@ def _write_study(
             run_record.event_record(event, grid, own) for event, own in zip(events, event_inputs, strict=True)
         ],
         "layers": list(map(asdict, layers)),
+        "liquefaction": run_record.liquefaction_record(study.liquefiable, area.classes),
         "left_out": maps.left_out(),
         "inputs": inputs
         + provenance.district_inputs(project)

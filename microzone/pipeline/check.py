@@ -18,6 +18,7 @@ from microzone.inputs.stations import StationFile, read_stations
 from microzone.inputs.terrain import Terrain
 from microzone.project import EventSettings, Project
 from microzone.study import ground
+from microzone.study.boreholes import place_boreholes
 from microzone.study.earthquakes import describe_source, read_event
 from microzone.study.motions import read_motions
 
@@ -145,7 +146,11 @@ def check_project(project: Project) -> list[dict[str, str]]:
         )
         if table and stations:
             evidence = findings.attempt("class table", lambda: ground.gather(area, table, stations, records))
-            if evidence and ground.has_only_observations(project):
+            if holes := project.boreholes:
+                findings.attempt(
+                    "boreholes", lambda: place_boreholes(holes, area, table), lambda read: read.notes
+                )
+            elif evidence and ground.has_only_observations(project):
                 findings.attempt("geology", lambda: ground.on_unknown_ground(evidence))
             else:
                 _check_coverage(findings, area, table, stations, project)

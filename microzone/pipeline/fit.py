@@ -39,5 +39,12 @@ def fit_project(project: Project) -> PointModel:
     study = fit_ground(project, silent)
     site, area = study.fit.model, study.area
     return PointModel(
-        area, Maps(site, [fit_event(event, project, site, area.grid, area.places) for event in project.event])
+        area,
+        Maps(
+            site,
+            [
+                fit_event(event, project, site, area.grid, area.places, study.liquefiable)
+                for event in project.event
+            ],
+        ),
     )

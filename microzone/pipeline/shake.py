@@ -22,7 +22,7 @@ from microzone.store import provenance, run_record
 from microzone.store.ground_rasters import PRIOR, GroundRasters
 from microzone.store.staging import Stage, checksum, staging
 from microzone.store.stored_model import MODEL_FILE, StoredModel, load_model
-from microzone.store.value_rasters import write_observations, write_values
+from microzone.store.value_rasters import write_event_tables, write_values
 from microzone.study.earthquakes import Locator
 from microzone.study.events import fit_event
 from microzone.study.maps import Maps
@@ -136,7 +136,12 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
         ground = GroundRasters(stage.out, grid, model.codes, model.blocks, PRIOR in previous.layers)
         with step(progress, "Fitting the event"):
             event = fit_event(
-                given, project, model.site, grid, ground.locator(_beyond_the_map(project, model, ground))
+                given,
+                project,
+                model.site,
+                grid,
+                ground.locator(_beyond_the_map(project, model, ground)),
+                model.liquefiable,
             )
         maps = Maps(model.site, [event], with_site_layers=False)
         if not maps.layers:
@@ -147,7 +152,7 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
         cells = int((previous.layers[GEOLOGY].statistics or {})["cells"])
         tags = provenance.raster_tags(project, inputs)
         layers = write_values(stage.folder, maps, ground, cells, tags, computing, progress)
-        write_observations(stage.folder, event)
+        write_event_tables(stage.folder, event, grid)
         record = run_record.event_record(event, grid, own_inputs)
         stale = _stale_products(stage, previous.run, record)
 

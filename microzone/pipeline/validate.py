@@ -10,7 +10,7 @@ from microzone.project import Project
 from microzone.store import provenance
 from microzone.store.staging import VALIDATION, staging
 from microzone.store.stored_model import load_model
-from microzone.study.earthquakes import read_event
+from microzone.study.events import fit_event
 from microzone.study.ground import fit_ground
 from microzone.study.holdout import score_project
 
@@ -21,11 +21,12 @@ def validate_project(
     """The content of validation.json, which is also written to `out` if that is given."""
     fingerprint = provenance.site_fingerprint(project, provenance.site_inputs(project))
     study = fit_ground(project, progress)
-    quakes = {
-        event.name: read_event(event, project, study.area.grid, study.area.cell_places).quake
+    area, site = study.area, study.fit.model
+    events = [
+        fit_event(event, project, site, area.grid, area.cell_places, study.liquefiable)
         for event in project.event
-    }
-    scores = plain(score_project(project, study.evidence, study.fit, quakes, progress, folds))
+    ]
+    scores = plain(score_project(project, study.evidence, study.fit, events, progress, folds))
     if out is not None:
         with staging(out) as stage:
             if (previous := stage.previous) and load_model(stage.out).fingerprint != fingerprint:

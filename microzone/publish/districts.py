@@ -11,6 +11,7 @@ from rasterio.transform import Affine
 from microzone.core.arrays import Floats, Ints
 from microzone.core.csvfile import write_csv
 from microzone.core.grid import Grid, Tile
+from microzone.core.layers import NOT_ASSESSED
 from microzone.output import OutputFolder
 from microzone.publish.reading import mapped_blocks, read_part, value_layers
 from microzone.publish.words import Words
@@ -64,6 +65,7 @@ def write_districts(output: OutputFolder) -> None:
         return
     layers, words, shapes = value_layers(output), Words(output), np.asarray(districts.geometry.array)
     weight, sums = np.zeros(len(shapes)), np.zeros((len(layers), len(shapes)))
+    valued = np.zeros(sums.shape)
     lowest, highest = np.full((2, *sums.shape), np.nan)
     by_step = [np.zeros((len(shapes), len(layer.kind.steps))) for layer in layers]
     for block, members in _weighted_cells(output, shapes):
@@ -72,8 +74,12 @@ def write_districts(output: OutputFolder) -> None:
         for number, layer in enumerate(layers):
             whole = read_part(output, layer, block).ravel()
             for district, cells, shares in members:
-                values, at = whole[cells], (number, district)
+                known, at = ~np.isnan(whole[cells]), (number, district)
+                if not known.any():
+                    continue
+                values, shares = whole[cells[known]], shares[known]
                 sums[at] += (values * shares).sum()
+                valued[at] += shares.sum()
                 lowest[at], highest[at] = (
                     np.fmin(lowest[at], values.min()),
                     np.fmax(highest[at], values.max()),
@@ -89,12 +95,15 @@ def write_districts(output: OutputFolder) -> None:
     }
     for number, layer in enumerate(layers):
         for statistic, values in (
-            ("mean", sums[number] / total),
+            ("mean", sums[number] / np.where(valued[number] > 0, valued[number], np.nan)),
             ("min", lowest[number]),
             ("max", highest[number]),
         ):
             columns[words.header(layer, words(statistic))] = values
-        for step, area in zip(layer.kind.steps, by_step[number].T, strict=True):
+        areas = list(zip(layer.kind.steps, by_step[number].T, strict=True))
+        if areas and layer.kind.has_gaps:
+            areas.append((NOT_ASSESSED, (weight - valued[number]).round(6)))
+        for step, area in areas:
             shown = step.name if words.language == "en" else step.label(words.language)
             columns[words.header(layer, words("area_share"), shown)] = area / total
     rows = [

@@ -31,12 +31,10 @@ def write_mesh(output: OutputFolder) -> None:
         lon, lat = crs_tools.transform(grid.crs, "EPSG:6668", *grid.part(block).centres(*np.nonzero(mapped)))
         own, squares = np.unique(jis_mesh.encode(*jis_mesh.square_at(lon, lat)), return_inverse=True)
         codes.append(own)
-        sums.append(
-            [
-                np.bincount(squares),
-                *(np.bincount(squares, read_part(output, layer, block)[mapped]) for layer in layers),
-            ]
+        values = np.array([read_part(output, layer, block)[mapped] for layer in layers]).reshape(
+            len(layers), len(squares)
         )
+        sums.append([np.bincount(squares, row) for row in (None, *np.nan_to_num(values), *~np.isnan(values))])
     code, squares = np.unique(np.concatenate(codes), return_inverse=True)  # a square can straddle two blocks
     cells, *totals = (np.bincount(squares, row) for row in np.concatenate(sums, axis=1))
     row, column = jis_mesh.decode(code)
@@ -47,11 +45,10 @@ def write_mesh(output: OutputFolder) -> None:
         words("lat"): lat.round(6),
         words("cells"): cells.astype(int),
     }
-    for layer, total in zip(layers, totals, strict=True):
-        means = total / cells
-        columns[words.header(layer)] = means.round(
-            3 - int(np.floor(np.log10(np.median(np.abs(means)) + 1e-9)))
-        )
+    for layer, total, count in zip(layers, totals, totals[len(layers) :], strict=False):
+        means = total / np.where(count > 0, count, np.nan)
+        typical = 1 if layer.kind.has_gaps else np.median(np.abs(means))
+        columns[words.header(layer)] = means.round(3 - int(np.floor(np.log10(typical + 1e-9))))
     rows = (
         dict(zip(columns, values, strict=True))
         for values in zip(*(values.tolist() for values in columns.values()), strict=True)

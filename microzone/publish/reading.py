@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import rasterio
 
-from microzone.core.arrays import Floats
+from microzone.core.arrays import Bools, Floats
 from microzone.core.grid import Tile
 from microzone.core.layers import LayerInfo
 from microzone.output import GEOLOGY, OutputFolder
@@ -20,6 +20,11 @@ def read_part(output: OutputFolder, layer: LayerInfo, tile: Tile | None = None, 
         values = raster.read(1, window=tile.window, out_shape=shape).astype(np.float32, copy=False)
         values[values == raster.nodata] = np.nan
     return values
+
+
+def gaps(output: OutputFolder, values: Floats, step: int = 1) -> Bools:
+    """The mapped cells where a whole layer has no value."""
+    return np.isnan(values) & ~np.isnan(read_part(output, output.layers[GEOLOGY], step=step))
 
 
 def mapped_blocks(output: OutputFolder, step: int = 1) -> Iterator[tuple[Tile, Floats]]:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from microzone.core.colours import CIVIDIS
-from microzone.core.layers import LayerInfo
+from microzone.core.layers import NOT_ASSESSED, LayerInfo
 from microzone.output import OutputFolder
 
 _NARROWEST_RATIO = 1.25  # so that a nearly even layer does not look dramatic
@@ -23,6 +23,7 @@ class Style:
     low: float = 0
     high: float = 1
     log: bool = False
+    gap: tuple[str, str] | None = None  # the colour and label of mapped ground that has no value
 
     def value_at(self, position: float) -> float:
         return (
@@ -77,13 +78,23 @@ def _span(statistics: Mapping[str, float]) -> tuple[float, float]:
 
 
 def style_for(output: OutputFolder, layer: LayerInfo) -> Style:
+    gap = NOT_ASSESSED.colour, NOT_ASSESSED.label(output.run["language"])
+    return replace(_of_values(output, layer), gap=gap if layer.kind.has_gaps else None)
+
+
+def _of_values(output: OutputFolder, layer: LayerInfo) -> Style:
     if layer.quantity == "geology":
         colours, codes, names = (
             tuple(row[key] for row in output.run["classes"]) for key in ("colour", "code", "name")
         )
         return Style("classes", colours, codes, names)
-    if layer.role == "share":
-        return Style("ramp", CIVIDIS, (0, 0.25, 0.5, 0.75, 1), ("0", "25%", "50%", "75%", "100%"))
+    if layer.role == "share" or layer.kind.is_chance:
+        return Style(
+            "ramp",
+            layer.kind.ramp if layer.kind.is_chance else CIVIDIS,
+            (0, 0.25, 0.5, 0.75, 1),
+            ("0", "25%", "50%", "75%", "100%"),
+        )
     if layer.kind.steps and layer.role == "value":
         colours = tuple(step.colour for step in layer.kind.steps)
         return Style(
@@ -92,6 +103,10 @@ def style_for(output: OutputFolder, layer: LayerInfo) -> Style:
             layer.kind.limits,
             tuple(step.label(output.run["language"]) for step in layer.kind.steps),
         )
+    if layer.kind.has_gaps:  # a sigma that is 0 wherever nothing can happen
+        high = 4.0 * max(math.ceil((layer.statistics or {}).get("maximum", 0) / 4), 1)
+        marks = tuple(high * quarter / 4 for quarter in range(5))
+        return Style("ramp", CIVIDIS, marks, tuple(f"{mark:g}" for mark in marks), 0, high)
     low, high = _span(layer.statistics or {})
     ramp = CIVIDIS if layer.role == "sigma" else layer.kind.ramp
     ticks = _ticks(low, high)

@@ -23,11 +23,16 @@ class Words:
         self.language: str = output.run["language"]
         self.texts = texts(self.language)
         self._events = {event["name"]: event for event in output.run["events"]}
+        self._has_liquefaction = bool(output.run.get("liquefaction") and self._events)
 
     def __call__(self, key: str, **values: Any) -> str:
         """The text "part.key", or "key" of the general part, with the values filled in."""
         part, _, name = key.rpartition(".")
         return self.texts[part or "text"][name].format(**values)
+
+    @property
+    def note(self) -> str:
+        return self("note") + self("not_shown_but_pl" if self._has_liquefaction else "not_shown")
 
     def group(self, layer: LayerInfo) -> str:
         return layer.event or self(f"group.{layer.group}")
@@ -67,7 +72,14 @@ class Words:
         """One line on what the values are."""
         if layer.role in ("sigma", "share"):
             return self(layer.role)
-        if layer.event:
+        if layer.event and layer.kind.has_gaps:
+            event = self._events[layer.event]
+            parts = [
+                self("source", **event | {"type": self(f"type.{event['type']}")}),
+                self(f"method.{layer.method}"),
+                self("pl_classes" if layer.kind.steps else "pl_chance"),
+            ]
+        elif layer.event:
             parts = [
                 self.event(layer.event, layer.method, layer.name.rpartition("/")[2]),
                 *([self(f"component.{layer.component}")] if layer.component else []),
@@ -81,9 +93,15 @@ class Words:
 
     def extremes(self, layer: LayerInfo) -> str:
         """A legend's colours may stop short of these."""
-        if layer.quantity == "geology" or layer.role == "share" or not layer.statistics:
+        if layer.quantity == "geology" or layer.role == "share" or "minimum" not in (layer.statistics or {}):
             return ""
-        low, high = (f"{float(f'{layer.statistics[key]:.3g}'):g}" for key in ("minimum", "maximum"))
+        assert layer.statistics is not None
+        low, high = (
+            f"{layer.statistics[key]:.0%}"
+            if layer.kind.is_chance
+            else f"{float(f'{layer.statistics[key]:.3g}'):g}"
+            for key in ("minimum", "maximum")
+        )
         return self("extremes", low=low, high=high)
 
     def header(self, layer: LayerInfo, *suffixes: str) -> str:

@@ -12,7 +12,7 @@ from microzone.core.colours import ramp_colour
 from microzone.core.layers import LayerInfo
 from microzone.errors import warn
 from microzone.output import OutputFolder
-from microzone.publish.reading import read_part, value_layers
+from microzone.publish.reading import gaps, read_part, value_layers
 from microzone.publish.styles import style_for
 
 ZONES_FILE = "zones.gpkg"
@@ -43,6 +43,12 @@ def bands(output: OutputFolder, layer: LayerInfo) -> list[dict[str, Any]]:
             f"≥ {style.labels[-1]}",
         ]
         colours = [ramp_colour(style.colours, style.position_of(float(np.nanmean(pair)))) for pair in limits]
+    if style.gap:
+        labels, colours, limits = (
+            [*labels, style.gap[1]],
+            [*colours, style.gap[0]],
+            [*limits, (np.nan, np.nan)],
+        )
     return [
         {"zone": label, "colour": colour, "lower": low, "upper": high}
         for label, colour, (low, high) in zip(labels, colours, limits, strict=True)
@@ -71,9 +77,11 @@ def write_zones(output: OutputFolder) -> None:
         numbers = np.digitize(values, np.array(style_for(output, layer).marks, dtype=np.float32)).astype(
             np.uint8
         )
-        outlines, found = zip(
-            *shapes(numbers, mask=~np.isnan(values), transform=output.grid.transform), strict=True
-        )
+        drawn = ~np.isnan(values)
+        if layer.kind.has_gaps:
+            missing = gaps(output, values)
+            numbers[missing], drawn = len(table) - 1, drawn | missing
+        outlines, found = zip(*shapes(numbers, mask=drawn, transform=output.grid.transform), strict=True)
         frame = geopandas.GeoDataFrame(
             table.iloc[np.array(found, dtype=int)].reset_index(drop=True),
             geometry=_polygons(list(outlines)),

@@ -188,6 +188,7 @@ def fit_blend(
     *,
     fallback_sigma: float,
     sigma: Floats | None = None,
+    trust: Floats | None = None,
     ln_prior: Floats | None = None,
     inferred: Bools | None = None,
     search: Search = SITE_SEARCH,
@@ -197,14 +198,16 @@ def fit_blend(
 ) -> Blend:
     """Fit to `ln_values` (bands, stations) and `ln_table` (bands, classes); both may hold NaN.
 
-    `sigma` is each station's own uncertainty, and `ln_prior` a prior map's value at each station.
-    Values marked `inferred` shape the map, but are no test of it. `tuned` keeps earlier constants.
+    `sigma` is each station's own uncertainty, `trust` a factor on its weight, and `ln_prior` a prior map's
+    value there. Values marked `inferred` shape the map, but are no test of it.
+    `tuned` keeps earlier constants.
     """
     fixed = {name: value for name in search.candidates if (value := getattr(settings, name)) != "auto"}
     cluster_m = neighbours.CLUSTER_M if settings.decluster_m == "auto" else settings.decluster_m
     measured = ~np.isnan(ln_values) if inferred is None else ~np.isnan(ln_values) & ~inferred
+    trust = np.ones(len(stations)) if trust is None else trust
     sample = _Sample(
-        stations, ln_values, measured, neighbours.decluster_weights(stations, cluster_m), ln_prior
+        stations, ln_values, measured, neighbours.decluster_weights(stations, cluster_m) * trust, ln_prior
     )
     linear = settings.averaging == "linear"
     by_band = [
@@ -217,7 +220,7 @@ def fit_blend(
     blend = Blend(
         stations=stations,
         ln_values=ln_values,
-        decluster_weights=np.ones(len(stations)) if as_paper else sample.decluster_weights,
+        decluster_weights=trust if as_paper else sample.decluster_weights,
         own_smoothing_m2=_own_smoothing_m2(stations, sigma, class_variance),
         class_mean=class_mean,
         class_variance=class_variance,

@@ -29,6 +29,7 @@ FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "
 # Over GeoNet's 871 stations, and for Gp over those with site terms.
 ALL_GROUND = {"vs30": AllGround(457, 0.55), "t1": AllGround(0.25, 1.63), "gp": AllGround(2.0, 0.58)}
 SHAPE_SIGMA = 0.36
+_MEASURED_SIGMA = 0.15  # an assumption: a hole with this sigma counts half
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Evidence:
     ln_calculated: Callable[[Records, Measure], Floats]
     unknown_ground: bool = False  # only observations are given, so every place could be any ground
     surroundings: Surroundings | None = None
+    borehole_ids: frozenset[str] = frozenset()  # the stations whose values are estimates from a boring log
 
     def near(self, places: Places) -> Bools:
         return self.grid.distance_outside_m(places.easting, places.northing) <= self.reach_m
@@ -56,6 +58,15 @@ class SiteFit:
     model: SiteModel
     stations: Stations  # all that are near enough, with what the records added
     terms: SiteTerms | None
+
+
+def _trust(ids: np.ndarray, sigma: Floats, evidence: Evidence) -> Floats | None:
+    """How much each counts: a borehole less than a measured station, in class means too."""
+    is_hole = np.array([name in evidence.borehole_ids for name in ids], dtype=bool)
+    if not is_hole.any():
+        return None
+    trust = np.where(is_hole, 1 / (1 + (sigma / _MEASURED_SIGMA) ** 2), 1)
+    return trust / trust.max()
 
 
 def fit_quantity(name: str, stations: Stations, evidence: Evidence, project: Project) -> Blend | None:
@@ -75,6 +86,7 @@ def fit_quantity(name: str, stations: Stations, evidence: Evidence, project: Pro
         all_ground=ALL_GROUND.get(name),
         surroundings=evidence.surroundings,
         sigma=None if sigma is None else sigma[has],
+        trust=None if sigma is None else _trust(stations.ids[has], sigma[has], evidence),
         ln_prior=np.log(places.vs30_prior_mps) if prior and places.vs30_prior_mps is not None else None,
     )
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from microzone.errors import listing
 from microzone.inputs import attribute_table_beside
 from microzone.inputs.rupture import origin_files
 from microzone.project import EventSettings, Project, Section
@@ -52,6 +53,8 @@ def site_inputs(project: Project) -> list[dict[str, str]]:
         if geology.class_column and isinstance(geology.path, Path):
             sources.append(("geology", attribute_table_beside(geology.path)))
     sources += [("terrain", path) for path in (project.terrain.path if project.terrain else ())]
+    if holes := project.boreholes:
+        sources += [*(("boreholes", path) for path in holes.path), ("soils", holes.soils)]
     sources += [("boundary", path) for path in project.grid.boundary]
     sources += [("stations", section.path) for section in project.stations]
     sources += [("records", project.records.path)] if project.records else []
@@ -88,7 +91,7 @@ def _stated(section: Section | tuple[Section, ...] | None) -> Any:
 
 
 def site_fingerprint(project: Project, inputs: list[dict[str, str]]) -> str:
-    sections = _SITE_SECTIONS | ({"terrain"} if project.terrain else set())
+    sections = _SITE_SECTIONS | {name for name in ("terrain", "boreholes") if getattr(project, name)}
     return _digest({name: _stated(getattr(project, name)) for name in sections}, inputs)
 
 
@@ -98,4 +101,4 @@ def event_fingerprint(event: EventSettings, inputs: list[dict[str, str]]) -> str
 
 def raster_tags(project: Project, inputs: list[dict[str, str]]) -> dict[str, str]:
     """For each GeoTIFF. Hashes and times stay in run.json, so that equal maps are equal files."""
-    return {"project": project.name, "inputs": ", ".join(dict.fromkeys(entry["file"] for entry in inputs))}
+    return {"project": project.name, "inputs": listing(dict.fromkeys(entry["file"] for entry in inputs), 50)}

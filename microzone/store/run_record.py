@@ -15,6 +15,7 @@ from microzone.core.stations import COLUMNS
 from microzone.errors import MicrozoneWarning
 from microzone.inputs.area import Area
 from microzone.inputs.class_table import ClassTable
+from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.output import OUTPUT_FORMAT
 from microzone.project import Project
 from microzone.shaking.faults import Fault, Rupture
@@ -95,6 +96,17 @@ def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:
             "stations": int(np.count_nonzero(terms.record_counts)),
             "untied_stations": terms.untied,
         },
+    }
+
+
+def liquefaction_record(ground: LiquefiableGround | None, classes: list[str]) -> dict[str, Any] | None:
+    if ground is None:
+        return None
+    holes = np.bincount(ground.places.class_index, minlength=len(classes))
+    return {
+        "method": ground.method,
+        "holes": dict(zip(classes, holes.tolist(), strict=True)),
+        "cannot_liquefy": np.array(classes)[ground.cannot_liquefy].tolist(),
     }
 
 

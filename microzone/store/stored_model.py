@@ -12,6 +12,8 @@ from microzone.core.crs import Bounds
 from microzone.core.grid import Tile
 from microzone.core.stations import Places
 from microzone.errors import OutputError
+from microzone.liquefaction.mapping import LiquefiableGround
+from microzone.liquefaction.potential import Liquefiable
 from microzone.project import AmplificationSettings
 from microzone.site.blend import Blend
 from microzone.site.model import SiteModel, TermBands
@@ -22,7 +24,7 @@ from microzone.site.tuning import Weights
 from microzone.site.variogram import ErrorVariogram
 
 MODEL_FILE = "site/model.json"
-_FORMATS = (1, 2)  # 2 adds trends, and is written only for a model that has one
+_FORMATS = (1, 2)  # 2 adds trends and boreholes, and is written only for a model that has them
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class StoredModel:
     blocks: list[Tile]
     geology_crs: str
     geology_bounds: Bounds
+    liquefiable: LiquefiableGround | None = None
 
 
 def _keys(names: str, **attributes: str) -> dict[str, str]:
@@ -77,6 +80,8 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
         _keys("a b sigma_log10 reference_vs30_mps lowest_mps highest_mps magnitudes component"),
     ),
     "Trend": (Trend, _keys("coefficients offsets gates without_dem lowest highest")),
+    "LiquefiableGround": (LiquefiableGround, _keys("method ids places slices cannot_liquefy")),
+    "Liquefiable": (Liquefiable, _keys("hole depth_m weight total_kpa effective_kpa strength")),
     "Equation": (Equation, _keys("a b c d sigma_log10 magnitudes distances_km component")),
 }
 _KIND_OF = {builder: kind for kind, (builder, _) in _SCHEMA.items()}
@@ -138,8 +143,8 @@ def _tuples(key: str, value: Any) -> Any:
 
 
 def save_model(folder: Path, model: StoredModel) -> None:
-    trends = _trends(model.site)
-    content = {"format": _FORMATS[bool(trends)], "model": model, **trends}
+    added = _trends(model.site) | ({"liquefiable": model.liquefiable} if model.liquefiable else {})
+    content = {"format": _FORMATS[bool(added)], "model": model, **added}
     (folder / MODEL_FILE).write_text(json.dumps(content, default=_plain), encoding="utf-8")
 
 
@@ -147,7 +152,7 @@ def load_model(folder: Path) -> StoredModel:
     try:
         content = json.loads((folder / MODEL_FILE).read_text(encoding="utf-8"), object_hook=_rebuilt)
         if content["format"] in _FORMATS:
-            model = content["model"]
+            model = replace(content["model"], liquefiable=content.get("liquefiable"))
             return replace(model, site=_with_trends(model.site, content)) if "trends" in content else model
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise OutputError(

@@ -91,8 +91,10 @@ def write_values(
             " output is untouched."
         )
     clamped: Counter[str] = Counter()
-    done = 0
+    done, with_gaps = 0, [row for row, layer in enumerate(layers) if layer.kind.has_gaps]
     for result in evaluate(maps, ground.grid, ground.tiles(), computing):
+        for row in with_gaps:
+            np.nan_to_num(result.values[row], copy=False, nan=NODATA, posinf=np.inf)
         if not np.isfinite(result.values.max()):
             raise FloatingPointError(f"a value is not finite in {result.tile}")
         spool.append(result)
@@ -107,7 +109,7 @@ def write_values(
         )
 
     def write(number: int) -> LayerInfo:
-        blocks = spool.blocks(number, coarse=layers[number].role == "sigma")
+        blocks = spool.blocks(number, coarse=layers[number].role == "sigma" and number not in with_gaps)
         return write_raster(folder, layers[number], ground.grid, blocks, provenance)
 
     written = []
@@ -119,6 +121,8 @@ def write_values(
     return written
 
 
-def write_observations(folder: Path, event: FittedEvent) -> None:
+def write_event_tables(folder: Path, event: FittedEvent, grid: Grid) -> None:
+    if event.liquefaction and (holes := event.liquefaction.rows(grid)):
+        write_csv(folder / event.folder / "boreholes.csv", holes)
     if event.observations:
         write_csv(folder / event.folder / "observations.csv", event.observations)

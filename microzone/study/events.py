@@ -5,12 +5,14 @@ from typing import Any
 
 from microzone.core.grid import Grid
 from microzone.errors import MicrozoneWarning, collect_warnings
+from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.project import EventSettings, Project
 from microzone.shaking.conditioning import fit_shaking
 from microzone.shaking.event import Shaking
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.study import event_checks
 from microzone.study.earthquakes import Locator, read_event
+from microzone.study.liquefaction import EventLiquefaction, fit_liquefaction
 from microzone.study.observations import observation_rows
 
 
@@ -22,6 +24,7 @@ class FittedEvent:
     observations: list[dict[str, Any]]
     softest_shakes_least: bool
     warnings: list[MicrozoneWarning]
+    liquefaction: EventLiquefaction | None
 
     @property
     def name(self) -> str:
@@ -33,7 +36,12 @@ class FittedEvent:
 
 
 def fit_event(
-    given: EventSettings, project: Project, site: SiteModel, grid: Grid, locate: Locator
+    given: EventSettings,
+    project: Project,
+    site: SiteModel,
+    grid: Grid,
+    locate: Locator,
+    liquefiable: LiquefiableGround | None,
 ) -> FittedEvent:
     with collect_warnings(reissue=True) as warnings:
         settings, quake, records = read_event(given, project, grid, locate)
@@ -43,4 +51,9 @@ def fit_event(
         event_checks.warn_of_ranges(settings, shaking, site, grid)
         is_reversed = event_checks.softest_shakes_least(settings.name, shaking, site, grid)
         rows = observation_rows(settings.name, shaking, site, grid)
-    return FittedEvent(given, settings, shaking, rows, is_reversed, warnings)
+        liquefaction = (
+            fit_liquefaction(settings.name, liquefiable, shaking, site, project.blend)
+            if liquefiable
+            else None
+        )
+    return FittedEvent(given, settings, shaking, rows, is_reversed, warnings, liquefaction)

@@ -13,6 +13,7 @@ from microzone.errors import InputError, listing, warn
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
 from microzone.inputs.stations import StationFile, combined, read_stations
+from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.project import Project
 from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
@@ -20,6 +21,7 @@ from microzone.site import trend
 from microzone.site.amplification import FromPeak, FromTerms
 from microzone.site.fitting import ALL_GROUND, Evidence, SiteFit, fit_site
 from microzone.site.model import SiteModel, mapped_measures
+from microzone.study.boreholes import beside, place_boreholes
 from microzone.study.motions import read_motions
 from microzone.study.surroundings import on_lattice, surroundings_of
 
@@ -118,7 +120,7 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
 
 
 def has_only_observations(project: Project) -> bool:
-    has_ground = project.geology or project.stations or project.records
+    has_ground = project.geology or project.stations or project.records or project.boreholes
     return not has_ground and any(event.observations is not None for event in project.event)
 
 
@@ -156,7 +158,11 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
         isinstance(site.amplifier(measure), FromPeak | FromTerms)
         for measure in mapped_measures(site.settings)
     )
-    if {"t1", "vs30"} <= site.blends.keys() and "gp" not in site.blends and not uses_t1:
+    if (
+        {"t1", "vs30"} <= site.blends.keys()
+        and "gp" not in site.blends
+        and not (uses_t1 or project.boreholes)
+    ):
         warn(
             "T1 is mapped, but is unused in amplification and shaking, which come from Vs30 alone: T1"
             " shapes the spectrum only together with Gp. Add `gp`, or [records]."
@@ -187,16 +193,21 @@ class Study:
     table: ClassTable
     evidence: Evidence
     fit: SiteFit
+    liquefiable: LiquefiableGround | None
 
 
 def fit_ground(project: Project, progress: Progress) -> Study:
     with step(progress, "Reading the inputs"):
         area, table = read_area(project), read_class_table(project.class_table)
         evidence = gather(area, table, placed_stations(project, area), placed_records(project, area))
+        holes = place_boreholes(project.boreholes, area, table) if project.boreholes else None
+        if holes:
+            stations = beside(evidence.stations, holes.stations)
+            evidence = replace(evidence, stations=stations, borehole_ids=frozenset(holes.stations.ids))
         evidence = replace(evidence, surroundings=surroundings_of(project, area))
         evidence = on_unknown_ground(evidence) if has_only_observations(project) else evidence
     with step(progress, "Fitting the site model"):
         fit = fit_site(evidence, project)
         fit = replace(fit, model=on_lattice(fit.model, area))
     warn_of_unused(project, evidence, fit.model)
-    return Study(area, table, evidence, fit)
+    return Study(area, table, evidence, fit, holes.liquefiable if holes else None)

@@ -10,14 +10,16 @@ from microzone.core.progress import Progress
 from microzone.errors import collect_warnings
 from microzone.inputs.rupture import RuptureFile
 from microzone.project import EventSettings, Project
-from microzone.shaking.event import Earthquake
 from microzone.site.fitting import Evidence, SiteFit
 from microzone.study.earthquakes import completed, earthquake, observed_stations
+from microzone.study.events import FittedEvent
+from microzone.validation.liquefaction import pl_trials
 from microzone.validation.scores import summary
 from microzone.validation.shaking import HeldEvent, scenario_trials, shaking_trials
 from microzone.validation.site import site_trials
 
 _FEWEST_RECORDS, _FEWEST_OBSERVATIONS, _MOST_EVENTS = 20, 8, 40
+_PL_FOLDS = 5
 
 
 def _recorded_events(project: Project, evidence: Evidence) -> list[HeldEvent]:
@@ -46,13 +48,14 @@ def score_project(
     project: Project,
     evidence: Evidence,
     fit: SiteFit,
-    quakes: dict[str, Earthquake],
+    fitted: list[FittedEvent],
     progress: Progress,
     folds: int | None = None,
 ) -> dict[str, Any]:
     """The content of validation.json."""
     with collect_warnings():  # each fold would repeat the build's own
         events = _recorded_events(project, evidence) if fit.model.model != "none" else []
+        quakes = {event.name: event.shaking.quake for event in fitted}
         ids = {event.name: event.event_id or event.name for event in project.event}
         observed = [
             HeldEvent(f"event {name}", ids[name], quake)
@@ -69,4 +72,9 @@ def score_project(
         trials += [
             trial for event in observed for trial in scenario_trials(evidence, fit.model, event, project)
         ]
+        for name, own in ((event.name, event.liquefaction) for event in fitted):
+            if own:
+                trials += pl_trials(
+                    f"event {name}", own.ground, own.shock, own.pga_gal, project.blend, folds or _PL_FOLDS
+                )
     return summary(trials)

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from microzone.core.arrays import Floats
 from microzone.core.layers import KINDS, Group, LayerInfo
-from microzone.core.measures import INTENSITY, PGV, PSI, SI, Measure
+from microzone.core.measures import INTENSITY, PGA, PGV, PSI, SI, Measure
 from microzone.core.stations import Places
+from microzone.liquefaction.mapping import LIMITS, Potential
 from microzone.shaking.event import Motion
 from microzone.shaking.intensity import SI_PER_PGV
 from microzone.site.amplification import Amplifier, Ground
@@ -26,12 +27,19 @@ class AtPlaces:
     places: Places
     ground: Ground
     _motions: dict[str, dict[Measure, Motion]] = field(default_factory=dict)
+    _potentials: dict[str, Potential] = field(default_factory=dict)
 
     def motion(self, event: FittedEvent, measure: Measure) -> Motion:
         if event.name not in self._motions:
             self._motions.clear()  # an event's layers come together
             self._motions[event.name] = event.shaking.predict(self.places, self.ground)
         return self._motions[event.name][measure]
+
+    def potential(self, event: FittedEvent) -> Potential:
+        assert event.liquefaction is not None
+        if event.name not in self._potentials:
+            self._potentials[event.name] = event.liquefaction.at(self.places, self.motion(event, PGA))
+        return self._potentials[event.name]
 
 
 class MappedLayer(NamedTuple):
@@ -42,7 +50,7 @@ class MappedLayer(NamedTuple):
 
     @property
     def rasters(self) -> list[LayerInfo]:
-        if self.info.role != "value":
+        if self.info.role != "value" or self.info.kind.is_chance:
             return [self.info]
         unit = "ln" if self.info.kind.is_ln else self.info.unit
         text = f"Standard deviation ({unit} units) of: {self.info.description}"
@@ -138,5 +146,33 @@ def shaking_layers(event: FittedEvent) -> Iterator[MappedLayer]:
     )
 
 
+def _chance(event: FittedEvent, number: int, at: AtPlaces) -> tuple[Floats, None]:
+    return at.potential(event).chances[number], None
+
+
+def liquefaction_layers(event: FittedEvent) -> Iterator[MappedLayer]:
+    if event.liquefaction is None:
+        return
+    method = event.liquefaction.ground.method
+
+    def info(quantity: str) -> LayerInfo:
+        kind = KINDS["event", quantity]
+        text = f"{kind.label} in {event.name}, from boreholes by {method}; no data where not assessed"
+        return LayerInfo(
+            f"{event.folder}/{quantity}",
+            "event",
+            quantity,
+            "value",
+            kind.unit,
+            text,
+            method,
+            event=event.name,
+        )
+
+    yield MappedLayer(info("pl"), lambda at: at.potential(event)[:2])
+    for number, limit in enumerate(LIMITS):
+        yield MappedLayer(info(f"pl_over_{limit}"), partial(_chance, event, number))
+
+
 SITE_LAYERS = (ground_layers, amplification_layers)
-EVENT_LAYERS = (shaking_layers,)
+EVENT_LAYERS = (shaking_layers, liquefaction_layers)

@@ -8,6 +8,7 @@ from microzone.core.arrays import Bools, Ints
 from microzone.core.stations import Stations
 from microzone.site import joining
 from microzone.site.fitting import Evidence
+from microzone.site.neighbours import CLUSTER_M
 
 FEWEST_STATIONS = 5
 SPATIAL_BLOCKS = 5
@@ -39,6 +40,22 @@ def schemes(stations: Stations, folds: int) -> dict[str, Ints]:
         name: np.random.default_rng(0).permutation(len(stations)) % folds,
         "spatial-block": spatial_blocks(stations, SPATIAL_BLOCKS),
     }
+
+
+def cluster_schemes(stations: Stations, folds: int) -> dict[str, Ints]:
+    """Boreholes lie along works, so a neighbour would give each away: a cluster is held out as a whole."""
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    # On a lattice first, since thousands of holes may lie within reach of one another.
+    positions = np.column_stack([stations.places.easting, stations.places.northing])
+    nodes, node = np.unique((positions / 50).round() * 50, axis=0, return_inverse=True)
+    tree = KDTree(nodes)
+    count, cluster = connected_components(tree.sparse_distance_matrix(tree, CLUSTER_M), directed=False)
+    blocks = {"spatial-block": spatial_blocks(stations, SPATIAL_BLOCKS)}
+    if count < SPATIAL_BLOCKS:  # holes so dense that they form no clusters
+        return schemes(stations, folds)
+    return {"clusters": np.random.default_rng(0).permutation(count)[cluster[node.ravel()]] % folds} | blocks
 
 
 def among(stations: Stations, held: Stations) -> Bools:

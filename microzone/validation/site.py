@@ -7,7 +7,7 @@ import numpy as np
 from microzone.project import Project
 from microzone.site.fitting import Evidence, SiteFit, fit_quantity
 from microzone.validation import baselines
-from microzone.validation.schemes import FEWEST_STATIONS, schemes
+from microzone.validation.schemes import FEWEST_STATIONS, cluster_schemes, schemes
 from microzone.validation.scores import OURS, Trial
 
 _MOST_SINGLY, _FOLDS_BEYOND = 200, 10
@@ -23,7 +23,12 @@ def site_trials(
         rows = np.flatnonzero(inside & ~np.isnan(stations.ln_values.get(name, np.nan)))
         if len(rows) >= FEWEST_STATIONS:
             count = folds or (len(rows) if len(rows) <= _MOST_SINGLY else _FOLDS_BEYOND)
-            for scheme, fold in schemes(stations[rows], count).items():
+            groups = (
+                cluster_schemes(stations[rows], folds or _FOLDS_BEYOND)
+                if evidence.borehole_ids
+                else schemes(stations[rows], count)
+            )
+            for scheme, fold in groups.items():
                 trials.append(Trial(name, "stations", scheme))
                 jobs += [(trials[-1], rows[fold == number]) for number in np.unique(fold)]
     for done, (trial, rows) in enumerate(jobs, 1):

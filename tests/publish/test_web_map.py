@@ -4,6 +4,7 @@ import io
 import re
 from contextlib import contextmanager
 
+import borings
 import geopandas
 import numpy as np
 import pandas as pd
@@ -192,3 +193,18 @@ def test_a_map_across_the_date_line_is_whole(browser, tmp_path):
         with opened(browser, output) as tab:
             tab.evaluate("(text) => goTo(text)", typed)
             assert shown_values(tab)["site/t1"][0] == pytest.approx(t1_s, rel=0.01)
+
+
+def test_ground_that_is_not_assessed_is_grey_and_says_so(browser, tmp_path):
+    lon, lat = towns.to_lonlat(towns.WEST + np.array([1000, 3000]), towns.SOUTH + np.array([1500, 1500]))
+    holes = {"path": borings.table([(20, "sand", 3)], lon=lon[0], lat=lat[0]), "cannot_liquefy": []}
+    output = microzone.build(towns.project(boreholes=holes, event=towns.SCENARIO), out=tmp_path / "out")
+    with opened(browser, output, "#layer=events/bay/pl") as tab:
+        for east, text in zip(lon, ("Very high", "Not assessed"), strict=True):
+            tab.evaluate("(text) => goTo(text)", f"{lat[0]}, {east}")
+            expect(tab.locator("tr[data-layer='events/bay/pl'] td").nth(1)).to_contain_text(text)
+        drawn(tab)
+        middle = tab.evaluate("map.latLngToContainerPoint(map.getCenter())")
+        left, top = tab.evaluate("(({x, y}) => [x, y])(map.getContainer().getBoundingClientRect())")
+        pixel = Image.open(io.BytesIO(tab.screenshot())).getpixel((left + middle["x"], top + middle["y"]))
+        assert pixel[:3] == pytest.approx((0x9A, 0xA0, 0xA6), abs=20)

@@ -77,7 +77,7 @@ def _expand(data: bytes, name: str, budget: _Budget, depth: int) -> Iterator[tup
         members = _gzip(data, name, budget)
     elif data[257:262] == b"ustar" or name.lower().endswith((".tar", ".tgz")):
         members = _tar(data, name, budget)
-    elif data.startswith(b"PK\x03\x04") and not name.lower().endswith((".xlsx", ".docx")):
+    elif data.startswith(b"PK\x03\x04") and not name.lower().endswith((".xlsx", ".ods", ".docx")):
         members = _zip(data, name, budget)
     else:
         yield name, data

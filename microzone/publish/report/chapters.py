@@ -28,7 +28,7 @@ def summary(flow: Flow, output: OutputFolder, words: Words) -> None:
     flow.paragraph(run["name"], 22, ACCENT)
     flow.paragraph(words("report.made", version=run["microzone_version"], date=run["created"][:10]), 8, GREY)
     flow.y_mm += 4
-    flow.paragraph(words("note"), 9.5)
+    flow.paragraph(words.note, 9.5)
     flow.heading(words("report.summary"))
     flow.paragraph(
         words(
@@ -199,6 +199,15 @@ def method(flow: Flow, output: OutputFolder, words: Words) -> None:
             ),
             7.5,
         )
+        if liquefaction := run.get("liquefaction"):
+            names = [row["name"] for row in run["classes"] if row["class"] in liquefaction["cannot_liquefy"]]
+            flow.paragraph(
+                words(
+                    "report.liquefaction",
+                    holes=sum(liquefaction["holes"].values()),
+                    classes=", ".join(names) or "–",
+                )
+            )
     flow.heading(words("report.limits"))
     flow.paragraph(words("report.limits_text"))
     if run["warnings"]:

@@ -16,7 +16,7 @@ from microzone.core import crs as crs_tools
 from microzone.core.layers import LayerInfo
 from microzone.core.typeface import HouseFigure, house_style
 from microzone.output import OutputFolder
-from microzone.publish.reading import read_part
+from microzone.publish.reading import gaps, read_part
 from microzone.publish.report.labels import Labels
 from microzone.publish.report.paper import (
     ACCENT,
@@ -46,7 +46,11 @@ def _colour_map(style: Style) -> colors.Colormap:
 
 def _picture(values: np.ndarray, style: Style) -> np.ndarray:
     if style.kind == "ramp":
-        positions = np.log(values / style.low) / math.log(style.high / style.low) if style.log else values
+        positions = (
+            np.log(values / style.low) / math.log(style.high / style.low)
+            if style.log
+            else values / style.high
+        )
     elif style.kind == "steps":
         positions = np.digitize(values, style.marks)
     else:
@@ -138,12 +142,17 @@ class Sheets:
         """Draw the map; returns the legend's note on the points shown."""
         grid = self.output.grid
         west, south, east, north = grid.bounds
-        values = read_part(self.output, layer, step=-(-max(grid.rows, grid.columns) // _MOST_PIXELS))
-        axes.imshow(_picture(values, style), extent=(west, east, south, north), interpolation="none")
+        step = -(-max(grid.rows, grid.columns) // _MOST_PIXELS)
+        values = read_part(self.output, layer, step=step)
+        picture = _picture(values, style)
+        if style.gap:
+            picture[gaps(self.output, values, step)] = *bytes.fromhex(style.gap[0][1:]), 255
+        axes.imshow(picture, extent=(west, east, south, north), interpolation="none")
         axes.add_collection(LineCollection(self._lines, colors="#30363d", linewidths=0.25))
-        kind = "observations" if layer.event else "stations"
+        event = None if layer.kind.has_gaps else layer.event  # liquefaction rests on the holes
+        kind = "observations" if event else "stations"
         points = self._features[kind]
-        points = points[points["event"] == layer.event] if points is not None and layer.event else points
+        points = points[points["event"] == event] if points is not None and event else points
         if shown := points is not None and len(points) > 0:
             axes.scatter(
                 points.geometry.x,
@@ -213,6 +222,10 @@ class Sheets:
         else:
             self.scale(page.axes(MARGIN_MM, y_mm + 3, 140, 4.5), layer, style)
             y_mm += 5.5
+        if style.gap:
+            page.swatch(MARGIN_MM + 145, y_mm + 1, style.gap[0])
+            page.text(MARGIN_MM + 151.5, y_mm + 1, style.gap[1], 7.5)
+            y_mm += 7
         page.text(MARGIN_MM + TEXT_MM, y_mm, points, 7.5, ha="right")
         notes = [
             words("short_note"),

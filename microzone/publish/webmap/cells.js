@@ -1,5 +1,5 @@
 // The rasters' cells: where a coordinate falls, and what packing.py stored there.
-const MIDDLE = 32768;
+const MIDDLE = 32768, GAP = 1;
 const MOST_CACHED = 200;
 const inlineChunks = JSON.parse(byId("chunks").textContent);
 const places = new Set(content.places);
@@ -82,6 +82,7 @@ function indexOf(level, column, row) {
 function valueOf(layer, number) {
   if (!number) return NaN;
   if (layer.number === 0) return number - 1;
+  if (number === GAP) return NaN;
   return layer.inLn ? Math.exp((number - MIDDLE) * layer.step) : (number - MIDDLE) * layer.step;
 }
 

@@ -67,6 +67,7 @@ def _layer(output: OutputFolder, words: Words, layer: LayerInfo) -> dict[str, An
         "style": asdict(style_for(output, layer)),
         "step": step,
         "inLn": in_ln,
+        "isChance": layer.kind.is_chance,
     }
 
 
@@ -79,7 +80,9 @@ def _points(output: OutputFolder) -> list[dict[str, Any]]:
         if frame is None or frame.empty:
             continue
         values = {}
-        for layer in (layer for layer in value_layers(output) if layer.event == event):
+        for layer in (
+            layer for layer in value_layers(output) if layer.event == event and not layer.kind.has_gaps
+        ):
             stem = layer.name.rpartition("/")[2]
             stem = f"af_{stem}" if layer.group == "amplification" else stem
             column = Measure.parse(stem).column if event else COLUMNS.get(stem, stem)

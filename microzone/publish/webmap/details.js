@@ -6,10 +6,12 @@ let asked = null;
 
 function rangeOf(layer, values) {
   const value = values.get(layer.name), reach = Z90 * values.get(`${layer.name}_sigma`);
-  return layer.inLn ? [value * Math.exp(-reach), value * Math.exp(reach)] : [value - reach, value + reach];
+  return layer.inLn ? [value * Math.exp(-reach), value * Math.exp(reach)] : [layer.style.gap ? Math.max(value - reach, 0) : value - reach, value + reach];
 }
 
 function withUnit(layer, value) {
+  if (layer.style.gap && Number.isNaN(value)) return layer.style.gap[1];
+  if (layer.isChance) return `${Math.round(100 * value)}%`;
   if (layer.style.kind !== "steps") return `${formatted(value)} ${layer.unit}`;
   // Cut, not rounded, so that the number never seems to belong to the next class.
   return `${layer.style.labels[stepOf(layer.style, value)]} (${(Math.floor(value * 100 + 1e-6) / 100).toFixed(2)})`;
@@ -25,7 +27,7 @@ function valueTable(group, values, current) {
   const own = valueLayers.filter((layer) => layer.group === group);
   own.sort((a, b) => (b.style.kind === "steps") - (a.style.kind === "steps"));
   const rows = own.map((layer) => {
-    const range = rangeOf(layer, values).map((limit) => (layer.inLn ? formatted(limit, 2) : limit.toFixed(1)));
+    const range = rangeOf(layer, values).filter(Number.isFinite).map((limit) => (layer.inLn ? formatted(limit, 2) : limit.toFixed(1)));
     const attributes = { "data-layer": layer.name, class: layer === current ? "current" : "" };
     return tableRow("td", [shortLabel(layer), withUnit(layer, values.get(layer.name)), range.join(" – ")], attributes);
   });

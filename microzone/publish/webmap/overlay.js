@@ -4,11 +4,12 @@ const COAST = 0xff5c4f43; // pixels are stored as ABGR
 
 function colourTable(layer) {
   const { style } = layer, table = new Uint32Array(65536);
-  const stops = style.colours.map((colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)));
+  const parts = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16)), stops = style.colours.map(parts);
   for (let number = 1; number < table.length; number++) {
     const value = valueOf(layer, number);
     let rgb = stops[style.kind === "classes" ? value : style.kind === "steps" ? stepOf(style, value) : 0];
-    if (style.kind === "ramp") {
+    if (Number.isNaN(value)) rgb = style.gap && parts(style.gap[0]);
+    else if (style.kind === "ramp") {
       const place = Math.min(Math.max(positionOf(style, value), 0), 1) * (stops.length - 1);
       const below = Math.min(place | 0, stops.length - 2);
       rgb = stops[below].map((part, i) => Math.round(part + (stops[below + 1][i] - part) * (place - below)));

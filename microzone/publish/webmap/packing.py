@@ -23,7 +23,7 @@ from microzone.publish.reading import mapped_blocks, read_part
 CHUNK = 512
 MOST_INLINE_BYTES = 21_000_000
 _OVERVIEW_CELLS = 4_000_000
-_MIDDLE = 32768  # 0 stands for no value
+_MIDDLE, _GAP = 32768, 1  # 0 stands for unmapped ground, and the gap for mapped ground without a value
 _Orders: TypeAlias = dict[str, tuple[tuple[slice, slice], Ints]]  # each chunk's cut and its cells by class
 
 
@@ -31,7 +31,7 @@ def step_of(layer: LayerInfo) -> tuple[float, bool]:
     """The size of a step, and whether it is taken in ln."""
     if layer.role in ("sigma", "share"):
         return 0.01, False
-    return (0.001, True) if layer.kind.is_ln else (0.002, False)
+    return (0.001, True) if layer.kind.is_ln else (layer.kind.web_step, False)
 
 
 def levels(grid: Grid) -> int:
@@ -61,9 +61,9 @@ def _pack_layer(
     for key, (cut, order) in orders.items():
         own: Floats = values[cut].ravel()[order]
         steps = np.rint((np.log(np.maximum(own, 1e-12), dtype=float) if in_ln else own) / size).clip(
-            1 - _MIDDLE, _MIDDLE - 1
+            2 - _MIDDLE, _MIDDLE - 1
         )
-        packed[f"{key}/{number}"] = _packed(np.nan_to_num(steps + _MIDDLE))
+        packed[f"{key}/{number}"] = _packed(np.nan_to_num(steps + _MIDDLE, nan=_GAP * layer.kind.has_gaps))
     return packed
 
 

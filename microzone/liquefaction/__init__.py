@@ -1,0 +1,1 @@
+"""Liquefaction: at a borehole by two published methods, and on the map."""

@@ -1,0 +1,49 @@
+"""The SPT procedure of Boulanger and Idriss (2014), from secondary sources."""
+
+import numpy as np
+
+from microzone.core.arrays import Floats
+
+_ATMOSPHERE_KPA = 101.325
+_STICK_UP_M = 1.5
+_RODS_M, _ROD_FACTORS = (3, 4, 6, 10), (0.75, 0.8, 0.85, 0.95, 1.0)
+_DENSEST = 46
+
+
+def rod_factor(depth_m: Floats) -> Floats:
+    """Short rods pass on less of the hammer's energy."""
+    return np.array(_ROD_FACTORS)[np.digitize(depth_m + _STICK_UP_M, _RODS_M)]
+
+
+def clean_sand_blows(n60: Floats, effective_kpa: Floats, fines_pct: Floats) -> Floats:
+    """(N1)60cs."""
+    added, blows = np.exp(1.63 + 9.7 / (fines_pct + 0.01) - (15.7 / (fines_pct + 0.01)) ** 2), n60
+    for _ in range(20):
+        exponent = 0.784 - 0.0768 * np.sqrt(np.minimum(blows, _DENSEST))
+        blows = np.minimum(1.7, (_ATMOSPHERE_KPA / effective_kpa) ** exponent) * n60 + added
+    return blows
+
+
+def resistance(blows: Floats) -> Floats:
+    """CRR at magnitude 7.5 and one atmosphere."""
+    n = np.minimum(blows, _DENSEST)
+    return np.exp(n / 14.1 + (n / 126) ** 2 - (n / 23.6) ** 3 + (n / 25.4) ** 4 - 2.8)
+
+
+def stress_reduction(depth_m: Floats, magnitude: Floats | float) -> Floats:
+    by_depth = -1.012 - 1.126 * np.sin(depth_m / 11.73 + 5.133)
+    return np.exp(by_depth + magnitude * (0.106 + 0.118 * np.sin(depth_m / 11.28 + 5.142)))
+
+
+def overburden_factor(blows: Floats, effective_kpa: Floats) -> Floats:
+    slope = np.minimum(0.3, 1 / (18.9 - 2.55 * np.sqrt(np.minimum(blows, 37))))
+    return np.minimum(1.1, 1 - slope * np.log(effective_kpa / _ATMOSPHERE_KPA))
+
+
+def critical_g(
+    depth_m: Floats, total_kpa: Floats, effective_kpa: Floats, blows: Floats, magnitude: Floats | float
+) -> Floats:
+    """The surface PGA at which the factor of safety is 1."""
+    scaling = 1 + (np.minimum(2.2, 1.09 + (blows / 31.5) ** 2) - 1) * (8.64 * np.exp(-magnitude / 4) - 1.325)
+    demand = 0.65 * total_kpa / effective_kpa * stress_reduction(depth_m, magnitude)
+    return resistance(blows) * scaling * overburden_factor(blows, effective_kpa) / demand

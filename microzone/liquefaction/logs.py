@@ -1,0 +1,63 @@
+"""All that follows from a set of boring logs without an earthquake."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from microzone.core.boreholes import Borehole, SoilColumn
+from microzone.core.regions import region_at
+from microzone.errors import listing, warn
+from microzone.inputs.boreholes.slices import sliced
+from microzone.inputs.boreholes.soils import UNKNOWN, Soils
+from microzone.liquefaction.potential import Assessment, assess
+from microzone.project import LiquefactionMethod, VsRelation
+from microzone.site.boring_ground import BoringGround, boring_ground
+
+_STEEPEST_DEG = 20
+
+
+@dataclass(frozen=True)
+class AnalysedLog:
+    hole: Borehole
+    column: SoilColumn
+    ground: BoringGround
+    assessment: Assessment
+    note: str  # why it gives less than it might
+
+
+def default_method(lon: float, lat: float) -> LiquefactionMethod:
+    return "jra-2017" if region_at(lon, lat) == "japan" else "boulanger-idriss-2014"
+
+
+def analyse(hole: Borehole, soils: Soils, relation: VsRelation, method: LiquefactionMethod) -> AnalysedLog:
+    column = sliced(hole, soils)
+    ground = boring_ground(column, relation)
+    in_japan = region_at(hole.lon, hole.lat) == "japan"
+    assessment = assess(hole, column, method, in_japan=in_japan, ends_firm=ground.base_m is not None)
+    if hole.inclination_deg > _STEEPEST_DEG:
+        note = f"drilled {hole.inclination_deg:g}° off the vertical"
+        return AnalysedLog(
+            hole, column, BoringGround(ground.vs_mps), assessment._replace(assessed_share=0), note
+        )
+    lacks = {
+        "too short, or too few tests, for Vs30": ground.vs30_mps is None,
+        "does not reach firm ground": ground.base_m is None,
+        "no water depth": hole.water_depth_m != hole.water_depth_m,
+    }
+    return AnalysedLog(
+        hole, column, ground, assessment, "; ".join(text for text, holds in lacks.items() if holds)
+    )
+
+
+def warn_of_unknown_soils(holes: list[Borehole], soils: Soils) -> None:
+    names = Counter(
+        one.soil or "(empty)"
+        for hole in holes
+        for one in hole.strata
+        if soils.type_of(one.soil).name == UNKNOWN
+    )
+    if names:
+        warn(
+            f"{len(names)} soil names are not known, so those strata are not assessed for liquefaction:"
+            f" {listing((name[:40] for name, _ in names.most_common()), 30)}. Give their types in a table,"
+            " as `soils`."
+        )

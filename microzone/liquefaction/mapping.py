@@ -1,0 +1,124 @@
+"""PL on the map: each hole's curve of PL against PGA is blended, and each place reads its own at its PGA."""
+
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from microzone.core.arrays import Bools, Floats
+from microzone.core.stations import Places
+from microzone.liquefaction.potential import Liquefiable, Shock
+from microzone.project import BlendSettings, LiquefactionMethod
+from microzone.site.blend import Blend
+from microzone.site.blend_fit import fit_blend
+
+LIMITS = (5, 15)
+LEAST_PL = 0.05  # any less is only the blend's tail, and counts as 0
+LEVELS_GAL = 50 * 2 ** (np.arange(19) / 3)
+_FALLBACK_SIGMA = 1.5  # of √PL; an assumption, for where holes are too few to tell
+_FEWEST_TO_CLEAR = 3
+# Equally likely PGAs, in sigmas from the median.
+_NODES = np.array([NormalDist().inv_cdf((number + 0.5) / 15) for number in range(15)], dtype=np.float32)
+
+
+@dataclass(frozen=True)
+class LiquefiableGround:
+    """The assessed holes, and the classes that cannot liquefy. It does not depend on the earthquake."""
+
+    method: LiquefactionMethod
+    ids: list[str]
+    places: Places
+    slices: Liquefiable
+    cannot_liquefy: Bools  # by class
+
+    def pl(self, shock: Shock, pga_gal: Floats) -> Floats:
+        """A row for each row of PGAs, which has one for each hole."""
+        critical_gal = self.slices.critical_gal(self.method, shock)
+        return np.array(
+            [self.slices.pl(critical_gal, np.broadcast_to(row, len(self.ids))) for row in pga_gal]
+        )
+
+
+class Potential(NamedTuple):
+    """NaN where the ground is not assessed."""
+
+    pl: Floats
+    variance: Floats
+    chances: Floats  # (LIMITS, places)
+
+
+@dataclass(frozen=True)
+class PlMap:
+    """The blend is of √PL, which is far less skewed than PL and, unlike its logarithm, may be 0."""
+
+    blend: Blend | None  # with a band for each of LEVELS_GAL
+    is_none: Bools  # by class, and last for no class
+    is_assessed: Bools
+    sigma_scales: Floats
+
+    @classmethod
+    def fit(
+        cls, ground: LiquefiableGround, shock: Shock, settings: BlendSettings, rows: Bools | None = None
+    ) -> "PlMap":
+        """From all holes, or those of `rows`."""
+        places, count, cannot = (
+            ground.places,
+            len(ground.cannot_liquefy),
+            np.append(ground.cannot_liquefy, False),
+        )
+        rows = (places.class_index >= 0) & ~cannot[places.class_index] & (True if rows is None else rows)
+        roots, places = np.sqrt(ground.pl(shock, LEVELS_GAL[:, None])[:, rows]), places[rows]
+        holes, liquefying = (
+            np.bincount(places.class_index, weights, count + 1) for weights in (None, roots[-1] > 0)
+        )
+        is_none = cannot | ((holes >= _FEWEST_TO_CLEAR) & (liquefying == 0))
+        if not rows.any():
+            return cls(None, is_none, is_none, np.ones(len(LEVELS_GAL)))
+        no_table = np.full((len(LEVELS_GAL), count), np.nan)
+        blend = fit_blend(
+            places,
+            roots,
+            no_table,
+            settings.model_copy(update={"averaging": "log"}),
+            fallback_sigma=_FALLBACK_SIGMA,
+        )
+        # Shaking that is too weak for every hole leaves little doubt, however few they are.
+        scales = (
+            np.maximum(roots.max(axis=1) / max(roots.max(), 1e-9), (LEVELS_GAL / 400) ** 2).clip(max=0.5) * 2
+        )
+        return cls(blend, is_none, is_none | (holes > 0), scales)
+
+    def with_blend(self, blend: Blend) -> "PlMap":
+        return replace(self, blend=blend)
+
+    def at(self, places: Places, ln_pga: Floats, ln_pga_variance: Floats) -> Potential:
+        from scipy.special import ndtr
+
+        found = np.zeros((2 + len(LIMITS), len(places)), dtype=np.float32)
+        found[:, ~self.is_assessed[places.class_index]] = np.nan
+        rows = (self.is_assessed & ~self.is_none)[places.class_index]
+        if self.blend is None or not rows.any():
+            return Potential(found[0], found[1], found[2:])
+        curves = self.blend.predict(places[rows])
+        pgas = ln_pga[rows] + np.sqrt(ln_pga_variance[rows]) * _NODES[:, None]
+        level = ((pgas - np.log(LEVELS_GAL[0])) / np.log(LEVELS_GAL[1] / LEVELS_GAL[0])).clip(
+            -1, len(LEVELS_GAL) - 1.001
+        )
+        below = level.clip(0).astype(int)
+        share, fading = (level - below).clip(0).astype(np.float32), (1 + level).clip(max=1).astype(np.float32)
+
+        def read(bands: Floats) -> Floats:
+            low, high = (np.take_along_axis(bands, below + step, axis=0) for step in (0, 1))
+            return (low + (high - low) * share) * fading
+
+        pl = read(curves.ln_value.clip(0) ** 2)
+        root, sigma = (
+            np.sqrt(pl),
+            read(np.sqrt(curves.variance) * self.sigma_scales[:, None].astype(np.float32)) + 1e-6,
+        )
+        middle = pl[len(_NODES) // 2]
+        found[0, rows] = np.where(middle < LEAST_PL, 0, middle)
+        found[1, rows] = ((pl - middle) ** 2 + 4 * pl * sigma**2 + sigma**4).mean(axis=0)
+        found[2:, rows] = [ndtr((root - limit**0.5) / sigma).mean(axis=0) for limit in LIMITS]
+        return Potential(found[0], found[1], found[2:].clip(0, 1))

@@ -1,0 +1,137 @@
+"""A project's boreholes: as stations of the site model, and as the ground that may liquefy."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Bools
+from microzone.core.stations import Places, Stations
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.area import Area
+from microzone.inputs.boreholes import read_boreholes
+from microzone.inputs.boreholes.soils import Soils
+from microzone.inputs.class_table import ClassTable
+from microzone.inputs.text import class_key
+from microzone.liquefaction.logs import AnalysedLog, analyse, default_method, warn_of_unknown_soils
+from microzone.liquefaction.mapping import LiquefiableGround
+from microzone.liquefaction.potential import Liquefiable
+from microzone.project import BoreholeSettings
+from microzone.site import neighbours
+
+_LEAST_ASSESSED = 0.745  # as much as a log of 10 m shows
+# Model-labelled: class names of rock, hills and terraces, unless they name loose ground as well.
+_HIGH_GROUND = re.compile(
+    r"(?i)山地|火山|丘陵|台地|段丘|崖|岩盤|基盤|[岩]$|礁|下末吉面|武蔵野面|立川面"
+    r"|\b((bed)?rock[sy]?|mountains?|hills?|uplands?|terraces?|plateau|basement|volcano|granite|(lime|sand|mud)stone)\b"
+)
+_LOOSE_GROUND = re.compile(
+    r"(?i)盛|埋|谷|低地|沖積|砂丘|\b(fill\w*|alluvi\w+|holocene|valley|reclaimed|low\w*|river|dunes?|sand)\b"
+)
+
+
+@dataclass(frozen=True)
+class PlacedBoreholes:
+    stations: Stations
+    liquefiable: LiquefiableGround
+    notes: list[str]
+
+
+def _cannot_liquefy(settings: BoreholeSettings, area: Area, table: ClassTable) -> Bools:
+    if settings.cannot_liquefy is None:
+        names = (
+            f"{key} {table.name(key)} {area.geology.class_name(key, 'ja')}".strip() for key in area.classes
+        )
+        return np.array(
+            [bool(_HIGH_GROUND.search(name) and not _LOOSE_GROUND.search(name)) for name in names]
+        )
+    named = set(map(class_key, settings.cannot_liquefy))
+    if unknown := named - set(area.geology.classes):
+        raise InputError(
+            f"[boreholes] cannot_liquefy names {listing(sorted(unknown))}, but the classes are"
+            f" {listing(area.classes, 30)}. Correct it."
+        )
+    return np.array([key in named for key in area.classes])
+
+
+def _stations(logs: list[AnalysedLog], places: Places) -> Stations:
+    def column(name: str) -> np.ndarray:
+        return np.array([getattr(log.ground, name) for log in logs], dtype=float)
+
+    values = {"vs30": np.log(column("vs30_mps")), "t1": np.log(column("t1_s"))}
+    ids = np.array([log.hole.id for log in logs], dtype=object)
+    stations = Stations(ids, places, values, {name: column(f"{name}_sigma") for name in values})
+    return stations[~np.isnan(values["vs30"])].merged()
+
+
+def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -> PlacedBoreholes:
+    read, soils, grid = read_boreholes(settings.path, settings.crs), Soils(settings.soils), area.grid
+    if unknown := set(settings.exclude) - {hole.id for hole in read.holes}:
+        raise InputError(
+            f"[boreholes] `exclude` names {listing(sorted(unknown))}, which no hole is called. `microzone"
+            " boreholes` lists the ids."
+        )
+    lon, lat = np.array([(hole.lon, hole.lat) for hole in read.holes]).T
+    easting, northing = crs_tools.transform(crs_tools.LONLAT, grid.crs, lon, lat)
+    near = (grid.distance_outside_m(easting, northing) <= area.reach_m) & [
+        hole.id not in settings.exclude for hole in read.holes
+    ]
+    if not near.any():
+        raise InputError(
+            f"{listing(settings.path)}: its holes lie around lon {np.median(lon):.3f}, lat"
+            f" {np.median(lat):.3f}, but the map covers {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            " Check the coordinates and `crs`."
+        )
+    rows = sorted(np.flatnonzero(near), key=lambda row: (easting[row], northing[row], read.holes[row].id))
+    method = settings.method or default_method(*crs_tools.centre_lonlat(grid.crs, grid.bounds))
+    logs = [analyse(read.holes[row], soils, settings.vs_relation, method) for row in rows]
+    places = area.places(easting[rows], northing[rows])
+    assessed = np.array([log.assessment.assessed_share >= _LEAST_ASSESSED for log in logs]) & (
+        places.class_index >= 0
+    )
+    kept = [log for log, is_kept in zip(logs, assessed, strict=True) if is_kept]
+    ground = LiquefiableGround(
+        method,
+        [log.hole.id for log in kept],
+        places[assessed],
+        Liquefiable.stacked([log.assessment.slices for log in kept]),
+        _cannot_liquefy(settings, area, table),
+    )
+    stations, classes = _stations(logs, places), np.array(area.classes)
+    if read.problems:
+        warn(
+            f"{len(read.problems)} boring logs were skipped; `microzone boreholes` lists all. The first:"
+            f" {read.problems[0].rpartition('/')[2]}"
+        )
+    warn_of_unknown_soils([log.hole for log in logs], soils)
+    if shallow := int(np.isnan(stations.ln_values["t1"]).sum()):
+        warn(
+            f"{shallow} of {len(stations)} holes end above firm ground and give no T1, so the deepest"
+            " ground's T1 may be underrated."
+        )
+    if (bare := ~ground.cannot_liquefy & ~np.isin(np.arange(len(classes)), ground.places.class_index)).any():
+        warn(
+            f"Liquefaction is not assessed in the classes {listing(classes[bare], 30)}, which have no usable"
+            " hole."
+        )
+    notes = [
+        f"{len(read.holes)} holes, {len(logs)} near the map; {len(stations)} places give Vs30 by"
+        f" {settings.vs_relation}",
+        f"{len(kept)} holes on the geology tell of liquefaction, by {method}",
+        f"taken as unable to liquefy: {listing(classes[ground.cannot_liquefy], 40) or 'no class'}",
+    ]
+    return PlacedBoreholes(stations, ground, notes)
+
+
+def beside(measured: Stations, holes: Stations) -> Stations:
+    """Both as one list. Where a station stands at a hole, its own value is kept."""
+    rows = neighbours.same_site(holes.places, measured.places)
+    values = {
+        name: np.where(np.isnan(np.append(measured.ln_values[name], np.nan)[rows]), own, np.nan)
+        if name in measured.ln_values
+        else own
+        for name, own in holes.ln_values.items()
+    }
+    sigmas = {name: np.where(np.isnan(values[name]), np.nan, own) for name, own in holes.sigmas.items()}
+    return Stations.stacked([measured, replace(holes, ln_values=values, sigmas=sigmas)]).merged()

@@ -1,0 +1,62 @@
+"""One event's liquefaction, from its shaking and the project's boreholes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Floats
+from microzone.core.grid import Grid
+from microzone.core.measures import PGA, Component
+from microzone.core.stations import Places
+from microzone.errors import listing, warn
+from microzone.liquefaction.mapping import LIMITS, LiquefiableGround, PlMap, Potential
+from microzone.liquefaction.potential import Shock
+from microzone.project import BlendSettings
+from microzone.shaking.components import ln_component_change
+from microzone.shaking.event import Motion, Shaking
+from microzone.site.model import SiteModel
+
+_COMPONENTS: dict[str, Component] = {"jra-2017": "larger", "boulanger-idriss-2014": "geometric-mean"}
+
+
+@dataclass(frozen=True)
+class EventLiquefaction:
+    ground: LiquefiableGround
+    shock: Shock
+    model: PlMap
+    ln_to_component: float  # from the event's PGA to the method's
+    pga_gal: Floats  # at the holes
+    pl: Floats
+
+    def at(self, places: Places, pga: Motion) -> Potential:
+        return self.model.at(places, pga.mean + self.ln_to_component, pga.variance)
+
+    def rows(self, grid: Grid) -> list[dict[str, Any]]:
+        places = self.ground.places
+        lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, places.easting, places.northing)
+        columns = {"id": self.ground.ids, "lon": lon, "lat": lat, "pga_gal": self.pga_gal, "pl": self.pl}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def fit_liquefaction(
+    name: str, ground: LiquefiableGround, shaking: Shaking, site: SiteModel, settings: BlendSettings
+) -> EventLiquefaction | None:
+    if PGA not in shaking.measures:
+        return None
+    shock, places = Shock(shaking.quake.source.magnitude, shaking.quake.source.type), ground.places
+    change = ln_component_change(PGA, shaking.component, _COMPONENTS[ground.method])
+    pga_gal = (
+        np.exp(shaking.predict(places, site.ground(places))[PGA].mean + change)
+        if len(places)
+        else np.empty(0)
+    )
+    pl = ground.pl(shock, pga_gal[None])[0]
+    if (belied := ground.cannot_liquefy[places.class_index] & (pl > LIMITS[0])).any():
+        warn(
+            f"Event {name!r}: {belied.sum()} holes have a PL over {LIMITS[0]} in classes that are mapped as"
+            f" unable to liquefy ({listing(np.array(ground.ids)[belied], 4)}). Check the geology there, or"
+            " set `cannot_liquefy`."
+        )
+    return EventLiquefaction(ground, shock, PlMap.fit(ground, shock, settings), change, pga_gal, pl)
