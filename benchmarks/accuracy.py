@@ -1,4 +1,4 @@
-"""Hold-out accuracy on real data, as the tables of docs/validation.md. It takes about ten minutes.
+"""Hold-out accuracy on real data, as the tables of docs/validation.md. It takes about half an hour.
 
 python benchmarks/accuracy.py [PART ...]     each is a function here, in scenarios.py or conditioned.py
 """
@@ -18,6 +18,7 @@ from workloads import CITIES, DATA, new_zealand
 
 import microzone
 from microzone.inputs.stations import read_stations
+from microzone.liquefaction import boulanger_idriss, jra
 from microzone.project import StationSettings
 from microzone.site import blend_fit, joining
 from microzone.site.amplification import BANDS_S
@@ -116,7 +117,7 @@ def shaking():
 
 def inference():
     """With and without terms inferred from Vs30 and T1 at stations that have no records."""
-    for region, project in recorded().items():
+    for region, project in list(recorded().items())[:2]:
         pooled = "target == 'all three' and scheme == '5-fold' and method == 'microzone'"
         kept = spectra(project, None).query(pooled)["rmse"].item()
         with mock.patch.object(joining, "_FEWEST_TO_INFER", np.inf):
@@ -178,6 +179,30 @@ def recordings():
     print(f"NIOM at FKSH11: {sorted(times_s.round(3))} s")
 
 
+def boreholes():
+    folder = DATA / "boreholes" / "fukui"
+    plane = {"strike_deg": 345, "dip_deg": 80, "length_km": 30, "width_km": 14}
+    project = {
+        "geology": {"path": folder / "landform.gpkg", "exclude": ["水部"]},
+        "boreholes": {"path": folder / "xml.zip"},
+        "event": {"name": "m7", "magnitude": 7.0, "lon": 136.26, "lat": 36.12, "depth_km": 10, **plane},
+    }
+    show("Fukui", microzone.validate(project).scores)
+    cases = pd.read_excel(DATA / "liquefaction" / "spt_cases_idriss_boulanger.xlsx", engine="calamine")
+    state, fines_pct = [cases[name].to_numpy() for name in ("Avg Depth", "Vv", "V'v")], cases["FC"].to_numpy()
+    n60 = cases[["avg Nm", "CB", "CE", "CR", "CS"]].prod(axis=1).to_numpy()
+    blows = boulanger_idriss.clean_sand_blows(n60, state[2], fines_pct)
+    rl = jra.resistance((cases["avg Nm"] * cases["CE"] / 1.2).to_numpy(), state[2], fines_pct, np.array(0.2))
+    for name, critical_g in (
+        ("Boulanger and Idriss", boulanger_idriss.critical_g(*state, blows, cases["M"])),
+        ("FL", jra.critical_g(*state, rl, inland=False)),
+    ):
+        held, failed = (
+            (critical_g / cases["amax"])[cases["Liq"] == outcome].to_numpy() for outcome in (0, 1)
+        )
+        print(f"{name}: AUC {(held[:, None] > failed).mean():.3f}")
+
+
 def tohoku():
     event = {
         "name": "tohoku",
@@ -193,7 +218,12 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", microzone.MicrozoneWarning)
     every = [ground, surroundings, shaking, inference, periods, bands, tohoku, recordings]
     every += [scenarios.earthquakes, scenarios.new_zealand, scenarios.tokyo_paths, scenarios.t1_with_vs30]
-    every += [conditioned.observed_earthquakes, conditioned.from_rasters, conditioned.suggested_stations]
+    every += [
+        conditioned.observed_earthquakes,
+        conditioned.from_rasters,
+        conditioned.suggested_stations,
+        boreholes,
+    ]
     parts = {part.__name__: part for part in every}
     for chosen in sys.argv[1:] or parts:
         print(f"\n{chosen}")

@@ -86,6 +86,7 @@ depth_km = 60
 type = "intraslab"
 observations = "stations.csv"
 crs = "{CRS}"
+radius_m = "auto"
 """
     )
     return folder / "project.toml"

@@ -2,9 +2,11 @@
 
     y = (Σ w_i y_i + y_c / rg²) / (Σ w_i + 1 / rg²)
 
-One blend may carry several bands, such as periods, which then share their weights.
+One blend may carry several bands, such as periods, which then share their weights. A trend is taken from
+the stations' values before they are blended, and added at each place afterwards.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -87,6 +89,8 @@ class Blend:
     @cached_property
     def _columns(self) -> _Columns:
         values = (np.exp(self.ln_values) if self.linear else self.ln_values) - self._centre
+        if self.trend:
+            values -= self.trend.at(self.stations)
         patterns: dict[bytes, int] = {}
         sets = np.array([patterns.setdefault(np.isnan(band).tobytes(), len(patterns)) for band in values])
         present = [~np.frombuffer(pattern, dtype=bool) for pattern in patterns]
@@ -111,25 +115,45 @@ class Blend:
         return np.split(sums, [len(self.ln_values)])
 
     def class_value(self, places: Places, ln_prior: Floats | None, leave_out: Ints | None) -> Floats:
-        """y_c at each place, about the centre."""
+        """y_c at each place, about the centre and without any trend."""
         prior = (self.class_mean - self._centre).astype(np.float32)[:, places.class_index]
         if leave_out is not None and (own := leave_out >= 0).any():
             prior[:, own] = self.left_out_class_mean[:, leave_out[own]] - self._centre
         if ln_prior is not None:
             given = (np.exp(ln_prior) if self.linear else ln_prior) - self._centre
             np.copyto(prior, given, where=~np.isnan(given), casting="same_kind")
-        if self.trend:
-            own = np.zeros(len(places), dtype=bool) if leave_out is None else leave_out >= 0
-            if not own.any():
-                return prior + self.trend.at(places)
-            assert leave_out is not None and self.left_out_trend is not None
-            prior[:, own] += self.left_out_trend[:, leave_out[own]]
-            prior[:, ~own] += self.trend.at(places[~own])
         return prior
 
-    def to_ln(self, centred: Floats) -> Floats:
-        centred += self._centre.astype(centred.dtype)
-        return np.log(np.maximum(centred, 1e-30)) if self.linear else centred
+    def _trend_at(self, trend: Trend, places: Places, leave_out: Ints | None) -> Floats:
+        if leave_out is None or self.left_out_trend is None:
+            return trend.at(places)
+        added = self.left_out_trend[:, leave_out]
+        added[:, leave_out < 0] = trend.at(places[leave_out < 0])
+        return added
+
+    def finisher(
+        self, places: Places, ln_prior: Floats | None, leave_out: Ints | None
+    ) -> Callable[[Floats], Floats]:
+        """From blended values about the centre, which it overwrites, to ln values."""
+        trend = self.trend
+        added = self._centre + (self._trend_at(trend, places, leave_out) if trend else 0)
+
+        def finished(centred: Floats) -> Floats:
+            centred += added.astype(centred.dtype)
+            if trend and ln_prior is None:
+                limits = (
+                    self.class_mean[:, :-1] + trend.lowest[:, :-1],
+                    self.class_mean[:, :-1] + trend.highest[:, :-1],
+                )
+                centred.clip(
+                    limits[0].min(axis=1)[:, None],
+                    limits[1].max(axis=1)[:, None],
+                    out=centred,
+                    casting="same_kind",
+                )
+            return np.log(np.maximum(centred, 1e-30)) if self.linear else centred
+
+        return finished
 
     def interpolate(
         self, places: Places, ln_prior: Floats | None = None, leave_out: Ints | None = None
@@ -139,17 +163,12 @@ class Blend:
             places, Weighting(chosen.zeta, 1, chosen.radius_m), chosen.smoothing_m, leave_out
         )
         inverse = 1 / (weight + self._class_weight)
-        if (
-            self.trend
-            or ln_prior is not None
-            or leave_out is not None
-            or (self.class_mean != self._centre).any()
-        ):
+        if ln_prior is not None or leave_out is not None or (self.class_mean != self._centre).any():
             prior = self.class_value(places, ln_prior, leave_out)
             prior *= self._class_weight
             values += prior
         values *= inverse if len(inverse) == 1 else inverse[sets]
-        return Interpolated(self.to_ln(values), weight)
+        return Interpolated(self.finisher(places, ln_prior, leave_out)(values), weight)
 
     @property
     def _class_weight(self) -> np.float32:

@@ -100,10 +100,13 @@ def _left_out_test(blend: Blend, sample: _Sample, targets: _Targets) -> LeftOutT
         values, weight = blend.station_sums(places, weighting, smoothing_m, rows)
         return values, blend.by_band(weight)
 
-    def ln_errors(centred: Floats) -> Floats:
-        return np.nan_to_num(blend.to_ln(centred) - sample.ln_values[:, rows], copy=False)
+    ln_prior = None if sample.ln_prior is None else sample.ln_prior[rows]
+    finished = blend.finisher(places, ln_prior, rows)
 
-    class_value = blend.class_value(places, None if sample.ln_prior is None else sample.ln_prior[rows], rows)
+    def ln_errors(centred: Floats) -> Floats:
+        return np.nan_to_num(finished(centred) - sample.ln_values[:, rows], copy=False)
+
+    class_value = blend.class_value(places, ln_prior, rows)
     return LeftOutTest(sums, class_value, ln_errors, targets.weights)
 
 
@@ -148,17 +151,25 @@ def _with_trend(
     trend, added = fit_trend(
         surroundings, sample.stations, sample.ln_values, classes, terrain=terrain, sigma=fallback_sigma
     )
+    # The trend holds each class's level too, so it is the trend that leaves a station out.
+    varies = (trend.gates * ~given)[:, sample.stations.class_index] > 0
+    means = np.where(varies, blend.class_mean[:, sample.stations.class_index], blend.left_out_class_mean)
+    change = added + means - blend.left_out_class_mean
     variances = [
-        _class_values(sample, band, table, linear=False, fallback_sigma=fallback_sigma, added=added).variance
+        _class_values(sample, band, table, linear=False, fallback_sigma=fallback_sigma, added=change).variance
         for band, table in enumerate(ln_table)
     ]
-    return replace(blend, trend=trend, left_out_trend=added, class_variance=np.array(variances))
+    return replace(
+        blend,
+        trend=trend,
+        left_out_trend=added,
+        left_out_class_mean=means,
+        class_variance=np.array(variances),
+    )
 
 
 def _best(options: dict[str, Blend], sample: _Sample, targets: _Targets) -> Blend:
-    """By the leave-one-out error of the blend, and of the class value alone, which is the map far from
-    stations.
-    """
+    """By the leave-one-out errors of the blend and of the class value alone."""
     rows, places = targets.rows, sample.stations[targets.rows]
     ln_prior = None if sample.ln_prior is None else sample.ln_prior[rows]
 
@@ -172,7 +183,7 @@ def _best(options: dict[str, Blend], sample: _Sample, targets: _Targets) -> Blen
     trials = {
         name: LeftOutErrors(
             rmse(one.interpolate(places, ln_prior, rows).ln_value),
-            rmse(one.to_ln(one.class_value(places, ln_prior, rows))),
+            rmse(one.finisher(places, ln_prior, rows)(one.class_value(places, ln_prior, rows))),
         )
         for name, one in options.items()
     }

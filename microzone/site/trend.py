@@ -1,7 +1,7 @@
 """A class value that varies with its surroundings: a ridge regression, fitted beside a spatial term."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -178,11 +178,8 @@ def fit_trend(
         lowest=np.minimum(np.nanmin(ln_values, axis=1, keepdims=True) - classes.mean, 0),
         highest=np.maximum(np.nanmax(ln_values, axis=1, keepdims=True) - classes.mean, 0),
         surroundings=surroundings,
+        on_lattice=len(stations) > len(used),
     )
-    many = len(stations) > len(used)
-    left_out = (replace(trend, on_lattice=True) if many else trend).at(stations).astype(float)
+    left_out = trend.at(stations).astype(float)
     left_out[:, used] -= own_effect
-    own = np.where(
-        classes.given[:, stations.class_index], 0, classes.mean[:, stations.class_index] - classes.at_stations
-    )
-    return FittedTrend(trend, left_out + own * gates[:, stations.class_index])
+    return FittedTrend(trend, left_out)

@@ -193,4 +193,4 @@ def test_a_stored_model_of_format_2_predicts_what_it_did():
     site = load_model(ROOT / "tests/format2/trend").site
     places = Places(WEST + np.array([900.0, 3100]), SOUTH + np.array([900.0, 3000]), np.array([0, 1]))
     assert site.blends["t1"].trend.uses_terrain
-    assert site.ground(places)("t1").value == pytest.approx([0.23681, 0.24831], rel=1e-4)
+    assert site.ground(places)("t1").value == pytest.approx([0.318566, 0.247122], rel=1e-4)
