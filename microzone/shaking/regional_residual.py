@@ -18,8 +18,8 @@ _NODES_AT_ONCE = 2000
 
 
 def _correlations(first: Places, second: Places) -> list[Floats]:
-    apart_m = distances_m(first, second)
-    return [np.exp(apart_m * (-1 / range_m)) for range_m in _RANGES_M]
+    apart_m = distances_m(first, second).astype(np.float32)
+    return [np.exp(apart_m * np.float32(-1 / range_m)) for range_m in _RANGES_M]
 
 
 def _groups(places: Places) -> Ints:
@@ -138,7 +138,8 @@ class RegionalResidual:
 
     def at(self, places: Places) -> tuple[Floats, Floats]:
         """Each band's value and each system's variance, between the nodes of a fixed lattice."""
-        up, across = places.northing / _STEP_M, places.easting / _STEP_M
+        step_m = _STEP_M * (1 + (len(self.places) > _MOST_GROUPS))  # averaged stations leave no finer detail
+        up, across = places.northing / step_m, places.easting / step_m
         rows, columns = np.floor(up), np.floor(across)
         north, east = (up - rows).astype(np.float32), (across - columns).astype(np.float32)
         squares, square = np.unique(
@@ -148,7 +149,7 @@ class RegionalResidual:
             squares + np.array([[0], [1], [1 << 32], [(1 << 32) + 1]]), return_inverse=True
         )
         node_rows = (names + (1 << 31)) >> 32
-        nodes = Places.unclassified((names - (node_rows << 32)) * _STEP_M, node_rows * _STEP_M)
+        nodes = Places.unclassified((names - (node_rows << 32)) * step_m, node_rows * step_m)
         parts = [
             self._exactly(nodes[at : at + _NODES_AT_ONCE])
             for at in range(0, max(len(nodes), 1), _NODES_AT_ONCE)

@@ -14,7 +14,9 @@ _JITTER = 1e-6
 
 def distances_m(first: Places, second: Places) -> Floats:
     east, north = first.easting[:, None] - second.easting, first.northing[:, None] - second.northing
-    return np.sqrt(east * east + north * north)
+    east *= east
+    east += np.square(north, out=north)
+    return np.sqrt(east, out=east)
 
 
 def evenly(count: int, most: int) -> Ints:

@@ -13,6 +13,7 @@ from microzone.core.csvfile import write_csv
 from microzone.core.grid import NODATA, Grid, Tile
 from microzone.core.layers import LayerInfo
 from microzone.core.progress import Progress
+from microzone.core.threads import one_blas_thread
 from microzone.errors import OutputError, RangeWarning, warn
 from microzone.store.geotiff import BLOCK_SIZE, write_raster
 from microzone.store.ground_rasters import GroundRasters
@@ -70,6 +71,7 @@ class _Spool:
                 yield block, values
 
 
+@one_blas_thread()
 def write_values(
     folder: Path,
     maps: Maps,

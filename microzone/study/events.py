@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from microzone.core.grid import Grid
+from microzone.core.threads import one_blas_thread
 from microzone.errors import MicrozoneWarning, collect_warnings
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.project import EventSettings, Project
@@ -35,6 +36,7 @@ class FittedEvent:
         return f"events/{self.settings.folder}"
 
 
+@one_blas_thread()
 def fit_event(
     given: EventSettings,
     project: Project,

@@ -9,6 +9,7 @@ from microzone.core.arrays import Floats
 from microzone.core.progress import Progress, step
 from microzone.core.records import Records
 from microzone.core.stations import Places, Stations, group_means
+from microzone.core.threads import one_blas_thread
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
@@ -196,6 +197,7 @@ class Study:
     liquefiable: LiquefiableGround | None
 
 
+@one_blas_thread()
 def fit_ground(project: Project, progress: Progress) -> Study:
     with step(progress, "Reading the inputs"):
         area, table = read_area(project), read_class_table(project.class_table)

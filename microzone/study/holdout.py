@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from microzone.core.progress import Progress
+from microzone.core.threads import one_blas_thread
 from microzone.errors import collect_warnings
 from microzone.inputs.rupture import RuptureFile
 from microzone.project import EventSettings, Project
@@ -44,6 +45,7 @@ def _recorded_events(project: Project, evidence: Evidence) -> list[HeldEvent]:
     return events
 
 
+@one_blas_thread()
 def score_project(
     project: Project,
     evidence: Evidence,
