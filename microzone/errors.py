@@ -1,9 +1,10 @@
 """The errors and warnings that microzone raises."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 
 class MicrozoneError(Exception):
@@ -22,8 +23,22 @@ class OutputError(MicrozoneError):
     """The output folder cannot be written or reused."""
 
 
+class Caution(NamedTuple):
+    """A warning as it stands on the maps that it bears on. publish/words.toml has its sentence."""
+
+    key: str
+    on: tuple[str, ...]  # groups or quantities of layers
+    values: Mapping[str, object] = {}
+
+
+EVERY_MAP = ("site", "amplification", "event")
+
+
 class MicrozoneWarning(UserWarning):
     """Base of every warning; a build also records each one in run.json."""
+
+    _on_map: Caution | None = None
+    _minor = ""
 
 
 class DataWarning(MicrozoneWarning):
@@ -37,13 +52,28 @@ class RangeWarning(MicrozoneWarning):
 _collected: ContextVar[list[MicrozoneWarning] | None] = ContextVar("collected", default=None)
 
 
-def warn(message: str, kind: type[MicrozoneWarning] = DataWarning) -> None:
-    """Issue a warning, or hand it to the innermost `collect_warnings`."""
+def _issue(warning: MicrozoneWarning) -> None:
     collected = _collected.get()
     if collected is None:
-        warnings.warn(kind(message), stacklevel=2)
-    elif all(str(earlier) != message for earlier in collected):
-        collected.append(kind(message))
+        warnings.warn(warning, stacklevel=3)
+    elif all(str(earlier) != str(warning) for earlier in collected):
+        collected.append(warning)
+
+
+def warn(
+    message: str,
+    kind: type[MicrozoneWarning] = DataWarning,
+    *,
+    on_map: Caution | None = None,
+    minor: str = "",
+) -> None:
+    """Issue a warning, or hand it to the innermost `collect_warnings`.
+
+    `minor` names the topic of one that leaves the values as they are, so that a build can sum it up.
+    """
+    warning = kind(message)
+    warning._on_map, warning._minor = on_map, minor
+    _issue(warning)
 
 
 @contextmanager
@@ -56,7 +86,7 @@ def collect_warnings(*, reissue: bool = False) -> Iterator[list[MicrozoneWarning
     finally:
         _collected.reset(token)
     for warning in collected if reissue else ():
-        warn(str(warning), type(warning))
+        _issue(warning)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

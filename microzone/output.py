@@ -19,11 +19,14 @@ if TYPE_CHECKING:
 
 OUTPUT_FORMAT = 1
 GEOLOGY = "site/geology"
+LANDMARKS = ("landmark_points", "landmark_lines", "landmark_areas")  # by their dimensions
 FEATURE_FILES = {
     "stations": "stations.gpkg",
     "observations": "stations.gpkg",
     "districts": "outlines.gpkg",
     "boundary": "outlines.gpkg",
+    "water": "outlines.gpkg",
+    **dict.fromkeys(LANDMARKS, "outlines.gpkg"),
 }
 
 
@@ -33,6 +36,7 @@ class OutputFolder:
 
     folder: Path
     run: dict[str, Any]
+    beneath: Path | None = None  # while a part is renewed, the folder that holds the rest
 
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> "OutputFolder":
@@ -61,9 +65,13 @@ class OutputFolder:
         """Every raster by name, such as "site/t1" or "events/bay-m7/pgv_sigma"."""
         return {entry["name"]: LayerInfo(**entry) for entry in self.run["layers"]}
 
+    def file(self, name: str) -> Path:
+        path = self.folder / name
+        return self.beneath / name if self.beneath and not path.exists() else path
+
     def read(self, name: str) -> Layer:
         """One whole raster."""
-        with rasterio.open(self.folder / self.layer(name).path) as source:
+        with rasterio.open(self.file(self.layer(name).path)) as source:
             values = source.read(1).astype(np.float32, copy=False)
             values[values == source.nodata] = np.nan
         return Layer(values, self.grid, self.layers[name])
@@ -74,7 +82,7 @@ class OutputFolder:
 
         if name not in FEATURE_FILES:
             raise InputError(f"No features are called {name!r}. Choose from {listing(FEATURE_FILES)}.")
-        path = self.folder / FEATURE_FILES[name]
+        path = self.file(FEATURE_FILES[name])
         if not path.is_file() or name not in pyogrio.list_layers(path)[:, 0]:
             return None
         return pyogrio.read_dataframe(path, layer=name)
@@ -86,5 +94,5 @@ class OutputFolder:
 
     def validation(self) -> dict[str, Any] | None:
         """The hold-out scores of validation.json; None where the build made none."""
-        path = self.folder / "validation.json"
+        path = self.file("validation.json")
         return json.loads(path.read_text(encoding="utf-8")) if path.is_file() else None

@@ -1,6 +1,8 @@
 """The project file as validated, frozen settings. docs/project-file.md explains each key."""
 
 import re
+from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
 
@@ -21,10 +23,12 @@ from microzone.core.measures import Component
 
 PROJECT_FORMAT = 1
 BUILT_IN_CLASS_TABLE = "tokyo-gas"
+SPECTRUM_PERIODS_S = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 0.8, 1.0, 1.1, 1.5, 2.0, 3.0)
 
 EventType: TypeAlias = Literal["crustal", "interface", "intraslab"]
 LiquefactionMethod: TypeAlias = Literal["jra-2017", "boulanger-idriss-2014"]
 VsRelation: TypeAlias = Literal["jra-2017", "imai-tonouchi-1982", "ohta-goto-1978"]
+SiteClassScheme: TypeAlias = Literal["nehrp", "asce-7-22", "eurocode-8", "japan"]
 TermMethod: TypeAlias = Literal["event-terms", "regression", "reference-ratio"]
 PublishedModel: TypeAlias = Literal[
     "si-midorikawa-1999",
@@ -63,13 +67,43 @@ def _class_table(value: Any, info: ValidationInfo) -> Any:
     return _resolve(value, info) if is_file else value
 
 
-def _label(value: Any) -> str | None:
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML takes the bare key sa_0.2_g for a table within a table."""
+    for key, value in table.items():
+        yield from (
+            _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else [(f"{prefix}{key}", value)]
+        )
+
+
+def _bedrock(value: Any, info: ValidationInfo) -> Any:
+    if not isinstance(value, dict):
+        return value if value is None else _resolve(value, info)
+    motions = dict(_flattened(value))
+    if not motions or not all(
+        isinstance(one, int | float) and one is not True and one > 0 for one in motions.values()
+    ):
+        raise ValueError(
+            'should be a file name, or positive numbers such as { pga_g = 0.3, "sa_1.0_g" = 0.2 }'
+        )
+    return motions
+
+
+def _file_name(text: str) -> str:
+    safe = re.sub(r"[^\w .+-]", "_", text)[:60].strip(" .") or "_"
+    return f"_{safe}" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe) else safe
+
+
+def _label(value: Any) -> Any:
     """Only the file's name, so that a published folder tells nothing of its author's disk."""
     return value.name if isinstance(value, Path) else "(data frame)" if hasattr(value, "columns") else value
 
 
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _date_as_text(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, date) else value
 
 
 def _sections(value: Any) -> Any:
@@ -197,6 +231,14 @@ class AmplificationSettings(Section):
     t2_ratio: Annotated[Number, Field(gt=0, lt=1)] = 0.5
     gp_reference_vs30_mps: Velocity = 600
     nonlinear: bool = True
+    site_class: SiteClassScheme | Auto = "auto"
+    spectra: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _periods_of_a_spectrum(cls, given: Any) -> Any:
+        wanted = isinstance(given, dict) and given.get("spectra") is True
+        return {"periods_s": SPECTRUM_PERIODS_S} | given if wanted else given
 
     @property
     def stated_relation(self) -> RelationName | None:
@@ -208,10 +250,33 @@ class DistrictSettings(LayerSettings):
     name_column: str | None = None
 
 
+class LandmarkSettings(LayerSettings):
+    path: Source
+    name: str | None = None
+    name_column: str | None = None
+
+
+class PopulationSettings(LayerSettings):
+    path: Annotated[Sources, Field(min_length=1)]
+    column: str | None = None
+    name: Annotated[str, Field(min_length=1, max_length=60)] = "population"
+
+    @property
+    def stem(self) -> str:
+        """Of its raster."""
+        return self.name if self.name == "population" else f"count_{_file_name(self.name)}"
+
+
 class PublishSettings(Section):
     basemap: Annotated[str, Field(pattern=r"^(auto|gsi|world|none|https?://.*\{z\}.*)$")] = "auto"
     basemap_credit: str = ""
     credits: str = ""
+    acceleration_unit: Literal["auto", "gal", "g"] = "auto"
+    paper: Literal["A4", "A3"] = "A4"
+    client: str = ""
+    author: str = ""
+    date: Annotated[str, BeforeValidator(_date_as_text)] = ""
+    revision: str = ""
 
 
 class EventSettings(TableSettings):
@@ -234,6 +299,9 @@ class EventSettings(TableSettings):
     event_id: str | None = None
     radius_m: Positive | Auto | None = None
     rg_m: Annotated[Number, Field(ge=1e-6)] | Auto = "auto"
+    bedrock: Annotated[Any, AfterValidator(_bedrock), PlainSerializer(_label)] = None
+    bedrock_vs30_mps: Velocity | None = None
+    return_period_years: Annotated[Number, Field(gt=0, le=1e8)] | None = None
 
     @property
     def folder(self) -> str:
@@ -242,11 +310,21 @@ class EventSettings(TableSettings):
         >>> EventSettings(name="../x").folder, EventSettings(name="都心南部 M7.3").folder
         ('_x', '都心南部 M7.3')
         """
-        safe = re.sub(r"[^\w .+-]", "_", self.name)[:60].strip(" .") or "_"
-        return f"_{safe}" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe) else safe
+        return _file_name(self.name)
 
     def without_files(self) -> Self:
-        return self.model_copy(update={"rupture": None, "observations": None})
+        return self.model_copy(update={"rupture": None, "observations": None, "bedrock": None})
+
+    @model_validator(mode="after")
+    def _source_or_bedrock(self) -> Self:
+        given = {name for name in self.model_fields_set if getattr(self, name) is not None}
+        own = {"bedrock", "bedrock_vs30_mps", "return_period_years"}
+        if self.bedrock is None and (stray := sorted(given & own)):
+            raise ValueError(f"{', '.join(stray)} goes with `bedrock`, the motion on rock; add that")
+        shared = {"name", "magnitude", "type", "component", "encoding", "sheet"}
+        if self.bedrock is not None and (stray := sorted(given - own - shared)):
+            raise ValueError(f"`bedrock` takes the place of a source; remove {', '.join(stray)}")
+        return self
 
     @model_validator(mode="after")
     def _one_rupture(self) -> Self:
@@ -274,6 +352,8 @@ class Project(Section):
     records: RecordSettings | None = None
     amplification: AmplificationSettings = AmplificationSettings()
     districts: DistrictSettings | None = None
+    landmarks: Annotated[tuple[LandmarkSettings, ...], BeforeValidator(_sections)] = ()
+    population: Annotated[tuple[PopulationSettings, ...], BeforeValidator(_sections)] = ()
     publish: PublishSettings = PublishSettings()
     event: Annotated[tuple[EventSettings, ...], BeforeValidator(_as_list)] = ()
 
@@ -287,6 +367,12 @@ class Project(Section):
             raise ValueError(
                 "add [geology] or, for a map of one class, `bounds_lonlat` or `boundary` under [grid]"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _counts_differ(self) -> Self:
+        if len({counts.stem.casefold() for counts in self.population}) < len(self.population):
+            raise ValueError('give each [[population]] a `name` of its own, such as "buildings"')
         return self
 
     @model_validator(mode="after")

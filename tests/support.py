@@ -36,3 +36,10 @@ def run_cli(*arguments, status=0, **options):
 
 def cli_json(*arguments):
     return json.loads(run_cli(*arguments, "--json").stdout)
+
+
+def report_text(output):
+    import pypdf
+
+    pages = pypdf.PdfReader(output.folder / "report.pdf").pages
+    return " ".join(" ".join(page.extract_text() for page in pages).split())

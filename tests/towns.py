@@ -7,6 +7,8 @@ import shapely
 from pyproj import Transformer
 
 import microzone
+from microzone.output import OutputFolder
+from microzone.publish.publication import Publication
 
 CRS = "EPSG:6677"
 WEST, SOUTH, WIDTH, HEIGHT = -10_000, -40_000, 4000, 3000
@@ -63,6 +65,10 @@ POINTS = stations(6, seed=5)[["id", "lon", "lat"]]
 def predict(event, **sections):
     """Every layer at POINTS."""
     return microzone.fit(project(event=[event], **sections)).predict(POINTS)
+
+
+def publication(output):
+    return Publication(OutputFolder(output.folder, output.run))
 
 
 def write_project(folder, extra=""):
@@ -128,6 +134,17 @@ def flatfile(count=30, events=25, noise=0.0, event_scatter=0.0, spread_km=20, se
 HOSTILE = "=</script><img src=x onerror=alert(1)>`${1+1}`{{7*7}}&$x^2$"
 
 
+NEARBY = {
+    "magnitude": 6,
+    "lon": 139.73,
+    "lat": 35.66,
+    "strike_deg": 0,
+    "dip_deg": 45,
+    "length_km": 1.5,
+    "width_km": 1,
+}
+
+
 def hostile_project():
     """Users' text wherever it can go, on a grid that is turned about 2° from true north."""
     ground, sites = geology().assign(unit=[HOSTILE, "髙砂①"]), stations(20)
@@ -138,6 +155,10 @@ def hostile_project():
         geometry=[disc, shapely.box(WEST + 3010, SOUTH - 900, WEST + 3990, SOUTH + 725)],
         crs=CRS,
     )
+    shelters = stations(2, seed=8)[["lon", "lat"]].assign(name=["第一小学校", "公民館"])
+    road = geopandas.GeoDataFrame(
+        geometry=[shapely.LineString([(WEST - 500, SOUTH + 200), (WEST + 2500, SOUTH + 300)])], crs=CRS
+    )
     observed = stations(9, seed=4).rename(columns={"vs30_mps": "pga_gal"})
     return project(
         name=HOSTILE,
@@ -146,6 +167,16 @@ def hostile_project():
         geology={"path": ground, "class_table": CLASSES.assign(**{"class": ground["unit"]})},
         stations={"path": sites},
         districts={"path": wards},
-        publish={"credits": HOSTILE, "basemap_credit": HOSTILE},
-        event=[SCENARIO | {"magnitude": 6.85}, SCENARIO | {"name": HOSTILE, "observations": observed}],
+        landmarks=[{"path": shelters, "name": HOSTILE + "'"}, {"path": road, "name": "国道"}],
+        population={"path": wards.assign(population=[1000, 600])},
+        publish={
+            "credits": HOSTILE + "[% 6*7 %]#lorem(9)",
+            "basemap_credit": HOSTILE,
+            "client": "髙砂市",
+            "revision": 2,
+        },
+        event=[
+            SCENARIO | {"magnitude": 6.85},
+            SCENARIO | NEARBY | {"name": HOSTILE, "observations": observed},
+        ],
     )

@@ -55,8 +55,8 @@ class Output:
         return self._stored.validation()
 
     def plot(self, name: str) -> "Figure":
-        """A map of one layer, as on the report's sheets."""
-        from microzone.publish.report.sheets import draw_layer
+        """A map of one layer, in the colours of the report's sheets."""
+        from microzone.publish.figure import draw_layer
 
         return draw_layer(self._stored, self._stored.layer(name).name)
 

@@ -61,14 +61,18 @@ def shake(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: OnProgress = None,
+    publish: bool = False,
 ) -> Output:
-    """Compute one event's rasters on the site model in `out`. Refuses if that model's inputs changed."""
+    """Compute one event's rasters on the site model in `out`. Refuses if that model's inputs changed.
+
+    With `publish`, the web map and the tables are renewed with them, all or nothing.
+    """
     from microzone.pipeline.shake import shake_event
     from microzone.study.tiles import Computing
 
     settings, folder = load_project(project)
     target = Path(out or folder / "out")
-    shake_event(settings, event, target, Computing(workers, scheduler), progress or silent)
+    shake_event(settings, event, target, Computing(workers, scheduler), progress or silent, publish=publish)
     return Output.open(target)
 
 

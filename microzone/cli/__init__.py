@@ -10,6 +10,7 @@ import typer
 
 from microzone._version import __version__
 from microzone.cli import console, inspecting, maps, survey
+from microzone.core.interrupts import remembering_interrupts
 from microzone.errors import MicrozoneError, MicrozoneWarning
 
 app = typer.Typer(
@@ -77,7 +78,7 @@ def _with_flags(message: object) -> str:
 
 
 def main() -> None:
-    """Run the command line: status 0 on success, 2 on bad input, 1 on a bug."""
+    """Run the command line: status 0 on success, 2 on bad input, 130 on Ctrl-C, 1 on a bug."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console that is not UTF-8
@@ -85,7 +86,10 @@ def main() -> None:
         warnings.simplefilter("always", MicrozoneWarning)
         warnings.showwarning = lambda message, *_, **__: console.warning(_with_flags(message))
         try:
-            app()
+            with remembering_interrupts():
+                app()
+        except KeyboardInterrupt:
+            sys.exit(130)
         except MicrozoneError as error:
             console.error(_with_flags(error))
             sys.exit(2)

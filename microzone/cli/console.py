@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -12,7 +13,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
+from microzone.core.interrupts import stop_if_interrupted
 from microzone.core.jsonfile import plain
+from microzone.errors import MicrozoneWarning, collect_warnings
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print a JSON list of objects, alone on stdout.")]
 
@@ -72,6 +75,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
         tasks: dict[str, TaskID] = {}
 
         def progress(step: str, done: int, total: int) -> None:
+            stop_if_interrupted()
             if step not in tasks:
                 tasks[step] = bars.add_task(step, total=total)
                 if not _err.is_terminal:
@@ -79,3 +83,20 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
             bars.update(tasks[step], completed=done, total=total)
 
         yield progress
+
+
+@contextmanager
+def ranked_warnings() -> Iterator[None]:
+    """Those that stand on the maps, then the others that bear on them, then the rest in one line."""
+    minor: list[MicrozoneWarning] = []
+    try:
+        with collect_warnings() as found:
+            yield
+        minor = [one for one in found if one._minor]  # run.json has them; after a failure, nothing does
+    finally:
+        for one in sorted(found, key=lambda one: (one._on_map is None, bool(one._minor))):
+            if one not in minor:
+                warnings.warn(one, stacklevel=1)
+    if minor:
+        topics = ", ".join(dict.fromkeys(one._minor for one in minor))
+        note(f"{len(minor)} minor warning{'s' * (len(minor) > 1)}, in full in run.json: {topics}.")

@@ -1,14 +1,14 @@
 """The commands that examine inputs and results."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import microzone
 from microzone.cli import console
 from microzone.cli.console import JsonFlag
-from microzone.cli.maps import OutFolder, ProjectFile
+from microzone.cli.maps import OutFolder, ProjectFile, outcomes
 from microzone.errors import InputError
 
 Columns = Annotated[
@@ -79,6 +79,31 @@ def check(project: ProjectFile, as_json: JsonFlag = False) -> None:
         console.say(f"Ready: microzone build {project}")
 
 
+def _show_tests(scores: list[dict[str, Any]]) -> None:
+    """A line for each test, beside the baseline that decides it."""
+    rmse = {(row["source"], row["target"], row["scheme"], row["method"]): row["rmse"] for row in scores}
+    ours = [row for row in scores if row["method"] == "microzone"]
+    rows = [
+        {
+            "tested on": row["source"],
+            "target": row["target"],
+            "left out": row["scheme"],
+            "n": row["n"],
+            "result": {"win": "better", "tie": "tie", "loss": "WORSE"}[row["outcome"]],
+            "ours": f"{row['rmse']:.3f}",
+            "baseline": f"{rmse[row['source'], row['target'], row['scheme'], row['against']]:.3f}"
+            " {row['against']}",
+            "in 90%": f"{row['coverage_90']:.0%}",
+        }
+        for row in ours
+    ]
+    console.show_rows(rows, as_json=False)
+    console.say(f"\nIn all, {outcomes(row['outcome'] for row in ours)}.", bold=True)
+    console.say(
+        "Errors are the RMSE of ln values. A tie is a difference that a paired test cannot tell from chance."
+    )
+
+
 def validate(
     project: ProjectFile,
     out: OutFolder = None,
@@ -95,9 +120,13 @@ def validate(
             folds=folds,
             progress=progress,
         )
-    console.show_rows(result.scores.to_dict("records"), as_json=as_json)
-    for verdict in result.verdicts:
-        (console.note if as_json else console.say)(verdict)
+    if as_json:
+        console.show_rows(result.scores.to_dict("records"), as_json=True)
+    if as_json or result.scores.empty:
+        for verdict in result.verdicts:
+            (console.note if as_json else console.say)(verdict)
+    else:
+        _show_tests(result.scores.to_dict("records"))
 
 
 def sample(

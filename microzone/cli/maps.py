@@ -1,5 +1,7 @@
 """The commands that make maps."""
 
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,10 +27,20 @@ Scheduler = Annotated[
 _TO_OPEN = {
     "index.html": "the web map, in any browser",
     "project.qgz": "every layer, in QGIS",
-    "report.pdf": "map sheets, validation and method",
+    "report.pdf": "findings, map sheets, validation and method",
     "districts.csv": "statistics for each district",
+    "population.csv": "totals in each class",
+    "spectra.csv": "spectra for each class and district",
     "run.json": "settings, inputs and warnings",
 }
+
+
+def outcomes(found: Iterable[str]) -> str:
+    counts = Counter(found)
+    return (
+        f"against simpler methods, better in {counts['win']} tests, tied in {counts['tie']}, worse in"
+        f" {counts['loss']}"
+    )
 
 
 def _summarise(output: "Output") -> None:
@@ -50,13 +62,18 @@ def _summarise(output: "Output") -> None:
                 f"    class values vary by {chosen['by']}: ln RMSE {used:.3f}, against {plain:.3f} for means"
             )
     console.say("  amplification: {model} ({reason})".format(**run["amplification"]))
+    by_reason: dict[str, list[str]] = {}
     for entry in run["left_out"]:
-        console.say("  left out {layer}: {reason}".format(**entry))
-    if verdicts := (output.validation() or {}).get("verdicts"):
-        lost = sum(verdict["best"] != "microzone" for verdict in verdicts)
+        by_reason.setdefault(entry["reason"], []).append(entry["layer"])
+    for reason, layers in by_reason.items():
+        console.say(f"  left out {', '.join(layers)}: {reason}")
+    for entry in run["counts"]:
         console.say(
-            f"  hold-out: a baseline does better in {lost} of {len(verdicts)} tests; see validation.json"
+            f"  {entry['name']}: {entry['mapped']:,.0f} on mapped ground, {entry['unmapped']:,.0f} on"
+            f" unmapped, {entry['outside']:,.0f} outside the map"
         )
+    if verdicts := (output.validation() or {}).get("verdicts"):
+        console.say(f"  hold-out: {outcomes(verdict['outcome'] for verdict in verdicts)}")
     console.say("Open:", bold=True)
     for name, what in _TO_OPEN.items():
         if (output.folder / name).is_file():
@@ -69,7 +86,7 @@ def demo(
     ),
 ) -> None:
     """Write the bundled synthetic town to DIR, and build DIR/out."""
-    with console.progress_bars() as progress:
+    with console.ranked_warnings(), console.progress_bars() as progress:
         output = microzone.demo(folder, progress=progress)
     _summarise(output)
 
@@ -84,7 +101,7 @@ def example(
     ] = None,
 ) -> None:
     """Download a real region's public data to DIR, and build DIR/out."""
-    with console.progress_bars() as progress:
+    with console.ranked_warnings(), console.progress_bars() as progress:
         output = microzone.example(name, folder, source=source, progress=progress)
     _summarise(output)
 
@@ -99,7 +116,7 @@ def build(
     scheduler: Scheduler = None,
 ) -> None:
     """Build every map of a project."""
-    with console.progress_bars() as progress:
+    with console.ranked_warnings(), console.progress_bars() as progress:
         output = microzone.build(
             project,
             out=out,
@@ -117,11 +134,22 @@ def shake(
     out: OutFolder = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    publish: Annotated[
+        bool, typer.Option("--publish", help="Also renew the web map and the tables.")
+    ] = False,
 ) -> None:
     """Compute one event's rasters, reusing the site model in the output folder."""
-    with console.progress_bars() as progress:
+    with console.ranked_warnings(), console.progress_bars() as progress:
         output = microzone.shake(
-            project, event=event, out=out, workers=workers, scheduler=scheduler, progress=progress
+            project,
+            event=event,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+            publish=publish,
         )
     layers = [layer for layer in output.layers.values() if layer.event == event]
     console.say(f"{event}: {len(layers)} rasters in {(output.folder / layers[0].path).parent}")
+    if publish:
+        console.say(f"Renewed {output.folder / 'index.html'}")

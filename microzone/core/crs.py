@@ -8,7 +8,7 @@ from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
 from microzone.core.arrays import Floats
-from microzone.errors import InputError, warn
+from microzone.errors import EVERY_MAP, Caution, InputError, warn
 
 LONLAT = "EPSG:4326"
 TRUE_SCALE_TOLERANCE = 0.005
@@ -83,7 +83,10 @@ def transform(source: str, target: str, east: Any, north: Any) -> tuple[Floats, 
         return east, north
     transformer, knows_datum = _transformer(source, target)
     if not knows_datum and _parsed(source).ellipsoid.inverse_flattening - 298.257 > 0.01:  # type: ignore[union-attr]
-        warn(f"No datum shift is known for {crs_name(source)}; positions may be some hundred metres off.")
+        warn(
+            f"No datum shift is known for {crs_name(source)}; positions may be some hundred metres off.",
+            on_map=Caution("datum", EVERY_MAP),
+        )
     if east.size == 1:  # pyproj takes a lone element as a scalar, which numpy deprecates
         moved = transformer.transform(east.item(), north.item())
         return np.full(east.shape, moved[0]), np.full(east.shape, moved[1])

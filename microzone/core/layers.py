@@ -1,57 +1,29 @@
 """Each kind of layer, described once. Every product takes its names, colours and summaries from here."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 from microzone.core.arrays import Floats
-from microzone.core.colours import MAGMA, VIRIDIS
+from microzone.core.colours import CIVIDIS, MAGMA, VIRIDIS
 from microzone.core.grid import Grid
 from microzone.core.measures import UNITS
+from microzone.core.scales import (
+    ACCELERATION_BINS_GAL,
+    JMA_SCALE,
+    MMI_SCALE,
+    PL_CLASSES,
+    SITE_CLASSES,
+    VELOCITY_BINS_CMS,
+    Step,
+    Text,
+)
 
 Group: TypeAlias = Literal["site", "amplification", "event"]
 
 
-class Text(NamedTuple):
-    en: str
-    ja: str
-
-    def __call__(self, language: str) -> str:
-        return self.ja if language == "ja" else self.en
-
-
-class Step(NamedTuple):
-    lowest: float
-    name: str  # in English column headers
-    label: Text
-    colour: str
-
-
-def _jma(lowest: float, name: str, colour: str) -> Step:
-    en, ja = {"-": (" lower", "弱"), "+": (" upper", "強"), "": ("", "")}[name[1:]]
-    return Step(lowest, name, Text(name[0] + en, name[0] + ja), colour)
-
-
-JMA_SCALE = (
-    _jma(float("-inf"), "0", "#ffffff"),
-    _jma(0.5, "1", "#f2f2ff"),
-    _jma(1.5, "2", "#00aaff"),
-    _jma(2.5, "3", "#0041ff"),
-    _jma(3.5, "4", "#fae696"),
-    _jma(4.5, "5-", "#ffe600"),
-    _jma(5.0, "5+", "#ff9900"),
-    _jma(5.5, "6-", "#ff2800"),
-    _jma(6.0, "6+", "#a50021"),
-    _jma(6.5, "7", "#b40068"),
-)
-
-
-PL_CLASSES = (
-    Step(float("-inf"), "very-low", Text("Very low", "かなり低い"), "#cfe8d5"),
-    Step(0.025, "low", Text("Low", "低い"), "#fbe88a"),
-    Step(5, "high", Text("High", "高い"), "#f39040"),
-    Step(15, "very-high", Text("Very high", "極めて高い"), "#b81d2c"),
-)
-NOT_ASSESSED = Step(float("nan"), "not-assessed", Text("Not assessed", "判定なし"), "#9aa0a6")
+FA_BANDS_S = {"fa_0.1-0.5": (0.1, 0.5), "fa_0.4-0.8": (0.4, 0.8), "fa_0.7-1.1": (0.7, 1.1)}
+PL_MAPS = ("pl", "pl_over_5", "pl_over_15")
+POPULATION = "population"
 
 
 @dataclass(frozen=True)
@@ -59,15 +31,17 @@ class LayerKind:
     title: Text
     label: str  # in a raster's own English description
     unit: str
+    # Only an amount has a sigma. A chance runs from 0 to 1, a class is a step's number, and counts add up.
+    form: Literal["amount", "chance", "class", "count"] = "amount"
     ramp: tuple[str, ...] = MAGMA  # darker always means softer ground, or stronger shaking
-    # In place of the ramp. A district's summary then has each step's share, beside its mean and extremes.
+    bins: tuple[float, ...] = ()  # fixed limits between the ramp's colours, so that any two maps compare
+    # In place of the ramp. A district's summary then has each step's share, and the people in it.
     steps: tuple[Step, ...] = ()
     is_ln: bool = True  # whether its sigma, and its rounding for the web map, are in ln
     sheet: bool = True  # in the report
     zones: Literal["always", "if first", "never"] = "never"
     headline: int = 0  # the layer that the products show first has the highest
     has_gaps: bool = False  # mapped ground may lack a value, and then shows as NOT_ASSESSED
-    is_chance: bool = False  # from 0 to 1, and without a sigma
     web_step: float = 0.002  # what the web map rounds to, unless that is in ln
 
     @property
@@ -75,51 +49,89 @@ class LayerKind:
         return tuple(step.lowest for step in self.steps[1:])
 
 
+def _motion(name: str, label: str, en: str, ja: str) -> LayerKind:
+    bins = {"gal": ACCELERATION_BINS_GAL, "cm/s": VELOCITY_BINS_CMS}.get(UNITS[name], ())
+    return LayerKind(Text(en, ja), label, UNITS[name], bins=bins)
+
+
 _MOTIONS = {
-    name: LayerKind(Text(en, ja), label, UNITS[name])
-    for name, (label, en, ja) in {
+    name: _motion(name, *names)
+    for name, names in {
         "pga": ("PGA", "Peak acceleration (PGA)", "最大加速度 (PGA)"),
         "pgv": ("PGV", "Peak velocity (PGV)", "最大速度 (PGV)"),
         "sa": ("Sa", "Spectral acceleration (Sa)", "加速度応答 (Sa)"),
         "si": ("SI", "Spectrum intensity (SI)", "SI値"),
         "psi": ("PSI", "Velocity PSI", "速度PSI値"),
         "intensity": ("JMA intensity", "JMA intensity", "震度"),
+        "mmi": ("MMI", "Intensity (MMI)", "改正メルカリ震度 (MMI)"),
     }.items()
+}
+_RATIOS = {name: replace(kind, unit="ratio", bins=()) for name, kind in _MOTIONS.items()}
+_SITE_CLASS = LayerKind(
+    Text("Site class", "地盤種別"), "Site class", "class", "class", is_ln=False, zones="always", web_step=1
+)
+_BY_SCHEME = {
+    name: replace(_SITE_CLASS, title=scheme.title, steps=scheme.steps)
+    for name, scheme in SITE_CLASSES.items()
 }
 
 KINDS: dict[tuple[Group, str], LayerKind] = {
-    ("site", "geology"): LayerKind(Text("Geology", "地形・地質区分"), "Geology class", "class", headline=1),
+    ("site", "geology"): LayerKind(
+        Text("Geology", "地形・地質区分"), "Geology class", "class", "class", headline=1
+    ),
     ("site", "t1"): LayerKind(
         Text("Predominant period T1", "卓越周期 T1"),
         "Predominant period T1",
         "s",
-        VIRIDIS,
+        ramp=VIRIDIS,
         zones="if first",
         headline=3,
     ),
     ("site", "gp"): LayerKind(
-        Text("Peak amplification Gp", "ピーク増幅率 Gp"), "Peak amplification Gp", "ratio", VIRIDIS
+        Text("Peak amplification Gp", "ピーク増幅率 Gp"), "Peak amplification Gp", "ratio", ramp=VIRIDIS
     ),
     ("site", "vs30"): LayerKind(
         Text("Vs30", "平均S波速度 Vs30"),
         "Average S-wave velocity of the top 30 m",
         "m/s",
-        VIRIDIS[::-1],
+        ramp=VIRIDIS[::-1],
         zones="if first",
         headline=2,
     ),
     ("site", "terms"): LayerKind(
         Text("Site terms", "地点係数"), "Site terms", "ratio"
     ),  # only its share is mapped
-    ("amplification", "pga"): replace(_MOTIONS["pga"], unit="ratio", sheet=False),
-    ("amplification", "pgv"): replace(_MOTIONS["pgv"], unit="ratio", zones="if first", headline=4),
-    ("amplification", "sa"): replace(_MOTIONS["sa"], unit="ratio"),
-    ("amplification", "psi"): replace(_MOTIONS["psi"], unit="ratio", sheet=False),
-    ("event", "pga"): _MOTIONS["pga"],
-    ("event", "pgv"): replace(_MOTIONS["pgv"], headline=5),
+    ("site", "site_class"): _SITE_CLASS,
+    ("site", "site_class_probability"): LayerKind(
+        Text("Chance that the site class is right", "地盤種別が正しい確率"),
+        "Probability that the site class is right",
+        "share",
+        "chance",
+        ramp=CIVIDIS[::-1],
+        is_ln=False,
+    ),
+    ("site", "count"): LayerKind(Text("Population", "人口"), "Count in each cell", "count", "count", VIRIDIS),
+    ("amplification", "pga"): replace(_RATIOS["pga"], sheet=False),
+    ("amplification", "pgv"): replace(_RATIOS["pgv"], zones="if first", headline=4),
+    ("amplification", "sa"): _RATIOS["sa"],
+    ("amplification", "psi"): replace(_RATIOS["psi"], sheet=False),
+    ("event", "pga"): replace(_MOTIONS["pga"], headline=5),
+    ("event", "pgv"): replace(_MOTIONS["pgv"], headline=6),
     ("event", "sa"): _MOTIONS["sa"],
     ("event", "si"): replace(_MOTIONS["si"], sheet=False),
-    ("event", "intensity"): replace(_MOTIONS["intensity"], steps=JMA_SCALE, is_ln=False, zones="always"),
+    **{
+        ("event", name): replace(_MOTIONS[name], steps=scale, is_ln=False, zones="always", headline=7)
+        for name, scale in (("intensity", JMA_SCALE), ("mmi", MMI_SCALE))
+    },
+    **{
+        ("event", name): LayerKind(
+            Text(f"Amplification factor FA, {low:g}–{high:g} s", f"増幅係数 FA 周期{low:g}〜{high:g}秒"),
+            f"FA from {low:g} to {high:g} s",
+            "ratio",
+            bins=(0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 4),
+        )
+        for name, (low, high) in FA_BANDS_S.items()
+    },
     ("event", "pl"): LayerKind(
         Text("Liquefaction (PL)", "液状化危険度 (PL値)"),
         "Liquefaction potential index PL",
@@ -135,10 +147,10 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
             Text(f"Chance of PL over {limit}", f"PL値が{limit}を超える確率"),
             f"Probability that PL exceeds {limit}",
             "share",
+            "chance",
             is_ln=False,
             sheet=limit == 5,
             has_gaps=True,
-            is_chance=True,
         )
         for limit in (5, 15)
     },
@@ -171,6 +183,8 @@ class LayerInfo:
 
     @property
     def kind(self) -> LayerKind:
+        if self.quantity == "site_class":
+            return _BY_SCHEME[self.method]
         return KINDS[self.group, self.quantity]
 
     @property

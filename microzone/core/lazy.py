@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 
@@ -15,3 +17,10 @@ def lazy_getattr(package: str, homes: dict[str, tuple[str, ...]]) -> Callable[[s
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return look_up
+
+
+def package_folder(name: str) -> Path:
+    """Where a package keeps its data, found without importing it."""
+    spec = find_spec(name)
+    assert spec and spec.submodule_search_locations, f"{name} is not installed"
+    return Path(next(iter(spec.submodule_search_locations)))

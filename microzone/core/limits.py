@@ -9,7 +9,10 @@ MAPPED_CELLS = 500_000_000
 CLASSES = 4_000
 BOREHOLES = 100_000
 STATIONS = 500_000
+TABLE_ROWS = 5_000_000  # of any other table or layer
 PERIODS = 200
+COUNT_PIXELS = 200_000_000  # at the map
+LANDMARK_POINTS = 200_000
 TABLE_BYTES = 1 << 30
 GEOMETRY_BYTES = 16 << 30
 ARCHIVE_BYTES = 4 << 30  # after expansion
@@ -40,6 +43,13 @@ def read_bytes(path: Path, most_bytes: int = TABLE_BYTES) -> bytes:
         return checked_file(path, most_bytes).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Close it in other programs.") from error
+
+
+def check_rows(source: object, rows: int, most_rows: int) -> None:
+    if rows > most_rows:
+        raise LimitError(
+            f"{source}: its rows are over the limit of {most_rows:,}. Cut it down to the region that you map."
+        )
 
 
 def check_archive(path: Path, expanded_bytes: int, members: int) -> None:

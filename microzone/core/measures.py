@@ -7,8 +7,23 @@ GAL_PER_G = 980.665
 
 Component: TypeAlias = Literal["larger", "vector-sum", "geometric-mean", "rotd50"]
 
-UNITS = {"pga": "gal", "pgv": "cm/s", "sa": "gal", "si": "cm/s", "psi": "cm/s^0.5", "intensity": "JMA"}
-_COLUMNS = {"pga": "pga_gal", "pgv": "pgv_cms", "si": "si_cms", "psi": "psi", "intensity": "jma_intensity"}
+UNITS = {
+    "pga": "gal",
+    "pgv": "cm/s",
+    "sa": "gal",
+    "si": "cm/s",
+    "psi": "cm/s^0.5",
+    "intensity": "JMA",
+    "mmi": "MMI",
+}
+_COLUMNS = {
+    "pga": "pga_gal",
+    "pgv": "pgv_cms",
+    "si": "si_cms",
+    "psi": "psi",
+    "intensity": "jma_intensity",
+    "mmi": "mmi",
+}
 
 
 @dataclass(frozen=True, order=True)
@@ -42,4 +57,4 @@ class Measure:
         return UNITS[self.kind]
 
 
-PGA, PGV, SI, PSI, INTENSITY = (Measure(kind) for kind in ("pga", "pgv", "si", "psi", "intensity"))
+PGA, PGV, SI, PSI, INTENSITY, MMI = map(Measure, ("pga", "pgv", "si", "psi", "intensity", "mmi"))

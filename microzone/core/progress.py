@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
 
+from microzone.core.interrupts import stop_if_interrupted
+
 Progress: TypeAlias = Callable[[str, int, int], None]  # the step's name, how much is done, and of how much
 
 
@@ -14,6 +16,7 @@ def silent(step: str, done: int, total: int) -> None:
 @contextmanager
 def step(progress: Progress, name: str) -> Iterator[None]:
     """A step that has no parts to count."""
+    stop_if_interrupted()
     progress(name, 0, 1)
     yield
     progress(name, 1, 1)

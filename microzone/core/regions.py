@@ -1,5 +1,6 @@
 """The parts of the world that have defaults of their own."""
 
+from functools import cache
 from typing import Literal, TypeAlias
 
 from microzone.core.crs import centre_lonlat
@@ -32,5 +33,6 @@ def region_at(lon: float, lat: float) -> WorldRegion:
     return "elsewhere"
 
 
+@cache
 def region_of(grid: Grid) -> WorldRegion:
     return region_at(*centre_lonlat(grid.crs, grid.bounds))

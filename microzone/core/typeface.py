@@ -4,13 +4,13 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+
+from microzone.core.lazy import package_folder
 
 INK = "#1d2733"
 
@@ -18,9 +18,7 @@ INK = "#1d2733"
 @cache
 def _japanese_font() -> str:
     """matplotlib-fontja's font. Importing that package would change the user's own matplotlib settings."""
-    spec = find_spec("matplotlib_fontja")
-    assert spec and spec.origin
-    path = next(Path(spec.origin).parent.rglob("*.ttf"))
+    path = next(package_folder("matplotlib_fontja").rglob("*.ttf"))
     font_manager.fontManager.addfont(path)
     return font_manager.FontProperties(fname=path).get_name()
 

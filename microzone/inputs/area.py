@@ -1,5 +1,6 @@
 """The mapped area: its grid, and the ground at any place in or near it."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,11 +10,11 @@ from rasterio.features import rasterize
 
 from microzone.core import crs as crs_tools
 from microzone.core import limits
-from microzone.core.arrays import Floats, Ints
+from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.crs import LONLAT, Bounds
 from microzone.core.grid import Grid
 from microzone.core.stations import NO_CLASS, Places
-from microzone.errors import InputError, LimitError, RangeWarning, listing, warn
+from microzone.errors import EVERY_MAP, Caution, InputError, LimitError, RangeWarning, listing, warn
 from microzone.inputs.geology import Geology, NoGeology, PolygonGeology, open_geology, open_vs30_prior
 from microzone.inputs.geometry import Features, read_polygons, reproject
 from microzone.inputs.points import Region
@@ -21,6 +22,10 @@ from microzone.inputs.text import class_key
 from microzone.project import GridSettings, Project
 
 REACH_M = 20_000.0  # stations and observations this far beyond the map's edge still count
+_WATER = re.compile(
+    r"(?i)\b((open |inland )?water(s| ?bod(y|ies))?|sea|ocean|lakes?|rivers?|agua|água|eau|acqua|wasser)\b"
+    r"|水部|水域|水面|湖沼|河道$|河川$|^海域?$|^湖$"
+)
 _STRAY_CELLS, _STRAY_SHARE = 50_000_000, 0.005
 
 
@@ -32,7 +37,9 @@ class Area:
     reach_m: float
     boundary: Any  # a shapely geometry in the grid's CRS, or None
     prior: Geology | None  # gives Vs30 for each place
-    _renumbered: Ints = field(repr=False)
+    # Both by the geology's own index, with a last entry for where it has none.
+    renumbered: Ints = field(repr=False)
+    is_water: Bools = field(repr=False)
 
     @property
     def region(self) -> Region:
@@ -46,7 +53,7 @@ class Area:
 
     def places(self, easting: Floats, northing: Floats) -> Places:
         """The ground at points, from the geology itself and not from the grid."""
-        classes = self._renumbered[self.geology.class_at(easting, northing)]
+        classes = self.renumbered[self.geology.class_at(easting, northing)]
         return Places(
             easting, northing, classes, self.prior.vs30_at(easting, northing) if self.prior else None
         )
@@ -63,20 +70,22 @@ class Area:
 
     def geology_on(self, grid: Grid) -> Ints:
         """The class of each cell of any grid, whatever the boundary."""
-        return self._renumbered[self.geology.class_on(grid)]
+        return self.renumbered[self.geology.class_on(grid)]
 
     def class_on(self, part: Grid) -> Ints:
         """The class of each cell of a part of the grid; NO_CLASS where it is not mapped."""
-        box = shapely.box(*part.bounds)
+        return self.class_and_water_on(part)[0]
+
+    def class_and_water_on(self, part: Grid) -> tuple[Ints, Bools]:
+        box, shape = shapely.box(*part.bounds), (part.rows, part.columns)
         if self.boundary is not None and not self.boundary.intersects(box):
-            return np.full((part.rows, part.columns), NO_CLASS, dtype=np.int32)
-        classes = self.geology_on(part)
+            return np.full(shape, NO_CLASS, dtype=np.int32), np.zeros(shape, dtype=bool)
+        raw = self.geology.class_on(part)
+        classes = self.renumbered[raw]
         if self.boundary is not None and not self.boundary.contains(box):
-            classes[
-                rasterize([self.boundary], out_shape=classes.shape, transform=part.transform, dtype="uint8")
-                == 0
-            ] = NO_CLASS
-        return classes
+            inside = rasterize([self.boundary], out_shape=shape, transform=part.transform, dtype="uint8")
+            classes[inside == 0] = NO_CLASS
+        return classes, self.is_water[raw] & (classes < 0)
 
 
 def _lonlat_box(bounds: Bounds) -> Bounds:
@@ -148,7 +157,10 @@ def _no_geology(outlines: list[Features], box: Bounds | None) -> Geology:
         shapes = np.concatenate([reproject(part.geometries, part.crs, outlines[0].crs) for part in outlines])
         return NoGeology(outlines[0].crs, tuple(shapely.total_bounds(shapes).tolist()))
     assert box is not None
-    warn("With no [geology] and no `boundary`, any sea or lake within the bounds is mapped as ground.")
+    warn(
+        "With no [geology] and no `boundary`, any sea or lake within the bounds is mapped as ground.",
+        on_map=Caution("no_land_boundary", EVERY_MAP),
+    )
     return NoGeology(LONLAT, box)
 
 
@@ -189,6 +201,16 @@ def _grid(
     return _sized_grid(settings, geology, crs, asked, crs_tools.describe_extent(crs, asked)), boundary
 
 
+def _water(geology: Geology, excluded: set[str]) -> Bools:
+    """Classes named just as water; and excluded ones whose name mentions it, or that have only a number."""
+
+    def is_water(key: str) -> bool:
+        name = geology.class_name(key, "en")
+        return bool(name.isdigit() or _WATER.search(name) if key in excluded else _WATER.fullmatch(name))
+
+    return np.array([*(key in geology.water or is_water(key) for key in geology.classes), False])
+
+
 def read_area(project: Project) -> Area:
     settings = project.geology
     outlines = [read_polygons(path, None) for path in project.grid.boundary]
@@ -221,4 +243,4 @@ def read_area(project: Project) -> Area:
     renumbered = np.array(
         [*(numbers.get(key, NO_CLASS) for key in geology.classes), NO_CLASS], dtype=np.int32
     )
-    return Area(grid, geology, classes, reach_m, boundary, prior, renumbered)
+    return Area(grid, geology, classes, reach_m, boundary, prior, renumbered, _water(geology, excluded))

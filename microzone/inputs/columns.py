@@ -262,6 +262,7 @@ def read_values(table: Table, column: Column, *, report: bool = True, gaps_expec
         cells = table.text(column.header)
         seen = listing(sorted({repr(cells[row]) if cells[row] else "empty" for row in missing}), 6)
         warn(
-            f"{table.name}, column {column.header!r}: {missing.size} of {len(table)} rows left out ({seen})."
+            f"{table.name}, column {column.header!r}: {missing.size} of {len(table)} rows left out ({seen}).",
+            minor="empty or flagged cells" * all(cells[row] in ("", "flagged") for row in missing),
         )
     return values

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from microzone.core import crs as crs_tools
+from microzone.core import limits
 from microzone.errors import InputError, warn
 from microzone.inputs.layer_files import read_frame
 from microzone.inputs.tables import Table, frame_table
@@ -25,7 +26,9 @@ class Features:
     crs: str
 
 
-def read_features(source: Any, given: LayerSettings | None, kind: str) -> Features:
+def read_features(
+    source: Any, given: LayerSettings | None, kind: str, most_rows: int = limits.TABLE_ROWS
+) -> Features:
     """Read a file or GeoDataFrame. `kind`, "Polygon" or "Point", picks among several layers.
 
     `given` is None where the user has no place for settings, so that no message asks for one.
@@ -33,7 +36,9 @@ def read_features(source: Any, given: LayerSettings | None, kind: str) -> Featur
     settings = given or LayerSettings()
     name = str(source) if isinstance(source, Path) else "the data frame"
     try:
-        frame, notes = read_frame(source, settings, kind) if isinstance(source, Path) else (source, [])
+        frame, notes = (
+            read_frame(source, settings, kind, most_rows) if isinstance(source, Path) else (source, [])
+        )
     except InputError as error:
         if given or "set `layer`" not in str(error):
             raise
@@ -95,7 +100,8 @@ def read_polygons(source: Any, settings: LayerSettings | None) -> Features:
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
     if (broken := broken & invalid).any():
         warn(
-            f"{name}: {broken.sum()} invalid polygons, such as bow-ties, were repaired with their area kept."
+            f"{name}: {broken.sum()} invalid polygons, such as bow-ties, were repaired with their area kept.",
+            minor="repaired polygons",
         )
     for row in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (_POLYGON, _MULTIPOLYGON, -1))):
         parts = shapely.get_parts(shapes[row])

@@ -135,7 +135,10 @@ def _encoding(path: Path, source: _Source) -> str | None:
         return declared
     if declared or found != "utf-8":
         cause = f"not {declared} as its .cpg file says" if declared else "no .cpg file"
-        warn(f"{path.name}: {cause}, so read as {found}. If names look garbled, set `encoding`.")
+        warn(
+            f"{path.name}: {cause}, so read as {found}. If names look garbled, set `encoding`.",
+            minor="guessed encodings",
+        )
     return found
 
 
@@ -202,17 +205,21 @@ def _placemarks(frames: list[Any], folders: list[str]) -> Any:
     return frame.drop(columns=[*_KML_DISPLAY, *empty], errors="ignore")
 
 
-def read_frame(path: Path, settings: LayerSettings, kind: str) -> tuple[Any, list[str]]:
+def read_frame(path: Path, settings: LayerSettings, kind: str, most_rows: int) -> tuple[Any, list[str]]:
     """A GeoDataFrame, and notes on the reading."""
     source, suffix = _source(path, settings), path.suffix.lower()
     encoding = codec_for(settings.encoding) if settings.encoding else _encoding(path, source)
     # Neither a schema download nor a .gfs file beside the user's GML is wanted.
-    options = {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"} if suffix in (".gml", ".xml") else {}
-    options |= {"on_invalid": "fix"}
+    options: dict[str, Any] = (
+        {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"} if suffix in (".gml", ".xml") else {}
+    )
+    options |= {"on_invalid": "fix", "max_features": most_rows + 1}
     is_kml = suffix in (".kml", ".kmz")
     with _gdal(path) as pyogrio:
         if isinstance(source.name, bytes):
-            return pyogrio.read_dataframe(source.name, force_2d=True, **options), ["GeoJSON in UTF-16"]
+            frame = pyogrio.read_dataframe(source.name, force_2d=True, **options)
+            limits.check_rows(path, len(frame), most_rows)
+            return frame, ["GeoJSON in UTF-16"]
         layers = pyogrio.list_layers(source.name)
         chosen = names = [layer for layer, geometry in layers if geometry]
         if not (is_kml and settings.layer is None and names):
@@ -224,6 +231,7 @@ def read_frame(path: Path, settings: LayerSettings, kind: str) -> tuple[Any, lis
             for number, (layer, _) in enumerate(layers)
             if layer in chosen
         ]
+    limits.check_rows(path, sum(map(len, frames)), most_rows)
     chosen = [layer for layer, _ in layers if layer in chosen]
     # GDAL numbers the later ones of folders that share a name.
     folders = [re.sub(r" \(#\d+\)$", "", layer) for layer in chosen]

@@ -9,7 +9,7 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core import limits
 from microzone.core.arrays import Bools, Floats
-from microzone.errors import InputError, LimitError, listing, warn
+from microzone.errors import InputError, listing, warn
 from microzone.inputs import VECTOR_SUFFIXES, columns, shakemap
 from microzone.inputs.tables import Table, frame_table, read_table
 from microzone.project import TableSettings
@@ -39,7 +39,9 @@ class Points:
     northing: Floats
 
 
-def _open(source: Any, settings: TableSettings) -> tuple[Table, tuple[Floats, Floats, str] | None]:
+def _open(
+    source: Any, settings: TableSettings, most_rows: int
+) -> tuple[Table, tuple[Floats, Floats, str] | None]:
     is_file = isinstance(source, Path)
     if is_file and shakemap.is_station_list(source):
         return shakemap.read_station_list(source), None
@@ -48,7 +50,7 @@ def _open(source: Any, settings: TableSettings) -> tuple[Table, tuple[Floats, Fl
 
         from microzone.inputs.geometry import read_features
 
-        features = read_features(source, settings, "Point")
+        features = read_features(source, settings, "Point", most_rows)
         if (shapely.get_num_coordinates(features.geometries) > 1).any():
             raise InputError(
                 f"{features.table.source}: holds lines or polygons. Give one point for each row."
@@ -69,7 +71,9 @@ def _open(source: Any, settings: TableSettings) -> tuple[Table, tuple[Floats, Fl
     def known(cell: str) -> bool:
         return cell.strip().casefold() in theirs or columns.is_known(cell)
 
-    return read_table(source, known=known, encoding=settings.encoding, sheet=settings.sheet), None
+    return read_table(
+        source, known=known, encoding=settings.encoding, sheet=settings.sheet, most_rows=most_rows
+    ), None
 
 
 def _position_headers(table: Table, settings: TableSettings) -> tuple[str, str, str]:
@@ -148,9 +152,12 @@ def table_positions(
     return east, north, crs
 
 
-def open_points(source: Any, settings: TableSettings, extra_keys: tuple[str, ...] = ()) -> tuple[Table, Any]:
+def open_points(
+    source: Any, settings: TableSettings, extra_keys: tuple[str, ...] = (), most_rows: int = limits.TABLE_ROWS
+) -> tuple[Table, Any]:
     """The table and, for a layer, its own positions: what `locate` needs."""
-    table, positions = _open(source, settings)
+    table, positions = _open(source, settings, most_rows)
+    limits.check_rows(table.source, len(table), most_rows)
     columns.check_mapping(table, settings.columns, extra_keys)
     return table, positions
 
@@ -174,12 +181,10 @@ def locate(table: Table, positions: Any, settings: TableSettings, region: Region
     return Points(table, ids, np.where(usable, easting, np.nan), np.where(usable, northing, np.nan))
 
 
-def read_points(source: Any, settings: TableSettings, region: Region | None) -> Points:
-    table, positions = open_points(source, settings)
-    if len(table) > limits.STATIONS:
-        raise LimitError(
-            f"{table.source}: {len(table):,} rows is over the limit of {limits.STATIONS:,}. Split the region."
-        )
+def read_points(
+    source: Any, settings: TableSettings, region: Region | None, most_rows: int = limits.STATIONS
+) -> Points:
+    table, positions = open_points(source, settings, most_rows=most_rows)
     return locate(table, positions, settings, region)
 
 

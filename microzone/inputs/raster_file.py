@@ -12,12 +12,13 @@ import numpy as np
 import rasterio
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
+from rasterio.transform import Affine
 from rasterio.windows import Window
 
 from microzone.core import crs as crs_tools
 from microzone.core import limits
 from microzone.core.arrays import Floats
-from microzone.errors import InputError, listing, warn
+from microzone.errors import InputError, LimitError, listing, warn
 from microzone.inputs import RASTER_SUFFIXES
 from microzone.inputs.layer_files import refuse_indirect
 
@@ -147,20 +148,40 @@ class RasterFile:
         with self.opened() as raster:
             return self._read(raster, out_shape=tuple(min(size, 400) for size in self._shape))
 
+    def _windows(self, crs: str, bounds: crs_tools.Bounds) -> Iterator[tuple[int, int, int, int]]:
+        """The top, bottom, left and right of the pixels within the bounds."""
+        for box in crs_tools.every_turn(self.crs, crs_tools.transform_bounds(crs, self.crs, bounds)):
+            columns, rows = ~self._transform @ crs_tools.outline(box, points=2)
+            top, bottom = np.nan_to_num([rows.min() - 1, rows.max() + 2]).clip(0, self._shape[0]).astype(int)
+            left, right = (
+                np.nan_to_num([columns.min() - 1, columns.max() + 2]).clip(0, self._shape[1]).astype(int)
+            )
+            if right > left and bottom > top:
+                yield int(top), int(bottom), int(left), int(right)
+
+    def within(self, crs: str, bounds: crs_tools.Bounds, most_pixels: int) -> tuple[Floats, Any]:
+        """The pixels within the bounds, and their transform. Across 180°, a world's two ends are joined."""
+        windows = list(self._windows(crs, bounds))
+        if (
+            pixels := sum((bottom - top) * (right - left) for top, bottom, left, right in windows)
+        ) > most_pixels:
+            raise LimitError(
+                f"{self.path}: {pixels:,} pixels at the map are over the limit of {most_pixels:,}. Sum them"
+                f" into larger ones."
+            )
+        if not windows:
+            return np.empty((0, 0)), self._transform
+        windows.sort(key=lambda window: -window[2])
+        with self.opened() as raster:
+            parts = [self._read(raster, window=(window[:2], window[2:])) for window in windows]
+        return np.hstack(parts), self._transform @ Affine.translation(windows[0][2], windows[0][0])
+
     def strips(self, crs: str, bounds: crs_tools.Bounds) -> Iterator[Floats]:
         """The pixels within the bounds, a strip at a time."""
-        own = crs_tools.transform_bounds(crs, self.crs, bounds)
         with self.opened() as raster:
-            for box in crs_tools.every_turn(self.crs, own):
-                columns, rows = ~self._transform @ crs_tools.outline(box, points=2)
-                top, bottom = (
-                    np.nan_to_num([rows.min() - 1, rows.max() + 2]).clip(0, self._shape[0]).astype(int)
-                )
-                left, right = (
-                    np.nan_to_num([columns.min() - 1, columns.max() + 2]).clip(0, self._shape[1]).astype(int)
-                )
-                step = max(1, _PIXELS_AT_ONCE // max(1, right - left))
-                for row in range(top, bottom if right > left else top, step):
+            for top, bottom, left, right in self._windows(crs, bounds):
+                step = max(1, _PIXELS_AT_ONCE // (right - left))
+                for row in range(top, bottom, step):
                     yield self._read(raster, window=Window(left, row, right - left, min(step, bottom - row)))
 
     def sample(self, crs: str, easting: Floats, northing: Floats) -> Floats:

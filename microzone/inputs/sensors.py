@@ -116,4 +116,4 @@ def read_array(path: Path) -> Directory[Sensor]:
             "where one was moved, list it by each file's name."
         )
     rows = zip(names, sites, east.tolist(), north.tolist(), strict=True)
-    return Directory({name: Sensor(*place) for name, *place in rows})
+    return Directory({row[0]: Sensor(*row[1:]) for row in rows})

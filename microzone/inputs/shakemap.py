@@ -13,7 +13,7 @@ from defusedxml import ElementTree
 
 from microzone.core import limits
 from microzone.core.measures import GAL_PER_G, PGA, PGV, Measure
-from microzone.errors import InputError, listing, warn
+from microzone.errors import Caution, InputError, listing, warn
 from microzone.inputs.tables import Table
 from microzone.inputs.text import decode
 
@@ -215,7 +215,10 @@ def read_station_list(path: Path) -> Table:
             f"{path}: lists no instruments, and felt reports are not used. Give recorded values."
         )
     if felt := sum(not station.is_instrument for station in listed):
-        warn(f"{path.name}: {felt} felt reports were left out; only instruments are used.")
+        warn(
+            f"{path.name}: {felt} felt reports were left out; only instruments are used.",
+            minor="felt reports",
+        )
     if unknown := [
         row["id"]
         for row, one in zip(rows, instruments.values(), strict=True)
@@ -231,4 +234,7 @@ def read_station_list(path: Path) -> Table:
 
 def warn_of_inferred_vs30(table: Table) -> None:
     if "ShakeMap station list" in table.notes:
-        warn(f"{table.name}: ShakeMap's Vs30 values are usually inferred from terrain, not measured.")
+        warn(
+            f"{table.name}: ShakeMap's Vs30 values are usually inferred from terrain, not measured.",
+            on_map=Caution("inferred_vs30", ("vs30", "site_class")),
+        )

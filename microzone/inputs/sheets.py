@@ -54,10 +54,10 @@ def text_rows(text: str, source: Path) -> tuple[Iterator[Row], str]:
     sample = list(islice((line.rstrip("\n") for line in _lines(text) if line.strip()), _SNIFF_LINES))
     delimiter = stated[1] if stated else _delimiter(sample)
     lines = (line.strip() + "\n" for line in _lines(text)) if delimiter == " " else _lines(text)
-    return _rows(lines, delimiter, source), delimiter
+    return delimited_rows(lines, delimiter, source), delimiter
 
 
-def _rows(lines: Iterator[str], delimiter: str, source: Path) -> Iterator[Row]:
+def delimited_rows(lines: Iterator[str], delimiter: str, source: Path, lines_above: int = 0) -> Iterator[Row]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line, width = 1, 0
     try:
@@ -66,10 +66,12 @@ def _rows(lines: Iterator[str], delimiter: str, source: Path) -> Iterator[Row]:
                 raise csv.Error("a quote opens and takes in the rows below it")
             if any(cells):
                 width = len(cells)
-                yield line, cells
+                yield lines_above + line, cells
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{source}, row {line}: {error}. Check the quotes in that row.") from error
+        raise InputError(
+            f"{source}, row {lines_above + line}: {error}. Check the quotes in that row."
+        ) from error
 
 
 def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:

@@ -123,7 +123,10 @@ def read_stations(settings: StationSettings, region: Region | None) -> StationFi
 def _merged(stations: Stations, source: str) -> Stations:
     merged = stations.merged()
     if shared := len(stations) - len(merged):
-        warn(f"{source}: {shared} rows share a place with another; their ln values were averaged.")
+        warn(
+            f"{source}: {shared} rows share a place with another; their ln values were averaged.",
+            minor="rows at one place",
+        )
     return merged
 
 

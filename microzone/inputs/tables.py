@@ -240,7 +240,7 @@ def read_table_parts(
     known: Iterable[str] | Callable[[str], bool] = (),
     encoding: str | None = None,
     sheet: str | None = None,
-    rows_at_once: int | None = 200_000,
+    rows_at_once: int = 200_000,
     data: bytes | None = None,
 ) -> Iterator[Table]:
     """As `read_table`, in parts, so that millions of rows need not be held as text together."""
@@ -289,11 +289,16 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     data: bytes | None = None,
+    most_rows: int = limits.TABLE_ROWS,
 ) -> Table:
     """Read delimited text or a workbook. The `known` headers help to find the header below title rows."""
-    return next(
-        read_table_parts(path, known=known, encoding=encoding, sheet=sheet, rows_at_once=None, data=data)
+    table = next(
+        read_table_parts(
+            path, known=known, encoding=encoding, sheet=sheet, rows_at_once=most_rows + 1, data=data
+        )
     )
+    limits.check_rows(path, len(table), most_rows)
+    return table
 
 
 def frame_table(frame: Any, source: str) -> Table:

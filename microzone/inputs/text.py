@@ -81,7 +81,10 @@ def decode_typed(data: bytes, path: Path, encoding: str | None = None) -> tuple[
     """As `decode`, for a file that a person saved: a guessed code page is reported."""
     text, used = decode(data, path, encoding)
     if encoding is None and used.startswith("cp"):
-        warn(f"{path.name}: not UTF-8, so read as {used}. If names look garbled, save it as UTF-8.")
+        warn(
+            f"{path.name}: not UTF-8, so read as {used}. If names look garbled, save it as UTF-8.",
+            minor="guessed encodings",
+        )
     return text, used
 
 

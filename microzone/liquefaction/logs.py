@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from microzone.core.boreholes import Borehole, SoilColumn
+from microzone.core.layers import PL_MAPS
 from microzone.core.regions import region_at
-from microzone.errors import listing, warn
+from microzone.errors import Caution, listing, warn
 from microzone.inputs.boreholes.slices import sliced
 from microzone.inputs.boreholes.soils import UNKNOWN, Soils
 from microzone.liquefaction.potential import Assessment, assess
@@ -59,5 +60,6 @@ def warn_of_unknown_soils(holes: list[Borehole], soils: Soils) -> None:
         warn(
             f"{len(names)} soil names are not known, so those strata are not assessed for liquefaction:"
             f" {listing((name[:40] for name, _ in names.most_common()), 30)}. Give their types in a table,"
-            " as `soils`."
+            " as `soils`.",
+            on_map=Caution("unknown_soils", PL_MAPS),
         )

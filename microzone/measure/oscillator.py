@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Literal, TypeAlias, get_args
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
 from microzone.core.arrays import Floats, Ints
+from microzone.core.compiling import compiled
 from microzone.errors import InputError
 from microzone.measure import checks
 
@@ -19,7 +19,7 @@ _MOST_UPSAMPLING = 8
 _HISTORIES_AT_ONCE = 8
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _run(motion: Floats, terms: Floats, history: Floats) -> Floats:
     """Each oscillator's peak; `history` is filled too unless it is empty.
 

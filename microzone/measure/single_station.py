@@ -55,7 +55,7 @@ def _take_curve(batch: Batch, band_hz: tuple[float, float], data: bytes, source:
         "hv_mean": np.exp(curve.ln_mean).round(3).tolist(),
     }
     drawing = partial(
-        figures.ratio, curve.frequency_hz, curve.ln_mean, curve.ln_spread, row["f0_hz"], row["verdict"]
+        figures.ratio, curve.frequency_hz, curve.ln_mean, curve.ln_spread, row["f0_hz"], str(row["verdict"])
     )
     batch.add([PurePath(source).stem, PurePath(source).name, PurePath(source).stem], None, row, drawing)
     return True
@@ -122,6 +122,6 @@ def hvsr(
                 "frequency_hz": shown_hz.round(4).tolist(),
                 "hv_mean": np.exp(mean).round(3).tolist(),
             }
-            drawing = partial(figures.ratio, shown_hz, mean, spread, row["f0_hz"], row["verdict"])
+            drawing = partial(figures.ratio, shown_hz, mean, spread, row["f0_hz"], str(row["verdict"]))
             batch.add(recording.names, recording.first.position, row, drawing)
     return batch.finish(each_row_a_site=True)

@@ -9,10 +9,12 @@ from microzone.core.jsonfile import as_json, plain
 from microzone.core.progress import Progress
 from microzone.errors import collect_warnings
 from microzone.inputs.districts import read_districts
+from microzone.inputs.landmarks import read_landmarks
 from microzone.output import OutputFolder
 from microzone.project import Project
 from microzone.publish.products import publish
 from microzone.store import features, provenance, run_record
+from microzone.store.count_rasters import write_counts
 from microzone.store.ground_rasters import write_ground
 from microzone.store.staging import VALIDATION, staging
 from microzone.store.stored_model import StoredModel, save_model
@@ -33,10 +35,11 @@ def _write_study(
     study = fit_ground(project, progress)
     area, site, grid = study.area, study.fit.model, study.area.grid
     districts = read_districts(project.districts, grid)[0] if project.districts else {}
+    landmarks = [read_landmarks(settings, grid) for settings in project.landmarks]
     classes = run_record.class_rows(project, area, study.table, study.fit)
     tags = provenance.raster_tags(project, inputs)
 
-    ground, layers, cells = write_ground(
+    ground, layers, cells, waters = write_ground(
         folder, area, classes, tags, partial(progress, "Rasterising the geology")
     )
     warn_of_gaps(area, study.evidence, study.fit, cells > 0)
@@ -44,7 +47,9 @@ def _write_study(
         fit_event(event, project, site, grid, ground.locator(area.places), study.liquefiable)
         for event in project.event
     ]
-    maps = Maps(site, events)
+    counts = [write_counts(settings, area, ground, tags) for settings in project.population]
+    layers += [layer for layer, _ in counts]
+    maps = Maps(site, events, origins=study.origins)
     layers += write_values(folder, maps, ground, int(cells.sum()), tags, computing, progress)
 
     fingerprint = provenance.site_fingerprint(project, inputs)
@@ -62,6 +67,7 @@ def _write_study(
     )
     stations = features.station_columns(study.fit, area, [row["name"] for row in classes])
     features.write_features(folder, area, stations, events, districts)
+    features.write_orientation(folder, grid.crs, waters, landmarks)
     for event in events:
         write_event_tables(folder, event, grid)
     if validated:
@@ -74,9 +80,10 @@ def _write_study(
         ],
         "layers": list(map(asdict, layers)),
         "liquefaction": run_record.liquefaction_record(study.liquefiable, area.classes),
+        "counts": [entry for _, entry in counts],
         "left_out": maps.left_out(),
         "inputs": inputs
-        + provenance.district_inputs(project)
+        + provenance.product_inputs(project)
         + [entry for own in event_inputs for entry in own],
         "stale": [],
     }

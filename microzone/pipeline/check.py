@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 from typing import TypeVar
 
 import numpy as np
@@ -12,15 +13,20 @@ from microzone.core.regions import region_of
 from microzone.errors import InputError, collect_warnings, listing
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
+from microzone.inputs.counts import read_counts
 from microzone.inputs.districts import read_districts
+from microzone.inputs.hazard import read_rock_motion
+from microzone.inputs.landmarks import read_landmarks
 from microzone.inputs.rupture import read_rupture
 from microzone.inputs.stations import StationFile, read_stations
 from microzone.inputs.terrain import Terrain
-from microzone.project import EventSettings, Project
+from microzone.project import EventSettings, PopulationSettings, Project
 from microzone.study import ground
 from microzone.study.boreholes import place_boreholes
 from microzone.study.earthquakes import describe_source, read_event
+from microzone.study.hazard import describe_hazard, read_hazard
 from microzone.study.motions import read_motions
+from microzone.study.population import spread
 
 Result = TypeVar("Result")
 _LARGE_CELLS = 50_000_000
@@ -51,6 +57,8 @@ def _area_notes(area: Area) -> list[str]:
     return [
         *area.geology.notes,
         f"{len(area.classes)} classes: {listing(area.classes, 30)}",
+        *[f"taken as water: {listing(compress(area.geology.classes, area.is_water))}"]
+        * bool(area.is_water.any()),
         (
             f"grid of {grid.columns} by {grid.rows} cells of {grid.cell_size_m:g} m in"
             f" {crs_tools.crs_name(grid.crs)}"
@@ -67,9 +75,25 @@ def _class_counts(area: Area, stations: StationFile) -> list[str]:
     ]
 
 
+def _count_notes(path: object, settings: PopulationSettings, area: Area) -> list[str]:
+    counts = read_counts(path, settings, area.grid)
+    placed = spread(counts, area)
+    return [
+        *counts.notes,
+        f"{counts.values.sum():,.0f} in all: {placed.values.sum():,.0f} on mapped ground,"
+        f" {placed.unmapped:,.0f} on unmapped ground, {placed.outside:,.0f} outside the map",
+    ]
+
+
 def _check_event(findings: _Findings, event: EventSettings, project: Project, area: Area | None) -> None:
     part = f"event {event.name}"
-    if area is None:
+    if event.bedrock is not None and area is None:
+        findings.attempt(part, lambda: read_rock_motion(event, None), lambda read: read.notes)
+    elif event.bedrock is not None and area is not None:
+        findings.attempt(
+            part, lambda: read_hazard(event, project, area.grid), lambda read: describe_hazard(*read)
+        )
+    elif area is None:
         if event.observations is not None:
             findings.attempt(
                 part,
@@ -158,6 +182,11 @@ def check_project(project: Project) -> list[dict[str, str]]:
             findings.attempt("terrain", lambda: Terrain(terrain, area.grid), lambda read: read.notes)
         if districts := project.districts:
             findings.attempt("districts", lambda: read_districts(districts, area.grid), lambda read: read[1])
+        for marks in project.landmarks:
+            findings.attempt("landmarks", partial(read_landmarks, marks, area.grid), lambda read: read.notes)
+        for counts in project.population:
+            for path in counts.path:
+                findings.attempt(counts.name, partial(_count_notes, path, counts, area), lambda notes: notes)
     for event in project.event:
         _check_event(findings, event, project, area)
     return list(findings)

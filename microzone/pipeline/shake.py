@@ -28,22 +28,16 @@ from microzone.study.events import fit_event
 from microzone.study.maps import Maps
 from microzone.study.tiles import Computing
 
-_SUMMARIES = (
-    "index.html",
-    "project.qgz",
-    "report.pdf",
-    "districts.csv",
-    "zones.gpkg",
-    "mesh_250m.csv",
-    "stations.gpkg",
-)
+_PAGE = "index.html"
+_RENEWED = (_PAGE, "districts.csv", "population.csv", "spectra.csv")
+_SUMMARIES = (*_RENEWED, "project.qgz", "report.pdf", "zones.gpkg", "mesh_250m.csv", "stations.gpkg")
 
 
 def _current_model(
     stage: Stage, previous: OutputFolder, project: Project, inputs: list[dict[str, str]]
 ) -> StoredModel:
     for name in {MODEL_FILE, f"{GEOLOGY}.tif", f"{PRIOR}.tif"} & stage.owned.keys():
-        if not (stage.out / name).is_file() or checksum(stage.out / name) != stage.owned[name]:
+        if not _is_intact(stage, name):
             raise OutputError(
                 f"{stage.out / name}: missing or changed since the build. Run `microzone build` again."
             )
@@ -53,6 +47,8 @@ def _current_model(
     same_relation = (
         previous.run["amplification"].get("vs30_relation", site.vs30_relation) == site.vs30_relation
     )
+    if previous.run["microzone_version"] == "1.0.0":  # which knew only a shapefile's side files
+        inputs = provenance.site_inputs(project, only_of_shapefiles=True)
     if model.fingerprint != provenance.site_fingerprint(project, inputs) or not same_relation:
         changed = (
             listing(entry["file"] for entry in inputs if entry not in previous.run["inputs"])
@@ -106,19 +102,41 @@ def _beyond_the_map(project: Project, model: StoredModel, ground: GroundRasters)
     return locate
 
 
-def _stale_products(stage: Stage, run: dict[str, Any], record: dict[str, Any]) -> list[str]:
-    if record["fingerprint"] in [earlier["fingerprint"] for earlier in run["events"]]:
-        return run["stale"]
-    stale = [file for file in _SUMMARIES if file in stage.owned]
-    if shown := [file for file in stale if file != "stations.gpkg"]:
+def _stale_products(stage: Stage, run: dict[str, Any], record: dict[str, Any], *, publish: bool) -> list[str]:
+    is_known = record["fingerprint"] in [earlier["fingerprint"] for earlier in run["events"]]
+    stale = run["stale"] if is_known else [file for file in _SUMMARIES if file in stage.owned]
+    stale = [file for file in stale if not (publish and file in _RENEWED)]
+    if not is_known and (shown := [file for file in stale if file != "stations.gpkg"]):
         warn(
             f"{listing(shown)} still show the last full build, not this result for {record['name']!r}. Run"
-            " `microzone build` to renew them."
+            " `microzone build` to renew them"
+            + ("." if publish else ", or add --publish for the web map and tables.")
         )
     return stale
 
 
-def shake_event(project: Project, name: str, out: Path, computing: Computing, progress: Progress) -> None:
+def _is_intact(stage: Stage, name: str) -> bool:
+    return (stage.out / name).is_file() and checksum(stage.out / name) == stage.owned.get(name)
+
+
+def _renew_products(stage: Stage, output: OutputFolder, name: str, stale: list[str]) -> set[str]:
+    """The web map and the tables. Returns the earlier files in web/ that the page still loads."""
+    from microzone.publish.publication import Publication
+    from microzone.publish.tables import DISTRICTS, write_tables
+    from microzone.publish.webmap.page import write_web_map
+
+    publication = Publication(output)
+    is_current = DISTRICTS not in stale and _is_intact(stage, DISTRICTS)
+    write_tables(publication, stage.out / DISTRICTS if is_current else None, name)
+    page = (stage.out / _PAGE).read_text(encoding="utf-8") if _is_intact(stage, _PAGE) else ""
+    files = [file for file in stage.owned if file.startswith("web/")]
+    is_whole = all((stage.out / file).is_file() for file in files)
+    return write_web_map(publication, name, page, files if is_whole else ())
+
+
+def shake_event(
+    project: Project, name: str, out: Path, computing: Computing, progress: Progress, *, publish: bool
+) -> None:
     given = next((event for event in project.event if event.name == name), None)
     if given is None:
         raise InputError(
@@ -127,6 +145,7 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
         )
     with collect_warnings(reissue=True) as warnings, staging(out) as stage:
         previous = stage.previous or OutputFolder.open(out)
+        stage.refuse_foreign([_PAGE] * publish)
         grid, inputs, own_inputs = (
             previous.grid,
             provenance.site_inputs(project),
@@ -154,7 +173,7 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
         layers = write_values(stage.folder, maps, ground, cells, tags, computing, progress)
         write_event_tables(stage.folder, event, grid)
         record = run_record.event_record(event, grid, own_inputs)
-        stale = _stale_products(stage, previous.run, record)
+        stale = _stale_products(stage, previous.run, record, publish=publish)
 
         def finished(files: dict[str, str]) -> dict[str, Any]:
             new = {
@@ -167,11 +186,20 @@ def shake_event(project: Project, name: str, out: Path, computing: Computing, pr
             settings = previous.run["settings"]
             others = [entry for entry in settings["event"] if entry["name"] != name]
             changed = {
-                "settings": settings | {"event": [*others, given.model_dump()]},
+                "settings": settings
+                | {"event": [*others, given.model_dump()]}
+                | ({"publish": project.publish.model_dump()} if publish else {}),
                 "stale": stale,
                 "files": files,
             }
             return _merged(previous.run, name, given.folder, new) | changed
 
-        write_styles(OutputFolder(stage.folder, plain(finished({}))), layers)
-        stage.commit(lambda files: as_json(finished(files)), replaced=f"{event.folder}/")
+        output = OutputFolder(stage.folder, plain(finished({})), stage.out)
+        write_styles(output, layers)
+        gone, kept = (f"{event.folder}/", *["web/", *_RENEWED] * publish), set()
+        if publish:
+            with step(progress, "Renewing the web map and tables"):
+                kept = _renew_products(stage, output, name, previous.run["stale"])
+        stage.commit(
+            lambda files: as_json(finished(files)), lambda file: file.startswith(gone) and file not in kept
+        )

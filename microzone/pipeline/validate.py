@@ -38,6 +38,6 @@ def validate_project(
             (stage.folder / VALIDATION).write_text(as_json(scores), encoding="utf-8")
             stage.commit(
                 (lambda files: as_json(previous.run | {"files": files})) if previous else None,
-                replaced=VALIDATION,
+                replaced=lambda name: name == VALIDATION,
             )
     return scores

@@ -22,7 +22,8 @@ def write_mesh(output: OutputFolder) -> None:
     if mapped_cells(output) > _MOST_CELLS or grid.cell_size_m > _COARSEST_M:
         warn(
             f"mesh_250m.csv is left out: it needs cells of at most {_COARSEST_M} m, and at most"
-            f" {_MOST_CELLS:,} of them."
+            f" {_MOST_CELLS:,} of them.",
+            minor="products left out",
         )
         return
     codes, sums = [], []
@@ -31,10 +32,18 @@ def write_mesh(output: OutputFolder) -> None:
         lon, lat = crs_tools.transform(grid.crs, "EPSG:6668", *grid.part(block).centres(*np.nonzero(mapped)))
         own, squares = np.unique(jis_mesh.encode(*jis_mesh.square_at(lon, lat)), return_inverse=True)
         codes.append(own)
-        values = np.array([read_part(output, layer, block)[mapped] for layer in layers]).reshape(
-            len(layers), len(squares)
-        )
-        sums.append([np.bincount(squares, row) for row in (None, *np.nan_to_num(values), *~np.isnan(values))])
+        own_sums = [np.bincount(squares)]
+        for layer in layers:
+            values = read_part(output, layer, block)[mapped]
+            if layer.kind.form == "class":
+                own_sums += [
+                    np.bincount(squares, values == code) for code in range(1, len(layer.kind.steps) + 1)
+                ]
+            else:
+                own_sums += [
+                    np.bincount(squares, part) for part in (np.nan_to_num(values), ~np.isnan(values))
+                ]
+        sums.append(own_sums)
     code, squares = np.unique(np.concatenate(codes), return_inverse=True)  # a square can straddle two blocks
     cells, *totals = (np.bincount(squares, row) for row in np.concatenate(sums, axis=1))
     row, column = jis_mesh.decode(code)
@@ -45,9 +54,15 @@ def write_mesh(output: OutputFolder) -> None:
         words("lat"): lat.round(6),
         words("cells"): cells.astype(int),
     }
-    for layer, total, count in zip(layers, totals, totals[len(layers) :], strict=False):
-        means = total / np.where(count > 0, count, np.nan)
-        typical = 1 if layer.kind.has_gaps else np.median(np.abs(means))
+    rest = iter(totals)
+    for layer in layers:
+        if layer.kind.form == "class":
+            commonest = np.argmax([next(rest) for _ in layer.kind.steps], axis=0)
+            columns[words.header(layer)] = np.array([step.name for step in layer.kind.steps])[commonest]
+            continue
+        total, count = next(rest), next(rest)
+        means = total if layer.kind.form == "count" else total / np.where(count > 0, count, np.nan)
+        typical = 1 if layer.kind.has_gaps or layer.kind.form == "count" else np.median(np.abs(means))
         columns[words.header(layer)] = means.round(3 - int(np.floor(np.log10(typical + 1e-9))))
     rows = (
         dict(zip(columns, values, strict=True))

@@ -2,14 +2,15 @@
 
 from microzone.core.progress import Progress, step
 from microzone.output import OutputFolder
+from microzone.publish.publication import Publication
 from microzone.publish.qgis.qml import write_styles
+from microzone.publish.tables import write_tables
 
 
 def publish(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> None:
-    from microzone.publish.districts import write_districts
-
+    publication = Publication(output)
     write_styles(output, list(output.layers.values()))
-    write_districts(output)
+    write_tables(publication)
     if rasters_only:
         return
 
@@ -20,10 +21,10 @@ def publish(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> 
     from microzone.publish.zones import write_zones
 
     with step(progress, "Writing the web map"):
-        write_web_map(output)
+        write_web_map(publication)
     with step(progress, "Writing zones, tables and the QGIS project"):
         write_zones(output)
         write_mesh(output)
-        write_project(output)
+        write_project(publication)
     with step(progress, "Writing the report"):
-        write_report(output)
+        write_report(publication)

@@ -1,15 +1,26 @@
 """How each layer is coloured. The web map, QGIS and the report all draw from here."""
 
 import math
-from collections.abc import Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
-from microzone.core.colours import CIVIDIS
-from microzone.core.layers import NOT_ASSESSED, LayerInfo
+from microzone.core.colours import CIVIDIS, ramp_colour
+from microzone.core.layers import LayerInfo
+from microzone.core.measures import GAL_PER_G
+from microzone.core.scales import NOT_ASSESSED
 from microzone.output import OutputFolder
+from microzone.publish.words import shows_g
+
+LAND, SEA, SHORE, INK = "#eeece6", "#c9dff0", "#2f6690", "#1d2733"
+PAPERS_MM = {"A4": (210, 297), "A3": (297, 420)}
+LANDMARK_COLOURS = ("#00783c", "#30363d", "#0b57d0", "#a3530a", "#8a2be2")
+LANDMARK_SHAPES = ("square", "diamond")  # circles and triangles are the stations'
 
 _NARROWEST_RATIO = 1.25  # so that a nearly even layer does not look dramatic
+_MOST_MARKS, _ALWAYS_LISTED = 8, 5
 
 
 @dataclass(frozen=True)
@@ -24,13 +35,7 @@ class Style:
     high: float = 1
     log: bool = False
     gap: tuple[str, str] | None = None  # the colour and label of mapped ground that has no value
-
-    def value_at(self, position: float) -> float:
-        return (
-            self.low * (self.high / self.low) ** position
-            if self.log
-            else self.low + (self.high - self.low) * position
-        )
+    listed: tuple[int, ...] = ()  # the steps or classes of a short legend, in its order
 
     def position_of(self, value: float) -> float:
         return (
@@ -40,41 +45,62 @@ class Style:
         )
 
 
-def _rounded(value: float, direction: int) -> float:
-    """To two digits, down or up."""
-    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return float(f"{direction * math.ceil(direction * value / unit - 1e-6) * unit:.3g}")
+def round_marks(low: float, high: float) -> tuple[float, ...]:
+    """A few round numbers that reach from `low` to `high`, or just beyond.
 
-
-def _ticks(low: float, high: float) -> tuple[float, ...]:
+    >>> round_marks(0.083, 1.4), round_marks(312, 405)
+    ((0.05, 0.1, 0.2, 0.5, 1.0, 2.0), (300.0, 320.0, 340.0, 360.0, 380.0, 400.0, 420.0))
+    """
     decades = [
-        10.0**power for power in range(math.floor(math.log10(low)) - 2, math.ceil(math.log10(high)) + 1)
+        10.0**power for power in range(math.floor(math.log10(low)) - 2, math.ceil(math.log10(high)) + 2)
     ]
-    if high / low > 4:
-        options = (
-            [digit * decade for decade in decades for digit in digits]
-            for digits in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1,))
-        )
-    else:
-        steps = (digit * decade for decade in decades for digit in (1, 2, 5))
-        options = ([count * step for count in range(int(low / step), int(high / step) + 2)] for step in steps)
-    inside = (
-        [float(f"{tick:.4g}") for tick in ticks if low * 0.999 <= tick <= high * 1.001] for ticks in options
-    )
-    return tuple(next((ticks for ticks in inside if len(ticks) <= 7), (low, high)))
+    options = [
+        [digit * decade for decade in decades for digit in digits]
+        for digits in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1,))
+    ]
+    if high / low < 3:
+        steps = [digit * decade for decade in decades for digit in (1, 2, 5) if digit * decade <= low]
+        options[:0] = ([n * step for n in range(int(low / step), int(high / step) + 2)] for step in steps)
+    for ticks in options:
+        marks = ticks[bisect_right(ticks, low * 1.001) - 1 : bisect_left(ticks, high * 0.999) + 1]
+        if len(marks) <= _MOST_MARKS:
+            break
+    return tuple(float(f"{mark:.4g}") for mark in marks)
 
 
 def _span(statistics: Mapping[str, float]) -> tuple[float, float]:
     """The extremes, as far as they leave half of the ramp to the usual values: small basins must show."""
     least, low, high, most = (
-        max(statistics.get(key, 1), 1e-9) for key in ("minimum", "p02", "p98", "maximum")
+        max(statistics.get(key, 1), 1e-3) for key in ("minimum", "p02", "p98", "maximum")
     )
     if high / low < _NARROWEST_RATIO:  # the rare values are then the ones to see
         low, high = least, most
     else:
         low, high = max(least, low / (high / low) ** 0.25), min(most, high * (high / low) ** 0.75)
     widening = math.sqrt(max(_NARROWEST_RATIO * low / high, 1))
-    return _rounded(low / widening, -1), _rounded(high * widening, 1)
+    return low / widening, high * widening
+
+
+def ranges(limits: Sequence[str]) -> tuple[str, ...]:
+    return f"< {limits[0]}", *(f"{low} – {high}" for low, high in pairwise(limits)), f"≥ {limits[-1]}"
+
+
+def _steps(layer: LayerInfo, colours: Sequence[str], marks: Sequence[float], labels: Sequence[str]) -> Style:
+    statistics, listed = layer.statistics or {}, range(len(colours))
+    if len(colours) > _ALWAYS_LISTED and "minimum" in statistics:
+        listed = range(
+            bisect_right(marks, statistics["minimum"]), bisect_right(marks, statistics["maximum"]) + 1
+        )
+    order = listed if layer.kind.form == "class" else reversed(listed)
+    return Style(
+        "steps", tuple(colours), tuple(marks), tuple(labels), marks[0], marks[-1], listed=tuple(order)
+    )
+
+
+def _binned(layer: LayerInfo, shown: Sequence[float], stored_per_shown: float = 1) -> Style:
+    colours = [ramp_colour(layer.kind.ramp, number / len(shown)) for number in range(len(shown) + 1)]
+    marks = [limit * stored_per_shown for limit in shown]
+    return _steps(layer, colours, marks, ranges([f"{limit:g}" for limit in shown]))
 
 
 def style_for(output: OutputFolder, layer: LayerInfo) -> Style:
@@ -83,31 +109,31 @@ def style_for(output: OutputFolder, layer: LayerInfo) -> Style:
 
 
 def _of_values(output: OutputFolder, layer: LayerInfo) -> Style:
+    kind, statistics = layer.kind, layer.statistics or {}
     if layer.quantity == "geology":
         colours, codes, names = (
             tuple(row[key] for row in output.run["classes"]) for key in ("colour", "code", "name")
         )
-        return Style("classes", colours, codes, names)
-    if layer.role == "share" or layer.kind.is_chance:
-        return Style(
-            "ramp",
-            layer.kind.ramp if layer.kind.is_chance else CIVIDIS,
-            (0, 0.25, 0.5, 0.75, 1),
-            ("0", "25%", "50%", "75%", "100%"),
+        return Style("classes", colours, codes, names, listed=tuple(range(len(codes))))
+    if layer.role == "share" or kind.form == "chance":
+        ramp = kind.ramp if kind.form == "chance" else CIVIDIS
+        return Style("ramp", ramp, (0, 0.25, 0.5, 0.75, 1), ("0", "25%", "50%", "75%", "100%"))
+    if kind.steps and layer.role == "value":
+        labels = [step.label(output.run["language"]) for step in kind.steps]
+        return _steps(layer, [step.colour for step in kind.steps], kind.limits, labels)
+    if kind.bins and layer.role == "value":
+        in_g = layer.unit == "gal" and shows_g(output)
+        return (
+            _binned(layer, [limit / 1000 for limit in kind.bins], GAL_PER_G)
+            if in_g
+            else _binned(layer, kind.bins)
         )
-    if layer.kind.steps and layer.role == "value":
-        colours = tuple(step.colour for step in layer.kind.steps)
-        return Style(
-            "steps",
-            colours,
-            layer.kind.limits,
-            tuple(step.label(output.run["language"]) for step in layer.kind.steps),
-        )
-    if layer.kind.has_gaps:  # a sigma that is 0 wherever nothing can happen
-        high = 4.0 * max(math.ceil((layer.statistics or {}).get("maximum", 0) / 4), 1)
+    if kind.form == "count":
+        most = max(statistics.get("p98", 0), statistics.get("mean", 0), 1e-3)
+        return _binned(layer, round_marks(most / 60, most)[:-1])
+    if kind.has_gaps:  # a sigma that is 0 wherever nothing can happen
+        high = 4.0 * max(math.ceil(statistics.get("maximum", 0) / 4), 1)
         marks = tuple(high * quarter / 4 for quarter in range(5))
         return Style("ramp", CIVIDIS, marks, tuple(f"{mark:g}" for mark in marks), 0, high)
-    low, high = _span(layer.statistics or {})
-    ramp = CIVIDIS if layer.role == "sigma" else layer.kind.ramp
-    ticks = _ticks(low, high)
-    return Style("ramp", ramp, ticks, tuple(f"{tick:g}" for tick in ticks), low, high, log=True)
+    marks, ramp = round_marks(*_span(statistics)), CIVIDIS if layer.role == "sigma" else kind.ramp
+    return Style("ramp", ramp, marks, tuple(f"{mark:g}" for mark in marks), marks[0], marks[-1], log=True)

@@ -13,7 +13,7 @@ from microzone.core.layers import LayerInfo
 from microzone.errors import warn
 from microzone.output import OutputFolder
 from microzone.publish.reading import gaps, read_part, value_layers
-from microzone.publish.styles import style_for
+from microzone.publish.styles import ranges, style_for
 
 ZONES_FILE = "zones.gpkg"
 _MOST_CELLS = 30_000_000
@@ -37,11 +37,7 @@ def bands(output: OutputFolder, layer: LayerInfo) -> list[dict[str, Any]]:
     if style.kind == "steps":
         labels, colours = list(style.labels), list(style.colours)
     else:
-        labels = [
-            f"< {style.labels[0]}",
-            *(f"{low} – {high}" for low, high in pairwise(style.labels)),
-            f"≥ {style.labels[-1]}",
-        ]
+        labels = list(ranges(style.labels))
         colours = [ramp_colour(style.colours, style.position_of(float(np.nanmean(pair)))) for pair in limits]
     if style.gap:
         labels, colours, limits = (
@@ -70,7 +66,8 @@ def write_zones(output: OutputFolder) -> None:
     if output.grid.rows * output.grid.columns > _MOST_CELLS:
         warn(
             f"{ZONES_FILE} is left out: the grid has over {_MOST_CELLS:,} cells. Build a smaller area for"
-            " zones."
+            " zones.",
+            minor="products left out",
         )
     for layer in zoned_layers(output):
         values, table = read_part(output, layer), geopandas.GeoDataFrame(bands(output, layer))

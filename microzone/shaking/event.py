@@ -2,25 +2,27 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.measures import INTENSITY, PGA, PGV, SI, Component, Measure
+from microzone.core.measures import INTENSITY, MMI, PGA, PGV, SI, Component, Measure
 from microzone.core.stations import Places, Stations
 from microzone.project import BlendSettings, ModelNames
-from microzone.shaking import intensity
+from microzone.shaking import intensity, mmi
 from microzone.shaking.components import ln_component_change
 from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource, Rupture
 from microzone.shaking.residuals import Inference, ResidualField, Residuals
 from microzone.shaking.scenario import Scenario
 from microzone.shaking.source import Source
-from microzone.site.amplification import Ground
+from microzone.site.amplification import Amplifier, Ground
 from microzone.site.relations import LN10
 
+FOLLOWING_PGV = (SI, INTENSITY, MMI)
+OUTCROP_VS30_MPS = 800.0  # where Eurocode 8's ground A begins
 _SAME_GROUND_M = 50.0  # this near an observation, the site's error is observed with it
 
 
@@ -29,6 +31,21 @@ class Motion(NamedTuple):
 
     mean: Floats
     variance: Floats
+
+
+def following_pgv(pgv: Motion, component: Component) -> dict[Measure, Motion]:
+    log10_larger = (pgv.mean + ln_component_change(PGV, component, "larger")) / LN10
+    log10_variance = pgv.variance / LN10**2
+    return {
+        SI: Motion(pgv.mean + math.log(intensity.SI_PER_PGV), pgv.variance),
+        INTENSITY: Motion(
+            intensity.intensity_from_pgv(log10_larger),
+            log10_variance * intensity.intensity_slope(log10_larger) ** 2,
+        ),
+        MMI: Motion(
+            mmi.mmi_from_pgv(log10_larger), log10_variance * mmi.mmi_slope(log10_larger) ** 2 + mmi.SIGMA**2
+        ),
+    }
 
 
 @dataclass(frozen=True)
@@ -56,7 +73,7 @@ class Earthquake:
 class Shaking:
     quake: Earthquake
     component: Component
-    measures: list[Measure]  # the mapped ones, without SI and intensity
+    measures: list[Measure]  # the mapped ones, without those that follow from PGV
     scenarios: dict[Measure, Scenario]
     residuals: ResidualField | None = None
     inferences: dict[Measure, Inference] = field(default_factory=dict)
@@ -67,17 +84,46 @@ class Shaking:
     def needs_rock_pga(self) -> bool:
         return any(scenario.softening for scenario in self.scenarios.values())
 
+    @property
+    def derived(self) -> tuple[Measure, ...]:
+        return FOLLOWING_PGV if PGV in self.measures else ()
+
+    def amplifier(self, measure: Measure) -> Amplifier:
+        return self.scenarios[measure].amplifier
+
+    def softened_by(self, measure: Measure) -> str | None:
+        return self.scenarios[measure].softened_by
+
+    def rock_source(self, measure: Measure) -> str:
+        return self.scenarios[measure].bedrock.models.name
+
+    def observed_for(self, measure: Measure) -> list[Measure]:
+        """The observed measures that its map rests on: itself, or those that it is inferred from."""
+        if self.residuals is None:
+            return []
+        observed = self.quake.observed
+        found = [self.residuals.measures[band] for band in self.inferences[measure].bands]
+        found += [SI, INTENSITY] * (PGV in found)  # they stand in for it
+        return [one for one in found if observed.has(one.name)]
+
+    def _ln_bedrock(self, measure: Measure, distances: Distances, residuals: Residuals | None) -> Floats:
+        ln_motion = self.scenarios[measure].bedrock.ln_median(distances)
+        return ln_motion + self.inferences[measure].residual(residuals.ln_ratio) if residuals else ln_motion
+
+    def on_rock(self, places: Places) -> dict[Measure, Floats]:
+        """The ln motions that an outcrop would have at the places."""
+        distances = self.quake.distances(places)
+        residuals = self.residuals.at(places) if self.residuals else None
+        return {
+            measure: self._ln_bedrock(measure, distances, residuals)
+            - self.amplifier(measure).ln_to_reference(OUTCROP_VS30_MPS)
+            for measure in self.measures
+        }
+
     def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
         distances = self.quake.distances(places)
         residuals = self.residuals.at(places) if self.residuals else None
-
-        @cache
-        def ln_bedrock(measure: Measure) -> Floats:
-            ln_motion = self.scenarios[measure].bedrock.ln_median(distances)
-            return (
-                ln_motion + self.inferences[measure].residual(residuals.ln_ratio) if residuals else ln_motion
-            )
-
+        ln_bedrock = cache(partial(self._ln_bedrock, distances=distances, residuals=residuals))
         rock_pga_gal = self.scenarios[PGA].rock_pga_gal(ln_bedrock(PGA)) if self.needs_rock_pga else None
         motions = {}
         for measure in self.measures:
@@ -106,14 +152,7 @@ class Shaking:
         return correlation**2 * conditioned + (1 - correlation**2) * unconditioned
 
     def _from_pgv(self, places: Places, pgv: Motion) -> dict[Measure, Motion]:
-        log10_larger = (pgv.mean + ln_component_change(PGV, self.component, "larger")) / LN10
-        derived = {
-            SI: Motion(pgv.mean + math.log(intensity.SI_PER_PGV), pgv.variance),
-            INTENSITY: Motion(
-                intensity.intensity_from_pgv(log10_larger),
-                pgv.variance * (intensity.intensity_slope(log10_larger) / LN10) ** 2,
-            ),
-        }
+        derived = following_pgv(pgv, self.component)
         if self.corrections:
             for measure, correction in zip(
                 self.corrections.measures, self.corrections.at(places).ln_ratio, strict=True

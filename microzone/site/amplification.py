@@ -120,7 +120,7 @@ class FromTerms(Amplifier):
     def at(self, ground: Ground) -> Amplification:
         terms = ground("terms")
         ln_value, variance = (
-            sum(weight * part[band] for band, weight in self.bands.items())
+            np.sum([weight * part[band] for band, weight in self.bands.items()], axis=0)
             for part in (terms.ln_value, terms.variance)
         )
         return Amplification(ln_value, variance)

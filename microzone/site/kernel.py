@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
 from microzone.core.arrays import Floats, Ints
+from microzone.core.compiling import compiled
 from microzone.core.stations import Places
 
 _LANES = 32  # points handled together: the processor's vector lanes run across points
@@ -14,7 +14,7 @@ _NEAREST_M2 = 1e-6  # keeps the weight finite on a station
 
 # Each point adds its stations one by one in their fixed order, and a station out of range adds exactly zero.
 # So a result never depends on which points are computed together, and tiles and threads cannot change it.
-@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+@compiled(error_model="numpy", fastmath={"contract"})
 def _sums(
     points: Floats,
     point_tags: Ints,

@@ -11,7 +11,7 @@ from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.measures import INTENSITY, PGA, Measure
 from microzone.core.records import Records
 from microzone.core.stations import Stations, group_means
-from microzone.errors import InputError, listing, warn
+from microzone.errors import Caution, InputError, listing, warn
 from microzone.project import RecordSettings
 from microzone.site.term_methods import METHODS, Design, usable_rows
 
@@ -90,7 +90,8 @@ def _prepared(records: Records, settings: RecordSettings) -> Records:
         return single
     warn(
         f"{records.source}: {len(records) - len(single)} records repeat an event at a station; they were"
-        " averaged."
+        " averaged.",
+        minor="repeated records",
     )
     motions = {
         measure: np.exp(group_means(groups, np.log(values[order]), len(first)))
@@ -146,7 +147,8 @@ def _reference(
         )
     warn(
         f"{source}: with neither Vs30 nor `reference_stations`, amplification is relative to the network's"
-        " average ground."
+        " average ground.",
+        on_map=Caution("average_ground", ("amplification",)),
     )
     return "the network's average ground", None
 

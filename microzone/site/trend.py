@@ -159,7 +159,8 @@ def fit_trend(
     for bands, has in patterns(values):
         if has.sum() < FEWEST_STATIONS:
             continue
-        solver, pairs, cells = Solver.of(covariance[np.ix_(has, has)]), np.ix_(has, has), np.ix_(bands, has)
+        pairs, cells = np.ix_(has, has), np.ix_(np.asarray(bands, dtype=np.intp), np.flatnonzero(has))
+        solver = Solver.of(covariance[pairs])
         weights[cells], means[bands, 0] = values[cells] @ solver.projector, values[cells] @ solver.to_mean
         # How far each station pulls the trend at its own place, per unit of its leave-one-out error.
         pull = ((by_features + parts[0])[pairs] * solver.projector).sum(axis=1) + solver.to_mean

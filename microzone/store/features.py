@@ -7,12 +7,14 @@ from typing import Any
 import geopandas
 import numpy as np
 import pandas as pd
+import shapely
 
 from microzone.core import crs as crs_tools
 from microzone.core.stations import COLUMNS
 from microzone.errors import listing, warn
 from microzone.inputs.area import Area
-from microzone.output import FEATURE_FILES
+from microzone.inputs.landmarks import Landmarks
+from microzone.output import FEATURE_FILES, LANDMARKS
 from microzone.site.fitting import SiteFit
 from microzone.site.model import mapped_measures
 from microzone.site.outliers import blend_errors, left_out_errors
@@ -85,3 +87,16 @@ def write_features(
         )
     if area.boundary is not None:
         _write(folder, "boundary", geopandas.GeoDataFrame(geometry=[area.outline], crs=crs))
+
+
+def write_orientation(folder: Path, crs: str, waters: list[Any], landmarks: list[Landmarks]) -> None:
+    """What helps a reader to recognise the place."""
+    if waters:
+        _write(folder, "water", geopandas.GeoDataFrame(geometry=waters, crs=crs))
+    if landmarks:
+        every = pd.concat(
+            geopandas.GeoDataFrame({"kind": one.title, "name": one.names}, geometry=one.shapes, crs=crs)
+            for one in landmarks
+        )
+        for dimensions, frame in every.groupby(shapely.get_dimensions(every.geometry.array)):
+            _write(folder, LANDMARKS[dimensions], frame.reset_index(drop=True))

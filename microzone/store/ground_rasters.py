@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import rasterio
+import shapely
+from rasterio.features import shapes
+from rasterio.transform import Affine
 
 from microzone.core import crs as crs_tools
 from microzone.core import limits
@@ -21,6 +24,7 @@ from microzone.store.geotiff import BLOCK_SIZE, CACHE_BYTES, Palette, write_rast
 from microzone.study import tiles
 from microzone.study.earthquakes import Locator
 
+_WATER_PIXELS = 1500
 PRIOR = "site/vs30_prior"
 _GEOLOGY_INFO = LayerInfo(GEOLOGY, "site", "geology", "value", "class", "Geology class at each cell's centre")
 _PRIOR_INFO = LayerInfo(
@@ -43,7 +47,7 @@ class GroundRasters:
     blocks: list[Tile]  # those with a mapped cell
     has_prior: bool
 
-    def _read(self, windows: list[Tile]) -> Iterator[tuple[Tile, Ints, Floats | None]]:
+    def read(self, windows: list[Tile]) -> Iterator[tuple[Tile, Ints, Floats | None]]:
         indices = np.full(65536, NO_CLASS, dtype=np.int16)
         indices[self.codes] = np.arange(len(self.codes))
         for window in windows:
@@ -60,7 +64,7 @@ class GroundRasters:
 
     def tiles(self) -> Iterator[tiles.TileGround]:
         """The tiles that have a mapped cell, block by block."""
-        for block, classes, prior in self._read(self.blocks):
+        for block, classes, prior in self.read(self.blocks):
             for part in self.grid.part(block).tiles(tiles.TILE_SIZE):
                 cut = tuple(slice(*span) for span in part.window)
                 if (classes[cut] >= 0).any():
@@ -83,7 +87,7 @@ class GroundRasters:
                     strict=True,
                 )
             )
-            for block, block_classes, prior in self._read(
+            for block, block_classes, prior in self.read(
                 [block for block in self.blocks if block[:2] in corners]
             ):
                 mine = (
@@ -104,14 +108,35 @@ class GroundRasters:
         return locate
 
 
+class WrittenGround(NamedTuple):
+    rasters: GroundRasters
+    layers: list[LayerInfo]
+    cells: Ints  # of each class
+    waters: list[Any]  # polygons, to draw beneath the maps
+
+
+def _outlines(water: np.ndarray, mapped: np.ndarray, grid: Grid, step: int) -> list[Any]:
+    """They run on under the mapped cells, so they can be rough and still leave no gap."""
+    water, mapped = water[::step, ::step], mapped[::step, ::step]
+    if not water.any():
+        return []
+    grown = water
+    for _ in range(2):
+        wide = np.pad(grown, 1)
+        grown = grown | ((wide[:-2, 1:-1] | wide[2:, 1:-1] | wide[1:-1, :-2] | wide[1:-1, 2:]) & mapped)
+    found = shapes(grown.astype(np.uint8), mask=grown, transform=grid.transform @ Affine.scale(step))
+    polygons = [shapely.geometry.shape(outline) for outline, _ in found]
+    return list(shapely.simplify(polygons, 0.9 * step * grid.cell_size_m))
+
+
 def write_ground(
     folder: Path,
     area: Any,
     classes: list[dict[str, Any]],
     provenance: dict[str, str],
     step: Callable[[int, int], None],
-) -> tuple[GroundRasters, list[LayerInfo], Ints]:
-    """Rasterise an Area. Returns the rasters, their layers, and each class's number of cells."""
+) -> WrittenGround:
+    """Rasterise an Area."""
     grid, codes = area.grid, [row["code"] for row in classes]
     palette = Palette(
         {row["code"]: row["name"] for row in classes}, {row["code"]: row["colour"] for row in classes}
@@ -119,10 +144,17 @@ def write_ground(
     to_code = np.array([*codes, palette.nodata], dtype=palette.dtype)
     cells, occupied, every = np.zeros(len(codes), dtype=np.int64), [], list(grid.tiles(BLOCK_SIZE))
 
+    waters: list[Any] = []
+
     def class_blocks() -> Iterator[tuple[Tile, np.ndarray]]:
         for done, block in enumerate(every):
             step(done, len(every))
-            indices = area.class_on(grid.part(block))
+            indices, water = area.class_and_water_on(grid.part(block))
+            waters.extend(
+                _outlines(
+                    water, indices >= 0, grid.part(block), -(-max(grid.rows, grid.columns) // _WATER_PIXELS)
+                )
+            )
             if indices.max() >= 0:
                 cells[:] += np.bincount(indices.ravel() + 1, minlength=len(codes) + 1)[1:]
                 occupied.append(block)
@@ -141,7 +173,7 @@ def write_ground(
     rasters = GroundRasters(folder, grid, codes, occupied, has_prior=False)
 
     def prior_blocks() -> Iterator[tuple[Tile, np.ndarray]]:
-        for block, indices, _ in rasters._read(occupied):
+        for block, indices, _ in rasters.read(occupied):
             values = np.full(indices.shape, NODATA, dtype=np.float32)
             values[indices >= 0] = np.nan_to_num(
                 area.prior.vs30_at(*grid.part(block).centres(*np.nonzero(indices >= 0))), nan=NODATA
@@ -158,6 +190,9 @@ def write_ground(
     ]:
         warn(
             f"The classes {listing(thin, 20)} are too thin to hold a cell centre, so the map does not show"
-            " them."
+            " them.",
+            minor="classes thinner than a cell",
         )
-    return GroundRasters(folder, grid, codes, occupied, area.prior is not None), layers, cells
+    return WrittenGround(
+        GroundRasters(folder, grid, codes, occupied, area.prior is not None), layers, cells, waters
+    )

@@ -2,47 +2,89 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from microzone.errors import listing
-from microzone.inputs import attribute_table_beside
+from microzone.core import limits
+from microzone.errors import InputError, listing
+from microzone.inputs import TABLE_SUFFIXES, VECTOR_SUFFIXES, attribute_table_beside
 from microzone.inputs.rupture import origin_files
 from microzone.project import EventSettings, Project, Section
 
 _SITE_SECTIONS = {"grid", "geology", "stations", "blend", "records", "amplification"}
-_SHAPEFILE_PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
+_SHAPEFILE = (".shp", ".dbf", ".shx", ".prj", ".cpg")
+_MAPINFO = (".tab", ".dat", ".map", ".id")
+# The files that GDAL reads beside the named one. Any format that is not listed is taken as a raster's.
+_SIDE_FILES = {
+    ".shp": _SHAPEFILE,
+    ".dbf": _SHAPEFILE,
+    ".mif": (".mid",),
+    ".mid": (".mif",),
+    ".tab": _MAPINFO,
+    ".gml": (".xsd", ".gfs"),
+    ".xml": (".xsd", ".gfs"),
+    ".gpkg": (".gpkg-wal",),
+}
+_BESIDE_A_RASTER = re.compile(
+    r"(\.\w+)?\.(prj|hdr|wld|\w\ww|tiffw|sgrd|rdc|ref|clr|msk|aux|aux\.xml|vat\.(dbf|cpg))"
+)
+_CACHED_STATISTICS = re.compile(
+    rb"(?s)<Histograms>.*?</Histograms>|<MDI key=.STATISTICS_.*?</MDI>|</?(PAM\w+|Metadata)\b[^>]*>|\s"
+)
 
 
-def _files(path: Path) -> list[Path]:
-    if path.is_dir():
-        return sorted(file for file in path.rglob("*") if file.is_file())
-    if path.suffix.lower() != ".shp" or not path.is_file():
-        return [path] * path.is_file()
-    return sorted(
-        file
-        for file in path.parent.iterdir()
-        if file.stem == path.stem and file.suffix.lower() in _SHAPEFILE_PARTS
+def _belongs(file: Path, named: Path) -> bool:
+    suffix, ending = named.suffix.lower(), file.name.removeprefix(named.stem).lower()
+    if suffix in _SIDE_FILES:
+        return ending in _SIDE_FILES[suffix]
+    is_single = suffix in (VECTOR_SUFFIXES | TABLE_SUFFIXES) - {".txt", ".xyz"}
+    return (
+        not is_single
+        and (found := _BESIDE_A_RASTER.fullmatch(ending)) is not None
+        and found[1] in (None, suffix)
     )
 
 
-def _entries(sources: list[tuple[str, Any]]) -> Iterator[dict[str, str]]:
-    for role, source in sources:
-        if isinstance(source, Path):
-            for path in _files(source):
-                with path.open("rb") as file:
-                    yield {
-                        "role": role,
-                        "file": path.name,
-                        "sha256": hashlib.file_digest(file, "sha256").hexdigest(),
-                    }
-        elif hasattr(source, "to_csv"):
+def _files(path: Path, only_of_shapefiles: bool) -> list[Path]:
+    if path.is_dir():
+        return sorted(file for file in path.rglob("*") if file.is_file())
+    if not path.is_file() or (only_of_shapefiles and path.suffix.lower() != ".shp"):
+        return [path] * path.is_file()
+    beside = (file for file in path.parent.iterdir() if file.name.startswith(path.stem) and file.is_file())
+    return sorted({path, *(file for file in beside if _belongs(file, path))})
+
+
+def _hash(path: Path) -> str | None:
+    """None for a file that tells a reader nothing, such as the statistics that a GIS leaves on viewing."""
+    if path.name.lower().endswith(".aux.xml"):
+        rest = _CACHED_STATISTICS.sub(b"", limits.read_bytes(path))
+        return hashlib.sha256(rest).hexdigest() if rest else None
+    if path.suffix == ".gpkg-wal" and not path.stat().st_size:
+        return None
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Close it in other programs.") from error
+
+
+def _entries(sources: list[tuple[str, Any]], only_of_shapefiles: bool = False) -> Iterator[dict[str, str]]:
+    files = [_files(source, only_of_shapefiles) if isinstance(source, Path) else [] for _, source in sources]
+    for path in (path for own in files for path in own):  # before any is hashed, which takes long
+        is_table = path.suffix.lower() in TABLE_SUFFIXES - {".txt", ".xyz"}
+        limits.checked_file(path, limits.TABLE_BYTES if is_table else limits.GEOMETRY_BYTES)
+    for (role, source), own in zip(sources, files, strict=True):
+        yield from (
+            {"role": role, "file": path.name, "sha256": mark} for path in own if (mark := _hash(path))
+        )
+        if hasattr(source, "to_csv"):
             text = f"{getattr(source, 'crs', '')}{source.to_csv()}"
             yield {"role": role, "file": "(data frame)", "sha256": hashlib.sha256(text.encode()).hexdigest()}
 
 
-def site_inputs(project: Project) -> list[dict[str, str]]:
+def site_inputs(project: Project, *, only_of_shapefiles: bool = False) -> list[dict[str, str]]:
     sources: list[tuple[str, Any]] = []
     if geology := project.geology:
         sources += [
@@ -50,7 +92,7 @@ def site_inputs(project: Project) -> list[dict[str, str]]:
             ("class_table", geology.class_table),
             ("vs30_raster", geology.vs30_raster),
         ]
-        if geology.class_column and isinstance(geology.path, Path):
+        if only_of_shapefiles and geology.class_column and isinstance(geology.path, Path):
             sources.append(("geology", attribute_table_beside(geology.path)))
     sources += [("terrain", path) for path in (project.terrain.path if project.terrain else ())]
     if holes := project.boreholes:
@@ -58,18 +100,20 @@ def site_inputs(project: Project) -> list[dict[str, str]]:
     sources += [("boundary", path) for path in project.grid.boundary]
     sources += [("stations", section.path) for section in project.stations]
     sources += [("records", project.records.path)] if project.records else []
+    return list(_entries(sources, only_of_shapefiles))
+
+
+def product_inputs(project: Project) -> list[dict[str, str]]:
+    """Those that the site model does not depend on."""
+    sources = [("districts", path) for path in (project.districts.path if project.districts else ())]
+    sources += [("landmarks", section.path) for section in project.landmarks]
+    sources += [("population", path) for section in project.population for path in section.path]
     return list(_entries(sources))
 
 
-def district_inputs(project: Project) -> list[dict[str, str]]:
-    return list(
-        _entries([("districts", path) for path in (project.districts.path if project.districts else ())])
-    )
-
-
 def event_inputs(event: EventSettings) -> list[dict[str, str]]:
-    sources = {"rupture": event.rupture, "observations": event.observations}
-    beside = [path for path in origin_files(*sources.values()) if path.name == "event.xml"]
+    sources = {"rupture": event.rupture, "observations": event.observations, "bedrock": event.bedrock}
+    beside = [path for path in origin_files(event.rupture, event.observations) if path.name == "event.xml"]
     return [
         entry | {"event": event.name}
         for entry in _entries(list(sources.items()) + [("origin", path) for path in beside])

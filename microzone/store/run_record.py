@@ -10,6 +10,7 @@ import numpy as np
 from microzone._version import __version__
 from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
+from microzone.core.measures import PGV
 from microzone.core.regions import TITLES
 from microzone.core.stations import COLUMNS
 from microzone.errors import MicrozoneWarning
@@ -17,8 +18,10 @@ from microzone.inputs.area import Area
 from microzone.inputs.class_table import ClassTable
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.output import OUTPUT_FORMAT
-from microzone.project import Project
+from microzone.project import EventSettings, Project
+from microzone.shaking.event import Shaking
 from microzone.shaking.faults import Fault, Rupture
+from microzone.shaking.rock_motion import RockShaking
 from microzone.site.blend import Blend
 from microzone.site.fitting import SiteFit
 from microzone.store import provenance
@@ -118,37 +121,60 @@ def _corners(rupture: Rupture, grid: Grid) -> list[Any]:
     return np.stack([lon, lat, quads[..., 2]], axis=-1).round(5).tolist()
 
 
-def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -> dict[str, Any]:
-    settings, shaking, rows = event.settings, event.shaking, event.observations
-    scenarios = {measure.name: shaking.scenarios[measure] for measure in shaking.measures}
-    weights = shaking.residuals.blend.weights if shaking.residuals else None
+def _from_source(shaking: Shaking, grid: Grid) -> dict[str, Any]:
+    residuals, observed = shaking.residuals, shaking.quake.observed
+    weights = residuals.blend.weights if residuals else None
     return {
-        **{
-            key: getattr(settings, key)
-            for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type")
-        },
-        "rake_deg": settings.rake_deg,
         "rupture": _corners(shaking.quake.rupture, grid),
-        "component": shaking.component,
-        "models": {name: scenario.bedrock.models.name for name, scenario in scenarios.items()},
         "weights": {
-            name: {model.name: weight for model, weight in scenario.bedrock.models.weights.items()}
-            for name, scenario in scenarios.items()
+            measure.name: {
+                model.name: weight
+                for model, weight in shaking.scenarios[measure].bedrock.models.weights.items()
+            }
+            for measure in shaking.measures
         },
-        "nonlinear": next(filter(None, (scenario.softened_by for scenario in scenarios.values())), None),
-        "softening": {name: scenario.softened_by for name, scenario in scenarios.items()},
-        "observations": len(rows),
-        "bias_ln": (
-            {measure.name: bias for measure, bias in shaking.residuals.bias.items()}
-            if shaking.residuals
-            else {}
-        ),
+        "observed": {
+            name: int((~np.isnan(values)).sum())
+            for name, values in observed.ln_values.items()
+            if observed.has(name)
+        },
+        "bias_ln": {measure.name: bias for measure, bias in residuals.bias.items()} if residuals else {},
         "interpolation": (
             weights and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason}
         ),
-        "residual_sigmas": shaking.residuals.regional.sigmas
-        if shaking.residuals and shaking.residuals.regional
-        else None,
+        "residual_sigmas": residuals.regional.sigmas if residuals and residuals.regional else None,
+    }
+
+
+def _from_rock(shaking: RockShaking, settings: EventSettings) -> dict[str, Any]:
+    bedrock = {
+        "vs30_mps": shaking.vs30_mps,
+        "return_period_years": settings.return_period_years,
+        "pgv_from": shaking.pgv_from.name,
+    }
+    empty: dict[str, Any] = {"rupture": [], "weights": {}, "observed": {}, "bias_ln": {}}
+    return empty | {"interpolation": None, "residual_sigmas": None, "bedrock": bedrock}
+
+
+def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -> dict[str, Any]:
+    settings, shaking, rows = event.settings, event.shaking, event.observations
+    measures = list(dict.fromkeys([*shaking.measures, *[PGV] * bool(shaking.derived)]))
+    softening = {measure.name: shaking.softened_by(measure) for measure in measures}
+    return {
+        **{
+            key: getattr(settings, key)
+            for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type", "rake_deg")
+        },
+        "component": shaking.component,
+        "models": {measure.name: shaking.rock_source(measure) for measure in measures},
+        "amplified_by": {measure.name: shaking.amplifier(measure).method for measure in measures},
+        "nonlinear": next(filter(None, softening.values()), None),
+        "softening": softening,
+        "observations": len(rows),
+        "rests_on": {
+            measure.name: [one.name for one in shaking.observed_for(measure)] for measure in measures
+        },
+        **(_from_source(shaking, grid) if isinstance(shaking, Shaking) else _from_rock(shaking, settings)),
         "outliers": [row["id"] for row in rows if row["outlier"]],
         "softest_shakes_least": event.softest_shakes_least,
         "fingerprint": provenance.event_fingerprint(event.given, inputs),
@@ -156,9 +182,10 @@ def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -
 
 
 def warning_rows(warnings: list[MicrozoneWarning], events: list[FittedEvent]) -> list[dict[str, Any]]:
-    """Each with the event that it is about."""
+    """Each with the event that it is about, and what it puts on which maps."""
     about = {str(warning): event.name for event in events for warning in event.warnings}
     return [
         {"kind": type(warning).__name__, "message": str(warning), "event": about.get(str(warning))}
+        | ({"on_map": warning._on_map._asdict()} if warning._on_map else {})
         for warning in warnings
     ]

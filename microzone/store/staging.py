@@ -19,10 +19,12 @@ from filelock import FileLock, Timeout
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 
-from microzone.errors import OutputError, listing, warn
+from microzone.core.interrupts import remembering_interrupts, stop_if_interrupted
+from microzone.errors import MicrozoneError, OutputError, listing, warn
 from microzone.output import OutputFolder
 
 RUN, VALIDATION = "run.json", "validation.json"
+_FULL_BYTES = 8 << 20
 _ALWAYS_WRITTEN = (RUN, "site/geology.tif")
 
 
@@ -40,6 +42,14 @@ def _move(source: Path, target: Path) -> None:
     source.replace(target)
 
 
+def _keep_a_copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        target.hardlink_to(source)
+    except OSError:  # a file system without links
+        source.replace(target)
+
+
 def _undo(work: Path, out: Path) -> None:
     """Put back what an unfinished commit had moved. Safe to repeat."""
     journal = work / "journal.json"
@@ -49,7 +59,8 @@ def _undo(work: Path, out: Path) -> None:
     # With the last file in, the commit was complete. An empty list means that an undo is under way.
     if not moves["in"] or (work / "new" / moves["in"][-1]).exists():
         for name in filter(_is_inside, moves["in"]):
-            if not (work / "new" / name).exists() and (out / name).exists():
+            is_in = not (work / "new" / name).exists() and (out / name).exists()
+            if is_in and not (work / "old" / name).exists():
                 _move(out / name, work / "new" / name)
         _write_journal(work, moves | {"in": []})
         for name in filter(_is_inside, reversed(moves["out"])):
@@ -116,8 +127,26 @@ class Stage:
             warn(f"{name} was changed after microzone wrote it; that version is kept as {kept[name]}.")
         return kept
 
-    def commit(self, run: Callable[[dict[str, str]], str] | None, replaced: str = "") -> None:
-        """Swap in the new files, and out those of ours whose names start with `replaced`.
+    def _swap(self, leaving: list[str], entering: list[str]) -> None:
+        """A server finds the web map whole throughout: the page is replaced in one step, after its data."""
+        replaced, late = set(leaving) & set(entering) - {RUN}, []
+        for name in leaving:
+            if name in replaced:
+                _keep_a_copy(self.out / name, self.work / "old" / name)
+            elif name.startswith("web/"):
+                late.append(name)
+            else:
+                _move(self.out / name, self.work / "old" / name)
+        for name in sorted(entering[:-1], key=lambda name: name == "index.html"):
+            _move(self.folder / name, self.out / name)
+        for name in late:
+            _move(self.out / name, self.work / "old" / name)
+        _move(self.folder / entering[-1], self.out / entering[-1])
+
+    def commit(
+        self, run: Callable[[dict[str, str]], str] | None, replaced: Callable[[str], bool] = bool
+    ) -> None:
+        """Swap in the new files, and out those of ours that are `replaced`: by default, all.
 
         `run` makes run.json's text from the list of files.
         """
@@ -125,7 +154,7 @@ class Stage:
             path.relative_to(self.folder).as_posix() for path in self.folder.rglob("*") if path.is_file()
         )
         self.refuse_foreign(new)
-        leaving = [name for name in self.owned if name.startswith(replaced) or name in new]
+        leaving = [name for name in self.owned if replaced(name) or name in new]
         old = [name for name in leaving if (self.out / name).is_file()]
         edited = self._set_aside_edits(old)
         if run:
@@ -139,11 +168,9 @@ class Stage:
         caches = (f"{name}.aux.xml" for name in old if name.endswith(".tif"))
         old += [name for name in caches if name not in old and _is_statistics_cache(self.out / name)]
         moves = {"out": [RUN] * bool(self.previous) + old, "in": [*new, *edited.values(), *[RUN] * bool(run)]}
+        stop_if_interrupted()
         _write_journal(self.work, moves)
-        for name in moves["out"]:
-            _move(self.out / name, self.work / "old" / name)
-        for name in moves["in"]:
-            _move(self.folder / name, self.out / name)
+        self._swap(moves["out"], moves["in"])
         (self.work / "journal.json").unlink()
         for folder in sorted({parent for name in old for parent in Path(name).parents[:-1]}, reverse=True):
             with suppress(OSError):
@@ -180,7 +207,7 @@ def staging(out: Path) -> Iterator[Stage]:
         raise OutputError(f"{out}: is a file, not a folder. Choose another name with --out.")
     try:
         work = _work_folder(out)
-        with FileLock(f"{work}.lock", timeout=0):
+        with remembering_interrupts(), FileLock(f"{work}.lock", timeout=0):
             try:
                 _undo(work, out)
                 shutil.rmtree(work, ignore_errors=True)
@@ -188,6 +215,14 @@ def staging(out: Path) -> Iterator[Stage]:
                 stage = Stage(out, work, _previous(out))
                 stage.refuse_foreign(list(_ALWAYS_WRITTEN))
                 yield stage
+            except Exception as error:
+                # Libraries fail in their own ways on a full disk, GDAL even with a SystemError.
+                if (
+                    not isinstance(error, MicrozoneError)
+                    and shutil.disk_usage(work.parent).free < _FULL_BYTES
+                ):
+                    raise OSError("the disk is full") from error
+                raise
             finally:
                 _undo(work, out)
                 shutil.rmtree(work, ignore_errors=True)
@@ -199,7 +234,7 @@ def staging(out: Path) -> Iterator[Stage]:
         ) from error
     except Exception as error:
         # Each library has its own errors for a failed write: GDAL's through rasterio, and through pyogrio.
-        if not isinstance(error, OSError | CPLE_BaseError | RasterioError) and not type(
+        if not isinstance(error, OSError | CPLE_BaseError | RasterioError | SystemError) and not type(
             error
         ).__module__.startswith("pyogrio"):
             raise

@@ -11,16 +11,18 @@ import numpy as np
 
 from microzone.core.csvfile import write_csv
 from microzone.core.grid import NODATA, Grid, Tile
+from microzone.core.interrupts import stop_if_interrupted
 from microzone.core.layers import LayerInfo
 from microzone.core.progress import Progress
 from microzone.core.threads import one_blas_thread
-from microzone.errors import OutputError, RangeWarning, warn
-from microzone.store.geotiff import BLOCK_SIZE, write_raster
+from microzone.errors import Caution, OutputError, RangeWarning, warn
+from microzone.store.geotiff import BLOCK_SIZE, Palette, write_raster
 from microzone.store.ground_rasters import GroundRasters
 from microzone.study.events import FittedEvent
 from microzone.study.maps import Maps
 from microzone.study.tiles import Computing, TileValues, evaluate
 
+_NOTABLE_SHARE = 0.1
 _SPARE_BITS = np.uint32(0xFFFFE000)  # a sigma is good to three digits at best, and the rest compresses badly
 
 
@@ -99,6 +101,7 @@ def write_values(
             np.nan_to_num(result.values[row], copy=False, nan=NODATA, posinf=np.inf)
         if not np.isfinite(result.values.max()):
             raise FloatingPointError(f"a value is not finite in {result.tile}")
+        stop_if_interrupted()
         spool.append(result)
         clamped.update(result.clamped)
         done += result.values.shape[1]
@@ -108,11 +111,21 @@ def write_values(
             f"Vs30 in {count:,} of {cells:,} cells is outside the range of the {relation}, and was clamped"
             " to it.",
             RangeWarning,
+            on_map=Caution("clamped", ("amplification", "event")) if count > _NOTABLE_SHARE * cells else None,
+            minor="" if count > _NOTABLE_SHARE * cells else "a few cells beyond a relation's range",
         )
 
     def write(number: int) -> LayerInfo:
-        blocks = spool.blocks(number, coarse=layers[number].role == "sigma" and number not in with_gaps)
-        return write_raster(folder, layers[number], ground.grid, blocks, provenance)
+        layer, palette = layers[number], None
+        blocks = spool.blocks(number, coarse=layer.role == "sigma" and number not in with_gaps)
+        if layer.kind.form == "class":
+            steps = dict(enumerate(layer.kind.steps, 1))
+            palette = Palette(
+                {code: one.name for code, one in steps.items()},
+                {code: one.colour for code, one in steps.items()},
+            )
+            blocks = ((tile, np.where(values > 0, values, 255).astype(np.uint8)) for tile, values in blocks)
+        return write_raster(folder, layer, ground.grid, blocks, provenance, palette)
 
     written = []
     with ThreadPoolExecutor(computing.threads) as pool:

@@ -8,7 +8,7 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Bools
 from microzone.core.stations import Places, Stations
-from microzone.errors import InputError, listing, warn
+from microzone.errors import Caution, InputError, listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.boreholes import read_boreholes
 from microzone.inputs.boreholes.soils import Soils
@@ -108,7 +108,8 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
     if shallow := int(np.isnan(stations.ln_values["t1"]).sum()):
         warn(
             f"{shallow} of {len(stations)} holes end above firm ground and give no T1, so the deepest"
-            " ground's T1 may be underrated."
+            " ground's T1 may be underrated.",
+            on_map=Caution("short_holes", ("t1", "site_class")),
         )
     if (bare := ~ground.cannot_liquefy & ~np.isin(np.arange(len(classes)), ground.places.class_index)).any():
         warn(

@@ -14,7 +14,7 @@ from microzone.core.measures import INTENSITY
 from microzone.core.records import Records
 from microzone.core.regions import TITLES, WorldRegion
 from microzone.core.stations import Places, Stations
-from microzone.errors import InputError, listing, warn
+from microzone.errors import Caution, InputError, listing, warn
 from microzone.inputs.points import Region
 from microzone.inputs.project_file import validated
 from microzone.inputs.rupture import RuptureFile, origin_files, read_rupture
@@ -81,7 +81,8 @@ def completed(settings: EventSettings, rupture: RuptureFile, records: Records | 
     ):
         warn(
             f"Event {settings.name!r}: the recordings' JMA magnitude stands in for Mw. Set `magnitude` if you"
-            " know Mw."
+            " know Mw.",
+            on_map=Caution("jma_magnitude", ("event",)),
         )
     checked = validated(
         EventSettings, {"name": settings.name, **filled}, f"Event {settings.name!r}, from its files"
@@ -90,7 +91,8 @@ def completed(settings: EventSettings, rupture: RuptureFile, records: Records | 
     if settings.type is None and (settings.depth_km or 0) > 35:
         warn(
             f"Event {settings.name!r} is taken as crustal although it is {settings.depth_km:g} km deep. Set"
-            " `type`."
+            " `type`.",
+            on_map=Caution("deep_crustal", ("event",)),
         )
     return settings.model_copy(update={"type": settings.type or "crustal"})
 
@@ -103,7 +105,10 @@ def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) ->
     }
     stations = Stations(records.station_ids, records.places, values).merged()
     if shared := len(records) - len(stations):
-        warn(f"{records.source}: {shared} records share a place with another; their ln values were averaged.")
+        warn(
+            f"{records.source}: {shared} records share a place with another; their ln values were averaged.",
+            minor="rows at one place",
+        )
     outside_m = grid.distance_outside_m(stations.places.easting, stations.places.northing)
     if outside_m.min() > _FARTHEST_OBSERVATION_M:
         raise InputError(

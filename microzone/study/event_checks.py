@@ -9,7 +9,7 @@ from microzone.core.grid import Grid
 from microzone.core.measures import PGA, PGV
 from microzone.core.records import Records
 from microzone.core.stations import Places
-from microzone.errors import InputError, RangeWarning, listing, warn
+from microzone.errors import Caution, InputError, RangeWarning, listing, warn
 from microzone.project import EventSettings
 from microzone.shaking.event import Shaking
 from microzone.shaking.scenario import Scenario
@@ -23,7 +23,7 @@ def _lacks_rupture(shaking: Shaking) -> bool:
     return shaking.quake.is_point and shaking.quake.source.magnitude >= 6.5
 
 
-def _lattice(grid: Grid) -> Places:
+def lattice(grid: Grid) -> Places:
     west, south, east, north = grid.bounds
     easting, northing = np.meshgrid(np.linspace(west, east, 20), np.linspace(south, north, 20))
     return Places.unclassified(easting.ravel(), northing.ravel())
@@ -32,15 +32,21 @@ def _lattice(grid: Grid) -> Places:
 def _warn_of_model_ranges(name: str, shaking: Shaking, grid: Grid) -> None:
     source, farthest_km = (
         shaking.quake.source,
-        float(shaking.quake.distances(_lattice(grid)).rupture_km.max()),
+        float(shaking.quake.distances(lattice(grid)).rupture_km.max()),
     )
-    models_by_fault: dict[str, dict[str, None]] = {}
+    models_by_fault: dict[str, dict[str, float]] = {}
     for measure in shaking.measures:
-        for model in shaking.scenarios[measure].bedrock.models.weights:
+        for model, weight in shaking.scenarios[measure].bedrock.models.weights.items():
             for fault in model.outside_range(measure, source, farthest_km):
-                models_by_fault.setdefault(fault, {})[model.name] = None
+                models_by_fault.setdefault(fault, {}).setdefault(model.name, weight)
     for fault, models in models_by_fault.items():
-        warn(f"Event {name!r}: the range of {listing(models)} is exceeded: {fault}.", RangeWarning)
+        are_most = sum(models.values()) >= 0.499
+        warn(
+            f"Event {name!r}: the range of {listing(models)} is exceeded: {fault}.",
+            RangeWarning,
+            on_map=Caution("model_range", ("event",)) if are_most else None,
+            minor="" if are_most else "the ranges of single models",
+        )
 
 
 def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
@@ -52,17 +58,23 @@ def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
                 f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g}, not"
                 f" {magnitude:g}.",
                 RangeWarning,
+                on_map=Caution("relation_range", ("event",), {"low": low, "high": high}),
             )
     if (
         amplifier.reference_vs30_mps is None
         and scenario.bedrock.models.name != "records"
         and not shaking.residuals
     ):
-        warn(
-            f"Event {name!r}: the amplification's reference ground has no known Vs30, so it is taken as 600"
-            " m/s ground. Set `reference_vs30_mps` under [records].",
-            RangeWarning,
-        )
+        warn_of_unknown_reference(name)
+
+
+def warn_of_unknown_reference(name: str) -> None:
+    warn(
+        f"Event {name!r}: the amplification's reference ground has no known Vs30, so it is taken as 600"
+        " m/s ground. Set `reference_vs30_mps` under [records].",
+        RangeWarning,
+        on_map=Caution("unknown_reference", ("event",)),
+    )
 
 
 def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
@@ -83,12 +95,14 @@ def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, g
             f"Event {name!r}: {cause}, so distances are means over plausible Mw {settings.magnitude:g}"
             f" faults. Shaking beside the true fault can be far stronger. {remedy}.",
             RangeWarning,
+            on_map=Caution("no_fault", ("event",)),
         )
     if site.settings.nonlinear and shaking.measures and PGA not in shaking.scenarios:
         warn(
             f"Event {name!r}: softening needs the amplification of PGA, which these site terms lack. Strong"
             " shaking is overrated at short periods, wherever the ground amplifies.",
             RangeWarning,
+            on_map=Caution("no_softening", ("event",)),
         )
 
 
@@ -96,12 +110,12 @@ def softest_shakes_least(name: str, shaking: Shaking, site: SiteModel, grid: Gri
     """Whether, and a warning if, softening puts PGV on the softest class below that on a stiffer one."""
     if PGV not in shaking.measures or not shaking.scenarios[PGV].softened_by or "vs30" not in site.blends:
         return False
-    lattice, scenario = _lattice(grid), shaking.scenarios[PGV]
+    nodes, scenario = lattice(grid), shaking.scenarios[PGV]
     count, nearest = (
         site.blends["vs30"].class_mean.shape[1] - 1,
-        shaking.quake.distances(lattice).rupture_km.argmin(),
+        shaking.quake.distances(nodes).rupture_km.argmin(),
     )
-    places = replace(lattice[np.full(count, nearest)], class_index=np.arange(count, dtype=np.int32))
+    places = replace(nodes[np.full(count, nearest)], class_index=np.arange(count, dtype=np.int32))
     ground = site.ground(places)
     ln_pgv = shaking.predict(places, ground)[PGV].mean
     if ln_pgv[ground("vs30").value.argmin()] > ln_pgv.max() - 0.01:
@@ -111,6 +125,7 @@ def softest_shakes_least(name: str, shaking: Shaking, site: SiteModel, grid: Gri
         " lower on the softest class than on a stiffer one. Do not read that ground as safer; the default"
         " `ground_motion_model` does not do this.",
         RangeWarning,
+        on_map=Caution("reversed", ("pgv", "si", "intensity", "mmi")),
     )
     return True
 
@@ -132,5 +147,6 @@ def check_bias(name: str, shaking: Shaking, records: Records) -> None:
     if odd:
         warn(
             f"{records.source}: for event {name!r}, {listing(odd, 3)}. Check the units, and the event's"
-            " magnitude and place."
+            " magnitude and place.",
+            on_map=Caution("odd_observations", ("event",)),
         )

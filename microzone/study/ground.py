@@ -1,6 +1,7 @@
 """Reads what a project says of the ground, places it on the geology, and fits the site model."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from microzone.core.progress import Progress, step
 from microzone.core.records import Records
 from microzone.core.stations import Places, Stations, group_means
 from microzone.core.threads import one_blas_thread
-from microzone.errors import InputError, listing, warn
+from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
 from microzone.inputs.stations import StationFile, combined, read_stations
@@ -63,7 +64,8 @@ def placed_stations(project: Project, area: Area) -> StationFile:
     }
     for what, members in groups.items():
         if members.any():
-            warn(f"Stations that {what} ({members.sum()}): {listing(stations.ids[members], 5)}.")
+            message = f"Stations that {what} ({members.sum()}): {listing(stations.ids[members], 5)}."
+            warn(message, minor="stations beyond the map" * ("outside" in what))
     return replace(read, stations=stations)
 
 
@@ -130,26 +132,27 @@ def on_unknown_ground(evidence: Evidence) -> Evidence:
     warn(
         f"Nothing describes the ground, so every place is taken as Vs30 {typical_mps:g} m/s, with a sigma"
         " wide enough for any ground: between the observations, the maps know no soft or stiff site. If the"
-        " observations have Vs30, give their file under [stations] too."
+        " observations have Vs30, give their file under [stations] too.",
+        on_map=Caution("unknown_ground", EVERY_MAP),
     )
     return replace(evidence, class_values={"vs30": np.log([typical_mps])}, unknown_ground=True)
 
 
 def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarray) -> None:
     """Name the mapped classes that nothing gives a value for."""
-    lacking: dict[str, list[str]] = {}
+    lacking: dict[tuple[str, ...], list[str]] = {}
     for name, blend in fit.model.blends.items():
         known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)
         known |= ~np.isnan(evidence.class_values.get(name, np.nan))
         if (bare := mapped & ~known).any():
-            lacking.setdefault(
-                listing((key for key, is_bare in zip(area.classes, bare, strict=True) if is_bare), 40), []
-            ).append(name)
+            lacking.setdefault(tuple(compress(area.classes, bare)), []).append(name)
     for classes, names in lacking.items():
+        on = (*names, "site_class", "amplification", "event")
         warn(
-            f"No station or class table row gives {', '.join(names)} for the classes {classes}; they take"
-            " the regional mean, which may be far off, with a sigma wide enough for any ground. Give them a"
-            " row in a `class_table`, or `exclude` them."
+            f"No station or class table row gives {', '.join(names)} for the classes {listing(classes, 40)};"
+            " they take the regional mean, which may be far off, with a sigma wide enough for any ground."
+            " Give them a row in a `class_table`, or `exclude` them.",
+            on_map=Caution("bare_classes", on, {"classes": classes}),
         )
 
 
@@ -178,11 +181,11 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
         warn(f"[terrain] is unused: {'it did not predict left-out stations better' if tried else needs}.")
     on_mj = evidence.records is not None and evidence.records.magnitude_type.lower() == "mj"
     for event in project.event if on_mj and site.equations else ():
-        if uses_own_equation(event.ground_motion_model, site):
+        if event.bedrock is None and uses_own_equation(event.ground_motion_model, site):
             warn(
                 f"Event {event.name!r}: its model is fitted to the records' JMA magnitudes (Mj), so its"
                 " `magnitude` is taken as Mj, not Mw. Give Mj there, or name a published"
-                " `ground_motion_model`."
+                " `ground_motion_model`.",
             )
 
 
@@ -195,6 +198,19 @@ class Study:
     evidence: Evidence
     fit: SiteFit
     liquefiable: LiquefiableGround | None
+
+    @property
+    def origins(self) -> dict[str, str]:
+        """What each blend's values come from, so that no caption claims more."""
+        found = {}
+        for name, blend in self.fit.model.blends.items():
+            if name == "vs30" and self.area.prior is not None:
+                found[name] = "supplied-and-stations" if len(blend.stations) else "supplied"
+            elif len(blend.stations):
+                found[name] = "blend" if len(self.area.classes) > 1 else "stations"
+            else:
+                found[name] = "assumed" if self.evidence.unknown_ground else "class-table"
+        return found
 
 
 @one_blas_thread()

@@ -11,6 +11,7 @@ from microzone.core.threads import one_blas_thread
 from microzone.errors import collect_warnings
 from microzone.inputs.rupture import RuptureFile
 from microzone.project import EventSettings, Project
+from microzone.shaking.event import Shaking
 from microzone.site.fitting import Evidence, SiteFit
 from microzone.study.earthquakes import completed, earthquake, observed_stations
 from microzone.study.events import FittedEvent
@@ -57,7 +58,7 @@ def score_project(
     """The content of validation.json."""
     with collect_warnings():  # each fold would repeat the build's own
         events = _recorded_events(project, evidence) if fit.model.model != "none" else []
-        quakes = {event.name: event.shaking.quake for event in fitted}
+        quakes = {event.name: event.shaking.quake for event in fitted if isinstance(event.shaking, Shaking)}
         ids = {event.name: event.event_id or event.name for event in project.event}
         observed = [
             HeldEvent(f"event {name}", ids[name], quake)

@@ -5,19 +5,37 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from microzone.core.arrays import Floats
-from microzone.core.layers import KINDS, Group, LayerInfo
-from microzone.core.measures import INTENSITY, PGA, PGV, PSI, SI, Measure
+from microzone.core.layers import FA_BANDS_S, KINDS, Group, LayerInfo
+from microzone.core.measures import INTENSITY, MMI, PGA, PGV, PSI, SI, Measure
+from microzone.core.scales import SITE_CLASSES
 from microzone.core.stations import Places
 from microzone.liquefaction.mapping import LIMITS, Potential
-from microzone.shaking.event import Motion
+from microzone.shaking import factors
+from microzone.shaking.event import OUTCROP_VS30_MPS, Motion
 from microzone.shaking.intensity import SI_PER_PGV
 from microzone.site.amplification import Amplifier, Ground
 from microzone.site.model import SiteModel, mapped_measures
+from microzone.site.site_class import classify, mapped_scheme
 from microzone.study.events import FittedEvent
 
 GROUND_QUANTITIES = ("t1", "gp", "vs30")
-_FROM_PGV = {SI: f"{SI_PER_PGV} times PGV", INTENSITY: "from PGV by Fujimoto and Midorikawa (2005)"}
+_FROM_PGV = {
+    SI: f"{SI_PER_PGV} times PGV",
+    INTENSITY: "from PGV by Fujimoto and Midorikawa (2005)",
+    MMI: "from PGV by Worden et al. (2012)",
+}
+# What a blend's values come from, by their key in docs/outputs.md.
+_ORIGINS = {
+    "blend": "class means blended with station values",
+    "stations": "interpolated between stations",
+    "supplied": "as the supplied map has it",
+    "supplied-and-stations": "the supplied map, corrected by station values",
+    "class-table": "the class table's values",
+    "assumed": "assumed, since nothing describes the ground",
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +45,7 @@ class AtPlaces:
     places: Places
     ground: Ground
     _motions: dict[str, dict[Measure, Motion]] = field(default_factory=dict)
+    _on_rock: dict[str, dict[Measure, Floats]] = field(default_factory=dict)
     _potentials: dict[str, Potential] = field(default_factory=dict)
 
     def motion(self, event: FittedEvent, measure: Measure) -> Motion:
@@ -34,6 +53,12 @@ class AtPlaces:
             self._motions.clear()  # an event's layers come together
             self._motions[event.name] = event.shaking.predict(self.places, self.ground)
         return self._motions[event.name][measure]
+
+    def ln_on_rock(self, event: FittedEvent, measure: Measure) -> Floats:
+        if event.name not in self._on_rock:
+            self._on_rock.clear()
+            self._on_rock[event.name] = event.shaking.on_rock(self.places)
+        return self._on_rock[event.name][measure]
 
     def potential(self, event: FittedEvent) -> Potential:
         assert event.liquefaction is not None
@@ -50,7 +75,7 @@ class MappedLayer(NamedTuple):
 
     @property
     def rasters(self) -> list[LayerInfo]:
-        if self.info.role != "value" or self.info.kind.is_chance:
+        if self.info.role != "value" or self.info.kind.form != "amount":
             return [self.info]
         unit = "ln" if self.info.kind.is_ln else self.info.unit
         text = f"Standard deviation ({unit} units) of: {self.info.description}"
@@ -81,17 +106,37 @@ def _share(name: str) -> MappedLayer:
     return MappedLayer(info, lambda at: (at.ground(name).station_share.max(axis=0), None))
 
 
-def ground_layers(site: SiteModel) -> Iterator[MappedLayer]:
+def ground_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLayer]:
     for name in (name for name in GROUND_QUANTITIES if name in site.blends):
-        kind = KINDS["site", name]
-        text = f"{kind.label}, class means blended with station values"
+        kind, origin = KINDS["site", name], origins.get(name, "blend")
+        text = f"{kind.label}, {_ORIGINS[origin]}"
         yield MappedLayer(
-            LayerInfo(f"site/{name}", "site", name, "value", kind.unit, text, "blend"),
+            LayerInfo(f"site/{name}", "site", name, "value", kind.unit, text, origin),
             partial(_blended, name),
         )
         yield _share(name)
     if site.model == "site-terms":
         yield _share("terms")
+
+
+def site_class_layers(site: SiteModel) -> Iterator[MappedLayer]:
+    if (name := mapped_scheme(site)) is None:
+        return
+    scheme = SITE_CLASSES[name]
+    numbers = ", ".join(f"{number} {step.name}" for number, step in enumerate(scheme.steps, 1))
+    texts = {
+        "site_class": f"{scheme.title.en} of the mapped {KINDS['site', scheme.quantity].title.en}: {numbers}",
+        "site_class_probability": f"Probability that the {scheme.title.en} is right",
+    }
+
+    def estimate(part: int, at: AtPlaces) -> tuple[Floats, None]:
+        return classify(scheme, *_blended(scheme.quantity, at))[part], None
+
+    for part, (quantity, text) in enumerate(texts.items()):
+        info = LayerInfo(
+            f"site/{quantity}", "site", quantity, "value", KINDS["site", quantity].unit, text, name
+        )
+        yield MappedLayer(info, partial(estimate, part))
 
 
 def mapped_amplifiers(site: SiteModel) -> list[Amplifier]:
@@ -120,12 +165,14 @@ def amplification_layers(site: SiteModel) -> Iterator[MappedLayer]:
 
 
 def _shaking_layer(event: FittedEvent, measure: Measure) -> MappedLayer:
-    scenario = event.shaking.scenarios[PGV if measure in _FROM_PGV else measure]
-    models = scenario.bedrock.models.name
-    how = [_FROM_PGV.get(measure, f"{models} on bedrock, amplified by {scenario.amplifier.method}")]
-    if event.shaking.residuals:
+    shaking, base = event.shaking, PGV if measure in _FROM_PGV else measure
+    models, observed = shaking.rock_source(base), shaking.observed_for(base)
+    how = [_FROM_PGV.get(measure, f"{models} on bedrock, amplified by {shaking.amplifier(base).method}")]
+    if measure in observed:
         how.append("conditioned on observations")
-    if scenario.softened_by:
+    elif observed:
+        how.append(f"inferred from observed {' and '.join(label_of('event', one) for one in observed)}")
+    if shaking.softened_by(base):
         how.append("with softening")
     info = _info(
         event.folder,
@@ -134,16 +181,41 @@ def _shaking_layer(event: FittedEvent, measure: Measure) -> MappedLayer:
         f"{label_of('event', measure)} at the surface in {event.name}: {', '.join(how)}",
         method=models,
         event=event.name,
-        component=None if measure == INTENSITY else event.shaking.component,
+        component=None if measure in (INTENSITY, MMI) else shaking.component,
     )
     return MappedLayer(info, lambda at: at.motion(event, measure))
 
 
 def shaking_layers(event: FittedEvent) -> Iterator[MappedLayer]:
-    measures = event.shaking.measures
-    return (
-        _shaking_layer(event, measure) for measure in [*measures, *(_FROM_PGV if PGV in measures else ())]
-    )
+    return (_shaking_layer(event, measure) for measure in [*event.shaking.measures, *event.shaking.derived])
+
+
+def _factor(event: FittedEvent, band_s: tuple[float, float], at: AtPlaces) -> tuple[Floats, Floats]:
+    """Its variance is the ground's alone, taken as common to the band's periods."""
+    spectrum = factors.spanning(event.shaking.measures, band_s)
+    surface = factors.integral({one: at.motion(event, one).mean for one in spectrum}, band_s)
+    rock = factors.integral({one: at.ln_on_rock(event, one) for one in spectrum}, band_s)
+    variances = [at.ground.amplification(event.shaking.amplifier(one)).variance for one in spectrum]
+    return np.log(surface / rock), np.mean(variances, axis=0)
+
+
+def factor_layers(event: FittedEvent) -> Iterator[MappedLayer]:
+    rock_mps = event.settings.bedrock_vs30_mps or OUTCROP_VS30_MPS
+    for name, band_s in FA_BANDS_S.items() if event.with_factors else ():
+        if factors.spanning(event.shaking.measures, band_s):
+            text = f"{KINDS['event', name].label} in {event.name}, over Vs30 {rock_mps:g} m/s ground"
+            info = LayerInfo(
+                f"{event.folder}/{name}",
+                "event",
+                name,
+                "value",
+                "ratio",
+                text,
+                "fa",
+                event=event.name,
+                reference_vs30_mps=rock_mps,
+            )
+            yield MappedLayer(info, partial(_factor, event, band_s))
 
 
 def _chance(event: FittedEvent, number: int, at: AtPlaces) -> tuple[Floats, None]:
@@ -174,5 +246,5 @@ def liquefaction_layers(event: FittedEvent) -> Iterator[MappedLayer]:
         yield MappedLayer(info(f"pl_over_{limit}"), partial(_chance, event, number))
 
 
-SITE_LAYERS = (ground_layers, amplification_layers)
-EVENT_LAYERS = (shaking_layers, liquefaction_layers)
+SITE_LAYERS = (site_class_layers, amplification_layers)  # after `ground_layers`
+EVENT_LAYERS = (shaking_layers, factor_layers, liquefaction_layers)

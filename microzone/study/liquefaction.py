@@ -1,5 +1,6 @@
 """One event's liquefaction, from its shaking and the project's boreholes."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,14 +9,16 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.core.grid import Grid
+from microzone.core.layers import PL_MAPS
 from microzone.core.measures import PGA, Component
 from microzone.core.stations import Places
-from microzone.errors import listing, warn
+from microzone.errors import Caution, listing, warn
 from microzone.liquefaction.mapping import LIMITS, LiquefiableGround, PlMap, Potential
 from microzone.liquefaction.potential import Shock
-from microzone.project import BlendSettings
+from microzone.project import BlendSettings, EventSettings
 from microzone.shaking.components import ln_component_change
 from microzone.shaking.event import Motion, Shaking
+from microzone.shaking.rock_motion import RockShaking
 from microzone.site.model import SiteModel
 
 _COMPONENTS: dict[str, Component] = {"jra-2017": "larger", "boulanger-idriss-2014": "geometric-mean"}
@@ -41,11 +44,22 @@ class EventLiquefaction:
 
 
 def fit_liquefaction(
-    name: str, ground: LiquefiableGround, shaking: Shaking, site: SiteModel, settings: BlendSettings
+    event: EventSettings,
+    ground: LiquefiableGround,
+    shaking: Shaking | RockShaking,
+    site: SiteModel,
+    settings: BlendSettings,
 ) -> EventLiquefaction | None:
     if PGA not in shaking.measures:
         return None
-    shock, places = Shock(shaking.quake.source.magnitude, shaking.quake.source.type), ground.places
+    if event.magnitude is None and ground.method == "boulanger-idriss-2014":
+        warn(
+            f"Event {event.name!r}: liquefaction is left out, since its method needs a `magnitude`. Give the"
+            " one that dominates the hazard."
+        )
+        return None
+    # FL needs no magnitude. Of its two motions, that of a plate boundary liquefies the more.
+    shock, places = Shock(event.magnitude or math.nan, event.type or "interface"), ground.places
     change = ln_component_change(PGA, shaking.component, _COMPONENTS[ground.method])
     pga_gal = (
         np.exp(shaking.predict(places, site.ground(places))[PGA].mean + change)
@@ -55,8 +69,9 @@ def fit_liquefaction(
     pl = ground.pl(shock, pga_gal[None])[0]
     if (belied := ground.cannot_liquefy[places.class_index] & (pl > LIMITS[0])).any():
         warn(
-            f"Event {name!r}: {belied.sum()} holes have a PL over {LIMITS[0]} in classes that are mapped as"
-            f" unable to liquefy ({listing(np.array(ground.ids)[belied], 4)}). Check the geology there, or"
-            " set `cannot_liquefy`."
+            f"Event {event.name!r}: {belied.sum()} holes have a PL over {LIMITS[0]} in classes that are"
+            f" mapped as unable to liquefy ({listing(np.array(ground.ids)[belied], 4)}). Check the geology"
+            f" there, or set `cannot_liquefy`.",
+            on_map=Caution("belied", PL_MAPS),
         )
     return EventLiquefaction(ground, shock, PlMap.fit(ground, shock, settings), change, pga_gal, pl)

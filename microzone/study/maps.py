@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.layers import LayerInfo
-from microzone.core.measures import INTENSITY, PGV, PSI, SI
+from microzone.core.layers import FA_BANDS_S, LayerInfo
+from microzone.core.measures import PGV, PSI
+from microzone.core.scales import SITE_CLASSES
 from microzone.core.stations import COLUMNS, Places
+from microzone.shaking.event import FOLLOWING_PGV
 from microzone.site.amplification import FromVs30, Ground
 from microzone.site.model import SiteModel, mapped_measures
+from microzone.site.site_class import scheme_for
 from microzone.study import layers
 from microzone.study.events import FittedEvent
 
@@ -28,6 +31,7 @@ class Maps:
     site: SiteModel
     events: list[FittedEvent] = field(default_factory=list)
     with_site_layers: bool = True
+    origins: dict[str, str] = field(default_factory=dict)  # what each ground layer's values come from
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For Dask: the layers' functions cannot be pickled, and the tables of observations need not be."""
@@ -40,12 +44,15 @@ class Maps:
             )
             for event in self.events
         ]
-        return Maps, (self.site, events, self.with_site_layers)
+        return Maps, (self.site, events, self.with_site_layers, self.origins)
 
     @cached_property
     def _mapped(self) -> list[layers.MappedLayer]:
         of_site = (
-            [layer for give in layers.SITE_LAYERS for layer in give(self.site)]
+            [
+                *layers.ground_layers(self.site, self.origins),
+                *(layer for give in layers.SITE_LAYERS for layer in give(self.site)),
+            ]
             if self.with_site_layers
             else []
         )
@@ -93,8 +100,24 @@ class Maps:
                 needs = "Vs30, f1 with Gmax," if measure == PSI else "Vs30, T1 with Gp,"
                 reasons[f"amplification/{measure.name}"] = f"it needs {needs} or records of it"
                 for event in self.events if measure != PSI else ():
-                    for lost in (measure, SI, INTENSITY) if measure == PGV else (measure,):
+                    for lost in (measure, *FOLLOWING_PGV) if measure == PGV else (measure,):
                         reasons[f"{event.folder}/{lost.name}"] = (
                             f"it needs the amplification of {layers.label_of('event', measure)}"
                         )
+        scheme = scheme_for(self.site)
+        if (needed := SITE_CLASSES[scheme].quantity) not in self.site.blends:
+            reasons["site/site_class"] = f"the {scheme} classes need {COLUMNS[needed]}"
+        mapped = {layer.name for layer in self.layers}
+        for event in self.events:
+            wanted = {
+                measure.name: "its `bedrock` does not cover it"
+                for measure in (*mapped_measures(self.site.settings), *FOLLOWING_PGV)
+            }
+            for name, (low_s, high_s) in FA_BANDS_S.items() if event.with_factors else ():
+                wanted[name] = (
+                    f"it needs Sa from {low_s:g} to {high_s:g} s, each period within twice the last"
+                )
+            for name, reason in wanted.items():
+                if f"{event.folder}/{name}" not in mapped:
+                    reasons.setdefault(f"{event.folder}/{name}", reason)
         return [{"layer": layer, "reason": reason} for layer, reason in reasons.items()]

@@ -11,6 +11,7 @@ VALIDATION_FORMAT = 1
 OURS = "microzone"
 _Z90 = 1.6449
 _MOST_PAIRS = 1500
+_SIGNIFICANT, _NEGLIGIBLE = 0.05, 0.01  # a p-value, and a share of the RMSE
 
 
 @dataclass
@@ -47,15 +48,47 @@ def _score(observed: Floats, predicted: Floats, variance: Floats) -> dict[str, A
     }
 
 
-def _verdict(trial: Trial, rmse: dict[str, float]) -> dict[str, Any]:
-    rival = min((method for method in rmse if method != OURS), key=rmse.__getitem__)
-    beaten = round(rmse[rival], 3) < round(rmse[OURS], 3)
-    outcome = f"the baseline {rival} wins" if beaten else f"no baseline does better; the best is {rival}"
+def paired_p(ours: Floats, theirs: Floats) -> float:
+    """The two-sided p of a paired t-test on the squares of two methods' errors."""
+    from scipy.special import stdtr
+
+    gains = theirs**2 - ours**2
+    if len(gains) < 2 or not gains.any():
+        return 1.0
+    spread = gains.std(ddof=1) / np.sqrt(len(gains))
+    return float(2 * stdtr(len(gains) - 1, -abs(gains.mean()) / spread)) if spread else 0.0
+
+
+def _verdict(trial: Trial, errors: dict[str, Floats]) -> dict[str, Any]:
+    rmse = {method: float(np.sqrt(np.mean(own**2))) for method, own in errors.items()}
+    rivals = sorted((method for method in errors if method != OURS), key=rmse.__getitem__)
+    p_values = {method: paired_p(errors[OURS], errors[method]) for method in rivals}
+    differing = [
+        method
+        for method in rivals
+        if p_values[method] < _SIGNIFICANT
+        and abs(rmse[method] - rmse[OURS]) > _NEGLIGIBLE * max(rmse[OURS], 0.05)
+    ]
+    better = [method for method in differing if rmse[method] < rmse[OURS]]
+    rival = (better or rivals)[0]
+    outcome = "loss" if better else "win" if rival in differing else "tie"
+    said = {
+        "loss": f"the baseline {rival} wins",
+        "win": f"no baseline does as well; the best is {rival}",
+        "tie": f"a tie with the baseline {rival}",
+    }[outcome]
     text = (
-        f"{trial.target} ({trial.source}, {trial.scheme}): {outcome}, with ln RMSE {rmse[rival]:.3f} against"
+        f"{trial.target} ({trial.source}, {trial.scheme}): {said}, with ln RMSE {rmse[rival]:.3f} against"
         f" our {rmse[OURS]:.3f}."
     )
-    return {"best": rival if beaten else OURS, "best_baseline": rival, "text": text}
+    best = rival if better else OURS
+    return {
+        "outcome": outcome,
+        "p_value": p_values[rival],
+        "best": best,
+        "best_baseline": rival,
+        "text": text,
+    }
 
 
 def summary(trials: list[Trial]) -> dict[str, Any]:
@@ -69,8 +102,10 @@ def summary(trials: list[Trial]) -> dict[str, Any]:
             for method, parts in trial.predicted.items()
         }
         own = {method: _score(observed, *prediction) for method, prediction in joined.items()}
-        scores += [key | {"method": method} | score for method, score in own.items()]
-        verdicts.append(key | _verdict(trial, {method: score["rmse"] for method, score in own.items()}))
+        verdict = _verdict(trial, {method: values - observed for method, (values, _) in joined.items()})
+        of_test = {"outcome": verdict["outcome"], "against": verdict["best_baseline"]}
+        scores += [key | {"method": method} | score | of_test for method, score in own.items()]
+        verdicts.append(key | verdict)
         shown = {
             "observed": np.exp(observed),
             "predicted": np.exp(joined[OURS][0]),

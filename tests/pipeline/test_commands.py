@@ -35,7 +35,7 @@ def test_build_shake_and_sample_on_a_console_that_is_not_utf_8(tmp_path):
     project = towns.write_project(tmp_path / "町 one")
     narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}
     assert "run.json" in run_cli("build", project, "--rasters-only", env=narrow).stdout
-    assert "14 rasters" in run_cli("shake", project, "--event", "bay", env=narrow).stdout
+    assert "16 rasters" in run_cli("shake", project, "--event", "bay", env=narrow).stdout
     rows = cli_json("sample", project.parent / "out", project.parent / "stations.csv")
     output, (easting, northing) = microzone.Output.open(project.parent / "out"), towns.positions(12)
     cells = (
@@ -191,3 +191,18 @@ def test_from_raw_recordings_to_a_finished_map(tmp_path):
 def test_a_commands_messages_name_its_flags(tmp_path):
     (tmp_path / "a.txt").write_text("1\n2\n" * 50)
     assert "or set --rate-hz." in run_cli("record", tmp_path / "a.txt", status=2).stderr
+
+
+def test_warnings_that_change_the_map_come_first_and_minor_ones_are_summed_up(tmp_path):
+    project = towns.write_project(tmp_path)
+    sites = towns.stations().assign(id=list("あいうえおかきくけこさし"))
+    sites.loc[0, "lon"] = None
+    sites.to_csv(tmp_path / "stations.csv", index=False, encoding="cp932")
+    lines = [
+        line for line in run_cli("build", project, "--rasters-only").stderr.splitlines() if "warning" in line
+    ]
+    assert "no fault" in lines[0] and "no position" in lines[1]
+    assert "minor warnings, in full in run.json: guessed encodings" in lines[2] and len(lines) == 3
+    assert "cp932" in (tmp_path / "out/run.json").read_text(encoding="utf-8")
+    table = run_cli("validate", project).stdout.splitlines()
+    assert len(table) == 10 and max(map(len, table)) <= 100 and table[-2].startswith("In all,")

@@ -1,10 +1,18 @@
-"""Runs under the system Python: opens an output folder in real QGIS, and prints what it finds as JSON."""
+"""Runs under the system Python: opens an output folder in QGIS, exports its layout, and prints JSON."""
 
 import json
 import sys
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsMapRendererSequentialJob, QgsMapSettings, QgsProject, QgsRasterLayer
+from qgis.core import (
+    QgsApplication,
+    QgsLayoutExporter,
+    QgsLayoutItemLabel,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProject,
+    QgsRasterLayer,
+)
 from qgis.PyQt.QtCore import QSize
 
 
@@ -27,7 +35,9 @@ def describe(layer):
         "source": layer.source(),
         "crs": layer.crs().authid(),
     }
-    found["renderer"] = layer.renderer().type()
+    found["renderer"] = layer.renderer() and layer.renderer().type()
+    if not isinstance(layer, QgsRasterLayer):
+        found["features"] = layer.featureCount()
     if isinstance(layer, QgsRasterLayer):
         image = picture([layer], layer.extent(), layer.crs(), QSize(layer.width(), layer.height()))
         found["legend"] = [label for label, _ in layer.renderer().legendSymbologyItems()]
@@ -47,14 +57,16 @@ def main(folder):
     }
     found = {
         "crs": project.crs().authid(),
+        "shown": [layer.name() for layer in root.checkedLayers()],
         "groups": [group.name() for group in root.findGroups()],
         "layers": [describe(layer) for layer in project.mapLayers().values()],
         "dragged": {name: describe(layer) for name, layer in rasters.items()},
     }
-    for target in sys.argv[2:]:
-        picture(
-            root.checkedLayers(), project.viewSettings().defaultViewExtent(), project.crs(), QSize(1000, 1000)
-        ).save(target)
+    (layout,) = project.layoutManager().printLayouts()
+    settings = QgsLayoutExporter.ImageExportSettings()
+    settings.dpi = 100
+    assert QgsLayoutExporter(layout).exportToImage(sys.argv[2], settings) == QgsLayoutExporter.Success
+    found["labels"] = [item.currentText() for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
     json.dump(found, sys.stdout)
 
 

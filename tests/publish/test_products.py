@@ -1,4 +1,4 @@
-"""The QGIS project in real QGIS, the report, and the tables."""
+"""The QGIS project in real QGIS, and the tables."""
 
 import json
 import os
@@ -9,16 +9,17 @@ import geopandas
 import jismesh.utils
 import numpy as np
 import pandas as pd
-import pypdf
 import pytest
 import shapely
 import towns
 from hypothesis import given
 from hypothesis import strategies as st
+from PIL import Image
 from pyproj import Transformer
 
 import microzone
 from microzone.core import jis_mesh
+from microzone.output import OutputFolder
 from microzone.publish.mesh import write_mesh
 
 SYSTEM_PYTHON = "/usr/bin/python3"
@@ -46,7 +47,12 @@ def qgis(published):
         ).returncode
     ):
         pytest.skip("missing tool: QGIS for the system Python")
-    command = [SYSTEM_PYTHON, Path(__file__).with_name("qgis_probe.py"), published.folder]
+    command = [
+        SYSTEM_PYTHON,
+        Path(__file__).with_name("qgis_probe.py"),
+        published.folder,
+        published.folder.parent / "layout.png",
+    ]
     return json.loads(subprocess.run(command, env=environment, capture_output=True, check=True).stdout)
 
 
@@ -54,7 +60,9 @@ def test_the_moved_project_opens_whole_in_qgis(qgis, published):
     assert qgis["crs"] == "EPSG:6674"
     assert {"bay", towns.HOSTILE, "地盤"} <= set(qgis["groups"])
     assert all(
-        layer["valid"] and layer["crs"] == "EPSG:6674" and layer["source"].startswith(str(published.folder))
+        layer["valid"]
+        and (layer["crs"] == "EPSG:6674" or layer["name"].endswith(".csv"))
+        and layer["source"].startswith(str(published.folder))
         for layer in qgis["layers"]
     )
     sources = {Path(layer["source"]).name for layer in qgis["layers"]}
@@ -75,18 +83,16 @@ def test_a_dragged_raster_has_its_colours_and_legend(qgis, published):
     ]
 
 
-def test_the_report_has_a4_sheets_and_all_its_characters(published):
-    pages = pypdf.PdfReader(published.folder / "report.pdf").pages
-    text = "".join("".join(page.extract_text().split()) for page in pages)
-    assert {(round(page.mediabox.width), round(page.mediabox.height)) for page in pages} == {(595, 842)}
-    assert all(
-        expected in text
-        for expected in ("髙砂①", "卓越周期T1", "精度検証", "5強", towns.HOSTILE.replace(" ", ""))
-    )
-    assert not any("characters" in warning["message"] for warning in published.run["warnings"])
-    assert {"site_geology.png", "events_bay_intensity.png"} <= {
-        path.name for path in (published.folder / "sheets").iterdir()
-    }
+def test_the_print_layout_exports_with_its_map_and_legend(qgis, published):
+    pixels = np.array(Image.open(published.folder.parent / "layout.png").convert("RGB"))
+    assert pixels.shape[:2] == (826, 1169)
+    is_5_upper = (pixels == (255, 153, 0)).all(axis=2)
+    assert is_5_upper[:, :870].sum() > 100_000 and 100 < is_5_upper[:, 880:].sum() < 600
+    assert "bay: 震度" in qgis["labels"]
+    assert "6*7" in "".join(qgis["labels"]) and "断層の位置" in "".join(qgis["labels"])
+    assert {"震央", "国道", "地名"} <= set(qgis["shown"])
+    features = {layer["name"]: layer.get("features") for layer in qgis["layers"]}
+    assert (features["地震観測値"], features[towns.HOSTILE + "'"]) == (9, 2)
 
 
 def test_district_statistics_are_weighted_by_exact_area(published):
@@ -135,7 +141,7 @@ def test_mesh_codes_equal_jismeshs(lon, lat):
 
 def test_the_mesh_table_holds_each_squares_mean(tmp_path):
     output = microzone.build(towns.project(), out=tmp_path, rasters_only=True)
-    write_mesh(output)
+    write_mesh(OutputFolder.open(tmp_path))
     lon, lat = Transformer.from_crs(towns.CRS, 6668, always_xy=True).transform(
         *shapely.get_coordinates(shapely.centroid(cells_of(output))).T
     )

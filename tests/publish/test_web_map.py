@@ -17,6 +17,7 @@ from pyproj import Transformer
 from support import tool
 
 import microzone
+from microzone.publish import styles
 from microzone.publish.webmap import packing, page
 
 
@@ -56,7 +57,7 @@ def drawn(tab):
 
 
 def shown_values(tab):
-    tab.wait_for_selector("#details tr[data-layer]")
+    tab.wait_for_selector("#details tr[data-layer]", state="attached")
     cells = tab.eval_on_selector_all(
         "#details tr[data-layer]",
         "rows => rows.map(row => [row.dataset.layer, row.cells[1].textContent, row.cells[2].textContent])",
@@ -68,22 +69,29 @@ def shown_values(tab):
 
 
 def assert_click_equals_rasters(tab, output, x, y):
+    place = tab.evaluate("([clientX, clientY]) => map.mouseEventToLatLng({clientX, clientY})", [x, y])
     tab.mouse.click(x, y)
     shown = shown_values(tab)
-    place = tab.evaluate("([clientX, clientY]) => map.mouseEventToLatLng({clientX, clientY})", [x, y])
     truth = microzone.sample(output, pd.DataFrame({"lon": [place["lng"]], "lat": [place["lat"]]})).iloc[0]
     assert len(shown) == sum(layer.role == "value" for layer in output.layers.values()) - 1
-    for name, (value, low, high) in shown.items():
-        if name.endswith("intensity"):
+    for name, (value, *limits) in shown.items():
+        if name.endswith(("intensity", "mmi")):
             assert value == pytest.approx(truth[name], abs=0.011)
+        elif name == "site/site_class":
+            assert tab.text_content(f"tr[data-layer='{name}'] td + td").startswith("I" * int(truth[name]))
+        elif not limits:
+            assert value == pytest.approx(
+                truth[name] * (100 if name.endswith("probability") else 1), abs=0.6, rel=0.01
+            )
         else:
             last_digit = 10 ** min(np.floor(np.log10(value)) - 2, 0)
             assert abs(value - truth[name]) <= last_digit / 2 + 0.0005 * value
-            assert (low, high) == pytest.approx(
+            assert limits == pytest.approx(
                 truth[name] * np.exp([-1.645, 1.645] * np.array(truth[f"{name}_sigma"])), rel=0.06
             )
     assert tab.inner_text("#details h2") == truth["class"]
     tab.keyboard.press("Escape")
+    tab.evaluate("fitMap()")
 
 
 def test_clicked_values_equal_the_rasters(browser, published):
@@ -109,17 +117,103 @@ def test_cell_edges_are_drawn_where_they_are_on_the_ground(browser, published):
                 )
 
 
+def seen(tab):
+    drawn(tab)
+    return np.array(Image.open(io.BytesIO(tab.locator(".folium-map").screenshot())).convert("RGB")).astype(
+        int
+    )
+
+
+def share_in(pixels, colours):
+    return np.isin(pixels @ [65536, 256, 1], [int(colour[1:], 16) for colour in colours]).mean()
+
+
 @pytest.mark.parametrize(
-    ("zoom", "size"), [(13, (1200, 800)), (13.25, (1366, 650)), (13.5, (1536, 730)), (13.75, (360, 700))]
+    ("zoom", "size"), [(14, (1200, 800)), (14.25, (1366, 650)), (14.5, (740, 360)), (13.75, (360, 700))]
 )
-def test_a_newly_chosen_layer_is_drawn_at_every_zoom(browser, published, zoom, size):
-    lon, lat = towns.to_lonlat(towns.WEST + 3300, towns.SOUTH + 2300)
-    (lowland,) = (row for row in published.run["classes"] if row["class"] == "髙砂①")
+def test_the_map_is_drawn_in_the_legends_colours_after_every_control(browser, published, zoom, size):
+    lon, lat = towns.to_lonlat(towns.WEST + 2000, towns.SOUTH + 1500)
     with opened(browser, published, f"#layer=site/t1&lat={lat}&lon={lon}&zoom={zoom}", size) as tab:
-        tab.select_option("#quantity", "geology")
-        drawn(tab)
-        pixels = np.array(Image.open(io.BytesIO(tab.locator(".folium-map").screenshot())).convert("RGB"))
-    assert (pixels == list(bytes.fromhex(lowland["colour"][1:]))).all(axis=2).sum() > 10_000
+        tab.evaluate("byId('options').open = true")
+        controls = [
+            lambda: tab.select_option("#quantity", "geology"),
+            lambda: tab.select_option("#group", "events/bay"),
+            lambda: tab.select_option("#quantity", "sa"),
+            lambda: tab.select_option("#period_s", "1"),
+            lambda: (tab.select_option("#role", "sigma"), tab.select_option("#role", "value")),
+            lambda: (
+                tab.select_option("#group", published.run["layers"][-1]["name"].rpartition("/")[0]),
+                tab.uncheck("#stations"),
+            ),
+            lambda: (tab.fill("#opacity", "0.5"), tab.fill("#opacity", "1")),
+            lambda: (
+                tab.click(".leaflet-control-zoom-in"),
+                tab.wait_for_function(f"map.getZoom() > {zoom} && !map._animatingZoom"),
+            ),
+            lambda: (
+                tab.fill("#place", "公民館"),
+                tab.press("#place", "Enter"),
+                tab.wait_for_selector(".answer"),
+            ),
+            lambda: tab.click("#details > button"),
+        ]
+        for number, control in enumerate(controls):
+            control()
+            colours = tab.evaluate("current.style.listed.map((at) => current.style.colours[at])")
+            assert share_in(seen(tab), colours) > 0.15, number
+
+
+CLIPPED = """() => {
+  const parts = document.querySelectorAll("#panel *, #details *, #caution, .name span, .leaflet-control");
+  const isOff = (box) => box.width && (box.left < 0 || box.right > innerWidth + 0.5);
+  const overflows = (one) => one.matches("td, th") && one.scrollWidth > one.clientWidth + 1;
+  return [...parts]
+    .filter((one) => one.checkVisibility() && !one.closest("select, datalist, svg"))
+    .filter((one) => isOff(one.getBoundingClientRect()) || overflows(one))
+    .map((one) => one.outerHTML.slice(0, 120));
+}"""
+
+
+@pytest.mark.parametrize("size", [(1366, 650), (900, 700), (320, 600), (740, 360)])
+def test_a_tap_gives_one_plain_answer_hides_nothing_and_clips_nothing(browser, published, size):
+    lon, lat = towns.to_lonlat(towns.WEST + 2000, towns.SOUTH + 1500)
+    with opened(browser, published, f"#lat={lat}&lon={lon}&zoom=16", size) as tab:
+        assert tab.evaluate(CLIPPED) == []
+        box = tab.locator(".folium-map").bounding_box()
+        tab.mouse.click(box["x"] + box["width"] - 25, box["y"] + box["height"] - 45)
+        expect(tab.locator(".answer h3")).to_have_text(re.compile("^(5強|6弱)$"))
+        expect(tab.locator(".answer h3")).to_be_in_viewport(ratio=1)
+        expect(tab.locator("#details tr[data-layer]").first).to_be_hidden()
+        tab.click("#table summary")
+        expect(tab.locator("#details tr[data-layer]").first).to_be_visible()
+        tab.wait_for_function("map.getBounds().pad(-0.02).contains(asked)")
+        assert share_in(seen(tab), ["#0b57d0"]) > 0
+        assert tab.evaluate(CLIPPED) == []
+
+
+def test_the_source_and_landmarks_are_drawn_and_the_totals_shown(browser, published):
+    with opened(
+        browser, published, f"#layer={published.run['layers'][-2]['name']}".replace("+", "%2B")
+    ) as tab:
+        expect(tab.locator(".epicentre")).to_be_in_viewport()
+        expect(tab.locator(".name", has_text="公民館")).to_be_in_viewport()
+        pixels = seen(tab)
+        assert share_in(pixels, [styles.INK]) > 3e-4 and share_in(pixels, styles.LANDMARK_COLOURS[:1]) > 0
+        people = tab.locator(".totals td + td").all_inner_texts()
+        assert sum(int(text.replace(",", "")) for text in people) == pytest.approx(
+            published.run["counts"][0]["mapped"], rel=0.01
+        )
+
+
+def test_gsi_is_credited_with_its_link(browser, published):
+    tab = browser.new_page()
+    tab.route(re.compile("^https?:"), lambda route: route.abort())
+    tab.goto((published.folder / "index.html").as_uri())
+    tab.check("#basemap")
+    expect(tab.locator(".leaflet-control-attribution a")).to_have_attribute(
+        "href", "https://maps.gsi.go.jp/development/ichiran.html"
+    )
+    tab.close()
 
 
 def test_the_legend_follows_the_choice_and_the_address_keeps_it(browser, published):
@@ -136,7 +230,7 @@ def test_the_legend_follows_the_choice_and_the_address_keeps_it(browser, publish
         tab.press("#place", "Enter")
         centre = tab.evaluate("map.getCenter()")
         tab.reload()
-        expect(tab.locator("#legend li", has_text="5強").locator("i")).to_have_css(
+        expect(tab.locator("#legend td", has_text="5強").locator("i")).to_have_css(
             "background-color", "rgb(255, 153, 0)"
         )
         assert tab.evaluate("map.getCenter()") == pytest.approx(centre, abs=1e-4)
@@ -159,7 +253,7 @@ def test_phone_width_and_keyboard(browser, published):
     with opened(browser, published, size=(360, 700)) as tab:
         assert tab.evaluate("document.documentElement.scrollWidth") == 360
         assert tab.locator(".folium-map").bounding_box()["height"] > 350
-        expect(tab.locator("#legend .bar")).to_be_in_viewport()
+        expect(tab.locator("#legend i").first.locator("..")).to_be_in_viewport()
         while not tab.evaluate("document.activeElement === map.getContainer()"):
             tab.keyboard.press("Tab")
         tab.keyboard.press("Enter")
@@ -175,7 +269,7 @@ def test_a_large_map_keeps_its_resolution_in_files_beside_the_page(browser, tmp_
         rasters_only=True,
     )
     with pytest.warns(microzone.DataWarning, match="web/"):
-        page.write_web_map(output)
+        page.write_web_map(towns.publication(output))
     with opened(browser, output) as tab:
         assert_click_equals_rasters(tab, output, 1000, 550)
         assert "Predominant period T1" in tab.text_content("#details")

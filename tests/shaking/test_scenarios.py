@@ -182,8 +182,6 @@ def test_use_outside_a_models_range_warns(change, message):
     ("model", "magnitude", "reversed_"), [("bssa14", 5, False), ("bssa14", 7.5, True), (None, 7.5, False)]
 )
 def test_softening_that_reverses_the_ground_is_stated_on_the_map(tmp_path, model, magnitude, reversed_):
-    from microzone.publish.words import Words
-
     event = towns.SCENARIO | {
         "magnitude": magnitude,
         "lon": 139.745,
@@ -195,7 +193,9 @@ def test_softening_that_reverses_the_ground_is_stated_on_the_map(tmp_path, model
     terrace, lowland = output.read("events/bay/pgv").values[-1, 39:41]
     assert (lowland < terrace) == reversed_
     assert any("softest class" in warning["message"] for warning in output.run["warnings"]) == reversed_
-    assert ("not safer" in Words(output).explanation(output.layers["events/bay/intensity"])) == reversed_
+    assert (
+        "not safer" in str(towns.publication(output).captions.cautions(output.layers["events/bay/intensity"]))
+    ) == reversed_
 
 
 def test_an_equation_fitted_on_jma_magnitudes_says_so():

@@ -55,8 +55,12 @@ def test_rasters_are_cloud_optimized_and_describe_themselves(out):
             assert raster.transform[:6] == (50, 0, towns.WEST, 0, -50, towns.SOUTH + towns.HEIGHT)
             found = [float(tags[f"STATISTICS_{name}"]) for name in ("MINIMUM", "MAXIMUM", "MEAN", "STDDEV")]
             assert found == pytest.approx([values.min(), values.max(), values.mean(), values.std()])
-            assert layer.quantity == "geology" or (raster.dtypes[0], raster.nodata) == ("float32", -9999)
-        assert layer.role != "value" or layer.quantity == "geology" or f"{layer.name}_sigma" in output.layers
+            assert layer.unit == "class" or (raster.dtypes[0], raster.nodata) == ("float32", -9999)
+        assert (
+            layer.role != "value"
+            or layer.unit in ("class", "share")
+            or f"{layer.name}_sigma" in output.layers
+        )
     assert set(snapshot(out)) == {*output.run["files"], "run.json"}
     assert str(out.parent) not in (out / "run.json").read_text(encoding="utf-8")
 
@@ -134,7 +138,7 @@ def test_an_event_cannot_write_outside_the_folder(tmp_path):
     assert output.run["events"][0]["name"] == "../../x"
 
 
-@pytest.mark.parametrize("moves", [0, 1, 60, 110])
+@pytest.mark.parametrize("moves", [0, 1, 30, 70])
 def test_an_interrupted_commit_leaves_the_previous_output_whole(project, out, monkeypatch, moves):
     before, move, count = snapshot(out), staging._move, iter(range(10_000))
 
@@ -154,7 +158,7 @@ KILLED = """
 import os, sys, microzone
 from microzone.store import staging
 move, count = staging._move, iter(range(10_000))
-staging._move = lambda *paths: os._exit(9) if next(count) == 100 else move(*paths)
+staging._move = lambda *paths: os._exit(9) if next(count) == 40 else move(*paths)
 microzone.build(sys.argv[1], rasters_only=True, progress=lambda step, *_: step == sys.argv[2] and os._exit(9))
 """
 
@@ -218,3 +222,41 @@ def test_shake_refuses_a_site_model_whose_inputs_changed(project, file, old, new
 def test_shake_works_after_the_project_is_moved(project, tmp_path):
     moved = project.parent.rename(tmp_path / "elsewhere")
     assert microzone.shake(moved / "project.toml", event="bay").run["stale"] == []
+
+
+@pytest.mark.parametrize(
+    ("driver", "name", "side"),
+    [("MapInfo File", "geo.mif", "geo.mid"), ("MapInfo File", "geo.tab", "geo.dat")],
+)
+def test_shake_notices_a_change_in_a_side_file(project, driver, name, side):
+    towns.geology().to_file(project.parent / name, driver=driver)
+    edit(project, "geology.gpkg", name)
+    microzone.build(project, rasters_only=True)
+    path = project.parent / side
+    path.write_bytes(path.read_bytes().replace(b"terrace", b"lowland"))
+    with pytest.raises(OutputError, match=f"since {side} changed"):
+        microzone.shake(project, event="bay")
+
+
+def test_a_rasters_side_files_count_but_the_statistics_of_a_gis_do_not(project):
+    folder, grid = (
+        project.parent,
+        "ncols 2\nnrows 1\nxllcorner -10000\nyllcorner -40000\ncellsize 500\n200 400\n",
+    )
+    (folder / "vs30.asc").write_text(grid)
+    (folder / "vs30.prj").write_text(rasterio.CRS.from_string(towns.CRS).to_wkt())
+    edit(
+        project,
+        'path = "geology.gpkg"\nclass_column = "unit"\nclass_table = "classes.csv"',
+        'path = "vs30.asc"\nkind = "vs30"',
+    )
+    microzone.build(project, rasters_only=True)
+    band = '<PAMDataset><PAMRasterBand band="1">{}</PAMRasterBand></PAMDataset>'
+    (folder / "vs30.asc.aux.xml").write_text(
+        band.format('<Metadata><MDI key="STATISTICS_MEAN">300</MDI></Metadata>')
+    )
+    microzone.shake(project, event="bay")
+    (folder / "vs30.asc.aux.xml").write_text(band.format("<Scale>2</Scale>"))
+    edit(folder / "vs30.prj", "PROJCS", "PROJCS ")
+    with pytest.raises(OutputError, match=r"vs30\.asc\.aux\.xml, vs30\.prj changed"):
+        microzone.shake(project, event="bay")

@@ -5,11 +5,13 @@ import json
 import numpy as np
 import pytest
 import towns
+from scipy import stats
 from support import cli_json
 from towns import flatfile
 
 import microzone
 from microzone.core.stations import Places
+from microzone.validation import scores
 from microzone.validation.baselines import ordinary_kriging
 
 
@@ -98,3 +100,18 @@ def test_an_events_pure_scenario_is_scored():
     (score,) = result.scores.query("scheme == 'scenario' and method == 'microzone'").itertuples()
     assert (score.target, score.n) == ("pgv", 6)
     assert (score.rmse, score.bias) == pytest.approx((np.log(1.5), -np.log(1.5)), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("count", "noise", "outcome"),
+    [(18, 0.05, "tie"), (2000, 0.001, "tie"), (400, 0.2, "loss"), (400, -0.2, "win")],
+)
+def test_a_tie_is_told_from_a_loss_by_a_paired_test(count, noise, outcome):
+    rng = np.random.default_rng(1)
+    shared, extra = rng.normal(0, 0.3, count), rng.normal(0, abs(noise), count)
+    ours, theirs = (shared + extra, shared) if noise > 0 else (shared, shared + extra)
+    trial = scores.Trial("t1", "stations", "leave-one-out")
+    trial.add(np.zeros(count), {"microzone": (ours, np.ones(count)), "class-mean": (theirs, None)})
+    (verdict,) = scores.summary([trial])["verdicts"]
+    assert verdict["outcome"] == outcome
+    assert verdict["p_value"] == pytest.approx(stats.ttest_rel(ours**2, theirs**2).pvalue)

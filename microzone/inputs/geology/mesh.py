@@ -41,10 +41,8 @@ def is_mesh(settings: GeologySettings) -> bool:
     )
 
 
-def _squares(table: Table) -> tuple[Ints, Ints, Floats]:
-    """Each 250 m square's key, landform code and Vs30; a coarser square counts as all of those in it."""
-    remedy = "A mesh file needs the columns CODE, JCODE and AVS; give other geology as polygons or a raster."
-    code_header = table.require(*_CODE_HEADERS, remedy=remedy)
+def mesh_squares(table: Table, code_header: str) -> tuple[Ints, Ints, int]:
+    """The row and column of each code's south-western 250 m square, and how many of those span it."""
     codes = np.nan_to_num(table.numbers(code_header)).clip(0, 1e11).astype(np.int64)
     digits = min(max(len(str(codes[0])), 8), 10)
     full = codes * 10 ** (10 - digits) + int("0" + "1" * (10 - digits))
@@ -58,12 +56,18 @@ def _squares(table: Table) -> tuple[Ints, Ints, Floats]:
             f"{table.source}, row {table.lines[odd[0]]}: {table.text(code_header)[odd[0]]!r} is no mesh code"
             f" of {digits} digits. Use the file as downloaded; a spreadsheet may have rounded the codes."
         )
+    return row, column, jis_mesh.SIDE_BY_DIGITS[digits]
+
+
+def _squares(table: Table) -> tuple[Ints, Ints, Floats]:
+    """Each 250 m square's key, landform code and Vs30; a coarser square counts as all of those in it."""
+    remedy = "A mesh file needs the columns CODE, JCODE and AVS; give other geology as polygons or a raster."
+    row, column, side = mesh_squares(table, table.require(*_CODE_HEADERS, remedy=remedy))
     landform = (
         np.nan_to_num(table.numbers(table.require("JCODE", remedy=remedy))).clip(0, 30_000).astype(np.int16)
     )
     found = columns.quantities(table, {}).get("vs30_mps")
     vs30_mps = columns.read_values(table, found, report=False) if found else np.full(len(table), np.nan)
-    side = jis_mesh.SIDE_BY_DIGITS[digits]
     offsets = (np.arange(side)[:, None] * _ROW_STRIDE + np.arange(side)).ravel()
     keys = ((row * _ROW_STRIDE + column)[:, None] + offsets).ravel()
     return keys, landform.repeat(side**2), vs30_mps.astype(np.float32).repeat(side**2)

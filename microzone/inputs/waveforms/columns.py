@@ -3,22 +3,17 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
 import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing, warn
-from microzone.inputs import sheets
-from microzone.inputs.tables import Table
-from microzone.inputs.text import fold_width, split_header, tidy
-from microzone.inputs.waveforms.trace import AZIMUTHS_DEG, VERTICAL, NotARecording, Trace, axis_named
+from microzone.inputs.text import split_header
+from microzone.inputs.waveforms.sample_table import WRAPPED_FROM, read_samples
+from microzone.inputs.waveforms.trace import AZIMUTHS_DEG, VERTICAL, Trace, axis_named
 from microzone.inputs.waveforms.units import gal_per, other_quantity
 
-_FEWEST_ROWS = 64
-_WRAPPED_FROM = 5  # columns: agencies' formats run one channel on through rows this wide
-_NUMBER = re.compile(r"['+−-]*[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?|nan", re.I)
 _TIME_NAMES = (
     "t",
     "time",
@@ -33,9 +28,6 @@ _TIME_NAMES = (
     "日時",
     "経過時間",
 )
-_CLOCK_TIME = re.compile(
-    r'(?ma)^"?(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T ])?(\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?)Z?"?'
-)
 _COUNTER_NAMES = ("", "no", "no.", "index", "sample", "skip", "番号")
 _SECONDS_PER = {"": 1.0, "s": 1.0, "sec": 1.0, "秒": 1.0, "ms": 1e-3, "msec": 1e-3}
 _UNIT_SUFFIX = re.compile(
@@ -45,75 +37,11 @@ _STATED_RATE = re.compile(r"(?i)sampl\w*[ _]*(?:rate|freq\w*)\W*([0-9]+(?:\.[0-9
 _STATED_UNIT = re.compile(r"(?im)^\W*(?:\w+ )?(?:units?|単位)[ \t]*[:=,\t][ \t]*(\S+)")
 
 
-def _is_samples(cells: list[str]) -> bool:
-    filled = [fold_width(cell) for cell in cells if cell.strip()]
-    return bool(filled) and all(len(cell) < 40 and _NUMBER.fullmatch(cell) for cell in filled)
-
-
 def _name_and_unit(header: str) -> tuple[str, str]:
     suffixed = _UNIT_SUFFIX.fullmatch(header[:100])
     if not suffixed or (axis_named(header) and not axis_named(suffixed[1])):  # as in acc_v
         return split_header(header[:100])
     return split_header(suffixed[1])[0], suffixed[2].lower().replace("cms", "cm/s")
-
-
-def _is_unit(cell: str) -> bool:
-    """V alone heads a vertical far more often than it means volts."""
-    return bool(
-        gal_per(cell) or (other_quantity(cell) and not axis_named(cell.strip())) or cell.strip("()[]") == "s"
-    )
-
-
-def _headers(above: list[list[str]], width: int) -> list[str]:
-    """The names in the row above the samples, or in the two rows of names and units."""
-    rows = [[tidy(cell).lstrip("# ") for cell in cells if tidy(cell) != "#"] for cells in above[-2:]]
-    rows = [row[:width] for row in rows if len(row) >= width and not any(row[width:])]
-    if len(rows) == 2 and any(map(_is_unit, rows[1])):
-        return [f"{name} ({unit.strip('()[]')})" for name, unit in zip(*rows, strict=True)]
-    return rows[-1] if rows else [""] * width
-
-
-def _seconds(clock: re.Match[str]) -> str:
-    """A logger's date and time as seconds since 2000; what is no date stays as it is."""
-    try:
-        days = (date(*map(int, clock.groups()[:3])) - date(2000, 1, 1)).days if clock[1] else 0
-    except ValueError:
-        return clock[0]
-    return f"{((days * 24 + int(clock[4])) * 60 + int(clock[5])) * 60 + float(clock[6]):.6f}"
-
-
-def _table(text: str, source: str) -> tuple[list[str], list[Floats]]:
-    """The headers and the values under each."""
-    lines = _CLOCK_TIME.sub(_seconds, text).split("\n")
-    if not any(delimiter in "".join(lines[-5:]) for delimiter in ",;"):
-        lines = [line if "\t" in line and " " not in line else " ".join(line.split()) for line in lines]
-    rows = [row for row in sheets.text_rows("\n".join(lines), Path(source))[0] if not sheets.is_blank(row[1])]
-    runs = (
-        index for index in range(min(len(rows), 200)) if all(_is_samples(row[1]) for row in rows[index:][:5])
-    )
-    first = next(runs, len(rows))
-    body = [row for row in rows[first:] if not row[1][0].startswith("#")]
-    if len(body) < _FEWEST_ROWS:
-        raise NotARecording(
-            f"{source}: not a recording that we read. Give K-NET, KiK-net, JMA CSV, PEER AT2, ESM, "
-            f"GeoNet V2A, SAF, miniSEED, SAC, or columns of numbers in {_FEWEST_ROWS} rows or more."
-        )
-    width = max(index + 1 for _, cells in body[:20] for index, cell in enumerate(cells) if cell.strip())
-    for line, cells in body:
-        if len(cells) < width or any(map(str.strip, cells[width:])):
-            if width >= _WRAPPED_FROM or re.search("[A-Za-z]{4}", " ".join(cells)):
-                raise InputError(
-                    f"{source}, row {line}: not {width} columns of numbers like the rows above. If it is in"
-                    " an agency's own format, we do not read that: convert it to miniSEED, SAC or CSV."
-                )
-            raise InputError(
-                f"{source}, row {line}: truncated or damaged, not {width} columns. Correct the row."
-            )
-    labels = [f"column {index + 1}" for index in range(width)]
-    table = Table(
-        source, labels, [[cells[index] for _, cells in body] for index in range(width)], [r[0] for r in body]
-    )
-    return _headers([cells for _, cells in rows[:first]], width), [table.numbers(label) for label in labels]
 
 
 def _timing(time_s: Floats, source: str) -> tuple[float, Floats]:
@@ -161,7 +89,7 @@ def _agreed_rate_hz(found_hz: float, rate_hz: float | None, source: str) -> floa
 
 def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequence[str]) -> list[Trace]:
     """`names` replace the file's own headers."""
-    headers, columns = _table(text, source)
+    headers, columns = read_samples(text, source)
     if names and len(names) != len(columns):
         raise InputError(f"{source}: has {len(columns)} columns, but `columns` names {listing(names)}.")
     parts, headers = _renamed(headers, names, source), list(names) or headers
@@ -177,7 +105,7 @@ def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequen
         rate_hz = _agreed_rate_hz(found_hz, rate_hz, source)
     elif stated := _STATED_RATE.search(text[:5000]):
         rate_hz = _agreed_rate_hz(float(stated[1]), rate_hz, source)
-    if len(columns) >= _WRAPPED_FROM and time is None and not any(headers):
+    if len(columns) >= WRAPPED_FROM and time is None and not any(headers):
         raise InputError(
             f"{source}: {len(columns)} unnamed columns. If one channel runs on from row to row, we do not"
             " read that format: convert it to miniSEED, SAC or CSV. Otherwise name them in `columns`."

@@ -1,89 +1,241 @@
-"""project.qgz: every layer, grouped and styled, by relative paths."""
+"""project.qgz: every layer, grouped and styled, by relative paths, and a print layout."""
 
 import zipfile
-from itertools import count
 from typing import Any
 
+import geopandas
+import numpy as np
+import shapely
 from pyproj import CRS
 
 from microzone.core.layers import LayerInfo
-from microzone.output import FEATURE_FILES, OutputFolder
-from microzone.publish import zones
+from microzone.output import FEATURE_FILES, LANDMARKS
+from microzone.publish import tables, zones
+from microzone.publish.backdrop import source_of
+from microzone.publish.pictures import view_of
+from microzone.publish.publication import Publication
+from microzone.publish.qgis.layout import print_layout
 from microzone.publish.qgis.qml import colour_stops, render
 from microzone.publish.reading import headline_layer
-from microzone.publish.styles import style_for
-from microzone.publish.words import Words
+from microzone.publish.styles import INK, LAND, SEA, SHORE, style_for
+
+BACKDROP_FILE = "backdrop.gpkg"
+_Node = dict[str, Any]
 
 
-def write_project(output: OutputFolder) -> None:
-    words, first, numbers = Words(output), headline_layer(output), count()
-    layers: list[dict[str, Any]] = []
+def _marker(name: str, size_mm: float, colour: str = "#ffffff", edge: str = INK) -> tuple[Any, ...]:
+    return (
+        "marker",
+        "SimpleMarker",
+        {"name": name, "size": size_mm, "color": colour, "outline_color": edge, "outline_width": 0.2},
+    )
 
-    def add(kind: str, title: str, source: str, *, visible: bool = False, **more: Any) -> dict[str, Any]:
-        layers.append(
-            {
-                "id": f"microzone_layer_{next(numbers):04}",
-                "kind": kind,
-                "title": title,
-                "source": f"./{source}",
-                "visible": visible,
-                **more,
-            }
+
+def _line(colour: str, width_mm: float, style: str = "solid") -> tuple[Any, ...]:
+    return "line", "SimpleLine", {"line_color": colour, "line_width": width_mm, "line_style": style}
+
+
+def _outline(colour: str, width_mm: float, style: str = "solid") -> tuple[Any, ...]:
+    return (
+        "fill",
+        "SimpleFill",
+        {"style": "no", "outline_color": colour, "outline_width": width_mm, "outline_style": style},
+    )
+
+
+_WATER = "fill", "SimpleFill", {"color": SEA, "outline_style": "no"}
+
+
+def _group(title: str, members: list[_Node], *, expanded: bool = False) -> list[_Node]:
+    return [{"title": title, "members": members, "expanded": expanded}] * bool(members)
+
+
+class _Tree:
+    def __init__(self, publication: Publication) -> None:
+        self._publication, self._output, self._words = publication, publication.output, publication.words
+        self.first = headline_layer(publication.output)
+        self.layers: list[_Node] = []
+
+    def _add(self, kind: str, title: str, source: str, *, visible: bool = False, **more: Any) -> _Node:
+        own = {"kind": kind, "title": title, "source": f"./{source}", "visible": visible}
+        self.layers.append({"id": f"microzone_layer_{len(self.layers):04}", **own, **more})
+        return self.layers[-1]
+
+    def _stored(
+        self, name: str, title: str, symbol: Any, only: tuple[str, str] | None = None, **more: Any
+    ) -> _Node:
+        subset = "|subset={} = '{}'".format(only[0], only[1].replace("'", "''")) if only else ""
+        return self._add(
+            "vector", title, f"{FEATURE_FILES[name]}|layername={name}{subset}", symbol=symbol, **more
         )
-        return layers[-1]
 
-    def raster(layer: LayerInfo) -> dict[str, Any]:
-        style = style_for(output, layer)
-        stops = colour_stops(style, words.unit(layer))
-        return add(
+    def _drawn(
+        self, name: str, title: str, shapes: Any, symbol: Any, names: Any = None, **more: Any
+    ) -> list[_Node]:
+        """A layer of backdrop.gpkg."""
+        shapes = np.atleast_1d(np.asarray(shapes, dtype=object))
+        if shapely.is_empty(shapes).all():
+            return []
+        frame = geopandas.GeoDataFrame(
+            {"name": names or [title] * len(shapes)}, geometry=shapes, crs=self._output.grid.crs
+        )
+        frame.to_file(self._output.folder / BACKDROP_FILE, layer=name, engine="pyogrio", VERSION="1.2")
+        return [self._add("vector", title, f"{BACKDROP_FILE}|layername={name}", symbol=symbol, **more)]
+
+    def of_event(self, number: int, event: dict[str, Any]) -> list[_Node]:
+        words, visible, members = self._words, event["name"] == self.first.event, []
+        if source := source_of(event, self._output.grid):
+            members += self._drawn(
+                f"epicentre_{number}",
+                words("epicentre"),
+                source.epicentre,
+                _marker("star", 6),
+                visible=visible,
+            )
+            members += self._drawn(
+                f"trace_{number}", words("trace"), source.trace, _line(INK, 0.9), visible=visible
+            )
+            members += self._drawn(
+                f"fault_{number}",
+                words("plane"),
+                source.outline,
+                _outline(INK, 0.35, "dash"),
+                visible=visible,
+            )
+        if event["observations"]:
+            only = "event", event["name"]
+            members.append(
+                self._stored(
+                    "observations", words("observations"), _marker("triangle", 2.2), only, visible=visible
+                )
+            )
+        return members
+
+    def over_the_maps(self) -> list[_Node]:
+        words, backdrop, members = self._words, self._publication.backdrop, []
+        for number, event in enumerate(self._output.run["events"], 1):
+            members += _group(
+                f"{event['name']}: {words('source_and_observations')}", self.of_event(number, event)
+            )
+        if len(self._publication.measured_at(self._output.layers["site/geology"])[1]):
+            members.append(
+                self._stored(
+                    "stations", words("stations"), _marker("circle", 1.6), visible=not self.first.event
+                )
+            )
+        for own in backdrop.landmarks[::-1]:
+            symbol = (
+                _marker(own.marker, 2, own.colour, "#ffffff"),
+                _line(own.colour, 0.4),
+                _outline(own.colour, 0.25),
+            )[own.dimensions]
+            members.append(
+                self._stored(
+                    LANDMARKS[own.dimensions],
+                    own.title,
+                    symbol,
+                    ("kind", own.title),
+                    visible=True,
+                    labels=(6, 2 * (own.dimensions == 1)),
+                )
+            )
+        towns = [name for name in backdrop.names if name.kind == "town"][:60]
+        if towns:
+            texts, points, _ = map(list, zip(*towns, strict=True))
+            members += self._drawn(
+                "towns",
+                words("towns"),
+                points,
+                _marker("circle", 0.6, INK),
+                texts,
+                visible=True,
+                labels=(7, 0),
+                in_legend=False,
+            )
+        for name, width_mm in (("districts", 0.2), ("boundary", 0.5)):
+            if len(getattr(backdrop, name)):
+                members.append(
+                    self._stored(
+                        name,
+                        words(name),
+                        _outline(INK, width_mm),
+                        visible=True,
+                        labels=(8, 4) if name == "districts" else None,
+                    )
+                )
+        members += self._drawn("shore", words("shore"), backdrop.shore, _line(SHORE, 0.25), visible=True)
+        return members + self._drawn(
+            "sea_in_map", words("water"), backdrop.veil, _WATER, visible=True, in_legend=False
+        )
+
+    def _raster(self, layer: LayerInfo) -> _Node:
+        style, words = style_for(self._output, layer), self._words
+        stops, abstract = (
+            colour_stops(style, words.unit(layer)),
+            self._publication.captions.explanation(layer),
+        )
+        return self._add(
             "raster",
             words.name(layer),
             layer.path,
-            visible=layer == first,
+            visible=layer == self.first,
             style=style,
             stops=stops,
-            abstract=words.explanation(layer),
+            abstract=abstract,
         )
 
-    def group(title: str, members: list[dict[str, Any]], *, expanded: bool = False) -> list[dict[str, Any]]:
-        return [{"title": title, "members": members, "expanded": expanded}] * bool(members)
+    def maps(self) -> list[_Node]:
+        output, words = self._output, self._words
+        zoned = [
+            self._add(
+                "zones",
+                words.title(layer),
+                f"{zones.ZONES_FILE}|layername={zones.zone_name(layer)}",
+                bands=zones.bands(output, layer),
+            )
+            for layer in zones.zoned_layers(output)
+        ]
+        members, grouped = _group(words("zones"), zoned), dict[tuple[str, str | None], list[LayerInfo]]()
+        for layer in sorted(
+            output.layers.values(), key=lambda layer: ("event", "amplification", "site").index(layer.group)
+        ):
+            grouped.setdefault((layer.group, layer.event), []).append(layer)
+        for own in grouped.values():
+            values, others = (
+                [self._raster(layer) for layer in own if (layer.role == "value") == wanted]
+                for wanted in (True, False)
+            )
+            members += _group(
+                words.group(own[0]), values + _group(words("role.sigma"), others), expanded=self.first in own
+            )
+        return members
 
-    members = [
-        add(name, words(name), f"{file}|layername={name}", visible=name != "observations")
-        for name, file in FEATURE_FILES.items()
-        if (found := output.features(name)) is not None and len(found)
-    ]
-    zoned = [
-        add(
-            "zones",
-            words.title(layer),
-            f"{zones.ZONES_FILE}|layername={zones.zone_name(layer)}",
-            bands=zones.bands(output, layer),
+    def beneath_the_maps(self) -> list[_Node]:
+        water = self._drawn(
+            "water", self._words("water"), self._publication.backdrop.water, _WATER, visible=True
         )
-        for layer in zones.zoned_layers(output)
-    ]
-    members += group(words("zones"), zoned)
-    grouped: dict[tuple[str, str | None], list[LayerInfo]] = {}
-    for layer in sorted(
-        output.layers.values(), key=lambda layer: ("event", "amplification", "site").index(layer.group)
-    ):
-        grouped.setdefault((layer.group, layer.event), []).append(layer)
-    for own in grouped.values():
-        values, others = (
-            [raster(layer) for layer in own if (layer.role == "value") == wanted] for wanted in (True, False)
-        )
-        members += group(
-            words.group(own[0]), values + group(words("role.sigma"), others), expanded=first in own
-        )
-    crs = output.grid.crs
+        written = [
+            self._add("table", name, name) for name in tables.TABLES if (self._output.folder / name).exists()
+        ]
+        return water + _group(self._words("tables"), written)
+
+
+def write_project(publication: Publication) -> None:
+    output, tree, view = publication.output, _Tree(publication), view_of(publication.output.grid)
+    members = [*tree.over_the_maps(), *tree.maps(), *tree.beneath_the_maps()]
+    own_crs, view_crs = (
+        {"wkt": CRS(crs).to_wkt(), "authid": crs * (len(crs) < 20)} for crs in (output.grid.crs, view.crs)
+    )
     text = render(
         "project.xml",
         name=output.run["name"],
         members=members,
-        layers=layers,
-        bounds=output.grid.bounds,
-        wkt=CRS(crs).to_wkt(),
-        authid=crs * (len(crs) < 20),
+        layers=tree.layers,
+        bounds=view.bounds,
+        own_crs=own_crs,
+        view_crs=view_crs,
+        land=bytes.fromhex(LAND[1:]),
+        layout=print_layout(publication, tree.first, view),
     )
     with zipfile.ZipFile(output.folder / "project.qgz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("project.qgs", text)

@@ -1,5 +1,5 @@
 {% from "raster.xml" import pipe %}
-{% macro srs() %}<spatialrefsys><wkt>{{ wkt }}</wkt><authid>{{ authid }}</authid></spatialrefsys>{% endmacro %}
+{% macro srs(crs=view_crs) %}<spatialrefsys><wkt>{{ crs.wkt }}</wkt><authid>{{ crs.authid }}</authid></spatialrefsys>{% endmacro %}
 {% macro extent(tag) %}<{{ tag }}><xmin>{{ bounds[0] }}</xmin><ymin>{{ bounds[1] }}</ymin><xmax>{{ bounds[2] }}</xmax><ymax>{{ bounds[3] }}</ymax></{{ tag }}>{% endmacro %}
 {% macro symbol(name, kind, class, properties) %}
 <symbol name="{{ name }}" type="{{ kind }}" alpha="1"><layer class="{{ class }}" enabled="1"><Option type="Map">
@@ -23,12 +23,12 @@
 <mapcanvas name="theMapCanvas"><units>meters</units>{{ extent("extent") }}<rotation>0</rotation><destinationsrs>{{ srs() }}</destinationsrs></mapcanvas>
 <projectlayers>
 {% for layer in layers %}
-<maplayer type="{{ 'raster' if layer.kind == 'raster' else 'vector' }}" labelsEnabled="{{ (layer.kind == 'districts') | int }}">
+<maplayer type="{{ 'raster' if layer.kind == 'raster' else 'vector' }}" labelsEnabled="{{ 1 if layer.labels else 0 }}">
   <id>{{ layer.id }}</id>
   <datasource>{{ layer.source }}</datasource>
   <layername>{{ layer.title }}</layername>
   <abstract>{{ layer.abstract }}</abstract>
-  <srs>{{ srs() }}</srs>
+  <srs>{{ srs(own_crs) }}</srs>
   <provider>{{ "gdal" if layer.kind == "raster" else "ogr" }}</provider>
   {% if layer.kind == "raster" %}
   <noData><noDataList bandNo="1" useSrcNoData="1"/></noData>
@@ -38,21 +38,21 @@
     <categories>{% for band in layer.bands %}<category value="{{ band.zone }}" label="{{ band.zone }}" symbol="{{ loop.index0 }}" render="true"/>{% endfor %}</categories>
     <symbols>{% for band in layer.bands %}{{ symbol(loop.index0, "fill", "SimpleFill", {"color": band.colour, "outline_style": "no"}) }}{% endfor %}</symbols>
   </renderer-v2>
-  {% elif layer.kind in ("stations", "observations") %}
-  <renderer-v2 type="singleSymbol"><symbols>{{ symbol(0, "marker", "SimpleMarker", {"name": "circle" if layer.kind == "stations" else "triangle", "size": 1.6 if layer.kind == "stations" else 2.2, "color": "#ffffff", "outline_color": "#202020", "outline_width": 0.2}) }}</symbols></renderer-v2>
-  {% else %}
-  <renderer-v2 type="singleSymbol"><symbols>{{ symbol(0, "fill", "SimpleFill", {"style": "no", "outline_color": "#303030", "outline_width": 0.2 if layer.kind == "districts" else 0.5}) }}</symbols></renderer-v2>
+  {% elif layer.kind == "vector" %}
+  <renderer-v2 type="singleSymbol"><symbols>{{ symbol(0, *layer.symbol) }}</symbols></renderer-v2>
   {% endif %}
-  {% if layer.kind == "districts" %}
+  {% if layer.labels %}
   <labeling type="simple"><settings>
-    <text-style fieldName="name" isExpression="0" fontSize="9" fontWeight="50" textColor="32,32,32,255"><text-buffer bufferDraw="1" bufferSize="0.7" bufferColor="255,255,255,255"/></text-style>
-    <placement placement="4"/><rendering drawLabels="1"/>
+    <text-style fieldName="name" isExpression="0" fontSize="{{ layer.labels[0] }}" fontWeight="50" textColor="32,32,32,255"><text-buffer bufferDraw="1" bufferSize="0.7" bufferColor="255,255,255,255"/></text-style>
+    <placement placement="{{ layer.labels[1] }}" dist="1"/><rendering drawLabels="1" mergeLines="1"/>
   </settings></labeling>
   {% endif %}
 </maplayer>
 {% endfor %}
 </projectlayers>
+{% include "layout.xml" %}
 <properties>
+  <Gui>{% for part in ("Red", "Green", "Blue") %}<CanvasColor{{ part }}Part type="int">{{ land[loop.index0] }}</CanvasColor{{ part }}Part>{% endfor %}</Gui>
   <Paths><Absolute type="bool">false</Absolute></Paths>
   <SpatialRefSys><ProjectionsEnabled type="int">1</ProjectionsEnabled></SpatialRefSys>
 </properties>

@@ -32,19 +32,11 @@ def colour_stops(style: Style, unit: str) -> list[tuple[float | str, str, str]]:
     if style.kind != "ramp":
         # QGIS puts a value on a limit in the step below, and JMA in the one above.
         limits: list[float | str] = [*(limit - 1e-7 for limit in style.marks), "inf"]
-        return list(
-            zip(limits if style.kind == "steps" else style.marks, style.colours, style.labels, strict=True)
-        )
-    # QGIS blends linearly between stops, so a logarithmic ramp needs one at each of its colours.
-    values = sorted(
-        {
-            float(f"{style.value_at(index / (len(style.colours) - 1)):.3g}")
-            for index in range(len(style.colours))
-        }
-    )
+        labels = [f"{label} {unit}".strip() for label in style.labels]
+        return list(zip(limits if style.kind == "steps" else style.marks, style.colours, labels, strict=True))
     return [
-        (value, ramp_colour(style.colours, style.position_of(value)), f"{value:g} {unit}".strip())
-        for value in values
+        (mark, ramp_colour(style.colours, style.position_of(mark)), f"{label} {unit}".strip())
+        for mark, label in zip(style.marks, style.labels, strict=True)
     ]
 
 

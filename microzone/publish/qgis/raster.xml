@@ -9,7 +9,7 @@
     </colorPalette>
   </rasterrenderer>
   {% else %}
-  {% set low, high = (0, 7) if style.kind == "steps" else (style.low, style.high) %}
+  {% set low, high = style.low, style.high %}
   <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1" classificationMin="{{ low }}" classificationMax="{{ high }}">
     <rastershader>
       <colorrampshader colorRampType="{{ 'DISCRETE' if style.kind == 'steps' else 'INTERPOLATED' }}" classificationMode="1" clip="0" minimumValue="{{ low }}" maximumValue="{{ high }}">

@@ -1,68 +1,110 @@
-"""Puts the report together."""
+"""Puts the report together. Typst sets it from report.typ, and takes every text as data."""
 
-import logging
-import math
-import warnings
-from collections.abc import Iterator
+import json
+import shutil
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
 
-from matplotlib.backends.backend_pdf import PdfPages
+import typst
 
-from microzone.core.layers import LayerInfo
-from microzone.core.typeface import house_style
+from microzone.core.jsonfile import plain
+from microzone.core.lazy import package_folder
 from microzone.errors import warn
-from microzone.output import GEOLOGY, OutputFolder
-from microzone.publish.reading import value_layers
-from microzone.publish.report import chapters
-from microzone.publish.report.paper import GREY, HEIGHT_MM, WIDTH_MM, Flow, Page
-from microzone.publish.report.sheets import Sheets
+from microzone.publish.publication import Publication
+from microzone.publish.reading import headline_layer, settings_of
+from microzone.publish.report import method, results
+from microzone.publish.report.map_frame import MapFrame
+from microzone.publish.report.sheets import Sheets, sheet_layers
+from microzone.publish.report.sources import sources
 
 _PNG_DPI = 150
+_COVER_MAP_MM = 122, 112
 
 
-def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
-    """The ground, and the main measures of amplification and of each event, with the Sa nearest 1 s."""
-    layers = value_layers(output)
-    period_s = min(
-        (layer.period_s for layer in layers if layer.period_s),
-        key=lambda period_s: abs(math.log(period_s)),
-        default=None,
-    )
-    chosen = [layer for layer in layers if layer.kind.sheet and layer.period_s in (None, period_s)]
-    return [output.layers[GEOLOGY], *chosen]
+def _font_files() -> list[Path]:
+    """Those that matplotlib and matplotlib-fontja carry, so that every machine sets the same pages."""
+    latin, japanese = map(package_folder, ("matplotlib", "matplotlib_fontja"))
+    folder = latin / "mpl-data" / "fonts" / "ttf"
+    return [folder / "DejaVuSans.ttf", folder / "DejaVuSans-Bold.ttf", next(japanese.rglob("*.ttf"))]
 
 
-def _pages(output: OutputFolder) -> Iterator[tuple[Page, LayerInfo | None]]:
-    sheets, front, back = Sheets(output), Flow(), Flow()
-    chapters.summary(front, output, sheets.words)
-    yield from ((page, None) for page in front.pages)
-    yield from ((sheets.sheet(layer), layer) for layer in sheet_layers(output))
-    for chapter in (chapters.classes, chapters.validation, chapters.method):
-        chapter(back, output, sheets.words)
-    yield from ((page, None) for page in back.pages)
-
-
-def write_report(output: OutputFolder) -> None:
-    (output.folder / "sheets").mkdir()
-    logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on every table that it drops
-    metadata = {"Title": output.run["name"], "Creator": f"microzone {output.run['microzone_version']}"}
-    with (
-        house_style(),
-        warnings.catch_warnings(record=True) as caught,
-        PdfPages(output.folder / "report.pdf", metadata=metadata) as pdf,
+def _needs_other_fonts(text: str) -> bool:
+    if not (
+        unusual := {
+            char
+            for char in set(text)
+            if char > "\u024f" and char not in "–—…" and not char.encode("cp932", "ignore")
+        }
     ):
-        warnings.simplefilter("always")
-        for number, (page, layer) in enumerate(_pages(output), 1):
-            if layer:
-                page.figure.savefig(
-                    output.folder / "sheets" / f"{layer.name.replace('/', '_')}.png",
-                    dpi=_PNG_DPI,
-                    pil_kwargs={"compress_level": 2},
-                )
-            page.text(WIDTH_MM / 2, HEIGHT_MM - 7, str(number), 7, color=GREY, ha="center")
-            pdf.savefig(page.figure)
-            page.figure.clear()
-    if any("missing from" in str(warning.message) for warning in caught):
-        warn(
-            "report.pdf: some characters in your names are in neither its Latin nor its Japanese font, and"
-            " show as boxes."
+        return False
+    from matplotlib.ft2font import FT2Font
+
+    fonts = [FT2Font(str(path)) for path in _font_files()]
+    return not all(any(font.get_char_index(ord(char)) for font in fonts) for char in unusual)
+
+
+def _content(publication: Publication, folder: Path) -> dict[str, Any]:
+    output, words, settings = publication.output, publication.words, settings_of(publication.output)
+    run, sheets = output.run, Sheets(publication, folder)
+    stated = {key: getattr(settings, key) for key in ("client", "author", "date", "revision")}
+    stated["date"] = settings.date or run["created"][:10]
+    return {
+        "name": run["name"],
+        "language": words.language,
+        "words": words.texts["report"],
+        "made": words("report.made", version=run["microzone_version"], date=run["created"][:10]),
+        "title_block": [[words(f"report.{key}"), value] for key, value in stated.items() if value],
+        "note": words.note,
+        "cover": sheets.sheet(headline_layer(output), MapFrame(publication, folder, *_COVER_MAP_MM)),
+        "findings": list(results.main_findings(publication)),
+        "before_sheets": [*results.exposure(publication), *results.districts(publication)],
+        "sheet_page": sheets.page_mm,
+        "sheets": [sheets.sheet(layer) for layer in sheet_layers(output)],
+        "after_sheets": [
+            *results.spectra(publication, folder),
+            *results.values(publication),
+            *results.classes(publication),
+            *method.validation(publication, folder),
+            *method.method(publication),
+            *sources(publication),
+        ],
+    }
+
+
+def write_report(publication: Publication) -> None:
+    output = publication.output
+    with tempfile.TemporaryDirectory(dir=output.folder) as name, ThreadPoolExecutor(2) as pool:
+        folder = Path(name)
+        text = json.dumps(plain(_content(publication, folder)), ensure_ascii=False)
+        (folder / "content.json").write_text(text, encoding="utf-8", errors="replace")
+        for template in Path(__file__).parent.glob("*.typ"):
+            shutil.copyfile(template, folder / template.name)
+        if other_fonts := _needs_other_fonts(text):
+            warn(
+                "report.pdf: some characters in your names are in neither its Latin nor its Japanese font."
+                " They show as boxes, unless this machine has a font for them."
+            )
+        fonts = typst.Fonts(
+            include_system_fonts=other_fonts,
+            include_embedded_fonts=False,
+            font_paths=sorted({str(path.parent) for path in _font_files()}),
         )
+        names = [layer.name.replace("/", "_") for layer in sheet_layers(output)]
+
+        def set_in_type(template: str, **options: Any) -> Any:
+            return typst.compile(str(folder / template), font_paths=fonts, **options)
+
+        pdf = pool.submit(set_in_type, "report.typ")
+        halves = [
+            pool.submit(
+                set_in_type, "sheets.typ", format="png", ppi=_PNG_DPI, sys_inputs={"first": str(first)}
+            )
+            for first in range(min(2, len(names)))
+        ]
+        (output.folder / "report.pdf").write_bytes(pdf.result())
+        (output.folder / "sheets").mkdir()
+        for first, half in enumerate(half.result() for half in halves):
+            for stem, page in zip(names[first::2], half if isinstance(half, list) else [half], strict=True):
+                (output.folder / "sheets" / f"{stem}.png").write_bytes(page)

@@ -1,265 +1,167 @@
-"""Map sheets: one layer with its title, legend, scale, north arrow and credits."""
+"""Map sheets: which layers get one, and each one's map, legend and notes."""
 
 import math
-from functools import cache, partial
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
-from matplotlib import colors, patheffects
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from PIL import Image
 
 from microzone.core import crs as crs_tools
 from microzone.core.layers import LayerInfo
-from microzone.core.typeface import HouseFigure, house_style
-from microzone.output import OutputFolder
-from microzone.publish.reading import gaps, read_part
-from microzone.publish.report.labels import Labels
-from microzone.publish.report.paper import (
-    ACCENT,
-    GREY,
-    INK,
-    MARGIN_MM,
-    TEXT_MM,
-    Page,
-    shortened,
-    wrapped,
-)
-from microzone.publish.styles import Style, style_for
-from microzone.publish.words import Words
+from microzone.output import GEOLOGY, OutputFolder
+from microzone.publish.backdrop import Source, source_of
+from microzone.publish.pictures import picture, view_of
+from microzone.publish.publication import Publication
+from microzone.publish.reading import event_headlines, headline_layer, is_secondary, settings_of, value_layers
+from microzone.publish.report.drawing import Svg
+from microzone.publish.report.map_frame import MapFrame
+from microzone.publish.styles import INK, LAND, PAPERS_MM, SEA, style_for
 
-_MOST_PIXELS, _MAP_MM, _MOST_LEGEND_CLASSES = 2000, 200.0, 24
-_RAMP_STEPS = 128  # few enough for the PDF to store a map by palette
-_HALO = [patheffects.withStroke(linewidth=1.6, foreground="white", alpha=0.85)]
+# What the margins, title and legend take of the width and height. report.typ lays them out.
+_AROUND_MM = {"portrait": (24, 88), "landscape": (88, 30)}
+_MOST_LISTED, _FEW_LISTED, _LONG_LEGEND_MM = 36, 12, 18
 
 
-def _colour_map(style: Style) -> colors.Colormap:
-    return (
-        colors.LinearSegmentedColormap.from_list("", style.colours, N=_RAMP_STEPS)
-        if style.kind == "ramp"
-        else colors.ListedColormap(list(style.colours))
+def _has_a_pattern(output: OutputFolder, layer: LayerInfo) -> bool:
+    statistics, style = layer.statistics or {}, style_for(output, layer)
+    if layer.kind.has_gaps and layer.kind.steps:  # that nothing liquefies is worth a sheet
+        return bool(statistics.get("cells"))
+    if style.kind != "ramp" and len(style.listed) < 2:
+        return False
+    if layer.kind.form == "class" or (layer.kind.steps and layer.role == "value"):
+        return statistics.get("std", 0) > 0
+    is_ratio = layer.role == "value" and layer.kind.form != "chance"
+    return statistics.get("std", 0) > (0.02 * statistics.get("mean", 0) if is_ratio else 0.01)
+
+
+def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
+    """Each event's main measures, then the ground, with the Sa nearest 1 s and the main uncertainties."""
+    layers, headlines = value_layers(output), event_headlines(output)
+    period_s = min(
+        (layer.period_s for layer in layers if layer.period_s),
+        key=lambda period_s: abs(math.log(period_s)),
+        default=None,
+    )
+    ground = [layer for layer in layers if layer.group == "site" and layer.kind.headline]
+    with_sigma = [*headlines, *ground[:1], *ground[-1:]]
+    chosen = []
+    for layer in [output.layers[GEOLOGY], *layers]:
+        if layer.kind.sheet and layer.period_s in (None, period_s) and not is_secondary(output, layer):
+            chosen += [layer, *[output.layers.get(f"{layer.name}_sigma")] * (layer in with_sigma)]
+    events = [layer.event for layer in headlines]
+
+    def rank(layer: LayerInfo) -> tuple[int, bool]:
+        is_headline = any(layer.name.removesuffix("_sigma") == one.name for one in headlines)
+        return events.index(layer.event) if layer.event else len(events), not is_headline
+
+    always = [*headlines, headline_layer(output)]
+    return sorted(
+        (layer for layer in filter(None, chosen) if layer in always or _has_a_pattern(output, layer)),
+        key=rank,
     )
 
 
-def _picture(values: np.ndarray, style: Style) -> np.ndarray:
-    if style.kind == "ramp":
-        positions = (
-            np.log(values / style.low) / math.log(style.high / style.low)
-            if style.log
-            else values / style.high
-        )
-    elif style.kind == "steps":
-        positions = np.digitize(values, style.marks)
-    else:
-        order = np.argsort(style.marks)
-        positions = order[np.searchsorted(np.sort(style.marks), values).clip(max=len(order) - 1)]
-    picture = _colour_map(style)(positions, bytes=True)
-    picture[np.isnan(values)] = 230, 237, 243, 255
-    return picture
-
-
 class Sheets:
-    """Holds what all of an output's sheets share."""
+    """Holds what all of an output's sheets share. Their files go into `folder`."""
 
-    def __init__(self, output: OutputFolder) -> None:
-        self.output, self.words = output, Words(output)
-        self._features = {
-            name: output.features(name) for name in ("stations", "observations", "districts", "boundary")
-        }
-        self._lines = []
-        for name in ("districts", "boundary"):
-            if (found := self._features[name]) is not None:
-                outlines = shapely.simplify(np.asarray(found.geometry.array), output.grid.cell_size_m / 2)
-                self._lines += [
-                    shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(outlines))
-                ]
-        self._labels = cache(partial(Labels, self._features["districts"], output.grid))
-
-    def _furniture(self, axes: Any, metres_per_mm: float) -> None:
-        """Scale bar, north arrow and the degrees along the edges."""
-        grid = self.output.grid
-        west, south, east, north = grid.bounds
-        decade = 10 ** math.floor(math.log10((east - west) / 4))
-        length_m = max(digit * decade for digit in (1, 2, 5) if digit * decade <= (east - west) / 4)
-        right, bottom = east - 5 * metres_per_mm, south + 4 * metres_per_mm
-        axes.plot(
-            [right - length_m, right],
-            [bottom] * 2,
-            color=INK,
-            linewidth=2,
-            solid_capstyle="butt",
-            path_effects=[patheffects.withStroke(linewidth=3.6, foreground="white")],
+    def __init__(self, publication: Publication, folder: Path) -> None:
+        self._publication, self._folder, output = publication, folder, publication.output
+        view, (short_mm, long_mm) = view_of(output.grid), PAPERS_MM[settings_of(output).paper]
+        pages = {"portrait": (short_mm, long_mm), "landscape": (long_mm, short_mm)}
+        room = {name: np.subtract(page, _AROUND_MM[name]) for name, page in pages.items()}
+        is_wide = view.columns > view.rows
+        orientation = "landscape" if is_wide else "portrait"
+        self.page_mm, (width_mm, height_mm) = pages[orientation], room[orientation].tolist()
+        self._frame = cache(
+            lambda less_mm: MapFrame(publication, folder, width_mm, height_mm - less_mm * (not is_wide))
         )
-        label = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
-        axes.text(right - length_m / 2, bottom + 1.5 * metres_per_mm, label, ha="center", path_effects=_HALO)
-        lon, lat = crs_tools.centre_lonlat(grid.crs, grid.bounds)
-        step = np.diff(crs_tools.transform(crs_tools.LONLAT, grid.crs, [lon, lon], [lat, lat + 0.01]))[:, 0]
-        tail = np.array([east - 7 * metres_per_mm, north - 15 * metres_per_mm])
-        head = tail + step / np.hypot(*step) * 11 * metres_per_mm  # true north, which is not quite the grid's
-        arrow = {
-            "facecolor": INK,
-            "edgecolor": "white",
-            "linewidth": 0.6,
-            "width": 2,
-            "headwidth": 7,
-            "headlength": 8,
-        }
-        axes.annotate(
-            "N",
-            tuple(head),
-            tuple(tail),
-            ha="center",
-            va="center",
-            fontsize=9,
-            arrowprops=arrow,
-            path_effects=_HALO,
-        )
-        across, up = np.linspace(west, east, 50), np.linspace(south, north, 50)
-        lons = crs_tools.transform(grid.crs, crs_tools.LONLAT, across, np.full(50, south))[0]
-        lats = crs_tools.transform(grid.crs, crs_tools.LONLAT, np.full(50, west), up)[1]
-        for axis, along, degrees, sides in (
-            (axes.xaxis, across, np.unwrap(lons, period=360), "WE"),
-            (axes.yaxis, up, lats, "SN"),
-        ):
-            ticks = [
-                tick
-                for tick in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(degrees[0], degrees[-1])
-                if degrees[0] < tick < degrees[-1]
-            ]
-            axis.set_ticks(
-                np.interp(ticks, degrees, along),
-                [f"{abs(tick):g}°{sides[int(tick >= 0)]}" for tick in crs_tools.wrapped(np.array(ticks))],
-                fontsize=6,
-                color=GREY,
-            )
-        axes.tick_params(length=2, width=0.5, pad=1.5)
-        axes.tick_params("y", labelrotation=90)
+        self._pictures: dict[str, str] = {}
+        self._symbols: dict[object, str] = {}
 
-    def draw(self, axes: Any, layer: LayerInfo, style: Style, across_mm: float) -> str:
-        """Draw the map; returns the legend's note on the points shown."""
-        grid = self.output.grid
-        west, south, east, north = grid.bounds
-        step = -(-max(grid.rows, grid.columns) // _MOST_PIXELS)
-        values = read_part(self.output, layer, step=step)
-        picture = _picture(values, style)
-        if style.gap:
-            picture[gaps(self.output, values, step)] = *bytes.fromhex(style.gap[0][1:]), 255
-        axes.imshow(picture, extent=(west, east, south, north), interpolation="none")
-        axes.add_collection(LineCollection(self._lines, colors="#30363d", linewidths=0.25))
-        event = None if layer.kind.has_gaps else layer.event  # liquefaction rests on the holes
-        kind = "observations" if event else "stations"
-        points = self._features[kind]
-        points = points[points["event"] == event] if points is not None and event else points
-        if shown := points is not None and len(points) > 0:
-            axes.scatter(
-                points.geometry.x,
-                points.geometry.y,
-                s=8 if len(points) < 500 else 1.2,
-                facecolor="white",
-                edgecolor=INK,
-                linewidth=0.4 if len(points) < 500 else 0.15,
-            )
-        self._labels((east - west) / across_mm).draw(axes)
-        self._furniture(axes, (east - west) / across_mm)
-        axes.set(xlim=(west, east), ylim=(south, north))
-        return f"○ {self.words(kind)}" if shown else ""
+    @cached_property
+    def _sources(self) -> dict[str | None, Source | None]:
+        output = self._publication.output
+        return {event["name"]: source_of(event, output.grid) for event in output.run["events"]}
 
-    def scale(self, axes: Any, layer: LayerInfo, style: Style) -> None:
-        """The legend of a ramp or of steps."""
-        count = _RAMP_STEPS if style.kind == "ramp" else len(style.colours)
-        axes.imshow(
-            [(np.arange(count) + 0.5) / count],
-            cmap=_colour_map(style),
-            vmin=0,
-            vmax=1,
-            extent=(0, 1, 0, 1),
-            aspect="auto",
-            interpolation="none",
-        )
-        places = (
-            [style.position_of(mark) for mark in style.marks]
-            if style.kind == "ramp"
-            else (np.arange(count) + 0.5) / count
-        )
-        axes.set_xticks(places, style.labels, fontsize=7.5)
-        axes.set(yticks=[], xlim=(0, 1))
-        axes.tick_params(length=2 * (style.kind == "ramp"), width=0.5)
-        unit = self.words.unit(layer)
-        axes.set_title(self.words.name(layer) + f" [{unit}]" * bool(unit), fontsize=8, loc="left", pad=3)
-        axes.set_title(self.words.extremes(layer), fontsize=6.5, loc="right", pad=3, color=GREY)
+    def _picture(self, layer: LayerInfo) -> str:
+        if layer.name not in self._pictures:
+            output, name = self._publication.output, f"layer-{len(self._pictures)}.png"
+            numbers, palette = picture(output, layer, style_for(output, layer))
+            if len(palette) > 256:
+                image = Image.fromarray(palette[numbers])
+            else:
+                image = Image.fromarray(numbers.astype(np.uint8))
+                image.putpalette(palette.tobytes(), "RGBA")
+            image.save(self._folder / name, compress_level=1)
+            self._pictures[layer.name] = name
+        return self._pictures[layer.name]
 
-    def _class_legend(self, page: Page, style: Style, y_mm: float) -> float:
-        entries = list(zip(style.colours, style.labels, strict=True))[:_MOST_LEGEND_CLASSES]
-        across = 4 if len(entries) > 18 else 3
-        for index, (colour, name) in enumerate(entries):
-            x_mm, row_mm = MARGIN_MM + index % across * TEXT_MM / across, y_mm + index // across * 4.3
-            page.swatch(x_mm, row_mm, colour)
-            page.text(x_mm + 6.5, row_mm, shortened(name, 6.5, TEXT_MM / across - 7), 6.5)
-        y_mm += -(-len(entries) // across) * 4.3
-        if rest := len(style.labels) - len(entries):
-            page.text(
-                MARGIN_MM + TEXT_MM / 2, y_mm, self.words("report.more_classes", count=rest), 6.5, color=GREY
-            )
-        return y_mm
+    def _symbol(self, shape: str, colour: str, text: str) -> dict[str, str]:
+        if (shape, colour) not in self._symbols:
+            svg, box = Svg(6, 3.4), np.array([[0.4, 0.5], [5.6, 0.5], [5.6, 3], [0.4, 3]])
+            if shape == "line":
+                svg.path([np.array([[0, 1.7], [6, 1.7]])], stroke=colour, stroke_width=0.35)
+            elif shape == "fault":
+                svg.path([box], close=True, stroke=colour, stroke_width=0.3, stroke_dasharray="1 0.6")
+                svg.path([box[:2]], stroke=colour, stroke_width=0.8)
+            else:
+                edge = INK if colour == "white" else "white"
+                svg.markers(np.array([[3, 1.8]]), shape, 1.7 if shape == "star" else 0.9, colour, edge)
+            self._symbols[shape, colour] = svg.save(self._folder)["file"]
+        return {"file": self._symbols[shape, colour], "text": text}
 
-    def sheet(self, layer: LayerInfo) -> Page:
-        page, words, grid, style = Page(), self.words, self.output.grid, style_for(self.output, layer)
-        page.text(MARGIN_MM, 16, shortened(self.output.run["name"], 9, TEXT_MM), 9, color=GREY)
-        page.text(MARGIN_MM, 24, shortened(words.title(layer), 14, TEXT_MM), 14, color=ACCENT)
-        for number, line in enumerate(wrapped(words.explanation(layer), 7.5, TEXT_MM)[:2]):
-            page.text(MARGIN_MM, 29.5 + 3.6 * number, line, 7.5)
-        mm_per_cell = min(TEXT_MM / grid.columns, _MAP_MM / grid.rows)
-        across_mm, down_mm = grid.columns * mm_per_cell, grid.rows * mm_per_cell
-        points = self.draw(
-            page.axes(MARGIN_MM + (TEXT_MM - across_mm) / 2, 36, across_mm, down_mm), layer, style, across_mm
+    def _key(self, layer: LayerInfo) -> list[dict[str, str]]:
+        """What is drawn besides the layer."""
+        words, backdrop = self._publication.words, self._publication.backdrop
+        (kind, measured), source, key = (
+            self._publication.measured_at(layer),
+            self._sources.get(layer.event),
+            [],
         )
-        y_mm = 36 + down_mm + 9
-        if style.kind == "classes":
-            y_mm = self._class_legend(page, style, y_mm)
-        else:
-            self.scale(page.axes(MARGIN_MM, y_mm + 3, 140, 4.5), layer, style)
-            y_mm += 5.5
-        if style.gap:
-            page.swatch(MARGIN_MM + 145, y_mm + 1, style.gap[0])
-            page.text(MARGIN_MM + 151.5, y_mm + 1, style.gap[1], 7.5)
-            y_mm += 7
-        page.text(MARGIN_MM + TEXT_MM, y_mm, points, 7.5, ha="right")
-        notes = [
-            words("short_note"),
-            self.output.run["settings"]["publish"]["credits"],
-            f"{grid.cell_size_m:g} m · {crs_tools.crs_name(grid.crs)}",
+        if source:
+            key.append(self._symbol("star", "white", words("epicentre")))
+            key += [] if source.outline.is_empty else [self._symbol("fault", INK, words("fault"))]
+        if len(measured):
+            key.append(self._symbol("circle" if kind == "stations" else "triangle", "white", words(kind)))
+        for own in backdrop.landmarks:
+            key.append(self._symbol("line" if own.dimensions else own.marker, own.colour, own.title))
+        key += [{"colour": SEA, "text": words("water")}] * bool(len(backdrop.water))
+        return [*key, {"colour": LAND, "text": words("report.not_mapped")}]
+
+    def _legend(self, layer: LayerInfo) -> dict[str, Any]:
+        words, style = self._publication.words, style_for(self._publication.output, layer)
+        entries = [
+            {"colour": style.colours[at], "text": style.labels[at]} for at in style.listed[:_MOST_LISTED]
         ]
-        for number, line in enumerate(wrapped("  ".join(filter(None, notes)), 6, TEXT_MM)[:4]):
-            page.text(MARGIN_MM, 275.5 + 3 * number, line, 6, color=GREY)
-        return page
+        entries += [{"colour": style.gap[0], "text": style.gap[1]}] if style.gap else []
+        rest = len(style.listed) - _MOST_LISTED
+        ticks = zip(map(style.position_of, style.marks), style.labels, strict=True)
+        return {
+            "title": words.with_unit(words.name(layer), layer),
+            "ramp": {"colours": style.colours, "ticks": list(ticks)} if style.kind == "ramp" else None,
+            "entries": entries,
+            "note": words("report.more_classes", count=rest) if rest > 0 else words.extremes(layer),
+            "key": self._key(layer),
+        }
 
-
-def draw_layer(output: OutputFolder, name: str) -> Figure:
-    """A sheet's map and legend, at a size for a notebook."""
-    layer, grid = output.layers[name], output.grid
-    with house_style():
-        sheets, style = Sheets(output), style_for(output, layer)
-        figure = HouseFigure(
-            figsize=(6.4, 1 + 5.6 * min(grid.rows / grid.columns, 1.3)), layout="constrained"
-        )
-        axes = figure.subplots()
-        sheets.draw(axes, layer, style, 145)
-        axes.set_title(sheets.words.title(layer), loc="left", fontsize=11)
-        if style.kind == "classes":
-            patches = [
-                Patch(color=colour, label=label)
-                for colour, label in zip(style.colours, style.labels, strict=True)
-            ]
-            figure.legend(
-                handles=patches[:_MOST_LEGEND_CLASSES],
-                loc="outside lower center",
-                ncols=4,
-                frameon=False,
-                fontsize=7,
-            )
-        else:
-            sheets.scale(axes.inset_axes((0, -0.13, 1, 0.03)), layer, style)
-        return figure
+    def sheet(self, layer: LayerInfo, frame: MapFrame | None = None) -> dict[str, Any]:
+        publication, grid = self._publication, self._publication.output.grid
+        legend, cautions = self._legend(layer), publication.captions.cautions(layer)
+        is_crowded = len(legend["entries"]) > _FEW_LISTED or len(cautions) > 1
+        frame = frame or self._frame(_LONG_LEGEND_MM * is_crowded)
+        small_print = [
+            publication.words("short_note"),
+            settings_of(publication.output).credits,
+            publication.backdrop.credits(publication.words),
+            f"{grid.cell_size_m:g} m · {crs_tools.crs_name(view_of(grid).crs)}",
+        ]
+        return {
+            "title": publication.words.title(layer),
+            "caption": publication.captions.explanation(layer),
+            "cautions": cautions,
+            "map": frame.draw(layer, self._picture(layer), self._sources.get(layer.event)),
+            "legend": legend,
+            "small_print": " ".join(filter(None, small_print)),
+        }

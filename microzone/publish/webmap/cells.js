@@ -63,8 +63,8 @@ async function ranks(place) {
 
 // A chunk's whole numbers, row by row; 0 where there is no value.
 function chunk(place, layer) {
-  return cached(`${place}/${layer.number}`, async () => {
-    const numbers = await unpack(`${place}/${layer.number}`);
+  return cached(`${place}/${layer.mark}`, async () => {
+    const numbers = await unpack(`${place}/${layer.mark}`);
     if (layer.number === 0) return numbers;
     const rank = await cached(place, () => ranks(place)), cells = new Uint16Array(rank.length);
     for (let i = 0; i < cells.length; i++) if (rank[i] >= 0) cells[i] = numbers[rank[i]];
@@ -83,6 +83,7 @@ function valueOf(layer, number) {
   if (!number) return NaN;
   if (layer.number === 0) return number - 1;
   if (number === GAP) return NaN;
+  if (layer.form === "count" && (number - MIDDLE) * layer.step < -20) return 0;
   return layer.inLn ? Math.exp((number - MIDDLE) * layer.step) : (number - MIDDLE) * layer.step;
 }
 

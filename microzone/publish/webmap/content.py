@@ -1,29 +1,40 @@
 """Everything that the page shows, other than the rasters, as plain values."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
+from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
-from microzone.core.layers import LayerInfo, titles
+from microzone.core.layers import LayerInfo
 from microzone.core.measures import Measure
 from microzone.core.regions import region_of
 from microzone.core.stations import COLUMNS
+from microzone.inputs.coast import frame_around
 from microzone.output import OutputFolder
-from microzone.publish.reading import headline_layer, value_layers
-from microzone.publish.styles import style_for
+from microzone.publish import findings
+from microzone.publish.backdrop import rings_of, source_of
+from microzone.publish.publication import Publication
+from microzone.publish.reading import count_layers, event_headlines, headline_layer, value_layers
+from microzone.publish.styles import INK, LAND, SEA, SHORE, style_for
 from microzone.publish.webmap import packing
-from microzone.publish.words import Words
+from microzone.publish.words import rounded
 
 _LATTICE_M = 4000  # between nodes this close, a straight line is within a few tenths of a metre
+_GSI = [("地理院タイル (GSI)", "https://maps.gsi.go.jp/development/ichiran.html")]
+_OSM = [("© OpenStreetMap contributors", "https://www.openstreetmap.org/copyright")]
+# Each one's address, its credits with their links, and its deepest zoom.
 _BASEMAPS = {
-    "gsi": ("https://cyberjapandata.gsi.go.jp/xyz/pale/{z}/{x}/{y}.png", "地理院タイル (GSI)", 18),
+    "gsi": ("https://cyberjapandata.gsi.go.jp/xyz/pale/{z}/{x}/{y}.png", _GSI, 18),
     "world": (
         "https://server.arcgisonline.com/ArcGIS/rest/services/Canvas/World_Light_Gray_Base/MapServer/tile/{z}/{y}/{x}",
-        "Esri, HERE, Garmin, © OpenStreetMap contributors",
+        [("Powered by Esri", "https://www.esri.com"), ("Esri, HERE, Garmin", ""), *_OSM],
         16,
     ),
 }
@@ -53,80 +64,131 @@ def _lattice(grid: Grid) -> dict[str, Any]:
     }
 
 
-def _layer(output: OutputFolder, words: Words, layer: LayerInfo) -> dict[str, Any]:
-    step, in_ln = packing.step_of(layer)
+def _totals(publication: Publication, layer: LayerInfo) -> dict[str, list[str]]:
+    """Each count in each step, and last where there is no value."""
+    counted = count_layers(publication.output)
+    if not (counted and layer.role == "value" and layer.kind.steps):
+        return {}
+    totals = publication.by_class.of[layer.name].by_step[1:].sum(axis=1)
     return {
-        **{key: getattr(layer, key) for key in ("name", "quantity", "role", "period_s", "event")},
-        "group": layer.name.rpartition("/")[0],
-        "groupTitle": words.group(layer),
-        "label": words.quantity(layer),
-        "title": words.title(layer),
-        "explanation": words.explanation(layer),
-        "extremes": words.extremes(layer),
-        "unit": words.unit(layer),
-        "style": asdict(style_for(output, layer)),
-        "step": step,
-        "inLn": in_ln,
-        "isChance": layer.kind.is_chance,
+        publication.words.kind(one): [rounded(round(total)) for total in own]
+        for one, own in zip(counted, totals, strict=True)
     }
 
 
-def _points(output: OutputFolder) -> list[dict[str, Any]]:
+def _layer(publication: Publication, layer: LayerInfo) -> dict[str, Any]:
+    output, words, (step, in_ln) = publication.output, publication.words, packing.step_of(layer)
+    return {
+        **{key: getattr(layer, key) for key in ("name", "role", "period_s", "event")},
+        "quantity": layer.name if layer.kind.form == "count" else layer.quantity,
+        "mark": packing.mark_of(output, layer),
+        "group": layer.name.rpartition("/")[0],
+        "groupTitle": words.group(layer),
+        "kindTitle": words.kind(layer),
+        "label": words.quantity(layer),
+        "title": words.title(layer),
+        "explanation": publication.captions.explanation(layer),
+        "cautions": publication.captions.cautions(layer),
+        "extremes": words.extremes(layer),
+        "unit": words.unit(layer),
+        "factor": words.factor(layer),
+        "style": asdict(style_for(output, layer)),
+        "step": step,
+        "inLn": in_ln,
+        "form": layer.kind.form,
+        "stepNames": [one.name for one in layer.kind.steps] if layer.role == "value" else [],
+        "totals": _totals(publication, layer),
+    }
+
+
+def _observations(output: OutputFolder, event: dict[str, Any]) -> Any:
+    """From the event's own table, which `shake` renews."""
+    if not event["observations"]:
+        return None
+    frame = pd.read_csv(output.file(f"events/{event['folder']}/observations.csv"), converters={"id": str})
+    return frame.assign(id=frame["id"].str.replace(r"^'(?=\s*[-=+@])", "", regex=True))
+
+
+def _points(output: OutputFolder) -> Iterator[dict[str, Any]]:
     """Stations, and each event's observations, as columns with the measured and mapped values by layer."""
-    sets = []
-    for event in (None, *(event["name"] for event in output.run["events"])):
-        frame = output.features("observations" if event else "stations")
-        frame = frame[frame["event"] == event] if frame is not None and event else frame
+    frames = {event["name"]: _observations(output, event) for event in output.run["events"]}
+    for event, frame in ({None: output.features("stations")} | frames).items():
         if frame is None or frame.empty:
             continue
         values = {}
-        for layer in (
-            layer for layer in value_layers(output) if layer.event == event and not layer.kind.has_gaps
-        ):
+        for layer in (layer for layer in value_layers(output) if layer.event == event):
             stem = layer.name.rpartition("/")[2]
             stem = f"af_{stem}" if layer.group == "amplification" else stem
-            column = Measure.parse(stem).column if event else COLUMNS.get(stem, stem)
-            if column in frame:
+            if f"{stem}_mapped" in frame:
                 values[layer.name] = [
                     [float(f"{value:.4g}") for value in frame[name].astype(float)]
-                    for name in (column, f"{stem}_mapped")
+                    for name in (
+                        Measure.parse(stem).column if event else COLUMNS.get(stem, stem),
+                        f"{stem}_mapped",
+                    )
                 ]
-        lon, lat = _lonlat(output.grid, frame.geometry.x, frame.geometry.y)
-        sets.append(
-            {
-                "event": event,
-                "ids": frame["id"].tolist(),
-                "lon": lon.round(6),
-                "lat": lat.round(6),
-                "outlier": frame["outlier"].tolist(),
-                "values": values,
-            }
-        )
-    return sets
+        centre = crs_tools.centre_lonlat(output.grid.crs, output.grid.bounds)[0]
+        yield {
+            "event": event,
+            "ids": frame["id"].tolist(),
+            "lon": crs_tools.wrapped(frame["lon"].to_numpy(), centre).round(6),
+            "lat": frame["lat"].to_numpy().round(6),
+            "outlier": frame["outlier"].tolist(),
+            "values": values,
+        }
 
 
-def _outlines(output: OutputFolder, name: str) -> list[dict[str, Any]]:
-    frame, grid, outlines = output.features(name), output.grid, []
+def _latlon(grid: Grid, points: np.ndarray) -> list[list[float]]:
+    return np.column_stack(_lonlat(grid, *points.T)[::-1]).round(5).tolist()
 
-    def latlon(shape: Any) -> list[list[float]]:
-        return np.column_stack(_lonlat(grid, *shapely.get_coordinates(shape).T)[::-1]).round(5).tolist()
 
-    for _, row in frame.iterrows() if frame is not None else ():
-        shape = row.geometry.simplify(grid.cell_size_m / 5)
-        inside = shape.intersection(shapely.box(*grid.bounds))
-        if inside.area:
-            lines = shapely.get_parts(
-                shapely.clip_by_rect(
-                    shapely.multilinestrings(shapely.get_rings(shapely.get_parts(shape))), *grid.bounds
-                )
+def _lines(grid: Grid, shapes: Any) -> list[list[list[float]]]:
+    # An edge of many kilometres would not stay straight in the page's projection.
+    simple = shapely.segmentize(shapely.simplify(shapes, grid.cell_size_m / 5), _LATTICE_M)
+    rings = rings_of(shapely.orient_polygons(simple))
+    points = iter(_latlon(grid, np.concatenate(rings)) if rings else ())
+    return [list(islice(points, len(ring))) for ring in rings]
+
+
+def _backdrop(publication: Publication) -> dict[str, Any]:
+    backdrop, grid = publication.backdrop, publication.output.grid
+    near = partial(
+        shapely.clip_by_rect, **dict(zip(("xmin", "ymin", "xmax", "ymax"), frame_around(grid), strict=True))
+    )
+    on_map = shapely.envelope(shapely.intersection(backdrop.districts, shapely.box(*grid.bounds)))
+    boxes = dict(zip(publication.districts["name"], on_map, strict=True)) if len(on_map) else {}
+    places = _latlon(grid, shapely.get_coordinates([name.point for name in backdrop.names]))
+    return {
+        **{name: _lines(grid, getattr(backdrop, name)) for name in ("water", "veil", "shore")},
+        **{
+            name: _lines(grid, near(shapely.boundary(shapely.get_parts(getattr(backdrop, name)))))
+            for name in ("districts", "boundary")
+        },
+        "frame": _lines(grid, shapely.box(*frame_around(grid)))[0],
+        "names": [
+            {"name": name.text, "at": at, "kind": name.kind}
+            | ({"box": _lines(grid, boxes[name.text])[0]} if name.kind == "district" else {})
+            for name, at in zip(backdrop.names, places, strict=True)
+        ],
+        "landmarks": [
+            {"title": own.title, "colour": own.colour}
+            | (
+                {"lines": _lines(grid, own.shapes)}
+                if own.dimensions
+                else {"points": _latlon(grid, shapely.get_coordinates(own.shapes))}
             )
-            place = {
-                "at": latlon(inside.representative_point())[0],
-                "box": latlon(inside.envelope),
-                "area": inside.area,
-            }
-            outlines.append({"name": row.get("name", ""), "lines": [latlon(line) for line in lines], **place})
-    return sorted(outlines, key=lambda outline: -outline["area"])
+            for own in backdrop.landmarks
+        ],
+        "credits": backdrop.credits(publication.words),
+    }
+
+
+def _sources(output: OutputFolder) -> Iterator[dict[str, Any]]:
+    for event in output.run["events"]:
+        if source := source_of(event, output.grid):
+            lines = {name: _lines(output.grid, getattr(source, name)) for name in ("outline", "trace")}
+            at = _latlon(output.grid, shapely.get_coordinates(source.epicentre))[0]
+            yield {"event": event["name"], "at": at, **lines}
 
 
 def _basemap(output: OutputFolder) -> dict[str, Any] | None:
@@ -135,20 +197,27 @@ def _basemap(output: OutputFolder) -> dict[str, Any] | None:
     chosen = settings["basemap"]
     if chosen == "auto":
         chosen = "gsi" if region_of(output.grid) == "japan" else "world"
-    url, credit, zoom = _BASEMAPS.get(chosen, (chosen, settings["basemap_credit"], 18))
+    known = _GSI if ".gsi.go.jp/" in chosen else _OSM if ".openstreetmap." in chosen else []
+    own = [(settings["basemap_credit"], "")] * bool(settings["basemap_credit"])
+    url, credits, zoom = _BASEMAPS.get(chosen, (chosen, own + known, 18))
     return (
         None
         if chosen == "none"
-        else {"url": url, "credit": credit, "zoom": zoom, "on": settings["basemap"] != "auto"}
+        else {"url": url, "credits": credits, "zoom": zoom, "on": settings["basemap"] != "auto"}
     )
 
 
-def page_content(output: OutputFolder, words: Words) -> dict[str, Any]:
-    grid = output.grid
+def page_content(
+    publication: Publication, event: str | None, backdrop: dict[str, Any] | None
+) -> dict[str, Any]:
+    """The page opens on the `event`, if one is given. An earlier page may lend its `backdrop`."""
+    output, words, grid = publication.output, publication.words, publication.output.grid
+    headlines = event_headlines(output)
     return {
-        "words": words.texts["page"],
-        "quantities": titles(words.language),
+        "words": words.texts["page"] | {key: words(key) for key in ("epicentre", "fault", "observations")},
+        "plain": {key: words.texts[key] for key in ("intensity", "mmi", "meaning")},
         "roles": words.texts["role"],
+        "colours": {"land": LAND, "sea": SEA, "shore": SHORE, "ink": INK},
         "grid": {
             "rows": grid.rows,
             "columns": grid.columns,
@@ -157,10 +226,13 @@ def page_content(output: OutputFolder, words: Words) -> dict[str, Any]:
             "levels": packing.levels(grid),
         },
         "lattice": _lattice(grid),
-        "layers": [_layer(output, words, layer) for layer in output.layers.values()],
-        "first": headline_layer(output).name,
-        "points": _points(output),
-        "districts": _outlines(output, "districts"),
-        "boundary": _outlines(output, "boundary"),
+        "layers": [_layer(publication, layer) for layer in output.layers.values()],
+        "first": headline_layer(output, (layer for layer in headlines if layer.event == event)).name,
+        "headlines": [layer.name for layer in headlines],
+        "spectra": bool(publication.spectrum_layers),
+        "totals": list(findings.of_unmapped(publication)),
+        "points": list(_points(output)),
+        "backdrop": backdrop or _backdrop(publication),
+        "sources": list(_sources(output)),
         "basemap": _basemap(output),
     }

@@ -6,7 +6,7 @@ const overlay = new Overlay({ bounds: extent, zIndex: 2, maxZoom: 18 });
 let current, basemap;
 
 function choiceLabel(key, layer) {
-  return { group: layer.groupTitle, quantity: content.quantities[layer.quantity], period_s: `${layer.period_s} s`, role: content.roles[layer.role] }[key];
+  return { group: layer.groupTitle, quantity: layer.kindTitle, period_s: `${layer.period_s} s`, role: content.roles[layer.role] }[key];
 }
 
 function remember() {
@@ -31,6 +31,7 @@ function showLayer(layer) {
   }
   overlay.show(layer);
   showLegend(layer);
+  showSource(layer);
   showStations(layer, byId("stations").checked);
   if (asked) ask(asked);
   remember();
@@ -41,7 +42,8 @@ function chosenLayer() {
   let able = layers;
   for (const key of CHOICES) {
     const matching = able.filter((layer) => String(layer[key]) === byId(key).value);
-    able = matching.length ? matching : able.filter((layer) => layer[key] === able[0][key]);
+    const first = able.find(({ name }) => content.headlines.includes(name)) ?? able[0];
+    able = matching.length ? matching : able.filter((layer) => layer[key] === first[key]);
   }
   return able[0];
 }
@@ -49,10 +51,13 @@ function chosenLayer() {
 function showBasemap() {
   const wanted = byId("basemap").checked && content.basemap;
   if (wanted) {
-    const attribution = element("span", {}, wanted.credit).outerHTML;
+    const attribution = wanted.credits.map(([text, href]) => element(href ? "a" : "span", href ? { href, target: "_blank", rel: "noopener" } : {}, text).outerHTML).join(" | ");
     basemap ??= L.tileLayer(wanted.url, { attribution, maxNativeZoom: wanted.zoom, zIndex: 1 });
     basemap.addTo(map);
   } else basemap?.remove();
+  if (wanted) land.remove();
+  else land.addTo(map);
+  placeNames();
   overlay.setOpacity(Number(byId("opacity").value));
 }
 
@@ -60,14 +65,15 @@ const nearMap = (lon) => lon - 360 * Math.round((lon - extent.getCenter().lng) /
 
 function goTo(text) {
   const typed = text.normalize("NFKC").trim().toLowerCase(), plain = ({ name }) => name.normalize("NFKC").toLowerCase();
-  const district = content.districts.find((one) => plain(one) === typed) ?? content.districts.find((one) => typed && plain(one).includes(typed));
+  const named = backdrop.names.find((one) => plain(one) === typed) ?? backdrop.names.find((one) => typed && plain(one).includes(typed));
   const [first, second] = (typed.match(/-?\d+(\.\d+)?/g) ?? []).map(Number);
-  const place = second !== undefined && [[first, second], [second, first]].map(([lat, lon]) => [lat, nearMap(lon)]).find((pair) => extent.contains(pair));
-  byId("status").textContent = district || place ? "" : words.not_found;
+  const typedPlace = second !== undefined && [[first, second], [second, first]].map(([lat, lon]) => [lat, nearMap(lon)]).find((pair) => extent.contains(pair));
+  const place = typedPlace || (named && !named.box && named.at);
+  byId("status").textContent = named || place ? "" : words.not_found;
   if (place) {
-    map.setView(place, Math.max(map.getZoom(), 15), { animate: false });
+    map.setView(place, Math.max(map.getZoom(), named?.kind === "town" ? 13 : 15), { animate: false });
     ask(L.latLng(place));
-  } else if (district) map.fitBounds(district.box, { animate: false });
+  } else if (named) map.fitBounds(named.box, { animate: false });
 }
 
 function restore() {
@@ -82,9 +88,10 @@ function restore() {
   showBasemap();
 }
 
-byId("options").open = innerWidth > 700;
+byId("options").open = innerWidth > 700 && innerHeight > 500;
+byId("backdrop").textContent = backdrop.credits;
 byId("basemap").parentElement.hidden = !content.basemap;
-byId("names").replaceChildren(...content.districts.map(({ name }) => element("option", { value: name })));
+byId("names").replaceChildren(...backdrop.names.slice(0, 2000).map(({ name }) => element("option", { value: name })));
 for (const key of CHOICES) byId(key).onchange = () => showLayer(chosenLayer());
 byId("stations").onchange = () => showStations(current, byId("stations").checked);
 byId("opacity").oninput = showBasemap;
@@ -108,13 +115,14 @@ L.control.zoom({ zoomInTitle: words.zoom_in, zoomOutTitle: words.zoom_out }).add
 L.control.scale({ imperial: false }).addTo(map);
 showLegend(layerNamed.get(content.first)); // on a phone the legend's height sets the map's
 map.invalidateSize();
-new ResizeObserver(() => map.invalidateSize({ animate: false })).observe(map.getContainer());
+new ResizeObserver(fitMap).observe(map.getContainer());
 overlay.on("loading load", ({ type }) => map.getContainer().setAttribute("aria-busy", type === "loading"));
 map.on("click", ({ latlng }) => ask(latlng));
 map.on("keypress", ({ originalEvent }) => originalEvent.key === "Enter" && originalEvent.target === map.getContainer() && ask(map.getCenter()));
+map.setView(extent.getCenter(), 10, { animate: false });
+addBackdrop();
 map.on("moveend", () => {
   placeNames();
   remember();
 });
 restore();
-addOutlines();

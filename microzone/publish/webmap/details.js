@@ -1,21 +1,7 @@
 // What is known at one place: its values with their ranges, its amplification spectrum, and any station there.
-const Z90 = 1.645;
 const valueLayers = layers.filter((layer) => layer.role === "value" && layer.number > 0);
-const pin = L.circleMarker([0, 0], { radius: 8, color: "#0b57d0", weight: 3, fill: false, interactive: false });
-let asked = null;
-
-function rangeOf(layer, values) {
-  const value = values.get(layer.name), reach = Z90 * values.get(`${layer.name}_sigma`);
-  return layer.inLn ? [value * Math.exp(-reach), value * Math.exp(reach)] : [layer.style.gap ? Math.max(value - reach, 0) : value - reach, value + reach];
-}
-
-function withUnit(layer, value) {
-  if (layer.style.gap && Number.isNaN(value)) return layer.style.gap[1];
-  if (layer.isChance) return `${Math.round(100 * value)}%`;
-  if (layer.style.kind !== "steps") return `${formatted(value)} ${layer.unit}`;
-  // Cut, not rounded, so that the number never seems to belong to the next class.
-  return `${layer.style.labels[stepOf(layer.style, value)]} (${(Math.floor(value * 100 + 1e-6) / 100).toFixed(2)})`;
-}
+const pin = L.marker([0, 0], { icon: L.divIcon({ className: "pin", iconSize: [20, 20] }), interactive: false, keyboard: false, zIndexOffset: 1000 });
+let asked = null, tableIsOpen = false;
 
 const shortLabel = (layer) => (layer.period_s ? `Sa, ${layer.period_s} s` : layer.label);
 
@@ -25,20 +11,22 @@ function tableRow(tag, cells, attributes = {}) {
 
 function valueTable(group, values, current) {
   const own = valueLayers.filter((layer) => layer.group === group);
-  own.sort((a, b) => (b.style.kind === "steps") - (a.style.kind === "steps"));
+  own.sort((a, b) => content.headlines.includes(b.name) - content.headlines.includes(a.name) || isNamed(b) - isNamed(a));
   const rows = own.map((layer) => {
-    const range = rangeOf(layer, values).filter(Number.isFinite).map((limit) => (layer.inLn ? formatted(limit, 2) : limit.toFixed(1)));
+    const range = rangeOf(layer, values).filter(Number.isFinite).map((limit) => (layer.inLn ? formatted(limit * layer.factor, 2) : limit.toFixed(1)));
     const attributes = { "data-layer": layer.name, class: layer === current ? "current" : "" };
     return tableRow("td", [shortLabel(layer), withUnit(layer, values.get(layer.name)), range.join(" – ")], attributes);
   });
   return element("table", {}, tableRow("th", [own[0].groupTitle, words.estimate, words.range]), ...rows);
 }
 
-function spectrumChart(values) {
-  const own = valueLayers.filter((layer) => layer.group === "amplification" && layer.period_s);
-  if (!own.length) return [];
-  const ranges = own.map((layer) => rangeOf(layer, values)), middle = own.map((layer) => values.get(layer.name));
-  const top = Math.max(2, Math.ceil(Math.min(Math.max(...ranges.flat()), 2 * Math.max(...middle))));
+function spectrumChart(group, values) {
+  const own = valueLayers.filter((layer) => layer.group === group && layer.period_s), isRatio = group === "amplification";
+  if (!own.length || !(isRatio || content.spectra)) return [];
+  const { factor, unit } = own[0], title = isRatio ? words.spectrum : `${words.surface_spectrum} [${unit}]`;
+  const ranges = own.map((layer) => rangeOf(layer, values).map((limit) => limit * factor)), middle = own.map((layer) => values.get(layer.name) * factor);
+  const highest = Math.min(Math.max(...ranges.flat()), 2 * Math.max(...middle));
+  const top = isRatio ? Math.max(2, Math.ceil(highest)) : Number((highest * 1.05).toPrecision(2)), line1 = isRatio ? 1 : top / 2;
   const span = Math.log(own.at(-1).period_s / own[0].period_s);
   const x = own.map((layer) => 40 + 290 * (span ? Math.log(layer.period_s / own[0].period_s) / span : 0.5));
   const y = (value) => 84 - (76 * Math.min(value, top)) / top;
@@ -47,14 +35,14 @@ function spectrumChart(values) {
   const band = [...line(ranges.map((range) => range[1])), ...line(ranges.map((range) => range[0])).reverse()];
   const parts = [
     element("path", { d: `M${band.join("L")}Z`, fill: "#d5e3f2", stroke: "#d5e3f2" }),
-    element("path", { d: `M28,8V84H345M28,${y(1)}H345`, fill: "none", stroke: "#8793a0", "stroke-width": 0.6 }),
+    element("path", { d: `M28,8V84H345M28,${y(line1)}H345`, fill: "none", stroke: "#8793a0", "stroke-width": 0.6 }),
     element("path", { d: `M${line(middle).join("L")}`, fill: "none", stroke: "#1f4e79", "stroke-width": 2 }),
     ...middle.map((value, i) => element("circle", { cx: x[i], cy: y(value), r: 2.5, fill: "#1f4e79" })),
-    ...[1, top].map((tick) => element("text", { x: 24, y: y(tick) + 3, "text-anchor": "end" }, `×${tick}`)),
+    ...[line1, top].map((tick) => element("text", { x: 24, y: y(tick) + 3, "text-anchor": "end" }, `${isRatio ? "×" : ""}${tick}`)),
     ...own.flatMap((layer, i) => (i % every ? [] : element("text", { x: x[i], y: 97, "text-anchor": "middle" }, String(layer.period_s)))),
   ];
-  const chart = element("svg", { class: "spectrum", viewBox: "0 0 360 102", role: "img", "aria-label": words.spectrum }, ...parts);
-  return [element("p", { class: "quiet" }, words.spectrum), chart];
+  const chart = element("svg", { class: "spectrum", viewBox: "0 0 360 102", role: "img", "aria-label": title }, ...parts);
+  return [element("p", { class: "quiet" }, title), chart];
 }
 
 function stationTable({ set, index }) {
@@ -69,6 +57,7 @@ function stationTable({ set, index }) {
 function closeDetails() {
   asked = null;
   byId("details").hidden = true;
+  document.body.classList.remove("asking");
   pin.remove();
 }
 
@@ -81,17 +70,27 @@ async function showDetails(latlng, current, station) {
     closeDetails();
     map.getContainer().focus();
   };
-  const parts = [
+  const groups = [...new Set(valueLayers.map((layer) => layer.group))].sort((a, b) => (b === current.group) - (a === current.group));
+  const tables = groups.flatMap((group) => (values ? [valueTable(group, values, current), ...spectrumChart(group, values)] : []));
+  const table = element("details", { id: "table" }, element("summary", {}, words.all_values), ...tables);
+  table.open = tableIsOpen;
+  table.ontoggle = () => (tableIsOpen = table.open);
+  byId("details").replaceChildren(
     close,
     element("h2", {}, values ? layers[0].style.labels[values.get(layers[0].name)] : words.outside),
     element("p", { class: "quiet" }, `${latlng.lat.toFixed(5)}, ${latlng.wrap().lng.toFixed(5)}`),
+    ...(values ? answers(values, current) : []),
     ...(station ? stationTable(station) : []),
-  ];
-  const groups = [...new Set(valueLayers.map((layer) => layer.group))].sort((a, b) => (b === current.group) - (a === current.group));
-  for (const group of values ? groups : []) {
-    parts.push(valueTable(group, values, current), ...(group === "amplification" ? spectrumChart(values) : []));
-  }
-  byId("details").replaceChildren(...parts);
+    ...(values ? [table] : []),
+  );
   byId("details").hidden = false;
+  document.body.classList.add("asking");
   pin.setLatLng(latlng).addTo(map);
+  fitMap();
+}
+
+// The details take their room from the map, and never lie over it. The place asked about stays in view.
+function fitMap() {
+  map.invalidateSize({ animate: false, pan: false });
+  if (asked) map.panInside(asked, { padding: [40, 40], animate: false });
 }

@@ -1,7 +1,7 @@
 // Shared helpers. Users' text only ever becomes text nodes, never markup.
 const byId = (id) => document.getElementById(id);
 const content = JSON.parse(byId("content").textContent);
-const { words, grid, layers } = content;
+const { words, grid, layers, backdrop, colours } = content;
 layers.forEach((layer, number) => (layer.number = number));
 const layerNamed = new Map(layers.map((layer) => [layer.name, layer]));
 
@@ -15,9 +15,11 @@ function element(tag, attributes, ...children) {
 
 function formatted(value, digits = 3) {
   if (value === null || Number.isNaN(value)) return "–";
+  if (value >= 1e4) return Number(value.toPrecision(digits + 1)).toLocaleString("en");
   return value >= 10 ** digits ? String(Math.round(Number(value.toPrecision(digits + 1)))) : String(Number(value.toPrecision(digits)));
 }
 
+const filled = (text, values) => text.replace(/\{(\w+)\}/g, (_, key) => values[key]);
 const stepOf = (style, value) => style.marks.filter((limit) => value >= limit).length;
 
 function positionOf(style, value) {

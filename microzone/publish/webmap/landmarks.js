@@ -1,43 +1,74 @@
-// What orients the reader without a base map: outlines, district names and stations.
-const MOST_NAMES = 120;
+// What orients the reader without a base map: sea, outlines, names, landmarks, stations and the earthquake.
+const MOST_NAMES = { district: 120, town: 30, landmark: 60 };
 const CLICK_PIXELS = 7;
-const nameMarkers = L.layerGroup();
-const stationMarkers = L.layerGroup();
+const nameMarkers = L.layerGroup(), stationMarkers = L.layerGroup(), sourceMarkers = L.layerGroup(), land = L.layerGroup();
+const ownPoints = L.featureGroup();
 let shownPoints;
 
-function addOutlines() {
-  for (const [outlines, weight] of [[content.districts, 0.7], [content.boundary, 1.8]]) {
-    L.polyline(outlines.flatMap(({ lines }) => lines), { color: "#262c33", weight, opacity: 0.75, interactive: false }).addTo(map);
-  }
-  nameMarkers.addTo(map);
+// Lines that show on dark colours too.
+function cased(lines, color, weight, more = {}) {
+  const under = L.polyline(lines, { color: "#fff", weight: weight + 1.4, opacity: 0.5, interactive: false });
+  return L.layerGroup([under, L.polyline(lines, { color, weight, interactive: false, ...more })]);
 }
 
-// The largest districts first, and none over another.
+function addBackdrop() {
+  map.createPane("beneath").style.zIndex = 150;
+  const area = (rings, fillColor, more) => L.polygon(rings, { stroke: false, fillColor, fillOpacity: 1, fillRule: "nonzero", interactive: false, ...more });
+  const renderer = L.canvas({ pane: "beneath" });
+  land.addLayer(area(backdrop.frame, colours.land, { renderer })).addLayer(area(backdrop.water, colours.sea, { renderer }));
+  area(backdrop.veil, colours.sea).addTo(map);
+  cased(backdrop.shore, colours.shore, 1.2).addTo(map);
+  cased(backdrop.districts, colours.ink, 0.7).addTo(map);
+  cased(backdrop.boundary, colours.ink, 1.6).addTo(map);
+  for (const { lines, points, colour } of backdrop.landmarks) {
+    if (lines) cased(lines, colour, 1.6).addTo(map);
+    const look = { radius: points?.length < 300 ? 4.5 : 2.5, color: "#fff", weight: 1, fillColor: colour, fillOpacity: 1, interactive: false };
+    points?.forEach((at) => L.circleMarker(at, look).addTo(ownPoints));
+  }
+  for (const group of [nameMarkers, stationMarkers, sourceMarkers, ownPoints]) group.addTo(map);
+}
+
+// In their order, none over another, and none cut by the map's edge.
 function placeNames() {
   nameMarkers.clearLayers();
-  const taken = [], view = map.getBounds();
-  for (const { name, at } of content.districts) {
-    if (taken.length >= MOST_NAMES || !view.contains(at)) continue;
-    const centre = map.latLngToContainerPoint(at);
-    const reach = [Math.min([...name].reduce((sum, letter) => sum + (letter > "\u2e7f" ? 6.5 : 3.6), 14), 90), 17];
-    const box = L.bounds(centre.subtract(reach), centre.add(reach));
-    if (taken.some((other) => other.intersects(box))) continue;
+  const taken = [], view = L.bounds([0, 10], map.getSize()), left = { ...MOST_NAMES };
+  for (const { name, at, kind } of backdrop.names) {
+    if (!left[kind] || (kind === "town" && !map.hasLayer(land))) continue;
+    const centre = map.latLngToContainerPoint(at), gap = kind === "town" ? 16 : 0;
+    const reach = L.point(Math.min([...name].reduce((sum, letter) => sum + (letter > "\u2e7f" ? 6.5 : 3.6), 8), 84), 14);
+    const box = L.bounds(centre.subtract(reach), centre.add(reach)), wide = L.bounds(box.min.subtract([gap, gap]), box.max.add([gap, gap]));
+    if (!view.contains(box) || taken.some((other) => other.intersects(wide))) continue;
     taken.push(box);
-    const icon = L.divIcon({ className: "district", html: element("span", {}, name), iconSize: null });
+    left[kind]--;
+    const icon = L.divIcon({ className: `name ${kind}`, html: element("span", {}, name), iconSize: null });
     L.marker(at, { icon, interactive: false, keyboard: false }).addTo(nameMarkers);
   }
 }
 
+function showSource(layer) {
+  const source = content.sources.find(({ event }) => event === layer.event);
+  sourceMarkers.clearLayers();
+  if (!source) return;
+  const corners = Array.from({ length: 10 }, (_, i) => [Math.sin, Math.cos].map((part) => 15 - (i % 2 ? 5.6 : 13) * part((Math.PI * i) / 5)));
+  const star = element("path", { d: `M${corners.join("L")}Z`, fill: "#fff", stroke: colours.ink, "stroke-width": 1.6 });
+  const icon = L.divIcon({ className: "epicentre", html: element("svg", { viewBox: "0 0 30 30" }, star), iconSize: [30, 30] });
+  sourceMarkers.addLayer(cased(source.outline, colours.ink, 1.6, { dashArray: "7 5" })).addLayer(cased(source.trace, colours.ink, 4));
+  sourceMarkers.addLayer(L.marker(source.at, { icon, interactive: false, keyboard: false, zIndexOffset: 500 }));
+}
+
 // An event shows its observations; the other maps show the stations.
+const pointsOf = (layer) => content.points.find(({ event }) => event === layer.event);
+
 function showStations(layer, wanted) {
-  const set = content.points.find(({ event }) => event === layer.event);
+  const set = pointsOf(layer);
   byId("stations").parentElement.hidden = !set;
   if (shownPoints === (wanted ? set : undefined)) return;
   shownPoints = wanted ? set : undefined;
-  stationMarkers.clearLayers().addTo(map);
+  stationMarkers.clearLayers();
   const few = shownPoints?.ids.length < 500;
-  const look = { radius: few ? 3.5 : 1.6, color: "#1d2733", weight: few ? 1 : 0.5, fillColor: "#fff", fillOpacity: 1, interactive: false };
+  const look = { radius: few ? 3.5 : 1.6, color: colours.ink, weight: few ? 1 : 0.5, fillColor: "#fff", fillOpacity: 1, interactive: false };
   shownPoints?.lat.forEach((lat, index) => L.circleMarker([lat, set.lon[index]], look).addTo(stationMarkers));
+  ownPoints.bringToFront();
 }
 
 function stationNear(latlng) {

@@ -5,12 +5,13 @@ between classes and hardly within one. Each is rounded to a whole step, and the 
 """
 
 import base64
+import hashlib
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -34,6 +35,14 @@ def step_of(layer: LayerInfo) -> tuple[float, bool]:
     return (0.001, True) if layer.kind.is_ln else (layer.kind.web_step, False)
 
 
+def mark_of(output: OutputFolder, layer: LayerInfo) -> str:
+    """Names a layer's chunks, and changes with its values, so that an unchanged layer is packed only once."""
+    events = [event["fingerprint"] for event in output.run["events"] if event["name"] == layer.event]
+    inputs = [entry["sha256"] for entry in output.run["inputs"] if "event" not in entry]
+    parts = layer.name, layer.statistics, output.layers[GEOLOGY].statistics, events, inputs
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:10]
+
+
 def levels(grid: Grid) -> int:
     """Coarser copies serve only to draw a large map when it is zoomed out."""
     return next(level for level in range(32) if grid.rows * grid.columns <= _OVERVIEW_CELLS * 4**level) + 1
@@ -53,9 +62,9 @@ def _pack_layer(
     block: Tile,
     step: int,
     orders: _Orders,
-    numbered: tuple[int, LayerInfo],
+    marked: tuple[str, LayerInfo],
 ) -> dict[str, str]:
-    number, layer = numbered
+    mark, layer = marked
     size, in_ln = step_of(layer)
     values, packed = read_part(output, layer, block, step), {}
     for key, (cut, order) in orders.items():
@@ -63,13 +72,14 @@ def _pack_layer(
         steps = np.rint((np.log(np.maximum(own, 1e-12), dtype=float) if in_ln else own) / size).clip(
             2 - _MIDDLE, _MIDDLE - 1
         )
-        packed[f"{key}/{number}"] = _packed(np.nan_to_num(steps + _MIDDLE, nan=_GAP * layer.kind.has_gaps))
+        packed[f"{key}/{mark}"] = _packed(np.nan_to_num(steps + _MIDDLE, nan=_GAP * layer.kind.has_gaps))
     return packed
 
 
-def _chunks(output: OutputFolder) -> Iterator[dict[str, str]]:
-    """Packed chunks by "level-row-column/layer", where layer 0 is the class: 1 for the first, 0 for none."""
-    others = [(number, layer) for number, layer in enumerate(output.layers.values()) if layer.name != GEOLOGY]
+def _chunks(output: OutputFolder, marks: dict[str, LayerInfo], places: list[str]) -> Iterator[dict[str, str]]:
+    """These layers' chunks by "level-row-column/mark". The class is 1 for the first, and 0 for none."""
+    others = [(mark, layer) for mark, layer in marks.items() if layer.name != GEOLOGY]
+    of_classes = mark_of(output, output.layers[GEOLOGY])
     numbers = np.zeros(65536, dtype=np.uint16)
     numbers[[row["code"] for row in output.run["classes"]]] = np.arange(len(output.run["classes"])) + 1
     with ThreadPoolExecutor(2) as pool:
@@ -82,23 +92,31 @@ def _chunks(output: OutputFolder) -> Iterator[dict[str, str]]:
                 for row, column in np.ndindex(*(-(-side // CHUNK) for side in classes.shape)):
                     cut = slice(row * CHUNK, (row + 1) * CHUNK), slice(column * CHUNK, (column + 1) * CHUNK)
                     if (own := classes[cut].ravel()).any():
-                        key = f"{level}-{first_row + row}-{first_column + column}"
+                        places.append(key := f"{level}-{first_row + row}-{first_column + column}")
                         orders[key] = cut, np.argsort(own, kind="stable")[np.count_nonzero(own == 0) :]
-                        yield {f"{key}/0": _packed(own)}
+                        yield {f"{key}/{of_classes}": _packed(own)} if of_classes in marks else {}
                 yield from pool.map(partial(_pack_layer, output, block, step, orders), others)
 
 
-def pack(output: OutputFolder) -> tuple[dict[str, str], list[str]]:
-    """The chunks for the page itself, and every chunk's place. Past the limit, all go to web/."""
-    inline: dict[str, str] = {}
-    places, size = [], 0
-    for chunks in _chunks(output):
+class Packed(NamedTuple):
+    inline: dict[str, str]
+    places: list[str]  # of the chunks
+    kept_files: set[str]  # those of an earlier page that this one loads too
+
+
+def pack(output: OutputFolder, earlier: Mapping[str, str], earlier_files: Collection[str]) -> Packed:
+    """Past the limit, all chunks go to web/. What an earlier page holds, in itself or there, is kept."""
+    marks = {mark_of(output, layer): layer for layer in output.layers.values()}
+    inline = {key: text for key, text in earlier.items() if key[-10:] in marks}
+    files = {name for name in earlier_files if name[-13:-3] in marks}
+    done = {key[-10:] for key in inline} | {name[-13:-3] for name in files}
+    size, places = MOST_INLINE_BYTES + 1 if files else sum(map(len, inline.values())), list[str]()
+    for chunks in _chunks(output, {mark: layer for mark, layer in marks.items() if mark not in done}, places):
         inline |= chunks
-        places += [key[:-2] for key in chunks if key.endswith("/0")]
         size += sum(map(len, chunks.values()))
         while size > MOST_INLINE_BYTES and inline:
             key, text = inline.popitem()
             path = output.folder / "web" / f"{key}.js"  # a page on disk may load scripts, but may not fetch
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(f"microzoneChunk({json.dumps(key)},{json.dumps(text)});", encoding="ascii")
-    return inline, places
+    return Packed(inline, places, files)

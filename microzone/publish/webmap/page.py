@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,20 @@ from xstatic.pkg import leaflet
 
 from microzone.core.jsonfile import plain
 from microzone.errors import warn
-from microzone.output import OutputFolder
+from microzone.publish.publication import Publication
 from microzone.publish.webmap.content import page_content
 from microzone.publish.webmap.packing import MOST_INLINE_BYTES, pack
-from microzone.publish.words import Words
 
-_SCRIPTS = ("dom.js", "cells.js", "overlay.js", "legend.js", "details.js", "landmarks.js", "controls.js")
+_SCRIPTS = (
+    "dom.js",
+    "cells.js",
+    "overlay.js",
+    "legend.js",
+    "answer.js",
+    "details.js",
+    "landmarks.js",
+    "controls.js",
+)
 
 
 def _own(name: str) -> str:
@@ -34,9 +43,20 @@ def _as_script_text(value: Any) -> str:
     return json.dumps(plain(value), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def write_web_map(output: OutputFolder) -> None:
-    words, (chunks, places) = Words(output), pack(output)
-    if not chunks:
+def _embedded(page: str, name: str) -> dict[str, Any]:
+    opening = f'<script type="application/json" id="{name}">'
+    start = page.find(opening) + len(opening)
+    return json.loads(page[start : page.index("</script>", start)]) if opening in page else {}
+
+
+def write_web_map(
+    publication: Publication, event: str | None = None, earlier: str = "", earlier_files: Collection[str] = ()
+) -> set[str]:
+    """Reuses what it can of an `earlier` page, and returns its files in web/ that are still needed."""
+    output, words = publication.output, publication.words
+    chunks, places, kept_files = pack(output, _embedded(earlier, "chunks"), earlier_files)
+    content = page_content(publication, event, _embedded(earlier, "content").get("backdrop"))
+    if not chunks and not earlier_files:
         warn(
             f"The web map's data exceed {MOST_INLINE_BYTES / 1e6:g} MB, so they are in web/. Keep that folder"
             " beside index.html."
@@ -58,8 +78,9 @@ def write_web_map(output: OutputFolder) -> None:
             styles=_leaflet("leaflet.css") + _own("page.css"),
             leaflet=_leaflet("leaflet.js"),
             scripts="\n".join(map(_own, _SCRIPTS)),
-            content=_as_script_text(page_content(output, words) | {"places": places}),
-            chunks=_as_script_text(chunks),
+            content=_as_script_text(content | {"places": places}),
+            chunks=json.dumps(chunks, separators=(",", ":")),
         )
     )
     (output.folder / "index.html").write_text(text, encoding="utf-8")
+    return kept_files

@@ -1,0 +1,270 @@
+"""People, or any other count: from e-Stat's mesh, a raster, points or polygons."""
+
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import shapely
+from rasterio.features import rasterize
+from rasterio.transform import Affine
+
+from microzone.core import crs as crs_tools
+from microzone.core import jis_mesh, limits
+from microzone.core.arrays import Floats, Ints
+from microzone.core.grid import Grid
+from microzone.core.layers import POPULATION
+from microzone.errors import InputError, collect_warnings, listing, warn
+from microzone.inputs import RASTER_SUFFIXES, TABLE_SUFFIXES
+from microzone.inputs.geology.mesh import mesh_squares
+from microzone.inputs.geometry import reproject
+from microzone.inputs.landmarks import shapes_and_table
+from microzone.inputs.raster_file import RasterFile
+from microzone.inputs.tables import Table, read_table, read_table_parts
+from microzone.project import PopulationSettings, TableSettings
+
+_CODE_HEADERS = ("KEY_CODE", "meshcode", "メッシュコード")
+_PEOPLE_HEADERS = ("population", "pop", "人口", "人口総数", "JINKO")
+_SHEET_SIDE = 320  # e-Stat gives a file for each sheet of this many 250 m squares a side
+_LARGEST_BUILDING_M2 = 20_000
+_STRIDE = 1 << 31
+
+
+@dataclass(frozen=True)
+class Counts:
+    """A count for each unit, with its middle in the grid's CRS. As it stands, the units are points."""
+
+    source: str
+    notes: list[str]
+    values: Floats
+    easting: Floats
+    northing: Floats
+    size_m: float  # of the largest unit
+    extent: Any  # what the source covers, as a polygon; None for points, which do not tell
+    is_lattice: ClassVar[bool] = False
+
+    def unit_on(self, grid: Grid) -> Ints:
+        """The unit that holds each cell's centre, or -1."""
+        return np.full((grid.rows, grid.columns), -1, dtype=np.int32)
+
+    def area_beyond_m2(self, bounds: crs_tools.Bounds) -> Floats:
+        return np.zeros(len(self.values))
+
+
+@dataclass(frozen=True)
+class _Squares(Counts):
+    crs: str
+    transform: Affine
+    keys: Ints  # sorted, of row and column
+    bounds: crs_tools.Bounds
+    is_lattice = True
+
+    def unit_on(self, grid: Grid) -> Ints:
+        centres = grid.centres(*np.indices((grid.rows, grid.columns)))
+        columns, rows = np.floor(
+            ~self.transform @ crs_tools.transform_near(grid.crs, self.crs, *centres, self.bounds)
+        )
+        keys = np.nan_to_num(rows, posinf=-1).astype(np.int64) * _STRIDE + np.nan_to_num(
+            columns, posinf=-1
+        ).astype(np.int64)
+        index = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
+        return np.where(self.keys[index] == keys, index, -1).astype(np.int32)
+
+
+@dataclass(frozen=True)
+class _Polygons(Counts):
+    shapes: np.ndarray  # None for those smaller than a cell, which count as points
+
+    def unit_on(self, grid: Grid) -> Ints:
+        near = np.flatnonzero(shapely.intersects(self.shapes, shapely.box(*grid.bounds)))
+        near = near[np.argsort(-shapely.area(self.shapes[near]), kind="stable")]
+        if not near.size:
+            return super().unit_on(grid)
+        pairs = zip(self.shapes[near], near.tolist(), strict=True)
+        return rasterize(pairs, (grid.rows, grid.columns), fill=-1, transform=grid.transform, dtype="int32")
+
+    def area_beyond_m2(self, bounds: crs_tools.Bounds) -> Floats:
+        return np.nan_to_num(shapely.area(shapely.difference(self.shapes, shapely.box(*bounds))))
+
+
+def _squares(
+    source: str,
+    notes: list[str],
+    values: Floats,
+    rows: Ints,
+    columns: Ints,
+    transform: Affine,
+    crs: str,
+    boxes: Any,
+    grid: Grid,
+) -> Counts:
+    keys, unit = np.unique(rows.astype(np.int64) * _STRIDE + columns, return_inverse=True)
+    rows, columns = np.divmod(keys, _STRIDE)
+    own = transform @ (columns + 0.5, rows + 0.5)
+    easting, northing = crs_tools.transform(crs, grid.crs, *own)
+    nearest = grid.distance_outside_m(easting, northing).argmin()
+    corner = crs_tools.transform(crs, grid.crs, *(transform @ (columns[nearest], rows[nearest])))
+    size_m = 2 * float(np.hypot(corner[0] - easting[nearest], corner[1] - northing[nearest]))
+    frame = crs_tools.transform_bounds(grid.crs, crs, crs_tools.padded(grid.bounds, size_m))
+    near = [shapely.intersection(boxes, shapely.box(*turn)) for turn in crs_tools.every_turn(crs, frame)]
+    extent = shapely.union_all(shapely.make_valid(reproject(np.concatenate(near), crs, grid.crs)))
+    bounds = own[0].min(), own[1].min(), own[0].max(), own[1].max()
+    return _Squares(
+        source,
+        notes,
+        np.bincount(unit, values).astype(float),
+        easting,
+        northing,
+        size_m,
+        extent,
+        crs,
+        transform,
+        keys,
+        bounds,
+    )
+
+
+def _values(table: Table, header: str) -> Floats:
+    values = table.numbers(header)
+    if (negative := np.flatnonzero(values < 0)).size:
+        raise InputError(
+            f"{table.source}, row {table.lines[negative[0]]}: {header!r} is {values[negative[0]]:g}, which is"
+            f" no count. Correct it, or leave it empty."
+        )
+    if blank := int(np.isnan(values).sum()):
+        warn(f"{table.name}: {blank} rows have no {header!r}, and count as 0.")
+    table.notes.append(f"counts from {header!r}")
+    return np.nan_to_num(values)
+
+
+def _mesh(table: Table, settings: PopulationSettings, grid: Grid) -> Counts:
+    code_header = table.require(*_CODE_HEADERS)
+    has_code = list(map(bool, table.text(code_header)))
+    labels = {} if has_code[0] else {table.text(header)[0]: header for header in table.headers}
+    table = table.select(row for row in range(len(table)) if row or has_code[0])
+    if not len(table):
+        raise InputError(f"{table.source}: holds no squares. Download it again.")
+    totals = [header for header in table.headers if re.fullmatch(r"T\d+001", header)]
+    wanted = (
+        [labels.get(settings.column, settings.column)] if settings.column else [*totals, *_PEOPLE_HEADERS]
+    )
+    header = table.require(*wanted, remedy="Set `column` to the one with the counts.")
+    cells = table.columns[table.headers.index(header)]
+    if hidden := list(cells).count("*"):
+        table.columns[table.headers.index(header)] = ["0" if cell == "*" else cell for cell in cells]
+        table.notes.append(f"{hidden} squares are hidden, and counted by e-Stat in a neighbour")
+    rows, columns, side = mesh_squares(table, code_header)
+    transform = Affine(side / jis_mesh.COLUMNS_PER_DEGREE, 0, 100, 0, side / jis_mesh.ROWS_PER_DEGREE, 0)
+    values, crs = _values(table, header), crs_tools.parse_crs(settings.crs or "EPSG:6668", table.source)
+    sheets = np.unique([rows // _SHEET_SIDE, columns // _SHEET_SIDE], axis=1)
+    boxes = shapely.box(
+        *jis_mesh.corner(*sheets * _SHEET_SIDE), *jis_mesh.corner(*(sheets + 1) * _SHEET_SIDE)
+    )
+    notes = [*table.notes, f"mesh of {len(table):,} squares of {250 * side} m"]
+    return _squares(table.source, notes, values, rows // side, columns // side, transform, crs, boxes, grid)
+
+
+def _raster(path: Path, settings: PopulationSettings, grid: Grid) -> Counts:
+    if settings.column:
+        warn(f"{path.name}: a raster, so `column` is unused.")
+    file = RasterFile(path, settings.crs, layer=settings.layer, section="population")
+    values, transform = file.within(grid.crs, grid.bounds, limits.COUNT_PIXELS)
+    if (values < 0).any():
+        warn(f"{path.name}: {(values < 0).sum():,} pixels are negative, and are taken as having no data.")
+    rows, columns = np.nonzero((values > 0) & np.isfinite(values))
+    if not rows.size:
+        raise InputError(
+            f"{path}: has no count in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check its extent"
+            f" and CRS."
+        )
+    notes = [file.note, "each pixel is taken as a count, not a density; only those at the map are read"]
+    return _squares(
+        str(path),
+        notes,
+        values[rows, columns],
+        rows,
+        columns,
+        transform,
+        file.crs,
+        [shapely.box(*file.bounds)],
+        grid,
+    )
+
+
+def _features(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
+    own = TableSettings(layer=settings.layer, crs=settings.crs, encoding=settings.encoding)
+    shapes, table = shapes_and_table(path, own, grid, limits.TABLE_ROWS)
+    if settings.column or settings.name == POPULATION:
+        remedy = 'Set `column`; or, to count the features themselves, set `name`, such as "buildings".'
+        values = _values(
+            table, table.require(*([settings.column] if settings.column else _PEOPLE_HEADERS), remedy=remedy)
+        )
+    elif header := table.find(settings.name):
+        values = _values(table, header)
+    else:
+        values = np.ones(len(table))
+        table.notes.append("each feature counts 1")
+    placed = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
+    if not placed.any():
+        raise InputError(f"{table.source}: no row has a position. Give points or polygons.")
+    if lost := values[~placed].sum():
+        warn(f"{table.name}: rows that count {lost:,.0f} have no position, and are in no total.")
+    shapes, values = shapely.make_valid(shapes[placed]), values[placed]
+    easting, northing = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
+    is_large = shapely.area(shapes) > grid.cell_size_m**2
+    west, south, east, north = shapely.bounds(shapes[is_large]).T
+    size_m = float(np.hypot(east - west, north - south).max(initial=0))
+    tiles_the_ground = shapely.area(shapes).mean() > _LARGEST_BUILDING_M2
+    extent = shapely.convex_hull(shapely.geometrycollections(shapes)) if tiles_the_ground else None
+    shapes[~is_large] = None
+    return _Polygons(table.source, table.notes, values, easting, northing, size_m, extent, shapes)
+
+
+def _zipped(path: Path) -> tuple[str, bytes | None]:
+    """Whether an archive holds a "raster", a "layer" or a "table", and that table."""
+    try:
+        with zipfile.ZipFile(limits.checked_file(path, limits.GEOMETRY_BYTES)) as archive:
+            members = [member for member in archive.infolist() if "__MACOSX" not in member.filename]
+            limits.check_archive(path, sum(member.file_size for member in members), len(members))
+            suffixes = [Path(member.filename).suffix.lower() for member in members]
+            if set(suffixes) & RASTER_SUFFIXES:
+                return "raster", None
+            if set(suffixes) - TABLE_SUFFIXES - {""}:
+                return "layer", None
+            tables = [member for member, suffix in zip(members, suffixes, strict=True) if suffix]
+            if len(tables) != 1 or tables[0].file_size > limits.TABLE_BYTES:
+                raise InputError(f"{path}: should hold one table. Unzip it, and name the files to use.")
+            return "table", archive.read(tables[0])
+    except (zipfile.BadZipFile, OSError, RuntimeError, EOFError, zlib.error, ValueError) as error:
+        raise InputError(f"{path}: not a readable zip archive ({error}). Download it again.") from error
+
+
+def _is_mesh(path: Path, encoding: str | None, data: bytes | None) -> bool:
+    with collect_warnings():  # the real reading gives them
+        known = (*_CODE_HEADERS, "HTKSYORI", "lon", "lat")
+        top = next(read_table_parts(path, known=known, encoding=encoding, rows_at_once=1, data=data))
+    if data is not None and not top.find(*_CODE_HEADERS):
+        raise InputError(
+            f"{path}: its table has no KEY_CODE among {listing(top.headers)}. Unzip a table of points."
+        )
+    return bool(top.find(*_CODE_HEADERS)) and (data is not None or not top.find("lon", "longitude", "経度"))
+
+
+def read_counts(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
+    suffix = path.suffix.lower() if isinstance(path, Path) else ""
+    kind, data = (
+        _zipped(path) if suffix == ".zip" else ("raster" if suffix in RASTER_SUFFIXES else "layer", None)
+    )
+    if kind == "raster":
+        return _raster(path, settings, grid)
+    if (kind == "table" or suffix in TABLE_SUFFIXES) and _is_mesh(path, settings.encoding, data):
+        with collect_warnings() as warnings:
+            known = (*_CODE_HEADERS, "HTKSYORI")
+            table = read_table(path, known=known, encoding=settings.encoding, data=data)
+        for warning in (warning for warning in warnings if not warning._minor):  # e-Stat's are all Shift_JIS
+            warn(str(warning))
+        return _mesh(table, settings, grid)
+    return _features(path, settings, grid)

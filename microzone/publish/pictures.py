@@ -1,0 +1,63 @@
+"""A layer in its colours, north up."""
+
+import math
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.colours import ramp_colour
+from microzone.core.grid import Grid
+from microzone.core.layers import LayerInfo
+from microzone.output import OutputFolder
+from microzone.publish.backdrop import upright_crs
+from microzone.publish.reading import gaps, read_part
+from microzone.publish.styles import SEA, Style
+
+_MOST_PIXELS, _RAMP_STEPS = 2000, 64
+
+
+def view_of(grid: Grid) -> Grid:
+    """The grid, or its like in a CRS where north is up."""
+    if (crs := upright_crs(grid)) == grid.crs:
+        return grid
+    return Grid.covering(
+        crs, crs_tools.transform_bounds(grid.crs, crs, grid.bounds), cell_size_m=grid.cell_size_m
+    )
+
+
+def _turned(numbers: np.ndarray, grid: Grid, view: Grid, step: int) -> np.ndarray:
+    rows, columns = np.indices((-(-view.rows // step), -(-view.columns // step)))
+    centres = view.centres(rows * view.rows / len(rows), columns * view.columns / rows.shape[1])
+    row, column, inside = grid.cells_at(*crs_tools.transform(view.crs, grid.crs, *centres))
+    return numbers[row * len(numbers) // grid.rows, column * numbers.shape[1] // grid.columns] * inside
+
+
+def picture(output: OutputFolder, layer: LayerInfo, style: Style) -> tuple[np.ndarray, np.ndarray]:
+    """Each pixel's number, over the bounds of `view_of`, and each number's RGBA. 0 is transparent."""
+    grid, colours = output.grid, list(style.colours)
+    step = -(-max(grid.rows, grid.columns) // _MOST_PIXELS)
+    values = read_part(output, layer, step=step)
+    if style.kind == "ramp":
+        colours = [ramp_colour(style.colours, number / (_RAMP_STEPS - 1)) for number in range(_RAMP_STEPS)]
+        along = (
+            np.log(values.clip(1e-9) / style.low) / math.log(style.high / style.low)
+            if style.log
+            else values / style.high
+        )
+        index = np.rint(np.nan_to_num(along).clip(0, 1) * (_RAMP_STEPS - 1))
+    elif style.kind == "steps":
+        index = np.digitize(values, style.marks)
+    else:
+        order = np.argsort(style.marks)
+        index = order[np.searchsorted(np.sort(style.marks), values).clip(max=len(order) - 1)]
+    numbers = np.where(np.isnan(values), 0, index + 1).astype(np.uint16)
+    if style.gap:
+        colours.append(style.gap[0])
+        numbers[gaps(output, values, step)] = len(colours)
+    view = view_of(grid)
+    # Some viewers blend a transparent pixel's colour into its neighbours.
+    palette = np.array(
+        [(*bytes.fromhex(SEA[1:]), 0), *((*bytes.fromhex(colour[1:]), 255) for colour in colours)],
+        dtype=np.uint8,
+    )
+    return numbers if view == grid else _turned(numbers, grid, view, step), palette

@@ -1,0 +1,78 @@
+"""An output folder on its way to the products, with the work that they share."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from microzone.core.layers import LayerInfo
+from microzone.core.stations import COLUMNS
+from microzone.output import OutputFolder
+from microzone.publish import summary
+from microzone.publish.captions import Captions
+from microzone.publish.reading import value_layers
+from microzone.publish.words import Words
+
+if TYPE_CHECKING:
+    from microzone.publish.backdrop import Backdrop
+
+
+@dataclass
+class Publication:
+    output: OutputFolder
+    # The layers that an earlier districts.csv already sums up.
+    settled: set[str] = field(default_factory=set)
+
+    @cached_property
+    def words(self) -> Words:
+        return Words(self.output)
+
+    @cached_property
+    def captions(self) -> Captions:
+        return Captions(self.output, self.words)
+
+    @cached_property
+    def districts(self) -> Any:
+        return self.output.features("districts")
+
+    @cached_property
+    def backdrop(self) -> "Backdrop":
+        from microzone.publish.backdrop import Backdrop
+
+        return Backdrop.of(self.output, self.districts)
+
+    @cached_property
+    def spectrum_layers(self) -> list[LayerInfo]:
+        return [layer for layer in value_layers(self.output) if summary.has_spectrum(self.output, layer)]
+
+    @cached_property
+    def by_district(self) -> summary.Summaries | None:
+        layers = [
+            layer
+            for layer in value_layers(self.output)
+            if layer.name not in self.settled or layer in self.spectrum_layers
+        ]
+        return None if self.districts is None else summary.by_district(self.output, self.districts, layers)
+
+    @cached_property
+    def by_class(self) -> summary.Summaries:
+        stepped = [layer for layer in value_layers(self.output) if layer.kind.steps]
+        sea = self.backdrop.veil if len(self.output.run["classes"]) == 1 else None
+        return summary.by_class(self.output, stepped + self.spectrum_layers, sea)
+
+    @cached_property
+    def _points(self) -> dict[str, Any]:
+        return {name: self.output.features(name) for name in ("stations", "observations")}
+
+    def measured_at(self, layer: LayerInfo) -> tuple[str, np.ndarray]:
+        """The "stations" or "observations" that a layer rests on. Liquefaction rests on the holes."""
+        kind = "observations" if layer.event and not layer.kind.has_gaps else "stations"
+        points = self._points[kind]
+        if points is None or layer.kind.form == "count" or layer.method in ("supplied", "class-table"):
+            return kind, np.empty(0, dtype=object)
+        if kind == "observations":
+            points = points[points["event"] == layer.event]
+        elif column := COLUMNS.get(layer.quantity):
+            points = points[points[column].notna()] if column in points else points[:0]
+        return kind, np.asarray(points.geometry.array)

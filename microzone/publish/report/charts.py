@@ -1,0 +1,67 @@
+"""The report's charts: held-out values against predictions, and spectra."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from microzone.publish.report.drawing import ACCENT, GREY, Svg, figure, label
+from microzone.publish.styles import round_marks
+
+_WIDTH_MM, _LEFT_MM, _TOP_MM, _BOTTOM_MM = 55, 10, 1.5, 8.5
+
+
+class _Axes:
+    """A frame with round ticks. Each axis is logarithmic, unless it starts at 0."""
+
+    def __init__(
+        self, height_mm: float, marks: tuple[tuple[float, ...], ...], titles: tuple[str, str]
+    ) -> None:
+        self.svg, self._marks = Svg(_WIDTH_MM, height_mm), marks
+        left, right, top, bottom = _LEFT_MM, _WIDTH_MM - 2, _TOP_MM, height_mm - _BOTTOM_MM
+        self._ends = (left, right), (bottom, top)
+        self._labels = [
+            label((left + right) / 2, height_mm - 2.5, titles[0], 6),
+            label(1.2, (top + bottom) / 2, titles[1], 6, turn=-90),
+        ]
+        for mark, at in zip(marks[0], self._along(0, marks[0]), strict=True):
+            self.svg.path([np.array([[at, top], [at, bottom]])], stroke="#dde2e8", stroke_width=0.15)
+            self._labels.append(label(at, bottom + 2, f"{mark:g}", 5.5, colour=GREY))
+        for mark, at in zip(marks[1], self._along(1, marks[1]), strict=True):
+            self.svg.path([np.array([[left, at], [right, at]])], stroke="#dde2e8", stroke_width=0.15)
+            self._labels.append(label(left - 0.8, at, f"{mark:g}", 5.5, colour=GREY, side=-1))
+
+    def _along(self, axis: int, values: Any) -> np.ndarray:
+        marks, scale = self._marks[axis], np.log if self._marks[axis][0] else np.asarray
+        return np.interp(scale(np.maximum(values, marks[0])), scale([marks[0], marks[-1]]), self._ends[axis])
+
+    def points(self, across: Any, up: Any) -> np.ndarray:
+        return np.column_stack([self._along(0, across), self._along(1, up)])
+
+    def save(self, folder: Path, title: str) -> dict[str, Any]:
+        return figure(_WIDTH_MM, self.svg.height_mm, [self.svg.save(folder)], self._labels) | {"title": title}
+
+
+def scatter(
+    folder: Path, title: str, titles: tuple[str, str], observed: Any, predicted: Any
+) -> dict[str, Any]:
+    both = np.r_[observed, predicted].clip(1e-6)
+    marks = round_marks(both.min() / 1.05, both.max() * 1.05)
+    axes = _Axes(53, (marks, marks), titles)
+    axes.svg.path([axes.points(marks, marks)], stroke=GREY, stroke_width=0.2)
+    axes.svg.markers(axes.points(observed, predicted), "diamond", 0.35, ACCENT, "none", fill_opacity=0.7)
+    return axes.save(folder, title)
+
+
+def spectrum(
+    folder: Path, title: str, titles: tuple[str, str], periods_s: list[float], values: np.ndarray, top: float
+) -> dict[str, Any]:
+    """`values` has each period's median, low and high. `top` is the highest of the charts beside it."""
+    step = round_marks(top / 5, top * 50)[1]
+    step /= 2 if top / step < 2.5 and f"{step:e}"[0] != "5" else 1
+    heights = tuple(round(step * count, 9) for count in range(int(np.ceil(top / step)) + 1))
+    axes = _Axes(40, (round_marks(periods_s[0], periods_s[-1]), heights), titles)
+    median, low, high = (axes.points(periods_s, row) for row in values)
+    axes.svg.path([np.r_[high, low[::-1]]], close=True, fill="#9dbfe3", fill_opacity=0.5)
+    axes.svg.path([median], stroke=ACCENT, stroke_width=0.45)
+    return axes.save(folder, title)

@@ -1,0 +1,145 @@
+"""The report's chapters on how the maps were made and tested."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from microzone.core.layers import titles
+from microzone.publish.publication import Publication
+from microzone.publish.reading import event_headlines, value_layers
+from microzone.publish.report import charts
+from microzone.publish.report.blocks import Block, heading, listed, number, table, text
+from microzone.publish.words import Words
+
+_MOST_PLOTS = 9
+
+
+def verdict(publication: Publication) -> str:
+    outcomes = Counter(one["outcome"] for one in (publication.output.validation() or {}).get("verdicts", []))
+    counts = {key: outcomes[key] for key in ("win", "tie", "loss")}
+    return publication.words(
+        "report.outcomes" if outcomes else "report.no_validation", total=outcomes.total(), **counts
+    )
+
+
+def _test_name(test: dict[str, Any], words: Words) -> str:
+    kind, _, period = test["target"].partition("_")
+    target = {"t1": "T1", "gp": "Gp", "vs30": "Vs30", "sa": f"Sa {period} s"}.get(kind, kind.upper())
+    source, folds = test["source"], test["scheme"].removesuffix("-fold")
+    source = source.removeprefix("event ") if source.startswith("event ") else words(f"report.{source}")
+    scheme = words("report.fold", count=folds) if folds.isdigit() else words(f"report.{folds}")
+    return f"{target} · {source} · {scheme}"
+
+
+def validation(publication: Publication, folder: Path) -> Iterator[Block]:
+    content, words = publication.output.validation(), publication.words
+    yield heading(words("report.validation"))
+    yield text(verdict(publication))
+    if not content or not content["verdicts"]:
+        return
+    yield text(words("report.validation_note"))
+    methods, rows = list(dict.fromkeys(score["method"] for score in content["scores"])), []
+    for test in content["verdicts"]:
+        own = {
+            score["method"]: score
+            for score in content["scores"]
+            if all(score[key] == test[key] for key in ("target", "source", "scheme"))
+        }
+        errors = [f"{own[method]['rmse']:.3f}" if method in own else "–" for method in methods]
+        ours = own["microzone"]
+        rows.append(
+            [
+                _test_name(test, words),
+                str(ours["n"]),
+                *errors,
+                words(f"report.{test['outcome']}"),
+                f"{ours['coverage_90']:.0%}",
+            ]
+        )
+    yield table(
+        [
+            words("report.test"),
+            "n",
+            *(words(f"method.{method}") for method in methods),
+            words("report.outcome"),
+            "90%",
+        ],
+        rows,
+    )
+    shown = sorted(
+        (
+            pairs
+            for pairs in content["pairs"]
+            if pairs["scheme"] != "spatial-block" and len(pairs["observed"]) > 4
+        ),
+        key=lambda pairs: pairs["source"].startswith("event"),
+    )
+    axes = words("report.held_out"), words("report.predicted")
+    drawn = [
+        charts.scatter(folder, _test_name(pairs, words), axes, pairs["observed"], pairs["predicted"])
+        for pairs in shown[:_MOST_PLOTS]
+    ]
+    yield {"kind": "charts", "title": "", "charts": drawn}
+
+
+def _ground(publication: Publication) -> Iterator[Block]:
+    words, blends = publication.words, publication.output.run["blend"]
+    names = titles(words.language)
+    if blended := {name: blend for name, blend in blends.items() if blend["stations"]}:
+        yield text(words("report.blend"))
+        keys = "stations", "zeta", "rg_m", "radius_m", "smoothing_m"
+        rows = [
+            [names.get(name, name), *(number(blend[key]) for key in keys)] for name, blend in blended.items()
+        ]
+        yield table(
+            ["", words("stations"), "ζ", "rg (m)", words("report.radius"), words("report.smoothing")], rows
+        )
+    if varied := [
+        names.get(name, name) for name, blend in blends.items() if blend["class_value"]["by"] != "class mean"
+    ]:
+        yield text(words("report.surroundings") + words.joined(varied))
+    by_caption: dict[str, list[str]] = {}
+    for layer in value_layers(publication.output):
+        if not layer.event and layer.kind.form == "amount":
+            title = f"{words.group(layer)}: " * (layer.group != "site") + words.kind(layer)
+            by_caption.setdefault(publication.captions.explanation(layer), []).append(title)
+    yield listed(
+        [f"{words.joined(list(dict.fromkeys(own)))} — {caption}" for caption, own in by_caption.items()]
+    )
+
+
+def method(publication: Publication) -> Iterator[Block]:
+    output, words, run = publication.output, publication.words, publication.output.run
+    yield heading(words("report.method"))
+    yield from _ground(publication)
+    if headlines := event_headlines(output):
+        yield text(words("report.shaking"))
+        if any(event["observations"] for event in run["events"]):
+            yield text(words("report.conditioning"))
+        if any(event.get("bedrock") for event in run["events"]):
+            yield text(words("report.hazard"))
+        yield listed([f"{layer.event} — {publication.captions.explanation(layer)}" for layer in headlines])
+    if any(layer.quantity == "pl" for layer in output.layers.values()):
+        liquefaction = run["liquefaction"]
+        names = [row["name"] for row in run["classes"] if row["class"] in liquefaction["cannot_liquefy"]]
+        yield text(
+            words(
+                "report.liquefaction",
+                holes=sum(liquefaction["holes"].values()),
+                classes=words.joined(names, 50) or "–",
+            )
+        )
+    yield heading(words("report.limits"))
+    yield text(words("report.limits_text"))
+    cautions: dict[str, dict[str, None]] = {}
+    for layer in value_layers(output):
+        for caution in publication.captions.cautions(layer):
+            cautions.setdefault(caution, {})[words.group(layer)] = None
+    if cautions:
+        yield listed(
+            [f"{words.joined(list(groups))} — {caution}" for caution, groups in cautions.items()],
+            words("report.cautions"),
+        )
+    if run["warnings"]:
+        yield text(words("report.more_warnings", count=len(run["warnings"])))

@@ -1,0 +1,80 @@
+#import "parts.typ": *
+#show: house
+#set document(title: data.name)
+#let page-number = context align(center, text(7pt, fill: grey, counter(page).display()))
+#set page("a4", margin: (x: 17mm, top: 15mm, bottom: 16mm), footer: page-number)
+#set list(indent: 0.3em, spacing: 0.62em)
+#show heading.where(level: 1): it => block(
+  width: 100%, above: 1.5em, below: 0.8em, inset: (bottom: 0.4em), stroke: (bottom: 0.7pt + accent), sticky: true,
+  text(13pt, weight: "regular", fill: accent, it.body),
+)
+
+#let subheading(body) = block(sticky: true, above: 1.1em, below: 0.7em, body)
+
+#let numbers(one) = {
+  let first(row, at) = if one.swatches.len() > 0 { swatch(one.swatches.at(at)) + h(0.6em) + row.first() } else { row.first() }
+  let across = one.header.len()
+  let wide = one.header.slice(1).map(name => if name.len() > 12 and across > 4 { 15mm } else { auto })
+  set text(if across > 7 { 6.5pt } else { 7.5pt })
+  block(breakable: one.rows.len() > 12, table(
+    columns: (1fr, ..wide.map(width => if width != auto and across < 9 { 23mm } else { width })),
+    align: (column, row) => (if column == 0 { left } else { right }) + bottom,
+    inset: (x: 0.6em, y: 0.42em),
+    stroke: (column, row) => (bottom: if row == 0 { 0.6pt + grey } else { 0.3pt + rule }),
+    table.header(..one.header.map(name => text(fill: grey, name))),
+    ..one.rows.enumerate().map(((at, row)) => (first(row, at), ..row.slice(1))).flatten(),
+  ))
+}
+
+#let blocks(listed) = for one in listed {
+  if one.kind == "heading" { heading(one.text) }
+  if one.kind == "text" { par(one.text) }
+  if one.kind == "table" { numbers(one) }
+  if one.kind == "finding" {
+    subheading(strong(one.title) + h(0.8em) + text(0.85em, fill: grey, one.note))
+    list(..one.items)
+  }
+  if one.kind in ("list", "charts") and one.title != "" { subheading(strong(one.title)) }
+  if one.kind == "list" { text(7.5pt, list(..one.items)) }
+  if one.kind == "charts" {
+    let chart(own) = block(breakable: false, pad(left: 9mm, text(6.5pt, own.title)) + v(-0.6em) + drawn(own))
+    grid(columns: (1fr,) * 3, row-gutter: 3mm, align: bottom, ..one.charts.map(chart))
+  }
+}
+
+#text(10pt, fill: grey, data.words.subtitle)
+#block(above: 0.9em, below: 1.2em, text(19pt, fill: accent, data.name))
+#table(
+  columns: (1fr,) * data.title_block.len(), stroke: 0.4pt + rule, inset: 0.6em,
+  ..data.title_block.map(((name, value)) => text(6.5pt, fill: grey, name) + linebreak() + value),
+)
+#grid(
+  columns: (auto, 1fr), rows: data.cover.map.height * 1mm, column-gutter: 4mm,
+  drawn(data.cover.map),
+  fitted({
+    block(text(1.2em, fill: accent, data.cover.title))
+    block(text(0.85em, data.cover.caption))
+    text(0.85em, cautions(data.cover))
+    scale(data.cover.legend)
+    entries(data.cover.legend.key)
+  }),
+)
+#v(2mm)
+#blocks(data.findings)
+
+#heading(data.words.reading)
+#data.note
+
+#text(7pt, fill: grey, data.made + ". " + data.cover.small_print)
+
+#context if here().page() == 1 { pagebreak() }
+#heading(outlined: false, data.words.contents)
+#outline(title: none, indent: 1.2em)
+
+#blocks(data.before_sheets)
+
+#for (at, sheet) in data.sheets.enumerate() {
+  map-sheet(sheet, footer: page-number, chapter: if at == 0 { data.words.sheets })
+}
+
+#blocks(data.after_sheets)

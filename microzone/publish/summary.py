@@ -1,0 +1,182 @@
+"""Area-weighted statistics of layers, in each district or each geology class."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from rasterio.features import rasterize
+from rasterio.transform import Affine
+
+from microzone.core.arrays import Floats, Ints
+from microzone.core.grid import Grid, Tile
+from microzone.core.layers import LayerInfo
+from microzone.output import OutputFolder
+from microzone.publish.reading import count_layers, mapped_blocks, read_part
+
+_POINTS_PER_DISTRICT, _MOST_PER_SIDE = 1_000_000, 32
+_Z90 = 1.645
+
+
+class _Members(NamedTuple):
+    """A block's mapped cells, zone after zone. A cell on an edge is in each of its districts."""
+
+    zones: Ints
+    starts: Ints
+    cells: Ints
+    shares: Floats
+    areas: Floats  # the shares, but 0 at sea
+
+
+class Summary:
+    """One layer in each zone. Areas are in cells."""
+
+    def __init__(self, layer: LayerInfo, zones: int, counts: int) -> None:
+        self.valued, self.total, self._ln, self._squares = np.zeros((4, zones))
+        self.lowest, self.highest = np.full((2, zones), np.nan)
+        # The area, then each count, in each step. The last step is for cells without a value.
+        self.by_step = np.zeros((1 + counts, zones, len(layer.kind.steps) + 1))
+
+    def _mean(self, sums: Floats) -> Floats:
+        return sums / np.where(self.valued > 0, self.valued, np.nan)
+
+    @property
+    def mean(self) -> Floats:
+        return self._mean(self.total)
+
+    @property
+    def with_range(self) -> Floats:
+        """The geometric mean, and the 90% range at a random place: its spread and its sigma together."""
+        mean = self._mean(self._ln)
+        reach = _Z90 * np.sqrt(np.maximum(self._mean(self._squares) - mean**2, 0))
+        return np.exp([mean, mean - reach, mean + reach])
+
+    def add(
+        self, layer: LayerInfo, own: _Members, values: Floats, sigmas: Floats | None, counts: Floats
+    ) -> None:
+        known = ~np.isnan(values)
+        shares, filled = own.areas * known, np.where(known, values, 1)
+
+        def sums(weights: Floats) -> Floats:
+            return np.add.reduceat(weights, own.starts, dtype=float)
+
+        self.valued[own.zones] += sums(shares)
+        self.total[own.zones] += sums(shares * filled)
+        self.lowest[own.zones] = np.fmin(self.lowest[own.zones], np.fmin.reduceat(values, own.starts))
+        self.highest[own.zones] = np.fmax(self.highest[own.zones], np.fmax.reduceat(values, own.starts))
+        if sigmas is not None:
+            ln_values = np.log(filled, dtype=float)
+            self._ln[own.zones] += sums(shares * ln_values)
+            self._squares[own.zones] += sums(shares * (ln_values**2 + sigmas**2))
+        if layer.kind.steps:
+            size = self.by_step.shape[2]
+            steps = np.where(known, np.digitize(values, layer.kind.limits), size - 1)
+            slots = np.repeat(own.zones, np.diff(own.starts, append=len(values))) * size + steps
+            for table, weights in zip(
+                self.by_step, (own.areas, *(own.shares * one for one in counts)), strict=True
+            ):
+                table += np.bincount(slots, weights, table.size).reshape(table.shape)
+
+
+class Summaries(NamedTuple):
+    names: list[str]
+    mapped: Floats  # in cells
+    of: dict[str, Summary]  # by the layer's name
+
+
+def _coverage(shape: Any, grid: Grid) -> tuple[Ints, Floats]:
+    """The cells that a shape touches, and its share of each, from a finer lattice within every cell."""
+    west, south, east, north = shape.bounds
+    rows, columns, _ = grid.cells_at(
+        np.clip([west, east], grid.bounds[0], grid.bounds[2] - 1e-6),
+        np.clip([north, south], grid.bounds[1] + 1e-6, grid.bounds[3]),
+    )
+    part = grid.part(Tile(int(rows[0]), int(columns[0]), int(np.ptp(rows)) + 1, int(np.ptp(columns)) + 1))
+    side = int(np.clip((_POINTS_PER_DISTRICT / (part.rows * part.columns)) ** 0.5, 2, _MOST_PER_SIDE))
+    fine = rasterize(
+        [shape],
+        out_shape=(part.rows * side, part.columns * side),
+        transform=part.transform @ Affine.scale(1 / side),
+        dtype="uint8",
+    )
+    shares = (
+        fine.reshape(part.rows, side, -1)
+        .sum(axis=1, dtype=np.uint16)
+        .reshape(part.rows, -1, side)
+        .sum(axis=2)
+        / side**2
+    )
+    row, column = np.nonzero(shares)
+    return (row + rows[0]) * grid.columns + column + columns[0], shares[row, column]
+
+
+def _in_districts(shapes: np.ndarray, grid: Grid, codes: Floats) -> Iterator[tuple[int, Ints, Floats]]:
+    for district in np.flatnonzero(shapely.intersects(shapes, shapely.box(*grid.bounds))):
+        cells, shares = _coverage(shapes[district], grid)
+        if (mapped := ~np.isnan(codes.ravel()[cells])).any():
+            yield int(district), cells[mapped], shares[mapped].astype(np.float32)
+
+
+def _in_classes(listed: list[int], grid: Grid, codes: Floats) -> Iterator[tuple[int, Ints, Floats]]:
+    cells = np.flatnonzero(~np.isnan(codes))
+    own = codes.ravel()[cells].astype(np.uint16)
+    order = np.argsort(own, kind="stable")
+    for part in np.split(order, np.flatnonzero(np.diff(own[order])) + 1):
+        yield listed.index(own[part[0]]), cells[part], np.ones(len(part), dtype=np.float32)
+
+
+def has_spectrum(output: OutputFolder, layer: LayerInfo) -> bool:
+    is_asked = output.run["settings"]["amplification"].get("spectra", False)
+    return is_asked and layer.group == "event" and (layer.quantity in ("pga", "sa") or layer.method == "fa")
+
+
+def _summarise(
+    output: OutputFolder,
+    names: list[str],
+    members_of: Callable[[Grid, Floats], Iterator[tuple[int, Ints, Floats]]],
+    layers: list[LayerInfo],
+    sea: Any = None,
+) -> Summaries:
+    counted = count_layers(output)
+    result = Summaries(
+        names,
+        np.zeros(len(names)),
+        {layer.name: Summary(layer, len(names), len(counted)) for layer in layers},
+    )
+
+    def read(block: Tile, own: _Members, layer: LayerInfo) -> Floats:
+        return read_part(output, layer, block).ravel()[own.cells]
+
+    def add(block: Tile, own: _Members, counts: Floats, layer: LayerInfo) -> None:
+        sigmas = (
+            read(block, own, output.layers[f"{layer.name}_sigma"]) if has_spectrum(output, layer) else None
+        )
+        result.of[layer.name].add(layer, own, read(block, own, layer), sigmas, counts)
+
+    with ThreadPoolExecutor(2) as pool:
+        for block, codes in mapped_blocks(output):
+            if found := list(members_of(output.grid.part(block), codes)):
+                zones, cells, shares = zip(*found, strict=True)
+                starts = np.cumsum([0, *map(len, cells[:-1])])
+                own = _Members(np.array(zones), starts, np.concatenate(cells), *[np.concatenate(shares)] * 2)
+                if sea:
+                    at_sea = rasterize([sea], codes.shape, transform=output.grid.part(block).transform)
+                    own = own._replace(areas=own.shares * (at_sea.ravel()[own.cells] == 0))
+                result.mapped[own.zones] += np.add.reduceat(own.areas, starts, dtype=float)
+                counts = np.array([read(block, own, layer) for layer in counted])
+                list(pool.map(partial(add, block, own, counts), layers))
+    return result
+
+
+def by_district(output: OutputFolder, districts: Any, layers: list[LayerInfo]) -> Summaries:
+    members_of = partial(_in_districts, np.asarray(districts.geometry.array))
+    return _summarise(output, districts["name"].tolist(), members_of, layers)
+
+
+def by_class(output: OutputFolder, layers: list[LayerInfo], sea: Any) -> Summaries:
+    """Cells in the `sea` have no area."""
+    rows = output.run["classes"]
+    members_of = partial(_in_classes, [row["code"] for row in rows])
+    return _summarise(output, [row["name"] for row in rows], members_of, layers, sea)

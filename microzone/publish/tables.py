@@ -1,0 +1,144 @@
+"""districts.csv, population.csv and spectra.csv."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from microzone.core.arrays import Floats
+from microzone.core.csvfile import write_csv
+from microzone.core.layers import LayerInfo
+from microzone.core.scales import NOT_ASSESSED, Step
+from microzone.publish.publication import Publication
+from microzone.publish.reading import count_layers, value_layers
+from microzone.publish.summary import Summary
+from microzone.publish.words import Words
+
+DISTRICTS, POPULATION, SPECTRA = TABLES = "districts.csv", "population.csv", "spectra.csv"
+
+
+def steps_of(layer: LayerInfo) -> list[Step]:
+    """In the order of a summary's `by_step`."""
+    return [*layer.kind.steps, *[NOT_ASSESSED] * (layer.kind.has_gaps and bool(layer.kind.steps))]
+
+
+def _step_name(words: Words, step: Step) -> str:
+    return step.name if words.language == "en" else step.label(words.language)
+
+
+def _count_name(words: Words, layer: LayerInfo) -> str:
+    return layer.method if words.language == "en" else words.kind(layer)
+
+
+def _short(values: Floats) -> list[float]:
+    return [float(f"{value:.5g}") for value in values]
+
+
+def _columns(
+    publication: Publication, layer: LayerInfo, summary: Summary
+) -> Iterator[tuple[str, list[float]]]:
+    words = publication.words
+    if layer.kind.form == "count":
+        yield _count_name(words, layer), summary.total.round(1).tolist()
+    elif layer.kind.form != "class":
+        for statistic, values in (("mean", summary.mean), ("min", summary.lowest), ("max", summary.highest)):
+            yield words.header(layer, words(statistic)), _short(values)
+    areas, *counts = summary.by_step
+    shares = areas / np.where(areas.any(axis=1), areas.sum(axis=1), np.nan)[:, None]
+    for number, step in enumerate(steps_of(layer)):
+        yield words.header(layer, words("area_share"), _step_name(words, step)), _short(shares[:, number])
+    for counted, table in zip(count_layers(publication.output), counts, strict=True):
+        for number, step in enumerate(steps_of(layer) if layer.event else ()):
+            header = words.header(layer, _count_name(words, counted), _step_name(words, step))
+            yield header, table[:, number].round(1).tolist()
+
+
+def _headers(publication: Publication, layer: LayerInfo) -> list[str]:
+    empty = Summary(layer, 0, len(count_layers(publication.output)))
+    return [header for header, _ in _columns(publication, layer, empty)]
+
+
+def _read_columns(path: Path) -> dict[str, list[float]]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        _, *columns = zip(*csv.reader(file), strict=True)
+    return {header.removeprefix("'"): [float(cell or "nan") for cell in cells] for header, *cells in columns}
+
+
+def _write_districts(publication: Publication, earlier: Path | None, renewed: str | None) -> None:
+    output, words, layers = publication.output, publication.words, value_layers(publication.output)
+    kept = _read_columns(earlier) if earlier else {}
+    publication.settled = {
+        layer.name
+        for layer in layers
+        if kept and layer.event != renewed and kept.keys() >= set(_headers(publication, layer))
+    }
+    if (summaries := publication.by_district) is None:
+        return
+    columns = {
+        words("area_km2"): _short(publication.districts.area / 1e6),
+        words("mapped_km2"): _short(summaries.mapped * output.grid.cell_size_m**2 / 1e6),
+    }
+    for layer in layers:
+        if layer.name in publication.settled:
+            columns |= {header: kept[header] for header in _headers(publication, layer)}
+        else:
+            columns |= _columns(publication, layer, summaries.of[layer.name])
+    rows = [
+        {words("district"): name} | {header: values[row] for header, values in columns.items()}
+        for row, name in enumerate(summaries.names)
+    ]
+    write_csv(output.folder / DISTRICTS, rows)
+
+
+def _population_rows(publication: Publication) -> Iterator[dict[str, Any]]:
+    output, words = publication.output, publication.words
+    names = [_count_name(words, layer) for layer in count_layers(output)]
+
+    def row(layer: str, part: str, values: Any) -> dict[str, Any]:
+        return {words("layer"): layer, words("class"): part} | dict(
+            zip(names, np.round(values, 1).tolist(), strict=True)
+        )
+
+    for part in ("mapped", "unmapped", "outside"):
+        yield row(words("all"), words(part), [entry[part] for entry in output.run["counts"]])
+    for layer in (layer for layer in value_layers(output) if layer.kind.steps):
+        totals = publication.by_class.of[layer.name].by_step[1:].sum(axis=1)
+        for number, step in enumerate(steps_of(layer)):
+            yield row(words.header(layer), _step_name(words, step), totals[:, number])
+
+
+def _spectrum_rows(publication: Publication) -> Iterator[dict[str, Any]]:
+    words = publication.words
+    for by, summaries in (("class", publication.by_class), ("district", publication.by_district)):
+        if summaries is None:
+            continue
+        own = [(layer, summaries.of[layer.name]) for layer in publication.spectrum_layers]
+        values = [np.array([*one.with_range, one.lowest, one.highest]) for _, one in own]
+        for zone in np.flatnonzero(summaries.mapped):
+            for (layer, _), table in zip(own, values, strict=True):
+                cells = {
+                    "event": layer.event,
+                    "by": words(by),
+                    "name": summaries.names[zone],
+                    "quantity": layer.quantity,
+                    "period_s": 0 if layer.quantity == "pga" else layer.period_s,
+                    "unit": layer.unit,
+                    **dict(
+                        zip(
+                            ("median", "low_90", "high_90", "min", "max"), _short(table[:, zone]), strict=True
+                        )
+                    ),
+                }
+                yield {words(key): value for key, value in cells.items()}
+
+
+def write_tables(publication: Publication, earlier: Path | None = None, renewed: str | None = None) -> None:
+    """An `earlier` districts.csv lends its columns, other than those of the `renewed` event."""
+    _write_districts(publication, earlier, renewed)
+    if count_layers(publication.output):
+        write_csv(publication.output.folder / POPULATION, _population_rows(publication))
+    if publication.spectrum_layers:
+        rows = sorted(_spectrum_rows(publication), key=lambda row: row[publication.words("event")])
+        write_csv(publication.output.folder / SPECTRA, rows)

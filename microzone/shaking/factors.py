@@ -1,0 +1,33 @@
+"""Italy's amplification factors FA: the integral of the surface spectrum over that of the input."""
+
+import numpy as np
+
+from microzone.core.arrays import Floats
+from microzone.core.measures import Measure
+from microzone.site.amplification import period_weights
+
+_WIDEST_GAP = 2.0  # the ratio of two neighbouring periods
+
+
+def spanning(measures: list[Measure], band_s: tuple[float, float]) -> list[Measure]:
+    """The Sa that describe a band: none, unless they reach both its ends and lie close enough."""
+    spectrum = sorted(measure for measure in measures if measure.kind == "sa")
+    below = [measure for measure in spectrum if measure.period_s <= band_s[0]][-1:]
+    above = [measure for measure in spectrum if measure.period_s >= band_s[1]][:1]
+    used = below + [measure for measure in spectrum if band_s[0] < measure.period_s < band_s[1]] + above
+    gaps = np.exp(np.diff(np.log([measure.period_s for measure in used])))
+    return used if below and above and gaps.max() <= _WIDEST_GAP * 1.001 else []
+
+
+def integral(ln_values: dict[Measure, Floats], band_s: tuple[float, float]) -> Floats:
+    """Over the band, by trapezoids. Its ends are interpolated in ln."""
+    rows = list(ln_values.values())
+    periods_s = {number: measure.period_s for number, measure in enumerate(ln_values)}
+    nodes_s = np.unique(np.clip(list(periods_s.values()), *band_s))
+    heights = np.exp(
+        [
+            np.sum([weight * rows[at] for at, weight in period_weights(node_s, periods_s).items()], axis=0)
+            for node_s in nodes_s
+        ]
+    )
+    return (np.diff(nodes_s)[:, None] * (heights[1:] + heights[:-1]) / 2).sum(axis=0)

@@ -1,0 +1,135 @@
+"""Shaking from a motion given on rock, as a hazard study gives it for one return period."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from microzone.core.arrays import Floats
+from microzone.core.measures import MMI, PGA, PGV, Component, Measure
+from microzone.core.stations import Places
+from microzone.shaking import mmi
+from microzone.shaking.components import ln_component_change
+from microzone.shaking.event import FOLLOWING_PGV, Motion, following_pgv
+from microzone.shaking.rock_field import RockField
+from microzone.site.amplification import Amplifier, FromVs30, Ground, period_weights
+from microzone.site.model import SiteModel
+from microzone.site.relations import LN10, ROCK_VS30_MPS
+from microzone.site.seyhan_stewart import ln_ground_change
+from microzone.site.softening import ByVs30, Softening, softening_for
+
+GIVEN = "given-bedrock"
+SA_1 = Measure("sa", 1.0)
+# Newmark and Hall (1982), with the scatter that the USGS ShakeMap library gives it.
+_LN_PGV_PER_SA_1, _PGV_SIGMA = -math.log(2 * math.pi * 1.65), 0.51
+
+
+def _at_period(given: dict[Measure, Floats], period_s: float) -> Floats | None:
+    """Straight in ln Sa and ln period, and never beyond the given periods."""
+    spectrum = [measure for measure in given if measure.kind == "sa"]
+    periods_s = {number: measure.period_s for number, measure in enumerate(spectrum)}
+    if not min(periods_s.values(), default=math.inf) <= period_s <= max(periods_s.values(), default=0):
+        return None
+    weights = period_weights(period_s, periods_s)
+    return np.sum([weight * given[spectrum[number]] for number, weight in weights.items()], axis=0)
+
+
+def _completed(
+    given: dict[Measure, Floats], wanted: list[Measure], component: Component
+) -> tuple[dict[Measure, Floats], Measure]:
+    """The wanted measures that the given ones cover, and what PGV is taken from."""
+    found = {
+        measure: _at_period(given, measure.period_s) if measure.kind == "sa" else given.get(measure)
+        for measure in wanted
+    }
+    pgv_from = PGV
+    if PGV not in given and (ln_sa := _at_period(given, SA_1.period_s)) is not None:
+        found[PGV], pgv_from = ln_sa + _LN_PGV_PER_SA_1, SA_1
+    elif PGV not in given and PGA in given:
+        larger = mmi.pgv_like_pga((given[PGA] + ln_component_change(PGA, component, "larger")) / LN10)
+        found[PGV], pgv_from = larger * LN10 + ln_component_change(PGV, "larger", component), PGA
+    return {measure: values for measure, values in found.items() if values is not None}, pgv_from
+
+
+@dataclass(frozen=True)
+class RockShaking:
+    """The sigmas are the ground's alone: a hazard curve already holds the scatter of the earthquakes."""
+
+    field: RockField
+    covered: list[Measure]  # the field's rows
+    vs30_mps: float
+    component: Component
+    pgv_from: Measure
+    amplifiers: dict[Measure, Amplifier]
+    softenings: dict[Measure, Softening | None]
+
+    @classmethod
+    def fit(
+        cls,
+        sites: np.ndarray,
+        ln_given: dict[Measure, Floats],
+        vs30_mps: float,
+        component: Component,
+        site: SiteModel,
+        wanted: list[Measure],
+    ) -> Self:
+        ln_values, pgv_from = _completed(ln_given, wanted, component)
+        amplifiers = {measure: found for measure in ln_values if (found := site.amplifier(measure))}
+        softens = site.settings.nonlinear and PGA in ln_values
+        softenings = {
+            measure: softening_for(amplifier, site) if softens else None
+            for measure, amplifier in amplifiers.items()
+        }
+        field = RockField(sites, np.array(list(ln_values.values())))
+        return cls(field, list(ln_values), vs30_mps, component, pgv_from, amplifiers, softenings)
+
+    @property
+    def measures(self) -> list[Measure]:
+        """A PGV that rests on PGA alone is good for MMI, and for nothing else."""
+        return [measure for measure in self.amplifiers if measure != PGV or self.pgv_from != PGA]
+
+    @property
+    def derived(self) -> tuple[Measure, ...]:
+        return FOLLOWING_PGV if PGV in self.measures else (MMI,) * (PGV in self.amplifiers)
+
+    def amplifier(self, measure: Measure) -> Amplifier:
+        return self.amplifiers[measure]
+
+    def softened_by(self, measure: Measure) -> str | None:
+        softening = self.softenings[measure]
+        return softening.term.name if softening else None
+
+    def rock_source(self, measure: Measure) -> str:
+        return GIVEN
+
+    def observed_for(self, measure: Measure) -> list[Measure]:
+        return []
+
+    def on_rock(self, places: Places) -> dict[Measure, Floats]:
+        return dict(zip(self.covered, self.field.at(places), strict=True))
+
+    def _ln_to_reference(self, measure: Measure, rock_pga_gal: Floats) -> Floats | float:
+        """Such that ground of the given Vs30 gets the given motion."""
+        amplifier, softening = self.amplifiers[measure], self.softenings[measure]
+        if isinstance(amplifier, FromVs30):
+            change = -float(amplifier.relation.ln_amplification(np.log(self.vs30_mps)))
+        else:
+            change = amplifier.ln_to_reference(self.vs30_mps)
+        if isinstance(softening, ByVs30):
+            return change - softening.ln_factor_on(self.vs30_mps, rock_pga_gal)
+        return change
+
+    def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
+        ln_rock, motions = self.on_rock(places), {}
+        to_760 = ln_ground_change(PGA, self.vs30_mps, ROCK_VS30_MPS)
+        to_760 += ln_component_change(PGA, self.component, "rotd50")
+        rock_pga_gal = np.exp(ln_rock[PGA] + to_760) if PGA in ln_rock else np.zeros(len(places))
+        for measure, amplifier in self.amplifiers.items():
+            site, softening = ground.amplification(amplifier), self.softenings[measure]
+            ln_motion = ln_rock[measure] + self._ln_to_reference(measure, rock_pga_gal) + site.ln_factor
+            if softening:
+                ln_motion += softening.ln_factor(ground, site.ln_factor, rock_pga_gal)
+            is_converted = measure == PGV and self.pgv_from != PGV
+            motions[measure] = Motion(ln_motion, site.variance + is_converted * _PGV_SIGMA**2)
+        return motions | (following_pgv(motions[PGV], self.component) if PGV in motions else {})

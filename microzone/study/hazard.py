@@ -1,0 +1,136 @@
+"""An event that gives its motion on rock, and what that motion does not cover."""
+
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.grid import Grid
+from microzone.core.measures import PGA, PGV
+from microzone.errors import Caution, InputError, RangeWarning, listing, warn
+from microzone.inputs.hazard import RockMotion, read_rock_motion
+from microzone.inputs.points import Region
+from microzone.project import EventSettings, Project
+from microzone.shaking.rock_motion import RockShaking
+from microzone.site.amplification import FromVs30
+from microzone.site.model import SiteModel, mapped_measures
+from microzone.site.relations import ROCK_VS30_MPS
+from microzone.study.event_checks import lattice, warn_of_unknown_reference
+
+_COVERED_M, _FARTHEST_M = 5_000.0, 50_000.0  # from a site, unless the sites lie further apart than that
+_WIDE_GAP = 3.0  # the ratio of two given periods
+
+
+def _near_sites(name: str, motion: RockMotion, grid: Grid) -> np.ndarray:
+    """Which sites can bear on the map. Refuses if none does, and warns if they cover only a part."""
+    from scipy.spatial import KDTree
+
+    assert motion.sites is not None
+    positions = np.column_stack([motion.sites.real, motion.sites.imag])
+    tree, outside_m = KDTree(positions), grid.distance_outside_m(*positions.T)
+    nearest = positions[np.argsort(outside_m)[:50]]
+    spacing_m = float(np.median(tree.query(nearest, k=2)[0][:, 1])) if len(positions) > 1 else 0
+    if outside_m.min() > np.clip(spacing_m, _FARTHEST_M, 2 * _FARTHEST_M):
+        raise InputError(
+            f"{motion.source}: its nearest site is {outside_m.min() / 1000:,.0f} km from the map, which"
+            f" covers {crs_tools.describe_extent(grid.crs, grid.bounds)}. Export the hazard for this area."
+        )
+    places = lattice(grid)
+    apart_m = tree.query(np.column_stack([places.easting, places.northing]))[0]
+    if (share := np.mean(apart_m > np.clip(spacing_m, _COVERED_M, _FARTHEST_M))) > 0:
+        warn(
+            f"Event {name!r}: the sites of {Path(motion.source).name} do not cover {max(share, 0.01):.0%} of"
+            f" the map, which lies up to {apart_m.max() / 1000:.0f} km from them and takes the nearest"
+            f" values. Export the hazard for the whole area.",
+            RangeWarning,
+            on_map=Caution("hazard_places", ("event",), {"km": round(apart_m.max() / 1000)}),
+        )
+    return outside_m <= 2 * max(apart_m.max(), spacing_m, _COVERED_M)
+
+
+def _warn_of_periods(name: str, motion: RockMotion, wanted_s: tuple[float, ...]) -> None:
+    given_s = [measure.period_s for measure in motion.ln_values if measure.kind == "sa"]
+    if beyond := [one for one in wanted_s if not (given_s and given_s[0] <= one <= given_s[-1])]:
+        warn(
+            f"Event {name!r}: `bedrock` does not cover Sa at {listing((f'{one:g}' for one in beyond), 20)} s,"
+            " so those maps are left out. Add the periods there, or change `periods_s`.",
+            RangeWarning,
+        )
+    for low, high in pairwise(given_s):
+        if high / low > _WIDE_GAP and any(low < one < high for one in wanted_s):
+            warn(
+                f"Event {name!r}: `bedrock` has no period between {low:g} and {high:g} s, so Sa is"
+                f" interpolated there, and any peak is missed. Add periods to it.",
+                RangeWarning,
+                on_map=Caution("hazard_periods", ("sa",), {"low": low, "high": high}),
+            )
+
+
+def read_hazard(settings: EventSettings, project: Project, grid: Grid) -> tuple[EventSettings, RockMotion]:
+    """The completed settings, and the motion at the sites near the map."""
+    motion = read_rock_motion(settings, Region(grid.crs, grid.bounds))
+    if PGA not in motion.ln_values and project.amplification.nonlinear:
+        raise InputError(
+            f"{motion.source}: has no PGA, which sets how much the ground softens. Add it, or set"
+            " `nonlinear = false` under [amplification]."
+        )
+    if settings.bedrock_vs30_mps is None:
+        warn(
+            f"Event {settings.name!r}: `bedrock` is taken as the motion on Vs30 {ROCK_VS30_MPS:g} m/s. Set"
+            " `bedrock_vs30_mps` to the hazard study's own.",
+            on_map=Caution("assumed_rock", ("event",), {"vs30": ROCK_VS30_MPS}),
+        )
+    _warn_of_periods(settings.name, motion, project.amplification.periods_s)
+    if motion.sites is not None:
+        near = _near_sites(settings.name, motion, grid)
+        ln_values = {measure: values[near] for measure, values in motion.ln_values.items()}
+        motion = replace(motion, sites=motion.sites[near], ln_values=ln_values)
+    filled = {
+        "bedrock_vs30_mps": settings.bedrock_vs30_mps or ROCK_VS30_MPS,
+        "return_period_years": motion.return_period_years,
+        "component": settings.component or "geometric-mean",
+    }
+    return settings.model_copy(update=filled), motion
+
+
+def describe_hazard(settings: EventSettings, motion: RockMotion) -> list[str]:
+    years = f", for {settings.return_period_years:g} years" if settings.return_period_years else ""
+    ranges = (
+        f"{measure.name} {np.exp(values.min()):.3g}"
+        + f" to {np.exp(values.max()):.3g}" * (len(values) > 1)
+        + f" {measure.unit}"
+        for measure, values in motion.ln_values.items()
+    )
+    return [
+        *motion.notes,
+        f"{settings.component} motion on Vs30 {settings.bedrock_vs30_mps:g} m/s{years}:"
+        f" {listing(ranges, 12)}",
+    ]
+
+
+def fit_hazard(settings: EventSettings, motion: RockMotion, site: SiteModel) -> RockShaking:
+    vs30_mps, sites = (
+        settings.bedrock_vs30_mps,
+        np.zeros(1, complex) if motion.sites is None else motion.sites,
+    )
+    assert vs30_mps and settings.component
+    shaking = RockShaking.fit(
+        sites, motion.ln_values, vs30_mps, settings.component, site, mapped_measures(site.settings)
+    )
+    for measure, amplifier in shaking.amplifiers.items():
+        if amplifier.reference_vs30_mps is None:
+            warn_of_unknown_reference(settings.name)
+        if (
+            measure in (PGA, PGV)
+            and isinstance(amplifier, FromVs30)
+            and vs30_mps > 1.2 * amplifier.relation.highest_mps
+        ):
+            warn(
+                f"Event {settings.name!r}: the {amplifier.method} relation ends short of {vs30_mps:g} m/s, so"
+                " the amplification over that rock is underrated. Give the hazard on softer rock.",
+                RangeWarning,
+                on_map=Caution("hard_rock", ("event",)),
+            )
+    return shaking
