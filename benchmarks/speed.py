@@ -1,6 +1,6 @@
 """Speed and memory, beside the peers in the same run. Needs Linux, gdal_grid and Chromium.
 
-python benchmarks/speed.py [PART ...]     parts: interpolation shake tokyo page scaling fitting country
+python benchmarks/speed.py [PART ...]     parts: as listed at the end of this file
 """
 
 import re
@@ -9,12 +9,15 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import geopandas
 import numpy as np
+import pandas as pd
 import peers
 import pyogrio
+import shapely
 from workloads import (
     CRS,
     DATA,
@@ -96,6 +99,70 @@ def shake(folder):
     print(f"--help: {min(timed_process(*MICROZONE, '--help')[0] for _ in range(3)):.2f} s")
 
 
+def demo(folder):
+    timed_process(*MICROZONE, "demo", folder)
+    command = *MICROZONE, "build", folder / "project.toml"
+    rounds = [[timed_process(*command, *flags)[0] for flags in (["--rasters-only"], [])] for _ in range(3)]
+    rasters, full = np.min(rounds, axis=0)
+    print(f"demo: full build {full:.1f} s; --rasters-only {rasters:.1f} s; {full / rasters:.2f} times that")
+
+
+def publishing(folder):
+    """Each run changes the event, so that nothing of it can be reused."""
+    timed_process(*MICROZONE, "demo", folder / "demo")
+    city = write_city(folder / "city")
+    city.write_text('districts = { path = "wards.gpkg" }\n' + city.read_text())
+    wards = [
+        shapely.box(x, y, x + 7500, y + 7500) for x, y in product(range(-30_000, 30_000, 7500), repeat=2)
+    ]
+    geopandas.GeoDataFrame({"name": range(64)}, geometry=wards, crs=CRS).to_file(city.with_name("wards.gpkg"))
+    timed_process(*MICROZONE, "build", city)
+    for project, event in ((folder / "demo" / "project.toml", "offshore-m6.8"), (city, "quake")):
+        seconds = []
+        for flags in (["--publish"], ["--publish"], [], []):
+            project.write_text(re.sub(r"(magnitude = 6\.\d+)", r"\g<1>1", project.read_text()))
+            seconds.append(timed_process(*MICROZONE, "shake", project, "--event", event, *flags)[0])
+        with_page, alone = min(seconds[:2]), min(seconds[2:])
+        print(
+            f"{project.parent.name}: shake --publish {with_page:.1f} s; shake {alone:.1f} s;"
+            f" {with_page / alone:.2f} times"
+        )
+
+
+def dense(folder):
+    """Ten times the stations in one area."""
+    seconds = {
+        count: timed_process(
+            *MICROZONE, "build", write_city(folder / str(count), stations=count, periods_s=[0.2, 0.5, 1.0])
+        )
+        for count in (10_000, 100_000)
+    }
+    for count, (taken, memory) in seconds.items():
+        print(
+            f"full build, {count:,} stations: {taken:.0f} s ({taken / seconds[10_000][0]:.1f} times),"
+            f" {memory:.0f} MiB"
+        )
+
+
+def long_recording(folder):
+    import obspy
+
+    samples = np.random.default_rng(0).integers(-600, 600, (3, 8_640_000), dtype=np.int32)
+    table = pd.DataFrame(dict(zip(("ns", "ew", "ud"), samples, strict=True)))
+    table.set_axis(table.index / 100).to_csv(folder / "day.csv", index_label="time")
+    traces = [
+        obspy.Trace(own, {"channel": f"HH{axis}", "sampling_rate": 100})
+        for own, axis in zip(samples, "NEZ", strict=True)
+    ]
+    obspy.Stream(traces).write(folder / "day.mseed", "MSEED")
+    for name in ("day.mseed", "day.csv"):
+        print(
+            "hvsr of 24 hours, {}: {:.1f} s, {:.0f} MiB".format(
+                name, *timed_process(*MICROZONE, "hvsr", folder / name)
+            )
+        )
+
+
 def tokyo(folder):
     project = write_tokyo(folder)
     ours, memory = min(timed_process(*MICROZONE, "build", project) for _ in range(2))
@@ -126,9 +193,7 @@ def page(folder):
         tab = browser.new_page(viewport={"width": 1400, "height": 900})
         tab.route(re.compile("^https?:"), lambda route: route.abort())
         ready = timed(lambda: (tab.goto(path.as_uri()), tab.wait_for_selector("[aria-busy=false]")), 1)
-        click = timed(
-            lambda: (tab.mouse.click(750, 300), tab.wait_for_selector("#details tr[data-layer]")), 1
-        )
+        click = timed(lambda: (tab.mouse.click(750, 300), tab.wait_for_selector(".answer")), 1)
     print(
         f"web map, {len(output.layers)} layers: {path.stat().st_size / 1e6:.1f} MB"
         f"{', and web/' * (output.folder / 'web').is_dir()}; drawn in {ready:.1f} s; a click {click:.1f} s"
@@ -183,7 +248,20 @@ def country(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (interpolation, shake, tokyo, page, scaling, fitting, country)}
+    every = [
+        interpolation,
+        shake,
+        demo,
+        publishing,
+        tokyo,
+        page,
+        scaling,
+        dense,
+        fitting,
+        long_recording,
+        country,
+    ]
+    parts = {part.__name__: part for part in every}
     for chosen in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch, collect_warnings():
             parts[chosen](Path(scratch))

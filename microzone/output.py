@@ -65,6 +65,11 @@ class OutputFolder:
         """Every raster by name, such as "site/t1" or "events/bay-m7/pgv_sigma"."""
         return {entry["name"]: LayerInfo(**entry) for entry in self.run["layers"]}
 
+    @cached_property
+    def recently_read(self) -> dict[str, np.ndarray]:
+        """Whole layers that several products want."""
+        return {}
+
     def file(self, name: str) -> Path:
         path = self.folder / name
         return self.beneath / name if self.beneath and not path.exists() else path

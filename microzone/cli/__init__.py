@@ -1,5 +1,6 @@
 """The `microzone` command. Commands import the numerical code only when they run, so --help is quick."""
 
+import gc
 import io
 import sys
 import warnings
@@ -93,3 +94,5 @@ def main() -> None:
         except MicrozoneError as error:
             console.error(_with_flags(error))
             sys.exit(2)
+        finally:
+            gc.freeze()  # or Python spends most of a second scanning the libraries as it exits

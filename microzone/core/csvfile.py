@@ -9,6 +9,8 @@ from typing import Any
 
 from microzone.errors import OutputError
 
+_ROWS_AT_ONCE = 20_000
+
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
@@ -23,6 +25,24 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[s
     if not columns:
         rows = list(rows)
         columns = list(dict.fromkeys(key for row in rows for key in row))
+    _write(path, columns, ([_cell(row.get(column)) for column in columns] for row in rows))
+
+
+def write_columns(path: Path, columns: Mapping[str, Any]) -> None:
+    """As `write_csv`, and several times as quick, for long arrays of numbers that are rounded already."""
+
+    def cells(values: Any) -> list[Any]:
+        is_plain = values.dtype.kind in "iuf" and math.isfinite(values.sum())
+        return values.tolist() if is_plain else list(map(_cell, values.tolist()))
+
+    starts = range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE)
+    parts = (
+        [cells(values[start : start + _ROWS_AT_ONCE]) for values in columns.values()] for start in starts
+    )
+    _write(path, list(columns), (row for part in parts for row in zip(*part, strict=True)))
+
+
+def _write(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -30,7 +50,7 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[s
             with partial.open("w", encoding="utf-8-sig", newline="") as file:  # Excel needs the mark
                 writer = csv.writer(file)
                 writer.writerow(map(_cell, columns))
-                writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+                writer.writerows(rows)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

@@ -1,5 +1,6 @@
-"""Our matrices are small and our own threads fill the cores, so BLAS's threads only get in the way."""
+"""What the interpreter and BLAS do behind our back, held off where it only costs time."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,5 +9,18 @@ from threadpoolctl import threadpool_limits
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
+    """Our matrices are small and our own threads fill the cores, so BLAS's threads only get in the way."""
     with threadpool_limits(limits=1, user_api="blas"):
         yield
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """For making millions of small tuples, which the garbage collector would scan again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

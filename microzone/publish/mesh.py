@@ -4,7 +4,7 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core import jis_mesh
-from microzone.core.csvfile import write_csv
+from microzone.core.csvfile import write_columns
 from microzone.core.regions import region_of
 from microzone.errors import warn
 from microzone.output import OutputFolder
@@ -64,8 +64,4 @@ def write_mesh(output: OutputFolder) -> None:
         means = total if layer.kind.form == "count" else total / np.where(count > 0, count, np.nan)
         typical = 1 if layer.kind.has_gaps or layer.kind.form == "count" else np.median(np.abs(means))
         columns[words.header(layer)] = means.round(3 - int(np.floor(np.log10(typical + 1e-9))))
-    rows = (
-        dict(zip(columns, values, strict=True))
-        for values in zip(*(values.tolist() for values in columns.values()), strict=True)
-    )
-    write_csv(output.folder / "mesh_250m.csv", rows, list(columns))
+    write_columns(output.folder / "mesh_250m.csv", columns)

@@ -16,15 +16,14 @@ def publish(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> 
 
     from microzone.publish.mesh import write_mesh
     from microzone.publish.qgis.project import write_project
-    from microzone.publish.report.document import write_report
+    from microzone.publish.report.document import writing_report
     from microzone.publish.webmap.page import write_web_map
     from microzone.publish.zones import write_zones
 
-    with step(progress, "Writing the web map"):
-        write_web_map(publication)
-    with step(progress, "Writing zones, tables and the QGIS project"):
-        write_zones(output)
-        write_mesh(output)
-        write_project(publication)
-    with step(progress, "Writing the report"):
-        write_report(publication)
+    with step(progress, "Writing the report"), writing_report(publication):
+        with step(progress, "Writing zones, tables and the QGIS project"):
+            write_zones(output)
+            write_mesh(output)
+            write_project(publication)
+        with step(progress, "Writing the web map"):
+            write_web_map(publication)

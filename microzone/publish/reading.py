@@ -13,14 +13,23 @@ from microzone.output import GEOLOGY, OutputFolder
 from microzone.project import PublishSettings
 from microzone.store.geotiff import BLOCK_SIZE, CACHE_BYTES
 
+_MOST_KEPT_CELLS = 40_000_000
+
 
 def read_part(output: OutputFolder, layer: LayerInfo, tile: Tile | None = None, step: int = 1) -> Floats:
     """A part of a layer, or all of it, with a value for every `step` cells and NaN where unmapped."""
-    tile = tile or Tile(0, 0, output.grid.rows, output.grid.columns)
+    whole, kept = Tile(0, 0, output.grid.rows, output.grid.columns), output.recently_read
+    tile = tile or whole
+    is_whole = tile == whole and step == 1
+    if is_whole and layer.name in kept:
+        return kept[layer.name]
     with rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES), rasterio.open(output.file(layer.path)) as raster:
         shape = -(-tile.rows // step), -(-tile.columns // step)
         values = raster.read(1, window=tile.window, out_shape=shape).astype(np.float32, copy=False)
         values[values == raster.nodata] = np.nan
+    if is_whole and layer.role == "value" and (len(kept) + 1) * values.size <= _MOST_KEPT_CELLS:
+        values.flags.writeable = False
+        kept[layer.name] = values
     return values
 
 

@@ -1,6 +1,6 @@
 """zones.gpkg: bands of the ground's values and of intensity, as polygons for planning."""
 
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import Any
 
 import geopandas
@@ -10,9 +10,10 @@ from rasterio.features import shapes
 
 from microzone.core.colours import ramp_colour
 from microzone.core.layers import LayerInfo
+from microzone.core.threads import without_collecting
 from microzone.errors import warn
 from microzone.output import OutputFolder
-from microzone.publish.reading import gaps, read_part, value_layers
+from microzone.publish.reading import gaps, is_secondary, read_part, value_layers
 from microzone.publish.styles import ranges, style_for
 
 ZONES_FILE = "zones.gpkg"
@@ -23,7 +24,10 @@ def zoned_layers(output: OutputFolder) -> list[LayerInfo]:
     if output.grid.rows * output.grid.columns > _MOST_CELLS:
         return []
     first = [layer for layer in value_layers(output) if layer.kind.zones == "if first"][:1]
-    return first + [layer for layer in value_layers(output) if layer.kind.zones == "always"]
+    always = [layer for layer in value_layers(output) if layer.kind.zones == "always"]
+    return first + [
+        layer for layer in always if not (layer.quantity == "mmi" and is_secondary(output, layer))
+    ]
 
 
 def zone_name(layer: LayerInfo) -> str:
@@ -58,10 +62,11 @@ def _polygons(outlines: list[dict[str, Any]]) -> np.ndarray:
         [0, *accumulate(map(len, rings))],
         [0, *accumulate(len(outline["coordinates"]) for outline in outlines)],
     )
-    points = np.array([point for ring in rings for point in ring])
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
     return shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, tuple(map(np.array, offsets)))
 
 
+@without_collecting()
 def write_zones(output: OutputFolder) -> None:
     if output.grid.rows * output.grid.columns > _MOST_CELLS:
         warn(

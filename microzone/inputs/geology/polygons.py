@@ -13,6 +13,7 @@ from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats, Ints
 from microzone.core.grid import Grid
 from microzone.core.stations import NO_CLASS
+from microzone.core.threads import without_collecting
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.geology.base import Geology
 from microzone.inputs.geometry import read_polygons, reproject
@@ -122,6 +123,7 @@ class PolygonGeology(Geology):
         own = self._shapes[self._indices == self.classes.index(key)]
         return bool((shapely.intersects(outline, own) & ~shapely.touches(outline, own)).any())
 
+    @without_collecting()
     def class_on(self, grid: Grid) -> Ints:
         near = np.sort(self._tree.query(shapely.box(*grid.bounds)))
         if not near.size:

@@ -3,7 +3,9 @@
 import json
 import shutil
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -73,7 +75,9 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
     }
 
 
-def write_report(publication: Publication) -> None:
+@contextmanager
+def writing_report(publication: Publication) -> Iterator[None]:
+    """Typst works on threads of its own, so other products can be made meanwhile."""
     output = publication.output
     with tempfile.TemporaryDirectory(dir=output.folder) as name, ThreadPoolExecutor(2) as pool:
         folder = Path(name)
@@ -103,6 +107,7 @@ def write_report(publication: Publication) -> None:
             )
             for first in range(min(2, len(names)))
         ]
+        yield
         (output.folder / "report.pdf").write_bytes(pdf.result())
         (output.folder / "sheets").mkdir()
         for first, half in enumerate(half.result() for half in halves):
