@@ -1,7 +1,7 @@
 """A finished output folder, as run.json describes it."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import geopandas
 
 OUTPUT_FORMAT = 1
+_MOST_CELLS_IN_MEMORY = 70_000_000
 GEOLOGY = "site/geology"
 LANDMARKS = ("landmark_points", "landmark_lines", "landmark_areas")  # by their dimensions
 FEATURE_FILES = {
@@ -30,6 +31,15 @@ FEATURE_FILES = {
 }
 
 
+class LayersInMemory(dict[str, np.ndarray]):
+    """The first whole layers that fit, since several products read each."""
+
+    def offer(self, name: str, values: np.ndarray) -> None:
+        if (len(self) + 1) * values.size <= _MOST_CELLS_IN_MEMORY:
+            values.flags.writeable = False
+            self[name] = values
+
+
 @dataclass(frozen=True)
 class OutputFolder:
     """What the store and the products read. `api.output.Output` is its public face."""
@@ -37,6 +47,7 @@ class OutputFolder:
     folder: Path
     run: dict[str, Any]
     beneath: Path | None = None  # while a part is renewed, the folder that holds the rest
+    in_memory: LayersInMemory = field(default_factory=LayersInMemory, compare=False, repr=False)
 
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> "OutputFolder":
@@ -64,11 +75,6 @@ class OutputFolder:
     def layers(self) -> dict[str, LayerInfo]:
         """Every raster by name, such as "site/t1" or "events/bay-m7/pgv_sigma"."""
         return {entry["name"]: LayerInfo(**entry) for entry in self.run["layers"]}
-
-    @cached_property
-    def recently_read(self) -> dict[str, np.ndarray]:
-        """Whole layers that several products want."""
-        return {}
 
     def file(self, name: str) -> Path:
         path = self.folder / name

@@ -10,7 +10,7 @@ from microzone.core.progress import Progress
 from microzone.errors import collect_warnings
 from microzone.inputs.districts import read_districts
 from microzone.inputs.landmarks import read_landmarks
-from microzone.output import OutputFolder
+from microzone.output import LayersInMemory, OutputFolder
 from microzone.project import Project
 from microzone.publish.products import publish
 from microzone.store import features, provenance, run_record
@@ -27,7 +27,13 @@ from microzone.study.tiles import Computing
 
 
 def _write_study(
-    project: Project, folder: Path, computing: Computing, progress: Progress, *, validated: bool
+    project: Project,
+    folder: Path,
+    computing: Computing,
+    progress: Progress,
+    in_memory: LayersInMemory | None,
+    *,
+    validated: bool,
 ) -> tuple[dict[str, Any], list[FittedEvent]]:
     """All that needs the inputs. Returns run.json, less its warnings and files, and the events."""
     # Hashed before they are read: an input edited meanwhile then shows as changed, never as current.
@@ -50,7 +56,7 @@ def _write_study(
     counts = [write_counts(settings, area, ground, tags) for settings in project.population]
     layers += [layer for layer, _ in counts]
     maps = Maps(site, events, origins=study.origins)
-    layers += write_values(folder, maps, ground, int(cells.sum()), tags, computing, progress)
+    layers += write_values(folder, maps, ground, int(cells.sum()), tags, computing, progress, in_memory)
 
     fingerprint = provenance.site_fingerprint(project, inputs)
     save_model(
@@ -95,10 +101,22 @@ def build_project(
 ) -> None:
     with collect_warnings(reissue=True) as warnings, staging(out) as stage:
         stage.refuse_foreign([] if rasters_only else ["index.html", "project.qgz", "report.pdf"])
-        run, events = _write_study(project, stage.folder, computing, progress, validated=not rasters_only)
+        in_memory = LayersInMemory()
+        run, events = _write_study(
+            project,
+            stage.folder,
+            computing,
+            progress,
+            None if rasters_only else in_memory,
+            validated=not rasters_only,
+        )
 
         def finished(files: dict[str, str]) -> dict[str, Any]:
             return run | {"warnings": run_record.warning_rows(warnings, events), "files": files}
 
-        publish(OutputFolder(stage.folder, plain(finished({}))), progress, rasters_only=rasters_only)
+        publish(
+            OutputFolder(stage.folder, plain(finished({})), in_memory=in_memory),
+            progress,
+            rasters_only=rasters_only,
+        )
         stage.commit(lambda files: as_json(finished(files)))

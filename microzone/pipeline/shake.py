@@ -15,7 +15,7 @@ from microzone.core.regions import region_of
 from microzone.core.stations import Places
 from microzone.errors import InputError, OutputError, collect_warnings, listing, warn
 from microzone.inputs.points import Region
-from microzone.output import GEOLOGY, OutputFolder
+from microzone.output import GEOLOGY, LayersInMemory, OutputFolder
 from microzone.project import Project
 from microzone.publish.qgis.qml import write_styles
 from microzone.store import provenance, run_record
@@ -170,7 +170,10 @@ def shake_event(
             )
         cells = int((previous.layers[GEOLOGY].statistics or {})["cells"])
         tags = provenance.raster_tags(project, inputs)
-        layers = write_values(stage.folder, maps, ground, cells, tags, computing, progress)
+        in_memory = LayersInMemory()
+        layers = write_values(
+            stage.folder, maps, ground, cells, tags, computing, progress, in_memory if publish else None
+        )
         write_event_tables(stage.folder, event, grid)
         record = run_record.event_record(event, grid, own_inputs)
         stale = _stale_products(stage, previous.run, record, publish=publish)
@@ -194,7 +197,7 @@ def shake_event(
             }
             return _merged(previous.run, name, given.folder, new) | changed
 
-        output = OutputFolder(stage.folder, plain(finished({})), stage.out)
+        output = OutputFolder(stage.folder, plain(finished({})), stage.out, in_memory)
         write_styles(output, layers)
         gone, kept = (f"{event.folder}/", *["web/", *_RENEWED] * publish), set()
         if publish:

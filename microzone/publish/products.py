@@ -1,5 +1,8 @@
 """Which products follow from the rasters. Each imports its own libraries only when it is made."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+
 from microzone.core.progress import Progress, step
 from microzone.output import OutputFolder
 from microzone.publish.publication import Publication
@@ -20,10 +23,15 @@ def publish(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> 
     from microzone.publish.webmap.page import write_web_map
     from microzone.publish.zones import write_zones
 
-    with step(progress, "Writing the report"), writing_report(publication):
-        with step(progress, "Writing zones, tables and the QGIS project"):
+    # Packing the page and setting the report both leave Python free for the rest.
+    with ThreadPoolExecutor(1) as pool, step(progress, "Writing the web map"):
+        page = pool.submit(copy_context().run, write_web_map, publication)
+        with (
+            step(progress, "Writing the report"),
+            writing_report(publication),
+            step(progress, "Writing zones, tables and the QGIS project"),
+        ):
             write_zones(output)
             write_mesh(output)
             write_project(publication)
-        with step(progress, "Writing the web map"):
-            write_web_map(publication)
+        page.result()

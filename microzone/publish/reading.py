@@ -13,12 +13,10 @@ from microzone.output import GEOLOGY, OutputFolder
 from microzone.project import PublishSettings
 from microzone.store.geotiff import BLOCK_SIZE, CACHE_BYTES
 
-_MOST_KEPT_CELLS = 40_000_000
-
 
 def read_part(output: OutputFolder, layer: LayerInfo, tile: Tile | None = None, step: int = 1) -> Floats:
     """A part of a layer, or all of it, with a value for every `step` cells and NaN where unmapped."""
-    whole, kept = Tile(0, 0, output.grid.rows, output.grid.columns), output.recently_read
+    whole, kept = Tile(0, 0, output.grid.rows, output.grid.columns), output.in_memory
     tile = tile or whole
     is_whole = tile == whole and step == 1
     if is_whole and layer.name in kept:
@@ -27,9 +25,8 @@ def read_part(output: OutputFolder, layer: LayerInfo, tile: Tile | None = None, 
         shape = -(-tile.rows // step), -(-tile.columns // step)
         values = raster.read(1, window=tile.window, out_shape=shape).astype(np.float32, copy=False)
         values[values == raster.nodata] = np.nan
-    if is_whole and layer.role == "value" and (len(kept) + 1) * values.size <= _MOST_KEPT_CELLS:
-        values.flags.writeable = False
-        kept[layer.name] = values
+    if is_whole:
+        kept.offer(layer.name, values)
     return values
 
 

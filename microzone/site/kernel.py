@@ -9,6 +9,7 @@ from microzone.core.compiling import compiled
 from microzone.core.stations import Places
 
 _LANES = 32  # points handled together: the processor's vector lanes run across points
+_MANY_PAIRS, _MOST_GROUPS_ACROSS = 50_000_000, 12
 _NEAREST_M2 = 1e-6  # keeps the weight finite on a station
 
 
@@ -88,6 +89,15 @@ class Weighting:
     radius_m: float
 
 
+def _neighbourhoods(places: Places, radius_m: float) -> list[Ints]:
+    """Scattered places in compact groups, and near ones in sequence, so that far stations are passed over."""
+    east, north = places.easting - places.easting.min(), places.northing - places.northing.min()
+    side_m = max(2 * radius_m, max(east.max(), north.max()) / _MOST_GROUPS_ACROSS)
+    squares = east // side_m * 2 * _MOST_GROUPS_ACROSS + north // side_m
+    order = np.lexsort((north, east // (side_m / 8), squares))
+    return np.split(order, np.flatnonzero(np.diff(squares[order])) + 1)
+
+
 def weighted_sums(
     places: Places,
     stations: Places,
@@ -100,6 +110,24 @@ def weighted_sums(
 
     `leave_out` names, for each place, a station to ignore (−1 for none).
     """
+    is_scattered = len(places) * len(stations) > _MANY_PAIRS and np.ptp(places.northing[:_LANES]) > 0
+    if not (is_scattered and np.isfinite(weighting.radius_m)):
+        return _sums_together(places, stations, smoothing_m2, columns, weighting, leave_out)
+    out = np.empty((columns.shape[1], len(places)), np.float32)
+    for rows in _neighbourhoods(places, weighting.radius_m):
+        own = None if leave_out is None else leave_out[rows]
+        out[:, rows] = _sums_together(places[rows], stations, smoothing_m2, columns, weighting, own)
+    return out
+
+
+def _sums_together(
+    places: Places,
+    stations: Places,
+    smoothing_m2: Floats,
+    columns: Floats,
+    weighting: Weighting,
+    leave_out: Ints | None,
+) -> Floats:
     out = np.zeros((columns.shape[1], len(places)), np.float32)
     if not len(places):
         return out

@@ -20,6 +20,7 @@ SCALES_M = (150.0, 400.0, 1200.0)  # of the Gaussian filters
 TERRAIN_FEATURES = 4  # ln slope at two scales, ln height, and the share of these that the DEM gives
 _STEP_M, _SIDE, _HALO = 100.0, 256, 38
 _WIDE = _SIDE + 1 + 2 * _HALO
+_MANY_PLACES = 400  # in a block, whose nodes are then smoothed all at once
 _LEAST_SLOPE, _LEAST_HEIGHT_M = 0.01, 5.0  # keep the logarithms finite on flat ground and at the shore
 
 Key = tuple[int, int]
@@ -126,11 +127,15 @@ class Surroundings:
     read: Callable[[Key], Block | None] | None = None  # gives those that are not held yet
 
     def __post_init__(self) -> None:
-        self._known: dict[complex, Floats] = {}
+        self._known = np.empty(0, dtype=complex), np.empty((0, self.feature_count))  # sorted by position
         self._nodes = lru_cache(maxsize=4)(self._assembled)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Surroundings, (self.class_count, self.has_terrain, self.blocks)
+
+    @property
+    def feature_count(self) -> int:
+        return len(SCALES_M) * self.class_count + TERRAIN_FEATURES
 
     def block(self, key: Key) -> Block | None:
         if key not in self.blocks and self.read:
@@ -171,15 +176,35 @@ class Surroundings:
             shares.append(sums / max(sums.sum(), 1e-9))
         return np.concatenate([*shares, terrain[:, node]])
 
+    def _features_in(self, part: _InBlock) -> Floats:
+        if len(part.members) < _MANY_PLACES:
+            by_node = [
+                [self._node_features(part.key, node) for node in nodes] for nodes in part.corners.tolist()
+            ]
+            return np.einsum("cm,cmf->mf", part.weights, by_node)
+        classes, terrain = self._nodes(part.key)
+        found = np.zeros((len(part.members), self.feature_count))
+        for number, scale_m in enumerate(SCALES_M):
+            weights = part.weights / np.maximum(_smoothed(classes >= 0, scale_m).ravel()[part.corners], 1e-9)
+            for index in np.unique(classes[classes >= 0]).tolist():
+                shares = _smoothed(classes == index, scale_m).ravel()[part.corners]
+                found[:, number * self.class_count + index] = (shares * weights).sum(axis=0)
+        found[:, -TERRAIN_FEATURES:] = (terrain[:, part.corners] * part.weights).sum(axis=1).T
+        return found
+
     def features(self, places: Places) -> Floats:
         """(places, features). They are remembered, as hold-out tests ask for the same stations many times."""
-        names = (places.easting + 1j * places.northing).tolist()
-        new = np.array([row for row, name in enumerate(names) if name not in self._known], dtype=int)
-        for key, members, corners, weights in _by_block(places[new]):
-            for row, nodes, own in zip(new[members], corners.T.tolist(), weights.T, strict=True):
-                self._known[names[row]] = own @ np.array([self._node_features(key, node) for node in nodes])
-        count = len(SCALES_M) * self.class_count + TERRAIN_FEATURES
-        return np.array([self._known[name] for name in names]).reshape(len(names), count)
+        positions, (known, table) = places.easting + 1j * places.northing, self._known
+        rows = np.searchsorted(known, positions)
+        if not (is_new := np.append(known, np.inf)[rows] != positions).any():
+            return table[rows]
+        new = np.unique(positions[is_new])
+        added = np.empty((len(new), self.feature_count))
+        for part in _by_block(Places.unclassified(new.real, new.imag)):
+            added[part.members] = self._features_in(part)
+        at = np.searchsorted(known, new)
+        known, table = self._known = np.insert(known, at, new), np.insert(table, at, added, axis=0)
+        return table[np.searchsorted(known, positions)]
 
     def weighted(self, key: Key, coefficients: Floats) -> Floats:
         """(nodes, rows): the features times each row of coefficients, at all of a block's nodes."""

@@ -14,6 +14,7 @@ from microzone.site.surroundings import TERRAIN_FEATURES, Key, Surroundings, int
 
 FEWEST_STATIONS = 20
 _MOST_FOR_VARIANCES, _MOST_FOR_COEFFICIENTS = 300, 1000
+_MOST_REMEMBERED = 20_000_000  # features of stations
 _RANGES_M = (1000.0, 5000.0)
 # The share of the variance expected of each part: class, surroundings, terrain, two ranges, the station's
 # own.
@@ -145,6 +146,9 @@ def fit_trend(
     sigma: float,
 ) -> FittedTrend:
     used = evenly(len(stations), _MOST_FOR_COEFFICIENTS)
+    on_lattice = len(stations) * surroundings.feature_count > _MOST_REMEMBERED
+    if not on_lattice:
+        surroundings.features(stations)  # all together, which is the quicker
     usual = usual_terrain(surroundings, stations[used])
     known = described(surroundings, stations[used], usual if terrain else None)
     slots = known.places.class_index % classes.mean.shape[1]
@@ -179,7 +183,7 @@ def fit_trend(
         lowest=np.minimum(np.nanmin(ln_values, axis=1, keepdims=True) - classes.mean, 0),
         highest=np.maximum(np.nanmax(ln_values, axis=1, keepdims=True) - classes.mean, 0),
         surroundings=surroundings,
-        on_lattice=len(stations) > len(used),
+        on_lattice=on_lattice,
     )
     left_out = trend.at(stations).astype(float)
     left_out[:, used] -= own_effect

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import rasterio
 import shapely
-from rasterio.features import shapes
+from rasterio.features import shapes, sieve
 from rasterio.transform import Affine
 
 from microzone.core import crs as crs_tools
@@ -24,7 +24,7 @@ from microzone.store.geotiff import BLOCK_SIZE, CACHE_BYTES, Palette, write_rast
 from microzone.study import tiles
 from microzone.study.earthquakes import Locator
 
-_WATER_PIXELS = 1500
+_WATER_PIXELS, _LEAST_PIXELS = 1500, 12  # across the map, and in a pond that is drawn
 PRIOR = "site/vs30_prior"
 _GEOLOGY_INFO = LayerInfo(GEOLOGY, "site", "geology", "value", "class", "Geology class at each cell's centre")
 _PRIOR_INFO = LayerInfo(
@@ -118,6 +118,8 @@ class WrittenGround(NamedTuple):
 def _outlines(water: np.ndarray, mapped: np.ndarray, grid: Grid, step: int) -> list[Any]:
     """They run on under the mapped cells, so they can be rough and still leave no gap."""
     water, mapped = water[::step, ::step], mapped[::step, ::step]
+    if water.any() and water.size > _LEAST_PIXELS:
+        water = water & sieve(water.astype(np.uint8), _LEAST_PIXELS, connectivity=8).astype(bool)
     if not water.any():
         return []
     grown = water

@@ -16,6 +16,7 @@ from microzone.core.layers import LayerInfo
 from microzone.core.progress import Progress
 from microzone.core.threads import one_blas_thread
 from microzone.errors import Caution, OutputError, RangeWarning, warn
+from microzone.output import LayersInMemory
 from microzone.store.geotiff import BLOCK_SIZE, Palette, write_raster
 from microzone.store.ground_rasters import GroundRasters
 from microzone.study.events import FittedEvent
@@ -82,6 +83,7 @@ def write_values(
     provenance: dict[str, str],
     computing: Computing,
     progress: Progress,
+    in_memory: LayersInMemory | None,
 ) -> list[LayerInfo]:
     """Compute and write every layer of the maps; returns them with their statistics."""
     layers, spool = maps.layers, _Spool(folder / "tiles.spool", ground.grid)
@@ -118,6 +120,10 @@ def write_values(
     def write(number: int) -> LayerInfo:
         layer, palette = layers[number], None
         blocks = spool.blocks(number, coarse=layer.role == "sigma" and number not in with_gaps)
+        if in_memory is not None and max(ground.grid.rows, ground.grid.columns) <= BLOCK_SIZE:
+            ((tile, whole),) = blocks
+            in_memory.offer(layer.name, np.where(whole == NODATA, np.float32("nan"), whole))
+            blocks = iter([(tile, whole)])
         if layer.kind.form == "class":
             steps = dict(enumerate(layer.kind.steps, 1))
             palette = Palette(

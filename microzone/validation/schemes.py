@@ -1,17 +1,21 @@
 """Which stations are held out together."""
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from microzone.core.arrays import Bools, Ints
 from microzone.core.stations import Stations
 from microzone.site import joining
+from microzone.site.covariance import evenly
 from microzone.site.fitting import Evidence
 from microzone.site.neighbours import CLUSTER_M
 
 FEWEST_STATIONS = 5
 SPATIAL_BLOCKS = 5
+_ENOUGH_TESTED = 3000  # stations, which give an RMSE to about 1%
 
 
 def spatial_blocks(stations: Stations, count: int) -> Ints:
@@ -56,6 +60,21 @@ def cluster_schemes(stations: Stations, folds: int) -> dict[str, Ints]:
     if count < SPATIAL_BLOCKS:  # holes so dense that they form no clusters
         return schemes(stations, folds)
     return {"clusters": np.random.default_rng(0).permutation(count)[cluster[node.ravel()]] % folds} | blocks
+
+
+class Fold(NamedTuple):
+    held: Ints
+    scored: Ints
+
+
+def folds_of(scheme: str, fold: Ints, *, every: bool) -> list[Fold]:
+    """Of a large network, enough random folds, or a sample of each spatial block, unless `every` is set."""
+    groups = [np.flatnonzero(fold == number) for number in np.unique(fold)]
+    if every or len(fold) <= 2 * _ENOUGH_TESTED:
+        return [Fold(rows, rows) for rows in groups]
+    if scheme.endswith("-fold"):
+        groups = groups[: math.ceil(_ENOUGH_TESTED / len(groups[0]))]
+    return [Fold(rows, rows[evenly(len(rows), _ENOUGH_TESTED // len(groups))]) for rows in groups]
 
 
 def among(stations: Stations, held: Stations) -> Bools:

@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from microzone.core.arrays import Bools
 from microzone.core.measures import Measure
 from microzone.core.stations import Places, Stations
 from microzone.errors import InputError
@@ -17,10 +18,11 @@ from microzone.site.blend import Blend
 from microzone.site.fitting import Evidence, fit_site
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.validation import baselines
-from microzone.validation.schemes import FEWEST_STATIONS, schemes, without
+from microzone.validation.schemes import FEWEST_STATIONS, folds_of, schemes, without
 from microzone.validation.scores import OURS, Trial
 
 _STATION_FOLDS, _EVENT_FOLDS = 5, 3
+_MOST_FOR_PLAIN_IDW = 20_000  # observations, at each of which it weighs every station
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,17 @@ def _simplified(site: SiteModel, change: Callable[[Blend], Blend]) -> SiteModel:
     return replace(site, blends={name: change(blend) for name, blend in site.blends.items()})
 
 
-def _predict(event: HeldEvent, held: np.ndarray, site: SiteModel, add: Callable[[Measure], Trial]) -> None:
+def _predict(
+    event: HeldEvent, held: Bools, scored: Bools, site: SiteModel, add: Callable[[Measure], Trial]
+) -> None:
     observed = event.quake.observed
-    quake, places = replace(event.quake, observed=observed[~held]), observed.places[held]
+    quake, places = replace(event.quake, observed=observed[~held]), observed.places[scored]
     simpler = {
         OURS: site,
         "class-mean": _simplified(site, baselines.class_means_only),
-        "plain-idw": _simplified(site, baselines.as_plain_idw),
     }
+    if len(observed) <= _MOST_FOR_PLAIN_IDW:
+        simpler["plain-idw"] = _simplified(site, baselines.as_plain_idw)
     measures = mapped_measures(site.settings)
     fitted = {name: fit_shaking(quake, model, measures) for name, model in simpler.items()}
     mapped = {name: fitted[name].predict(places, model.ground(places)) for name, model in simpler.items()}
@@ -69,7 +74,7 @@ def _predict(event: HeldEvent, held: np.ndarray, site: SiteModel, add: Callable[
                 baselines.plain_idw(observed.places[known], truth[known], places),
                 None,
             )
-            add(measure).add(truth[held], methods)
+            add(measure).add(truth[scored], methods)
 
 
 def shaking_trials(
@@ -87,15 +92,15 @@ def shaking_trials(
     ids = sorted({event.event_id for event in events})
     count = 1 if evidence.records is None else min(len(ids), folds or _EVENT_FOLDS)
     station_groups = [
-        (scheme, np.flatnonzero(fold == number))
+        (scheme, one)
         for scheme, fold in schemes(sites, folds or _STATION_FOLDS).items()
-        for number in np.unique(fold)
+        for one in folds_of(scheme, fold, every=bool(folds))
     ]
     jobs = list(product(station_groups, (tuple(ids[start::count]) for start in range(count))))
     trials: dict[tuple[str, str, Measure], Trial] = {}
-    for done, ((scheme, members), event_ids) in enumerate(jobs, 1):
+    for done, ((scheme, (members, scored)), event_ids) in enumerate(jobs, 1):
         tests = [
-            (event, held)
+            (event, held, np.isin(own, scored))
             for event, own in zip(events, rows, strict=True)
             if event.event_id in event_ids and 0 < (held := np.isin(own, members)).sum() < len(own)
         ]
@@ -103,13 +108,13 @@ def shaking_trials(
             site = fit_site(without(evidence, sites[members], event_ids), project).model if tests else None
         except InputError:  # what is left supports no model, as when the reference station is held out
             site = None
-        for event, held in tests if site else ():
+        for event, held, own_scored in (test for test in tests if site and test[2].any()):
             assert site is not None
 
             def trial(measure: Measure, source: str = event.source, scheme: str = scheme) -> Trial:
                 return trials.setdefault((source, scheme, measure), Trial(measure.name, source, scheme))
 
-            _predict(event, held, site, trial)
+            _predict(event, held, own_scored, site, trial)
         step(done, len(jobs))
     return [trials[key] for key in sorted(trials)]
 

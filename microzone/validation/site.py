@@ -7,7 +7,7 @@ import numpy as np
 from microzone.project import Project
 from microzone.site.fitting import Evidence, SiteFit, fit_quantity
 from microzone.validation import baselines
-from microzone.validation.schemes import FEWEST_STATIONS, cluster_schemes, schemes
+from microzone.validation.schemes import FEWEST_STATIONS, cluster_schemes, folds_of, schemes
 from microzone.validation.scores import OURS, Trial
 
 _MOST_SINGLY, _FOLDS_BEYOND = 200, 10
@@ -30,9 +30,12 @@ def site_trials(
             )
             for scheme, fold in groups.items():
                 trials.append(Trial(name, "stations", scheme))
-                jobs += [(trials[-1], rows[fold == number]) for number in np.unique(fold)]
-    for done, (trial, rows) in enumerate(jobs, 1):
-        name, held = trial.target, stations[rows]
+                jobs += [
+                    (trials[-1], rows[one.held], rows[one.scored])
+                    for one in folds_of(scheme, fold, every=bool(folds))
+                ]
+    for done, (trial, rows, scored) in enumerate(jobs, 1):
+        name, held = trial.target, stations[scored]
         blend = fit_quantity(name, stations[~np.isin(np.arange(len(stations)), rows)], evidence, project)
         assert blend is not None
         prior = held.places.vs30_prior_mps if name == "vs30" else None

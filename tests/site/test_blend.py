@@ -223,3 +223,22 @@ def test_intervals_hold_with_few_stations_too(length_m, nugget):
         errors = np.log(blend.predict(east, north, classes=classes) / values)
         inside += list((np.abs(errors) < 1.645 * blend.sigma(east, north, classes=classes))[25:])
     assert 0.85 <= np.mean(inside) <= 0.95
+
+
+def test_grouping_scattered_places_changes_no_bit(monkeypatch):
+    from microzone.core.stations import Places
+    from microzone.site import kernel
+
+    rng = np.random.default_rng(0)
+    stations = Places(*rng.uniform(0, 20_000, (2, 900)), rng.integers(0, 3, 900, dtype=np.int32))
+    given = (
+        stations,
+        stations,
+        np.zeros(900),
+        rng.normal(size=(900, 2)),
+        kernel.Weighting(9, 1, 1500),
+        np.arange(900),
+    )
+    together = kernel.weighted_sums(*given)
+    monkeypatch.setattr(kernel, "_MANY_PAIRS", 0)
+    np.testing.assert_array_equal(kernel.weighted_sums(*given), together)

@@ -115,3 +115,16 @@ def test_a_tie_is_told_from_a_loss_by_a_paired_test(count, noise, outcome):
     (verdict,) = scores.summary([trial])["verdicts"]
     assert verdict["outcome"] == outcome
     assert verdict["p_value"] == pytest.approx(stats.ttest_rel(ours**2, theirs**2).pvalue)
+
+
+def test_a_large_network_is_tested_on_a_sample_but_whole_folds_are_held_out():
+    from microzone.validation.schemes import folds_of
+
+    fold = np.arange(20_000) % 10
+    assert [(len(one.held), len(one.scored)) for one in folds_of("10-fold", fold, every=False)] == [
+        (2000, 1500)
+    ] * 2
+    assert [(len(one.held), len(one.scored)) for one in folds_of("spatial-block", fold, every=False)] == [
+        (2000, 300)
+    ] * 10
+    assert sum(len(one.scored) for one in folds_of("10-fold", fold, every=True)) == 20_000

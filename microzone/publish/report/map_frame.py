@@ -18,6 +18,7 @@ from microzone.publish.report.drawing import GREY, MM_PER_POINT, Svg, figure, la
 from microzone.publish.styles import INK, LAND, SEA, SHORE
 
 _ROOM_MM, _FINEST_MM = 3.0, 0.08
+_MOST_POINTS = 4000
 _MM2_PER_NAME = {"district": 350, "town": 1500, "landmark": 600}
 _NAME_SIZES = {"district": 6.5, "town": 6, "landmark": 5}
 
@@ -206,7 +207,8 @@ class MapFrame:
         key = layer.event, kind, len(measured), len(measured) and layer.quantity * (layer.group == "site")
         if key not in self._own:
             svg, points = Svg(*self._size), self._points(measured)
-            points = np.unique((points * 2).round() / 2, axis=0) if len(points) > 3000 else points
+            if len(points) > _MOST_POINTS:  # one in each square, or they would bury the map
+                points = points[np.unique(points // 3, axis=0, return_index=True)[1]]
             marker = "circle" if kind == "stations" else "triangle"
             svg.markers(points, marker, 0.6 if len(points) < 500 else 0.25, "white", INK)
             labels = self._source(svg, source) if source else []

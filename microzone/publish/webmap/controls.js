@@ -89,6 +89,7 @@ function restore() {
 }
 
 byId("options").open = innerWidth > 700 && innerHeight > 500;
+byId("stations").checked = content.points.every(({ ids }) => ids.length <= 5000); // more would bury the map
 byId("backdrop").textContent = backdrop.credits;
 byId("basemap").parentElement.hidden = !content.basemap;
 byId("names").replaceChildren(...backdrop.names.slice(0, 2000).map(({ name }) => element("option", { value: name })));
