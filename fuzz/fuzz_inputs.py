@@ -1,4 +1,4 @@
-"""Damages tables, station lists, ruptures and the project file at random.
+"""Damages tables, station lists, ruptures, counts, landmarks and the project file at random.
 
 python fuzz/fuzz_inputs.py [EXAMPLES]
 
@@ -8,6 +8,7 @@ It stays out of CI. Turn whatever it finds into a test.
 import io
 import json
 import sys
+import zipfile
 from functools import partial
 from pathlib import Path
 
@@ -90,6 +91,11 @@ def inputs(folder):
         ),
         "rupture.json": (json.dumps(rupture), event("rupture")),
         "fault.txt": ("\n".join(" ".join(map(str, corner)) for corner in ring), event("rupture")),
+        "uhs.csv": (
+            "#,,,\"kind='mean', investigation_time=50.0\"\nlon,lat,0.1~PGA,0.1~SA(0.2),0.1~SA(1.0)\n"
+            "139.72,35.64,3.1E-01,7.2E-01,0.2\n139.76,35.64,0.3,0.7,0.25\n139.74,35.67,0.35,0.8,0.3\n",
+            lambda path: {"event": {"name": "rp", "bedrock": path, "bedrock_vs30_mps": 760}},
+        ),
         "project.toml": (towns.write_project(folder, plane).read_text(), None),
     }
 
@@ -99,8 +105,31 @@ def mapped(sections, path):
     assert np.isfinite(table.dropna(subset="class").select_dtypes("number")).all(axis=None)
 
 
+def counted(section, path):
+    """Counts and landmarks are read by `check`, which returns their faults as rows."""
+    microzone.check(towns.project(stations=None, **{section: {"path": path}}))
+
+
 def targets(folder):
-    return {name: (valid, partial(mapped, sections)) for name, (valid, sections) in inputs(folder).items()}
+    mesh = "KEY_CODE,HTKSYORI,T001100001,T001100002\n,,人口,男\n53393578,0,52,*\n53393589,2,3,1\n".encode(
+        "cp932"
+    )
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as file:
+        file.writestr("tbl.txt", mesh)
+    points = "name,lon,lat,population\nSchool,139.73,35.65,120\nHall,139.75,35.66,80\n"
+    polygons = towns.geology().assign(name=["A", "B"], population=[10, 20]).to_crs(4326).to_json()
+    others = {
+        "population mesh.txt": mesh,
+        "population mesh.zip": archive.getvalue(),
+        "population points.csv": points,
+        "population polygons.geojson": polygons,
+        "landmarks points.csv": points,
+        "landmarks polygons.geojson": polygons,
+    }
+    return {
+        name: (valid, partial(mapped, sections)) for name, (valid, sections) in inputs(folder).items()
+    } | {name: (valid, partial(counted, name.split()[0])) for name, valid in others.items()}
 
 
 if __name__ == "__main__":

@@ -92,7 +92,7 @@ def _show_tests(scores: list[dict[str, Any]]) -> None:
             "result": {"win": "better", "tie": "tie", "loss": "WORSE"}[row["outcome"]],
             "ours": f"{row['rmse']:.3f}",
             "baseline": f"{rmse[row['source'], row['target'], row['scheme'], row['against']]:.3f}"
-            " {row['against']}",
+            f" {row['against']}",
             "in 90%": f"{row['coverage_90']:.0%}",
         }
         for row in ours

@@ -147,7 +147,7 @@ def _mesh(table: Table, settings: PopulationSettings, grid: Grid) -> Counts:
     table = table.select(row for row in range(len(table)) if row or has_code[0])
     if not len(table):
         raise InputError(f"{table.source}: holds no squares. Download it again.")
-    totals = [header for header in table.headers if re.fullmatch(r"T\d+001", header)]
+    totals = [header for header in table.headers if re.fullmatch(r"[Tt]\d+001", header)]
     wanted = (
         [labels.get(settings.column, settings.column)] if settings.column else [*totals, *_PEOPLE_HEADERS]
     )

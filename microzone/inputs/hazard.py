@@ -71,7 +71,9 @@ def _investigation_years(path: object) -> float | None:
         return None
     with limits.checked_file(path).open("rb") as file:
         start = file.read(4096)
-    found = re.search(r"investigation_time=(\d+\.?\d*)", start.decode(detect_encoding(start), "ignore"))
+    found = re.search(
+        r"(?i)investigation[_ ]time=(\d+\.?\d*)", start.decode(detect_encoding(start), "ignore")
+    )
     return float(found[1]) if found else None
 
 

@@ -7,7 +7,7 @@ from microzone.core.layers import KINDS, LayerInfo
 from microzone.core.measures import Measure
 from microzone.core.scales import SITE_CLASSES
 from microzone.output import OutputFolder
-from microzone.publish.words import Words, rounded
+from microzone.publish.words import Words, percent, rounded
 
 _FROM_PGV = ("si", "intensity", "mmi")
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
@@ -115,6 +115,11 @@ class Captions:
                         f"caution.{caution['key']}",
                         **caution["values"] | {"classes": self._words.joined(classes)},
                     )
+                )
+        for entry in self._output.run.get("counts", ()):
+            if entry["layer"] == layer.name and (share := entry["uncovered_share"]):
+                found.append(
+                    self._words("finding.uncovered", name=self._words.kind(layer), share=percent(share))
                 )
         # Release 1.0 recorded this one with the event alone.
         if self._events.get(layer.event, {}).get("softest_shakes_least") and layer.quantity in (

@@ -13,7 +13,7 @@ from microzone.publish.backdrop import upright_crs
 from microzone.publish.reading import gaps, read_part
 from microzone.publish.styles import SEA, Style
 
-_MOST_PIXELS, _RAMP_STEPS = 2000, 64
+_MOST_PIXELS, _TURNED_PIXELS, _RAMP_STEPS = 2000, 1200, 64
 
 
 def view_of(grid: Grid) -> Grid:
@@ -25,9 +25,11 @@ def view_of(grid: Grid) -> Grid:
     )
 
 
-def _turned(numbers: np.ndarray, grid: Grid, view: Grid, step: int) -> np.ndarray:
-    rows, columns = np.indices((-(-view.rows // step), -(-view.columns // step)))
-    centres = view.centres(rows * view.rows / len(rows), columns * view.columns / rows.shape[1])
+def _turned(numbers: np.ndarray, grid: Grid, view: Grid) -> np.ndarray:
+    step = max(view.rows, view.columns) / _TURNED_PIXELS
+    shape = math.ceil(view.rows / step), math.ceil(view.columns / step)
+    rows, columns = np.meshgrid(*map(np.arange, shape), indexing="ij")
+    centres = view.centres((rows + 0.5) * step - 0.5, (columns + 0.5) * step - 0.5)
     row, column, inside = grid.cells_at(*crs_tools.transform(view.crs, grid.crs, *centres))
     return numbers[row * len(numbers) // grid.rows, column * numbers.shape[1] // grid.columns] * inside
 
@@ -60,4 +62,4 @@ def picture(output: OutputFolder, layer: LayerInfo, style: Style) -> tuple[np.nd
         [(*bytes.fromhex(SEA[1:]), 0), *((*bytes.fromhex(colour[1:]), 255) for colour in colours)],
         dtype=np.uint8,
     )
-    return numbers if view == grid else _turned(numbers, grid, view, step), palette
+    return numbers if view == grid else _turned(numbers, grid, view), palette

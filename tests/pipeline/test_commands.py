@@ -3,6 +3,7 @@
 import hashlib
 import http.server
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -206,3 +207,6 @@ def test_warnings_that_change_the_map_come_first_and_minor_ones_are_summed_up(tm
     assert "cp932" in (tmp_path / "out/run.json").read_text(encoding="utf-8")
     table = run_cli("validate", project).stdout.splitlines()
     assert len(table) == 10 and max(map(len, table)) <= 100 and table[-2].startswith("In all,")
+    assert re.fullmatch(
+        r"stations +t1 +leave-one-out +11 +(better|tie|WORSE) +[\d.]+ +[\d.]+ [a-z-]+ +\d+%", table[1]
+    )

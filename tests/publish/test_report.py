@@ -60,6 +60,13 @@ def test_it_has_all_its_characters_and_users_text_stays_text(published):
     assert "events_bay_mmi" not in sheets
 
 
+def test_the_contents_give_each_sheets_own_page(harbour):
+    pages = [page.extract_text() for page in pypdf.PdfReader(harbour.folder / "report.pdf").pages]
+    listed = re.findall(r"^(e: .*?)[ .]+(\d+)$", pages[0] + pages[1], re.M)
+    assert len(listed) > 3
+    assert all(title in " ".join(pages[int(number) - 1].split()) for title, number in listed)
+
+
 def test_the_sources_are_those_of_the_models_used(published):
     sources = report_text(published).rpartition("区分と観測点の値の統合")[2].replace(" ", "")
     assert all(name in sources for name in ("末冨", "紺野", "翠川(1999)", "Chiou", "Worden", "GeoNames"))

@@ -283,9 +283,10 @@ def test_a_map_across_the_date_line_is_whole(browser, tmp_path):
     geology = geopandas.GeoDataFrame({"unit": ["soft", "rock"]}, geometry=boxes, crs=4326)
     table = pd.DataFrame({"class": ["soft", "rock"], "t1_s": [0.8, 0.2]})
     output = microzone.build({"geology": {"path": geology, "class_table": table}}, out=tmp_path / "out")
-    for typed, t1_s in {"-16.81, 179.985": 0.8, "-16.81, -179.985": 0.2, "180.015 -16.81": 0.2}.items():
-        with opened(browser, output) as tab:
-            tab.evaluate("(text) => goTo(text)", typed)
+    with opened(browser, output, "#layer=site/geology") as tab:
+        assert all(share_in(seen(tab), [row["colour"]]) > 0.1 for row in output.run["classes"])
+        for typed, t1_s in {"-16.81, 179.985": 0.8, "-16.81, -179.985": 0.2, "180.015 -16.81": 0.2}.items():
+            tab.evaluate("(text) => (byId('details').replaceChildren(), goTo(text))", typed)
             assert shown_values(tab)["site/t1"][0] == pytest.approx(t1_s, rel=0.01)
 
 

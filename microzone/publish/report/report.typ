@@ -67,9 +67,10 @@
 
 #text(7pt, fill: grey, data.made + ". " + data.cover.small_print)
 
-#context if here().page() == 1 { pagebreak() }
-#heading(outlined: false, data.words.contents)
-#outline(title: none, indent: 1.2em)
+#block(above: 2em, breakable: data.sheets.len() > 40, {
+  heading(outlined: false, data.words.contents)
+  outline(title: none, indent: 1.2em)
+})
 
 #blocks(data.before_sheets)
 

@@ -2,7 +2,7 @@
 const CHOICES = ["group", "quantity", "period_s", "role"];
 const [west, south, east, north] = content.lattice.bounds;
 const extent = L.latLngBounds([south, west], [north, east]);
-const overlay = new Overlay({ bounds: extent, zIndex: 2, maxZoom: 18 });
+const overlay = new Overlay({ bounds: extent, noWrap: true, zIndex: 2, maxZoom: 18 });
 let current, basemap;
 
 function choiceLabel(key, layer) {

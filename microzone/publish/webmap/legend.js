@@ -38,7 +38,7 @@ function showLegend(layer) {
     stepKey(layer),
     ...cautionsOf(layer),
   );
-  const notes = [layer.explanation, layer.extremes, ...(Object.keys(layer.totals).length || layer.form === "count" ? content.totals : [])];
+  const notes = [layer.explanation, layer.extremes, ...(Object.keys(layer.totals).length ? content.totals : [])];
   byId("caption").replaceChildren(
     ...notes.filter(Boolean).map((text) => element("p", { class: "quiet" }, text)),
     element("ul", { class: "symbols" }, ...symbols(layer)),
