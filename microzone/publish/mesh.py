@@ -39,10 +39,12 @@ def write_mesh(output: OutputFolder) -> None:
                 own_sums += [
                     np.bincount(squares, values == code) for code in range(1, len(layer.kind.steps) + 1)
                 ]
-            else:
+            elif layer.kind.has_gaps:
                 own_sums += [
                     np.bincount(squares, part) for part in (np.nan_to_num(values), ~np.isnan(values))
                 ]
+            else:
+                own_sums += [np.bincount(squares, values), own_sums[0]]
         sums.append(own_sums)
     code, squares = np.unique(np.concatenate(codes), return_inverse=True)  # a square can straddle two blocks
     cells, *totals = (np.bincount(squares, row) for row in np.concatenate(sums, axis=1))

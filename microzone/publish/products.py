@@ -23,6 +23,7 @@ def publish(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> 
     from microzone.publish.webmap.page import write_web_map
     from microzone.publish.zones import write_zones
 
+    _ = publication.backdrop, publication.by_class  # once, before two threads want them
     # Packing the page and setting the report both leave Python free for the rest.
     with ThreadPoolExecutor(1) as pool, step(progress, "Writing the web map"):
         page = pool.submit(copy_context().run, write_web_map, publication)

@@ -21,12 +21,14 @@ class RockField:
         """None for sites along one line."""
         from scipy.spatial import Delaunay, QhullError
 
+        if len(self.sites) < 3:
+            return None
         try:
-            return (
-                Delaunay(np.column_stack([self.sites.real, self.sites.imag])) if len(self.sites) > 2 else None
-            )
+            triangles = Delaunay(np.column_stack([self.sites.real, self.sites.imag]))
         except QhullError:
             return None
+        _ = triangles.transform  # now, since threads must not race to compute it
+        return triangles
 
     @property
     def _rim(self) -> Any:

@@ -91,7 +91,7 @@ def test_north_is_up_whatever_the_crs(tmp_path, crs, lon, lat):
     middle = {row["class"]: np.mean(where(sheet, row["colour"]), axis=1) for row in output.run["classes"]}
     assert middle["NW"][0] + 500 < middle["SW"][0] and middle["NW"][1] + 300 < middle["NE"][1]
     assert abs(middle["NW"][0] - middle["NE"][0]) < 30
-    assert Image.open(sheet).size == (1754, 2480)
+    assert Image.open(sheet).size == pytest.approx((1754, 2480), abs=1)
 
 
 @pytest.fixture(scope="module")

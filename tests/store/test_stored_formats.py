@@ -1,4 +1,4 @@
-"""What users stored with each release still opens. Never regenerate the files in format1/."""
+"""What users stored with each release still opens. Never regenerate the files in format1/ or release-1.1/."""
 
 import json
 import shutil
@@ -68,3 +68,15 @@ def test_the_site_model_is_written_back_with_the_same_keys_and_values(stored):
     after = json.loads((stored / "out" / MODEL_FILE).read_text())
     assert after == before
     assert list(after["model"]["site"]["blends"]["t1"]) == list(before["model"]["site"]["blends"]["t1"])
+
+
+def test_a_folder_with_planners_layers_opens_samples_and_shakes(stored):
+    folder = shutil.copytree(ROOT / "tests/release-1.1", stored.with_name("release-1.1"))
+    output = microzone.Output.open(folder / "out")
+    assert all((output.folder / name).is_file() for name in output.run["files"])
+    before = microzone.sample(output, folder / "people.csv")
+    assert before["site/population"].tolist() == [120, 80, 45]
+    assert {"site/site_class", "events/475-years/fa_0.4-0.8", "events/475-years/mmi"} <= set(before)
+    after = microzone.shake(folder / "project.toml", event="475-years", publish=True)
+    pd.testing.assert_frame_equal(microzone.sample(after, folder / "people.csv"), before, rtol=1e-3)
+    assert "Shelters" in (after.folder / "index.html").read_text(encoding="utf-8")

@@ -3,17 +3,20 @@
 import json
 import shutil
 import tempfile
+import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+import pypdfium2
 import typst
 
 from microzone.core.jsonfile import plain
 from microzone.core.lazy import package_folder
 from microzone.errors import warn
+from microzone.output import OutputFolder
 from microzone.publish.publication import Publication
 from microzone.publish.reading import headline_layer, settings_of
 from microzone.publish.report import method, results
@@ -22,6 +25,7 @@ from microzone.publish.report.sheets import Sheets, sheet_layers
 from microzone.publish.report.sources import sources
 
 _PNG_DPI = 150
+_PDFIUM = threading.Lock()  # it may work for only one thread at a time
 _COVER_MAP_MM = 122, 112
 
 
@@ -75,11 +79,37 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
     }
 
 
+def _draw_sheets(pdf: bytes, paths: list[Path]) -> None:
+    with _PDFIUM, ThreadPoolExecutor(1) as saving, closing(pypdfium2.PdfDocument(pdf)) as document:
+        pages = [mark.get_dest().get_index() for mark in document.get_toc() if mark.level == 1]
+        saved = None
+        for path, page in zip(paths, pages, strict=True):
+            bitmap = document[page].render(scale=_PNG_DPI / 72, no_smoothimage=True, rev_byteorder=True)
+            picture = bitmap.to_pil()
+            bitmap.close()
+            if saved:
+                saved.result()
+            saved = saving.submit(picture.save, path, compress_level=1, dpi=(_PNG_DPI, _PNG_DPI))
+        if saved:
+            saved.result()
+
+
+def _set_in_type(source: Path, output: OutputFolder, *, other_fonts: bool) -> None:
+    folders = sorted({str(path.parent) for path in _font_files()})
+    fonts = typst.Fonts(
+        include_system_fonts=other_fonts, include_embedded_fonts=False, font_paths=list(folders)
+    )
+    pdf = typst.compile(str(source), font_paths=fonts)
+    (output.folder / "report.pdf").write_bytes(pdf)
+    (output.folder / "sheets").mkdir()
+    names = (layer.name.replace("/", "_") for layer in sheet_layers(output))
+    _draw_sheets(pdf, [output.folder / "sheets" / f"{name}.png" for name in names])
+
+
 @contextmanager
 def writing_report(publication: Publication) -> Iterator[None]:
-    """Typst works on threads of its own, so other products can be made meanwhile."""
-    output = publication.output
-    with tempfile.TemporaryDirectory(dir=output.folder) as name, ThreadPoolExecutor(2) as pool:
+    """It is set on a thread of its own, so other products can be made meanwhile."""
+    with tempfile.TemporaryDirectory(dir=publication.output.folder) as name, ThreadPoolExecutor(1) as pool:
         folder = Path(name)
         text = json.dumps(plain(_content(publication, folder)), ensure_ascii=False)
         (folder / "content.json").write_text(text, encoding="utf-8", errors="replace")
@@ -90,26 +120,6 @@ def writing_report(publication: Publication) -> Iterator[None]:
                 "report.pdf: some characters in your names are in neither its Latin nor its Japanese font."
                 " They show as boxes, unless this machine has a font for them."
             )
-        fonts = typst.Fonts(
-            include_system_fonts=other_fonts,
-            include_embedded_fonts=False,
-            font_paths=sorted({str(path.parent) for path in _font_files()}),
-        )
-        names = [layer.name.replace("/", "_") for layer in sheet_layers(output)]
-
-        def set_in_type(template: str, **options: Any) -> Any:
-            return typst.compile(str(folder / template), font_paths=fonts, **options)
-
-        pdf = pool.submit(set_in_type, "report.typ")
-        halves = [
-            pool.submit(
-                set_in_type, "sheets.typ", format="png", ppi=_PNG_DPI, sys_inputs={"first": str(first)}
-            )
-            for first in range(min(2, len(names)))
-        ]
+        done = pool.submit(_set_in_type, folder / "report.typ", publication.output, other_fonts=other_fonts)
         yield
-        (output.folder / "report.pdf").write_bytes(pdf.result())
-        (output.folder / "sheets").mkdir()
-        for first, half in enumerate(half.result() for half in halves):
-            for stem, page in zip(names[first::2], half if isinstance(half, list) else [half], strict=True):
-                (output.folder / "sheets" / f"{stem}.png").write_bytes(page)
+        done.result()

@@ -1,0 +1,16 @@
+<!DOCTYPE qgis>
+<qgis version="3.22.0" styleCategories="Symbology">
+<pipe>
+  <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1" classificationMin="0.5" classificationMax="0.65">
+    <rastershader>
+      <colorrampshader colorRampType="INTERPOLATED" classificationMode="1" clip="0" minimumValue="0.5" maximumValue="0.65">
+        <item value="0.5" color="#fee838" alpha="255" label="0.5 ln units"/>
+        <item value="0.55" color="#b0a570" alpha="255" label="0.55 ln units"/>
+        <item value="0.6" color="#707174" alpha="255" label="0.6 ln units"/>
+        <item value="0.65" color="#35456c" alpha="255" label="0.65 ln units"/>
+        <rampLegendSettings useContinuousLegend="0"/>
+      </colorrampshader>
+    </rastershader>
+  </rasterrenderer>
+</pipe>
+</qgis>
