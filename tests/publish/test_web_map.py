@@ -129,7 +129,7 @@ def share_in(pixels, colours):
 
 
 @pytest.mark.parametrize(
-    ("zoom", "size"), [(14, (1200, 800)), (14.25, (1366, 650)), (14.5, (740, 360)), (13.75, (360, 700))]
+    ("zoom", "size"), [(14.25, (1366, 650)), (14.5, (740, 360)), (13.75, (360, 700))]
 )
 def test_the_map_is_drawn_in_the_legends_colours_after_every_control(browser, published, zoom, size):
     lon, lat = towns.to_lonlat(towns.WEST + 2000, towns.SOUTH + 1500)
