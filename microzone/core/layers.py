@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from microzone.core.arrays import Floats
-from microzone.core.colours import CIVIDIS, MAGMA, VIRIDIS
+from microzone.core.colours import CIVIDIS, MAGMA, SHAKING, VIRIDIS
 from microzone.core.grid import Grid
 from microzone.core.measures import UNITS
 from microzone.core.scales import (
@@ -51,7 +51,7 @@ class LayerKind:
 
 def _motion(name: str, label: str, en: str, ja: str) -> LayerKind:
     bins = {"gal": ACCELERATION_BINS_GAL, "cm/s": VELOCITY_BINS_CMS}.get(UNITS[name], ())
-    return LayerKind(Text(en, ja), label, UNITS[name], bins=bins)
+    return LayerKind(Text(en, ja), label, UNITS[name], ramp=SHAKING, bins=bins)
 
 
 _MOTIONS = {
@@ -66,7 +66,7 @@ _MOTIONS = {
         "mmi": ("MMI", "Intensity (MMI)", "改正メルカリ震度 (MMI)"),
     }.items()
 }
-_RATIOS = {name: replace(kind, unit="ratio", bins=()) for name, kind in _MOTIONS.items()}
+_RATIOS = {name: replace(kind, unit="ratio", ramp=MAGMA, bins=()) for name, kind in _MOTIONS.items()}
 _SITE_CLASS = LayerKind(
     Text("Site class", "地盤種別"), "Site class", "class", "class", is_ln=False, zones="always", web_step=1
 )
@@ -128,6 +128,7 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
             Text(f"Amplification factor FA, {low:g}–{high:g} s", f"増幅係数 FA 周期{low:g}〜{high:g}秒"),
             f"FA from {low:g} to {high:g} s",
             "ratio",
+            ramp=SHAKING,
             bins=(0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 4),
         )
         for name, (low, high) in FA_BANDS_S.items()

@@ -128,9 +128,7 @@ def share_in(pixels, colours):
     return np.isin(pixels @ [65536, 256, 1], [int(colour[1:], 16) for colour in colours]).mean()
 
 
-@pytest.mark.parametrize(
-    ("zoom", "size"), [(14.25, (1366, 650)), (14.5, (740, 360)), (13.75, (360, 700))]
-)
+@pytest.mark.parametrize(("zoom", "size"), [(14.25, (1366, 650)), (14.5, (740, 360)), (13.75, (360, 700))])
 def test_the_map_is_drawn_in_the_legends_colours_after_every_control(browser, published, zoom, size):
     lon, lat = towns.to_lonlat(towns.WEST + 2000, towns.SOUTH + 1500)
     with opened(browser, published, f"#layer=site/t1&lat={lat}&lon={lon}&zoom={zoom}", size) as tab:
