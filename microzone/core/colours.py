@@ -1,7 +1,8 @@
-"""Colour ramps, from light to dark."""
+"""The colour of text and lines, and colour ramps from light to dark."""
 
 from collections.abc import Sequence
 
+INK = "#1d2733"
 # Samples of matplotlib's viridis, magma and cividis (CC0): uniform, and safe for colour-blind readers.
 VIRIDIS = (
     "#fde725",

@@ -58,3 +58,4 @@ class Measure:
 
 
 PGA, PGV, SI, PSI, INTENSITY, MMI = map(Measure, ("pga", "pgv", "si", "psi", "intensity", "mmi"))
+FOLLOWING_PGV = (SI, INTENSITY, MMI)

@@ -10,9 +10,8 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
+from microzone.core.colours import INK
 from microzone.core.lazy import package_folder
-
-INK = "#1d2733"
 
 
 @cache

@@ -72,11 +72,8 @@ class Area:
         """The class of each cell of any grid, whatever the boundary."""
         return self.renumbered[self.geology.class_on(grid)]
 
-    def class_on(self, part: Grid) -> Ints:
-        """The class of each cell of a part of the grid; NO_CLASS where it is not mapped."""
-        return self.class_and_water_on(part)[0]
-
     def class_and_water_on(self, part: Grid) -> tuple[Ints, Bools]:
+        """For each cell of a part of the grid. The class is NO_CLASS where it is not mapped."""
         box, shape = shapely.box(*part.bounds), (part.rows, part.columns)
         if self.boundary is not None and not self.boundary.intersects(box):
             return np.full(shape, NO_CLASS, dtype=np.int32), np.zeros(shape, dtype=bool)

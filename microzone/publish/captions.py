@@ -4,12 +4,12 @@ from typing import Any
 
 from microzone.core import crs as crs_tools
 from microzone.core.layers import KINDS, LayerInfo
-from microzone.core.measures import Measure
+from microzone.core.measures import FOLLOWING_PGV, Measure
 from microzone.core.scales import SITE_CLASSES
 from microzone.output import OutputFolder
 from microzone.publish.words import Words, percent, rounded
 
-_FROM_PGV = ("si", "intensity", "mmi")
+_FROM_PGV = tuple(measure.name for measure in FOLLOWING_PGV)
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 
 
@@ -66,7 +66,7 @@ class Captions:
         words, event, measure = self._words, self._events[layer.event], layer.name.rpartition("/")[2]
         base = "pgv" if measure in _FROM_PGV else measure
         parts = [self.source(layer.event), *self._basis(event, measure, base, layer.method)]
-        if measure in _FROM_PGV and len(parts) > 1 and not (event["observations"] or event.get("bedrock")):
+        if measure in _FROM_PGV and not (event["observations"] or event.get("bedrock")):
             parts.append(words("converted_from", measures="PGV"))
         if event.get("softening", {}).get(base, event["nonlinear"]):
             parts.append(words("softened"))

@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
+from microzone.core.colours import INK
 from microzone.core.typeface import HouseFigure, house_style
 from microzone.inputs.geometry import reproject
 from microzone.output import OutputFolder
 from microzone.publish.backdrop import rings_of, source_of
 from microzone.publish.pictures import picture, view_of
 from microzone.publish.publication import Publication
-from microzone.publish.styles import INK, LAND, SEA, SHORE, Style, style_for
+from microzone.publish.styles import LAND, SEA, SHORE, Style, style_for
 
 _MOST_LISTED, _MOST_NAMES = 24, 10
 

@@ -11,7 +11,7 @@ from microzone.core.layers import POPULATION, LayerInfo
 from microzone.publish.captions import compass
 from microzone.publish.publication import Publication
 from microzone.publish.reading import count_layers, read_part
-from microzone.publish.summary import Summaries
+from microzone.publish.summary import Z90, Summaries
 from microzone.publish.words import percent, rounded
 
 _NOTABLE_SHARE, _TOP_SHARE = 0.01, 0.05
@@ -19,9 +19,8 @@ _ALIKE = 0.1  # in intensity: less than this ranks nothing
 _HIGH_PL = slice(2, 4)
 
 
-def _leading(summaries: Summaries | None, values: Floats, alike: float, least_share: float = 0) -> list[str]:
+def _leading(summaries: Summaries, values: Floats, alike: float, least_share: float = 0) -> list[str]:
     """Up to three zones that stand out."""
-    assert summaries is not None
     able = np.flatnonzero((summaries.mapped > least_share * summaries.mapped.sum()) & ~np.isnan(values))
     if len(able) < 2 or np.ptp(values[able]) < alike:
         return []
@@ -58,7 +57,7 @@ def _strongest_place(publication: Publication, layer: LayerInfo) -> str:
 def _counted(publication: Publication, layer: LayerInfo, steps: slice) -> str:
     """Such as "12,000 people (35%)"."""
     words, parts = publication.words, []
-    totals = publication.by_class.of[layer.name].by_step[1:].sum(axis=1)
+    totals = publication.by_class.of[layer.name].counts_by_step
     for counted, own in zip(count_layers(publication.output), totals, strict=True):
         key = "finding.people" if counted.method == POPULATION else "finding.things"
         share = percent(own[steps].sum() / (own.sum() or 1))
@@ -86,12 +85,17 @@ def of_intensity(publication: Publication, layer: LayerInfo) -> Iterator[str]:
         yield words("finding.districts", names=words.joined(names))
     elif place := _strongest_place(publication, layer):
         yield place
-    for step in sorted({usual, max(top, usual)}) if count_layers(publication.output) else ():
+    for step in sorted({usual, top}) if count_layers(publication.output) else ():
         yield words(
             "finding.exposed", step=labels[step], counts=_counted(publication, layer, slice(step, -1))
         )
     sigma = (publication.output.layers[f"{layer.name}_sigma"].statistics or {})["p50"]
-    yield words(f"finding.sure_{layer.quantity}", reach=1.645 * sigma)
+    yield words(f"finding.sure_{layer.quantity}", reach=Z90 * sigma)
+
+
+def high_pl_shares(summaries: Summaries, layer_name: str) -> Floats:
+    """Of each zone's mapped area."""
+    return summaries.of[layer_name].by_step[0][:, _HIGH_PL].sum(axis=1) / np.maximum(summaries.mapped, 1e-9)
 
 
 def of_liquefaction(publication: Publication, layer: LayerInfo) -> Iterator[str]:
@@ -101,9 +105,7 @@ def of_liquefaction(publication: Publication, layer: LayerInfo) -> Iterator[str]
             "finding.pl" if shares[_HIGH_PL].any() else "finding.no_pl", share=percent(shares[_HIGH_PL].sum())
         )
     if shares[_HIGH_PL].any() and districts:
-        own = districts.of[layer.name].by_step[0][:, _HIGH_PL].sum(axis=1) / np.maximum(
-            districts.mapped, 1e-9
-        )
+        own = high_pl_shares(districts, layer.name)
         if names := _leading(districts, own, _NOTABLE_SHARE):
             yield words("finding.pl_districts", names=words.joined(names))
     if shares[_HIGH_PL].any() and count_layers(publication.output):
@@ -127,7 +129,7 @@ def of_ground(publication: Publication) -> Iterator[str]:
             share=percent((layers["site/site_class_probability"].statistics or {})["mean"]),
         )
     elif sigma := layers.get("site/t1_sigma"):
-        yield words("finding.factor", name="T1", factor=math.exp(1.645 * (sigma.statistics or {})["p50"]))
+        yield words("finding.factor", name="T1", factor=math.exp(Z90 * (sigma.statistics or {})["p50"]))
 
 
 def of_unmapped(publication: Publication) -> Iterator[str]:

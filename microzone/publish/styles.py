@@ -14,7 +14,7 @@ from microzone.core.scales import NOT_ASSESSED
 from microzone.output import OutputFolder
 from microzone.publish.words import shows_g
 
-LAND, SEA, SHORE, INK = "#eeece6", "#c9dff0", "#2f6690", "#1d2733"
+LAND, SEA, SHORE = "#eeece6", "#c9dff0", "#2f6690"
 PAPERS_MM = {"A4": (210, 297), "A3": (297, 420)}
 LANDMARK_COLOURS = ("#00783c", "#30363d", "#0b57d0", "#a3530a", "#8a2be2")
 LANDMARK_SHAPES = ("square", "diamond")  # circles and triangles are the stations'

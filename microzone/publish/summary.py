@@ -17,7 +17,7 @@ from microzone.output import OutputFolder
 from microzone.publish.reading import count_layers, mapped_blocks, read_part
 
 _POINTS_PER_DISTRICT, _MOST_PER_SIDE = 1_000_000, 32
-_Z90 = 1.645
+Z90 = 1.645
 
 
 class _Members(NamedTuple):
@@ -47,10 +47,15 @@ class Summary:
         return self._mean(self.total)
 
     @property
+    def counts_by_step(self) -> Floats:
+        """Each count in each step, over all zones."""
+        return self.by_step[1:].sum(axis=1)
+
+    @property
     def with_range(self) -> Floats:
         """The geometric mean, and the 90% range at a random place: its spread and its sigma together."""
         mean = self._mean(self._ln)
-        reach = _Z90 * np.sqrt(np.maximum(self._mean(self._squares) - mean**2, 0))
+        reach = Z90 * np.sqrt(np.maximum(self._mean(self._squares) - mean**2, 0))
         return np.exp([mean, mean - reach, mean + reach])
 
     def add(

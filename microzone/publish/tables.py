@@ -104,7 +104,7 @@ def _population_rows(publication: Publication) -> Iterator[dict[str, Any]]:
     for part in ("mapped", "unmapped", "outside"):
         yield row(words("all"), words(part), [entry[part] for entry in output.run["counts"]])
     for layer in (layer for layer in value_layers(output) if layer.kind.steps):
-        totals = publication.by_class.of[layer.name].by_step[1:].sum(axis=1)
+        totals = publication.by_class.of[layer.name].counts_by_step
         for number, step in enumerate(steps_of(layer)):
             yield row(words.header(layer), _step_name(words, step), totals[:, number])
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.measures import INTENSITY, MMI, PGA, PGV, SI, Component, Measure
+from microzone.core.measures import FOLLOWING_PGV, INTENSITY, MMI, PGA, PGV, SI, Component, Measure
 from microzone.core.stations import Places, Stations
 from microzone.project import BlendSettings, ModelNames
 from microzone.shaking import intensity, mmi
@@ -21,7 +21,6 @@ from microzone.shaking.source import Source
 from microzone.site.amplification import Amplifier, Ground
 from microzone.site.relations import LN10
 
-FOLLOWING_PGV = (SI, INTENSITY, MMI)
 OUTCROP_VS30_MPS = 800.0  # where Eurocode 8's ground A begins
 _SAME_GROUND_M = 50.0  # this near an observation, the site's error is observed with it
 

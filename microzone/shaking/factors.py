@@ -19,15 +19,15 @@ def spanning(measures: list[Measure], band_s: tuple[float, float]) -> list[Measu
     return used if below and above and gaps.max() <= _WIDEST_GAP * 1.001 else []
 
 
+def ln_sa_at(ln_values: dict[Measure, Floats], period_s: float) -> Floats:
+    """Straight in ln Sa and ln period, and held at either end."""
+    rows = list(ln_values.values())
+    weights = period_weights(period_s, {number: measure.period_s for number, measure in enumerate(ln_values)})
+    return np.sum([weight * rows[number] for number, weight in weights.items()], axis=0)
+
+
 def integral(ln_values: dict[Measure, Floats], band_s: tuple[float, float]) -> Floats:
     """Over the band, by trapezoids. Its ends are interpolated in ln."""
-    rows = list(ln_values.values())
-    periods_s = {number: measure.period_s for number, measure in enumerate(ln_values)}
-    nodes_s = np.unique(np.clip(list(periods_s.values()), *band_s))
-    heights = np.exp(
-        [
-            np.sum([weight * rows[at] for at, weight in period_weights(node_s, periods_s).items()], axis=0)
-            for node_s in nodes_s
-        ]
-    )
+    nodes_s = np.unique(np.clip([measure.period_s for measure in ln_values], *band_s))
+    heights = np.exp([ln_sa_at(ln_values, node_s) for node_s in nodes_s])
     return (np.diff(nodes_s)[:, None] * (heights[1:] + heights[:-1]) / 2).sum(axis=0)

@@ -7,13 +7,14 @@ from typing import Self
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.measures import MMI, PGA, PGV, Component, Measure
+from microzone.core.measures import FOLLOWING_PGV, MMI, PGA, PGV, Component, Measure
 from microzone.core.stations import Places
 from microzone.shaking import mmi
 from microzone.shaking.components import ln_component_change
-from microzone.shaking.event import FOLLOWING_PGV, Motion, following_pgv
+from microzone.shaking.event import Motion, following_pgv
+from microzone.shaking.factors import ln_sa_at
 from microzone.shaking.rock_field import RockField
-from microzone.site.amplification import Amplifier, FromVs30, Ground, period_weights
+from microzone.site.amplification import Amplifier, FromVs30, Ground
 from microzone.site.model import SiteModel
 from microzone.site.relations import LN10, ROCK_VS30_MPS
 from microzone.site.seyhan_stewart import ln_ground_change
@@ -27,12 +28,11 @@ _LN_PGV_PER_SA_1, _PGV_SIGMA = -math.log(2 * math.pi * 1.65), 0.51
 
 def _at_period(given: dict[Measure, Floats], period_s: float) -> Floats | None:
     """Straight in ln Sa and ln period, and never beyond the given periods."""
-    spectrum = [measure for measure in given if measure.kind == "sa"]
-    periods_s = {number: measure.period_s for number, measure in enumerate(spectrum)}
-    if not min(periods_s.values(), default=math.inf) <= period_s <= max(periods_s.values(), default=0):
+    spectrum = {measure: values for measure, values in given.items() if measure.kind == "sa"}
+    periods_s = [measure.period_s for measure in spectrum]
+    if not min(periods_s, default=math.inf) <= period_s <= max(periods_s, default=0):
         return None
-    weights = period_weights(period_s, periods_s)
-    return np.sum([weight * given[spectrum[number]] for number, weight in weights.items()], axis=0)
+    return ln_sa_at(spectrum, period_s)
 
 
 def _completed(

@@ -17,6 +17,7 @@ from pyproj import Transformer
 from support import tool
 
 import microzone
+from microzone.core.colours import INK
 from microzone.publish import styles
 from microzone.publish.webmap import packing, page
 
@@ -196,7 +197,7 @@ def test_the_source_and_landmarks_are_drawn_and_the_totals_shown(browser, publis
         expect(tab.locator(".epicentre")).to_be_in_viewport()
         expect(tab.locator(".name", has_text="公民館")).to_be_in_viewport()
         pixels = seen(tab)
-        assert share_in(pixels, [styles.INK]) > 3e-4 and share_in(pixels, styles.LANDMARK_COLOURS[:1]) > 0
+        assert share_in(pixels, [INK]) > 3e-4 and share_in(pixels, styles.LANDMARK_COLOURS[:1]) > 0
         people = tab.locator(".totals td + td").all_inner_texts()
         assert sum(int(text.replace(",", "")) for text in people) == pytest.approx(
             published.run["counts"][0]["mapped"], rel=0.01

@@ -139,7 +139,7 @@ def test_any_shapes_are_conserved(seed):
     area = read_area(project)
     placed = spread(read_counts(people, project.population[0], area.grid), area)
     assert placed.values.sum() + placed.unmapped + placed.outside == pytest.approx(people["pop"].sum())
-    assert (area.class_on(area.grid)[placed.rows, placed.columns] >= 0).all()
+    assert (area.class_and_water_on(area.grid)[0][placed.rows, placed.columns] >= 0).all()
 
 
 def test_tokyos_wards_have_about_their_census_counts(tmp_path):

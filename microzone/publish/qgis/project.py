@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
+from microzone.core.colours import INK
 from microzone.core.layers import LayerInfo
 from microzone.output import FEATURE_FILES, LANDMARKS
 from microzone.publish import tables, zones
@@ -17,7 +18,7 @@ from microzone.publish.publication import Publication
 from microzone.publish.qgis.layout import print_layout
 from microzone.publish.qgis.qml import colour_stops, render
 from microzone.publish.reading import headline_layer
-from microzone.publish.styles import INK, LAND, SEA, SHORE, style_for
+from microzone.publish.styles import LAND, SEA, SHORE, style_for
 
 BACKDROP_FILE = "backdrop.gpkg"
 _Node = dict[str, Any]
@@ -31,8 +32,8 @@ def _marker(name: str, size_mm: float, colour: str = "#ffffff", edge: str = INK)
     )
 
 
-def _line(colour: str, width_mm: float, style: str = "solid") -> tuple[Any, ...]:
-    return "line", "SimpleLine", {"line_color": colour, "line_width": width_mm, "line_style": style}
+def _line(colour: str, width_mm: float) -> tuple[Any, ...]:
+    return "line", "SimpleLine", {"line_color": colour, "line_width": width_mm, "line_style": "solid"}
 
 
 def _outline(colour: str, width_mm: float, style: str = "solid") -> tuple[Any, ...]:

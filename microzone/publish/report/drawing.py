@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from microzone.publish.styles import INK
+from microzone.core.colours import INK
 
 GREY, ACCENT = "#5b6673", "#1f4e79"
 MM_PER_POINT = 25.4 / 72

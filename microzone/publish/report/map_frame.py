@@ -9,13 +9,14 @@ import numpy as np
 import shapely
 
 from microzone.core import crs as crs_tools
+from microzone.core.colours import INK
 from microzone.core.layers import LayerInfo
 from microzone.inputs.geometry import reproject
 from microzone.publish.backdrop import Source, rings_of
 from microzone.publish.pictures import view_of
 from microzone.publish.publication import Publication
 from microzone.publish.report.drawing import GREY, MM_PER_POINT, Svg, figure, label, text_mm
-from microzone.publish.styles import INK, LAND, SEA, SHORE
+from microzone.publish.styles import LAND, SEA, SHORE
 
 _ROOM_MM, _FINEST_MM = 3.0, 0.08
 _MOST_POINTS = 4000

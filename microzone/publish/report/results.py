@@ -56,8 +56,9 @@ def districts(publication: Publication) -> Iterator[Block]:
             f" ({np.floor(mean * 10) / 10:.1f})"
             for mean in means
         ]
-        if (pl := summaries.of.get(f"{layer.name.rpartition('/')[0]}/pl")) is not None:
-            shares = pl.by_step[0][:, 2:4].sum(axis=1) / np.maximum(summaries.mapped, 1e-9)
+        pl_name = f"{layer.name.rpartition('/')[0]}/pl"
+        if (pl := summaries.of.get(pl_name)) is not None:
+            shares = findings.high_pl_shares(summaries, pl_name)
             columns[f"{layer.event}: {words('report.high_pl')}"] = [
                 percent(share) if known else "–" for share, known in zip(shares, pl.valued, strict=True)
             ]

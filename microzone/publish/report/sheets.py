@@ -9,6 +9,7 @@ import numpy as np
 from PIL import Image
 
 from microzone.core import crs as crs_tools
+from microzone.core.colours import INK
 from microzone.core.layers import LayerInfo
 from microzone.output import GEOLOGY, OutputFolder
 from microzone.publish.backdrop import Source, source_of
@@ -17,7 +18,7 @@ from microzone.publish.publication import Publication
 from microzone.publish.reading import event_headlines, headline_layer, is_secondary, settings_of, value_layers
 from microzone.publish.report.drawing import Svg
 from microzone.publish.report.map_frame import MapFrame
-from microzone.publish.styles import INK, LAND, PAPERS_MM, SEA, style_for
+from microzone.publish.styles import LAND, PAPERS_MM, SEA, style_for
 
 # What the margins, title and legend take of the width and height. report.typ lays them out.
 _AROUND_MM = {"portrait": (24, 88), "landscape": (88, 30)}

@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from microzone.core import crs as crs_tools
+from microzone.core.colours import INK
 from microzone.core.grid import Grid
 from microzone.core.layers import LayerInfo
 from microzone.core.measures import Measure
@@ -22,7 +23,7 @@ from microzone.publish import findings
 from microzone.publish.backdrop import rings_of, source_of
 from microzone.publish.publication import Publication
 from microzone.publish.reading import count_layers, event_headlines, headline_layer, value_layers
-from microzone.publish.styles import INK, LAND, SEA, SHORE, style_for
+from microzone.publish.styles import LAND, SEA, SHORE, style_for
 from microzone.publish.webmap import packing
 from microzone.publish.words import rounded
 
@@ -69,7 +70,7 @@ def _totals(publication: Publication, layer: LayerInfo) -> dict[str, list[str]]:
     counted = count_layers(publication.output)
     if not (counted and layer.role == "value" and layer.kind.steps):
         return {}
-    totals = publication.by_class.of[layer.name].by_step[1:].sum(axis=1)
+    totals = publication.by_class.of[layer.name].counts_by_step
     return {
         publication.words.kind(one): [rounded(round(total)) for total in own]
         for one, own in zip(counted, totals, strict=True)
