@@ -24,11 +24,13 @@ class OutputError(MicrozoneError):
 
 
 class Caution(NamedTuple):
-    """A warning as it stands on the maps that it bears on. publish/words.toml has its sentence."""
+    """A warning as it stands on the maps that it bears on. The language files have its sentence."""
 
     key: str
     on: tuple[str, ...]  # groups or quantities of layers
     values: Mapping[str, object] = {}
+    # If any are named, only the layers computed from one of these: ground quantities, methods or measures.
+    via: tuple[str, ...] = ()
 
 
 EVERY_MAP = ("site", "amplification", "event")

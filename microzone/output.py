@@ -1,6 +1,7 @@
 """A finished output folder, as run.json describes it."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import rasterio
 
-from microzone.core.grid import Grid
+from microzone.core.grid import Grid, Tile
 from microzone.core.layers import Layer, LayerInfo
 from microzone.errors import InputError, OutputError, listing
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 OUTPUT_FORMAT = 1
 _MOST_CELLS_IN_MEMORY = 70_000_000
-GEOLOGY = "site/geology"
+GEOLOGY, ZONE = "site/geology", "site/zone"
 LANDMARKS = ("landmark_points", "landmark_lines", "landmark_areas")  # by their dimensions
 FEATURE_FILES = {
     "stations": "stations.gpkg",
@@ -27,6 +28,7 @@ FEATURE_FILES = {
     "districts": "outlines.gpkg",
     "boundary": "outlines.gpkg",
     "water": "outlines.gpkg",
+    "sea": "outlines.gpkg",
     **dict.fromkeys(LANDMARKS, "outlines.gpkg"),
 }
 
@@ -48,6 +50,7 @@ class OutputFolder:
     run: dict[str, Any]
     beneath: Path | None = None  # while a part is renewed, the folder that holds the rest
     in_memory: LayersInMemory = field(default_factory=LayersInMemory, compare=False, repr=False)
+    at_sea: Callable[[Tile, int], np.ndarray] | None = None  # the cells that `store.reading` leaves out
 
     @classmethod
     def open(cls, folder: str | PathLike[str]) -> "OutputFolder":

@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from microzone.core import limits
+from microzone.core.language import BUILT_IN
 from microzone.core.measures import Component
 
 PROJECT_FORMAT = 1
@@ -86,6 +87,10 @@ def _bedrock(value: Any, info: ValidationInfo) -> Any:
             'should be a file name, or positive numbers such as { pga_g = 0.3, "sa_1.0_g" = 0.2 }'
         )
     return motions
+
+
+def _own_words(value: Any, info: ValidationInfo) -> Any:
+    return value if value is None or isinstance(value, dict) else _resolve(value, info)
 
 
 def _file_name(text: str) -> str:
@@ -172,6 +177,7 @@ class GeologySettings(LayerSettings):
     class_table: Annotated[Any, AfterValidator(_class_table), PlainSerializer(_label)] = None
     exclude: Names = ()
     vs30_raster: Source = None
+    vs30_sigma: Annotated[Number, Field(ge=0.01, le=2)] | None = None
 
 
 class TerrainSettings(Section):
@@ -245,6 +251,11 @@ class AmplificationSettings(Section):
         return self.vs30_relation if "vs30_relation" in self.model_fields_set else None
 
 
+class ZoneSettings(Section):
+    count: Annotated[int, Field(ge=1, le=20, strict=True)] | Auto = "auto"
+    min_area_ha: Annotated[Number, Field(ge=0, le=1e7)] = 5
+
+
 class DistrictSettings(LayerSettings):
     path: Sources
     name_column: str | None = None
@@ -267,6 +278,11 @@ class PopulationSettings(LayerSettings):
         return self.name if self.name == "population" else f"count_{_file_name(self.name)}"
 
 
+class ChapterSettings(Section):
+    title: Annotated[str, Field(min_length=1, max_length=200)]
+    text: str
+
+
 class PublishSettings(Section):
     basemap: Annotated[str, Field(pattern=r"^(auto|gsi|world|none|https?://.*\{z\}.*)$")] = "auto"
     basemap_credit: str = ""
@@ -277,10 +293,15 @@ class PublishSettings(Section):
     author: str = ""
     date: Annotated[str, BeforeValidator(_date_as_text)] = ""
     revision: str = ""
+    findings: Names | None = None
+    section: Annotated[tuple[ChapterSettings, ...], BeforeValidator(_sections)] = ()
+    sheets: Names | None = None
+    words: Annotated[Any, AfterValidator(_own_words), PlainSerializer(_label)] = None
 
 
 class EventSettings(TableSettings):
     name: Annotated[str, Field(min_length=1, max_length=200)]
+    title: Annotated[str, Field(min_length=1, max_length=200)] | None = None
     magnitude: Annotated[Number, Field(ge=1, le=10)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=360)] | None = None
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
@@ -321,7 +342,7 @@ class EventSettings(TableSettings):
         own = {"bedrock", "bedrock_vs30_mps", "return_period_years"}
         if self.bedrock is None and (stray := sorted(given & own)):
             raise ValueError(f"{', '.join(stray)} goes with `bedrock`, the motion on rock; add that")
-        shared = {"name", "magnitude", "type", "component", "encoding", "sheet"}
+        shared = {"name", "title", "magnitude", "type", "component", "encoding", "sheet"}
         if self.bedrock is not None and (stray := sorted(given - own - shared)):
             raise ValueError(f"`bedrock` takes the place of a source; remove {', '.join(stray)}")
         return self
@@ -340,7 +361,7 @@ class EventSettings(TableSettings):
 class Project(Section):
     format: Annotated[int, Field(ge=1)] = PROJECT_FORMAT
     name: str = "Seismic microzonation"
-    language: Literal["en", "ja"] = "en"
+    language: Literal["en", "ja", "es"] | Annotated[str, Field(pattern="^[a-z]{2,3}$")] = "en"
     grid: GridSettings = GridSettings()
     geology: GeologySettings | None = None
     stations: Annotated[
@@ -351,6 +372,7 @@ class Project(Section):
     blend: BlendSettings = BlendSettings()
     records: RecordSettings | None = None
     amplification: AmplificationSettings = AmplificationSettings()
+    zones: ZoneSettings = ZoneSettings()
     districts: DistrictSettings | None = None
     landmarks: Annotated[tuple[LandmarkSettings, ...], BeforeValidator(_sections)] = ()
     population: Annotated[tuple[PopulationSettings, ...], BeforeValidator(_sections)] = ()
@@ -366,6 +388,15 @@ class Project(Section):
         if self.geology is None and not (self.grid.bounds_lonlat or self.grid.boundary):
             raise ValueError(
                 "add [geology] or, for a map of one class, `bounds_lonlat` or `boundary` under [grid]"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _has_words(self) -> Self:
+        if self.language not in BUILT_IN and self.publish.words is None:
+            raise ValueError(
+                f"language: should be one of {', '.join(BUILT_IN)}. For {self.language!r}, give your own"
+                " `words` under [publish]"
             )
         return self
 

@@ -167,7 +167,7 @@ def hostile_project():
         geology={"path": ground, "class_table": CLASSES.assign(**{"class": ground["unit"]})},
         stations={"path": sites},
         districts={"path": wards},
-        landmarks=[{"path": shelters, "name": HOSTILE + "'"}, {"path": road, "name": "国道"}],
+        landmarks=[{"path": shelters, "name": HOSTILE + "'"}, {"path": road, "name": "国道 Road [% 1+1 %]"}],
         population={"path": wards.assign(population=[1000, 600])},
         publish={
             "credits": HOSTILE + "[% 6*7 %]#lorem(9)",

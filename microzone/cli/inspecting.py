@@ -37,7 +37,7 @@ def init(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The project file to write.")] = Path(
         "project.toml"
     ),
-    language: Annotated[str, typer.Option(help="Of the maps and report: en or ja.")] = "en",
+    language: Annotated[str, typer.Option(help="Of the maps and report: en, ja or es.")] = "en",
 ) -> None:
     """Inspect your files and write a commented project file."""
     undecided = microzone.init(

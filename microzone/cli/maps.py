@@ -28,6 +28,7 @@ _TO_OPEN = {
     "index.html": "the web map, in any browser",
     "project.qgz": "every layer, in QGIS",
     "report.pdf": "findings, map sheets, validation and method",
+    "microzones.csv": "each zone's ground, factors and spectra",
     "districts.csv": "statistics for each district",
     "population.csv": "totals in each class",
     "spectra.csv": "spectra for each class and district",
@@ -62,6 +63,10 @@ def _summarise(output: "Output") -> None:
                 f"    class values vary by {chosen['by']}: ln RMSE {used:.3f}, against {plain:.3f} for means"
             )
     console.say("  amplification: {model} ({reason})".format(**run["amplification"]))
+    if zones := run.get("microzones"):
+        console.say(
+            f"  {len(zones['zones'])} microzones, which keep {zones['kept_share']:.0%} of the variance"
+        )
     by_reason: dict[str, list[str]] = {}
     for entry in run["left_out"]:
         by_reason.setdefault(entry["reason"], []).append(entry["layer"])

@@ -18,24 +18,11 @@ VIRIDIS = (
 )
 MAGMA = ("#fcfdbf", "#fecf92", "#fe9f6d", "#f7705c", "#de4968", "#b73779", "#8c2981", "#641a80", "#3b0f70")
 CIVIDIS = ("#fee838", "#e5cf52", "#c8b866", "#aea371", "#948e77", "#7d7c78", "#666970", "#4f576c", "#35456c")
-# One for each step of shaking. They darken steadily, and furthest apart where shaking does damage.
+# One for each step of shaking. Neighbours differ in hue, and from yellow on they darken steadily.
 SHAKING = (
-    "#fffff5",
-    "#fdfce0",
-    "#fcf8c0",
-    "#faee94",
-    "#fddc5c",
-    "#fdbb3c",
-    "#f9962c",
-    "#f06f2c",
-    "#dc4637",
-    "#b9294f",
-    "#8f1d68",
-    "#641a78",
-    "#3d1670",
-    "#221150",
-    "#0c0826",
-)
+    "#ffffff", "#f3e6ff", "#ccf7ec", "#bdf29b", "#f6ee5a", "#fdc93a", "#fba02c", "#f5742a",
+    "#e4422b", "#bb1a48", "#921a8a", "#4b2ba8", "#0c3f63", "#401016", "#000000",
+)  # fmt: skip
 
 
 def mix(first: str, second: str, share: float) -> str:

@@ -1,4 +1,4 @@
-"""Each kind of layer, described once. Every product takes its names, colours and summaries from here."""
+"""Each kind of layer, described once. Every product takes its colours and summaries from here."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
@@ -15,7 +15,7 @@ from microzone.core.scales import (
     SITE_CLASSES,
     VELOCITY_BINS_CMS,
     Step,
-    Text,
+    zone_steps,
 )
 
 Group: TypeAlias = Literal["site", "amplification", "event"]
@@ -28,7 +28,6 @@ POPULATION = "population"
 
 @dataclass(frozen=True)
 class LayerKind:
-    title: Text
     label: str  # in a raster's own English description
     unit: str
     # Only an amount has a sigma. A chance runs from 0 to 1, a class is a step's number, and counts add up.
@@ -49,92 +48,77 @@ class LayerKind:
         return tuple(step.lowest for step in self.steps[1:])
 
 
-def _motion(name: str, label: str, en: str, ja: str) -> LayerKind:
+def _motion(name: str, label: str) -> LayerKind:
     bins = {"gal": ACCELERATION_BINS_GAL, "cm/s": VELOCITY_BINS_CMS}.get(UNITS[name], ())
-    return LayerKind(Text(en, ja), label, UNITS[name], ramp=SHAKING, bins=bins)
+    return LayerKind(label, UNITS[name], ramp=SHAKING, bins=bins)
 
 
 _MOTIONS = {
-    name: _motion(name, *names)
-    for name, names in {
-        "pga": ("PGA", "Peak acceleration (PGA)", "最大加速度 (PGA)"),
-        "pgv": ("PGV", "Peak velocity (PGV)", "最大速度 (PGV)"),
-        "sa": ("Sa", "Spectral acceleration (Sa)", "加速度応答 (Sa)"),
-        "si": ("SI", "Spectrum intensity (SI)", "SI値"),
-        "psi": ("PSI", "Velocity PSI", "速度PSI値"),
-        "intensity": ("JMA intensity", "JMA intensity", "震度"),
-        "mmi": ("MMI", "Intensity (MMI)", "改正メルカリ震度 (MMI)"),
+    name: _motion(name, label)
+    for name, label in {
+        "pga": "PGA",
+        "pgv": "PGV",
+        "sa": "Sa",
+        "si": "SI",
+        "psi": "PSI",
+        "intensity": "JMA intensity",
+        "mmi": "MMI",
     }.items()
 }
 _RATIOS = {name: replace(kind, unit="ratio", ramp=MAGMA, bins=()) for name, kind in _MOTIONS.items()}
-_SITE_CLASS = LayerKind(
-    Text("Site class", "地盤種別"), "Site class", "class", "class", is_ln=False, zones="always", web_step=1
-)
-_BY_SCHEME = {
-    name: replace(_SITE_CLASS, title=scheme.title, steps=scheme.steps)
-    for name, scheme in SITE_CLASSES.items()
-}
+_SITE_CLASS = LayerKind("Site class", "class", "class", is_ln=False, zones="always", web_step=1)
+_BY_SCHEME = {name: replace(_SITE_CLASS, steps=scheme.steps) for name, scheme in SITE_CLASSES.items()}
 
 KINDS: dict[tuple[Group, str], LayerKind] = {
-    ("site", "geology"): LayerKind(
-        Text("Geology", "地形・地質区分"), "Geology class", "class", "class", headline=1
-    ),
+    ("site", "geology"): LayerKind("Geology class", "class", "class", headline=1),
+    ("site", "zone"): replace(_SITE_CLASS, label="Microzone", headline=5),
     ("site", "t1"): LayerKind(
-        Text("Predominant period T1", "卓越周期 T1"),
         "Predominant period T1",
         "s",
         ramp=VIRIDIS,
         zones="if first",
         headline=3,
     ),
-    ("site", "gp"): LayerKind(
-        Text("Peak amplification Gp", "ピーク増幅率 Gp"), "Peak amplification Gp", "ratio", ramp=VIRIDIS
-    ),
+    ("site", "gp"): LayerKind("Peak amplification Gp", "ratio", ramp=VIRIDIS),
     ("site", "vs30"): LayerKind(
-        Text("Vs30", "平均S波速度 Vs30"),
         "Average S-wave velocity of the top 30 m",
         "m/s",
         ramp=VIRIDIS[::-1],
         zones="if first",
         headline=2,
     ),
-    ("site", "terms"): LayerKind(
-        Text("Site terms", "地点係数"), "Site terms", "ratio"
-    ),  # only its share is mapped
+    ("site", "terms"): LayerKind("Site terms", "ratio"),  # only its share is mapped
     ("site", "site_class"): _SITE_CLASS,
     ("site", "site_class_probability"): LayerKind(
-        Text("Chance that the site class is right", "地盤種別が正しい確率"),
         "Probability that the site class is right",
         "share",
         "chance",
         ramp=CIVIDIS[::-1],
         is_ln=False,
     ),
-    ("site", "count"): LayerKind(Text("Population", "人口"), "Count in each cell", "count", "count", VIRIDIS),
+    ("site", "count"): LayerKind("Count in each cell", "count", "count", VIRIDIS),
     ("amplification", "pga"): replace(_RATIOS["pga"], sheet=False),
     ("amplification", "pgv"): replace(_RATIOS["pgv"], zones="if first", headline=4),
     ("amplification", "sa"): _RATIOS["sa"],
     ("amplification", "psi"): replace(_RATIOS["psi"], sheet=False),
-    ("event", "pga"): replace(_MOTIONS["pga"], headline=5),
-    ("event", "pgv"): replace(_MOTIONS["pgv"], headline=6),
+    ("event", "pga"): replace(_MOTIONS["pga"], headline=6),
+    ("event", "pgv"): replace(_MOTIONS["pgv"], headline=7),
     ("event", "sa"): _MOTIONS["sa"],
     ("event", "si"): replace(_MOTIONS["si"], sheet=False),
     **{
-        ("event", name): replace(_MOTIONS[name], steps=scale, is_ln=False, zones="always", headline=7)
+        ("event", name): replace(_MOTIONS[name], steps=scale, is_ln=False, zones="always", headline=8)
         for name, scale in (("intensity", JMA_SCALE), ("mmi", MMI_SCALE))
     },
     **{
         ("event", name): LayerKind(
-            Text(f"Amplification factor FA, {low:g}–{high:g} s", f"増幅係数 FA 周期{low:g}〜{high:g}秒"),
             f"FA from {low:g} to {high:g} s",
             "ratio",
-            ramp=SHAKING,
+            ramp=SHAKING[1:13],
             bins=(0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 4),
         )
         for name, (low, high) in FA_BANDS_S.items()
     },
     ("event", "pl"): LayerKind(
-        Text("Liquefaction (PL)", "液状化危険度 (PL値)"),
         "Liquefaction potential index PL",
         "PL",
         steps=PL_CLASSES,
@@ -145,7 +129,6 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
     ),
     **{
         ("event", f"pl_over_{limit}"): LayerKind(
-            Text(f"Chance of PL over {limit}", f"PL値が{limit}を超える確率"),
             f"Probability that PL exceeds {limit}",
             "share",
             "chance",
@@ -156,11 +139,6 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
         for limit in (5, 15)
     },
 }
-
-
-def titles(language: str) -> dict[str, str]:
-    """Of each quantity."""
-    return {quantity: kind.title(language) for (_, quantity), kind in KINDS.items()}
 
 
 @dataclass(frozen=True)
@@ -179,13 +157,15 @@ class LayerInfo:
     event: str | None = None
     reference_vs30_mps: float | None = None  # the ground that an amplification is relative to
     component: str | None = None
-    # cells, minimum, maximum, mean and std are exact; p02, p50 and p98 come from a regular sample.
+    # cells, minimum, maximum, mean and std are exact; the percentiles p02 to p98 come from a regular sample.
     statistics: dict[str, float] | None = None
 
     @property
     def kind(self) -> LayerKind:
         if self.quantity == "site_class":
             return _BY_SCHEME[self.method]
+        if self.quantity == "zone" and self.statistics:
+            return replace(KINDS["site", "zone"], steps=zone_steps(int(self.statistics["maximum"])))
         return KINDS[self.group, self.quantity]
 
     @property

@@ -155,7 +155,7 @@ def _no_geology(outlines: list[Features], box: Bounds | None) -> Geology:
         return NoGeology(outlines[0].crs, tuple(shapely.total_bounds(shapes).tolist()))
     assert box is not None
     warn(
-        "With no [geology] and no `boundary`, any sea or lake within the bounds is mapped as ground.",
+        "With no [geology] and no `boundary`, any sea or lake within the bounds has values in the rasters.",
         on_map=Caution("no_land_boundary", EVERY_MAP),
     )
     return NoGeology(LONLAT, box)

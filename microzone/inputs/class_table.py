@@ -9,8 +9,8 @@ import numpy as np
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
-from microzone.inputs.stations import site_values
-from microzone.inputs.tables import frame_table, read_table
+from microzone.inputs.stations import one_number, site_values
+from microzone.inputs.tables import Table, frame_table, read_table
 from microzone.inputs.text import class_key
 from microzone.project import BUILT_IN_CLASS_TABLE
 
@@ -21,6 +21,7 @@ class ClassTable:
     names: list[str] = field(default_factory=list)
     ln_values: dict[str, Floats] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    reference_vs30_mps: float | None = None  # of its amplification factors
 
     def name(self, key: str) -> str:
         return self.names[self.rows[key]] if key in self.rows else ""
@@ -30,6 +31,27 @@ class ClassTable:
         rows = [self.rows.get(key, -1) for key in keys]
         aligned = {name: np.append(values, np.nan)[rows] for name, values in self.ln_values.items()}
         return {name: values for name, values in aligned.items() if not np.isnan(values).all()}
+
+
+def _reference_mps(table: Table, ln_values: dict[str, Floats]) -> float | None:
+    """As stated; else the Vs30 of the one class whose factors are all 1."""
+    factors = [values for name, values in ln_values.items() if name.startswith("af_")]
+    if not factors:
+        return None
+    found = one_number(table, "reference_vs30_mps")
+    if found is None and "vs30" in ln_values:
+        ln_vs30 = np.unique(ln_values["vs30"][(np.array(factors) == 0).all(axis=0)])
+        found = round(float(np.exp(ln_vs30[0])), 3) if len(ln_vs30) == 1 and ln_vs30[0] > 0 else None
+    if found is not None and not 100 <= found <= 4000:
+        raise InputError(
+            f"{table.source}: the factors' reference_vs30_mps of {found:g} is no Vs30 in m/s. Correct it."
+        )
+    table.notes.append(
+        f"its factors are relative to Vs30 {found:g} m/s"
+        if found
+        else "its factors have no reference_vs30_mps"
+    )
+    return found
 
 
 def read_class_table(source: Any) -> ClassTable:
@@ -60,6 +82,7 @@ def read_class_table(source: Any) -> ClassTable:
     if built_in:  # its classes answer to their English names too
         rows |= {spelling: row for row, name in enumerate(names) for spelling in (name, name.lower())}
     table.notes.append(f"{len(table)} classes: {listing(table.text(header))}")
+    reference_mps = _reference_mps(table, ln_values)
     if not built_in:
         table.note_unused()
-    return ClassTable(rows, names, ln_values, table.notes)
+    return ClassTable(rows, names, ln_values, table.notes, reference_mps)

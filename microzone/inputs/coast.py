@@ -47,11 +47,11 @@ def _rings_in(box: Bounds, resolution: str) -> Iterator[tuple[int, Any]]:
             yield int(level[row]), shapely.clip_by_rect(shapely.polygons(ring), *box)
 
 
-def _water_in(box: Bounds, resolution: str, tolerance_deg: float) -> Any:
+def _water_in(box: Bounds, resolution: str, tolerance_deg: float, *, lakes: bool) -> Any:
     """Odd levels are land, and even ones the lakes in it."""
     by_level: dict[int, list[Any]] = {}
     for level, shape in _rings_in(box, resolution):
-        if shape.area > (2 * tolerance_deg) ** 2:
+        if (lakes or level % 2) and shape.area > (2 * tolerance_deg) ** 2:
             by_level.setdefault(level, []).append(shape)
     water = shapely.box(*box)
     for level, shapes in sorted(by_level.items()):
@@ -61,8 +61,8 @@ def _water_in(box: Bounds, resolution: str, tolerance_deg: float) -> Any:
     return water
 
 
-@lru_cache(maxsize=2)
-def sea_around(grid: Grid) -> Any:
+@lru_cache(maxsize=4)
+def sea_around(grid: Grid, *, lakes: bool = True) -> Any:
     """In the grid's CRS. It is good to a few hundred metres, and lacks recent reclamation."""
     frame = frame_around(grid)
     across_m = max(frame[2] - frame[0], frame[3] - frame[1])
@@ -71,7 +71,7 @@ def sea_around(grid: Grid) -> Any:
     for west, south, east, north in crs_tools.every_turn(LONLAT, lonlat) if np.isfinite(lonlat).all() else ():
         if (box := (max(west, -180), south, min(east, 180), north))[0] < box[2]:
             resolution = "f" if across_m < _FINEST_WITHIN_M else "h"
-            parts.append(_water_in(box, resolution, across_m / _STEPS_ACROSS / 111_000))
+            parts.append(_water_in(box, resolution, across_m / _STEPS_ACROSS / 111_000, lakes=lakes))
     shapes = reproject(np.array(parts, dtype=object), LONLAT, grid.crs)
     sea = shapely.union_all(
         shapely.make_valid(shapes, method="structure", keep_collapsed=False), grid_size=0.1

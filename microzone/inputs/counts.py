@@ -53,6 +53,10 @@ class Counts:
     def area_beyond_m2(self, bounds: crs_tools.Bounds) -> Floats:
         return np.zeros(len(self.values))
 
+    def outlines(self, units: Ints, crs: str) -> np.ndarray:
+        """The shapes of these units, in the grid's CRS."""
+        return shapely.points(self.easting[units], self.northing[units])
+
 
 @dataclass(frozen=True)
 class _Squares(Counts):
@@ -73,6 +77,11 @@ class _Squares(Counts):
         index = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
         return np.where(self.keys[index] == keys, index, -1).astype(np.int32)
 
+    def outlines(self, units: Ints, crs: str) -> np.ndarray:
+        rows, columns = np.divmod(self.keys[units], _STRIDE)
+        corners = self.transform @ (columns[:, None] + [0, 1, 1, 0], rows[:, None] + [0, 0, 1, 1])
+        return reproject(shapely.polygons(np.stack(corners, axis=-1)), self.crs, crs)
+
 
 @dataclass(frozen=True)
 class _Polygons(Counts):
@@ -88,6 +97,10 @@ class _Polygons(Counts):
 
     def area_beyond_m2(self, bounds: crs_tools.Bounds) -> Floats:
         return np.nan_to_num(shapely.area(shapely.difference(self.shapes, shapely.box(*bounds))))
+
+    def outlines(self, units: Ints, crs: str) -> np.ndarray:
+        shapes = self.shapes[units]
+        return np.where(shapely.is_missing(shapes), super().outlines(units, crs), shapes)
 
 
 def _squares(

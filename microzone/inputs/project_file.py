@@ -75,18 +75,22 @@ def validated(
         raise InputError("\n".join(f"{source}: {fault}" for fault in _faults(error, model))) from None
 
 
-def load_project(source: ProjectSource) -> tuple[Project, Path]:
-    """The settings, and the folder that their paths start from."""
-    if isinstance(source, Mapping):
-        return validated(Project, source, "project"), Path()
-    path = Path(source) / "project.toml" if Path(source).is_dir() else Path(source)
+def read_toml(path: Path) -> dict[str, Any]:
     try:
-        values = tomllib.loads(decode_typed(limits.read_bytes(path, 16 << 20), path)[0].replace("\r\n", "\n"))
+        return tomllib.loads(decode_typed(limits.read_bytes(path, 16 << 20), path)[0].replace("\r\n", "\n"))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: not valid TOML: {error}. Put text in straight quotes, and write paths with / or in"
             " 'single quotes'."
         ) from None
+
+
+def load_project(source: ProjectSource) -> tuple[Project, Path]:
+    """The settings, and the folder that their paths start from."""
+    if isinstance(source, Mapping):
+        return validated(Project, source, "project"), Path()
+    path = Path(source) / "project.toml" if Path(source).is_dir() else Path(source)
+    values = read_toml(path)
     if isinstance(values.get("format"), int) and values["format"] > PROJECT_FORMAT:
         raise InputError(f"{path}: format {values['format']} needs a newer microzone. Upgrade to open it.")
     return validated(Project, values, str(path), path.parent), path.parent

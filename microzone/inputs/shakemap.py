@@ -13,7 +13,7 @@ from defusedxml import ElementTree
 
 from microzone.core import limits
 from microzone.core.measures import GAL_PER_G, PGA, PGV, Measure
-from microzone.errors import Caution, InputError, listing, warn
+from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.tables import Table
 from microzone.inputs.text import decode
 
@@ -236,5 +236,5 @@ def warn_of_inferred_vs30(table: Table) -> None:
     if "ShakeMap station list" in table.notes:
         warn(
             f"{table.name}: ShakeMap's Vs30 values are usually inferred from terrain, not measured.",
-            on_map=Caution("inferred_vs30", ("vs30", "site_class")),
+            on_map=Caution("inferred_vs30", EVERY_MAP, via=("vs30",)),
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from microzone.core.arrays import Floats
+from microzone.core.measures import Measure
 from microzone.core.stations import COLUMNS, Places, Stations
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
@@ -16,7 +17,8 @@ from microzone.project import StationSettings
 
 SITE_TERMS_FORMAT = 1
 _OUR_NAMES = {column: name for name, column in COLUMNS.items()}
-_TERM = re.compile(r"af_(pga|pgv|psi|si|sa_[0-9]+\.[0-9]+)")
+_TERM = re.compile(r"(?i)af_(pga|pgv|psi|si|sa_[0-9]+(\.[0-9]+)?)")
+_PLAUSIBLE_FACTORS = 0.01, 100
 
 
 @dataclass(eq=False)
@@ -51,8 +53,22 @@ def _ln_period(table: Table, period: columns.Column | None, frequency: columns.C
     return np.log(t1_s)
 
 
+def _ln_factors(table: Table, header: str) -> Floats:
+    factors, (low, high) = table.numbers(header), _PLAUSIBLE_FACTORS
+    if (odd := np.flatnonzero((factors > 0) & ((factors < low) | (factors > high)))).size:
+        raise InputError(
+            f"{table.source}, column {header!r}, row {table.lines[odd[0]]}: {factors[odd[0]]:g} is no"
+            f" plausible amplification ({low:g} to {high:g}). Give it as a ratio, such as 1.5."
+        )
+    cells = table.text(header)
+    if unusable := [row for row in np.flatnonzero(~(factors > 0)) if cells[row]]:
+        seen = listing(f"{cells[row]!r} in row {table.lines[row]}" for row in unusable)
+        warn(f"{table.name}, column {header!r}: left out, as no factor: {seen}.")
+    return np.log(np.where(factors > 0, factors, np.nan))
+
+
 def site_values(table: Table, mapping: dict[str, str]) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """The ln of each site quantity in a table of stations or classes, and any sigmas."""
+    """The ln of each site quantity and factor in a table of stations or classes, and any sigmas."""
     found = columns.quantities(table, mapping)
     named = {column.quantity for column in filter(None, map(columns.recognise, mapping))} & {"t1_s", "f0_hz"}
     for other in {"t1_s", "f0_hz"} - named if named else ():
@@ -68,10 +84,18 @@ def site_values(table: Table, mapping: dict[str, str]) -> tuple[dict[str, Floats
         for name in ln_values
         if f"{name}_sigma" in found
     }
+    for header in table.headers:
+        if found_term := _TERM.fullmatch(header.strip()):
+            name = f"af_{Measure.parse(found_term[1].lower()).name}"
+            if name in ln_values:
+                raise InputError(f"{table.source}: two columns give {name}. Remove one.")
+            ln_values[name] = _ln_factors(table, header)
+            if f"{header}_sigma" in table.headers:
+                sigmas[name] = np.abs(table.numbers(f"{header}_sigma"))
     return ln_values, sigmas
 
 
-def _first_number(table: Table, header: str) -> float | None:
+def one_number(table: Table, header: str) -> float | None:
     values = np.unique(table.numbers(header)) if header in table.headers else np.empty(0)
     values = values[~np.isnan(values)]
     if len(values) > 1:
@@ -85,16 +109,11 @@ def _first_number(table: Table, header: str) -> float | None:
 def read_stations(settings: StationSettings, region: Region | None) -> StationFile:
     points = read_points(settings.path, settings, region)
     table = points.table
-    if (_first_number(table, "site_terms_format") or 0) > SITE_TERMS_FORMAT:
+    if (one_number(table, "site_terms_format") or 0) > SITE_TERMS_FORMAT:
         raise InputError(
             f"{table.source}: these site terms come from a newer microzone. Upgrade to read them."
         )
     ln_values, sigmas = site_values(table, settings.columns)
-    for header in filter(_TERM.fullmatch, table.headers):
-        factors = table.numbers(header)
-        ln_values[header] = np.log(np.where(factors > 0, factors, np.nan))
-        if f"{header}_sigma" in table.headers:
-            sigmas[header] = np.abs(table.numbers(f"{header}_sigma"))
     if not ln_values:
         raise InputError(
             f"{table.source}: no column of t1_s, gp or vs30_mps among"
@@ -110,7 +129,7 @@ def read_stations(settings: StationSettings, region: Region | None) -> StationFi
     if not len(kept):
         raise InputError(f"{table.source}: no row has both a position and a usable value. Check its cells.")
     warn_of_repeated_ids(table.name, kept.ids, kept.places.easting, kept.places.northing, metres=bool(region))
-    reference_mps = _first_number(table, "reference_vs30_mps")
+    reference_mps = one_number(table, "reference_vs30_mps")
     table.notes.append(f"{len(table)} rows: {len(kept)} used, {len(table) - len(kept)} dropped")
     table.note_unused()
     # Sharing a place is judged in metres, which unplaced stations do not have.

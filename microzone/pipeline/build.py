@@ -6,24 +6,38 @@ from pathlib import Path
 from typing import Any
 
 from microzone.core.jsonfile import as_json, plain
-from microzone.core.progress import Progress
+from microzone.core.progress import Progress, step
+from microzone.core.stations import Places
 from microzone.errors import collect_warnings
+from microzone.inputs.counts import read_counts
 from microzone.inputs.districts import read_districts
 from microzone.inputs.landmarks import read_landmarks
-from microzone.output import LayersInMemory, OutputFolder
+from microzone.inputs.own_words import read_own_words
+from microzone.output import GEOLOGY, ZONE, LayersInMemory, OutputFolder
 from microzone.project import Project
+from microzone.publish.choices import check_sheets
 from microzone.publish.products import publish
+from microzone.shaking.event import Shaking
 from microzone.store import features, provenance, run_record
 from microzone.store.count_rasters import write_counts
 from microzone.store.ground_rasters import write_ground
+from microzone.store.reading import on_land
 from microzone.store.staging import VALIDATION, staging
 from microzone.store.stored_model import StoredModel, save_model
 from microzone.store.value_rasters import write_event_tables, write_values
+from microzone.store.zone_raster import write_zones
 from microzone.study.events import FittedEvent, fit_event
-from microzone.study.ground import fit_ground, warn_of_gaps
+from microzone.study.ground import Study, fit_ground, warn_of_gaps
 from microzone.study.holdout import score_project
+from microzone.study.land import find_waters
 from microzone.study.maps import Maps
 from microzone.study.tiles import Computing
+
+
+def _measured_places(study: Study, events: list[FittedEvent]) -> list[Places]:
+    observed = [event.shaking.quake.observed for event in events if isinstance(event.shaking, Shaking)]
+    holes = [study.liquefiable.places] if study.liquefiable else []
+    return [study.fit.stations.places, *holes, *(stations.places for stations in observed)]
 
 
 def _write_study(
@@ -38,6 +52,7 @@ def _write_study(
     """All that needs the inputs. Returns run.json, less its warnings and files, and the events."""
     # Hashed before they are read: an input edited meanwhile then shows as changed, never as current.
     inputs, event_inputs = provenance.site_inputs(project), list(map(provenance.event_inputs, project.event))
+    words = read_own_words(project)
     study = fit_ground(project, progress)
     area, site, grid = study.area, study.fit.model, study.area.grid
     districts = read_districts(project.districts, grid)[0] if project.districts else {}
@@ -45,7 +60,7 @@ def _write_study(
     classes = run_record.class_rows(project, area, study.table, study.fit)
     tags = provenance.raster_tags(project, inputs)
 
-    ground, layers, cells, waters = write_ground(
+    ground, layers, cells, water_classes = write_ground(
         folder, area, classes, tags, partial(progress, "Rasterising the geology")
     )
     warn_of_gaps(area, study.evidence, study.fit, cells > 0)
@@ -53,9 +68,15 @@ def _write_study(
         fit_event(event, project, site, grid, ground.locator(area.places), study.liquefiable)
         for event in project.event
     ]
-    counts = [write_counts(settings, area, ground, tags) for settings in project.population]
+    files = [[read_counts(path, settings, grid) for path in settings.path] for settings in project.population]
+    waters = find_waters(area, _measured_places(study, events), [one for own in files for one in own])
+    counts = [
+        write_counts(settings, own, area, waters, ground, tags)
+        for settings, own in zip(project.population, files, strict=True)
+    ]
     layers += [layer for layer, _ in counts]
     maps = Maps(site, events, origins=study.origins)
+    check_sheets(project.publish, [ZONE, *(layer.name for layer in (*layers, *maps.layers))])
     layers += write_values(folder, maps, ground, int(cells.sum()), tags, computing, progress, in_memory)
 
     fingerprint = provenance.site_fingerprint(project, inputs)
@@ -73,13 +94,13 @@ def _write_study(
     )
     stations = features.station_columns(study.fit, area, [row["name"] for row in classes])
     features.write_features(folder, area, stations, events, districts)
-    features.write_orientation(folder, grid.crs, waters, landmarks)
+    features.write_orientation(folder, grid.crs, water_classes, waters.mapped_sea, landmarks)
     for event in events:
         write_event_tables(folder, event, grid)
     if validated:
         scores = score_project(project, study.evidence, study.fit, events, progress)
         (folder / VALIDATION).write_text(as_json(scores), encoding="utf-8")
-    run = run_record.site_record(project, area, study.fit) | {
+    run: dict[str, Any] = run_record.site_record(project, area, study.fit) | {
         "classes": [row | {"cells": int(count)} for row, count in zip(classes, cells, strict=True) if count],
         "events": [
             run_record.event_record(event, grid, own) for event, own in zip(events, event_inputs, strict=True)
@@ -92,8 +113,16 @@ def _write_study(
         + provenance.product_inputs(project)
         + [entry for own in event_inputs for entry in own],
         "stale": [],
+        "words": words,
     }
-    return run, events
+    with step(progress, "Finding the microzones"):
+        land = on_land(OutputFolder(folder, plain(run), in_memory=in_memory or LayersInMemory()), [GEOLOGY])
+        zones = write_zones(land, project.zones, tags)
+    if zones:
+        run["layers"].append(asdict(zones[0]))
+    else:
+        run["left_out"].append({"layer": ZONE, "reason": "the ground does not vary"})
+    return run | {"microzones": zones and zones[1]}, events
 
 
 def build_project(

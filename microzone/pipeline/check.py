@@ -10,6 +10,7 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.regions import region_of
+from microzone.core.stations import Places, Stations
 from microzone.errors import InputError, collect_warnings, listing
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
@@ -17,6 +18,7 @@ from microzone.inputs.counts import read_counts
 from microzone.inputs.districts import read_districts
 from microzone.inputs.hazard import read_rock_motion
 from microzone.inputs.landmarks import read_landmarks
+from microzone.inputs.own_words import read_own_words
 from microzone.inputs.rupture import read_rupture
 from microzone.inputs.stations import StationFile, read_stations
 from microzone.inputs.terrain import Terrain
@@ -25,6 +27,7 @@ from microzone.study import ground
 from microzone.study.boreholes import place_boreholes
 from microzone.study.earthquakes import describe_source, read_event
 from microzone.study.hazard import describe_hazard, read_hazard
+from microzone.study.land import find_waters
 from microzone.study.motions import read_motions
 from microzone.study.population import spread
 
@@ -75,9 +78,9 @@ def _class_counts(area: Area, stations: StationFile) -> list[str]:
     ]
 
 
-def _count_notes(path: object, settings: PopulationSettings, area: Area) -> list[str]:
+def _count_notes(path: object, settings: PopulationSettings, area: Area, measured: Places) -> list[str]:
     counts = read_counts(path, settings, area.grid)
-    placed = spread(counts, area)
+    placed = spread(counts, area, find_waters(area, [measured], [counts]))
     return [
         *counts.notes,
         f"{counts.values.sum():,.0f} in all: {placed.values.sum():,.0f} on mapped ground,"
@@ -184,9 +187,13 @@ def check_project(project: Project) -> list[dict[str, str]]:
             findings.attempt("districts", lambda: read_districts(districts, area.grid), lambda read: read[1])
         for marks in project.landmarks:
             findings.attempt("landmarks", partial(read_landmarks, marks, area.grid), lambda read: read.notes)
+        measured = (stations.stations if stations else Stations.none()).places
         for counts in project.population:
             for path in counts.path:
-                findings.attempt(counts.name, partial(_count_notes, path, counts, area), lambda notes: notes)
+                findings.attempt(
+                    counts.name, partial(_count_notes, path, counts, area, measured), lambda notes: notes
+                )
+    findings.attempt("words", lambda: read_own_words(project))
     for event in project.event:
         _check_event(findings, event, project, area)
     return list(findings)

@@ -46,5 +46,6 @@ def fit_project(project: Project) -> PointModel:
                 fit_event(event, project, site, area.grid, area.places, study.liquefiable)
                 for event in project.event
             ],
+            origins=study.origins,
         ),
     )

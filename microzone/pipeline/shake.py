@@ -14,12 +14,16 @@ from microzone.core.progress import Progress, step
 from microzone.core.regions import region_of
 from microzone.core.stations import Places
 from microzone.errors import InputError, OutputError, collect_warnings, listing, warn
+from microzone.inputs.own_words import read_own_words
 from microzone.inputs.points import Region
-from microzone.output import GEOLOGY, LayersInMemory, OutputFolder
+from microzone.output import GEOLOGY, ZONE, LayersInMemory, OutputFolder
 from microzone.project import Project
+from microzone.publish.publication import Publication
 from microzone.publish.qgis.qml import write_styles
+from microzone.publish.tables import DISTRICTS, TABLES, write_tables
 from microzone.store import provenance, run_record
 from microzone.store.ground_rasters import PRIOR, GroundRasters
+from microzone.store.reading import on_land
 from microzone.store.staging import Stage, checksum, staging
 from microzone.store.stored_model import MODEL_FILE, StoredModel, load_model
 from microzone.store.value_rasters import write_event_tables, write_values
@@ -29,7 +33,7 @@ from microzone.study.maps import Maps
 from microzone.study.tiles import Computing
 
 _PAGE = "index.html"
-_RENEWED = (_PAGE, "districts.csv", "population.csv", "spectra.csv")
+_RENEWED = (_PAGE, *TABLES)
 _SUMMARIES = (*_RENEWED, "project.qgz", "report.pdf", "zones.gpkg", "mesh_250m.csv", "stations.gpkg")
 
 
@@ -77,7 +81,11 @@ def _merged(
     kept["left_out"] = [
         entry for entry in run["left_out"] if not entry["layer"].startswith(f"events/{folder}/")
     ]
-    return run | {key: entries + new[key] for key, entries in kept.items()}
+    merged = {key: entries + new[key] for key, entries in kept.items()}
+    merged["layers"].sort(
+        key=lambda entry: entry["name"] == ZONE
+    )  # as in a build, so that columns keep their order
+    return run | merged
 
 
 def _beyond_the_map(project: Project, model: StoredModel, ground: GroundRasters) -> Locator:
@@ -121,8 +129,6 @@ def _is_intact(stage: Stage, name: str) -> bool:
 
 def _renew_products(stage: Stage, output: OutputFolder, name: str, stale: list[str]) -> set[str]:
     """The web map and the tables. Returns the earlier files in web/ that the page still loads."""
-    from microzone.publish.publication import Publication
-    from microzone.publish.tables import DISTRICTS, write_tables
     from microzone.publish.webmap.page import write_web_map
 
     publication = Publication(output)
@@ -151,6 +157,7 @@ def shake_event(
             provenance.site_inputs(project),
             provenance.event_inputs(given),
         )
+        words = {"words": read_own_words(project)} if publish else {}
         model = _current_model(stage, previous, project, inputs)
         ground = GroundRasters(stage.out, grid, model.codes, model.blocks, PRIOR in previous.layers)
         with step(progress, "Fitting the event"):
@@ -195,10 +202,12 @@ def shake_event(
                 "stale": stale,
                 "files": files,
             }
-            return _merged(previous.run, name, given.folder, new) | changed
+            return _merged(previous.run, name, given.folder, new) | changed | words
 
         output = OutputFolder(stage.folder, plain(finished({})), stage.out, in_memory)
-        write_styles(output, layers)
+        names = [layer.name for layer in layers]
+        output = on_land(output, None if publish else names)
+        write_styles(output, [output.layers[name] for name in names])
         gone, kept = (f"{event.folder}/", *["web/", *_RENEWED] * publish), set()
         if publish:
             with step(progress, "Renewing the web map and tables"):

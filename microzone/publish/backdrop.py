@@ -11,9 +11,9 @@ from microzone.core.grid import Grid
 from microzone.inputs import coast
 from microzone.inputs.place_names import towns_within
 from microzone.output import GEOLOGY, LANDMARKS, OutputFolder
-from microzone.publish.reading import read_part
 from microzone.publish.styles import LANDMARK_COLOURS, LANDMARK_SHAPES
 from microzone.publish.words import Words
+from microzone.store.reading import read_part
 
 _SAMPLE_SIDE = 80
 _MANY_DISTRICTS = 8  # whose own names then serve in place of the towns'
@@ -121,7 +121,7 @@ class Backdrop:
 
     water: np.ndarray  # beneath the maps
     shore: Any  # over them, where they run on across the sea
-    veil: Any  # the sea over a map that has no way to tell it from land
+    veil: Any  # the sea over rasters that have no way to tell it from land
     districts: np.ndarray
     boundary: np.ndarray
     names: list[Name]
@@ -130,10 +130,13 @@ class Backdrop:
 
     @classmethod
     def of(cls, output: OutputFolder, districts: Any) -> Self:
-        grid, sea, nothing = output.grid, coast.sea_around(output.grid), shapely.Polygon()
-        boundary, frame = _shapes(output.features("boundary")), shapely.box(*grid.bounds)
-        fills_the_sea = _fills_the_sea(output, sea)
-        is_blind = fills_the_sea and len(output.run["classes"]) == 1 and not len(boundary)
+        grid, nothing = output.grid, shapely.Polygon()
+        sea, boundary = coast.sea_around(grid), _shapes(output.features("boundary"))
+        veil, shore = shapely.union_all(_shapes(output.features("sea"))), nothing
+        if not veil.is_empty:
+            shore = veil.boundary
+        elif _fills_the_sea(output, coast.sea_around(grid, lakes=False)):
+            shore = coast.sea_around(grid, lakes=False).boundary
         frames = [found for name in LANDMARKS if (found := output.features(name)) is not None]
         kinds = list(dict.fromkeys(kind for frame in frames for kind in frame["kind"]))
         landmarks = [
@@ -150,8 +153,8 @@ class Backdrop:
         water = np.r_[shapely.get_parts(sea), _shapes(output.features("water"))]
         return cls(
             water[shapely.area(water) > 0],
-            sea.boundary.intersection(frame) if fills_the_sea else nothing,
-            sea.intersection(frame.buffer(5 * grid.cell_size_m)) if is_blind else nothing,
+            shore.intersection(shapely.box(*grid.bounds)) if shore else nothing,
+            veil or nothing,
             _shapes(districts),
             boundary,
             _names(output, districts, frames),
@@ -161,7 +164,8 @@ class Backdrop:
 
     def credits(self, words: Words) -> str:
         has_towns = any(name.kind == "town" for name in self.names)
-        return " ".join([words("coast_credit")] * self.has_sea + [words("towns_credit")] * has_towns)
+        shown = {"note.coast_credit": self.has_sea, "note.towns_credit": has_towns}
+        return " ".join(words(key) for key, is_shown in shown.items() if is_shown)
 
 
 def rings_of(shapes: Any) -> list[np.ndarray]:

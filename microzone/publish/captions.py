@@ -1,130 +1,146 @@
-"""What a layer's values are, and the warnings that bear on it, in the reader's words."""
+"""What a layer's values are, and how the maps are to be read, in whole sentences."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from microzone.core import crs as crs_tools
-from microzone.core.layers import KINDS, LayerInfo
-from microzone.core.measures import FOLLOWING_PGV, Measure
-from microzone.core.scales import SITE_CLASSES
+from microzone.core.layers import LayerInfo
 from microzone.output import OutputFolder
-from microzone.publish.words import Words, percent, rounded
+from microzone.publish.cautions import FROM_PGV, cautions_on, event_of, measures_of
+from microzone.publish.choices import sibling
+from microzone.publish.words import Words
 
-_FROM_PGV = tuple(measure.name for measure in FOLLOWING_PGV)
-_COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 
-
-def compass(words: Words, azimuth_deg: float) -> str:
-    return words(f"compass.{_COMPASS[round(azimuth_deg / 45) % 8]}")
+def uses_measurements(output: OutputFolder) -> bool:
+    run = output.run
+    at_stations = any(blend["stations"] for blend in run["blend"].values())
+    return at_stations or any(event["observations"] for event in run["events"])
 
 
 class Captions:
     def __init__(self, output: OutputFolder, words: Words) -> None:
         self._output, self._words = output, words
-        self._events = {event["name"]: event for event in output.run["events"]}
 
-    def _measure(self, name: str) -> str:
-        measure = Measure.parse(name)
-        label = self._words("jma") if measure.kind == "intensity" else KINDS["event", measure.kind].label
-        return self._words("period", quantity=label, period=measure.period_s) if measure.period_s else label
+    @property
+    def note(self) -> str:
+        """How to read all the maps."""
+        output = self._output
+        keys = ["measured" if uses_measurements(output) else "unmeasured", "site"]
+        if any(not (event["observations"] or event.get("bedrock")) for event in output.run["events"]):
+            keys.append("scenario")
+        has_liquefaction = any(layer.quantity == "pl" for layer in output.layers.values())
+        keys.append("not_shown_but_pl" if has_liquefaction else "not_shown")
+        return self._words.sentences([self._words(f"note.{key}") for key in keys])
 
-    def source(self, name: str) -> str:
-        event, words, grid = self._events[name], self._words, self._output.grid
+    def source(self, layer: LayerInfo) -> str:
+        event, words, grid = event_of(self._output, layer), self._words, self._output.grid
         if bedrock := event.get("bedrock"):
             years = bedrock["return_period_years"]
-            return words("return_period" if years else "given_rock", years=years, vs30=bedrock["vs30_mps"])
-        text = words("source", **event | {"type": words(f"type.{event['type']}")})
+            key = "caption.return_period" if years else "caption.given_rock"
+            return words(key, years=round(years or 0), vs30=bedrock["vs30_mps"])
+        shown = {
+            "magnitude": str(round(float(event["magnitude"]), 2)),
+            "type": words(f"type.{event['type']}"),
+        }
+        text = words("caption.source", **event | shown)
         epicentre = crs_tools.transform(crs_tools.LONLAT, grid.crs, event["lon"], event["lat"])
         if grid.distance_outside_m(*epicentre) == 0:
             return text
         azimuth_deg, _, away_m = crs_tools.GEOD.inv(
             *crs_tools.centre_lonlat(grid.crs, grid.bounds), event["lon"], event["lat"]
         )
-        return text + words("away", km=rounded(away_m / 1000, 2), direction=compass(words, azimuth_deg))
+        away = words("caption.away", km=words.number(away_m / 1000, 2), direction=words.compass(azimuth_deg))
+        return words.sentences([text, away])
 
-    def _basis(self, event: dict[str, Any], measure: str, base: str, models: str) -> list[str]:
+    def _basis(self, event: dict[str, Any], measure: str, base: str, models: str) -> Iterator[str]:
         """Whether the layer was observed, inferred from what was, or only predicted."""
         words, observed = self._words, event.get("observed", {})
-        if bedrock := event.get("bedrock"):
-            is_converted = base == "pgv" and bedrock["pgv_from"] != "pgv"
-            return [words("converted_from", measures=self._measure(bedrock["pgv_from"]))] * is_converted
-        if not event["observations"]:
-            count = models.count("+") + 1
-            return [
-                words("scenario_set", count=count)
-                if count > 1
-                else words("scenario", model=words.texts["model"].get(models, models))
-            ]
         if measure in observed:
-            return [words("observed", count=observed[measure], measures=self._measure(measure))]
-        if sources := event.get("rests_on", {}).get(base):
-            count = max(observed[name] for name in sources)
-            return [words("inferred", count=count, measures=words.joined(list(map(self._measure, sources))))]
-        return [words("with_observations")]
+            yield words("caption.observed", count=observed[measure], measures=words.symbol(measure))
+        elif sources := event.get("rests_on", {}).get(base):
+            count, names = max(observed[name] for name in sources), list(map(words.symbol, sources))
+            yield words("caption.inferred", count=count, measures=words.joined(names))
+        elif event["observations"]:
+            yield words("caption.with_observations")
+        else:
+            if bedrock := event.get("bedrock"):
+                if base == "pgv" != bedrock["pgv_from"]:
+                    yield words("caption.pgv_from", measure=words.symbol(bedrock["pgv_from"]))
+            elif "+" in models:
+                yield words("caption.scenario_set", count=models.count("+") + 1)
+            else:
+                yield words("caption.scenario", model=words.texts["model"].get(models, models))
+            if measure in FROM_PGV:
+                yield words("caption.converted_from", measure="PGV")
 
-    def _of_shaking(self, layer: LayerInfo) -> list[str]:
-        assert layer.event
-        words, event, measure = self._words, self._events[layer.event], layer.name.rpartition("/")[2]
-        base = "pgv" if measure in _FROM_PGV else measure
-        parts = [self.source(layer.event), *self._basis(event, measure, base, layer.method)]
-        if measure in _FROM_PGV and not (event["observations"] or event.get("bedrock")):
-            parts.append(words("converted_from", measures="PGV"))
+    def _origin(self, method: str) -> str:
+        words = self._words
+        if method in words.texts["origin"]:
+            return words(f"origin.{method}")
+        return words("origin.relation", name=words.texts["model"].get(method, method))
+
+    def _of_shaking(self, layer: LayerInfo) -> Iterator[str]:
+        words, event, (base,) = self._words, event_of(self._output, layer), measures_of(self._output, layer)
+        yield from self._basis(event, layer.name.rpartition("/")[2], base, layer.method)
+        # Beside a city's own factors, a reader must know which maps take them.
+        if "class-factors" in event.get("amplified_by", {}).values():
+            yield self._origin(event["amplified_by"][base])
         if event.get("softening", {}).get(base, event["nonlinear"]):
-            parts.append(words("softened"))
+            yield words("caption.softened")
         elif not event["nonlinear"]:
-            parts.append(words("linear"))
-        return parts + ([words(f"component.{layer.component}")] if layer.component else [])
+            yield words("caption.linear")
+        if layer.component:
+            yield words(f"component.{layer.component}")
 
-    def _parts(self, layer: LayerInfo) -> list[str]:
+    def level_of_motion(self, layer: LayerInfo) -> str:
+        """Of a layer of FA."""
+        words, pga = self._words, sibling(self._output, layer, "pga")
+        sentences = [words("caption.fa", vs30=layer.reference_vs30_mps)]
+        if pga and (ends_gal := event_of(self._output, layer).get("rock_pga_gal")):
+            span = "–".join(dict.fromkeys(words.value(pga, end, 2) for end in ends_gal))
+            sentences.append(words("caption.fa_level", pga=f"{span} {words.unit(pga)}"))
+        return words.sentences(sentences)
+
+    def _of_zones(self) -> Iterator[str]:
+        record = self._output.run["microzones"]
+        by_amplification = record["by"][0].startswith("amplification/")
+        yield self._words("caption.zones" if by_amplification else "caption.zones_by_ground")
+        yield self._words(f"caption.zones_in_order_of_{record['ordered_by']}")
+        if record["min_area_ha"]:
+            yield self._words("caption.zones_merged", area=record["min_area_ha"])
+
+    def _sentences(self, layer: LayerInfo) -> Iterator[str]:
         words, kind = self._words, layer.kind
-        if layer.role in ("sigma", "share", "prior"):
-            return [words("sigma_ln" if layer.role == "sigma" and kind.is_ln else layer.role)]
-        if kind.form == "count":
-            return [words("count", size=self._output.grid.cell_size_m)]
-        if layer.quantity == "site_class":
-            return [words(f"site_class.{layer.method}")]
-        if layer.quantity == "site_class_probability":
-            return [words("class_chance", scheme=SITE_CLASSES[layer.method].title(words.language))]
-        if layer.event and layer.method == "fa":
-            return [self.source(layer.event), words("fa", vs30=layer.reference_vs30_mps)]
-        if layer.event and kind.has_gaps:
-            meaning = words("pl_classes" if kind.steps else "pl_chance")
-            return [self.source(layer.event), words(f"method.{layer.method}"), meaning]
-        if layer.event:
-            return self._of_shaking(layer)
-        if not layer.method:
-            return []
-        relation = words.texts["model"].get(layer.method, layer.method)
-        parts = [words.texts["method"].get(layer.method) or words("method.relation", name=relation)]
-        if layer.quantity in ("t1", "vs30") and self._output.run.get("liquefaction"):
-            parts.append(words("with_boreholes"))
-        return parts + ([words("over", vs30=layer.reference_vs30_mps)] if layer.reference_vs30_mps else [])
+        if layer.role != "value":
+            yield words(
+                "caption.sigma_ln" if layer.role == "sigma" and kind.is_ln else f"caption.{layer.role}"
+            )
+        elif kind.form == "count":
+            yield words("caption.count", size=self._output.grid.cell_size_m)
+        elif layer.quantity == "zone":
+            yield from self._of_zones()
+        elif layer.quantity == "site_class":
+            yield words(f"site_class.{layer.method}")
+        elif layer.quantity == "site_class_probability":
+            yield words("caption.class_chance", scheme=words(f"layer.{layer.method}"))
+        elif layer.event:
+            yield self.source(layer)
+            if layer.method == "fa":
+                yield self.level_of_motion(layer)
+            elif kind.has_gaps:
+                yield self._origin(layer.method)
+                yield words("caption.pl_classes" if kind.steps else "caption.pl_chance")
+            else:
+                yield from self._of_shaking(layer)
+        elif layer.method:
+            yield self._origin(layer.method)
+            if layer.quantity in ("t1", "vs30") and self._output.run.get("liquefaction"):
+                yield words("caption.with_boreholes")
+            if layer.reference_vs30_mps:
+                yield words("caption.over", vs30=round(layer.reference_vs30_mps))
 
     def explanation(self, layer: LayerInfo) -> str:
-        return self._words("separator").join(self._parts(layer))
+        return self._words.sentences(list(self._sentences(layer)))
 
     def cautions(self, layer: LayerInfo) -> list[str]:
-        names, found = {row["class"]: row["name"] for row in self._output.run["classes"]}, []
-        for row in self._output.run["warnings"]:
-            caution = row.get("on_map")
-            if not caution or row["event"] not in (None, layer.event) or layer.kind.form == "count":
-                continue
-            if {layer.group, layer.quantity} & set(caution["on"]):
-                classes = [names.get(key, key) for key in caution["values"].get("classes", ())]
-                found.append(
-                    self._words(
-                        f"caution.{caution['key']}",
-                        **caution["values"] | {"classes": self._words.joined(classes)},
-                    )
-                )
-        for entry in self._output.run.get("counts", ()):
-            if entry["layer"] == layer.name and (share := entry["uncovered_share"]):
-                found.append(
-                    self._words("finding.uncovered", name=self._words.kind(layer), share=percent(share))
-                )
-        # Release 1.0 recorded this one with the event alone.
-        if self._events.get(layer.event, {}).get("softest_shakes_least") and layer.quantity in (
-            "pgv",
-            *_FROM_PGV,
-        ):
-            found.append(self._words("caution.reversed"))
-        return list(dict.fromkeys(found))
+        return cautions_on(self._output, self._words, layer)

@@ -19,6 +19,7 @@ from microzone.publish.backdrop import rings_of, source_of
 from microzone.publish.pictures import picture, view_of
 from microzone.publish.publication import Publication
 from microzone.publish.styles import LAND, SEA, SHORE, Style, style_for
+from microzone.store.reading import on_land
 
 _MOST_LISTED, _MOST_NAMES = 24, 10
 
@@ -47,6 +48,7 @@ def _legend(figure: Figure, axes: Any, style: Style, title: str) -> None:
 
 
 def draw_layer(output: OutputFolder, name: str) -> Figure:
+    output = on_land(output, [name])
     publication, layer, view = Publication(output), output.layers[name], view_of(output.grid)
     words, backdrop, style = publication.words, publication.backdrop, style_for(output, layer)
     in_view = partial(reproject, source=output.grid.crs, target=view.crs)

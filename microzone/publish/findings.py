@@ -5,64 +5,61 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microzone.core import crs as crs_tools
-from microzone.core.arrays import Floats
+from microzone.core.arrays import Bools, Floats
+from microzone.core.language import percent
 from microzone.core.layers import POPULATION, LayerInfo
-from microzone.publish.captions import compass
+from microzone.output import GEOLOGY, ZONE
+from microzone.publish.cautions import assumed_classes, event_of
+from microzone.publish.choices import count_layers
 from microzone.publish.publication import Publication
-from microzone.publish.reading import count_layers, read_part
+from microzone.publish.strongest_place import strongest_place
 from microzone.publish.summary import Z90, Summaries
-from microzone.publish.words import percent, rounded
+from microzone.store.reading import read_part
 
-_NOTABLE_SHARE, _TOP_SHARE = 0.01, 0.05
-_ALIKE = 0.1  # in intensity: less than this ranks nothing
+NOTABLE_SHARE = 0.01
+# A 90% range across this many classes tells less than a chance does. The open top class counts twice.
+WIDE_RANGE = 5
+_LEAST_CONTRAST, _TIE = 0.1, 0.02  # in intensity, or in a share of the area
+_MOST_NAMED, _SAMPLE_SIDE = 3, 1500
 _HIGH_PL = slice(2, 4)
+_NO_DISTRICT = "所属未定地"  # in MLIT's files, the land that no municipality has yet
 
 
-def _leading(summaries: Summaries, values: Floats, alike: float, least_share: float = 0) -> list[str]:
-    """Up to three zones that stand out."""
-    able = np.flatnonzero((summaries.mapped > least_share * summaries.mapped.sum()) & ~np.isnan(values))
-    if len(able) < 2 or np.ptp(values[able]) < alike:
+def _leading(names: list[str], values: Floats, able: Bools, is_assumed: Bools | None = None) -> list[str]:
+    """Up to three that stand clear of all the others. Ties give none, and nor does assumed ground."""
+    rows = np.flatnonzero(able & ~np.isnan(values))
+    rows = rows[np.argsort(-values[rows], kind="stable")]
+    if len(rows) < 2 or np.ptp(values[rows]) < _LEAST_CONTRAST:
         return []
-    middle = (values[able].max() + values[able].min()) / 2
-    return [
-        summaries.names[row]
-        for row in able[np.argsort(-values[able], kind="stable")][:3]
-        if values[row] > middle
-    ]
+    middle = (values[rows[0]] + values[rows[-1]]) / 2
+    for count in range(min(_MOST_NAMED, len(rows) - 1), 0, -1):
+        last, is_known = values[rows[count - 1]], is_assumed is None or not is_assumed[rows[:count]].any()
+        if is_known and last > middle and last - values[rows[count]] >= _TIE:
+            return [names[row] for row in rows[:count]]
+    return []
 
 
-def _strongest_place(publication: Publication, layer: LayerInfo) -> str:
-    output, words, grid = publication.output, publication.words, publication.output.grid
-    values = read_part(output, layer, step=-(-max(grid.rows, grid.columns) // 200))
-    if np.isnan(values).all() or np.nanmax(values) - np.nanmin(values) < 2 * _ALIKE:
-        return ""
-    rows, columns = np.nonzero(values >= np.nanquantile(values, 1 - _TOP_SHARE))
-    easting, northing = grid.centres(rows * grid.rows / len(values), columns * grid.columns / values.shape[1])
-    points, reach_m = easting + 1j * northing, 0.1 * max(grid.rows, grid.columns) * grid.cell_size_m
-    middle = points[(np.abs(points[:, None] - points) < reach_m).sum(axis=1).argmax()]
-    for name in publication.backdrop.names:
-        if name.kind == "town" and abs(complex(name.point.x, name.point.y) - middle) < reach_m:
-            return words("finding.near", place=name.text)
-    lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, middle.real, middle.imag)
-    centre = crs_tools.centre_lonlat(grid.crs, grid.bounds)
-    azimuth_deg, _, away_m = crs_tools.GEOD.inv(*centre, float(lon), float(lat))
-    return (
-        words("finding.toward", direction=compass(words, azimuth_deg))
-        if away_m > 1.5 * reach_m
-        else words("finding.middle")
-    )
+def _real_districts(districts: Summaries) -> Bools:
+    return np.array([not name.endswith(_NO_DISTRICT) for name in districts.names]) & (districts.mapped > 0)
+
+
+def _is_assumed(publication: Publication, layer: LayerInfo) -> Bools:
+    """For each class."""
+    bare = {key for classes in assumed_classes(publication.output, layer).values() for key in classes}
+    return np.array([row["class"] in bare for row in publication.output.run["classes"]])
 
 
 def _counted(publication: Publication, layer: LayerInfo, steps: slice) -> str:
-    """Such as "12,000 people (35%)"."""
+    """Such as "about 12,000 people (35%)"."""
     words, parts = publication.words, []
     totals = publication.by_class.of[layer.name].counts_by_step
     for counted, own in zip(count_layers(publication.output), totals, strict=True):
         key = "finding.people" if counted.method == POPULATION else "finding.things"
         share = percent(own[steps].sum() / (own.sum() or 1))
-        parts.append(words(key, count=rounded(round(own[steps].sum())), name=counted.method, share=share))
-    return words.joined(parts)
+        parts.append(
+            words(key, count=words.number(round(own[steps].sum())), name=counted.method, share=share)
+        )
+    return words("mark.semicolon").join(parts)
 
 
 def _shares(publication: Publication, layer: LayerInfo) -> Floats:
@@ -70,27 +67,81 @@ def _shares(publication: Publication, layer: LayerInfo) -> Floats:
     return areas / areas.sum()
 
 
-def of_intensity(publication: Publication, layer: LayerInfo) -> Iterator[str]:
-    words, shares = publication.words, _shares(publication, layer)
-    labels = [words(f"scale.{layer.quantity}", step=step.label(words.language)) for step in layer.kind.steps]
-    at_least = np.cumsum(shares[::-1])[::-1]
-    usual, top = int(shares.argmax()), int(np.flatnonzero(at_least >= _NOTABLE_SHARE)[-1])
-    yield words("finding.usual", step=labels[usual], share=percent(shares[usual]))
-    if top > usual:
-        yield words("finding.top", step=labels[top], share=percent(at_least[top]))
-    classes, districts = publication.by_class, publication.by_district
-    if names := _leading(classes, classes.of[layer.name].mean, _ALIKE, _NOTABLE_SHARE / 2):
+def _label(publication: Publication, layer: LayerInfo, number: int) -> str:
+    words = publication.words
+    return words(f"step.{layer.quantity}", step=words.step(layer, layer.kind.steps[number]))
+
+
+def _where(publication: Publication, layer: LayerInfo, values: Floats, codes: Floats) -> Iterator[str]:
+    words, classes, districts = publication.words, publication.by_class, publication.by_district
+    is_assumed, is_main = (
+        _is_assumed(publication, layer),
+        classes.mapped >= NOTABLE_SHARE * classes.mapped.sum(),
+    )
+    if names := _leading(classes.names, classes.of[layer.name].mean, is_main, is_assumed):
         yield words("finding.classes", names=words.joined(names))
-    if districts and (names := _leading(districts, districts.of[layer.name].mean, _ALIKE)):
+    assumed_codes = np.array([row["code"] for row in publication.output.run["classes"]])[is_assumed]
+    on_assumed = np.isin(codes, assumed_codes)
+    if on_assumed[values == np.nanmax(values)].all() and classes.mapped[is_assumed & is_main].any():
+        return
+    if districts and (
+        names := _leading(districts.names, districts.of[layer.name].mean, _real_districts(districts))
+    ):
         yield words("finding.districts", names=words.joined(names))
-    elif place := _strongest_place(publication, layer):
+    elif place := strongest_place(publication, values, on_assumed):
         yield place
-    for step in sorted({usual, top}) if count_layers(publication.output) else ():
+
+
+def _how_sure(publication: Publication, layer: LayerInfo, top: int, values: Floats, sigmas: Floats) -> str:
+    from scipy.special import ndtr
+
+    words, steps, known = publication.words, layer.kind.steps, ~np.isnan(values)
+    typical, reach = float(np.median(values[known])), Z90 * float(np.median(sigmas[known]))
+    lowest, highest = np.digitize([typical - reach, typical + reach], layer.kind.limits)
+    spanned = highest - lowest + 1 + (highest == len(steps) - 1)
+    if spanned < WIDE_RANGE or not top:
+        sentences = [words("finding.sure", reach=f"{reach:.1f}")]
+    else:
+        chance = float(np.median(ndtr((values[known] - steps[top].lowest) / sigmas[known])))
+        key = "finding.chance" if top < len(steps) - 1 else "finding.chance_of_top"
+        sentences = [words(key, step=_label(publication, layer, top), chance=percent(chance))]
+    if layer.quantity == "intensity":
+        sentences.append(words("finding.conversion"))
+    if event_of(publication.output, layer).get("bedrock"):
+        sentences.append(words("finding.given_motion"))
+    return words.sentences(sentences)
+
+
+def of_shaking(publication: Publication, layer: LayerInfo) -> Iterator[str]:
+    output, words = publication.output, publication.words
+    if not layer.kind.steps:
+        low, high = (words.value(layer, (layer.statistics or {})[key]) for key in ("minimum", "maximum"))
         yield words(
-            "finding.exposed", step=labels[step], counts=_counted(publication, layer, slice(step, -1))
+            "finding.extremes", name=words.quantity(layer), low=low, high=f"{high} {words.unit(layer)}"
         )
-    sigma = (publication.output.layers[f"{layer.name}_sigma"].statistics or {})["p50"]
-    yield words(f"finding.sure_{layer.quantity}", reach=Z90 * sigma)
+        return
+    shares = _shares(publication, layer)[:-1]
+    at_least = np.cumsum(shares[::-1])[::-1]
+    usual, top = int(shares.argmax()), int(np.flatnonzero(at_least >= NOTABLE_SHARE)[-1])
+    or_more = {step: "_or_more" if shares[step + 1 :].any() else "" for step in sorted({usual, top})}
+    sentences = [words("finding.share", step=_label(publication, layer, usual), share=percent(shares[usual]))]
+    if top > usual:
+        key = "finding.top_or_more" if or_more[top] else "finding.top"
+        sentences.append(words(key, step=_label(publication, layer, top), share=percent(at_least[top])))
+    yield words.sentences(sentences)
+    every = -(-max(output.grid.rows, output.grid.columns) // _SAMPLE_SIDE)
+    values, sigmas, codes = (
+        read_part(output, output.layers[name], step=every)
+        for name in (layer.name, f"{layer.name}_sigma", GEOLOGY)
+    )
+    is_sampled = not np.isnan(values).all()
+    if is_sampled:
+        yield from _where(publication, layer, values, codes)
+    for step, ending in or_more.items() if count_layers(output) else ():
+        counts = _counted(publication, layer, slice(step, -1))
+        yield words(f"finding.exposed{ending}", step=_label(publication, layer, step), counts=counts)
+    if is_sampled:
+        yield _how_sure(publication, layer, top, values, sigmas)
 
 
 def high_pl_shares(summaries: Summaries, layer_name: str) -> Floats:
@@ -100,44 +151,76 @@ def high_pl_shares(summaries: Summaries, layer_name: str) -> Floats:
 
 def of_liquefaction(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     words, shares, districts = publication.words, _shares(publication, layer), publication.by_district
+    high, sentences = shares[_HIGH_PL].sum(), []
     if shares[-1] < 1:
-        yield words(
-            "finding.pl" if shares[_HIGH_PL].any() else "finding.no_pl", share=percent(shares[_HIGH_PL].sum())
-        )
-    if shares[_HIGH_PL].any() and districts:
+        sentences.append(words("finding.pl", share=percent(high)) if high else words("finding.no_pl"))
+    if high and districts:
         own = high_pl_shares(districts, layer.name)
-        if names := _leading(districts, own, _NOTABLE_SHARE):
-            yield words("finding.pl_districts", names=words.joined(names))
-    if shares[_HIGH_PL].any() and count_layers(publication.output):
+        if names := _leading(districts.names, own, _real_districts(districts)):
+            sentences.append(words("finding.pl_districts", names=words.joined(names)))
+    if sentences:
+        yield words.sentences(sentences)
+    if high and count_layers(publication.output):
         yield words("finding.pl_exposed", counts=_counted(publication, layer, _HIGH_PL))
     if shares[-1]:
         yield words("finding.not_assessed", share=percent(shares[-1]))
 
 
+def _of_zones(publication: Publication, layer: LayerInfo) -> Iterator[str]:
+    words, count = publication.words, len(layer.kind.steps)
+    areas = publication.by_class.of[layer.name].by_step[0][:, count - 1]
+    if count > 1 and areas[_is_assumed(publication, layer)].sum() < areas.sum() / 2:
+        share = percent(_shares(publication, layer)[count - 1])
+        yield words("finding.zones", count=count, number=count, name=words.zone_names[-1], share=share)
+
+
+def _of_site_class(publication: Publication, layer: LayerInfo) -> Iterator[str]:
+    words, classes, is_assumed = publication.words, publication.by_class, _is_assumed(publication, layer)
+    areas = classes.of[layer.name].by_step[0][:, :-1] * ~is_assumed[:, None]
+    shares, sentences = areas.sum(axis=0) / classes.mapped.sum(), []
+    if shares.any():
+        listed = [
+            f"{words.step(layer, step)} {percent(share)}"
+            for step, share in zip(layer.kind.steps, shares, strict=True)
+            if share
+        ]
+        sentences.append(
+            words("finding.site_class", kind=words.kind(layer), shares=words("mark.comma").join(listed))
+        )
+    if len(common := np.flatnonzero(shares >= NOTABLE_SHARE)) > 1 and len(classes.names) > 1:
+        softest, order = areas[:, common[-1]], np.argsort(-areas[:, common[-1]], kind="stable")
+        if (count := int(np.argmax(np.cumsum(softest[order]) > softest.sum() / 2)) + 1) <= _MOST_NAMED:
+            names = words.joined([classes.names[row] for row in order[:count]])
+            sentences.append(
+                words("finding.site_class_ground", step=layer.kind.steps[common[-1]].name, names=names)
+            )
+    if is_assumed.any():
+        sentences.append(
+            words("finding.assumed", share=percent(classes.mapped[is_assumed].sum() / classes.mapped.sum()))
+        )
+    yield words.sentences(sentences)
+    if shares.any():
+        right = publication.output.layers["site/site_class_probability"].statistics or {}
+        yield words("finding.site_class_sure", share=percent(right["mean"]))
+
+
 def of_ground(publication: Publication) -> Iterator[str]:
     words, layers = publication.words, publication.output.layers
-    if layer := layers.get("site/site_class"):
-        shares = _shares(publication, layer)
-        softest = int(np.flatnonzero(shares >= _NOTABLE_SHARE)[-1])
-        step, classes = layer.kind.steps[softest].label(words.language), publication.by_class
-        yield words("finding.ground", kind=words.kind(layer), step=step, share=percent(shares[softest]))
-        areas = classes.of[layer.name].by_step[0][:, softest]
-        if shares[softest] < 0.9 and (names := _leading(classes, areas, 1)):
-            yield words("finding.ground_classes", names=words.joined(names))
-        yield words(
-            "finding.ground_sure",
-            share=percent((layers["site/site_class_probability"].statistics or {})["mean"]),
-        )
+    if zones := layers.get(ZONE):
+        yield from _of_zones(publication, zones)
+    if site_class := layers.get("site/site_class"):
+        yield from _of_site_class(publication, site_class)
     elif sigma := layers.get("site/t1_sigma"):
-        yield words("finding.factor", name="T1", factor=math.exp(Z90 * (sigma.statistics or {})["p50"]))
+        yield words(
+            "finding.factor", name="T1", factor=f"{math.exp(Z90 * (sigma.statistics or {})['p50']):.1f}"
+        )
 
 
-def of_unmapped(publication: Publication) -> Iterator[str]:
-    for entry, layer in zip(
-        publication.output.run.get("counts", ()), count_layers(publication.output), strict=True
-    ):
-        words = publication.words
-        text = words("finding.total", name=words.kind(layer), count=f"{entry['mapped']:,.0f}")
-        yield text + words("finding.unmapped", count=f"{entry['unmapped']:,.0f}") * (entry["unmapped"] >= 0.5)
-        if entry["uncovered_share"]:
-            yield words("finding.uncovered", name=words.kind(layer), share=percent(entry["uncovered_share"]))
+def of_counts(publication: Publication) -> Iterator[str]:
+    output, words = publication.output, publication.words
+    for entry, layer in zip(output.run.get("counts", ()), count_layers(output), strict=True):
+        sentences = [words("finding.total", name=words.kind(layer), count=words.whole(entry["mapped"]))]
+        if entry["unmapped"] >= 0.5:
+            sentences.append(words("finding.unmapped", count=words.whole(entry["unmapped"])))
+        yield words.sentences(sentences)
+        yield from publication.captions.cautions(layer)

@@ -8,8 +8,9 @@ from microzone.core.csvfile import write_columns
 from microzone.core.regions import region_of
 from microzone.errors import warn
 from microzone.output import OutputFolder
-from microzone.publish.reading import mapped_blocks, mapped_cells, read_part, value_layers
+from microzone.publish.choices import mapped_cells, value_layers
 from microzone.publish.words import Words
+from microzone.store.reading import mapped_blocks, read_part
 
 _MOST_CELLS, _COARSEST_M = 25_000_000, 200
 
@@ -51,10 +52,10 @@ def write_mesh(output: OutputFolder) -> None:
     row, column = jis_mesh.decode(code)
     lon, lat = jis_mesh.corner(row + 0.5, column + 0.5)
     columns = {
-        words("mesh_code"): code,
-        words("lon"): lon.round(6),
-        words("lat"): lat.round(6),
-        words("cells"): cells.astype(int),
+        words("column.mesh_code"): code,
+        words("column.lon"): lon.round(6),
+        words("column.lat"): lat.round(6),
+        words("column.cells"): cells.astype(int),
     }
     rest = iter(totals)
     for layer in layers:

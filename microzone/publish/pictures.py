@@ -10,8 +10,8 @@ from microzone.core.grid import Grid
 from microzone.core.layers import LayerInfo
 from microzone.output import OutputFolder
 from microzone.publish.backdrop import upright_crs
-from microzone.publish.reading import gaps, read_part
 from microzone.publish.styles import SEA, Style
+from microzone.store.reading import gaps, read_part
 
 _MOST_PIXELS, _TURNED_PIXELS, _RAMP_STEPS = 2000, 1200, 64
 

@@ -8,9 +8,11 @@ from microzone.output import OutputFolder
 from microzone.publish.publication import Publication
 from microzone.publish.qgis.qml import write_styles
 from microzone.publish.tables import write_tables
+from microzone.store.reading import on_land
 
 
 def publish(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> None:
+    output = on_land(output)
     publication = Publication(output)
     write_styles(output, list(output.layers.values()))
     write_tables(publication)
@@ -18,10 +20,10 @@ def publish(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> 
         return
 
     from microzone.publish.mesh import write_mesh
+    from microzone.publish.polygons import write_polygons
     from microzone.publish.qgis.project import write_project
     from microzone.publish.report.document import writing_report
     from microzone.publish.webmap.page import write_web_map
-    from microzone.publish.zones import write_zones
 
     _ = publication.backdrop, publication.by_class  # once, before two threads want them
     # Packing the page and setting the report both leave Python free for the rest.
@@ -32,7 +34,7 @@ def publish(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> 
             writing_report(publication),
             step(progress, "Writing zones, tables and the QGIS project"),
         ):
-            write_zones(output)
+            write_polygons(output)
             write_mesh(output)
             write_project(publication)
         page.result()

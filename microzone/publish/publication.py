@@ -8,10 +8,10 @@ import numpy as np
 
 from microzone.core.layers import LayerInfo
 from microzone.core.stations import COLUMNS
-from microzone.output import OutputFolder
+from microzone.output import ZONE, OutputFolder
 from microzone.publish import summary
 from microzone.publish.captions import Captions
-from microzone.publish.reading import value_layers
+from microzone.publish.choices import value_layers
 from microzone.publish.words import Words
 
 if TYPE_CHECKING:
@@ -58,8 +58,20 @@ class Publication:
     @cached_property
     def by_class(self) -> summary.Summaries:
         stepped = [layer for layer in value_layers(self.output) if layer.kind.steps]
-        sea = self.backdrop.veil if len(self.output.run["classes"]) == 1 else None
-        return summary.by_class(self.output, stepped + self.spectrum_layers, sea)
+        return summary.by_class(self.output, stepped + self.spectrum_layers)
+
+    @cached_property
+    def by_zone(self) -> summary.Summaries | None:
+        if ZONE not in self.output.layers:
+            return None
+        return summary.by_zone(
+            self.output,
+            [layer for layer in value_layers(self.output) if layer.kind.form in ("amount", "count")],
+        )
+
+    @cached_property
+    def validation(self) -> dict[str, Any]:
+        return self.output.validation() or {}
 
     @cached_property
     def _points(self) -> dict[str, Any]:
@@ -69,7 +81,13 @@ class Publication:
         """The "stations" or "observations" that a layer rests on. Liquefaction rests on the holes."""
         kind = "observations" if layer.event and not layer.kind.has_gaps else "stations"
         points = self._points[kind]
-        if points is None or layer.kind.form == "count" or layer.method in ("supplied", "class-table"):
+        if layer.quantity == "zone":
+            layer = self.output.layers[self.output.run["microzones"]["by"][0]]
+        if (
+            points is None
+            or layer.kind.form == "count"
+            or layer.method in ("supplied", "class-table", "class-factors")
+        ):
             return kind, np.empty(0, dtype=object)
         if kind == "observations":
             points = points[points["event"] == layer.event]

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
-from microzone.core.colours import CIVIDIS, ramp_colour
+from microzone.core.colours import CIVIDIS, SHAKING, ramp_colour
 from microzone.core.layers import LayerInfo
 from microzone.core.measures import GAL_PER_G
-from microzone.core.scales import NOT_ASSESSED
+from microzone.core.scales import NOT_ASSESSED, PL_FINER
 from microzone.output import OutputFolder
-from microzone.publish.words import shows_g
+from microzone.publish.finer_steps import ROUND_NUMBERS, finer_colours, finer_limits, is_filled, tenths
+from microzone.publish.words import Words, in_tenths, shows_g
 
 LAND, SEA, SHORE = "#eeece6", "#c9dff0", "#2f6690"
 PAPERS_MM = {"A4": (210, 297), "A3": (297, 420)}
@@ -36,6 +37,7 @@ class Style:
     log: bool = False
     gap: tuple[str, str] | None = None  # the colour and label of mapped ground that has no value
     listed: tuple[int, ...] = ()  # the steps or classes of a short legend, in its order
+    is_finer: bool = False  # than the layer's own scale
 
     def position_of(self, value: float) -> float:
         return (
@@ -92,9 +94,8 @@ def _steps(layer: LayerInfo, colours: Sequence[str], marks: Sequence[float], lab
             bisect_right(marks, statistics["minimum"]), bisect_right(marks, statistics["maximum"]) + 1
         )
     order = listed if layer.kind.form == "class" else reversed(listed)
-    return Style(
-        "steps", tuple(colours), tuple(marks), tuple(labels), marks[0], marks[-1], listed=tuple(order)
-    )
+    low, high = (marks[0], marks[-1]) if marks else (1, 1)  # a map of one microzone has no limit
+    return Style("steps", tuple(colours), tuple(marks), tuple(labels), low, high, listed=tuple(order))
 
 
 def _binned(layer: LayerInfo, shown: Sequence[float], stored_per_shown: float = 1) -> Style:
@@ -103,9 +104,71 @@ def _binned(layer: LayerInfo, shown: Sequence[float], stored_per_shown: float = 
     return _steps(layer, colours, marks, ranges([f"{limit:g}" for limit in shown]))
 
 
-def style_for(output: OutputFolder, layer: LayerInfo) -> Style:
-    gap = NOT_ASSESSED.colour, NOT_ASSESSED.label(output.run["language"])
+def scale_for(output: OutputFolder, layer: LayerInfo) -> Style:
+    """The layer's own steps or ramp, which are the same on every map."""
+    gap = NOT_ASSESSED.colour, Words(output).step(layer, NOT_ASSESSED) if layer.kind.has_gaps else ""
     return replace(_of_values(output, layer), gap=gap if layer.kind.has_gaps else None)
+
+
+def _finer_pl(scale: Style, statistics: Mapping[str, float]) -> Style:
+    if not is_filled(scale.marks, statistics) or statistics["p50"] < min(PL_FINER):
+        return scale
+    marks, spans = (scale.marks[0], *PL_FINER), ranges(list(map(str, PL_FINER)))[1:]
+    labels = [
+        f"{scale.labels[bisect_right(scale.marks, low)]} ({span})"
+        for low, span in zip(PL_FINER, spans, strict=True)
+    ]
+    return replace(
+        scale,
+        marks=marks,
+        colours=(*scale.colours[:2], *PL_FINER.values()),
+        labels=(*scale.labels[:2], *labels),
+        listed=tuple(range(bisect_right(marks, statistics["maximum"]), -1, -1)),
+        high=marks[-1],
+    )
+
+
+def _finer_intensity(scale: Style, statistics: Mapping[str, float]) -> tuple[list[float], list[str]]:
+    marks, labels = finer_limits(scale.marks, tenths(scale.marks), statistics), []
+    lows = [statistics["minimum"], *marks]
+    for low, high in zip(lows, [*(mark - 0.05 for mark in marks), statistics["maximum"]], strict=True):
+        span = "–".join(dict.fromkeys(map(in_tenths, (low + 1e-9, high))))
+        labels.append(f"{scale.labels[bisect_right(scale.marks, low)]} ({span})")
+    return marks, labels
+
+
+def _finer_bins(
+    scale: Style, statistics: Mapping[str, float], factor: float
+) -> tuple[list[float], list[str]]:
+    shown = {key: value * factor for key, value in statistics.items()}
+    limits = finer_limits([mark * factor for mark in scale.marks], ROUND_NUMBERS, shown)
+    return [limit / factor for limit in limits], list(
+        ranges([f"{limit:g}" for limit in limits])
+    ) if limits else []
+
+
+def style_for(output: OutputFolder, layer: LayerInfo) -> Style:
+    """As the map is drawn: in finer steps, where one or two of its scale's would fill it."""
+    scale, statistics = scale_for(output, layer), layer.statistics or {}
+    if scale.kind != "steps" or layer.group != "event" or not statistics.get("cells"):
+        return scale
+    if layer.quantity == "pl":
+        return _finer_pl(scale, statistics)
+    if layer.kind.steps:
+        marks, labels = _finer_intensity(scale, statistics)
+    else:
+        marks, labels = _finer_bins(scale, statistics, Words(output).factor(layer))
+    if not marks:
+        return scale
+    # A scale of fewer steps than there are colours of shaking lies in their middle.
+    offset = (len(SHAKING) - len(scale.colours)) // 2
+    weakest, strongest = (
+        bisect_right(scale.marks, statistics[key]) + offset for key in ("minimum", "maximum")
+    )
+    colours, listed = finer_colours(len(labels), weakest, strongest), tuple(range(len(labels)))[::-1]
+    return Style(
+        "steps", colours, tuple(marks), tuple(labels), marks[0], marks[-1], listed=listed, is_finer=True
+    )
 
 
 def _of_values(output: OutputFolder, layer: LayerInfo) -> Style:
@@ -119,7 +182,8 @@ def _of_values(output: OutputFolder, layer: LayerInfo) -> Style:
         ramp = kind.ramp if kind.form == "chance" else CIVIDIS
         return Style("ramp", ramp, (0, 0.25, 0.5, 0.75, 1), ("0", "25%", "50%", "75%", "100%"))
     if kind.steps and layer.role == "value":
-        labels = [step.label(output.run["language"]) for step in kind.steps]
+        words = Words(output)
+        labels = [words.step(layer, step) for step in kind.steps]
         return _steps(layer, [step.colour for step in kind.steps], kind.limits, labels)
     if kind.bins and layer.role == "value":
         in_g = layer.unit == "gal" and shows_g(output)

@@ -1,4 +1,4 @@
-"""Area-weighted statistics of layers, in each district or each geology class."""
+"""Area-weighted statistics of layers, in each district, geology class or microzone."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,8 +13,9 @@ from rasterio.transform import Affine
 from microzone.core.arrays import Floats, Ints
 from microzone.core.grid import Grid, Tile
 from microzone.core.layers import LayerInfo
-from microzone.output import OutputFolder
-from microzone.publish.reading import count_layers, mapped_blocks, read_part
+from microzone.output import GEOLOGY, ZONE, OutputFolder
+from microzone.publish.choices import count_layers
+from microzone.store.reading import mapped_blocks, read_part
 
 _POINTS_PER_DISTRICT, _MOST_PER_SIDE = 1_000_000, 32
 Z90 = 1.645
@@ -27,14 +28,13 @@ class _Members(NamedTuple):
     starts: Ints
     cells: Ints
     shares: Floats
-    areas: Floats  # the shares, but 0 at sea
 
 
 class Summary:
     """One layer in each zone. Areas are in cells."""
 
     def __init__(self, layer: LayerInfo, zones: int, counts: int) -> None:
-        self.valued, self.total, self._ln, self._squares = np.zeros((4, zones))
+        self.valued, self.total, self._ln, self._squares, self._variances = np.zeros((5, zones))
         self.lowest, self.highest = np.full((2, zones), np.nan)
         # The area, then each count, in each step. The last step is for cells without a value.
         self.by_step = np.zeros((1 + counts, zones, len(layer.kind.steps) + 1))
@@ -52,17 +52,22 @@ class Summary:
         return self.by_step[1:].sum(axis=1)
 
     @property
+    def spread(self) -> Floats:
+        """The standard deviation of the map's own ln values."""
+        return np.sqrt(np.maximum(self._mean(self._squares) - self._mean(self._ln) ** 2, 0))
+
+    @property
     def with_range(self) -> Floats:
         """The geometric mean, and the 90% range at a random place: its spread and its sigma together."""
         mean = self._mean(self._ln)
-        reach = Z90 * np.sqrt(np.maximum(self._mean(self._squares) - mean**2, 0))
+        reach = Z90 * np.sqrt(self.spread**2 + self._mean(self._variances))
         return np.exp([mean, mean - reach, mean + reach])
 
     def add(
         self, layer: LayerInfo, own: _Members, values: Floats, sigmas: Floats | None, counts: Floats
     ) -> None:
         known = ~np.isnan(values)
-        shares, filled = own.areas * known, np.where(known, values, 1)
+        shares, filled = own.shares * known, np.where(known, values, 1)
 
         def sums(weights: Floats) -> Floats:
             return np.add.reduceat(weights, own.starts, dtype=float)
@@ -74,13 +79,14 @@ class Summary:
         if sigmas is not None:
             ln_values = np.log(filled, dtype=float)
             self._ln[own.zones] += sums(shares * ln_values)
-            self._squares[own.zones] += sums(shares * (ln_values**2 + sigmas**2))
+            self._squares[own.zones] += sums(shares * ln_values**2)
+            self._variances[own.zones] += sums(shares * sigmas**2)
         if layer.kind.steps:
             size = self.by_step.shape[2]
             steps = np.where(known, np.digitize(values, layer.kind.limits), size - 1)
             slots = np.repeat(own.zones, np.diff(own.starts, append=len(values))) * size + steps
             for table, weights in zip(
-                self.by_step, (own.areas, *(own.shares * one for one in counts)), strict=True
+                self.by_step, (own.shares, *(own.shares * one for one in counts)), strict=True
             ):
                 table += np.bincount(slots, weights, table.size).reshape(table.shape)
 
@@ -142,7 +148,8 @@ def _summarise(
     names: list[str],
     members_of: Callable[[Grid, Floats], Iterator[tuple[int, Ints, Floats]]],
     layers: list[LayerInfo],
-    sea: Any = None,
+    with_range: Callable[[LayerInfo], bool],
+    coded_by: str = GEOLOGY,
 ) -> Summaries:
     counted = count_layers(output)
     result = Summaries(
@@ -155,21 +162,16 @@ def _summarise(
         return read_part(output, layer, block).ravel()[own.cells]
 
     def add(block: Tile, own: _Members, counts: Floats, layer: LayerInfo) -> None:
-        sigmas = (
-            read(block, own, output.layers[f"{layer.name}_sigma"]) if has_spectrum(output, layer) else None
-        )
+        sigmas = read(block, own, output.layers[f"{layer.name}_sigma"]) if with_range(layer) else None
         result.of[layer.name].add(layer, own, read(block, own, layer), sigmas, counts)
 
     with ThreadPoolExecutor(2) as pool:
-        for block, codes in mapped_blocks(output):
+        for block, codes in mapped_blocks(output, name=coded_by):
             if found := list(members_of(output.grid.part(block), codes)):
                 zones, cells, shares = zip(*found, strict=True)
                 starts = np.cumsum([0, *map(len, cells[:-1])])
-                own = _Members(np.array(zones), starts, np.concatenate(cells), *[np.concatenate(shares)] * 2)
-                if sea:
-                    at_sea = rasterize([sea], codes.shape, transform=output.grid.part(block).transform)
-                    own = own._replace(areas=own.shares * (at_sea.ravel()[own.cells] == 0))
-                result.mapped[own.zones] += np.add.reduceat(own.areas, starts, dtype=float)
+                own = _Members(np.array(zones), starts, np.concatenate(cells), np.concatenate(shares))
+                result.mapped[own.zones] += np.add.reduceat(own.shares, starts, dtype=float)
                 counts = np.array([read(block, own, layer) for layer in counted])
                 list(pool.map(partial(add, block, own, counts), layers))
     return result
@@ -177,11 +179,22 @@ def _summarise(
 
 def by_district(output: OutputFolder, districts: Any, layers: list[LayerInfo]) -> Summaries:
     members_of = partial(_in_districts, np.asarray(districts.geometry.array))
-    return _summarise(output, districts["name"].tolist(), members_of, layers)
+    return _summarise(output, districts["name"].tolist(), members_of, layers, partial(has_spectrum, output))
 
 
-def by_class(output: OutputFolder, layers: list[LayerInfo], sea: Any) -> Summaries:
-    """Cells in the `sea` have no area."""
+def by_class(output: OutputFolder, layers: list[LayerInfo]) -> Summaries:
     rows = output.run["classes"]
     members_of = partial(_in_classes, [row["code"] for row in rows])
-    return _summarise(output, [row["name"] for row in rows], members_of, layers, sea)
+    return _summarise(
+        output, [row["name"] for row in rows], members_of, layers, partial(has_spectrum, output)
+    )
+
+
+def is_ln_amount(layer: LayerInfo) -> bool:
+    return layer.kind.form == "amount" and layer.kind.is_ln
+
+
+def by_zone(output: OutputFolder, layers: list[LayerInfo]) -> Summaries:
+    rows = output.run["microzones"]["zones"]
+    members_of = partial(_in_classes, [row["zone"] for row in rows])
+    return _summarise(output, [row["name"] for row in rows], members_of, layers, is_ln_amount, ZONE)

@@ -1,4 +1,4 @@
-"""districts.csv, population.csv and spectra.csv."""
+"""districts.csv, population.csv, spectra.csv and microzones.csv."""
 
 import csv
 from collections.abc import Iterator
@@ -11,12 +11,18 @@ from microzone.core.arrays import Floats
 from microzone.core.csvfile import write_csv
 from microzone.core.layers import LayerInfo
 from microzone.core.scales import NOT_ASSESSED, Step
+from microzone.publish.choices import count_layers, value_layers
 from microzone.publish.publication import Publication
-from microzone.publish.reading import count_layers, value_layers
-from microzone.publish.summary import Summary
+from microzone.publish.summary import Summaries, Summary, is_ln_amount
 from microzone.publish.words import Words
+from microzone.publish.zone_values import geology_of, spectra_of
 
-DISTRICTS, POPULATION, SPECTRA = TABLES = "districts.csv", "population.csv", "spectra.csv"
+DISTRICTS, POPULATION, SPECTRA, MICROZONES = TABLES = (
+    "districts.csv",
+    "population.csv",
+    "spectra.csv",
+    "microzones.csv",
+)
 
 
 def steps_of(layer: LayerInfo) -> list[Step]:
@@ -24,8 +30,8 @@ def steps_of(layer: LayerInfo) -> list[Step]:
     return [*layer.kind.steps, *[NOT_ASSESSED] * (layer.kind.has_gaps and bool(layer.kind.steps))]
 
 
-def _step_name(words: Words, step: Step) -> str:
-    return step.name if words.language == "en" else step.label(words.language)
+def _step_name(words: Words, layer: LayerInfo, step: Step) -> str:
+    return step.name if words.language == "en" or layer.quantity == "zone" else words.step(layer, step)
 
 
 def _count_name(words: Words, layer: LayerInfo) -> str:
@@ -44,14 +50,17 @@ def _columns(
         yield _count_name(words, layer), summary.total.round(1).tolist()
     elif layer.kind.form != "class":
         for statistic, values in (("mean", summary.mean), ("min", summary.lowest), ("max", summary.highest)):
-            yield words.header(layer, words(statistic)), _short(values)
+            yield words.header(layer, words(f"column.{statistic}")), _short(values)
     areas, *counts = summary.by_step
     shares = areas / np.where(areas.any(axis=1), areas.sum(axis=1), np.nan)[:, None]
     for number, step in enumerate(steps_of(layer)):
-        yield words.header(layer, words("area_share"), _step_name(words, step)), _short(shares[:, number])
+        yield (
+            words.header(layer, words("column.area_share"), _step_name(words, layer, step)),
+            _short(shares[:, number]),
+        )
     for counted, table in zip(count_layers(publication.output), counts, strict=True):
         for number, step in enumerate(steps_of(layer) if layer.event else ()):
-            header = words.header(layer, _count_name(words, counted), _step_name(words, step))
+            header = words.header(layer, _count_name(words, counted), _step_name(words, layer, step))
             yield header, table[:, number].round(1).tolist()
 
 
@@ -77,8 +86,8 @@ def _write_districts(publication: Publication, earlier: Path | None, renewed: st
     if (summaries := publication.by_district) is None:
         return
     columns = {
-        words("area_km2"): _short(publication.districts.area / 1e6),
-        words("mapped_km2"): _short(summaries.mapped * output.grid.cell_size_m**2 / 1e6),
+        words("column.area_km2"): _short(publication.districts.area / 1e6),
+        words("column.mapped_km2"): _short(summaries.mapped * output.grid.cell_size_m**2 / 1e6),
     }
     for layer in layers:
         if layer.name in publication.settled:
@@ -86,7 +95,7 @@ def _write_districts(publication: Publication, earlier: Path | None, renewed: st
         else:
             columns |= _columns(publication, layer, summaries.of[layer.name])
     rows = [
-        {words("district"): name} | {header: values[row] for header, values in columns.items()}
+        {words("column.district"): name} | {header: values[row] for header, values in columns.items()}
         for row, name in enumerate(summaries.names)
     ]
     write_csv(output.folder / DISTRICTS, rows)
@@ -97,21 +106,27 @@ def _population_rows(publication: Publication) -> Iterator[dict[str, Any]]:
     names = [_count_name(words, layer) for layer in count_layers(output)]
 
     def row(layer: str, part: str, values: Any) -> dict[str, Any]:
-        return {words("layer"): layer, words("class"): part} | dict(
+        return {words("column.layer"): layer, words("column.class"): part} | dict(
             zip(names, np.round(values, 1).tolist(), strict=True)
         )
 
     for part in ("mapped", "unmapped", "outside"):
-        yield row(words("all"), words(part), [entry[part] for entry in output.run["counts"]])
+        yield row(
+            words("column.all"), words(f"column.{part}"), [entry[part] for entry in output.run["counts"]]
+        )
     for layer in (layer for layer in value_layers(output) if layer.kind.steps):
         totals = publication.by_class.of[layer.name].counts_by_step
         for number, step in enumerate(steps_of(layer)):
-            yield row(words.header(layer), _step_name(words, step), totals[:, number])
+            yield row(words.header(layer), _step_name(words, layer, step), totals[:, number])
 
 
 def _spectrum_rows(publication: Publication) -> Iterator[dict[str, Any]]:
     words = publication.words
-    for by, summaries in (("class", publication.by_class), ("district", publication.by_district)):
+    for by, summaries in (
+        ("class", publication.by_class),
+        ("district", publication.by_district),
+        ("zone", publication.by_zone),
+    ):
         if summaries is None:
             continue
         own = [(layer, summaries.of[layer.name]) for layer in publication.spectrum_layers]
@@ -120,7 +135,7 @@ def _spectrum_rows(publication: Publication) -> Iterator[dict[str, Any]]:
             for (layer, _), table in zip(own, values, strict=True):
                 cells = {
                     "event": layer.event,
-                    "by": words(by),
+                    "by": words(f"column.{by}"),
                     "name": summaries.names[zone],
                     "quantity": layer.quantity,
                     "period_s": 0 if layer.quantity == "pga" else layer.period_s,
@@ -131,7 +146,29 @@ def _spectrum_rows(publication: Publication) -> Iterator[dict[str, Any]]:
                         )
                     ),
                 }
-                yield {words(key): value for key, value in cells.items()}
+                yield {words(f"column.{key}"): value for key, value in cells.items()}
+
+
+def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[str, list[Any]]]:
+    output, words = publication.output, publication.words
+    yield words("column.zone"), list(range(1, len(zones.names) + 1))
+    yield words("column.name"), zones.names
+    yield words("column.area_km2"), _short(zones.mapped * output.grid.cell_size_m**2 / 1e6)
+    yield words("column.area_share"), _short(zones.mapped / zones.mapped.sum())
+    yield words("column.geology"), geology_of(publication)
+    for name, summary in zones.of.items():
+        layer = output.layers[name]
+        if not is_ln_amount(layer):
+            yield from _columns(publication, layer, summary)
+            continue
+        keys, rows = ("median", "low_90", "high_90", "spread"), (*summary.with_range, summary.spread.round(4))
+        for key, values in zip(keys, rows, strict=True):
+            yield words.header(layer, words(f"column.{key}")), _short(values)
+    for event in output.run["events"]:
+        shapes = spectra_of(publication, event["name"]).shapes
+        for key in ("plateau_gal", "tb_s", "tc_s", "td_s") if shapes else ():
+            start = f"events/{event['folder']}/design_" if words.language == "en" else f"{event['name']}: "
+            yield start + words(f"column.{key}"), _short(np.array([getattr(shape, key) for shape in shapes]))
 
 
 def write_tables(publication: Publication, earlier: Path | None = None, renewed: str | None = None) -> None:
@@ -139,6 +176,10 @@ def write_tables(publication: Publication, earlier: Path | None = None, renewed:
     _write_districts(publication, earlier, renewed)
     if count_layers(publication.output):
         write_csv(publication.output.folder / POPULATION, _population_rows(publication))
+    if zones := publication.by_zone:
+        columns = dict(_zone_columns(publication, zones))
+        by_zone = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+        write_csv(publication.output.folder / MICROZONES, by_zone)
     if publication.spectrum_layers:
-        rows = sorted(_spectrum_rows(publication), key=lambda row: row[publication.words("event")])
+        rows = sorted(_spectrum_rows(publication), key=lambda row: row[publication.words("column.event")])
         write_csv(publication.output.folder / SPECTRA, rows)

@@ -1,26 +1,15 @@
-"""Titles and units in an output's language. The texts themselves are in words.toml."""
+"""The titles, units and values of an output's layers, in its language."""
 
-import tomllib
-from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
-from typing import Any
+import math
 
-from microzone.core.layers import POPULATION, LayerInfo
-from microzone.core.measures import GAL_PER_G
+from microzone.core.language import Language
+from microzone.core.layers import FA_BANDS_S, KINDS, POPULATION, LayerInfo
+from microzone.core.measures import GAL_PER_G, Measure
 from microzone.core.regions import region_of
+from microzone.core.scales import Step
 from microzone.output import OutputFolder
 
-
-@cache
-def texts(language: str) -> dict[str, dict[str, str]]:
-    content: dict[str, Any] = {}
-    for name in ("words.toml", "webmap/words.toml", "report/words.toml"):
-        content |= tomllib.loads((Path(__file__).parent / name).read_text(encoding="utf-8"))
-    return {
-        part: {key: pair[language == "ja"] for key, pair in entries.items()}
-        for part, entries in content.items()
-    }
+_COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 
 
 def shows_g(output: OutputFolder) -> bool:
@@ -28,63 +17,69 @@ def shows_g(output: OutputFolder) -> bool:
     return unit == "g" or (unit == "auto" and region_of(output.grid) != "japan")
 
 
-def rounded(value: float, digits: int = 3) -> str:
+def in_tenths(value: float) -> str:
+    """Cut, as JMA cuts its intensity, so that a number never seems to be in the next class.
+
+    >>> in_tenths(6.46), in_tenths(5.99)
+    ('6.4', '5.9')
     """
-    >>> rounded(1234567), rounded(0.012345, 2)
-    ('1,230,000', '0.012')
-    """
-    short = float(f"{value:.{digits}g}")
-    return f"{short:,.0f}" if abs(short) >= 100 else f"{short:g}"
+    return f"{math.floor(value * 10) / 10:.1f}"
 
 
-def percent(share: float) -> str:
-    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
-
-
-class Words:
+class Words(Language):
     def __init__(self, output: OutputFolder) -> None:
-        self.language: str = output.run["language"]
-        self.texts = texts(self.language)
+        super().__init__(output.run["language"], output.run.get("words"))
         self._shows_g = shows_g(output)
-        self._has_liquefaction = any(layer.kind.has_gaps for layer in output.layers.values())
+        self._titles = {event["name"]: event.get("title") or event["name"] for event in output.run["events"]}
+        self.zone_names = [row["name"] for row in (output.run.get("microzones") or {}).get("zones", ())]
 
-    def __call__(self, key: str, **values: Any) -> str:
-        """The text "part.key", or "key" of the general part, with the values filled in."""
-        part, _, name = key.rpartition(".")
-        return self.texts[part or "text"][name].format(**values)
+    def compass(self, azimuth_deg: float) -> str:
+        return self(f"compass.{_COMPASS[round(azimuth_deg / 45) % 8]}")
 
-    def joined(self, names: Sequence[str], most: int = 6) -> str:
-        if len(names) > most:
-            return self("and_more", names=self("comma").join(names[:most]), count=len(names) - most)
-        return self("and").join(filter(None, [self("comma").join(names[:-1]), *names[-1:]]))
-
-    @property
-    def note(self) -> str:
-        return self("note") + self("not_shown_but_pl" if self._has_liquefaction else "not_shown")
+    def event(self, name: str) -> str:
+        return self._titles[name]
 
     def group(self, layer: LayerInfo) -> str:
-        return layer.event or self(f"group.{layer.group}")
+        return self.event(layer.event) if layer.event else self(f"group.{layer.group}")
 
     def factor(self, layer: LayerInfo) -> float:
         """From the raster's unit to the one that maps show."""
         return 1 / GAL_PER_G if self._shows_g and layer.unit == "gal" else 1.0
 
     def stored_unit(self, layer: LayerInfo) -> str:
-        return self.texts["unit"].get(layer.unit, layer.unit)
+        has_none = layer.unit in ("share", "class", "count", "JMA", "MMI", "PL")
+        return "" if has_none else self.texts["unit"].get(layer.unit, layer.unit)
 
     def unit(self, layer: LayerInfo) -> str:
         return "g" if self.factor(layer) != 1 else self.stored_unit(layer)
 
     def with_unit(self, text: str, layer: LayerInfo) -> str:
-        return text + f" [{self.unit(layer)}]" * bool(self.unit(layer))
+        return f"{text} [{self.unit(layer)}]" if self.unit(layer) else text
+
+    def symbol(self, name: str) -> str:
+        """The short name of a measure or of a quantity of the ground, such as "PGV" or "Sa(1 s)"."""
+        if name in ("t1", "gp", "vs30", "pl"):
+            return {"t1": "T1", "gp": "Gp", "vs30": "Vs30", "pl": "PL"}[name]
+        if name in ("terms", "f1", "gmax", "intensity"):
+            return self("layer.terms_in_sentence" if name == "terms" else f"layer.{name}")
+        measure = Measure.parse(name)
+        label = KINDS["event", measure.kind].label
+        return (
+            self("layer.symbol_with_period", quantity=label, period=measure.period_s)
+            if measure.period_s
+            else label
+        )
 
     def kind(self, layer: LayerInfo) -> str:
-        is_named = layer.kind.form == "count" and layer.method != POPULATION
-        return layer.method if is_named else layer.kind.title(self.language)
+        if layer.kind.form == "count" and layer.method != POPULATION:
+            return layer.method
+        if band_s := FA_BANDS_S.get(layer.quantity):
+            return self("layer.fa", low=band_s[0], high=band_s[1])
+        return self(f"layer.{layer.method if layer.quantity == 'site_class' else layer.quantity}")
 
     def quantity(self, layer: LayerInfo) -> str:
         name = self.kind(layer)
-        return self("period", quantity=name, period=layer.period_s) if layer.period_s else name
+        return self("layer.with_period", quantity=name, period=layer.period_s) if layer.period_s else name
 
     def name(self, layer: LayerInfo) -> str:
         """The layer's name within its group."""
@@ -93,14 +88,20 @@ class Words:
     def title(self, layer: LayerInfo) -> str:
         return self.name(layer) if layer.group == "site" else f"{self.group(layer)}: {self.name(layer)}"
 
-    def value(self, layer: LayerInfo, value: float) -> str:
+    def step(self, layer: LayerInfo, step: Step) -> str:
+        if layer.quantity == "zone":
+            return self("step.zone", number=step.name, name=self.zone_names[int(step.name) - 1])
+        if step.span:
+            key = "step.japanese_class" if layer.method == "japan" else "step.site_class"
+            return self(key, name=step.name, span=step.span)
+        return self.texts["step"].get(step.name, step.name)
+
+    def value(self, layer: LayerInfo, value: float, digits: int = 3) -> str:
         if layer.kind.form == "chance":
             return f"{value:.0%}"
-        return (
-            f"{value:.1f}"
-            if layer.kind.steps and layer.role == "value"
-            else rounded(value * self.factor(layer))
-        )
+        if layer.kind.steps and layer.role == "value":
+            return in_tenths(value)
+        return self.number(value * self.factor(layer), digits)
 
     def extremes(self, layer: LayerInfo) -> str:
         """A legend's colours may stop short of these."""
@@ -108,11 +109,12 @@ class Words:
         if layer.kind.form == "class" or layer.role == "share" or "minimum" not in statistics:
             return ""
         low, high = (self.value(layer, statistics[key]) for key in ("minimum", "maximum"))
-        return self("extremes", low=low, high=high)
+        return self("caption.extremes", low=low, high=high)
 
     def header(self, layer: LayerInfo, *suffixes: str) -> str:
         """A column's header: in English the layer's name, which scripts can rely on; else its title."""
         if self.language == "en":
             return "_".join([layer.name, *suffixes])
+        title = f"{layer.event}: {self.name(layer)}" if layer.event else self.title(layer)
         unit = self.stored_unit(layer)
-        return " ".join([self.title(layer), *suffixes, f"({unit})" * bool(unit)]).strip()
+        return " ".join([title, *suffixes, f"({unit})" if unit else ""]).strip()

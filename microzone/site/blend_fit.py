@@ -126,11 +126,15 @@ def _error_variogram(blend: Blend, sample: _Sample, targets: _Targets) -> ErrorV
     )
 
 
-def _widened_without_data(blend: Blend, all_ground: AllGround | None, fallback_sigma: float) -> Blend:
+def _widened_without_data(
+    blend: Blend, ln_table: Floats, all_ground: AllGround | None, fallback_sigma: float
+) -> Blend:
     """Surveyed mud says nothing of the rock beside it, so a class without data could be any ground."""
     ln_regional = float(np.log(blend.class_mean[0, -1]) if blend.linear else blend.class_mean[0, -1])
     least = all_ground.mean_square_from(ln_regional) if all_ground else fallback_sigma**2
-    floor = np.where(blend.without_data, least / blend.variogram.sill, 0)
+    # A table of one class gives the regional mean, and is data all the same.
+    unlisted = np.append(np.isnan(ln_table).all(axis=0), True)
+    floor = np.where(blend.without_data & unlisted, least / blend.variogram.sill, 0)
     return replace(blend, class_variance=np.maximum(blend.class_variance, floor))
 
 
@@ -258,4 +262,4 @@ def fit_blend(
             options[name] = replace(varied, weights=retuned.weights, searched=retuned.searched)
         blend = _best(options, sample, targets)
     blend = replace(blend, variogram=_error_variogram(blend, sample, targets))
-    return _widened_without_data(blend, all_ground, fallback_sigma)
+    return _widened_without_data(blend, ln_table, all_ground, fallback_sigma)

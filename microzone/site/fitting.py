@@ -41,7 +41,7 @@ class Evidence:
     class_count: int
     class_values: dict[str, Floats]  # ln, from the class table
     stations: Stations
-    stations_reference_mps: float | None
+    reference_vs30_mps: float | None  # of the factors in the stations' or the classes' table
     records: Records | None
     has_prior: bool
     ln_calculated: Callable[[Records, Measure], Floats]
@@ -51,6 +51,11 @@ class Evidence:
 
     def near(self, places: Places) -> Bools:
         return self.grid.distance_outside_m(places.easting, places.northing) <= self.reach_m
+
+    def class_factors(self, measures: list[str]) -> Floats:
+        """The class table's ln amplification, as (measures, classes)."""
+        nothing = np.full(self.class_count, np.nan)
+        return np.array([self.class_values.get(f"af_{name}", nothing) for name in measures])
 
 
 @dataclass(frozen=True)
@@ -77,29 +82,35 @@ def fit_quantity(name: str, stations: Stations, evidence: Evidence, project: Pro
     values = stations.ln_values.get(name, np.full(len(stations), np.nan))
     has = ~np.isnan(values)
     places, sigma = stations.places[has], stations.sigmas.get(name)
-    return fit_blend(
+    stated = project.geology.vs30_sigma if project.geology and name == "vs30" else None
+    usual = ALL_GROUND[name].sigma if evidence.unknown_ground else FALLBACK_SIGMAS[name]
+    blend = fit_blend(
         places,
         values[None, has],
         evidence.class_values.get(name, np.full(evidence.class_count, np.nan))[None],
         project.blend,
-        fallback_sigma=ALL_GROUND[name].sigma if evidence.unknown_ground else FALLBACK_SIGMAS[name],
+        fallback_sigma=stated or usual,
         all_ground=ALL_GROUND.get(name),
         surroundings=evidence.surroundings,
         sigma=None if sigma is None else sigma[has],
         trust=None if sigma is None else _trust(stations.ids[has], sigma[has], evidence),
         ln_prior=np.log(places.vs30_prior_mps) if prior and places.vs30_prior_mps is not None else None,
     )
+    if stated and not len(places):  # no station can correct it
+        is_given = np.append(~np.isnan(evidence.class_values.get(name, np.nan)), False)
+        blend = replace(blend, class_variance=np.where(is_given, stated**2, blend.class_variance))
+    return blend
 
 
 def _fit_terms(stations: Stations, measures: list[Measure], evidence: Evidence, project: Project) -> Blend:
-    measured = np.array([stations.ln_values[term_name(measure)] for measure in measures])
+    nothing = np.full(len(stations), np.nan)
+    measured = np.array([stations.ln_values.get(term_name(measure), nothing) for measure in measures])
     ln_terms, inferred = joining.infer_terms(stations, measures, measured)
     has = ~np.isnan(ln_terms).all(axis=0)
-    no_table = np.full((len(measures), evidence.class_count), np.nan)
     return fit_blend(
         stations.places[has],
         ln_terms[:, has],
-        no_table,
+        evidence.class_factors([measure.name for measure in measures]),
         project.blend,
         fallback_sigma=FALLBACK_SIGMAS["terms"],
         inferred=inferred[:, has],
@@ -132,9 +143,7 @@ def _term_bands(measures: list[Measure], terms: SiteTerms | None, evidence: Evid
     names = [measure.name for measure in measures]
     if terms:
         return TermBands(names, terms.reference, terms.reference_vs30_mps, terms.records.component)
-    return TermBands(
-        names, "the reference ground of the site-term file", evidence.stations_reference_mps, None
-    )
+    return TermBands(names, "the reference ground of the given factors", evidence.reference_vs30_mps, None)
 
 
 def _own_relations(terms: SiteTerms | None) -> dict[str, Relation]:
@@ -154,7 +163,9 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
     measured, stations, terms, shape_sigma = _station_values(evidence, project)
     blends = {name: blend for name in COLUMNS if (blend := fit_quantity(name, stations, evidence, project))}
     bands = None
-    if measures := regional.term_measures(measured):
+    at_stations = regional.term_measures(measured)
+    of_classes = [Measure.parse(name[3:]) for name in evidence.class_values if name.startswith("af_")]
+    if measures := sorted({*at_stations, *of_classes}):
         blends["terms"] = _fit_terms(measured, measures, evidence, project)
         bands = _term_bands(measures, terms, evidence)
     if not blends:
@@ -162,8 +173,10 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
             "Nothing gives values for this map: no station or record lies near it, and no class table row"
             " matches its classes. Add [stations], [records] or a class_table, and run `microzone check`."
         )
-    gp_reference_mps: float | None = evidence.stations_reference_mps or settings.gp_reference_vs30_mps
-    if bands and stations.has("gp") and not (terms and measured.has("gp")):  # Gp comes from the terms
+    gp_reference_mps: float | None = evidence.reference_vs30_mps or settings.gp_reference_vs30_mps
+    if (
+        bands and at_stations and stations.has("gp") and not (terms and measured.has("gp"))
+    ):  # Gp comes from the terms
         gp_reference_mps = bands.reference_vs30_mps
     model = SiteModel(
         blends=blends,
@@ -177,4 +190,4 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
         equations=regional.fit_equations(terms) if terms else {},
         region=region_of(evidence.grid),
     )
-    return SiteFit(with_chosen_model(model, measured), stations, terms)
+    return SiteFit(with_chosen_model(model, measured, has_class_factors=bool(of_classes)), stations, terms)

@@ -155,7 +155,10 @@ class SiteModel:
             bands = period_weights(measure.period_s, periods_s)
         else:
             return
-        text = f"from site terms of earthquake records, relative to {self.terms.reference}"
-        yield FromTerms(
-            measure, "site-terms", text, self.terms.reference_vs30_mps, self.terms.component, bands
+        method, source = (
+            ("site-terms", "site terms of earthquake records")
+            if len(self.blends["terms"].stations)
+            else ("class-factors", "the class table's factors")
         )
+        text = f"from {source}, relative to {self.terms.reference}"
+        yield FromTerms(measure, method, text, self.terms.reference_vs30_mps, self.terms.component, bands)

@@ -14,7 +14,11 @@ from microzone.site.terms import term_name
 from microzone.site.tuning import FEWEST_STATIONS
 
 _NEEDS = {"t1-gp": {"t1", "gp"}, "vs30": {"vs30"}, "site-terms": {"terms"}}
-_REMEDIES = {"t1-gp": "t1_s and gp", "vs30": "vs30_mps", "site-terms": "[records] or a site-term file"}
+_REMEDIES = {
+    "t1-gp": "t1_s and gp",
+    "vs30": "vs30_mps",
+    "site-terms": "[records], a site-term file or factors in the class table",
+}
 
 
 def _left_out_error(model: SiteModel, places: Places, measures: list[Measure], ln_terms: Floats) -> float:
@@ -50,7 +54,7 @@ def _best_on_terms(model: SiteModel, able: list[str], stations: Stations) -> tup
     return min(scores, key=scores.__getitem__), reason
 
 
-def with_chosen_model(model: SiteModel, stations: Stations) -> SiteModel:
+def with_chosen_model(model: SiteModel, stations: Stations, *, has_class_factors: bool) -> SiteModel:
     """The one that the project names, else the one that predicts left-out stations' terms best."""
     name: str = model.settings.model
     able = [name for name, needs in _NEEDS.items() if needs <= model.blends.keys()]
@@ -60,6 +64,8 @@ def with_chosen_model(model: SiteModel, stations: Stations) -> SiteModel:
         raise InputError(
             f'[amplification] model = "{name}" needs {_REMEDIES[name]}. Add that, or use "auto".'
         )
+    elif has_class_factors:
+        name, reason = "site-terms", "the class table gives its own factors"
     elif not able:
         name, reason = "none", "amplification needs Vs30, T1 with Gp, or records"
     elif len(able) == 1:

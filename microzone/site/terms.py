@@ -148,7 +148,7 @@ def _reference(
     warn(
         f"{source}: with neither Vs30 nor `reference_stations`, amplification is relative to the network's"
         " average ground.",
-        on_map=Caution("average_ground", ("amplification",)),
+        on_map=Caution("average_ground", ("amplification",), via=("terms",)),
     )
     return "the network's average ground", None
 

@@ -10,21 +10,26 @@ from microzone.core.grid import NODATA, Tile
 from microzone.core.layers import LayerInfo
 from microzone.errors import listing, warn
 from microzone.inputs.area import Area
-from microzone.inputs.counts import read_counts
+from microzone.inputs.counts import Counts
 from microzone.project import PopulationSettings
 from microzone.store.geotiff import write_raster
 from microzone.store.ground_rasters import GroundRasters
+from microzone.study.land import Waters
 from microzone.study.population import spread, uncovered_share
 
 _NOTABLE_SHARE = 0.01
 
 
 def write_counts(
-    settings: PopulationSettings, area: Area, ground: GroundRasters, provenance: dict[str, str]
+    settings: PopulationSettings,
+    read: list[Counts],
+    area: Area,
+    waters: Waters,
+    ground: GroundRasters,
+    provenance: dict[str, str],
 ) -> tuple[LayerInfo, dict[str, Any]]:
     """Returns the layer, and its entry in run.json."""
-    read = [read_counts(path, settings, area.grid) for path in settings.path]
-    parts, mapped = [spread(counts, area) for counts in read], 0.0
+    parts, mapped = [spread(counts, area, waters) for counts in read], 0.0
     files = listing(Path(counts.source).name for counts in read)
     if uncovered := uncovered_share(read, area):
         warn(

@@ -89,10 +89,14 @@ def write_features(
         _write(folder, "boundary", geopandas.GeoDataFrame(geometry=[area.outline], crs=crs))
 
 
-def write_orientation(folder: Path, crs: str, waters: list[Any], landmarks: list[Landmarks]) -> None:
+def write_orientation(
+    folder: Path, crs: str, waters: list[Any], sea: Any, landmarks: list[Landmarks]
+) -> None:
     """What helps a reader to recognise the place."""
     if waters:
         _write(folder, "water", geopandas.GeoDataFrame(geometry=waters, crs=crs))
+    if not sea.is_empty:
+        _write(folder, "sea", geopandas.GeoDataFrame(geometry=[sea], crs=crs))
     if landmarks:
         every = pd.concat(
             geopandas.GeoDataFrame({"kind": one.title, "name": one.names}, geometry=one.shapes, crs=crs)

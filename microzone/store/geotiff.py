@@ -18,6 +18,7 @@ BLOCK_SIZE = 2048
 CACHE_BYTES = 128 << 20
 _IN_MEMORY_CELLS = 8_000_000
 _SAMPLE_CELLS = 100_000
+_PERCENTILES = 2, 10, 50, 90, 98
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Palette:
         return "uint8" if self.nodata == 255 else "uint16"
 
 
-class _Statistics:
+class Statistics:
     def __init__(self, grid: Grid) -> None:
         ratio = grid.rows * grid.columns / _SAMPLE_CELLS
         self._stride = min(2 ** max(0, math.floor(math.log2(ratio) / 2)), 64)
@@ -60,11 +61,9 @@ class _Statistics:
         mean = float(np.average(means, weights=sizes))
         std = math.sqrt((squares.sum() + sizes @ (means - mean) ** 2) / sizes.sum())
         sample = np.concatenate(self._samples)
-        spread = (
-            np.percentile(sample, [2, 50, 98]).tolist()
-            if sample.size > 50
-            else [lows.min(), mean, highs.max()]
-        )
+        # A small layer can slip between the sample's cells.
+        few = [lows.min(), lows.min(), mean, highs.max(), highs.max()]
+        spread = np.percentile(sample, _PERCENTILES).tolist() if sample.size > 50 else few
         exact = {
             "cells": int(sizes.sum()),
             "minimum": float(lows.min()),
@@ -72,7 +71,7 @@ class _Statistics:
             "mean": mean,
             "std": std,
         }
-        return exact | dict(zip(("p02", "p50", "p98"), map(float, spread), strict=True))
+        return exact | {f"p{at:02}": float(value) for at, value in zip(_PERCENTILES, spread, strict=True)}
 
 
 def _describe(
@@ -144,7 +143,7 @@ def write_raster(
         "sparse_ok": True,
         "bigtiff": "yes",
     }
-    draft, statistics = path.with_suffix(".draft"), _Statistics(grid)
+    draft, statistics = path.with_suffix(".draft"), Statistics(grid)
     with rasterio.Env(
         GDAL_CACHEMAX=CACHE_BYTES,
         GDAL_PAM_ENABLED="NO",

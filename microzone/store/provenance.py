@@ -106,6 +106,7 @@ def site_inputs(project: Project, *, only_of_shapefiles: bool = False) -> list[d
 def product_inputs(project: Project) -> list[dict[str, str]]:
     """Those that the site model does not depend on."""
     sources = [("districts", path) for path in (project.districts.path if project.districts else ())]
+    sources.append(("words", project.publish.words))
     sources += [("landmarks", section.path) for section in project.landmarks]
     sources += [("population", path) for section in project.population for path in section.path]
     return list(_entries(sources))

@@ -10,7 +10,7 @@ import numpy as np
 from microzone._version import __version__
 from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
-from microzone.core.measures import PGV
+from microzone.core.measures import PGA, PGV
 from microzone.core.regions import TITLES
 from microzone.core.stations import COLUMNS
 from microzone.errors import MicrozoneWarning
@@ -27,17 +27,19 @@ from microzone.site.fitting import SiteFit
 from microzone.store import provenance
 from microzone.store.class_colours import class_colours
 from microzone.store.ground_rasters import class_codes
+from microzone.study.event_checks import lattice
 from microzone.study.events import FittedEvent
 
 
 def class_rows(project: Project, area: Area, table: ClassTable, fit: SiteFit) -> list[dict[str, Any]]:
     """The Tokyo paper's table 2 for these classes, with each one's raster code, name and colour."""
     # The built-in table's names are English, and its classes already are their Japanese names.
-    named = project.language == "en" or not isinstance(project.class_table, str)
+    in_japanese = project.language == "ja"
+    named = not (in_japanese and isinstance(project.class_table, str))
     valued = ~np.isnan(list(fit.stations.ln_values.values()) or np.empty((0, len(fit.stations)))).all(axis=0)
     rows = []
     for index, (key, code) in enumerate(zip(area.classes, class_codes(area.classes), strict=True)):
-        name = table.name(key) if named and (project.language == "en" or key.isascii()) else ""
+        name = table.name(key) if named and (not in_japanese or key.isascii()) else ""
         row: dict[str, Any] = {
             "code": code,
             "class": key,
@@ -156,6 +158,12 @@ def _from_rock(shaking: RockShaking, settings: EventSettings) -> dict[str, Any]:
     return empty | {"interpolation": None, "residual_sigmas": None, "bedrock": bedrock}
 
 
+def _rock_pga_gal(shaking: Shaking | RockShaking, grid: Grid) -> list[float] | None:
+    """The lowest and highest over the map: the level of motion that FA holds for."""
+    ln_pga = shaking.on_rock(lattice(grid)).get(PGA)
+    return None if ln_pga is None else np.exp([ln_pga.min(), ln_pga.max()]).tolist()
+
+
 def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -> dict[str, Any]:
     settings, shaking, rows = event.settings, event.shaking, event.observations
     measures = list(dict.fromkeys([*shaking.measures, *[PGV] * bool(shaking.derived)]))
@@ -163,7 +171,7 @@ def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -
     return {
         **{
             key: getattr(settings, key)
-            for key in ("name", "folder", "magnitude", "lon", "lat", "depth_km", "type", "rake_deg")
+            for key in ("name", "title", "folder", "magnitude", "lon", "lat", "depth_km", "type", "rake_deg")
         },
         "component": shaking.component,
         "models": {measure.name: shaking.rock_source(measure) for measure in measures},
@@ -175,6 +183,7 @@ def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -
             measure.name: [one.name for one in shaking.observed_for(measure)] for measure in measures
         },
         **(_from_source(shaking, grid) if isinstance(shaking, Shaking) else _from_rock(shaking, settings)),
+        "rock_pga_gal": _rock_pga_gal(shaking, grid) if event.with_factors else None,
         "outliers": [row["id"] for row in rows if row["outlier"]],
         "softest_shakes_least": event.softest_shakes_least,
         "fingerprint": provenance.event_fingerprint(event.given, inputs),

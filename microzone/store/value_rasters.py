@@ -96,7 +96,7 @@ def write_values(
             f" but the disk has {free / 2**20:,.0f} MiB free. Make room, or map fewer periods. The previous"
             " output is untouched."
         )
-    clamped: Counter[str] = Counter()
+    clamped: Counter[tuple[str, str]] = Counter()
     done, with_gaps = 0, [row for row, layer in enumerate(layers) if layer.kind.has_gaps]
     for result in evaluate(maps, ground.grid, ground.tiles(), computing):
         for row in with_gaps:
@@ -108,13 +108,14 @@ def write_values(
         clamped.update(result.clamped)
         done += result.values.shape[1]
         progress("Computing cells", done, cells)
-    for relation, count in (+clamped).items():
+    for (relation, valid), count in (+clamped).items():
+        is_notable = count > _NOTABLE_SHARE * cells
         warn(
-            f"Vs30 in {count:,} of {cells:,} cells is outside the range of the {relation}, and was clamped"
-            " to it.",
+            f"Vs30 in {count:,} of {cells:,} cells is outside the range of the {relation} relation ({valid}),"
+            " and was clamped to it.",
             RangeWarning,
-            on_map=Caution("clamped", ("amplification", "event")) if count > _NOTABLE_SHARE * cells else None,
-            minor="" if count > _NOTABLE_SHARE * cells else "a few cells beyond a relation's range",
+            on_map=Caution("clamped", ("amplification", "event"), via=(relation,)) if is_notable else None,
+            minor="" if is_notable else "a few cells beyond a relation's range",
         )
 
     def write(number: int) -> LayerInfo:

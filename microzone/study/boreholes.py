@@ -8,7 +8,7 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Bools
 from microzone.core.stations import Places, Stations
-from microzone.errors import Caution, InputError, listing, warn
+from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.boreholes import read_boreholes
 from microzone.inputs.boreholes.soils import Soils
@@ -109,7 +109,7 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
         warn(
             f"{shallow} of {len(stations)} holes end above firm ground and give no T1, so the deepest"
             " ground's T1 may be underrated.",
-            on_map=Caution("short_holes", ("t1", "site_class")),
+            on_map=Caution("short_holes", EVERY_MAP, via=("t1",)),
         )
     if (bare := ~ground.cannot_liquefy & ~np.isin(np.arange(len(classes)), ground.places.class_index)).any():
         warn(

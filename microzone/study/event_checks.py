@@ -35,16 +35,20 @@ def _warn_of_model_ranges(name: str, shaking: Shaking, grid: Grid) -> None:
         float(shaking.quake.distances(lattice(grid)).rupture_km.max()),
     )
     models_by_fault: dict[str, dict[str, float]] = {}
+    measures_by_fault: dict[str, dict[str, None]] = {}
     for measure in shaking.measures:
         for model, weight in shaking.scenarios[measure].bedrock.models.weights.items():
             for fault in model.outside_range(measure, source, farthest_km):
                 models_by_fault.setdefault(fault, {}).setdefault(model.name, weight)
+                measures_by_fault.setdefault(fault, {})[measure.name] = None
     for fault, models in models_by_fault.items():
         are_most = sum(models.values()) >= 0.499
         warn(
             f"Event {name!r}: the range of {listing(models)} is exceeded: {fault}.",
             RangeWarning,
-            on_map=Caution("model_range", ("event",)) if are_most else None,
+            on_map=Caution("model_range", ("event",), via=tuple(measures_by_fault[fault]))
+            if are_most
+            else None,
             minor="" if are_most else "the ranges of single models",
         )
 
@@ -58,23 +62,19 @@ def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
                 f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g}, not"
                 f" {magnitude:g}.",
                 RangeWarning,
-                on_map=Caution("relation_range", ("event",), {"low": low, "high": high}),
+                on_map=Caution("relation_range", ("event",), {"low": low, "high": high}, (amplifier.method,)),
             )
     if (
         amplifier.reference_vs30_mps is None
         and scenario.bedrock.models.name != "records"
         and not shaking.residuals
     ):
-        warn_of_unknown_reference(name)
-
-
-def warn_of_unknown_reference(name: str) -> None:
-    warn(
-        f"Event {name!r}: the amplification's reference ground has no known Vs30, so it is taken as 600"
-        " m/s ground. Set `reference_vs30_mps` under [records].",
-        RangeWarning,
-        on_map=Caution("unknown_reference", ("event",)),
-    )
+        warn(
+            f"Event {name!r}: the amplification's reference ground has no known Vs30, so it is taken as 600"
+            " m/s ground. Set `reference_vs30_mps`, under [records] or as a column beside the factors.",
+            RangeWarning,
+            on_map=Caution("unknown_reference", ("event",), via=("terms",)),
+        )
 
 
 def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
@@ -98,11 +98,12 @@ def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, g
             on_map=Caution("no_fault", ("event",)),
         )
     if site.settings.nonlinear and shaking.measures and PGA not in shaking.scenarios:
+        short = [one.name for one in shaking.measures if 0 < one.period_s < 1]
         warn(
             f"Event {name!r}: softening needs the amplification of PGA, which these site terms lack. Strong"
             " shaking is overrated at short periods, wherever the ground amplifies.",
             RangeWarning,
-            on_map=Caution("no_softening", ("event",)),
+            on_map=Caution("no_softening", ("event",), via=tuple(short)) if short else None,
         )
 
 

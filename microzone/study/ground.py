@@ -7,6 +7,7 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
+from microzone.core.measures import PSI
 from microzone.core.progress import Progress, step
 from microzone.core.records import Records
 from microzone.core.stations import Places, Stations, group_means
@@ -105,6 +106,17 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
             f"No class of the class table ({listing(table.rows, 4)}) is in the geology"
             f" ({listing(area.classes, 4)})."
         )
+    if records is not None and any(name.startswith("af_") for name in table.ln_values):
+        raise InputError(
+            "The class table holds amplification factors, and [records] would derive others. Keep one of the"
+            " two; or write the records' terms with `microzone site-terms`, and give them under [stations]."
+        )
+    references = {stations.reference_vs30_mps, table.reference_vs30_mps} - {None}
+    if len(references) > 1:
+        raise InputError(
+            f"The class table's factors are relative to Vs30 {table.reference_vs30_mps:g} m/s, but the terms"
+            f" of {stations.source} to {stations.reference_vs30_mps:g} m/s. Give both for one reference."
+        )
     if records is not None and any(name.startswith("af_") for name in stations.stations.ln_values):
         raise InputError(
             "[stations] holds site terms, and [records] would derive others. Keep one of the two."
@@ -115,7 +127,7 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
         len(area.classes),
         _class_values(area, table),
         stations.stations,
-        stations.reference_vs30_mps,
+        next(iter(references), None),
         records,
         area.prior is not None,
         ln_calculated,
@@ -143,16 +155,35 @@ def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarra
     lacking: dict[tuple[str, ...], list[str]] = {}
     for name, blend in fit.model.blends.items():
         known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)
-        known |= ~np.isnan(evidence.class_values.get(name, np.nan))
+        if name == "terms" and fit.model.terms:
+            known |= ~np.isnan(evidence.class_factors(fit.model.terms.names)).any(axis=0)
+        else:
+            known |= ~np.isnan(evidence.class_values.get(name, np.nan))
         if (bare := mapped & ~known).any():
             lacking.setdefault(tuple(compress(area.classes, bare)), []).append(name)
     for classes, names in lacking.items():
-        on = (*names, "site_class", "amplification", "event")
         warn(
             f"No station or class table row gives {', '.join(names)} for the classes {listing(classes, 40)};"
             " they take the regional mean, which may be far off, with a sigma wide enough for any ground."
             " Give them a row in a `class_table`, or `exclude` them.",
-            on_map=Caution("bare_classes", on, {"classes": classes}),
+            on_map=Caution("bare_classes", tuple(names), {"classes": classes}),
+        )
+
+
+def _warn_of_class_factors(factors: list[str], site: SiteModel) -> None:
+    amplifiers = list(filter(None, map(site.amplifier, [*mapped_measures(site.settings), PSI])))
+    by_terms = [one for one in amplifiers if isinstance(one, FromTerms)]
+    used = {f"af_{site.terms.names[band]}" for one in by_terms for band in one.bands if site.terms}
+    if unused := [name for name in factors if name not in used]:
+        warn(
+            f"The class table's {listing(unused)} is unused. Under [amplification], list each period in"
+            ' `periods_s`, and leave `model` at "auto".'
+        )
+    others = [one.measure.name for one in amplifiers if one not in by_terms and one.measure != PSI]
+    if by_terms and others:
+        warn(
+            f"The class table has no factor for {listing(others)}, so that amplification comes from Vs30, or"
+            f" from T1 and Gp. Intensity follows pgv. To use your own, add a column such as af_{others[0]}."
         )
 
 
@@ -171,6 +202,8 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
             "T1 is mapped, but is unused in amplification and shaking, which come from Vs30 alone: T1"
             " shapes the spectrum only together with Gp. Add `gp`, or [records]."
         )
+    if factors := [name for name in evidence.class_values if name.startswith("af_")]:
+        _warn_of_class_factors(factors, site)
     if project.terrain and not any(
         blend.trend and blend.trend.uses_terrain for blend in site.blends.values()
     ):

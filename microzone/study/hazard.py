@@ -8,7 +8,7 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
-from microzone.core.measures import PGA, PGV
+from microzone.core.measures import PGA, PGV, Measure
 from microzone.errors import Caution, InputError, RangeWarning, listing, warn
 from microzone.inputs.hazard import RockMotion, read_rock_motion
 from microzone.inputs.points import Region
@@ -17,7 +17,7 @@ from microzone.shaking.rock_motion import RockShaking
 from microzone.site.amplification import FromVs30
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.site.relations import ROCK_VS30_MPS
-from microzone.study.event_checks import lattice, warn_of_unknown_reference
+from microzone.study.event_checks import lattice
 
 _COVERED_M, _FARTHEST_M = 5_000.0, 50_000.0  # from a site, unless the sites lie further apart than that
 _WIDE_GAP = 3.0  # the ratio of two given periods
@@ -59,12 +59,13 @@ def _warn_of_periods(name: str, motion: RockMotion, wanted_s: tuple[float, ...])
             RangeWarning,
         )
     for low, high in pairwise(given_s):
-        if high / low > _WIDE_GAP and any(low < one < high for one in wanted_s):
+        between = tuple(Measure("sa", one).name for one in wanted_s if low < one < high)
+        if high / low > _WIDE_GAP and between:
             warn(
                 f"Event {name!r}: `bedrock` has no period between {low:g} and {high:g} s, so Sa is"
                 f" interpolated there, and any peak is missed. Add periods to it.",
                 RangeWarning,
-                on_map=Caution("hazard_periods", ("sa",), {"low": low, "high": high}),
+                on_map=Caution("hazard_periods", ("event",), {"low": low, "high": high}, between),
             )
 
 
@@ -121,7 +122,13 @@ def fit_hazard(settings: EventSettings, motion: RockMotion, site: SiteModel) -> 
     )
     for measure, amplifier in shaking.amplifiers.items():
         if amplifier.reference_vs30_mps is None:
-            warn_of_unknown_reference(settings.name)
+            warn(
+                f"Event {settings.name!r}: the amplification's reference ground has no known Vs30, so it is"
+                " taken as the rock of `bedrock`. Set `reference_vs30_mps`, under [records] or as a column"
+                " beside the factors.",
+                RangeWarning,
+                on_map=Caution("factors_on_rock", ("event",), via=("terms",)),
+            )
         if (
             measure in (PGA, PGV)
             and isinstance(amplifier, FromVs30)
@@ -131,6 +138,6 @@ def fit_hazard(settings: EventSettings, motion: RockMotion, site: SiteModel) -> 
                 f"Event {settings.name!r}: the {amplifier.method} relation ends short of {vs30_mps:g} m/s, so"
                 " the amplification over that rock is underrated. Give the hazard on softer rock.",
                 RangeWarning,
-                on_map=Caution("hard_rock", ("event",)),
+                on_map=Caution("hard_rock", ("event",), via=(amplifier.method,)),
             )
     return shaking

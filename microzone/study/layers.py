@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from microzone.core.arrays import Floats
+from microzone.core.language import built_in
 from microzone.core.layers import FA_BANDS_S, KINDS, Group, LayerInfo
 from microzone.core.measures import INTENSITY, MMI, PGA, PGV, PSI, SI, Measure
 from microzone.core.scales import SITE_CLASSES
@@ -119,14 +120,15 @@ def ground_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLa
         yield _share("terms")
 
 
-def site_class_layers(site: SiteModel) -> Iterator[MappedLayer]:
-    if (name := mapped_scheme(site)) is None:
+def site_class_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLayer]:
+    if (name := mapped_scheme(site)) is None or origins.get(SITE_CLASSES[name].quantity) == "assumed":
         return
     scheme = SITE_CLASSES[name]
     numbers = ", ".join(f"{number} {step.name}" for number, step in enumerate(scheme.steps, 1))
+    titles = built_in("en")["layer"]
     texts = {
-        "site_class": f"{scheme.title.en} of the mapped {KINDS['site', scheme.quantity].title.en}: {numbers}",
-        "site_class_probability": f"Probability that the {scheme.title.en} is right",
+        "site_class": f"{titles[name]} of the mapped {titles[scheme.quantity]}: {numbers}",
+        "site_class_probability": f"Probability that the {titles[name]} is right",
     }
 
     def estimate(part: int, at: AtPlaces) -> tuple[Floats, None]:
@@ -160,7 +162,7 @@ def _amplification_layer(amplifier: Amplifier) -> MappedLayer:
     return MappedLayer(info, lambda at: at.ground.amplification(amplifier))
 
 
-def amplification_layers(site: SiteModel) -> Iterator[MappedLayer]:
+def amplification_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLayer]:
     return map(_amplification_layer, mapped_amplifiers(site))
 
 
@@ -246,5 +248,5 @@ def liquefaction_layers(event: FittedEvent) -> Iterator[MappedLayer]:
         yield MappedLayer(info(f"pl_over_{limit}"), partial(_chance, event, number))
 
 
-SITE_LAYERS = (site_class_layers, amplification_layers)  # after `ground_layers`
+SITE_LAYERS = (ground_layers, site_class_layers, amplification_layers)
 EVENT_LAYERS = (shaking_layers, factor_layers, liquefaction_layers)

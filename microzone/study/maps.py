@@ -22,7 +22,9 @@ _NGA_STIFFEST_MPS = 1500  # their site terms are flat above a corner, so ground 
 
 class MapValues(NamedTuple):
     by_layer: Floats  # (layers, places)
-    clamped: dict[str, int]  # for each Vs30 relation, how many places were outside its range
+    clamped: dict[
+        tuple[str, str], int
+    ]  # for each Vs30 relation and its range, how many places were outside its range
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,8 @@ class Maps:
 
     @cached_property
     def _mapped(self) -> list[layers.MappedLayer]:
-        of_site = (
-            [
-                *layers.ground_layers(self.site, self.origins),
-                *(layer for give in layers.SITE_LAYERS for layer in give(self.site)),
-            ]
-            if self.with_site_layers
-            else []
-        )
+        for_site = layers.SITE_LAYERS if self.with_site_layers else ()
+        of_site = [layer for give in for_site for layer in give(self.site, self.origins)]
         return of_site + [
             layer for event in self.events for give in layers.EVENT_LAYERS for layer in give(event)
         ]
@@ -74,14 +70,14 @@ class Maps:
                 next(rows)[:] = np.sqrt(variance)
         return MapValues(values, self._clamped(at.ground) if self.with_site_layers else {})
 
-    def _clamped(self, ground: Ground) -> dict[str, int]:
+    def _clamped(self, ground: Ground) -> dict[tuple[str, str], int]:
         counts = {}
         for amplifier in layers.mapped_amplifiers(self.site):
             if isinstance(amplifier, FromVs30):
                 lowest, highest = amplifier.relation.lowest_mps, amplifier.relation.highest_mps
                 if amplifier.method.startswith(("seyhan", "parker")):
                     highest = max(highest, _NGA_STIFFEST_MPS)
-                key = f"{amplifier.method} relation ({lowest:.0f} to {highest:.0f} m/s)"
+                key = amplifier.method, f"{lowest:.0f} to {highest:.0f} m/s"
                 if key not in counts:
                     vs30_mps = ground("vs30").value
                     counts[key] = int(((vs30_mps < lowest * 0.9999) | (vs30_mps > highest * 1.0001)).sum())
@@ -106,6 +102,8 @@ class Maps:
         scheme = scheme_for(self.site)
         if (needed := SITE_CLASSES[scheme].quantity) not in self.site.blends:
             reasons["site/site_class"] = f"the {scheme} classes need {COLUMNS[needed]}"
+        elif self.origins.get(needed) == "assumed":
+            reasons["site/site_class"] = "the ground is only assumed"
         mapped = {layer.name for layer in self.layers}
         for event in self.events:
             wanted = {

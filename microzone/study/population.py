@@ -9,17 +9,18 @@ import numpy as np
 import shapely
 
 from microzone.core import crs as crs_tools
-from microzone.core.arrays import Floats, Ints
+from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.grid import Grid, Tile
 from microzone.errors import InputError
-from microzone.inputs import coast
 from microzone.inputs.area import Area
 from microzone.inputs.counts import Counts
 from microzone.inputs.geology.base import OneClass
+from microzone.study.land import SMALL_UNIT_M2, Waters, mapped_sample
 
-_OUTSIDE, _WATER, _UNMAPPED, _MAPPED = range(4)
+_OUTSIDE, _WATER, _SHORELINES_WATER, _UNMAPPED, _MAPPED = range(5)
 _MARGIN_M = 2000.0  # of the land beyond the map; further out, all is taken as land
 _SHORE_M, _MOST_SHORE_CELLS = 200.0, 12  # how far a count on water is moved to land
+_LEAST_LAND = 0.25
 _BLOCK_SIZE, _NOTABLE_SHARE = 1024, 0.01
 
 
@@ -34,22 +35,22 @@ class Spread:
     outside: float
 
 
-def _sample(area: Area) -> tuple[Floats, Floats]:
-    rows, columns = np.meshgrid(
-        *(np.linspace(0, size - 1, 40) for size in (area.grid.rows, area.grid.columns))
-    )
-    places = area.places(*area.grid.centres(rows.ravel(), columns.ravel()))
-    return places.easting[places.class_index >= 0], places.northing[places.class_index >= 0]
-
-
-def _states(area: Area, part: Grid, sea: object) -> np.ndarray:
-    """The geology says what is water. The shoreline decides where it is silent, or knows only one class."""
+def _states(area: Area, part: Grid, waters: Waters) -> np.ndarray:
+    """The geology says what is water. The shoreline decides where it is silent, or cannot tell."""
     raw, centres = area.geology.class_on(part), part.centres(*np.indices((part.rows, part.columns)))
-    water, is_inside = area.is_water[raw], shapely.contains_xy(area.outline, *centres)
-    doubtful = (raw < 0) | (isinstance(area.geology, OneClass) & ~(is_inside & (area.boundary is not None)))
-    water[doubtful] = shapely.contains_xy(sea, centres[0][doubtful], centres[1][doubtful])
-    inner = np.where(area.renumbered[raw] >= 0, _MAPPED, _UNMAPPED)
-    return np.where(water, _WATER, np.where(is_inside, inner, _OUTSIDE))
+    is_inside = shapely.contains_xy(area.outline, *centres)
+    states = np.where(is_inside, np.where(area.renumbered[raw] >= 0, _MAPPED, _UNMAPPED), _OUTSIDE)
+    doubtful = (raw < 0) | waters.is_blind | (isinstance(area.geology, OneClass) & ~is_inside)
+    doubtful[doubtful] = shapely.contains_xy(waters.bundled, centres[0][doubtful], centres[1][doubtful])
+    return np.where(area.is_water[raw], _WATER, np.where(doubtful, _SHORELINES_WATER, states))
+
+
+def _crowded(counts: Counts, cells: Floats, cell_m: float) -> Bools:
+    """The small units that the shoreline would press onto little land, denser than any unit is."""
+    whole, land = cells.sum(axis=0), cells[[_OUTSIDE, _UNMAPPED, _MAPPED]].sum(axis=0)
+    densest = (counts.values / np.maximum(whole, 1)).max(initial=0)
+    is_pressed = (land < _LEAST_LAND * (land + cells[_SHORELINES_WATER])) & (counts.values > densest * land)
+    return is_pressed & (land > 0) & (whole * cell_m**2 <= SMALL_UNIT_M2)
 
 
 def _blocks(counts: Counts, wide: Grid) -> Iterator[tuple[Tile, Ints]]:
@@ -66,7 +67,7 @@ def _blocks(counts: Counts, wide: Grid) -> Iterator[tuple[Tile, Ints]]:
 def _ashore(states: np.ndarray, rows: Ints, columns: Ints, reach: int) -> None:
     """Move each cell on water to the nearest mapped one within reach."""
     steps = np.indices((2 * reach + 1,) * 2).reshape(2, -1).T - reach
-    afloat = np.flatnonzero(states[rows, columns] == _WATER)
+    afloat = np.flatnonzero(np.isin(states[rows, columns], (_WATER, _SHORELINES_WATER)))
     for down, across in steps[np.argsort(np.hypot(*steps.T), kind="stable")]:
         row = (rows[afloat] + down).clip(0, states.shape[0] - 1)
         column = (columns[afloat] + across).clip(0, states.shape[1] - 1)
@@ -75,23 +76,22 @@ def _ashore(states: np.ndarray, rows: Ints, columns: Ints, reach: int) -> None:
         afloat = afloat[~dry]
 
 
-def spread(counts: Counts, area: Area) -> Spread:
+def spread(counts: Counts, area: Area, waters: Waters) -> Spread:
     grid, cell_m = area.grid, area.grid.cell_size_m
     margin = math.ceil((counts.size_m if counts.is_lattice else min(counts.size_m, _MARGIN_M)) / cell_m)
     wide = grid.part(Tile(-margin, -margin, grid.rows + 2 * margin, grid.columns + 2 * margin))
-    sea = coast.sea_around(grid)
-    sea = sea if coast.is_credible(sea, *_sample(area)) else None
-    states, cells = np.zeros((wide.rows, wide.columns), dtype=np.uint8), np.zeros((4, len(counts.values)))
+    states, cells = np.zeros((wide.rows, wide.columns), dtype=np.uint8), np.zeros((5, len(counts.values)))
     held: list[np.ndarray] = [np.empty((3, 0), dtype=np.int32)]
     for block, units in _blocks(counts, wide):
-        own = states[tuple(slice(*span) for span in block.window)] = _states(area, wide.part(block), sea)
+        own = states[tuple(slice(*span) for span in block.window)] = _states(area, wide.part(block), waters)
         np.add.at(cells, (own[units >= 0], units[units >= 0]), 1)
         rows, columns = np.nonzero((own == _MAPPED) & (units >= 0))
         held.append(
             np.array([rows + block.row, columns + block.column, units[rows, columns]], dtype=np.int32)
         )
     cells[_OUTSIDE] += counts.area_beyond_m2(wide.bounds) / cell_m**2
-    cells[_WATER] = 0
+    cells[_UNMAPPED] += np.where(_crowded(counts, cells, cell_m), cells[_SHORELINES_WATER], 0)
+    cells[[_WATER, _SHORELINES_WATER]] = 0
     each = counts.values / np.maximum(cells.sum(axis=0), 1e-9)
     rows, columns, units = np.concatenate(held, axis=1)
 
@@ -120,7 +120,7 @@ def spread(counts: Counts, area: Area) -> Spread:
 
 def uncovered_share(files: list[Counts], area: Area) -> float:
     """How much of the mapped ground no file speaks of, such as where a neighbouring sheet is missing."""
-    easting, northing = _sample(area)
+    easting, northing = mapped_sample(area)
     if any(counts.extent is None for counts in files) or not len(easting):
         return 0.0
     covered = shapely.union_all([counts.extent for counts in files]).buffer(area.grid.cell_size_m)

@@ -32,7 +32,7 @@ class TileValues(NamedTuple):
     tile: Tile
     mapped: Bools
     values: Floats  # (layers, mapped cells)
-    clamped: dict[str, int]
+    clamped: dict[tuple[str, str], int]
 
 
 @dataclass(frozen=True)

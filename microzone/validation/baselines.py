@@ -18,6 +18,13 @@ def class_means_only(blend: Blend) -> Blend:
     return replace(blend, weights=Weights(1, 1e-9, 1e-3, 1), trend=None)
 
 
+def regional_mean_only(blend: Blend) -> Blend:
+    """No map of the ground at all."""
+    return replace(
+        class_means_only(blend), class_mean=blend.class_mean[:, -1:].repeat(blend.class_mean.shape[1], 1)
+    )
+
+
 def as_plain_idw(blend: Blend) -> Blend:
     return replace(
         blend,

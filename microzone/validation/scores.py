@@ -8,9 +8,10 @@ import numpy as np
 from microzone.core.arrays import Floats
 
 VALIDATION_FORMAT = 1
-OURS = "microzone"
+OURS, UNIFORM = "microzone", "uniform-ground"
 _Z90 = 1.6449
 _MOST_PAIRS = 1500
+_SAME_MAP = 1e-4  # in ln, at every held-out place
 _SIGNIFICANT, _NEGLIGIBLE = 0.05, 0.01  # a p-value, and a share of the RMSE
 
 
@@ -102,9 +103,22 @@ def summary(trials: list[Trial]) -> dict[str, Any]:
             for method, parts in trial.predicted.items()
         }
         own = {method: _score(observed, *prediction) for method, prediction in joined.items()}
-        verdict = _verdict(trial, {method: values - observed for method, (values, _) in joined.items()})
+        # Without stations, for one, class means are our own map: no rival to it.
+        same = {
+            method
+            for method, (values, _) in joined.items()
+            if method != OURS and np.abs(values - joined[OURS][0]).max() < _SAME_MAP
+        }
+        left_out = same if len(same) < len(joined) - 1 else set()
+        verdict = _verdict(
+            trial,
+            {method: values - observed for method, (values, _) in joined.items() if method not in left_out},
+        )
         of_test = {"outcome": verdict["outcome"], "against": verdict["best_baseline"]}
-        scores += [key | {"method": method} | score | of_test for method, score in own.items()]
+        scores += [
+            key | {"method": method} | score | of_test | {"same_map": method in same}
+            for method, score in own.items()
+        ]
         verdicts.append(key | verdict)
         shown = {
             "observed": np.exp(observed),

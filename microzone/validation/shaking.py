@@ -19,7 +19,7 @@ from microzone.site.fitting import Evidence, fit_site
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.validation import baselines
 from microzone.validation.schemes import FEWEST_STATIONS, folds_of, schemes, without
-from microzone.validation.scores import OURS, Trial
+from microzone.validation.scores import OURS, UNIFORM, Trial
 
 _STATION_FOLDS, _EVENT_FOLDS = 5, 3
 _MOST_FOR_PLAIN_IDW = 20_000  # observations, at each of which it weighs every station
@@ -46,6 +46,10 @@ def _simplified(site: SiteModel, change: Callable[[Blend], Blend]) -> SiteModel:
     return replace(site, blends={name: change(blend) for name, blend in site.blends.items()})
 
 
+def _without_prior(places: Places) -> Places:
+    return replace(places, vs30_prior_mps=None)
+
+
 def _predict(
     event: HeldEvent, held: Bools, scored: Bools, site: SiteModel, add: Callable[[Measure], Trial]
 ) -> None:
@@ -60,6 +64,14 @@ def _predict(
     measures = mapped_measures(site.settings)
     fitted = {name: fit_shaking(quake, model, measures) for name, model in simpler.items()}
     mapped = {name: fitted[name].predict(places, model.ground(places)) for name, model in simpler.items()}
+    uniform = _simplified(site, baselines.regional_mean_only)
+    bare, bare_places = (
+        replace(quake.observed, places=_without_prior(quake.observed.places)),
+        _without_prior(places),
+    )
+    mapped[UNIFORM] = fit_shaking(replace(quake, observed=bare), uniform, measures).predict(
+        bare_places, uniform.ground(bare_places)
+    )
     for measure, truth in observed_motions(event.quake, fitted[OURS].component).items():
         known = ~held & ~np.isnan(truth)
         if measure in fitted[OURS].measures and observed.has(measure.name) and known.any():

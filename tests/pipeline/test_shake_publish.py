@@ -56,7 +56,7 @@ def test_what_is_reused_equals_what_is_made_afresh(project, tmp_path):
     content = embedded(out, "content")
     assert content["first"] == "events/second/intensity"
     assert content["points"] == embedded(fresh.folder, "content")["points"]
-    for name in ("districts.csv", "population.csv"):
+    for name in ("districts.csv", "population.csv", "microzones.csv"):
         pd.testing.assert_frame_equal(pd.read_csv(out / name), pd.read_csv(fresh.folder / name))
 
 

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsApplication,
     QgsLayoutExporter,
     QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProject,
@@ -67,6 +68,10 @@ def main(folder):
     settings.dpi = 100
     assert QgsLayoutExporter(layout).exportToImage(sys.argv[2], settings) == QgsLayoutExporter.Success
     found["labels"] = [item.currentText() for item in layout.items() if isinstance(item, QgsLayoutItemLabel)]
+    (legend,) = (item for item in layout.items() if isinstance(item, QgsLayoutItemLegend))
+    model, context = legend.model(), legend.createExpressionContext()
+    nodes = (node for layer in model.rootGroup().findLayers() for node in model.layerLegendNodes(layer))
+    found["legend"] = [node.evaluateLabel(context) for node in nodes if hasattr(node, "evaluateLabel")]
     json.dump(found, sys.stdout)
 
 

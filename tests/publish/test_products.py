@@ -21,6 +21,7 @@ import microzone
 from microzone.core import jis_mesh
 from microzone.output import OutputFolder
 from microzone.publish.mesh import write_mesh
+from microzone.publish.styles import style_for
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 
@@ -67,7 +68,11 @@ def test_the_moved_project_opens_whole_in_qgis(qgis, published):
     )
     sources = {Path(layer["source"]).name for layer in qgis["layers"]}
     assert sum("legend" in layer for layer in qgis["layers"]) == len(published.layers)
-    assert {"stations.gpkg|layername=stations", "zones.gpkg|layername=site_t1"} <= sources
+    assert {
+        "stations.gpkg|layername=stations",
+        "zones.gpkg|layername=site_t1",
+        "zones.gpkg|layername=site_zone",
+    } <= sources
 
 
 def test_a_dragged_raster_has_its_colours_and_legend(qgis, published):
@@ -78,19 +83,23 @@ def test_a_dragged_raster_has_its_colours_and_legend(qgis, published):
     assert all(label.endswith(" cm/s") for label in dragged["events/bay/pgv.tif"]["legend"])
     values = published.read("events/bay/intensity").values
     sampled = values[len(values) // 2, [values.shape[1] // 4, 3 * values.shape[1] // 4]]
-    assert dragged["events/bay/intensity.tif"]["colours"] == [
-        ["#fae696", "#ffe600", "#ff9900", "#ff2800"][step] for step in np.digitize(sampled, [4.5, 5, 5.5])
-    ]
+    style = style_for(published, published.layers["events/bay/intensity"])
+    by_label = dict(zip(dragged["events/bay/intensity.tif"]["legend"], style.colours, strict=True))
+    labels = [f"{'5強' if value < 5.5 else '6弱'} ({np.floor(value * 10) / 10:.1f})" for value in sampled]
+    assert dragged["events/bay/intensity.tif"]["colours"] == [by_label[label] for label in labels]
 
 
 def test_the_print_layout_exports_with_its_map_and_legend(qgis, published):
     pixels = np.array(Image.open(published.folder.parent / "layout.png").convert("RGB"))
     assert pixels.shape[:2] == (826, 1169)
-    is_5_upper = (pixels == (255, 153, 0)).all(axis=2)
-    assert is_5_upper[:, :870].sum() > 100_000 and 100 < is_5_upper[:, 880:].sum() < 600
+    style = style_for(published, published.layers["events/bay/intensity"])
+    shown = [(pixels == list(bytes.fromhex(colour[1:]))).all(axis=2) for colour in style.colours]
+    assert sum(own[:, :870].sum() for own in shown) > 200_000
+    assert all(100 < own[:, 880:].sum() < 600 for own in shown)
+    assert "Road [% 1+1 %]" in "".join(qgis["legend"]).replace("\u200b", "")
     assert "bay: 震度" in qgis["labels"]
     assert "6*7" in "".join(qgis["labels"]) and "断層の位置" in "".join(qgis["labels"])
-    assert {"震央", "国道", "地名"} <= set(qgis["shown"])
+    assert {"震央", "地名"} <= set(qgis["shown"])
     features = {layer["name"]: layer.get("features") for layer in qgis["layers"]}
     assert (features["地震観測値"], features[towns.HOSTILE + "'"]) == (9, 2)
 

@@ -16,8 +16,8 @@ from PIL import Image
 from support import ROOT, report_text
 
 import microzone
-from microzone.publish.styles import SEA, round_marks, style_for
-from microzone.publish.words import texts
+from microzone.core.language import BUILT_IN, built_in
+from microzone.publish.styles import SEA, round_marks, scale_for
 
 
 def where(path, colour):
@@ -34,7 +34,15 @@ def test_it_opens_with_a_title_block_a_map_and_findings(published):
     assert pages[0].images
     assert all(
         part in first
-        for part in ("発注者髙砂市", "版2", "主な結果", "揺れが最も強い地盤は、髙砂①", "90%の確率", "人(")
+        for part in (
+            "発注者髙砂市",
+            "版2",
+            "主な結果",
+            "揺れの平均が最も強いのは、髙砂①",
+            "となる確率は",
+            "マイクロゾーン",
+            "人(",
+        )
     )
     sizes = {(round(page.mediabox.width), round(page.mediabox.height)) for page in pages}
     assert sizes == {(595, 842), (842, 595)}
@@ -56,7 +64,13 @@ def test_it_has_all_its_characters_and_users_text_stays_text(published):
     assert all(part in text for part in (*wanted, towns.HOSTILE.replace(" ", "")))
     assert not any("characters" in warning["message"] for warning in published.run["warnings"])
     sheets = {path.stem for path in (published.folder / "sheets").iterdir()}
-    assert {"site_geology", "site_site_class", "site_population", "events_bay_intensity_sigma"} <= sheets
+    assert {
+        "site_geology",
+        "site_site_class",
+        "site_population",
+        "events_bay_intensity_sigma",
+        "site_zone",
+    } <= sheets
     assert "events_bay_mmi" not in sheets
 
 
@@ -153,14 +167,14 @@ def test_a_warning_stands_on_the_sheets_that_it_bears_on(harbour):
     assert "`" not in report_text(harbour)
 
 
-def test_one_colour_means_one_strength_in_every_event_and_unit(published, harbour):
+def test_the_scale_of_shaking_is_one_in_every_event_and_unit(published, harbour):
     styles = [
-        style_for(published, layer)
+        scale_for(published, layer)
         for layer in published.layers.values()
         if (layer.unit, layer.role) == ("gal", "value")
     ]
     assert len(styles) == 8 and len({(style.marks, style.colours) for style in styles}) == 1
-    in_g = style_for(harbour, harbour.layers["events/e/pga"])
+    in_g = scale_for(harbour, harbour.layers["events/e/pga"])
     for style, label in ((styles[0], "600 – 800"), (in_g, "0.6 – 0.8")):
         step = np.digitize(700, style.marks)
         assert style.labels[step] == label and sum(bytes.fromhex(style.colours[step][1:])) < 350
@@ -174,9 +188,9 @@ def test_legends_break_at_a_few_round_numbers(low, ratio):
     assert all(float(f"{mark:.3g}") == mark for mark in marks)
 
 
-def test_every_caution_has_its_sentence_in_both_languages_without_setting_names():
+def test_every_caution_has_its_sentence_in_each_language_without_setting_names():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "microzone").rglob("*.py"))
-    for language in ("en", "ja"):
-        cautions = texts(language)["caution"]
+    for language in BUILT_IN:
+        cautions = built_in(language)["caution"]
         assert set(re.findall(r'Caution\(\s*"(\w+)"', source)) == set(cautions)
         assert not any("`" in text or "_" in text for text in cautions.values())

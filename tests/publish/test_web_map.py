@@ -78,6 +78,11 @@ def assert_click_equals_rasters(tab, output, x, y):
     for name, (value, *limits) in shown.items():
         if name.endswith(("intensity", "mmi")):
             assert value == pytest.approx(truth[name], abs=0.011)
+        elif name == "site/zone":
+            zone = output.run["microzones"]["zones"][int(truth[name]) - 1]
+            assert f"{zone['zone']}. {zone['name']}" in "".join(
+                tab.locator("#zone, .answer h3").all_text_contents()
+            )
         elif name == "site/site_class":
             assert tab.text_content(f"tr[data-layer='{name}'] td + td").startswith("I" * int(truth[name]))
         elif not limits:
@@ -141,7 +146,7 @@ def test_the_map_is_drawn_in_the_legends_colours_after_every_control(browser, pu
             lambda: tab.select_option("#period_s", "1"),
             lambda: (tab.select_option("#role", "sigma"), tab.select_option("#role", "value")),
             lambda: (
-                tab.select_option("#group", published.run["layers"][-1]["name"].rpartition("/")[0]),
+                tab.select_option("#group", published.run["layers"][-2]["name"].rpartition("/")[0]),
                 tab.uncheck("#stations"),
             ),
             lambda: (tab.fill("#opacity", "0.5"), tab.fill("#opacity", "1")),
@@ -192,7 +197,7 @@ def test_a_tap_gives_one_plain_answer_hides_nothing_and_clips_nothing(browser, p
 
 def test_the_source_and_landmarks_are_drawn_and_the_totals_shown(browser, published):
     with opened(
-        browser, published, f"#layer={published.run['layers'][-2]['name']}".replace("+", "%2B")
+        browser, published, f"#layer={published.run['layers'][-3]['name']}".replace("+", "%2B")
     ) as tab:
         expect(tab.locator(".epicentre")).to_be_in_viewport()
         expect(tab.locator(".name", has_text="公民館")).to_be_in_viewport()
@@ -229,9 +234,8 @@ def test_the_legend_follows_the_choice_and_the_address_keeps_it(browser, publish
         tab.press("#place", "Enter")
         centre = tab.evaluate("map.getCenter()")
         tab.reload()
-        expect(tab.locator("#legend td", has_text="5強").locator("i")).to_have_css(
-            "background-color", "rgb(255, 153, 0)"
-        )
+        expect(tab.locator("#legend li", has_text="5強 (5.4)").locator("i")).to_be_visible()
+        expect(tab.locator("#legend td", has_text="5強")).to_have_text("5強")
         assert tab.evaluate("map.getCenter()") == pytest.approx(centre, abs=1e-4)
         assert centre["lng"] == pytest.approx(towns.to_lonlat(towns.WEST + 3500, towns.SOUTH)[0], abs=0.002)
 
@@ -297,6 +301,14 @@ def test_ground_that_is_not_assessed_is_grey_and_says_so(browser, tmp_path):
         for east, text in zip(lon, ("Very high", "Not assessed"), strict=True):
             tab.evaluate("(text) => goTo(text)", f"{lat[0]}, {east}")
             expect(tab.locator("tr[data-layer='events/bay/pl'] td").nth(1)).to_contain_text(text)
+        wide = {"pl": 6, "pl_sigma": 9, "pl_over_5": 0.62, "intensity": 6.2, "intensity_sigma": 0.8}
+        said = tab.evaluate(
+            "(wide) => ['pl', 'intensity'].map("
+            "(name) => howSure(layerNamed.get(`events/bay/${name}`), new Map(wide)))",
+            [[f"events/bay/{name}", value] for name, value in wide.items()],
+        )
+        assert said[0] == "The chance of a high or very high risk is 62%."
+        assert said[1].endswith("The chance of 6 upper or more is 60%.")
         drawn(tab)
         middle = tab.evaluate("map.latLngToContainerPoint(map.getCenter())")
         left, top = tab.evaluate("(({x, y}) => [x, y])(map.getContainer().getBoundingClientRect())")

@@ -132,6 +132,7 @@ def test_peak_values_come_from_the_spectrum_without_vs30(tmp_path):
 def test_t1_alone_gives_its_map_and_reasons_for_the_rest(tmp_path):
     output, values = class_values(tmp_path, ["t1_s"], event=[towns.SCENARIO])
     assert set(values) == {
+        "site/zone",
         "site/geology",
         "site/t1",
         "site/t1_sigma",

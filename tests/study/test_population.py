@@ -19,6 +19,7 @@ import microzone
 from microzone.inputs.area import read_area
 from microzone.inputs.counts import read_counts
 from microzone.inputs.project_file import load_project
+from microzone.study.land import find_waters
 from microzone.study.population import spread
 
 NORTH = SOUTH + 12_000  # well inland
@@ -137,7 +138,8 @@ def test_any_shapes_are_conserved(seed):
     )
     project = load_project(town({"path": people}))[0]
     area = read_area(project)
-    placed = spread(read_counts(people, project.population[0], area.grid), area)
+    counts = read_counts(people, project.population[0], area.grid)
+    placed = spread(counts, area, find_waters(area, [], [counts]))
     assert placed.values.sum() + placed.unmapped + placed.outside == pytest.approx(people["pop"].sum())
     assert (area.class_and_water_on(area.grid)[0][placed.rows, placed.columns] >= 0).all()
 

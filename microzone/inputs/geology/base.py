@@ -9,6 +9,7 @@ from microzone.core import limits
 from microzone.core.arrays import Floats, Ints
 from microzone.core.crs import Bounds
 from microzone.core.grid import Grid
+from microzone.core.language import Language
 from microzone.core.stations import NO_CLASS
 from microzone.errors import LimitError
 
@@ -75,7 +76,7 @@ class OneClass(Geology):
         return np.where(np.isnan(self.vs30_at(easting, northing)), NO_CLASS, 0).astype(np.int32)
 
     def class_name(self, key: str, language: str) -> str:
-        return "地盤" if language == "ja" else "Ground"
+        return Language(language)("zone.ground")
 
 
 class NoGeology(OneClass):

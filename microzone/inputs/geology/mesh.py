@@ -121,5 +121,5 @@ class MeshGeology(Geology):
         return np.where(found, self._vs30_mps[index], np.nan)
 
     def class_name(self, key: str, language: str) -> str:
-        names = _NAMES[language].split(",")
+        names = _NAMES.get(language, _NAMES["en"]).split(",")
         return names[int(key) - 1] if 1 <= int(key) <= len(names) else key

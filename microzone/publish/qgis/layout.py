@@ -6,8 +6,9 @@ from typing import Any
 from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
 from microzone.core.layers import LayerInfo
+from microzone.publish.choices import settings_of
 from microzone.publish.publication import Publication
-from microzone.publish.reading import settings_of
+from microzone.publish.qgis.qml import as_text
 from microzone.publish.styles import PAPERS_MM
 
 _MARGIN_MM, _SIDE_MM, _BAND_MM = 10, 66, 64
@@ -35,7 +36,7 @@ def print_layout(publication: Publication, layer: LayerInfo, view: Grid) -> dict
         if (value := getattr(settings, key))
     )
     small_print = [
-        words("short_note"),
+        words("note.short"),
         settings.credits,
         publication.backdrop.credits(words),
         crs_tools.crs_name(view.crs),
@@ -66,6 +67,5 @@ def print_layout(publication: Publication, layer: LayerInfo, view: Grid) -> dict
         "scale": (frame[0] + 3, frame[1] + frame[3] - 14, 50, 11),
         "segment_km": max(digit * decade for digit in (1, 2, 5) if digit * decade <= across_m / 10) / 1000,
         "north": (frame[0] + frame[2] - 11, frame[1] + 3, 8, 13),
-        # QGIS would evaluate what stands between [% and %].
-        "labels": [(text.replace("[%", "[\u200b%"), box, size) for text, box, size in labels],
+        "labels": [(as_text(text), box, size) for text, box, size in labels],
     }

@@ -11,13 +11,13 @@ from pyproj import CRS
 from microzone.core.colours import INK
 from microzone.core.layers import LayerInfo
 from microzone.output import FEATURE_FILES, LANDMARKS
-from microzone.publish import tables, zones
+from microzone.publish import polygons, tables
 from microzone.publish.backdrop import source_of
+from microzone.publish.choices import leading_layer
 from microzone.publish.pictures import view_of
 from microzone.publish.publication import Publication
 from microzone.publish.qgis.layout import print_layout
-from microzone.publish.qgis.qml import colour_stops, render
-from microzone.publish.reading import headline_layer
+from microzone.publish.qgis.qml import as_text, colour_stops, render
 from microzone.publish.styles import LAND, SEA, SHORE, style_for
 
 BACKDROP_FILE = "backdrop.gpkg"
@@ -48,17 +48,17 @@ _WATER = "fill", "SimpleFill", {"color": SEA, "outline_style": "no"}
 
 
 def _group(title: str, members: list[_Node], *, expanded: bool = False) -> list[_Node]:
-    return [{"title": title, "members": members, "expanded": expanded}] * bool(members)
+    return [{"title": as_text(title), "members": members, "expanded": expanded}] if members else []
 
 
 class _Tree:
     def __init__(self, publication: Publication) -> None:
         self._publication, self._output, self._words = publication, publication.output, publication.words
-        self.first = headline_layer(publication.output)
+        self.first = leading_layer(publication.output)
         self.layers: list[_Node] = []
 
     def _add(self, kind: str, title: str, source: str, *, visible: bool = False, **more: Any) -> _Node:
-        own = {"kind": kind, "title": title, "source": f"./{source}", "visible": visible}
+        own = {"kind": kind, "title": as_text(title), "source": f"./{source}", "visible": visible}
         self.layers.append({"id": f"microzone_layer_{len(self.layers):04}", **own, **more})
         return self.layers[-1]
 
@@ -116,7 +116,8 @@ class _Tree:
         words, backdrop, members = self._words, self._publication.backdrop, []
         for number, event in enumerate(self._output.run["events"], 1):
             members += _group(
-                f"{event['name']}: {words('source_and_observations')}", self.of_event(number, event)
+                f"{words.event(event['name'])}: {words('source_and_observations')}",
+                self.of_event(number, event),
             )
         if len(self._publication.measured_at(self._output.layers["site/geology"])[1]):
             members.append(
@@ -191,10 +192,10 @@ class _Tree:
             self._add(
                 "zones",
                 words.title(layer),
-                f"{zones.ZONES_FILE}|layername={zones.zone_name(layer)}",
-                bands=zones.bands(output, layer),
+                f"{polygons.ZONES_FILE}|layername={polygons.zone_name(layer)}",
+                bands=[band | {"label": as_text(band["zone"])} for band in polygons.bands(output, layer)],
             )
-            for layer in zones.zoned_layers(output)
+            for layer in polygons.zoned_layers(output)
         ]
         members, grouped = _group(words("zones"), zoned), dict[tuple[str, str | None], list[LayerInfo]]()
         for layer in sorted(

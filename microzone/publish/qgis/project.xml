@@ -35,7 +35,7 @@
   {{ pipe(layer.style, layer.stops) }}
   {% elif layer.kind == "zones" %}
   <renderer-v2 type="categorizedSymbol" attr="zone">
-    <categories>{% for band in layer.bands %}<category value="{{ band.zone }}" label="{{ band.zone }}" symbol="{{ loop.index0 }}" render="true"/>{% endfor %}</categories>
+    <categories>{% for band in layer.bands %}<category value="{{ band.zone }}" label="{{ band.label }}" symbol="{{ loop.index0 }}" render="true"/>{% endfor %}</categories>
     <symbols>{% for band in layer.bands %}{{ symbol(loop.index0, "fill", "SimpleFill", {"color": band.colour, "outline_style": "no"}) }}{% endfor %}</symbols>
   </renderer-v2>
   {% elif layer.kind == "vector" %}

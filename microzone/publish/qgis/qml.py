@@ -27,12 +27,17 @@ def render(template: str, **values: Any) -> str:
     ).lstrip()
 
 
+def as_text(name: str) -> str:
+    """In a label or a legend, QGIS would evaluate what stands between [% and %]."""
+    return name.replace("[%", "[\u200b%")
+
+
 def colour_stops(style: Style, unit: str) -> list[tuple[float | str, str, str]]:
     """Each legend entry's value, colour and label."""
     if style.kind != "ramp":
         # QGIS puts a value on a limit in the step below, and JMA in the one above.
         limits: list[float | str] = [*(limit - 1e-7 for limit in style.marks), "inf"]
-        labels = [f"{label} {unit}".strip() for label in style.labels]
+        labels = [as_text(f"{label} {unit}".strip()) for label in style.labels]
         return list(zip(limits if style.kind == "steps" else style.marks, style.colours, labels, strict=True))
     return [
         (mark, ramp_colour(style.colours, style.position_of(mark)), f"{label} {unit}".strip())

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from microzone.publish.words import rounded
+from microzone.core.language import Language
 
 Block: TypeAlias = dict[str, Any]
 
@@ -20,12 +20,17 @@ def listed(items: Sequence[str], title: str = "") -> Block:
     return {"kind": "list", "title": title, "items": items}
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[str]], swatches: Sequence[str] = ()) -> Block:
-    """The first column is text, and the others are numbers."""
-    return {"kind": "table", "header": header, "rows": rows, "swatches": swatches}
+def table(
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    swatches: Sequence[str] = (),
+    notes: Sequence[str] = (),
+) -> Block:
+    """The first column is text, and the others are numbers. A row's note stands under its first cell."""
+    return {"kind": "table", "header": header, "rows": rows, "swatches": swatches, "notes": notes}
 
 
-def number(value: float | str | None) -> str:
+def number(words: Language, value: float | str | None) -> str:
     if value is None or value == "inf":
         return "–" if value is None else "∞"
-    return f"{value:,.0f}" if abs(float(value)) >= 100 else rounded(float(value))
+    return words.whole(float(value)) if abs(float(value)) >= 100 else words.number(float(value))

@@ -1,5 +1,6 @@
 """The report's charts: held-out values against predictions, and spectra."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +10,21 @@ from microzone.publish.report.drawing import ACCENT, GREY, Svg, figure, label
 from microzone.publish.styles import round_marks
 
 _WIDTH_MM, _LEFT_MM, _TOP_MM, _BOTTOM_MM = 55, 10, 1.5, 8.5
+_MOST_MARKED = 8
 
 
 class _Axes:
     """A frame with round ticks. Each axis is logarithmic, unless it starts at 0."""
 
     def __init__(
-        self, height_mm: float, marks: tuple[tuple[float, ...], ...], titles: tuple[str, str]
+        self,
+        height_mm: float,
+        marks: tuple[tuple[float, ...], ...],
+        titles: tuple[str, str],
+        width_mm: float = _WIDTH_MM,
     ) -> None:
-        self.svg, self._marks = Svg(_WIDTH_MM, height_mm), marks
-        left, right, top, bottom = _LEFT_MM, _WIDTH_MM - 2, _TOP_MM, height_mm - _BOTTOM_MM
+        self.svg, self._marks = Svg(width_mm, height_mm), marks
+        left, right, top, bottom = _LEFT_MM, width_mm - 2, _TOP_MM, height_mm - _BOTTOM_MM
         self._ends = (left, right), (bottom, top)
         self._labels = [
             label((left + right) / 2, height_mm - 2.5, titles[0], 6),
@@ -39,7 +45,9 @@ class _Axes:
         return np.column_stack([self._along(0, across), self._along(1, up)])
 
     def save(self, folder: Path, title: str) -> dict[str, Any]:
-        return figure(_WIDTH_MM, self.svg.height_mm, [self.svg.save(folder)], self._labels) | {"title": title}
+        return figure(self.svg.width_mm, self.svg.height_mm, [self.svg.save(folder)], self._labels) | {
+            "title": title
+        }
 
 
 def scatter(
@@ -53,14 +61,38 @@ def scatter(
     return axes.save(folder, title)
 
 
+def _from_zero(top: float) -> tuple[float, ...]:
+    decade = 10.0 ** np.floor(np.log10(top / 6))
+    step = next(digit * decade for digit in (1, 2, 5, 10) if top / (digit * decade) <= 6)
+    return tuple(round(step * count, 9) for count in range(int(np.ceil(top / step)) + 1))
+
+
+def curves(
+    folder: Path,
+    title: str,
+    titles: tuple[str, str],
+    periods_s: np.ndarray,
+    rows: np.ndarray,
+    colours: Sequence[str],
+    size_mm: tuple[float, float],
+    top: float,
+) -> dict[str, Any]:
+    """A line in each colour. Few periods are marked, since the lines between them are not computed."""
+    axes = _Axes(size_mm[1], (_from_zero(periods_s[-1]), _from_zero(top)), titles, size_mm[0])
+    for row, colour in zip(rows, colours, strict=True):
+        points = axes.points(periods_s, row)
+        axes.svg.path([points], stroke=GREY, stroke_width=0.7)
+        axes.svg.path([points], stroke=colour, stroke_width=0.55)
+        if len(points) <= _MOST_MARKED:
+            axes.svg.markers(points, "circle", 0.6, colour, GREY)
+    return axes.save(folder, title)
+
+
 def spectrum(
     folder: Path, title: str, titles: tuple[str, str], periods_s: list[float], values: np.ndarray, top: float
 ) -> dict[str, Any]:
     """`values` has each period's median, low and high. `top` is the highest of the charts beside it."""
-    step = round_marks(top / 5, top * 50)[1]
-    step /= 2 if top / step < 2.5 and f"{step:e}"[0] != "5" else 1
-    heights = tuple(round(step * count, 9) for count in range(int(np.ceil(top / step)) + 1))
-    axes = _Axes(40, (round_marks(periods_s[0], periods_s[-1]), heights), titles)
+    axes = _Axes(40, (round_marks(periods_s[0], periods_s[-1]), _from_zero(top)), titles)
     median, low, high = (axes.points(periods_s, row) for row in values)
     axes.svg.path([np.r_[high, low[::-1]]], close=True, fill="#9dbfe3", fill_opacity=0.5)
     axes.svg.path([median], stroke=ACCENT, stroke_width=0.45)

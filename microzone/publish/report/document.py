@@ -16,17 +16,17 @@ import typst
 from microzone.core.jsonfile import plain
 from microzone.core.lazy import package_folder
 from microzone.errors import warn
-from microzone.output import OutputFolder
+from microzone.output import ZONE, OutputFolder
+from microzone.publish.choices import leading_layer, settings_of
 from microzone.publish.publication import Publication
-from microzone.publish.reading import headline_layer, settings_of
-from microzone.publish.report import method, results
+from microzone.publish.report import method, results, zones
 from microzone.publish.report.map_frame import MapFrame
 from microzone.publish.report.sheets import Sheets, sheet_layers
 from microzone.publish.report.sources import sources
 
 _PNG_DPI = 150
 _PDFIUM = threading.Lock()  # it may work for only one thread at a time
-_COVER_MAP_MM = 122, 112
+_COVER_MAP_MM = 112, 100
 
 
 def _font_files() -> list[Path]:
@@ -56,18 +56,30 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
     run, sheets = output.run, Sheets(publication, folder)
     stated = {key: getattr(settings, key) for key in ("client", "author", "date", "revision")}
     stated["date"] = settings.date or run["created"][:10]
+    frame, chosen = MapFrame(publication, folder, *_COVER_MAP_MM), sheet_layers(output)
+    of_zones = []
+    if by_zone := publication.by_zone:
+        of_zones = list(
+            zones.microzones(publication, by_zone, sheets.sheet(output.layers[ZONE], frame), folder)
+        )
     return {
         "name": run["name"],
         "language": words.language,
         "words": words.texts["report"],
         "made": words("report.made", version=run["microzone_version"], date=run["created"][:10]),
         "title_block": [[words(f"report.{key}"), value] for key, value in stated.items() if value],
-        "note": words.note,
-        "cover": sheets.sheet(headline_layer(output), MapFrame(publication, folder, *_COVER_MAP_MM)),
+        "note": publication.captions.note,
+        "cover": sheets.sheet(leading_layer(output), frame),
         "findings": list(results.main_findings(publication)),
-        "before_sheets": [*results.exposure(publication), *results.districts(publication)],
+        "zones": of_zones,
+        "before_sheets": [
+            *results.own_sections(publication),
+            *results.exposure(publication),
+            *results.districts(publication),
+        ],
         "sheet_page": sheets.page_mm,
-        "sheets": [sheets.sheet(layer) for layer in sheet_layers(output)],
+        "sheets": [sheets.sheet(layer) for layer in chosen],
+        "pictures": [f"{layer.name.replace('/', '_')}.png" for layer in chosen],
         "after_sheets": [
             *results.spectra(publication, folder),
             *results.values(publication),
@@ -94,7 +106,7 @@ def _draw_sheets(pdf: bytes, paths: list[Path]) -> None:
             saved.result()
 
 
-def _set_in_type(source: Path, output: OutputFolder, *, other_fonts: bool) -> None:
+def _set_in_type(source: Path, output: OutputFolder, pictures: list[str], *, other_fonts: bool) -> None:
     folders = sorted({str(path.parent) for path in _font_files()})
     fonts = typst.Fonts(
         include_system_fonts=other_fonts, include_embedded_fonts=False, font_paths=list(folders)
@@ -102,8 +114,7 @@ def _set_in_type(source: Path, output: OutputFolder, *, other_fonts: bool) -> No
     pdf = typst.compile(str(source), font_paths=fonts)
     (output.folder / "report.pdf").write_bytes(pdf)
     (output.folder / "sheets").mkdir()
-    names = (layer.name.replace("/", "_") for layer in sheet_layers(output))
-    _draw_sheets(pdf, [output.folder / "sheets" / f"{name}.png" for name in names])
+    _draw_sheets(pdf, [output.folder / "sheets" / name for name in pictures])
 
 
 @contextmanager
@@ -111,7 +122,8 @@ def writing_report(publication: Publication) -> Iterator[None]:
     """It is set on a thread of its own, so other products can be made meanwhile."""
     with tempfile.TemporaryDirectory(dir=publication.output.folder) as name, ThreadPoolExecutor(1) as pool:
         folder = Path(name)
-        text = json.dumps(plain(_content(publication, folder)), ensure_ascii=False)
+        content = _content(publication, folder)
+        text = json.dumps(plain(content), ensure_ascii=False)
         (folder / "content.json").write_text(text, encoding="utf-8", errors="replace")
         for template in Path(__file__).parent.glob("*.typ"):
             shutil.copyfile(template, folder / template.name)
@@ -120,6 +132,12 @@ def writing_report(publication: Publication) -> Iterator[None]:
                 "report.pdf: some characters in your names are in neither its Latin nor its Japanese font."
                 " They show as boxes, unless this machine has a font for them."
             )
-        done = pool.submit(_set_in_type, folder / "report.typ", publication.output, other_fonts=other_fonts)
+        done = pool.submit(
+            _set_in_type,
+            folder / "report.typ",
+            publication.output,
+            content["pictures"],
+            other_fonts=other_fonts,
+        )
         yield
         done.result()

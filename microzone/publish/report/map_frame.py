@@ -198,7 +198,7 @@ class MapFrame:
         )
         svg.markers(at[None], "star", 2.8, "white", INK)
         text = self._publication.words(
-            "report.epicentre_away", km=(np.hypot(*(middle + away - at)) * self._m_per_mm / 1000)
+            "report.epicentre_away", km=round(np.hypot(*(middle + away - at)) * self._m_per_mm / 1000)
         )
         side = -1 if at[0] > middle[0] else 1
         return [label(at[0] + 3.5 * side, at[1], text, 6, plate=True, side=side)]

@@ -1,13 +1,12 @@
 """The report's chapters on how the maps were made and tested."""
 
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from microzone.core.layers import titles
+from microzone.publish.captions import uses_measurements
+from microzone.publish.choices import event_headlines, value_layers
 from microzone.publish.publication import Publication
-from microzone.publish.reading import event_headlines, value_layers
 from microzone.publish.report import charts
 from microzone.publish.report.blocks import Block, heading, listed, number, table, text
 from microzone.publish.words import Words
@@ -15,35 +14,31 @@ from microzone.publish.words import Words
 _MOST_PLOTS = 9
 
 
-def verdict(publication: Publication) -> str:
-    outcomes = Counter(one["outcome"] for one in (publication.output.validation() or {}).get("verdicts", []))
-    counts = {key: outcomes[key] for key in ("win", "tie", "loss")}
-    return publication.words(
-        "report.outcomes" if outcomes else "report.no_validation", total=outcomes.total(), **counts
-    )
-
-
 def _test_name(test: dict[str, Any], words: Words) -> str:
-    kind, _, period = test["target"].partition("_")
-    target = {"t1": "T1", "gp": "Gp", "vs30": "Vs30", "sa": f"Sa {period} s"}.get(kind, kind.upper())
+    target = words.symbol(test["target"])
     source, folds = test["source"], test["scheme"].removesuffix("-fold")
-    source = source.removeprefix("event ") if source.startswith("event ") else words(f"report.{source}")
+    source = (
+        words.event(source.removeprefix("event "))
+        if source.startswith("event ")
+        else words(f"report.{source}")
+    )
     scheme = words("report.fold", count=folds) if folds.isdigit() else words(f"report.{folds}")
     return f"{target} · {source} · {scheme}"
 
 
 def validation(publication: Publication, folder: Path) -> Iterator[Block]:
-    content, words = publication.output.validation(), publication.words
+    content, words = publication.validation, publication.words
     yield heading(words("report.validation"))
-    yield text(verdict(publication))
-    if not content or not content["verdicts"]:
+    if not content.get("verdicts"):
+        yield text(words("tested.too_few" if uses_measurements(publication.output) else "tested.none"))
         return
     yield text(words("report.validation_note"))
-    methods, rows = list(dict.fromkeys(score["method"] for score in content["scores"])), []
+    scores = [score for score in content["scores"] if not score["same_map"]]
+    methods, rows = list(dict.fromkeys(score["method"] for score in scores)), []
     for test in content["verdicts"]:
         own = {
             score["method"]: score
-            for score in content["scores"]
+            for score in scores
             if all(score[key] == test[key] for key in ("target", "source", "scheme"))
         }
         errors = [f"{own[method]['rmse']:.3f}" if method in own else "–" for method in methods]
@@ -85,12 +80,13 @@ def validation(publication: Publication, folder: Path) -> Iterator[Block]:
 
 def _ground(publication: Publication) -> Iterator[Block]:
     words, blends = publication.words, publication.output.run["blend"]
-    names = titles(words.language)
+    names = words.texts["layer"]
     if blended := {name: blend for name, blend in blends.items() if blend["stations"]}:
         yield text(words("report.blend"))
         keys = "stations", "zeta", "rg_m", "radius_m", "smoothing_m"
         rows = [
-            [names.get(name, name), *(number(blend[key]) for key in keys)] for name, blend in blended.items()
+            [names.get(name, name), *(number(words, blend[key]) for key in keys)]
+            for name, blend in blended.items()
         ]
         yield table(
             ["", words("stations"), "ζ", "rg (m)", words("report.radius"), words("report.smoothing")], rows
@@ -98,11 +94,13 @@ def _ground(publication: Publication) -> Iterator[Block]:
     if varied := [
         names.get(name, name) for name, blend in blends.items() if blend["class_value"]["by"] != "class mean"
     ]:
-        yield text(words("report.surroundings") + words.joined(varied))
+        yield text(words("report.surroundings", names=words.joined(varied)))
     by_caption: dict[str, list[str]] = {}
     for layer in value_layers(publication.output):
         if not layer.event and layer.kind.form == "amount":
-            title = f"{words.group(layer)}: " * (layer.group != "site") + words.kind(layer)
+            title = (
+                words.kind(layer) if layer.group == "site" else f"{words.group(layer)}: {words.kind(layer)}"
+            )
             by_caption.setdefault(publication.captions.explanation(layer), []).append(title)
     yield listed(
         [f"{words.joined(list(dict.fromkeys(own)))} — {caption}" for caption, own in by_caption.items()]
@@ -119,7 +117,9 @@ def method(publication: Publication) -> Iterator[Block]:
             yield text(words("report.conditioning"))
         if any(event.get("bedrock") for event in run["events"]):
             yield text(words("report.hazard"))
-        yield listed([f"{layer.event} — {publication.captions.explanation(layer)}" for layer in headlines])
+        yield listed(
+            [f"{words.group(layer)} — {publication.captions.explanation(layer)}" for layer in headlines]
+        )
     if any(layer.quantity == "pl" for layer in output.layers.values()):
         liquefaction = run["liquefaction"]
         names = [row["name"] for row in run["classes"] if row["class"] in liquefaction["cannot_liquefy"]]

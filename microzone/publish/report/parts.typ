@@ -6,6 +6,7 @@
   let fonts = ((name: "DejaVu Sans", covers: "latin-in-cjk"), "IPAexGothic", "DejaVu Sans")
   set text(font: if data.language == "ja" { fonts } else { fonts.rev() }, size: 8.5pt, fill: ink, lang: data.language)
   set par(leading: 0.62em, spacing: 0.9em)
+  show "m/s": box
   body
 }
 
@@ -53,7 +54,7 @@
     }))
   }
   entries(legend.entries, across: across)
-  block(text(0.85em, fill: grey, legend.note))
+  block(text(0.85em, fill: grey, legend.note + if legend.finer != "" { linebreak() + legend.finer }))
 }
 
 #let cautions(sheet) = for one in sheet.cautions {

@@ -12,33 +12,56 @@
 #let subheading(body) = block(sticky: true, above: 1.1em, below: 0.7em, body)
 
 #let numbers(one) = {
-  let first(row, at) = if one.swatches.len() > 0 { swatch(one.swatches.at(at)) + h(0.6em) + row.first() } else { row.first() }
-  let across = one.header.len()
-  let wide = one.header.slice(1).map(name => if name.len() > 12 and across > 4 { 15mm } else { auto })
+  let first(row, at) = {
+    let note = one.notes.at(at, default: "")
+    let name = if note == "" { row.first() } else { row.first() + linebreak() + text(0.85em, fill: grey, note) }
+    if at < one.swatches.len() { grid(columns: 2, column-gutter: 0.6em, align: horizon, swatch(one.swatches.at(at)), name) } else { name }
+  }
+  let (across, fitted) = (one.header.len(), one.at("fitted", default: false))
+  let wide = one.header.slice(1).map(name => if name.len() > 12 and across > 4 and not fitted { 15mm } else { auto })
+  if "title" in one { subheading(strong(one.title)) }
   set text(if across > 7 { 6.5pt } else { 7.5pt })
   block(breakable: one.rows.len() > 12, table(
     columns: (1fr, ..wide.map(width => if width != auto and across < 9 { 23mm } else { width })),
-    align: (column, row) => (if column == 0 { left } else { right }) + bottom,
-    inset: (x: 0.6em, y: 0.42em),
+    align: (column, row) => (if column == 0 { left } else { right }) + if fitted { horizon } else { bottom },
+    inset: (x: 0.6em, y: if fitted { 0.32em } else { 0.42em }),
     stroke: (column, row) => (bottom: if row == 0 { 0.6pt + grey } else { 0.3pt + rule }),
     table.header(..one.header.map(name => text(fill: grey, name))),
     ..one.rows.enumerate().map(((at, row)) => (first(row, at), ..row.slice(1))).flatten(),
   ))
 }
+#let chart(own) = block(breakable: false, pad(left: 9mm, text(6.5pt, own.title)) + v(-0.6em) + drawn(own))
+#let note(body) = block(text(7pt, fill: grey, body))
+#let beside-map(map, body) = block(below: 6mm, grid(
+  columns: (auto, 1fr), rows: map.height * 1mm, column-gutter: 4mm, drawn(map), fitted(body),
+))
 
 #let blocks(listed) = for one in listed {
   if one.kind == "heading" { heading(one.text) }
   if one.kind == "text" { par(one.text) }
+  if one.kind == "note" { note(one.text) }
   if one.kind == "table" { numbers(one) }
   if one.kind == "finding" {
-    subheading(strong(one.title) + h(0.8em) + text(0.85em, fill: grey, one.note))
+    if one.title != "" { subheading(strong(one.title) + h(0.8em) + text(0.85em, fill: grey, one.note)) }
     list(..one.items)
   }
   if one.kind in ("list", "charts") and one.title != "" { subheading(strong(one.title)) }
   if one.kind == "list" { text(7.5pt, list(..one.items)) }
-  if one.kind == "charts" {
-    let chart(own) = block(breakable: false, pad(left: 9mm, text(6.5pt, own.title)) + v(-0.6em) + drawn(own))
-    grid(columns: (1fr,) * 3, row-gutter: 3mm, align: bottom, ..one.charts.map(chart))
+  if one.kind == "charts" { grid(columns: (1fr,) * 3, row-gutter: 3mm, align: bottom, ..one.charts.map(chart)) }
+  if one.kind == "overview" {
+    beside-map(one.map, { block(one.caption); text(0.85em, cautions(one)); if one.chart != none { chart(one.chart) } })
+  }
+  if one.kind == "zone_event" {
+    block(breakable: false, {
+      subheading(strong(one.title))
+      if one.charts.len() == 1 {
+        grid(columns: (auto, 1fr), column-gutter: 2mm, chart(one.charts.first()), numbers(one.table) + note(one.note))
+      } else {
+        grid(columns: (1fr, 1fr), ..one.charts.map(chart))
+        numbers(one.table)
+        note(one.note)
+      }
+    })
   }
 }
 
@@ -48,30 +71,26 @@
   columns: (1fr,) * data.title_block.len(), stroke: 0.4pt + rule, inset: 0.6em,
   ..data.title_block.map(((name, value)) => text(6.5pt, fill: grey, name) + linebreak() + value),
 )
-#grid(
-  columns: (auto, 1fr), rows: data.cover.map.height * 1mm, column-gutter: 4mm,
-  drawn(data.cover.map),
-  fitted({
-    block(text(1.2em, fill: accent, data.cover.title))
-    block(text(0.85em, data.cover.caption))
-    text(0.85em, cautions(data.cover))
-    scale(data.cover.legend)
-    entries(data.cover.legend.key)
-  }),
-)
-#v(2mm)
+#beside-map(data.cover.map, {
+  block(text(1.2em, fill: accent, data.cover.title))
+  block(text(0.85em, data.cover.caption))
+  text(0.85em, cautions(data.cover))
+  scale(data.cover.legend)
+  entries(data.cover.legend.key)
+})
 #blocks(data.findings)
 
 #heading(data.words.reading)
 #data.note
 
-#text(7pt, fill: grey, data.made + ". " + data.cover.small_print)
+#text(7pt, fill: grey, data.made + " " + data.cover.small_print)
 
 #block(above: 2em, breakable: data.sheets.len() > 40, {
   heading(outlined: false, data.words.contents)
   outline(title: none, indent: 1.2em)
 })
 
+#if data.zones.len() > 0 { pagebreak(weak: true); blocks(data.zones); pagebreak(weak: true) }
 #blocks(data.before_sheets)
 
 #for (at, sheet) in data.sheets.enumerate() {

@@ -1,19 +1,27 @@
 """The report's chapters on what was found."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from microzone.core import crs as crs_tools
-from microzone.publish import findings
+from microzone.core.language import percent
+from microzone.publish import findings, tested
+from microzone.publish.choices import (
+    count_layers,
+    event_headlines,
+    mapped_cells,
+    settings_of,
+    sibling,
+    value_layers,
+)
 from microzone.publish.publication import Publication
-from microzone.publish.reading import count_layers, event_headlines, mapped_cells, value_layers
 from microzone.publish.report import charts
 from microzone.publish.report.blocks import Block, heading, number, table, text
-from microzone.publish.report.method import verdict
 from microzone.publish.tables import steps_of
-from microzone.publish.words import percent, rounded
+from microzone.publish.words import in_tenths
 
 _MOST_DISTRICTS, _MOST_CHARTS, _MOST_EVENT_COLUMNS = 120, 12, 3
 
@@ -21,23 +29,39 @@ _MOST_DISTRICTS, _MOST_CHARTS, _MOST_EVENT_COLUMNS = 120, 12, 3
 def main_findings(publication: Publication) -> Iterator[Block]:
     output, words = publication.output, publication.words
     yield heading(words("report.findings"))
+    if (own := settings_of(output).findings) is not None:
+        yield {"kind": "finding", "title": "", "note": "", "items": own}
+        return
     for layer in event_headlines(output):
         assert layer.event
-        sentences = (
-            list(findings.of_intensity(publication, layer))
-            if layer.kind.steps
-            else [f"{words.with_unit(words.name(layer), layer)}: {words.extremes(layer)}"]
-        )
-        if pl := output.layers.get(f"{layer.name.rpartition('/')[0]}/pl"):
+        sentences = list(findings.of_shaking(publication, layer))
+        if pl := sibling(output, layer, "pl"):
             sentences += findings.of_liquefaction(publication, pl)
         yield {
             "kind": "finding",
-            "title": layer.event,
-            "note": publication.captions.source(layer.event),
-            "items": sentences,
+            "title": words.event(layer.event),
+            "note": publication.captions.source(layer),
+            "items": [*sentences, *tested.of_event(publication, layer.event)],
         }
-    general = [*findings.of_ground(publication), *findings.of_unmapped(publication), verdict(publication)]
-    yield {"kind": "finding", "title": words("report.ground"), "note": "", "items": general}
+    general = [
+        *findings.of_ground(publication),
+        *findings.of_counts(publication),
+        *tested.of_ground(publication),
+    ]
+    if general:
+        yield {"kind": "finding", "title": words("report.ground"), "note": "", "items": general}
+
+
+def own_sections(publication: Publication) -> Iterator[Block]:
+    """The author's. An empty line ends a paragraph, and lines that start with a dash make a list."""
+    for section in settings_of(publication.output).section:
+        yield heading(section.title)
+        for paragraph in re.split(r"\n\s*\n", section.text.strip()):
+            start, *items = (" ".join(part.split()) for part in re.split(r"(?m)^\s*- ", paragraph))
+            if start:
+                yield text(start)
+            if items:
+                yield {"kind": "finding", "title": "", "note": "", "items": items}
 
 
 def districts(publication: Publication) -> Iterator[Block]:
@@ -46,20 +70,23 @@ def districts(publication: Publication) -> Iterator[Block]:
     layers = [layer for layer in event_headlines(output) if layer.kind.steps][:_MOST_EVENT_COLUMNS]
     if summaries is None or not (layers or count_layers(output)):
         return
-    columns = {words("report.area"): list(map(number, summaries.mapped * output.grid.cell_size_m**2 / 1e6))}
+    columns = {
+        words("report.area"): [
+            number(words, cells * output.grid.cell_size_m**2 / 1e6) for cells in summaries.mapped
+        ]
+    }
     for layer in count_layers(output):
-        columns[words.kind(layer)] = [f"{total:,.0f}" for total in summaries.of[layer.name].total]
+        columns[words.kind(layer)] = list(map(words.whole, summaries.of[layer.name].total))
     for layer in layers:
         means, steps = np.nan_to_num(summaries.of[layer.name].mean), layer.kind.steps
         columns[words.title(layer)] = [
-            f"{steps[np.digitize(mean, layer.kind.limits)].label(words.language)}"
-            f" ({np.floor(mean * 10) / 10:.1f})"
+            f"{words.step(layer, steps[np.digitize(mean, layer.kind.limits)])} ({in_tenths(mean)})"
             for mean in means
         ]
         pl_name = f"{layer.name.rpartition('/')[0]}/pl"
         if (pl := summaries.of.get(pl_name)) is not None:
             shares = findings.high_pl_shares(summaries, pl_name)
-            columns[f"{layer.event}: {words('report.high_pl')}"] = [
+            columns[f"{words.group(layer)}: {words('report.high_pl')}"] = [
                 percent(share) if known else "–" for share, known in zip(shares, pl.valued, strict=True)
             ]
     order = (
@@ -91,9 +118,9 @@ def exposure(publication: Publication) -> Iterator[Block]:
         steps = [(at, step) for at, step in enumerate(steps_of(layer)) if areas[at]][::-1]
         rows = [
             [
-                step.label(words.language),
-                number(areas[at] * output.grid.cell_size_m**2 / 1e6),
-                *(f"{own[at]:,.0f}" for own in counts),
+                words.step(layer, step),
+                number(words, areas[at] * output.grid.cell_size_m**2 / 1e6),
+                *(words.whole(own[at]) for own in counts),
             ]
             for at, step in steps
         ]
@@ -131,7 +158,7 @@ def spectra(publication: Publication, folder: Path) -> Iterator[Block]:
                 charts.spectrum(folder, summaries.names[zone], titles, periods_s, own, values.max())
                 for zone, own in zip(zones, values, strict=True)
             ]
-            yield {"kind": "charts", "title": f"{event} · {title}", "charts": drawn}
+            yield {"kind": "charts", "title": f"{words.group(layers[0])} · {title}", "charts": drawn}
             if factors:
                 ranges = [summaries.of[layer.name].with_range for layer in factors]
                 rows = [
@@ -142,6 +169,7 @@ def spectra(publication: Publication, folder: Path) -> Iterator[Block]:
                     for zone in zones
                 ]
                 yield table([title, *map(words.kind, factors)], rows)
+                yield text(publication.captions.level_of_motion(factors[0])) | {"kind": "note"}
 
 
 def values(publication: Publication) -> Iterator[Block]:
@@ -155,9 +183,9 @@ def values(publication: Publication) -> Iterator[Block]:
     yield text(
         words(
             "report.grid",
-            cells=cells,
+            cells=words.whole(cells),
             size=grid.cell_size_m,
-            area=cells * grid.cell_size_m**2 / 1e6,
+            area=number(words, cells * grid.cell_size_m**2 / 1e6),
             crs=crs_tools.crs_name(grid.crs),
         )
     )
@@ -189,9 +217,9 @@ def classes(publication: Publication) -> Iterator[Block]:
         rows = [
             [
                 row["name"],
-                rounded(row["cells"] * output.grid.cell_size_m**2 / 1e6),
+                words.number(row["cells"] * output.grid.cell_size_m**2 / 1e6),
                 str(row["stations"]),
-                *(number(row[key]) for key in titles),
+                *(number(words, row[key]) for key in titles),
             ]
             for row in listed
         ]

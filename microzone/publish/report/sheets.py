@@ -11,11 +11,18 @@ from PIL import Image
 from microzone.core import crs as crs_tools
 from microzone.core.colours import INK
 from microzone.core.layers import LayerInfo
-from microzone.output import GEOLOGY, OutputFolder
+from microzone.output import GEOLOGY, ZONE, OutputFolder
 from microzone.publish.backdrop import Source, source_of
+from microzone.publish.choices import (
+    event_headlines,
+    is_matched,
+    is_secondary,
+    leading_layer,
+    settings_of,
+    value_layers,
+)
 from microzone.publish.pictures import picture, view_of
 from microzone.publish.publication import Publication
-from microzone.publish.reading import event_headlines, headline_layer, is_secondary, settings_of, value_layers
 from microzone.publish.report.drawing import Svg
 from microzone.publish.report.map_frame import MapFrame
 from microzone.publish.styles import LAND, PAPERS_MM, SEA, style_for
@@ -38,14 +45,17 @@ def _has_a_pattern(output: OutputFolder, layer: LayerInfo) -> bool:
 
 
 def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
-    """Each event's main measures, then the ground, with the Sa nearest 1 s and the main uncertainties."""
+    """The author's choice; else the microzones, each event's main measures, and then the ground."""
+    if (patterns := settings_of(output).sheets) is not None:
+        names = (name for pattern in patterns for name in output.layers if is_matched(pattern, name))
+        return [output.layers[name] for name in dict.fromkeys(names)]
     layers, headlines = value_layers(output), event_headlines(output)
     period_s = min(
         (layer.period_s for layer in layers if layer.period_s),
         key=lambda period_s: abs(math.log(period_s)),
         default=None,
     )
-    ground = [layer for layer in layers if layer.group == "site" and layer.kind.headline]
+    ground = [layer for layer in layers if layer.quantity in ("t1", "vs30")]
     with_sigma = [*headlines, *ground[:1], *ground[-1:]]
     chosen = []
     for layer in [output.layers[GEOLOGY], *layers]:
@@ -55,9 +65,11 @@ def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
 
     def rank(layer: LayerInfo) -> tuple[int, bool]:
         is_headline = any(layer.name.removesuffix("_sigma") == one.name for one in headlines)
+        if layer.name == ZONE:
+            return -1, False
         return events.index(layer.event) if layer.event else len(events), not is_headline
 
-    always = [*headlines, headline_layer(output)]
+    always = [*headlines, leading_layer(output)]
     return sorted(
         (layer for layer in filter(None, chosen) if layer in always or _has_a_pattern(output, layer)),
         key=rank,
@@ -144,6 +156,7 @@ class Sheets:
             "ramp": {"colours": style.colours, "ticks": list(ticks)} if style.kind == "ramp" else None,
             "entries": entries,
             "note": words("report.more_classes", count=rest) if rest > 0 else words.extremes(layer),
+            "finer": words("caption.finer") if style.is_finer else "",
             "key": self._key(layer),
         }
 
@@ -153,7 +166,7 @@ class Sheets:
         is_crowded = len(legend["entries"]) > _FEW_LISTED or len(cautions) > 1
         frame = frame or self._frame(_LONG_LEGEND_MM * is_crowded)
         small_print = [
-            publication.words("short_note"),
+            publication.words("note.short"),
             settings_of(publication.output).credits,
             publication.backdrop.credits(publication.words),
             f"{grid.cell_size_m:g} m · {crs_tools.crs_name(view_of(grid).crs)}",

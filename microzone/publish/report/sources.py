@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from microzone.publish.choices import settings_of
 from microzone.publish.publication import Publication
-from microzone.publish.reading import settings_of
 from microzone.publish.report.blocks import Block, heading, listed
 
 _MOST_FILES = 60

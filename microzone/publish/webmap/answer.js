@@ -7,7 +7,8 @@ function rangeOf(layer, values) {
 }
 
 const isNamed = (layer) => layer.stepNames.length > 0;
-const stepLabel = (layer, value) => layer.style.labels[stepOf(layer.style, value)];
+const stepLabel = (layer, value) => layer.scale.labels[stepOf(layer.scale, value)];
+const percent = (share) => (share < 0.005 ? "<1%" : share > 0.995 ? ">99%" : `${Math.round(100 * share)}%`);
 
 function withUnit(layer, value) {
   if (layer.style.gap && Number.isNaN(value)) return layer.style.gap[1];
@@ -18,29 +19,48 @@ function withUnit(layer, value) {
   return `${stepLabel(layer, value)} (${(Math.floor(value * 100 + 1e-6) / 100).toFixed(2)})`;
 }
 
+// The logistic curve that is nearest to the normal distribution, to 0.0002.
+const normalBelow = (z) => 1 / (1 + Math.exp(-1.5976 * z - 0.070566 * z ** 3));
+
+// A range across most of a scale tells nothing, so a chance takes its place.
+function howSure(layer, values) {
+  const value = values.get(layer.name), [low, high] = rangeOf(layer, values), { scale } = layer;
+  const shown = (limit) => (isNamed(layer) ? stepLabel(layer, limit) : `${formatted(limit * layer.factor, 2)} ${layer.unit}`.trim());
+  if (layer.quantity === "site_class") return filled(words.class_chance, { chance: percent(values.get(`${layer.name}_probability`)) });
+  if (!Number.isFinite(low) || shown(low) === shown(high)) return "";
+  const spanned = isNamed(layer) ? stepOf(scale, high) - stepOf(scale, low) + 1 : 0;
+  if (layer.quantity === "pl" && spanned > 2) return filled(words.pl_chance, { chance: percent(values.get(`${layer.name}_over_5`)) });
+  if (spanned + (isNamed(layer) && high >= scale.marks.at(-1)) < content.wideRange) return filled(words.likely, { low: shown(low), high: shown(high) });
+  const step = Math.max(stepOf(scale, value), 1), chance = normalBelow((value - scale.marks[step - 1]) / values.get(`${layer.name}_sigma`));
+  return filled(step < scale.marks.length ? words.chance : words.chance_of_top, { step: scale.labels[step], chance: percent(chance) });
+}
+
 function answerFor(layer, values, tag) {
-  const value = values.get(layer.name), [low, high] = rangeOf(layer, values), named = isNamed(layer) && !Number.isNaN(value);
-  const step = stepOf(layer.style, value);
-  const shown = (limit) => (named ? stepLabel(layer, limit) : `${formatted(limit * layer.factor, 2)} ${layer.unit}`.trim());
+  const value = values.get(layer.name), named = isNamed(layer) && !Number.isNaN(value);
   const sentences = [
-    named ? content.plain[layer.quantity]?.[layer.stepNames[step]] : content.plain.meaning[layer.group === "site" ? layer.quantity : layer.group],
-    Number.isFinite(low) && shown(low) !== shown(high) && filled(words.likely, { low: shown(low), high: shown(high) }),
-    layer.form === "class" && filled(words.class_chance, { chance: `${Math.round(100 * values.get(`${layer.name}_probability`))}%` }),
+    named ? content.plain[layer.quantity]?.[layer.stepNames[stepOf(layer.scale, value)]] : content.plain.meaning[layer.group === "site" ? layer.quantity : layer.group],
+    layer.quantity === "zone" ? layer.explanation : howSure(layer, values),
     layer.style.gap && Number.isNaN(value) && words.not_safe,
   ];
   return element(
     "div",
     { class: "answer", "data-answer": layer.name },
     element("p", { class: "quiet" }, layer.title),
-    element(tag, {}, ...(named ? [patch(layer.style.colours[step]), stepLabel(layer, value)] : [withUnit(layer, value)])),
-    element("p", {}, sentences.filter(Boolean).join(" ")),
+    element(tag, {}, ...(named ? [patch(layer.style.colours[stepOf(layer.style, value)]), stepLabel(layer, value)] : [withUnit(layer, value)])),
+    element("p", {}, sentences.filter(Boolean).join(words.sentence)),
   );
+}
+
+function zoneAt(values, current) {
+  const zones = layerNamed.get("site/zone"), number = values.get("site/zone");
+  if (!zones || zones === current) return [];
+  return [element("p", { id: "zone" }, patch(zones.style.colours[number - 1]), filled(words.zone, { zone: stepLabel(zones, number) }))];
 }
 
 // That of the layer on show. Beside an earthquake's shaking stands its liquefaction, where there is any.
 function answers(values, current) {
   const layer = current.role === "value" ? current : layerNamed.get(current.name.replace(/_[a-z]+$/, ""));
   const liquefaction = content.headlines.includes(layer?.name) && layerNamed.get(`${layer.group}/pl`);
-  if (!layer?.number) return [];
-  return [answerFor(layer, values, "h3"), ...(liquefaction ? [answerFor(liquefaction, values, "h4")] : []), ...cautionsOf(layer)];
+  if (!layer?.number) return zoneAt(values, layer);
+  return [answerFor(layer, values, "h3"), ...(liquefaction ? [answerFor(liquefaction, values, "h4")] : []), ...zoneAt(values, layer), ...cautionsOf(layer)];
 }

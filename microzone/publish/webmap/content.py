@@ -21,11 +21,10 @@ from microzone.inputs.coast import frame_around
 from microzone.output import OutputFolder
 from microzone.publish import findings
 from microzone.publish.backdrop import rings_of, source_of
+from microzone.publish.choices import count_layers, event_headlines, leading_layer, value_layers
 from microzone.publish.publication import Publication
-from microzone.publish.reading import count_layers, event_headlines, headline_layer, value_layers
-from microzone.publish.styles import LAND, SEA, SHORE, style_for
+from microzone.publish.styles import LAND, SEA, SHORE, scale_for, style_for
 from microzone.publish.webmap import packing
-from microzone.publish.words import rounded
 
 _LATTICE_M = 4000  # between nodes this close, a straight line is within a few tenths of a metre
 _GSI = [("地理院タイル (GSI)", "https://maps.gsi.go.jp/development/ichiran.html")]
@@ -72,7 +71,7 @@ def _totals(publication: Publication, layer: LayerInfo) -> dict[str, list[str]]:
         return {}
     totals = publication.by_class.of[layer.name].counts_by_step
     return {
-        publication.words.kind(one): [rounded(round(total)) for total in own]
+        publication.words.kind(one): [publication.words.number(round(total)) for total in own]
         for one, own in zip(counted, totals, strict=True)
     }
 
@@ -94,6 +93,7 @@ def _layer(publication: Publication, layer: LayerInfo) -> dict[str, Any]:
         "unit": words.unit(layer),
         "factor": words.factor(layer),
         "style": asdict(style_for(output, layer)),
+        "scale": asdict(scale_for(output, layer)),
         "step": step,
         "inLn": in_ln,
         "form": layer.kind.form,
@@ -215,7 +215,14 @@ def page_content(
     output, words, grid = publication.output, publication.words, publication.output.grid
     headlines = event_headlines(output)
     return {
-        "words": words.texts["page"] | {key: words(key) for key in ("epicentre", "fault", "observations")},
+        "words": words.texts["page"]
+        | {key: words(key) for key in ("epicentre", "fault", "observations")}
+        | {
+            "finer": words("caption.finer"),
+            "sentence": words("mark.sentence"),
+            "thousands": words("mark.thousands"),
+        },
+        "wideRange": findings.WIDE_RANGE,
         "plain": {key: words.texts[key] for key in ("intensity", "mmi", "meaning")},
         "roles": words.texts["role"],
         "colours": {"land": LAND, "sea": SEA, "shore": SHORE, "ink": INK},
@@ -228,10 +235,10 @@ def page_content(
         },
         "lattice": _lattice(grid),
         "layers": [_layer(publication, layer) for layer in output.layers.values()],
-        "first": headline_layer(output, (layer for layer in headlines if layer.event == event)).name,
+        "first": next((layer for layer in headlines if layer.event == event), leading_layer(output)).name,
         "headlines": [layer.name for layer in headlines],
         "spectra": bool(publication.spectrum_layers),
-        "totals": list(findings.of_unmapped(publication)),
+        "totals": list(findings.of_counts(publication)),
         "points": list(_points(output)),
         "backdrop": backdrop or _backdrop(publication),
         "sources": list(_sources(output)),

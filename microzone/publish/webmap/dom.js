@@ -15,7 +15,7 @@ function element(tag, attributes, ...children) {
 
 function formatted(value, digits = 3) {
   if (value === null || Number.isNaN(value)) return "–";
-  if (value >= 1e4) return Number(value.toPrecision(digits + 1)).toLocaleString("en");
+  if (value >= 1e4) return Number(value.toPrecision(digits + 1)).toLocaleString("en").replaceAll(",", words.thousands);
   return value >= 10 ** digits ? String(Math.round(Number(value.toPrecision(digits + 1)))) : String(Number(value.toPrecision(digits)));
 }
 

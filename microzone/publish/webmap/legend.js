@@ -7,15 +7,20 @@ function rampKey(style) {
   return element("div", { class: "ramp" }, bar, element("div", { class: "ticks" }, ...ticks));
 }
 
-// With counts, a table of how many are in each class.
-function stepKey({ style, totals }) {
+function entriesOf(style) {
   const entries = style.listed.map((at) => [at, style.colours[at], style.labels[at]]);
-  if (style.gap) entries.push([style.colours.length, ...style.gap]);
-  const counts = Object.entries(totals);
-  if (!counts.length) return element("ul", { class: "swatches" }, ...entries.map(([, colour, label]) => element("li", {}, patch(colour), label)));
+  return style.gap ? [...entries, [style.colours.length, ...style.gap]] : entries;
+}
+
+// With counts, a table of how many are in each class of the scale. It is the key too, unless the map's steps are finer.
+function stepKey({ style, scale, totals }) {
+  const counts = Object.entries(totals), isScale = String(style.marks) === String(scale.marks);
+  const key = element("ul", { class: "swatches" }, ...entriesOf(style).map(([, colour, label]) => element("li", {}, patch(colour), label)));
+  if (!counts.length) return [key];
   const cells = (tag, first, own) => element("tr", {}, element(tag, {}, ...first), ...own.map((text) => element(tag, {}, text)));
-  const rows = entries.map(([at, colour, label]) => cells("td", [patch(colour), label], counts.map(([, own]) => own[at])));
-  return element("table", { class: "totals", "aria-label": words.totals }, cells("th", [], counts.map(([name]) => name)), ...rows);
+  const rows = entriesOf(scale).map(([at, colour, label]) => cells("td", isScale ? [patch(colour), label] : [label], counts.map(([, own]) => own[at])));
+  const table = element("table", { class: "totals", "aria-label": words.totals }, cells("th", [], counts.map(([name]) => name)), ...rows);
+  return isScale ? [table] : [key, table];
 }
 
 function symbols(layer) {
@@ -35,10 +40,10 @@ function showLegend(layer) {
   byId("legend").replaceChildren(
     element("h2", {}, layer.title + (layer.unit ? ` [${layer.unit}]` : "")),
     ...(layer.style.kind === "ramp" ? [rampKey(layer.style)] : []),
-    stepKey(layer),
+    ...stepKey(layer),
     ...cautionsOf(layer),
   );
-  const notes = [layer.explanation, layer.extremes, ...(Object.keys(layer.totals).length ? content.totals : [])];
+  const notes = [layer.explanation, layer.extremes, layer.style.is_finer && words.finer, ...(Object.keys(layer.totals).length ? content.totals : [])];
   byId("caption").replaceChildren(
     ...notes.filter(Boolean).map((text) => element("p", { class: "quiet" }, text)),
     element("ul", { class: "symbols" }, ...symbols(layer)),

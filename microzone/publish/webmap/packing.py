@@ -19,7 +19,7 @@ from microzone.core.arrays import Floats, Ints
 from microzone.core.grid import Grid, Tile
 from microzone.core.layers import LayerInfo
 from microzone.output import GEOLOGY, OutputFolder
-from microzone.publish.reading import mapped_blocks, read_part
+from microzone.store.reading import mapped_blocks, read_part
 
 CHUNK = 512
 MOST_INLINE_BYTES = 21_000_000

@@ -72,6 +72,7 @@ def write_web_map(
             name=output.run["name"],
             credits=output.run["settings"]["publish"]["credits"],
             words=words,
+            note=publication.captions.note,
             map_name=base.get_name(),
             map_html=root.html.render(),  # type: ignore[attr-defined]
             map_script=root.script.render(),  # type: ignore[attr-defined]

@@ -1,4 +1,4 @@
-"""zones.gpkg: bands of the ground's values and of intensity, as polygons for planning."""
+"""zones.gpkg: the microzones, and bands of the ground's values and of intensity, as polygons for planning."""
 
 from itertools import accumulate, chain, pairwise
 from typing import Any
@@ -7,14 +7,17 @@ import geopandas
 import numpy as np
 import shapely
 from rasterio.features import shapes
+from rasterio.transform import Affine
 
 from microzone.core.colours import ramp_colour
 from microzone.core.layers import LayerInfo
 from microzone.core.threads import without_collecting
 from microzone.errors import warn
-from microzone.output import OutputFolder
-from microzone.publish.reading import gaps, is_secondary, read_part, value_layers
-from microzone.publish.styles import ranges, style_for
+from microzone.output import ZONE, OutputFolder
+from microzone.publish.choices import is_secondary, value_layers
+from microzone.publish.styles import ranges, scale_for
+from microzone.store.reading import gaps, read_part
+from microzone.store.zone_raster import zoning_step
 
 ZONES_FILE = "zones.gpkg"
 _MOST_CELLS = 30_000_000
@@ -22,7 +25,7 @@ _MOST_CELLS = 30_000_000
 
 def zoned_layers(output: OutputFolder) -> list[LayerInfo]:
     if output.grid.rows * output.grid.columns > _MOST_CELLS:
-        return []
+        return [layer for layer in value_layers(output) if layer.name == ZONE]
     first = [layer for layer in value_layers(output) if layer.kind.zones == "if first"][:1]
     always = [layer for layer in value_layers(output) if layer.kind.zones == "always"]
     return first + [
@@ -36,7 +39,7 @@ def zone_name(layer: LayerInfo) -> str:
 
 def bands(output: OutputFolder, layer: LayerInfo) -> list[dict[str, Any]]:
     """Each band's label, colour and limits; the outer ones are open."""
-    style = style_for(output, layer)
+    style = scale_for(output, layer)
     limits = list(pairwise([np.nan, *style.marks, np.nan]))
     if style.kind == "steps":
         labels, colours = list(style.labels), list(style.colours)
@@ -67,27 +70,33 @@ def _polygons(outlines: list[dict[str, Any]]) -> np.ndarray:
 
 
 @without_collecting()
-def write_zones(output: OutputFolder) -> None:
-    if output.grid.rows * output.grid.columns > _MOST_CELLS:
+def write_polygons(output: OutputFolder) -> None:
+    grid, step = output.grid, 1
+    if grid.rows * grid.columns > _MOST_CELLS:
+        step = zoning_step(output)
         warn(
-            f"{ZONES_FILE} is left out: the grid has over {_MOST_CELLS:,} cells. Build a smaller area for"
-            " zones.",
+            f"{ZONES_FILE} holds at most the microzones: the grid has over {_MOST_CELLS:,} cells. Build a"
+            " smaller area for the other polygons.",
             minor="products left out",
         )
     for layer in zoned_layers(output):
-        values, table = read_part(output, layer), geopandas.GeoDataFrame(bands(output, layer))
-        numbers = np.digitize(values, np.array(style_for(output, layer).marks, dtype=np.float32)).astype(
+        values = read_part(output, layer, step=step)
+        size = Affine.scale(grid.columns / values.shape[1], grid.rows / len(values))
+        table = geopandas.GeoDataFrame(bands(output, layer))
+        numbers = np.digitize(values, np.array(scale_for(output, layer).marks, dtype=np.float32)).astype(
             np.uint8
         )
         drawn = ~np.isnan(values)
         if layer.kind.has_gaps:
             missing = gaps(output, values)
             numbers[missing], drawn = len(table) - 1, drawn | missing
-        outlines, found = zip(*shapes(numbers, mask=drawn, transform=output.grid.transform), strict=True)
+        outlines, found = zip(*shapes(numbers, mask=drawn, transform=grid.transform @ size), strict=True)
         frame = geopandas.GeoDataFrame(
             table.iloc[np.array(found, dtype=int)].reset_index(drop=True),
             geometry=_polygons(list(outlines)),
             crs=output.grid.crs,
         )
         frame.insert(4, "area_km2", frame.area / 1e6)
+        if layer.name == ZONE:
+            frame = frame.assign(number=np.array(found, dtype=int) + 1).drop(columns=["lower", "upper"])
         frame.to_file(output.folder / ZONES_FILE, layer=zone_name(layer), engine="pyogrio", VERSION="1.2")

@@ -1,0 +1,85 @@
+"""Which of an output's layers the products show, and which of them first."""
+
+import difflib
+import math
+from fnmatch import fnmatchcase
+
+from microzone.core.layers import LayerInfo
+from microzone.core.regions import region_of
+from microzone.errors import InputError, listing
+from microzone.output import GEOLOGY, OutputFolder
+from microzone.project import PublishSettings
+
+_VISIBLE = 0.1  # in ln, or in intensity
+
+
+def value_layers(output: OutputFolder) -> list[LayerInfo]:
+    return [layer for layer in output.layers.values() if layer.role == "value" and layer.name != GEOLOGY]
+
+
+def count_layers(output: OutputFolder) -> list[LayerInfo]:
+    return [layer for layer in output.layers.values() if layer.kind.form == "count"]
+
+
+def sibling(output: OutputFolder, layer: LayerInfo, stem: str) -> LayerInfo | None:
+    """Another layer in its folder."""
+    return output.layers.get(f"{layer.name.rpartition('/')[0]}/{stem}")
+
+
+def is_secondary(output: OutputFolder, layer: LayerInfo) -> bool:
+    """JMA intensity leads in Japan, and MMI elsewhere, wherever the event has both."""
+    other, lead = ("mmi", "intensity") if region_of(output.grid) == "japan" else ("intensity", "mmi")
+    return layer.quantity == other and sibling(output, layer, lead) is not None
+
+
+def event_headlines(output: OutputFolder) -> list[LayerInfo]:
+    """Each event's main layer: its intensity, where it has one."""
+    by_event: dict[str, list[LayerInfo]] = {}
+    for layer in value_layers(output):
+        if layer.event and not is_secondary(output, layer):
+            by_event.setdefault(layer.event, []).append(layer)
+    return [max(own, key=lambda layer: layer.kind.headline) for own in by_event.values()]
+
+
+def _contrast(layer: LayerInfo) -> int:
+    """2 if a tenth of the map differs visibly from the rest, 1 if a fiftieth does, else 0."""
+    statistics = layer.statistics or {}
+    scale = math.log if layer.kind.is_ln and layer.kind.form == "amount" else float
+    return sum(
+        scale(statistics[high]) - scale(statistics[low]) >= _VISIBLE
+        for low, high in (("p02", "p98"), ("p10", "p90"))
+        if low in statistics
+    )
+
+
+def is_matched(pattern: str, name: str) -> bool:
+    return name == pattern or fnmatchcase(name, pattern)
+
+
+def leading_layer(output: OutputFolder) -> LayerInfo:
+    """The author's first sheet; else, of the maps with the most contrast, the one that matters most."""
+    for pattern in settings_of(output).sheets or ():
+        if found := [layer for layer in output.layers.values() if is_matched(pattern, layer.name)]:
+            return found[0]
+    able = [
+        layer for layer in value_layers(output) if layer.kind.headline and not is_secondary(output, layer)
+    ]
+    return max(
+        able, key=lambda layer: (_contrast(layer), layer.kind.headline), default=output.layers[GEOLOGY]
+    )
+
+
+def check_sheets(settings: PublishSettings, names: list[str]) -> None:
+    for pattern in settings.sheets or ():
+        if not any(is_matched(pattern, name) for name in names):
+            near = difflib.get_close_matches(pattern, names, n=1)
+            hint = f"Did you mean {near[0]!r}?" if near else f"The layers are {listing(names, 30)}."
+            raise InputError(f"[publish] sheets: {pattern!r} is no layer of this project. {hint}")
+
+
+def mapped_cells(output: OutputFolder) -> int:
+    return sum(row["cells"] for row in output.run["classes"])
+
+
+def settings_of(output: OutputFolder) -> PublishSettings:
+    return PublishSettings(**output.run["settings"]["publish"])

@@ -1,0 +1,59 @@
+"""A design shape fitted to a spectrum, as Italy's microzonation guidelines of 2008 fit one.
+
+We have not seen those guidelines, so the rule is unconfirmed. docs/microzones.md states it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from microzone.core.arrays import Floats
+from microzone.core.measures import GAL_PER_G
+
+_SHORTEST_S, _LONGEST_S, _WIDEST_GAP = 0.2, 2.0, 2.5  # the periods must reach both, and lie this close
+
+
+class DesignShape(NamedTuple):
+    pga_gal: float
+    plateau_gal: float
+    tb_s: float
+    tc_s: float
+    td_s: float
+
+    def sa_gal(self, periods_s: Floats) -> Floats:
+        rising = np.interp(periods_s, (0, self.tb_s), (self.pga_gal, self.plateau_gal))
+        return (
+            rising
+            * self.tc_s
+            / np.maximum(periods_s, self.tc_s)
+            * self.td_s
+            / np.maximum(periods_s, self.td_s)
+        )
+
+
+def can_fit(periods_s: Floats) -> bool:
+    gaps = periods_s[1:] / periods_s[:-1]
+    return bool(
+        len(gaps)
+        and periods_s[0] <= _SHORTEST_S
+        and periods_s[-1] >= _LONGEST_S
+        and gaps.max() <= _WIDEST_GAP
+    )
+
+
+def fit_shape(periods_s: Floats, sa_gal: Floats, pga_gal: float) -> DesignShape:
+    """Sa is straight in ln between the periods, and runs straight to PGA before the first."""
+
+    def about_the_peak(values: Floats, reach: float) -> tuple[Floats, Floats]:
+        peak_s = periods_s[values.argmax()]
+        window_s = np.linspace((1 - reach) * peak_s, min((1 + reach) * peak_s, periods_s[-1]), 201)
+        between = np.exp(np.interp(np.log(window_s), np.log(periods_s), np.log(sa_gal)))
+        before = np.interp(window_s, (0, periods_s[0]), (pga_gal, sa_gal[0]))
+        return window_s, np.where(window_s < periods_s[0], before, between)
+
+    plateau_gal = float(about_the_peak(sa_gal, 0.5)[1].mean())
+    window_s, window_gal = about_the_peak(sa_gal * periods_s, 0.2)
+    sv_cms = float((window_gal * window_s / (2 * math.pi)).mean())
+    tc_s = 2 * math.pi * sv_cms / plateau_gal
+    return DesignShape(pga_gal, plateau_gal, tc_s / 3, tc_s, max(4 * pga_gal / GAL_PER_G + 1.6, tc_s))
