@@ -50,6 +50,9 @@ def inputs(folder):
     def event(key):
         return lambda path: {"event": [towns.SCENARIO | {key: path}]}
 
+    def rock(path):
+        return {"event": {"name": "rp", "bedrock": path, "bedrock_vs30_mps": 760, "return_period_years": 475}}
+
     records = towns.flatfile(4, 4)[0].drop(
         columns=["sa_0.15_gal", "sa_0.4_gal", "sa_0.7_gal", "sa_1.5_gal", "sa_3.0_gal"]
     )
@@ -94,7 +97,19 @@ def inputs(folder):
         "uhs.csv": (
             "#,,,\"kind='mean', investigation_time=50.0\"\nlon,lat,0.1~PGA,0.1~SA(0.2),0.1~SA(1.0)\n"
             "139.72,35.64,3.1E-01,7.2E-01,0.2\n139.76,35.64,0.3,0.7,0.25\n139.74,35.67,0.35,0.8,0.3\n",
-            lambda path: {"event": {"name": "rp", "bedrock": path, "bedrock_vs30_mps": 760}},
+            rock,
+        ),
+        "curves.csv": (
+            "#,,\"OpenQuake, investigation_time=50.0, imt='PGA'\"\n"
+            "lon,lat,poe-0.1,poe-0.4\n139.7,35.6,0.2,0.05\n",
+            rock,
+        ),
+        "periods.csv": ("lon,lat,rp,pga_g,Ss\n139.7,35.6,475,0.3,0.7\n139.7,35.6,2475,0.5,1.1\n", rock),
+        "dem.xml": (
+            "<Dataset xmlns='http://fgd.gsi.go.jp/'><DEM><gml:lowerCorner>35.6 139.7</gml:lowerCorner>"
+            "<gml:upperCorner>35.7 139.85</gml:upperCorner><gml:high>1 1</gml:high><gml:startPoint>0 0"
+            "</gml:startPoint><gml:tupleList>\na,4.5\na,-9999.\na,7\na,8\n</gml:tupleList></DEM></Dataset>",
+            lambda path: {"terrain": {"path": path}},
         ),
         "project.toml": (towns.write_project(folder, plane).read_text(), None),
     }
@@ -124,6 +139,7 @@ def targets(folder):
         "population mesh.zip": archive.getvalue(),
         "population points.csv": points,
         "population polygons.geojson": polygons,
+        "population grid.csv": "lon,lat,z\n" + "".join(f"139.7{x},35.6{y},9\n" for x in "234" for y in "456"),
         "landmarks points.csv": points,
         "landmarks polygons.geojson": polygons,
     }

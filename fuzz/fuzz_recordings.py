@@ -85,6 +85,17 @@ def targets(folder):
         "BED0001.XML": (borings.japanese_xml("3.00"), partial(microzone.boreholes, pga_gal=300)),
         "a.ags": (borings.AGS, partial(microzone.boreholes, pga_gal=300, crs="EPSG:27700")),
         "holes.csv": (borings.table().to_csv(index=False), partial(microzone.boreholes, pga_gal=300)),
+        "samples.csv": (
+            "Boring,lon,lat,Depth (ft),USCS,Blows,GWT\nB,139,35,5,SM,2-3-4,GL-4\nB,139,35,10,CL,50/3in,dry\n",
+            partial(microzone.boreholes, pga_gal=300),
+        ),
+        "3.ags": (
+            '"**HOLE"\n"*HOLE_ID","*HOLE_NATE","*HOLE_NATN"\n"B","540000","180000"\n'
+            '"**GEOL"\n"*HOLE_ID","*GEOL_TOP","*GEOL_BASE","*GEOL_DESC"\n"B","0","9","SAND"\n'
+            '"<CONT>","","","y"\n'
+            '"**ISPT"\n"*HOLE_ID","*ISPT_TOP","*ISPT_INC3","*ISPT_PEN3","*ISPT_WAT"\n"B","3","50","70","2"\n',
+            partial(microzone.boreholes, pga_gal=300, crs="EPSG:27700"),
+        ),
         "orbit.csv": (files["plain.csv"], partial(microzone.niom, band_hz=(0, 20))),
         "log.csv": (
             "id,top,bottom,vs,density\nA,0,5.6,120,1.7\nA,5.6,20,560,1.9\nB,0,35,300,2\n",

@@ -91,6 +91,11 @@ def collect_warnings(*, reissue: bool = False) -> Iterator[list[MicrozoneWarning
         _issue(warning)
 
 
+def reissue(collected: Iterable[MicrozoneWarning]) -> None:
+    for warning in collected:
+        _issue(warning)
+
+
 def listing(items: Iterable[object], most: int = 8) -> str:
     """The first few items, for a message.
 

@@ -79,12 +79,16 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 def _bedrock(value: Any, info: ValidationInfo) -> Any:
     if not isinstance(value, dict):
         return value if value is None else _resolve(value, info)
-    motions = dict(_flattened(value))
+    motions = {
+        key: _resolve(one, info) if isinstance(one, str | Path) else one for key, one in _flattened(value)
+    }
     if not motions or not all(
-        isinstance(one, int | float) and one is not True and one > 0 for one in motions.values()
+        isinstance(one, Path) or (isinstance(one, int | float) and one is not True and one > 0)
+        for one in motions.values()
     ):
         raise ValueError(
-            'should be a file name, or positive numbers such as { pga_g = 0.3, "sa_1.0_g" = 0.2 }'
+            'should be a file name, or positive numbers or rasters such as { pga_g = 0.3, "sa_1.0_g" ='
+            ' "s1.tif" }'
         )
     return motions
 
@@ -100,6 +104,8 @@ def _file_name(text: str) -> str:
 
 def _label(value: Any) -> Any:
     """Only the file's name, so that a published folder tells nothing of its author's disk."""
+    if isinstance(value, dict):
+        return {key: _label(one) for key, one in value.items()}
     return value.name if isinstance(value, Path) else "(data frame)" if hasattr(value, "columns") else value
 
 
@@ -189,6 +195,8 @@ class BoreholeSettings(Section):
     path: Annotated[Sources, Field(min_length=1)]
     crs: str | None = None
     exclude: Names = ()
+    sheet: str | None = None
+    columns: dict[str, str] = {}
     soils: Source = None
     vs_relation: VsRelation = "jra-2017"
     method: LiquefactionMethod | None = None

@@ -10,6 +10,7 @@ BEDS = [
 _VERSIONS = {
     "2.10": ("土質岩種区分", "土質岩種区分1", 1),
     "3.00": ("岩石土区分", "岩石土名", 1),
+    "5.00": ("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 10),
     "4.00": ("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 10),
 }
 
@@ -61,7 +62,7 @@ def japanese_xml(
     return f'{start}<ボーリング情報 DTD_version="{version}">{body}</ボーリング情報>'.encode(encoding)
 
 
-def _group(name, headings, rows):
+def group(name, headings, rows):
     lines = [
         ["GROUP", name],
         ["HEADING", "LOCA_ID", *headings.split()],
@@ -71,17 +72,22 @@ def _group(name, headings, rows):
 
 
 AGS = (
-    _group("LOCA", "LOCA_NATE LOCA_NATN", [(540000, 180000)])
-    + _group(
+    group("LOCA", "LOCA_NATE LOCA_NATN", [(540000, 180000)])
+    + group(
         "GEOL",
         "GEOL_TOP GEOL_BASE GEOL_DESC",
         [(top, bed[0], bed[2]) for top, bed in zip((0, 6, 14), BEDS, strict=True)][::-1],
     )
-    + _group(
+    + group(
         "ISPT",
         "ISPT_TOP ISPT_MAIN ISPT_NPEN ISPT_NVAL ISPT_ERAT",
         [(depth, 8, 450, 8, 72) if depth < 14 else (depth, 50, 250, "", 72) for depth in range(1, 20)],
     )
-    + _group("WSTG", "WSTG_DPTH", [(3.5,)])
-    + _group("WSTD", "WSTG_DPTH WSTD_POST", [(3.5, 2.0)])
+    + group("WSTG", "WSTG_DPTH", [(3.5,)])
+    + group("WSTD", "WSTG_DPTH WSTD_POST", [(3.5, 2.0)])
 )
+
+
+def values(row):
+    """With -1 for none, so that rows can be compared."""
+    return [-1 if row[name] is None else row[name] for name in ("vs30_mps", "t1_s", "water_depth_m", "pl")]

@@ -34,3 +34,16 @@ def published(tmp_path_factory):
     folder = tmp_path_factory.mktemp("published")
     microzone.build(towns.hostile_project(), out=folder / "out")
     return microzone.Output.open((folder / "out").rename(folder / "移した 先"))
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The first row that `boreholes` gives for a file of this content."""
+    import microzone
+
+    def read(content, name="a.csv", **options):
+        content = content.to_csv(index=False) if hasattr(content, "to_csv") else content
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return microzone.boreholes(tmp_path / name, **{"pga_gal": 400} | options).rows[0]
+
+    return read

@@ -211,7 +211,7 @@ def vs30(
 def boreholes(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="PATH...", help="Boring XML, AGS4 or tables; also in folders or archives."),
+        typer.Argument(metavar="PATH...", help="Boring XML, AGS or tables; also in folders or archives."),
     ],
     crs: Annotated[str | None, typer.Option(help="For eastings and northings.")] = None,
     pga_gal: Annotated[float | None, typer.Option(help="A PGA at the surface, to give PL for.")] = None,
@@ -240,7 +240,19 @@ def boreholes(
     survey = microzone.boreholes(
         files, crs=crs, pga_gal=pga_gal, magnitude=magnitude, soils=soils, list_soils=list_soils, **options
     )
-    _deliver(survey, out, plot, as_json, "vs30_mps", "t1_s", "ground_type", "water_depth_m", "pl", "note")
+    _deliver(
+        survey,
+        out,
+        plot,
+        as_json,
+        "vs30_mps",
+        "t1_s",
+        "ground_type",
+        "water_depth_m",
+        "pl",
+        "pl_assessed_share",
+        "note",
+    )
 
 
 def niom(

@@ -9,6 +9,7 @@ import numpy as np
 from microzone.core.arrays import Bools, Floats
 
 NAN = math.nan
+UNREAD = -1.0  # the value of a test whose cell could not be read
 REFUSAL_N = 300.0  # the most that a test stopped short is scaled up to
 
 
@@ -39,9 +40,10 @@ class Borehole:
     older_below_m: float = math.inf  # where deposits older than the Holocene start
     energy_ratio_pct: float = NAN
     inclination_deg: float = 0.0
+    faults: list[str] = field(default_factory=list)  # the cells that could not be read
 
     def add(self, name: str, depth_m: float, value: float) -> None:
-        if value >= 0 and depth_m >= 0:  # NaN is neither
+        if (value >= 0 or value == UNREAD) and depth_m >= 0:  # NaN is neither
             self.tests.setdefault(name, []).append(Test(depth_m, value))
 
 
@@ -71,6 +73,7 @@ class SoilColumn:
     d10_mm: Floats
     plasticity_index: Floats
     is_plastic: Bools  # by its type, for where the plasticity index is unknown
+    is_unread: Bools  # where a laboratory result could not be read
     total_stress_kpa: Floats
     effective_stress_kpa: Floats
 

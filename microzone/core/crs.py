@@ -29,7 +29,8 @@ def parse_crs(given: Any, source: object) -> str:
         crs = _parsed(given.to_wkt() if hasattr(given, "to_wkt") else str(given))
     except (ProjError, ValueError) as error:
         raise InputError(
-            f'{source}: {str(given)[:80]!r} is not a known CRS. Use a code such as "EPSG:6677".'
+            f'{source}: {str(given)[:80]!r} is not a known CRS. Use its EPSG code, written as "EPSG:" and'
+            " the number."
         ) from error
     if not (crs.is_projected or crs.is_geographic):
         raise InputError(
@@ -183,3 +184,8 @@ def transform_near(source: str, target: str, east: Any, north: Any, bounds: Boun
     """As `transform`, with longitudes in the range that the target's `bounds` use."""
     east, north = transform(source, target, east, north)
     return (wrapped(east, (bounds[0] + bounds[2]) / 2) if is_geographic(target) else east), north
+
+
+def unit_m(crs: str) -> float | None:
+    """The metres in one unit of a plane CRS."""
+    return None if is_geographic(crs) else float(CRS(crs).axis_info[0].unit_conversion_factor)

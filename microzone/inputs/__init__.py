@@ -17,6 +17,14 @@ RASTER_SUFFIXES = {
     ".hgt",
 }
 TABLE_SUFFIXES = {".csv", ".txt", ".tsv", ".xyz", ".xlsx", ".xls", ".ods"}
+LOG_SUFFIXES = TABLE_SUFFIXES | {
+    ".xml",
+    ".ags",
+    ".zip",
+    ".tar",
+    ".tgz",
+    ".gz",
+}  # what a folder of logs is read for
 VECTOR_SUFFIXES = {
     ".gpkg",
     ".shp",

@@ -10,8 +10,10 @@ import numpy as np
 from microzone.core.arrays import Floats
 from microzone.core.measures import GAL_PER_G, Measure
 from microzone.errors import InputError, listing, warn
+from microzone.inputs.fields import SPEEDS_MPS, Field, Implausible
+from microzone.inputs.numbers import is_blank
 from microzone.inputs.tables import Table
-from microzone.inputs.text import split_header
+from microzone.inputs.text import fold_width, split_header
 
 # Ours first, then other people's, best first.
 NAMES = {
@@ -40,58 +42,43 @@ _ACCELERATION = {
 _ACCELERATION_G = {"g": GAL_PER_G, "%g": GAL_PER_G / 100, "pctg": GAL_PER_G / 100}
 _MOTION_VELOCITY = {"cm/s": 1, "cms": 1, "kine": 1, "m/s": 100, "mps": 100, "mm/s": 0.1}
 _SIGMA = (0.0, 5.0)
+_GARBLED = re.compile(r"(?![<>≤≥≦≧#]|.*(未満|以下|以上)$).*\d")  # digits, but no bound
 _GARBLED_SHARE = 0.2  # a few cells such as 0.15/0.22 are left out; more mean a misread column
 
 
-class Kind(NamedTuple):
-    pattern: str
-    units: Mapping[str, float]  # the first is ours
-    plausible: tuple[float, float]
-
-
 _KINDS = {
-    "t1_s": Kind(
+    "t1_s": Field(
         "t1|t0|tg|tsite|tmedian|period|(?:site|peak|predominant|fundamental|natural)period|卓越周期|固有周期",
         {"s": 1, "sec": 1, "秒": 1, "ms": 0.001},
         (0.005, 30),
     ),
-    "f0_hz": Kind(
+    "f0_hz": Field(
         "f0|(?:peak|predominant|resonance)frequency|卓越振動数|卓越周波数", {"hz": 1, "f0": 1}, (0.03, 200)
     ),
-    "gp": Kind("gp|peakamplification|ピーク値|ピーク増幅率", {"-": 1, "倍": 1}, (0.1, 100)),
-    "vs30_mps": Kind(
+    "gp": Field("gp|peakamplification|ピーク値|ピーク増幅率", {"-": 1, "倍": 1}, (0.1, 100)),
+    "vs30_mps": Field(
         "a?vs30(?:median)?|avs|平均s波速度",
-        {
-            "m/s": 1,
-            "mps": 1,
-            "ms": 1,
-            "msec": 1,
-            "km/s": 1000,
-            "kms": 1000,
-            "kmps": 1000,
-            "fps": 0.3048,
-            "ft/s": 0.3048,
-        },
+        SPEEDS_MPS,
         (20, 5000),
     ),
-    "f1_hz": Kind("f1", {"hz": 1}, (0.03, 200)),
-    "gmax": Kind("gmax", {"-": 1}, (0.1, 200)),
-    "t1_sigma": Kind(
+    "f1_hz": Field("f1", {"hz": 1}, (0.03, 200)),
+    "gmax": Field("gmax", {"-": 1}, (0.1, 200)),
+    "t1_sigma": Field(
         "t1sigma|(?:t[01]?|f0)(?:lnsigma|sigmaln)|(?:lnsigma|sigmaln)(?:t[01]?|f0)", {"ln": 1}, _SIGMA
     ),
-    "gp_sigma": Kind("gp(?:ln)?sigma|(?:lnsigma|sigmaln)gp", {"ln": 1}, _SIGMA),
-    "vs30_sigma": Kind("vs30(?:ln)?sigma|vs30lnstd|(?:lnsigma|sigmaln)vs30", {"ln": 1}, _SIGMA),
-    "pga": Kind("pga|最大加速度", _ACCELERATION | _ACCELERATION_G, (0, 10_000)),
-    "pgv": Kind("pgv|最大速度", _MOTION_VELOCITY, (0, 1000)),
-    "si": Kind("si値?", _MOTION_VELOCITY, (0, 1500)),
-    "psi": Kind("psi値?", {"cm/s0.5": 1}, (0, 5000)),
-    "intensity": Kind("jmaintensity|計測震度", {"jma": 1}, (-6, 8)),
-    "sa": Kind(
+    "gp_sigma": Field("gp(?:ln)?sigma|(?:lnsigma|sigmaln)gp", {"ln": 1}, _SIGMA),
+    "vs30_sigma": Field("vs30(?:ln)?sigma|vs30lnstd|(?:lnsigma|sigmaln)vs30", {"ln": 1}, _SIGMA),
+    "pga": Field("pga|最大加速度", _ACCELERATION | _ACCELERATION_G, (0, 10_000)),
+    "pgv": Field("pgv|最大速度", _MOTION_VELOCITY, (0, 1000)),
+    "si": Field("si値?", _MOTION_VELOCITY, (0, 1500)),
+    "psi": Field("psi値?", {"cm/s0.5": 1}, (0, 5000)),
+    "intensity": Field("jmaintensity|計測震度", {"jma": 1}, (-6, 8)),
+    "sa": Field(
         r"p?sa\(?(?:t=)?(\d*\.?\d+)(?:s|,d=0\.050*)?\)?", _ACCELERATION | _ACCELERATION_G, (0, 50_000)
     ),
 }
 _PATTERNS = {
-    quantity: re.compile(f"(?:{kind.pattern})(?P<unit>{'|'.join(map(re.escape, kind.units))})?")
+    quantity: re.compile(f"(?:{kind.names})(?P<unit>{'|'.join(map(re.escape, kind.units))})?")
     for quantity, kind in _KINDS.items()
 }
 _ALL_UNITS = {unit for kind in _KINDS.values() for unit in kind.units} - {"-", "f0", "jma", "ln"} | {
@@ -110,7 +97,7 @@ class Column(NamedTuple):
     unit: str  # empty where the header states none
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> Field:
         return _KINDS["sa" if self.quantity.startswith("sa_") else self.quantity]
 
     @property
@@ -235,23 +222,40 @@ def read_values(table: Table, column: Column, *, report: bool = True, gaps_expec
     """A column in our unit. Cells without a usable value become NaN and are counted."""
     kind, where = column.kind, f"{table.source}, column {column.header!r}"
     our_unit = next(iter(kind.units))
-    if column.unit and column.unit not in kind.units:
-        raise InputError(
-            f"{where}: the unit {column.unit!r} is not one of {listing(kind.units, 12)}. Correct the header."
+    values, faults = table.values(column.header, kind, column.unit)
+    cells, (low, high) = table.text(column.header) if faults else [], kind.plausible
+    # Zero and negative values are how many files say that there is none.
+    odd = [
+        row
+        for row, fault in faults.items()
+        if isinstance(fault, Implausible) and re.match(r"[+0.,]*[1-9]", fold_width(cells[row]))
+    ]
+    if odd:
+        theirs = column.unit if kind.factor(column.unit) != 1 else our_unit
+        guess = (
+            " It looks like km/s."
+            if column.quantity == "vs30_mps" and re.fullmatch(r"[0-4]([.,]\d*)?", cells[odd[0]])
+            else ""
         )
-    values = table.numbers(column.header, garbled_share=_GARBLED_SHARE if report else 0)
-    low, high = kind.plausible
-    unusable = np.isin(np.abs(values), (9999, 99999, 999999)) | (values < -9)
-    if column.quantity != "intensity":
-        unusable |= values < 0 if column.quantity.endswith("sigma") else values <= 0
-    values = np.where(unusable, np.nan, values) * kind.units.get(column.unit, 1)
-    if (odd := np.flatnonzero((values < low) | (values > high))).size:
-        guess = " It looks like km/s." if column.quantity == "vs30_mps" and values[odd[0]] < 5 else ""
         raise InputError(
-            f"{where}, row {table.lines[odd[0]]}: {values[odd[0]]:g} {our_unit} is implausible (expected"
-            f" {low:g} to {high:g}; {odd.size} such rows).{guess} Correct the value, or state the unit in the"
-            f" header, as in '{split_header(column.header)[0]} ({list(kind.units)[-1]})'."
+            f"{where}, row {table.lines[odd[0]]}: {cells[odd[0]]} {theirs} is implausible"
+            f" (expected {low:g} to {high:g} {our_unit}; {len(odd)} such rows).{guess} Correct the value, or"
+            f" state the unit in the header, as in '{split_header(column.header)[0]}"
+            f" ({list(kind.units)[-1]})'."
         )
+    garbled = [
+        row
+        for row, fault in faults.items()
+        if not isinstance(fault, Implausible) and _GARBLED.match(cells[row])
+    ]
+    if len(garbled) > (_GARBLED_SHARE if report else 0) * len(table):
+        raise InputError(
+            f"{table.source}, row {table.lines[garbled[0]]}, column {column.header!r}:"
+            f" {cells[garbled[0]][:40]!r} is not a number. Correct it or leave it empty; a unit belongs in"
+            " the header."
+        )
+    if column.is_motion and column.quantity != "intensity":
+        values[values == 0] = np.nan
     missing = np.flatnonzero(np.isnan(values))
     if report:
         unit = "" if our_unit == "-" else f" in {column.unit or our_unit + ' (assumed)'}"
@@ -260,9 +264,14 @@ def read_values(table: Table, column: Column, *, report: bool = True, gaps_expec
         )
     if report and missing.size and not gaps_expected:
         cells = table.text(column.header)
-        seen = listing(sorted({repr(cells[row]) if cells[row] else "empty" for row in missing}), 6)
+        written = [row for row in missing.tolist() if not is_blank(cells[row])]
         warn(
-            f"{table.name}, column {column.header!r}: {missing.size} of {len(table)} rows left out ({seen}).",
-            minor="empty or flagged cells" * all(cells[row] in ("", "flagged") for row in missing),
+            f"{table.name}, column {column.header!r}: {missing.size} of {len(table)} rows left out"
+            f" ({table.cited(column.header, written) or 'empty'}).",
+            minor="empty or flagged cells" if all(cells[row] == "flagged" for row in written) else "",
+        )
+    else:
+        table.report(
+            column.header, [row for row, fault in faults.items() if not isinstance(fault, Implausible)]
         )
     return values

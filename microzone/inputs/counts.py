@@ -17,11 +17,14 @@ from microzone.core import jis_mesh, limits
 from microzone.core.arrays import Floats, Ints
 from microzone.core.grid import Grid
 from microzone.core.layers import POPULATION
-from microzone.errors import InputError, collect_warnings, listing, warn
+from microzone.errors import InputError, collect_warnings, listing, reissue, warn
 from microzone.inputs import RASTER_SUFFIXES, TABLE_SUFFIXES
+from microzone.inputs.archives import suffix_of
+from microzone.inputs.count_values import PixelCounts, column_counts
 from microzone.inputs.geology.mesh import mesh_squares
 from microzone.inputs.geometry import reproject
 from microzone.inputs.landmarks import shapes_and_table
+from microzone.inputs.points import table_positions
 from microzone.inputs.raster_file import RasterFile
 from microzone.inputs.tables import Table, read_table, read_table_parts
 from microzone.project import PopulationSettings, TableSettings
@@ -31,6 +34,8 @@ _PEOPLE_HEADERS = ("population", "pop", "人口", "人口総数", "JINKO")
 _SHEET_SIDE = 320  # e-Stat gives a file for each sheet of this many 250 m squares a side
 _LARGEST_BUILDING_M2 = 20_000
 _STRIDE = 1 << 31
+_MOST_SQUARES = 4_000_000  # or as many as the map has cells; finer pixels are summed
+_FEWEST_IN_A_ROW, _LEAST_FILLED = 3, 0.3  # for points to be a grid
 
 
 @dataclass(frozen=True)
@@ -140,19 +145,6 @@ def _squares(
     )
 
 
-def _values(table: Table, header: str) -> Floats:
-    values = table.numbers(header)
-    if (negative := np.flatnonzero(values < 0)).size:
-        raise InputError(
-            f"{table.source}, row {table.lines[negative[0]]}: {header!r} is {values[negative[0]]:g}, which is"
-            f" no count. Correct it, or leave it empty."
-        )
-    if blank := int(np.isnan(values).sum()):
-        warn(f"{table.name}: {blank} rows have no {header!r}, and count as 0.")
-    table.notes.append(f"counts from {header!r}")
-    return np.nan_to_num(values)
-
-
 def _mesh(table: Table, settings: PopulationSettings, grid: Grid) -> Counts:
     code_header = table.require(*_CODE_HEADERS)
     has_code = list(map(bool, table.text(code_header)))
@@ -171,7 +163,7 @@ def _mesh(table: Table, settings: PopulationSettings, grid: Grid) -> Counts:
         table.notes.append(f"{hidden} squares are hidden, and counted by e-Stat in a neighbour")
     rows, columns, side = mesh_squares(table, code_header)
     transform = Affine(side / jis_mesh.COLUMNS_PER_DEGREE, 0, 100, 0, side / jis_mesh.ROWS_PER_DEGREE, 0)
-    values, crs = _values(table, header), crs_tools.parse_crs(settings.crs or "EPSG:6668", table.source)
+    values, crs = column_counts(table, header), crs_tools.parse_crs(settings.crs or "EPSG:6668", table.source)
     sheets = np.unique([rows // _SHEET_SIDE, columns // _SHEET_SIDE], axis=1)
     boxes = shapely.box(
         *jis_mesh.corner(*sheets * _SHEET_SIDE), *jis_mesh.corner(*(sheets + 1) * _SHEET_SIDE)
@@ -184,10 +176,12 @@ def _raster(path: Path, settings: PopulationSettings, grid: Grid) -> Counts:
     if settings.column:
         warn(f"{path.name}: a raster, so `column` is unused.")
     file = RasterFile(path, settings.crs, layer=settings.layer, section="population")
-    values, transform = file.within(grid.crs, grid.bounds, limits.COUNT_PIXELS)
-    if (values < 0).any():
-        warn(f"{path.name}: {(values < 0).sum():,} pixels are negative, and are taken as having no data.")
-    rows, columns = np.nonzero((values > 0) & np.isfinite(values))
+    cleaned = PixelCounts(path, file.label, file.dtype, file.pixel_m2(grid.crs, grid.bounds))
+    values, transform = file.summed(
+        grid.crs, grid.bounds, max(_MOST_SQUARES, grid.rows * grid.columns), cleaned
+    )
+    cleaned.report()
+    rows, columns = np.nonzero(values > 0)
     if not rows.size:
         raise InputError(
             f"{path}: has no count in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check its extent"
@@ -207,16 +201,44 @@ def _raster(path: Path, settings: PopulationSettings, grid: Grid) -> Counts:
     )
 
 
+def _steps(values: Floats) -> tuple[Ints, float] | None:
+    """Each coordinate's place on an evenly spaced axis, and the spacing."""
+    distinct = np.unique(values)
+    if len(distinct) < _FEWEST_IN_A_ROW:
+        return None
+    places = np.round((values - distinct[0]) / np.diff(distinct).min())
+    spacing = np.ptp(distinct) / places.max()
+    is_even = places.max() < 1e6 and np.abs(values - distinct[0] - places * spacing).max() < 0.02 * spacing
+    return (places.astype(int), float(spacing)) if is_even else None
+
+
+def _as_grid(table: Table, values: Floats, settings: TableSettings, grid: Grid) -> Counts | None:
+    """A raster that was saved as a table of its pixels' centres."""
+    with collect_warnings():  # the first reading gave them
+        east, north, crs = table_positions(table, settings, None)
+    across, up = (None, None) if np.isnan(east + north).any() else map(_steps, (east, north))
+    if not (across and up) or len(np.unique(across[0] * _STRIDE + up[0])) < max(
+        len(values), _LEAST_FILLED * (across[0].max() + 1) * (up[0].max() + 1)
+    ):
+        return None
+    transform = Affine(across[1], 0, east.min() - across[1] / 2, 0, up[1], north.min() - up[1] / 2)
+    box = shapely.box(*(transform @ (0, 0)), *(transform @ (across[0].max() + 1, up[0].max() + 1)))
+    notes = [*dict.fromkeys(table.notes), "its points are a regular grid, so each stands for its square"]
+    return _squares(table.source, notes, values, up[0], across[0], transform, crs, [box], grid)
+
+
 def _features(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
     own = TableSettings(layer=settings.layer, crs=settings.crs, encoding=settings.encoding)
     shapes, table = shapes_and_table(path, own, grid, limits.TABLE_ROWS)
+    header = table.find(settings.name)
     if settings.column or settings.name == POPULATION:
         remedy = 'Set `column`; or, to count the features themselves, set `name`, such as "buildings".'
-        values = _values(
-            table, table.require(*([settings.column] if settings.column else _PEOPLE_HEADERS), remedy=remedy)
-        )
-    elif header := table.find(settings.name):
-        values = _values(table, header)
+        header = table.require(*([settings.column] if settings.column else _PEOPLE_HEADERS), remedy=remedy)
+    if header:
+        values = column_counts(table, header, shapely.area(shapes))
+        is_table = suffix_of(path) in TABLE_SUFFIXES if isinstance(path, Path) else not hasattr(path, "crs")
+        if is_table and (squares := _as_grid(table, values, own, grid)):
+            return squares
     else:
         values = np.ones(len(table))
         table.notes.append("each feature counts 1")
@@ -267,7 +289,7 @@ def _is_mesh(path: Path, encoding: str | None, data: bytes | None) -> bool:
 
 
 def read_counts(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
-    suffix = path.suffix.lower() if isinstance(path, Path) else ""
+    suffix = suffix_of(path) if isinstance(path, Path) else ""
     kind, data = (
         _zipped(path) if suffix == ".zip" else ("raster" if suffix in RASTER_SUFFIXES else "layer", None)
     )
@@ -277,7 +299,8 @@ def read_counts(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
         with collect_warnings() as warnings:
             known = (*_CODE_HEADERS, "HTKSYORI")
             table = read_table(path, known=known, encoding=settings.encoding, data=data)
-        for warning in (warning for warning in warnings if not warning._minor):  # e-Stat's are all Shift_JIS
-            warn(str(warning))
+        reissue(
+            warning for warning in warnings if "not UTF-8" not in str(warning)
+        )  # e-Stat's are all Shift_JIS
         return _mesh(table, settings, grid)
     return _features(path, settings, grid)

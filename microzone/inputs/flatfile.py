@@ -73,7 +73,12 @@ def _number(table: Table, ours: str, mapping: dict[str, str]) -> Floats:
     values = np.full(len(table), np.nan)
     for header in headers:
         if np.isnan(values).any():
-            column = table.degrees(header) if ours in ("event_lon", "event_lat") else table.numbers(header)
+            if ours.endswith("_km"):
+                column = table.lengths(header, "km")
+            else:
+                column = (
+                    table.degrees(header) if ours in ("event_lon", "event_lat") else table.numbers(header)
+                )
             values = np.where(np.isnan(values) & (column > -900) & (column < 20_000), column, values)
             table.notes += [f"{ours} from {header!r}"] * (header != ours)
     return values

@@ -48,7 +48,7 @@ def read_features(
     if getattr(frame, "active_geometry_name", None) is None or frame.empty:
         raise InputError(f"{name}: holds no geometry. Give a layer of {kind.lower()}s.")
     if settings.crs is None and (frame.crs is None or "undefined" in frame.crs.name.lower()):
-        remedy = 'Set `crs`, such as "EPSG:6677", or assign' if given else "Assign"
+        remedy = "Set `crs` to the EPSG code that its maker used, or assign" if given else "Assign"
         raise InputError(f"{name}: has no CRS. {remedy} one in a GIS.")
     crs = crs_tools.parse_crs(settings.crs or frame.crs, name)
     if settings.crs and frame.crs and not crs_tools.same_crs(crs, frame.crs.to_wkt()):

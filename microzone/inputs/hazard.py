@@ -1,25 +1,35 @@
-"""Motion on rock: one typed spectrum, OpenQuake's exported spectra or maps, or a plain table."""
+"""Motion on rock: one typed spectrum, rasters, or a table of sites."""
 
-import math
-import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from microzone.core import limits
+from microzone.core import crs as crs_tools
+from microzone.core import jis_mesh
 from microzone.core.arrays import Floats
-from microzone.core.measures import GAL_PER_G, Measure
-from microzone.errors import InputError, listing, warn
-from microzone.inputs import columns
+from microzone.core.measures import Component, Measure
+from microzone.errors import InputError, collect_warnings, listing, warn
+from microzone.inputs import RASTER_SUFFIXES, TABLE_SUFFIXES
+from microzone.inputs.archives import suffix_of
+from microzone.inputs.geology.mesh import mesh_squares
+from microzone.inputs.hazard_tables import (
+    JSHIS_PGV,
+    TableMotions,
+    add_motion,
+    jshis_motions,
+    measure_and_factor,
+    refuse_deviations,
+    table_motions,
+)
 from microzone.inputs.points import Region, read_points
-from microzone.inputs.tables import Table
-from microzone.inputs.text import detect_encoding
+from microzone.inputs.raster_file import RasterFile
+from microzone.inputs.tables import Table, read_table, read_table_parts
 from microzone.project import EventSettings, TableSettings
 
-_POE, _IMT = r"(?P<poe>\d*[.,]?\d+(?:e[-+]?\d+)?)", r"(?P<imt>PGA|PGV|SA\(\d*\.?\d+\))"
-_OPENQUAKE = [re.compile(f"{_POE}~{_IMT}", re.I), re.compile(f"{_IMT}-{_POE}", re.I)]
-_SAME_RETURN_PERIOD = 0.03
+_MOST_PIXELS_A_SIDE = 200
+_JSHIS_BEDROCK_MPS = 400.0
 
 
 @dataclass(frozen=True)
@@ -29,133 +39,164 @@ class RockMotion:
     sites: np.ndarray | None  # easting + i northing; None for one spectrum that holds everywhere
     return_period_years: float | None
     notes: list[str]
+    # Where the format itself defines them.
+    vs30_mps: float | None = None
+    component: Component | None = None
 
 
-def _measure_and_factor(source: str, header: str) -> tuple[Measure, float] | None:
-    column = columns.recognise(header)
-    if column is None or column.quantity.partition("_")[0] not in ("pga", "pgv", "sa"):
-        return None
-    if column.unit not in column.kind.units:
-        raise InputError(
-            f"{source}: {header!r} states no unit that we know. Write it as pga_g, sa_0.2_g, sa_0.2_gal or"
-            " pgv_cms."
+def _without_unused_zeros(
+    source: str, found: dict[Measure, Floats], periods_s: Sequence[float]
+) -> dict[Measure, Floats]:
+    """OpenQuake writes 0 where a curve's lowest level is already rarer than asked, as at long periods."""
+    spectrum = sorted(measure.period_s for measure in found if measure.kind == "sa")
+    shortest = max((one for one in spectrum if one <= min([*periods_s, 1.0])), default=0)
+    longest = min((one for one in spectrum if one >= max([*periods_s, 1.0])), default=np.inf)
+    unusable = [
+        measure
+        for measure, values in found.items()
+        if measure.kind == "sa"
+        and (not (values > 0).any() or not ((values > 0).all() or shortest <= measure.period_s <= longest))
+    ]
+    if unusable and len(unusable) < len(found):
+        warn(
+            f"{Path(source).name}: {listing(one.name for one in unusable)} is 0 or missing at some sites,"
+            " and is left out."
         )
-    return Measure.parse(column.quantity), column.kind.units[column.unit]
+        return {measure: values for measure, values in found.items() if measure not in unusable}
+    return found
 
 
-def _add(found: dict[Measure, Floats], measure: Measure, values: Floats, source: str) -> None:
-    if measure in found:
-        raise InputError(f"{source}: gives {measure.name} twice. Keep one.")
-    column = columns.recognise(measure.name)
-    assert column is not None
-    if np.nanmax(values, initial=0) > column.kind.plausible[1]:
-        raise InputError(
-            f"{source}: {measure.name} reaches {np.nanmax(values):,.0f} {measure.unit}, which no rock does."
-            " Check its unit."
+def _at_sites(
+    source: str, motions: TableMotions, places: np.ndarray, periods_s: Sequence[float], notes: list[str]
+) -> RockMotion:
+    rows = slice(None) if motions.rows is None else motions.rows
+    found = _without_unused_zeros(
+        source, {measure: values[rows] for measure, values in motions.values.items()}, periods_s
+    )
+    values, places = np.array(list(found.values())), places[rows]
+    usable = (values > 0).all(axis=0) & np.isfinite(places)
+    if not usable.any():
+        raise InputError(f"{source}: no site has a position and all its motions above 0. Check the export.")
+    if not usable.all():
+        warn(
+            f"{Path(source).name}: {(~usable).sum()} sites lack a position or a motion above 0, and were"
+            " left out."
         )
-    found[measure] = values
+    sites, site = np.unique(places[usable], return_inverse=True)
+    ln_values, merged = np.log(values[:, usable]), np.empty((len(found), len(sites)))
+    merged[:, site] = ln_values
+    if not np.allclose(merged[:, site], ln_values):
+        raise InputError(f"{source}: one place has several different rows. Keep one for each place.")
+    by_measure: dict[Measure, Floats] = dict(sorted(zip(found, merged, strict=True)))
+    return RockMotion(source, by_measure, sites, motions.return_period_years, [*notes, f"{len(sites)} sites"])
 
 
-def _typed(event: EventSettings) -> RockMotion:
+def _by_keys(
+    event: EventSettings, given: dict[str, float | Path], region: Region | None, periods_s: Sequence[float]
+) -> RockMotion:
+    """Each is one number for the whole map, or a raster."""
     source, found = f"Event {event.name!r}, `bedrock`", dict[Measure, Floats]()
-    for key, value in event.bedrock.items():
-        if (known := _measure_and_factor(source, key)) is None:
+    rasters = {
+        key: RasterFile(path, None, section="event") for key, path in given.items() if isinstance(path, Path)
+    }
+    first = next(iter(rasters.values()), None)
+    easting: Floats = np.zeros(1)
+    northing: Floats = np.zeros(1)
+    if first:
+        region = region or Region(first.crs, first.bounds)
+        easting, northing = first.centres(region.crs, region.bounds, _MOST_PIXELS_A_SIDE)
+        if not len(easting):
+            raise InputError(f"{first.path}: does not reach the map. Check its extent and CRS.")
+    for key, value in given.items():
+        if (known := measure_and_factor(source, key)) is None:
             raise InputError(f'{source}: {key!r} is no PGA, PGV or Sa. Write pga_g, pgv_cms or "sa_0.2_g".')
-        _add(found, known[0], np.array([value * known[1]]), source)
+        if isinstance(value, Path) and region:
+            refuse_deviations(value)
+            values = rasters[key].sample(region.crs, easting, northing)
+        else:
+            values = np.full(len(easting), value)
+        add_motion(found, known[0], values * known[1], source)
+    if first:
+        motions, notes = (
+            TableMotions(found, event.return_period_years),
+            [file.note for file in rasters.values()],
+        )
+        return _at_sites(str(first.path), motions, easting + 1j * northing, periods_s, notes)
     ln_values = {measure: np.log(values) for measure, values in sorted(found.items())}
     return RockMotion(source, ln_values, None, event.return_period_years, ["one spectrum, for the whole map"])
 
 
-def _investigation_years(path: object) -> float | None:
-    if not isinstance(path, Path):
-        return None
-    with limits.checked_file(path).open("rb") as file:
-        start = file.read(4096)
-    found = re.search(
-        r"(?i)investigation[_ ]time=(\d+\.?\d*)", start.decode(detect_encoding(start), "ignore")
+def _key_of(path: Path) -> str:
+    """A raster by itself must say what it holds, in its name or its band's."""
+    for said in (
+        RasterFile(path, None, section="event").label.replace(" ", "_"),
+        path.name.partition(".t")[0],
+    ):
+        try:
+            if measure_and_factor("", said):
+                return said
+        except InputError:  # it states no unit
+            continue
+    raise InputError(
+        f"{path}: a raster that does not state its measure and unit. Write bedrock ="
+        f' {{ pga_g = "{path.name}" }}, with a key such as "sa_1.0_g" for each other raster.'
     )
-    return float(found[1]) if found else None
 
 
-def _chosen_poe(
-    source: str, poes: set[float], time_years: float | None, asked_years: float | None
-) -> tuple[float, float | None]:
-    """The probability of exceedance to read, and its return period."""
-    if not all(0 < poe < 1 for poe in poes):
-        raise InputError(f"{source}: {listing(sorted(poes))} are not all probabilities. Export it again.")
-    if not time_years:
-        if len(poes) > 1:
-            raise InputError(
-                f"{source}: holds several probabilities, but not the first line with `investigation_time`."
-                " Give the file as OpenQuake exported it."
-            )
-        return min(poes), asked_years
-    years = {poe: -time_years / math.log1p(-poe) for poe in sorted(poes, reverse=True)}
-    wanted = asked_years or min(years.values())
-    poe = min(years, key=lambda poe: abs(math.log(years[poe] / wanted)))
-    if (len(years) > 1 and not asked_years) or abs(years[poe] / wanted - 1) > _SAME_RETURN_PERIOD:
-        raise InputError(
-            f"{source}: its return periods are {listing(f'{one:.0f}' for one in years.values())} years. Set"
-            " `return_period_years` to one of them."
+def _jshis_table(event: EventSettings) -> Table | None:
+    def known(cell: str) -> bool:
+        return (
+            bool(JSHIS_PGV.fullmatch(cell.strip()))
+            or cell.strip("# ") == "CODE"
+            or cell.strip().startswith("T30_")
         )
-    return poe, asked_years or float(f"{years[poe]:.3g}")
 
-
-def _table_motions(table: Table, event: EventSettings) -> tuple[dict[Measure, Floats], float | None]:
-    found: dict[Measure, Floats] = {}
-    exported = {
-        header: (float(match["poe"].replace(",", ".")), match["imt"])
-        for header in table.headers
-        for pattern in _OPENQUAKE
-        if (match := pattern.fullmatch(header))
-    }
-    if not exported:
-        for header in table.headers:
-            if known := _measure_and_factor(table.source, header):
-                _add(found, known[0], table.numbers(header) * known[1], table.source)
-        return found, event.return_period_years
-    poes, time_years = {poe for poe, _ in exported.values()}, _investigation_years(event.bedrock)
-    chosen, years = _chosen_poe(table.source, poes, time_years, event.return_period_years)
-    for header, (poe, name) in exported.items():
-        if poe == chosen and (column := columns.recognise(name)):
-            measure = Measure.parse(column.quantity)
-            _add(
-                found,
-                measure,
-                table.numbers(header) * (GAL_PER_G if measure.unit == "gal" else 1),
-                table.source,
+    if not isinstance(event.bedrock, Path) or suffix_of(event.bedrock) not in TABLE_SUFFIXES:
+        return None
+    with collect_warnings():  # the real reading gives them
+        try:
+            top = next(
+                read_table_parts(
+                    event.bedrock, known=known, encoding=event.encoding, sheet=event.sheet, rows_at_once=1
+                )
             )
-    table.notes.append(f"OpenQuake's export, in g and cm/s, at a probability of {chosen:g}")
-    return found, years
+        except InputError:
+            return None
+    is_mesh = top.find("CODE") and any(header.upper().startswith(("T30_", "T50_")) for header in top.headers)
+    return (
+        read_table(event.bedrock, known=known, encoding=event.encoding, sheet=event.sheet)
+        if is_mesh
+        else None
+    )
 
 
-def read_rock_motion(event: EventSettings, region: Region | None) -> RockMotion:
-    if isinstance(event.bedrock, dict):
-        return _typed(event)
-    points = read_points(event.bedrock, TableSettings(encoding=event.encoding, sheet=event.sheet), region)
+def read_rock_motion(event: EventSettings, region: Region | None, periods_s: Sequence[float]) -> RockMotion:
+    given = event.bedrock
+    if isinstance(given, Path) and suffix_of(given) in RASTER_SUFFIXES:
+        given = {_key_of(given): given}
+    if isinstance(given, dict):
+        return _by_keys(event, given, region, periods_s)
+    if table := _jshis_table(event):
+        rows, columns, side = mesh_squares(table, table.require("CODE"))
+        lon, lat = jis_mesh.corner(rows + side / 2, columns + side / 2)
+        easting, northing = crs_tools.transform(
+            crs_tools.LONLAT, region.crs if region else crs_tools.LONLAT, lon, lat
+        )
+        motion = _at_sites(
+            table.source,
+            jshis_motions(table, event.return_period_years),
+            easting + 1j * northing,
+            periods_s,
+            table.notes,
+        )
+        return replace(motion, vs30_mps=_JSHIS_BEDROCK_MPS, component="larger")
+    points = read_points(given, TableSettings(encoding=event.encoding, sheet=event.sheet), region)
     table = points.table
-    found, years = _table_motions(table, event)
-    if not found:
-        is_curve = any(header.casefold().startswith("poe-") for header in table.headers)
+    motions = table_motions(table, given, event.return_period_years)
+    if not motions.values:
         raise InputError(
-            f"{table.source}: "
-            + ("holds hazard curves" if is_curve else f"has no PGA, PGV or Sa among {listing(table.headers)}")
-            + ". Give OpenQuake's hazard map or uniform hazard spectra, or columns such as pga_g."
+            f"{table.source}: has no PGA, PGV or Sa among {listing(table.headers)}. Give OpenQuake's hazard"
+            " map or uniform hazard spectra, or columns such as pga_g."
         )
-    values = np.array(list(found.values()))
-    usable = (values > 0).all(axis=0) & ~np.isnan(points.easting)
-    if not usable.any():
-        raise InputError(
-            f"{table.source}: no site has a position and all its motions above 0. Check the export."
-        )
-    if not usable.all():
-        warn(f"{table.name}: {(~usable).sum()} sites lack a position or a motion above 0, and were left out.")
-    sites, site = np.unique((points.easting + 1j * points.northing)[usable], return_inverse=True)
-    ln_values = np.log(values[:, usable])
-    merged = np.empty((len(found), len(sites)))
-    merged[:, site] = ln_values
-    if not np.allclose(merged[:, site], ln_values):
-        raise InputError(f"{table.source}: one place has several different rows. Keep one for each place.")
     table.note_unused()
-    notes = [*table.notes, f"{len(sites)} sites"]
-    return RockMotion(table.source, dict(sorted(zip(found, merged, strict=True))), sites, years, notes)
+    return _at_sites(table.source, motions, points.easting + 1j * points.northing, periods_s, table.notes)

@@ -11,6 +11,7 @@ from microzone.core import limits
 from microzone.core.grid import Grid
 from microzone.errors import InputError, LimitError
 from microzone.inputs import TABLE_SUFFIXES
+from microzone.inputs.archives import suffix_of
 from microzone.inputs.geometry import read_features, reproject
 from microzone.inputs.points import Region, read_points
 from microzone.inputs.tables import Table
@@ -31,7 +32,7 @@ def shapes_and_table(
     path: object, settings: TableSettings, grid: Grid, most_rows: int
 ) -> tuple[np.ndarray, Table]:
     """Any layer, or a table of points, in the grid's CRS."""
-    if path.suffix.lower() in TABLE_SUFFIXES if isinstance(path, Path) else not hasattr(path, "crs"):
+    if suffix_of(path) in TABLE_SUFFIXES if isinstance(path, Path) else not hasattr(path, "crs"):
         points = read_points(path, settings, Region(grid.crs, grid.bounds), most_rows)
         shapes = shapely.points(points.easting, points.northing)
         shapes[np.isnan(points.easting)] = None

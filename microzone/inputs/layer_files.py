@@ -15,6 +15,7 @@ import shapely
 from microzone.core import limits
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import VECTOR_SUFFIXES
+from microzone.inputs.archives import suffix_of, unpacked
 from microzone.inputs.text import codec_for, decode, decodes, detect_encoding
 from microzone.project import LayerSettings
 
@@ -95,6 +96,7 @@ def _member_name(member: zipfile.ZipInfo) -> str:
 def _source(path: Path, settings: LayerSettings) -> _Source:
     if path.is_dir():
         return _Source(str(path))
+    path = unpacked(path)
     with limits.checked_file(path, limits.GEOMETRY_BYTES).open("rb") as file:
         refuse_indirect(path, start := file.read(4096))
     suffix = path.suffix.lower()
@@ -207,7 +209,7 @@ def _placemarks(frames: list[Any], folders: list[str]) -> Any:
 
 def read_frame(path: Path, settings: LayerSettings, kind: str, most_rows: int) -> tuple[Any, list[str]]:
     """A GeoDataFrame, and notes on the reading."""
-    source, suffix = _source(path, settings), path.suffix.lower()
+    source, suffix = _source(path, settings), suffix_of(path)
     encoding = codec_for(settings.encoding) if settings.encoding else _encoding(path, source)
     # Neither a schema download nor a .gfs file beside the user's GML is wanted.
     options: dict[str, Any] = (

@@ -12,6 +12,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+(?:\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+(?:,[0-9]*)?"),
 }
+_PLAINER = str.maketrans("−–‐’", "---'")
 _PART = r"([0-9]{1,3}(?:[.,][0-9]+)?)"
 _DEGREES = re.compile(
     rf"([-+NSEW]|[北南]緯|[東西]経)? ?{_PART} ?(?:[°度ºod: ]? ?)"
@@ -19,8 +20,18 @@ _DEGREES = re.compile(
 )
 
 
+def plain_text(cell: str) -> str:
+    """With ordinary digits, dashes and apostrophes."""
+    text = fold_width(cell)
+    return text if text.isascii() else text.translate(_PLAINER)
+
+
 def _clean(cell: str) -> str:
-    return fold_width(cell).replace("−", "-").replace("–", "-").replace("’", "'").lstrip("'")
+    return plain_text(cell).lstrip("'")
+
+
+def is_blank(cell: str) -> bool:
+    return not cell.strip(" -−–—ー―")
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

@@ -1,5 +1,6 @@
 """Rows with a position, from a table, a point layer or a station list."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,15 @@ from microzone.core import limits
 from microzone.core.arrays import Bools, Floats
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import VECTOR_SUFFIXES, columns, shakemap
+from microzone.inputs.archives import suffix_of
+from microzone.inputs.fields import LENGTHS_M, unit_key
 from microzone.inputs.tables import Table, frame_table, read_table
+from microzone.inputs.text import split_header
 from microzone.project import TableSettings
 
 _SAME_STATION_M, _METRES_PER_DEGREE = 100.0, 111_000
+# What a header may say beside a position: degrees, a side, or a datum.
+_OF_A_POSITION = re.compile(r"^(-|°?[nsewxy]?|dd|dms)$|deg|°|度|decimal|wgs|jgd|nad|etrs|gda|utm|epsg|測地")
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ def _open(
     is_file = isinstance(source, Path)
     if is_file and shakemap.is_station_list(source):
         return shakemap.read_station_list(source), None
-    if source.suffix.lower() in VECTOR_SUFFIXES if is_file else hasattr(source, "crs"):
+    if suffix_of(source) in VECTOR_SUFFIXES if is_file else hasattr(source, "crs"):
         import shapely
 
         from microzone.inputs.geometry import read_features
@@ -118,14 +124,31 @@ def _check_order(
         )
 
 
+def _check_units(table: Table, headers: tuple[str, str], crs: str) -> None:
+    """Positions are in the unit of their CRS."""
+    own = crs_tools.unit_m(crs)
+    for header in headers:
+        unit = unit_key(split_header(header)[1])
+        stated = LENGTHS_M.get(unit)
+        if unit and not stated and not _OF_A_POSITION.search(unit):
+            warn(f"{table.name}, column {header!r}: {unit!r} is not understood. It is read as in its CRS.")
+        if stated and (own is None or abs(stated / own - 1) > 1e-4):
+            raise InputError(
+                f"{table.source}, column {header!r}: its unit is not that of {crs_tools.crs_name(crs)}."
+                " Correct the header, or set `crs` to one in that unit."
+            )
+
+
 def table_positions(
-    table: Table, settings: TableSettings, region: Region | None
+    table: Table, settings: TableSettings, region: Region | None, *, lenient: bool = False
 ) -> tuple[Floats, Floats, str]:
+    """If `lenient`, a cell that is no position is reported and left out, and does not refuse the table."""
     east_header, north_header, style = _position_headers(table, settings)
     if settings.crs is None and style != "lonlat":
         raise InputError(
             f"{table.source}: the columns {east_header!r} and {north_header!r} have no CRS. "
-            'Set `crs`, such as "EPSG:6677" ("EPSG:4326" for degrees), or give lon and lat.'
+            'Set `crs` to the EPSG code of the survey\'s own grid ("EPSG:4326" for degrees), or give lon and'
+            " lat."
         )
     crs = crs_tools.parse_crs(settings.crs or crs_tools.LONLAT, table.source)
     geographic = crs_tools.is_geographic(crs)
@@ -134,8 +157,10 @@ def table_positions(
             f"{table.source}: {east_header!r} and {north_header!r} are degrees, but `crs` is"
             f" {crs_tools.crs_name(crs)}. Remove `crs`, or name the easting and northing in `columns`."
         )
+    _check_units(table, (east_header, north_header), crs)
     east, north = (
-        table.degrees(name) if geographic else table.numbers(name) for name in (east_header, north_header)
+        (table.degrees if geographic else table.numbers)(name, lenient=lenient)
+        for name in (east_header, north_header)
     )
     if geographic:
         absent = np.isin(np.abs(east), (999, 9999, 99999))
@@ -143,6 +168,9 @@ def table_positions(
     if region:
         unclear = style == "xy" and crs_tools.x_is_northing(crs)
         _check_order(table, (east_header, north_header), east, north, crs, region, unclear)
+    if geographic and lenient and (is_off := (np.abs(north) > 90) | (np.abs(east) > 360)).mean() < 0.5:
+        table.report(north_header, np.flatnonzero(is_off).tolist())
+        north[is_off] = east[is_off] = np.nan
     if geographic and (odd := np.flatnonzero((np.abs(north) > 90) | (np.abs(east) > 360))).size:
         raise InputError(
             f"{table.source}, row {table.lines[odd[0]]}: lon {east[odd[0]]:g}, lat {north[odd[0]]:g} is no"

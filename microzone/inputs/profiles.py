@@ -44,7 +44,7 @@ class Profile:
 
 def _in_metres(table: Table, name: str) -> Floats | None:
     header = table.find(*_NAMES[name].split())
-    return table.metres(header) if header else None
+    return table.lengths(header) if header else None
 
 
 def _check_depths(

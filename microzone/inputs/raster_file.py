@@ -1,8 +1,9 @@
 """The one reader of rasters: any single band that GDAL reads from the user's own disk."""
 
+import math
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -20,6 +21,7 @@ from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, LimitError, listing, warn
 from microzone.inputs import RASTER_SUFFIXES
+from microzone.inputs.archives import unpacked
 from microzone.inputs.layer_files import refuse_indirect
 
 _PIXELS_AT_ONCE = 16_000_000
@@ -90,16 +92,17 @@ class RasterFile:
         crs_if_none: str | None = None,
         section: str = "geology",
     ) -> None:
-        _refuse_unsafe(path)
-        self.path, self._name = path, _in_zip(path) if path.suffix.lower() == ".zip" else str(path.absolute())
+        self.path, file = path, unpacked(path)
+        _refuse_unsafe(file)
+        self._name = _in_zip(file) if file.suffix.lower() == ".zip" else str(file.absolute())
         self._name = self._one_layer(layer)
         with self.opened() as raster:
             if raster.transform.is_identity:
                 raise InputError(f"{path}: has no position. Georeference it in a GIS.")
             if not (crs or raster.crs or crs_if_none):
                 raise InputError(
-                    f'{path}: has no CRS. Set `crs` under [{section}], such as "EPSG:6677", or assign one'
-                    " in a GIS."
+                    f"{path}: has no CRS. Set `crs` under [{section}] to the EPSG code that its maker used,"
+                    " or assign one in a GIS."
                 )
             if raster.count != 1:
                 raise InputError(
@@ -107,6 +110,7 @@ class RasterFile:
                 )
             self.crs = crs_tools.parse_crs(crs or raster.crs or crs_if_none, path)
             self._transform, self._shape = raster.transform, raster.shape
+            self.dtype = raster.dtypes[0]
             self.label = " ".join(filter(None, [*raster.descriptions, *raster.units]))
         east, north = self._transform @ crs_tools.outline((0, 0, self._shape[1], self._shape[0]), points=2)
         self.bounds = float(east.min()), float(north.min()), float(east.max()), float(north.max())
@@ -159,22 +163,62 @@ class RasterFile:
             if right > left and bottom > top:
                 yield int(top), int(bottom), int(left), int(right)
 
-    def within(self, crs: str, bounds: crs_tools.Bounds, most_pixels: int) -> tuple[Floats, Any]:
-        """The pixels within the bounds, and their transform. Across 180°, a world's two ends are joined."""
-        windows = list(self._windows(crs, bounds))
-        if (
-            pixels := sum((bottom - top) * (right - left) for top, bottom, left, right in windows)
-        ) > most_pixels:
+    def summed(
+        self, crs: str, bounds: crs_tools.Bounds, most_sums: int, cleaned: Callable[[Floats], Floats]
+    ) -> tuple[Floats, Any]:
+        """The `cleaned` pixels in the bounds, summed strip by strip into larger ones; and their transform.
+
+        Across 180°, a world's two ends are joined.
+        """
+        windows = sorted(self._windows(crs, bounds), key=lambda window: -window[2])
+        pixels = sum((bottom - top) * (right - left) for top, bottom, left, right in windows)
+        if pixels > limits.COUNT_PIXELS:
             raise LimitError(
-                f"{self.path}: {pixels:,} pixels at the map are over the limit of {most_pixels:,}. Sum them"
-                f" into larger ones."
+                f"{self.path}: {pixels:,} pixels at the map are over the limit of {limits.COUNT_PIXELS:,}."
+                " Sum them into larger ones."
             )
         if not windows:
             return np.empty((0, 0)), self._transform
-        windows.sort(key=lambda window: -window[2])
+        (top, bottom, left, _), side, sums = windows[0], math.ceil(math.sqrt(pixels / most_sums)), []
+        step = max(_PIXELS_AT_ONCE // 4 * (bottom - top) // pixels // side, 1) * side
         with self.opened() as raster:
-            parts = [self._read(raster, window=(window[:2], window[2:])) for window in windows]
-        return np.hstack(parts), self._transform @ Affine.translation(windows[0][2], windows[0][0])
+            for row in range(top, bottom, step):
+                parts = [
+                    self._read(raster, window=((row, min(row + step, bottom)), one[2:])) for one in windows
+                ]
+                strip = cleaned(np.hstack(parts))
+                for axis in (0, 1):
+                    strip = np.add.reduceat(strip, np.arange(0, strip.shape[axis], side), axis)
+                sums.append(strip)
+        return np.vstack(sums), self._transform @ Affine.translation(left, top) @ Affine.scale(side)
+
+    def pixel_m2(self, crs: str, bounds: crs_tools.Bounds) -> float:
+        """At the middle of the bounds, which are in true metres."""
+        middle = crs_tools.transform_near(
+            crs,
+            self.crs,
+            np.array([bounds[0] + bounds[2]]) / 2,
+            np.array([bounds[1] + bounds[3]]) / 2,
+            self.bounds,
+        )
+        column, row = ~self._transform @ middle
+        east, north = crs_tools.transform(
+            self.crs, crs, *(self._transform @ (np.add(column, [0, 1, 0]), np.add(row, [0, 0, 1])))
+        )
+        return float(
+            np.nan_to_num(abs(np.linalg.det([east[1:] - east[0], north[1:] - north[0]])), nan=np.inf)
+        )
+
+    def centres(self, crs: str, bounds: crs_tools.Bounds, most_a_side: int) -> tuple[Floats, Floats]:
+        """Of the pixels within the bounds, or of evenly spread ones; in that CRS."""
+        found = [np.empty((2, 0))]
+        for top, bottom, left, right in self._windows(crs, bounds):
+            spans = (
+                np.arange(low, high, -(-(high - low) // most_a_side)) + 0.5
+                for low, high in ((left, right), (top, bottom))
+            )
+            found.append(np.array(self._transform @ tuple(part.ravel() for part in np.meshgrid(*spans))))
+        return crs_tools.transform(self.crs, crs, *np.hstack(found))
 
     def strips(self, crs: str, bounds: crs_tools.Bounds) -> Iterator[Floats]:
         """The pixels within the bounds, a strip at a time."""

@@ -103,7 +103,7 @@ def read_array(path: Path) -> Directory[Sensor]:
         )
     else:
         east, north = (
-            table.metres(table.require(*axis, remedy="Give the columns id, x and y, in metres."))
+            table.lengths(table.require(*axis, remedy="Give the columns id, x and y, in metres."))
             for axis in (_EAST, _NORTH)
         )
     if faulty := [

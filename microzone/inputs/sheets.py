@@ -5,8 +5,10 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -81,6 +83,8 @@ def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
 
 def _cell_text(cell: Any) -> str:
     value = cell.value
+    if isinstance(value, int | float) and re.fullmatch(r"[#0.,]+ ?%", cell.number_format or ""):
+        return f"{100 * value:.10g}%"  # as the sheet shows it
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
     if isinstance(value, int) and re.fullmatch("0+", cell.number_format or ""):
@@ -117,8 +121,38 @@ def _xls_or_ods_rows(data: bytes, source: Path) -> dict[str, Rows]:
     return {name: [(number, row) for number, row in rows if any(row)] for name, rows in numbered.items()}
 
 
+def _fill_merged(book: dict[str, Rows], data: bytes) -> None:
+    """A cell that is merged down over several rows is in each of them."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    with suppress(CalamineError):  # openpyxl opens more than it does
+        opened = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for name, rows in book.items():
+            by_line = dict(rows)
+            for (top, column), (bottom, _) in opened.get_sheet_by_name(name).merged_cell_ranges or ():
+                text = "".join(by_line.get(top + 1, [])[column : column + 1])
+                for _, cells in rows[bisect_left(rows, (top + 2,)) : bisect_left(rows, (bottom + 2,))]:
+                    cells.extend([""] * (column + 1 - len(cells)))
+                    cells[column] = text
+
+
 def workbook_rows(data: bytes, source: Path) -> dict[str, Rows]:
-    """The rows of each visible sheet. Only openpyxl tells that an id 1 is shown as 001, so it reads xlsx."""
+    """The rows of each visible sheet."""
+    book = _unmerged_rows(data, source)
+    if data.startswith(_OLD_EXCEL) or _has_merged_cells(data):
+        _fill_merged(book, data)
+    return book
+
+
+def _has_merged_cells(data: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return any(
+            b"mergeCell " in archive.read(name) for name in archive.namelist() if "worksheets/" in name
+        )
+
+
+def _unmerged_rows(data: bytes, source: Path) -> dict[str, Rows]:
+    """Only openpyxl tells that an id 1 is shown as 001, so it reads xlsx."""
     if data.startswith(_OLD_EXCEL):
         return _xls_or_ods_rows(data, source)
     import openpyxl

@@ -60,10 +60,7 @@ def _ln_factors(table: Table, header: str) -> Floats:
             f"{table.source}, column {header!r}, row {table.lines[odd[0]]}: {factors[odd[0]]:g} is no"
             f" plausible amplification ({low:g} to {high:g}). Give it as a ratio, such as 1.5."
         )
-    cells = table.text(header)
-    if unusable := [row for row in np.flatnonzero(~(factors > 0)) if cells[row]]:
-        seen = listing(f"{cells[row]!r} in row {table.lines[row]}" for row in unusable)
-        warn(f"{table.name}, column {header!r}: left out, as no factor: {seen}.")
+    table.report(header, np.flatnonzero(factors <= 0).tolist())
     return np.log(np.where(factors > 0, factors, np.nan))
 
 

@@ -16,14 +16,18 @@ from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import sheets
-from microzone.inputs.numbers import decimal_mark, is_ambiguous, parse_degrees, parse_number
+from microzone.inputs.archives import unpacked
+from microzone.inputs.fields import LENGTHS_M, Field, Habits, Unreadable, unit_key
+from microzone.inputs.numbers import decimal_mark, is_ambiguous, is_blank, parse_degrees, parse_number
 from microzone.inputs.text import decode_typed, split_header, tidy
 
 _HEADER_WITHIN_ROWS = 60
-_METRES_PER = {"": 1.0, "m": 1.0, "cm": 0.01, "km": 1000.0, "ft": 0.3048}
+_USUAL_BLANKS = re.compile(r"(?i)#?n/?a|nan|null|none|flagged")
 _SUMMARY = re.compile("(?i)(grand |sub)?total:?|average|合計|総計|小計|平均")
 _UNIT_CELL = re.compile(
-    r"[(\[]?(-|s|sec|hz|[kc]?m|ft(/s)?|g/cm3|[kc]?m/s(ec|2|\^2|²)?|%?g|gal|kine|deg(rees?)?|°|度|秒)[)\]]?",
+    r"[(\[]?(-|%|s|sec|hz|(gl ?-? ?)?([kcmuµμ]?m|ft|feet)( ?bg[ls])?|ft/s"
+    r"|[kc]?m/s(ec|2|\^2|²)?|%?g|gal|kine|deg(rees?)?|°"
+    r"|(g/cm|[tm]g?/m|k[ng]/m|lb/ft)\^?[3³]|pcf|[km]pa|bpf|blows(/\w+)?|years?|度|秒|回)[)\]]?",
     re.I,
 )
 
@@ -82,32 +86,63 @@ class Table:
         cells = map(tidy, self._cells(header))
         return [cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in cells]
 
-    def numbers(self, header: str, *, garbled_share: float = 0) -> Floats:
-        """The column as numbers, with NaN where a cell holds none.
-
-        A garbled cell is an error, unless such cells are within `garbled_share` of all and the caller
-        reports them.
-        """
+    def numbers(self, header: str, *, lenient: bool = False) -> Floats:
+        """The column as numbers, NaN for none. Words are reported, and garbled digits refused."""
         cells = self._cells(header)
         if self._mark != "," and (values := _plain_numbers(cells)) is not None:
             return values
         mark = decimal_mark(cells) or self._mark_for(header, cells)
-        return self._parsed(header, lambda cell: parse_number(cell, mark), "a number", garbled_share)
+        return self._parsed(header, lambda cell: parse_number(cell, mark), "a number", lenient)
 
-    def metres(self, header: str) -> Floats:
-        """A column of lengths in m, or of velocities in m/s, from the unit that its header states."""
-        stem, unit = split_header(header)
-        length = "km" if stem.endswith(("km/s", "kms")) else re.sub("/s(ec)?$", "", unit)
-        if length not in _METRES_PER:
-            raise InputError(
-                f"{self.source}, column {header!r}: the unit {unit!r} is not known. Use m and m/s."
+    def habits(self, header: str, unit: str = "") -> Habits:
+        return Habits(unit, decimal_mark(self._cells(header)) or self._mark)
+
+    def values(self, header: str, kind: Field, unit: str) -> tuple[Floats, dict[int, Unreadable]]:
+        """A declared column in our unit, and the fault of each cell that could not be read, by its row."""
+        try:
+            factor, cells, faults = kind.factor(unit), self._cells(header), {}
+        except Unreadable as error:
+            raise InputError(f"{self.source}, column {header!r}: {error}. Correct the header.") from None
+        if self._mark != "," and (plain := _plain_numbers(cells)) is not None:
+            values = np.where(np.isin(plain, kind.no_value), np.nan, plain * factor)
+            low, high = kind.plausible
+            rows, mark = np.flatnonzero((values < low) | (values > high)).tolist(), "."
+        else:
+            values, rows = np.full(len(self), np.nan), list(range(len(self)))
+            mark = decimal_mark(cells) or self._mark_for(header, cells)
+        for row in rows:
+            try:
+                values[row] = kind.read(cells[row], Habits(unit, mark))
+            except Unreadable as error:
+                values[row], faults[row] = np.nan, error
+        return values, faults
+
+    def cited(self, header: str, rows: Iterable[int]) -> str:
+        """Cells with their rows, for a message."""
+        cells = self._cells(header)
+        return listing((f"{tidy(cells[row])[:40]!r} in row {self.lines[row]}" for row in rows), 6)
+
+    def report(self, header: str, rows: Sequence[int]) -> None:
+        """Warn that these cells were left out."""
+        if rows:
+            is_usual = all(_USUAL_BLANKS.fullmatch(self._cells(header)[row].strip()) for row in rows)
+            warn(
+                f"{self.name}, column {header!r}: left out, as no value: {self.cited(header, rows)}.",
+                minor="empty or flagged cells" if is_usual else "",
             )
-        return self.numbers(header) * _METRES_PER[length]
 
-    def degrees(self, header: str) -> Floats:
+    def lengths(self, header: str, ours: str = "m") -> Floats:
+        """A column of lengths, or of velocities per second, from the unit that its header states."""
+        stem, unit = split_header(header)
+        length = "km" if stem.endswith(("km/s", "kms")) else re.sub("/s$", "", unit_key(unit)) or ours
+        if length not in LENGTHS_M:
+            raise InputError(f"{self.source}, column {header!r}: the unit {unit!r} is not known. Use {ours}.")
+        return self.numbers(header) * (LENGTHS_M[length] / LENGTHS_M[ours])
+
+    def degrees(self, header: str, *, lenient: bool = False) -> Floats:
         """The column as decimal degrees, also from degrees and minutes."""
         values = _plain_numbers(self._cells(header))
-        return self._parsed(header, parse_degrees, "an angle") if values is None else values
+        return self._parsed(header, parse_degrees, "an angle", lenient) if values is None else values
 
     def note_unused(self) -> None:
         """For `check`, once a reader has taken all that it wants."""
@@ -141,20 +176,22 @@ class Table:
                 )
         return self._mark or "."
 
-    def _parsed(
-        self, header: str, parse: Callable[[str], float], what: str, garbled_share: float = 0
-    ) -> Floats:
-        values, allowed = np.full(len(self), np.nan), int(garbled_share * len(self))
-        for row, cell in enumerate(self._cells(header)):
+    def _parsed(self, header: str, parse: Callable[[str], float], what: str, lenient: bool) -> Floats:
+        cells, values = self._cells(header), np.full(len(self), np.nan)
+        for row, cell in enumerate(cells):
             try:
                 values[row] = parse(cell)
             except ValueError:
-                if (allowed := allowed - 1) >= 0:
+                if lenient:
                     continue
                 raise InputError(
                     f"{self.source}, row {self.lines[row]}, column {header!r}: {cell[:40]!r} is not {what}. "
                     "Correct it or leave it empty; a unit belongs in the header."
                 ) from None
+        self.report(
+            header,
+            [row for row in np.flatnonzero(np.isnan(values)).tolist() if not is_blank(tidy(cells[row]))],
+        )
         return values
 
 
@@ -164,7 +201,8 @@ def _plain_numbers(cells: Sequence[str]) -> Floats | None:
         values = np.array([float(cell) if cell else np.nan for cell in cells], dtype=float)
     except ValueError:
         return None
-    return None if "_" in "".join(cells) else np.where(np.isfinite(values), values, np.nan)
+    is_plain = "_" not in "".join(cells) and np.isfinite(values).sum() == sum(map(bool, cells))
+    return values if is_plain else None
 
 
 def _header_row(rows: sheets.Rows, known: Callable[[str], bool]) -> tuple[int, int]:
@@ -182,7 +220,9 @@ def _headers(rows: sheets.Rows, notes: list[str]) -> tuple[list[str], sheets.Row
     """The headers in the first row, with any units in the second, and the rows below them."""
     headers = [tidy(cell) for cell in rows[0][1]]
     headers[0] = headers[0].lstrip("# ") or headers[0]
-    units = [tidy(cell) for cell in rows[1][1]] if len(rows) > 1 else []
+    below = [tidy(cell) for cell in rows[1][1]] if len(rows) > 1 else []
+    # A header may be merged down over the row of units.
+    units = ["" if cell in headers[at : at + 1] else cell for at, cell in enumerate(below)]
     if sheets.is_blank(units) or not all(_UNIT_CELL.fullmatch(u) for u in units if u):
         return headers, rows[1:]
     for index, unit in enumerate(units[: len(headers)]):
@@ -229,7 +269,7 @@ def _one_sheet(
     if sheet is None and len(likely) == 1:
         return likely[0]
     raise InputError(
-        f"{path}: save the table's sheet as a file of its own or, for stations, records or an event, set"
+        f"{path}: save the table's sheet as a file of its own or, where the project takes it, set"
         f" `sheet` to it: {listing(scores, 20) or 'all are empty'}."
     )
 
@@ -246,7 +286,7 @@ def read_table_parts(
     """As `read_table`, in parts, so that millions of rows need not be held as text together."""
     names = set() if callable(known) else {split_header(name)[0] for name in known}
     is_known = known if callable(known) else lambda cell: split_header(cell)[0] in names
-    data = limits.read_bytes(path) if data is None else data
+    data = limits.read_bytes(unpacked(path)) if data is None else data
     delimiter = ""
     if sheets.is_workbook(data):
         book = sheets.workbook_rows(data, path)
@@ -262,16 +302,28 @@ def read_table_parts(
         notes = [f"{used} text, delimiter {delimiter!r}"]
         if sheet is not None:
             warn(f"{path.name}: no workbook, so `sheet` is unused.")
+    return _parts(path, rows, notes, is_known, rows_at_once, by_spaces=delimiter == " ")
+
+
+def _parts(
+    path: Path,
+    rows: Iterator[sheets.Row],
+    notes: list[str],
+    is_known: Callable[[str], bool],
+    rows_at_once: int,
+    *,
+    by_spaces: bool = False,
+) -> Iterator[Table]:
     top = list(islice(rows, _HEADER_WITHIN_ROWS))
     if not top:
         raise InputError(f"{path}: the file is empty. It needs a header row, then a row for each item.")
     start = _header_row(top, is_known)[0]
-    if delimiter == " " and top[start][1][0] == "#":  # a commented header, whose mark is no column
+    if by_spaces and top[start][1][0] == "#":  # a commented header, whose mark is no column
         del top[start][1][0]
     headers, body = _headers(top[start:], notes)
     if start:
         notes.append(f"header in row {top[start][0]}")
-    regular = _regular_rows(str(path), chain(body, rows), top[start][1], by_spaces=delimiter == " ")
+    regular = _regular_rows(str(path), chain(body, rows), top[start][1], by_spaces=by_spaces)
     if not (part := list(islice(regular, rows_at_once))):
         raise InputError(
             f"{path}: no rows below the header. It needs a header row, then a row for each item."
@@ -299,6 +351,15 @@ def read_table(
     )
     limits.check_rows(path, len(table), most_rows)
     return table
+
+
+def read_sheets(path: Path, data: bytes, known: Callable[[str], bool]) -> dict[str, Table]:
+    """Every sheet of a workbook that has a header and a row."""
+    return {
+        name: next(_parts(Path(f"{path} ({name})"), iter(rows), [], known, limits.TABLE_ROWS))
+        for name, rows in sheets.workbook_rows(data, path).items()
+        if rows and _header_row(rows, known)[0] < len(rows) - 1
+    }
 
 
 def frame_table(frame: Any, source: str) -> Table:

@@ -8,6 +8,7 @@ from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.core.grid import Grid
 from microzone.errors import InputError, listing
+from microzone.inputs.gsi_dem import GsiTile, read_gsi_tiles
 from microzone.inputs.raster_file import RasterFile
 from microzone.project import TerrainSettings
 
@@ -16,7 +17,9 @@ _ON_EARTH_M = (-450.0, 9000.0)  # other values are voids, or the sea floor
 
 class Terrain:
     def __init__(self, settings: TerrainSettings, grid: Grid) -> None:
-        self._files = [RasterFile(path, settings.crs, section="terrain") for path in settings.path]
+        self._files: list[GsiTile | RasterFile] = []
+        for path in settings.path:
+            self._files += read_gsi_tiles(path) or [RasterFile(path, settings.crs, section="terrain")]
         self._crs = grid.crs
         rows, columns = np.meshgrid(*(np.linspace(0, size - 1, 100) for size in (grid.rows, grid.columns)))
         covered = np.isfinite(self._at(*grid.centres(rows.ravel(), columns.ravel()))).mean()
@@ -27,7 +30,10 @@ class Terrain:
                 f" {crs_tools.describe_extent(grid.crs, grid.bounds)}; it covers {theirs}. Check the file"
                 " and its CRS."
             )
-        self.notes = [*(file.note for file in self._files), f"has heights for {covered:.0%} of the grid"]
+        self.notes = [
+            *dict.fromkeys(file.note for file in self._files),
+            f"has heights for {covered:.0%} of the grid",
+        ]
 
     def _at(self, easting: Floats, northing: Floats) -> Floats:
         """Where files overlap, the first one counts."""

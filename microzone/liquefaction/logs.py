@@ -8,7 +8,8 @@ from microzone.core.layers import PL_MAPS
 from microzone.core.regions import region_at
 from microzone.errors import Caution, listing, warn
 from microzone.inputs.boreholes.slices import sliced
-from microzone.inputs.boreholes.soils import UNKNOWN, Soils
+from microzone.inputs.boreholes.soil_names import UNKNOWN
+from microzone.inputs.boreholes.soils import Soils
 from microzone.liquefaction.potential import Assessment, assess
 from microzone.project import LiquefactionMethod, VsRelation
 from microzone.site.boring_ground import BoringGround, boring_ground
@@ -43,6 +44,8 @@ def analyse(hole: Borehole, soils: Soils, relation: VsRelation, method: Liquefac
         "too short, or too few tests, for Vs30": ground.vs30_mps is None,
         "does not reach firm ground": ground.base_m is None,
         "no water depth": hole.water_depth_m != hole.water_depth_m,
+        "cells that could not be read": bool(hole.faults),
+        "ground without a known soil or N": assessment.unknown_share > 0.02 and hole.water_depth_m >= 0,
     }
     return AnalysedLog(
         hole, column, ground, assessment, "; ".join(text for text, holds in lacks.items() if holds)

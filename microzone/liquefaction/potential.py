@@ -13,6 +13,8 @@ from microzone.project import EventType, LiquefactionMethod
 
 _DEEPEST_M, _DEEPEST_WATER_M = 20.0, 10.0
 _JAPANESE_ENERGY_PCT = 72.0
+_LEAST_MAPPED = 0.745  # as much as a log of 10 m shows
+_MOST_UNKNOWN, _HIGH_PL = 0.1, 5
 _SAND_LIKE_BELOW_PI = 7  # Boulanger and Idriss (2006)
 
 
@@ -60,9 +62,21 @@ class Liquefiable:
 
 class Assessment(NamedTuple):
     slices: Liquefiable
-    assessed_share: (
-        float  # of PL's weight: the rest lies below the log, or lacks a soil type, an N or the water depth
-    )
+    # Of PL's weight: the rest lies below the log, or lacks a soil type, an N or the water depth.
+    assessed_share: float
+    unknown_share: float  # the part of that rest which lies within the log
+
+    @property
+    def can_be_mapped(self) -> bool:
+        return self.assessed_share >= _LEAST_MAPPED and self.unknown_share <= _MOST_UNKNOWN
+
+    def tells(self, pl: float) -> bool:
+        """A log that shows little is not called safe."""
+        if pl >= _HIGH_PL:
+            return self.assessed_share > 0
+        return (
+            self.assessed_share >= 0.5 or bool(self.assessed_share and pl)
+        ) and self.unknown_share <= _MOST_UNKNOWN
 
 
 def _of_liquefiable_kind(hole: Borehole, column: SoilColumn, method: LiquefactionMethod) -> Bools:
@@ -83,7 +97,7 @@ def assess(
     )
     may_be_wet = ~(column.depth_m <= hole.water_depth_m) & (column.depth_m < _DEEPEST_M) & (not too_dry)
     able = may_be_wet & _of_liquefiable_kind(hole, column, method)
-    unknown = (may_be_wet & (column.group == "unknown")) | (
+    unknown = (may_be_wet & ((column.group == "unknown") | column.is_unread)) | (
         able & np.isnan(column.n_value + hole.water_depth_m)
     )
     unlogged = 0 if ends_firm or too_dry else 100 - weight.sum()
@@ -115,4 +129,4 @@ def assess(
         effective_kpa,
         strength,
     )
-    return Assessment(slices, min(max(share, 0), 1))
+    return Assessment(slices, min(max(share, 0), 1), float(weight[unknown].sum()) / 100)

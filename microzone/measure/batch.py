@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from microzone.errors import InputError, listing, warn
+from microzone.inputs.archives import contents
 from microzone.inputs.sensors import read_positions
-from microzone.inputs.waveforms.archives import contents
 from microzone.inputs.waveforms.formats import parse
 from microzone.inputs.waveforms.orientation import oriented, sac_dips
 from microzone.inputs.waveforms.recordings import Recording, group

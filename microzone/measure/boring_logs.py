@@ -17,7 +17,7 @@ from microzone.liquefaction.logs import AnalysedLog, analyse, default_method, wa
 from microzone.liquefaction.potential import Shock
 from microzone.measure import checks, figures
 from microzone.measure.survey import PathName, Paths, Survey
-from microzone.project import EventType, LiquefactionMethod, VsRelation
+from microzone.project import BoreholeSettings, EventType, LiquefactionMethod, VsRelation
 
 
 def _row(log: AnalysedLog) -> dict[str, Any]:
@@ -79,7 +79,8 @@ def boreholes(
     checks.within("magnitude", magnitude, 4, 10)
     checks.within("pga_gal", 1 if pga_gal is None else pga_gal, 1, 10_000)
     logs = read_boreholes(
-        [Path(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)], crs
+        [Path(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)],
+        BoreholeSettings.model_construct(crs=crs),
     )
     types, shock = Soils(Path(soils) if soils else None), Shock(magnitude, event_type)
     method = method or default_method(*np.median([(hole.lon, hole.lat) for hole in logs.holes], axis=0))
@@ -92,18 +93,15 @@ def boreholes(
     survey = Survey([], settings, logs.problems, _inputs=[*logs.files, *([Path(soils)] if soils else [])])
     for hole in logs.holes:
         log = analyse(hole, types, vs_relation, method)
-        row, (slices, share), safety = _row(log), log.assessment, None
+        row, slices, safety = _row(log), log.assessment.slices, None
         if pga_gal:
             critical_gal = slices.critical_gal(method, shock)
             pl, safety = (
                 float(slices.pl(critical_gal, np.array([pga_gal]))[0]),
                 (slices.depth_m, critical_gal / pga_gal),
             )
-            # A log that shows little is not called safe.
-            row |= {
-                "pl": pl if share >= 0.5 or (share and pl) else None,
-                "pl_assessed_share": round(share, 3),
-            }
+            row["pl"] = pl if log.assessment.tells(pl) else None
+        row["pl_assessed_share"] = round(log.assessment.assessed_share, 3)
         survey.rows.append(row)
         survey._drawings.append(partial(figures.boring_log, hole, log.column, log.ground.vs_mps, safety))
     if list_soils:

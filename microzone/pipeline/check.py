@@ -22,7 +22,12 @@ from microzone.inputs.own_words import read_own_words
 from microzone.inputs.rupture import read_rupture
 from microzone.inputs.stations import StationFile, read_stations
 from microzone.inputs.terrain import Terrain
+from microzone.output import GEOLOGY, ZONE
+from microzone.pipeline.fit import fit_project
 from microzone.project import EventSettings, PopulationSettings, Project
+from microzone.publish.choices import check_sheets
+from microzone.store import provenance
+from microzone.store.ground_rasters import PRIOR
 from microzone.study import ground
 from microzone.study.boreholes import place_boreholes
 from microzone.study.earthquakes import describe_source, read_event
@@ -91,7 +96,11 @@ def _count_notes(path: object, settings: PopulationSettings, area: Area, measure
 def _check_event(findings: _Findings, event: EventSettings, project: Project, area: Area | None) -> None:
     part = f"event {event.name}"
     if event.bedrock is not None and area is None:
-        findings.attempt(part, lambda: read_rock_motion(event, None), lambda read: read.notes)
+        findings.attempt(
+            part,
+            lambda: read_rock_motion(event, None, project.amplification.periods_s),
+            lambda read: read.notes,
+        )
     elif event.bedrock is not None and area is not None:
         findings.attempt(
             part, lambda: read_hazard(event, project, area.grid), lambda read: describe_hazard(*read)
@@ -140,9 +149,20 @@ def _check_coverage(
             )
 
 
+def _try_fitting(project: Project) -> None:
+    """What only the fitted models can refuse, so that a project that is ready does build."""
+    with collect_warnings():
+        model = fit_project(project)
+    names = [GEOLOGY, ZONE, PRIOR, *(f"site/{counts.stem}" for counts in project.population)]
+    check_sheets(project.publish, names + [layer.name for layer in model.maps.layers])
+
+
 def check_project(project: Project) -> list[dict[str, str]]:
     """Rows of `input`, `level` (info, warning or error) and `message`."""
     findings = _Findings()
+    findings.attempt("project", lambda: provenance.check_sizes(project))
+    if findings:
+        return list(findings)
     area = findings.attempt("geology", lambda: read_area(project), _area_notes)
     table = findings.attempt(
         "class table", lambda: read_class_table(project.class_table), lambda read: read.notes
@@ -196,4 +216,6 @@ def check_project(project: Project) -> list[dict[str, str]]:
     findings.attempt("words", lambda: read_own_words(project))
     for event in project.event:
         _check_event(findings, event, project, area)
+    if not any(finding["level"] == "error" for finding in findings):
+        findings.attempt("project", lambda: _try_fitting(project))
     return list(findings)

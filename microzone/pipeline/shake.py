@@ -51,8 +51,6 @@ def _current_model(
     same_relation = (
         previous.run["amplification"].get("vs30_relation", site.vs30_relation) == site.vs30_relation
     )
-    if previous.run["microzone_version"] == "1.0.0":  # which knew only a shapefile's side files
-        inputs = provenance.site_inputs(project, only_of_shapefiles=True)
     if model.fingerprint != provenance.site_fingerprint(project, inputs) or not same_relation:
         changed = (
             listing(entry["file"] for entry in inputs if entry not in previous.run["inputs"])
@@ -154,7 +152,7 @@ def shake_event(
         stage.refuse_foreign([_PAGE] * publish)
         grid, inputs, own_inputs = (
             previous.grid,
-            provenance.site_inputs(project),
+            provenance.site_inputs(project, previous.run["microzone_version"]),
             provenance.event_inputs(given),
         )
         words = {"words": read_own_words(project)} if publish else {}

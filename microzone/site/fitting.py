@@ -47,7 +47,7 @@ class Evidence:
     ln_calculated: Callable[[Records, Measure], Floats]
     unknown_ground: bool = False  # only observations are given, so every place could be any ground
     surroundings: Surroundings | None = None
-    borehole_ids: frozenset[str] = frozenset()  # the stations whose values are estimates from a boring log
+    has_boreholes: bool = False
 
     def near(self, places: Places) -> Bools:
         return self.grid.distance_outside_m(places.easting, places.northing) <= self.reach_m
@@ -65,12 +65,16 @@ class SiteFit:
     terms: SiteTerms | None
 
 
-def _trust(ids: np.ndarray, sigma: Floats, evidence: Evidence) -> Floats | None:
+def of_hole(name: str) -> str:
+    """The key among the stations' sigmas that only values from a boring log have."""
+    return f"{name} of a hole"
+
+
+def _trust(hole_sigma: Floats | None) -> Floats | None:
     """How much each counts: a borehole less than a measured station, in class means too."""
-    is_hole = np.array([name in evidence.borehole_ids for name in ids], dtype=bool)
-    if not is_hole.any():
+    if hole_sigma is None or np.isnan(hole_sigma).all():
         return None
-    trust = np.where(is_hole, 1 / (1 + (sigma / _MEASURED_SIGMA) ** 2), 1)
+    trust = 1 / (1 + (np.nan_to_num(hole_sigma) / _MEASURED_SIGMA) ** 2)
     return trust / trust.max()
 
 
@@ -93,7 +97,7 @@ def fit_quantity(name: str, stations: Stations, evidence: Evidence, project: Pro
         all_ground=ALL_GROUND.get(name),
         surroundings=evidence.surroundings,
         sigma=None if sigma is None else sigma[has],
-        trust=None if sigma is None else _trust(stations.ids[has], sigma[has], evidence),
+        trust=_trust(stations[has].sigmas.get(of_hole(name))),
         ln_prior=np.log(places.vs30_prior_mps) if prior and places.vs30_prior_mps is not None else None,
     )
     if stated and not len(places):  # no station can correct it

@@ -9,7 +9,7 @@ from typing import Any
 
 from microzone.core import limits
 from microzone.errors import InputError, listing
-from microzone.inputs import TABLE_SUFFIXES, VECTOR_SUFFIXES, attribute_table_beside
+from microzone.inputs import LOG_SUFFIXES, TABLE_SUFFIXES, VECTOR_SUFFIXES, attribute_table_beside
 from microzone.inputs.rupture import origin_files
 from microzone.project import EventSettings, Project, Section
 
@@ -47,9 +47,12 @@ def _belongs(file: Path, named: Path) -> bool:
     )
 
 
-def _files(path: Path, only_of_shapefiles: bool) -> list[Path]:
+def _files(role: str, path: Path, release: str) -> list[Path]:
+    """Earlier releases hashed other files, and their fingerprints hold those."""
+    only_of_shapefiles, only_logs = release == "1.0.0", role == "boreholes" and release != "1.1.0"
     if path.is_dir():
-        return sorted(file for file in path.rglob("*") if file.is_file())
+        every = (file for file in path.rglob("*") if file.is_file())
+        return sorted(file for file in every if not only_logs or file.suffix.lower() in LOG_SUFFIXES)
     if not path.is_file() or (only_of_shapefiles and path.suffix.lower() != ".shp"):
         return [path] * path.is_file()
     beside = (file for file in path.parent.iterdir() if file.name.startswith(path.stem) and file.is_file())
@@ -70,11 +73,16 @@ def _hash(path: Path) -> str | None:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Close it in other programs.") from error
 
 
-def _entries(sources: list[tuple[str, Any]], only_of_shapefiles: bool = False) -> Iterator[dict[str, str]]:
-    files = [_files(source, only_of_shapefiles) if isinstance(source, Path) else [] for _, source in sources]
-    for path in (path for own in files for path in own):  # before any is hashed, which takes long
+def _checked_files(sources: list[tuple[str, Any]], release: str = "") -> list[list[Path]]:
+    files = [_files(role, source, release) if isinstance(source, Path) else [] for role, source in sources]
+    for path in (path for own in files for path in own):
         is_table = path.suffix.lower() in TABLE_SUFFIXES - {".txt", ".xyz"}
         limits.checked_file(path, limits.TABLE_BYTES if is_table else limits.GEOMETRY_BYTES)
+    return files
+
+
+def _entries(sources: list[tuple[str, Any]], release: str = "") -> Iterator[dict[str, str]]:
+    files = _checked_files(sources, release)  # before any is hashed, which takes long
     for (role, source), own in zip(sources, files, strict=True):
         yield from (
             {"role": role, "file": path.name, "sha256": mark} for path in own if (mark := _hash(path))
@@ -84,7 +92,7 @@ def _entries(sources: list[tuple[str, Any]], only_of_shapefiles: bool = False) -
             yield {"role": role, "file": "(data frame)", "sha256": hashlib.sha256(text.encode()).hexdigest()}
 
 
-def site_inputs(project: Project, *, only_of_shapefiles: bool = False) -> list[dict[str, str]]:
+def _site_sources(project: Project, release: str = "") -> list[tuple[str, Any]]:
     sources: list[tuple[str, Any]] = []
     if geology := project.geology:
         sources += [
@@ -92,7 +100,7 @@ def site_inputs(project: Project, *, only_of_shapefiles: bool = False) -> list[d
             ("class_table", geology.class_table),
             ("vs30_raster", geology.vs30_raster),
         ]
-        if only_of_shapefiles and geology.class_column and isinstance(geology.path, Path):
+        if release == "1.0.0" and geology.class_column and isinstance(geology.path, Path):
             sources.append(("geology", attribute_table_beside(geology.path)))
     sources += [("terrain", path) for path in (project.terrain.path if project.terrain else ())]
     if holes := project.boreholes:
@@ -100,7 +108,15 @@ def site_inputs(project: Project, *, only_of_shapefiles: bool = False) -> list[d
     sources += [("boundary", path) for path in project.grid.boundary]
     sources += [("stations", section.path) for section in project.stations]
     sources += [("records", project.records.path)] if project.records else []
-    return list(_entries(sources, only_of_shapefiles))
+    return sources
+
+
+def site_inputs(project: Project, release: str = "") -> list[dict[str, str]]:
+    return list(_entries(_site_sources(project, release), release))
+
+
+def check_sizes(project: Project) -> None:
+    _checked_files(_site_sources(project))
 
 
 def product_inputs(project: Project) -> list[dict[str, str]]:
@@ -114,6 +130,8 @@ def product_inputs(project: Project) -> list[dict[str, str]]:
 
 def event_inputs(event: EventSettings) -> list[dict[str, str]]:
     sources = {"rupture": event.rupture, "observations": event.observations, "bedrock": event.bedrock}
+    if isinstance(event.bedrock, dict):
+        sources |= {f"bedrock {key}": path for key, path in event.bedrock.items()}
     beside = [path for path in origin_files(event.rupture, event.observations) if path.name == "event.xml"]
     return [
         entry | {"event": event.name}

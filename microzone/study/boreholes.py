@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -19,8 +20,8 @@ from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.liquefaction.potential import Liquefiable
 from microzone.project import BoreholeSettings
 from microzone.site import neighbours
+from microzone.site.fitting import of_hole
 
-_LEAST_ASSESSED = 0.745  # as much as a log of 10 m shows
 # Model-labelled: class names of rock, hills and terraces, unless they name loose ground as well.
 _HIGH_GROUND = re.compile(
     r"(?i)山地|火山|丘陵|台地|段丘|崖|岩盤|基盤|[岩]$|礁|下末吉面|武蔵野面|立川面"
@@ -55,6 +56,24 @@ def _cannot_liquefy(settings: BoreholeSettings, area: Area, table: ClassTable) -
     return np.array([key in named for key in area.classes])
 
 
+def _without_folder(problem: str) -> str:
+    source, separator, rest = re.split(r"(, |: |$)", problem, maxsplit=1)
+    return f"{Path(source).name}{separator}{rest}"
+
+
+def _judged(logs: list[AnalysedLog]) -> list[str]:
+    """How much of each hole could be judged for liquefaction, the least first."""
+    partly = sorted(
+        (log for log in logs if log.assessment.assessed_share < 0.995),
+        key=lambda log: log.assessment.assessed_share,
+    )
+    each = (
+        f"{log.hole.id} {log.assessment.assessed_share:.0%} ({log.note or 'a short log'})" for log in partly
+    )
+    notes = [f"{len(logs) - len(partly)} holes are wholly judged for liquefaction"]
+    return [*notes, f"judged in part: {listing(each, 30)}"] if partly else notes
+
+
 def _stations(logs: list[AnalysedLog], places: Places) -> Stations:
     def column(name: str) -> np.ndarray:
         return np.array([getattr(log.ground, name) for log in logs], dtype=float)
@@ -66,7 +85,7 @@ def _stations(logs: list[AnalysedLog], places: Places) -> Stations:
 
 
 def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -> PlacedBoreholes:
-    read, soils, grid = read_boreholes(settings.path, settings.crs), Soils(settings.soils), area.grid
+    read, soils, grid = read_boreholes(settings.path, settings), Soils(settings.soils), area.grid
     if unknown := set(settings.exclude) - {hole.id for hole in read.holes}:
         raise InputError(
             f"[boreholes] `exclude` names {listing(sorted(unknown))}, which no hole is called. `microzone"
@@ -87,9 +106,7 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
     method = settings.method or default_method(*crs_tools.centre_lonlat(grid.crs, grid.bounds))
     logs = [analyse(read.holes[row], soils, settings.vs_relation, method) for row in rows]
     places = area.places(easting[rows], northing[rows])
-    assessed = np.array([log.assessment.assessed_share >= _LEAST_ASSESSED for log in logs]) & (
-        places.class_index >= 0
-    )
+    assessed = np.array([log.assessment.can_be_mapped for log in logs]) & (places.class_index >= 0)
     kept = [log for log, is_kept in zip(logs, assessed, strict=True) if is_kept]
     ground = LiquefiableGround(
         method,
@@ -102,7 +119,7 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
     if read.problems:
         warn(
             f"{len(read.problems)} boring logs were skipped; `microzone boreholes` lists all. The first:"
-            f" {read.problems[0].rpartition('/')[2]}"
+            f" {_without_folder(read.problems[0])}"
         )
     warn_of_unknown_soils([log.hole for log in logs], soils)
     if shallow := int(np.isnan(stations.ln_values["t1"]).sum()):
@@ -110,6 +127,14 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
             f"{shallow} of {len(stations)} holes end above firm ground and give no T1, so the deepest"
             " ground's T1 may be underrated.",
             on_map=Caution("short_holes", EVERY_MAP, via=("t1",)),
+        )
+    if partly := [
+        log.hole.id for log in logs if log.assessment.unknown_share > 0 and not log.assessment.can_be_mapped
+    ]:
+        warn(
+            f"{len(partly)} holes lack a soil, a blow count or the water depth over too much of the top 20"
+            f" m, and are left out of the liquefaction map: {listing(partly, 5)}. `microzone boreholes`"
+            " gives each cause."
         )
     if (bare := ~ground.cannot_liquefy & ~np.isin(np.arange(len(classes)), ground.places.class_index)).any():
         warn(
@@ -120,6 +145,7 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
         f"{len(read.holes)} holes, {len(logs)} near the map; {len(stations)} places give Vs30 by"
         f" {settings.vs_relation}",
         f"{len(kept)} holes on the geology tell of liquefaction, by {method}",
+        *_judged(logs),
         f"taken as unable to liquefy: {listing(classes[ground.cannot_liquefy], 40) or 'no class'}",
     ]
     return PlacedBoreholes(stations, ground, notes)
@@ -135,4 +161,5 @@ def beside(measured: Stations, holes: Stations) -> Stations:
         for name, own in holes.ln_values.items()
     }
     sigmas = {name: np.where(np.isnan(values[name]), np.nan, own) for name, own in holes.sigmas.items()}
+    sigmas |= {of_hole(name): own for name, own in sigmas.items()}
     return Stations.stacked([measured, replace(holes, ln_values=values, sigmas=sigmas)]).merged()

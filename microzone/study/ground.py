@@ -254,7 +254,7 @@ def fit_ground(project: Project, progress: Progress) -> Study:
         holes = place_boreholes(project.boreholes, area, table) if project.boreholes else None
         if holes:
             stations = beside(evidence.stations, holes.stations)
-            evidence = replace(evidence, stations=stations, borehole_ids=frozenset(holes.stations.ids))
+            evidence = replace(evidence, stations=stations, has_boreholes=bool(len(holes.stations)))
         evidence = replace(evidence, surroundings=surroundings_of(project, area))
         evidence = on_unknown_ground(evidence) if has_only_observations(project) else evidence
     with step(progress, "Fitting the site model"):

@@ -71,13 +71,18 @@ def _warn_of_periods(name: str, motion: RockMotion, wanted_s: tuple[float, ...])
 
 def read_hazard(settings: EventSettings, project: Project, grid: Grid) -> tuple[EventSettings, RockMotion]:
     """The completed settings, and the motion at the sites near the map."""
-    motion = read_rock_motion(settings, Region(grid.crs, grid.bounds))
+    motion = read_rock_motion(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
     if PGA not in motion.ln_values and project.amplification.nonlinear:
         raise InputError(
             f"{motion.source}: has no PGA, which sets how much the ground softens. Add it, or set"
             " `nonlinear = false` under [amplification]."
         )
-    if settings.bedrock_vs30_mps is None:
+    if motion.vs30_mps and settings.bedrock_vs30_mps not in (None, motion.vs30_mps):
+        warn(
+            f"Event {settings.name!r}: {Path(motion.source).name} is for ground of {motion.vs30_mps:g} m/s,"
+            " but `bedrock_vs30_mps` is used. Remove it if the file is right."
+        )
+    if settings.bedrock_vs30_mps is None and motion.vs30_mps is None:
         warn(
             f"Event {settings.name!r}: `bedrock` is taken as the motion on Vs30 {ROCK_VS30_MPS:g} m/s. Set"
             " `bedrock_vs30_mps` to the hazard study's own.",
@@ -89,9 +94,9 @@ def read_hazard(settings: EventSettings, project: Project, grid: Grid) -> tuple[
         ln_values = {measure: values[near] for measure, values in motion.ln_values.items()}
         motion = replace(motion, sites=motion.sites[near], ln_values=ln_values)
     filled = {
-        "bedrock_vs30_mps": settings.bedrock_vs30_mps or ROCK_VS30_MPS,
+        "bedrock_vs30_mps": settings.bedrock_vs30_mps or motion.vs30_mps or ROCK_VS30_MPS,
         "return_period_years": motion.return_period_years,
-        "component": settings.component or "geometric-mean",
+        "component": settings.component or motion.component or "geometric-mean",
     }
     return settings.model_copy(update=filled), motion
 

@@ -25,7 +25,7 @@ def site_trials(
             count = folds or (len(rows) if len(rows) <= _MOST_SINGLY else _FOLDS_BEYOND)
             groups = (
                 cluster_schemes(stations[rows], folds or _FOLDS_BEYOND)
-                if evidence.borehole_ids
+                if evidence.has_boreholes
                 else schemes(stations[rows], count)
             )
             for scheme, fold in groups.items():

@@ -6,7 +6,7 @@ import borings
 import numpy as np
 import pandas as pd
 import pytest
-from borings import element, japanese_xml
+from borings import element, japanese_xml, values
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate
@@ -14,23 +14,6 @@ from support import cli_json, real_data
 
 import microzone
 from microzone import DataWarning, InputError
-from microzone.inputs.boreholes.soils import type_by_words
-
-VALUES = ("vs30_mps", "t1_s", "water_depth_m", "pl")
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="a.csv", **options):
-        content = content.to_csv(index=False) if isinstance(content, pd.DataFrame) else content
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return microzone.boreholes(tmp_path / name, **{"pga_gal": 400} | options).rows[0]
-
-    return read
-
-
-def values(row):
-    return [row[name] for name in VALUES]
 
 
 def test_one_hole_by_hand(read):
@@ -53,7 +36,8 @@ def test_one_hole_by_hand(read):
 
 
 @pytest.mark.parametrize(
-    ("version", "encoding"), [("2.10", "cp932"), ("3.00", "utf-8"), ("4.00", "cp932"), ("4.00", "utf-8-sig")]
+    ("version", "encoding"),
+    [("2.10", "cp932"), ("5.00", "utf-8"), ("3.00", "utf-8"), ("4.00", "cp932"), ("4.00", "utf-8-sig")],
 )
 def test_each_version_of_the_xml_reads_as_the_table(read, version, encoding):
     row = read(japanese_xml(version, encoding=encoding), "BED0001.XML")
@@ -120,24 +104,6 @@ def test_a_hole_that_ends_in_soft_ground_gives_no_t1(read):
     assert (lens["t1_s"], short["t1_s"], short["pl"]) == (None, None, 0)
     assert short["vs30_sigma"] > lens["vs30_sigma"]
     assert read(borings.table([(2, "clay", 2)]))["pl"] is None
-
-
-@pytest.mark.parametrize(
-    ("name", "kind"),
-    [
-        ("礫混じりシルト質砂", "silty-sand"),
-        ("砂混り粘土", "clay"),
-        ("強風化岩（シルト質砂）", "rock"),
-        ("埋土", "fill"),
-        ("シルト岩", "rock"),
-        ("MADE GROUND: fine to coarse gravel sized fragments of brick", "gravel"),
-        ("Silty sand", "silty-sand"),
-        ("sand with clay", "sand"),
-        ("Green SANDSTONE", "rock"),
-    ],
-)
-def test_soil_names(name, kind):
-    assert type_by_words(name) == kind
 
 
 def test_unknown_soils_are_listed_and_can_be_given_a_type(read, tmp_path):

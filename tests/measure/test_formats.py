@@ -283,3 +283,12 @@ def test_faulty_positions(tmp_path, content, message):
     (tmp_path / "a.csv").write_text(content)
     with pytest.raises(InputError, match=message):
         microzone.hvsr(tmp_path, positions=tmp_path / "a.csv")
+
+
+def test_two_recordings_are_copies_only_if_their_samples_are_the_same(tmp_path):
+    for start, factor in (("RSN1_a", 1), ("RSN2_a", 2), ("RSN1_b", 1)):
+        for label, gal in zip(("000", "090", "UP"), (WEAK, STRONG, VERTICAL), strict=True):
+            header = f"PEER NGA\nS, 1/2/2020, A, {label}\nACCELERATION IN UNITS OF G\nNPTS= 3000, DT= .01 SEC"
+            np.savetxt(tmp_path / f"{start}{label}.AT2", factor * gal / 980.665, header=header, comments="")
+    with pytest.warns(DataWarning, match="copy"):
+        assert sorted(microzone.record(tmp_path).table["pga_gal"]) == pytest.approx([200, 400], rel=0.01)

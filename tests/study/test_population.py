@@ -164,3 +164,37 @@ def test_tokyos_wards_have_about_their_census_counts(tmp_path):
 def test_a_file_that_covers_only_a_part_is_reported(tmp_path):
     with pytest.warns(microzone.DataWarning, match=r"does not cover 4\d% of the mapped area"):
         build(tmp_path, {"path": strips("terrace").assign(population=5)})
+
+
+def table_of(tmp_path, header, *cells):
+    path = tmp_path / "people.csv"
+    rows = (f'{WEST + 300 + 170 * n * n},{NORTH + 500},"{cell}"\n' for n, cell in enumerate(cells))
+    path.write_text(f"easting,northing,{header}\n" + "".join(rows))
+    return {"path": path, "crs": CRS}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("population", ("1,250", "12,400")), ("Population (thousands)", ("1.25", "12.4"))],
+)
+def test_thousands(tmp_path, header, cells):
+    assert parts(build(tmp_path, table_of(tmp_path, header, *cells))) == pytest.approx([13_650, 0, 0])
+
+
+def test_a_density_is_no_count(tmp_path):
+    with pytest.raises(microzone.InputError, match="holds a density"):
+        build(tmp_path, table_of(tmp_path, "Population (per km2)", 1250, 900))
+    people = strips("West").assign(**{"Population (per ha)": 30})
+    assert parts(build(tmp_path, {"path": people})) == pytest.approx([3000, 0, 0], rel=1e-3)
+
+
+def test_a_grid_as_a_table_and_as_a_raster_with_an_undeclared_fill_value(tmp_path):
+    rows, columns = np.indices((4, 4)).reshape(2, -1)
+    table = pd.DataFrame({"x": WEST + 250 + 500 * columns, "y": NORTH + 1750 - 500 * rows, "z": 100})
+    pixels = np.full((1, 4, 4), 100)
+    pixels[0, 0, 0] = 2**31 - 1
+    transform = rasterio.transform.from_origin(WEST, NORTH + 2000, 500, 500)
+    with rasterio.open(tmp_path / "a.tif", "w", "GTiff", 4, 4, 1, CRS, transform, "int32") as raster:
+        raster.write(pixels)
+    for source in ({"path": table, "crs": CRS, "column": "z"}, {"path": tmp_path / "a.tif"}):
+        assert build(tmp_path, source).read("site/population").values[:, :40] == pytest.approx(1)

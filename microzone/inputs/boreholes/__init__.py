@@ -1,4 +1,4 @@
-"""Boring logs: Japan's exchange XML, AGS4 and plain tables, as files, folders or archives."""
+"""Boring logs: Japan's exchange XML, AGS and plain tables, as files, folders or archives."""
 
 import re
 from collections import Counter
@@ -7,13 +7,21 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any
 
+import numpy as np
+
 from microzone.core import limits
 from microzone.core.boreholes import Borehole
-from microzone.errors import InputError, LimitError, listing, warn
-from microzone.inputs import TABLE_SUFFIXES
+from microzone.errors import InputError, LimitError, collect_warnings, listing, reissue, warn
+from microzone.inputs import LOG_SUFFIXES, TABLE_SUFFIXES
+from microzone.inputs.archives import contents
 from microzone.inputs.boreholes import ags, japan_xml, table
-from microzone.inputs.tables import frame_table
-from microzone.inputs.waveforms.archives import contents
+from microzone.inputs.boreholes.table_columns import LogColumns, is_known
+from microzone.inputs.sheets import is_workbook
+from microzone.inputs.tables import Table, frame_table, read_sheets, read_table
+from microzone.inputs.text import detect_encoding
+from microzone.project import BoreholeSettings
+
+_MOST_CITED = 20
 
 
 @dataclass
@@ -33,22 +41,127 @@ def _files(given: Sequence[Path]) -> Iterator[tuple[Path, bool]]:
                 yield file, False
 
 
-def _read(
-    data: bytes, source: str, crs: str | None, logs: Logs, laboratories: list[japan_xml.Laboratory]
-) -> bool:
-    """Whether the file is of a kind that we read."""
-    suffix = PurePath(source).suffix.lower()
-    if suffix == ".ags" or data.lstrip(b"\xef\xbb\xbf\r\n ").startswith(b'"GROUP"'):
-        logs.holes += ags.read_ags(data, source, crs, logs.problems)
-    elif suffix == ".xml":
-        if (found := japan_xml.read_xml(data, source)) is None:
+class _Reader:
+    def __init__(self, settings: BoreholeSettings) -> None:
+        self.logs, self.passed_over, self._settings = Logs(), list[str](), settings
+        self.laboratories: list[japan_xml.Laboratory] = []
+        self._parts: list[table.Part] = []
+        self._lists: list[LogColumns] = []  # of holes' positions and water depths
+        self._headers: set[str] = set()
+
+    def _is_known(self, header: str) -> bool:
+        return header.strip() in self._settings.columns.values() or is_known(header)
+
+    def _has_header(self, data: bytes) -> bool:
+        """Notes and read-me files lie beside the logs."""
+        start = data[:20_000].rpartition(b"\n")[0]
+        lines = start.decode(detect_encoding(start), "ignore").splitlines()[:60]
+        rows = [re.split("[,;\t|]", line) for line in lines] + [line.split() for line in lines]
+        known = [[self._is_known(cell.strip('" ')) for cell in cells if cell] for cells in rows]
+        return any(sum(row) >= max(2, len(row) / 4) for row in known)
+
+    def add_table(self, rows: Table, name: str, *, named: bool) -> bool:
+        """Whether it is a log, or a list of holes."""
+        found = LogColumns.of(rows, self._settings.columns)
+        self._headers |= {theirs for theirs in self._settings.columns.values() if rows.find(theirs)}
+        if found.is_log:
+            self._parts += table.read_parts(found, self._settings, name)
+        elif (
+            found.headers.keys() & {"soil", "n_value"}
+            and (named or len(found.headers) > 2)
+            and not (
+                found.has_position and "water_depth_m" in found.headers and "n_value" not in found.headers
+            )
+        ):
+            raise InputError(found.lacks())
+        elif "id" in found.headers and (found.has_position or "water_depth_m" in found.headers):
+            self._lists.append(found)
+        elif named:
+            raise InputError(found.lacks())
+        else:
             return False
-        (logs.holes if isinstance(found, Borehole) else laboratories).append(found)  # type: ignore[arg-type]
-    elif suffix in TABLE_SUFFIXES and (rows := table.open_table(data, source)):
-        logs.holes += table.read_holes(rows, crs, logs.problems)
-    else:
-        return False
-    return True
+        return True
+
+    def _add_tables(self, data: bytes, source: str, *, named: bool) -> bool:
+        path, wanted = Path(source), self._settings.sheet
+        if not (named or is_workbook(data) or self._has_header(data)):
+            return False
+        with collect_warnings() as warnings:
+            if not is_workbook(data):
+                tables = {path.stem: read_table(path, known=self._is_known, data=data)}
+            elif wanted is None:
+                tables = read_sheets(path, data, self._is_known)
+            else:
+                tables = {wanted: read_table(path, known=self._is_known, data=data, sheet=wanted)}
+        is_read = False
+        for name, rows in tables.items():
+            try:
+                is_used = self.add_table(rows, name, named=named and len(tables) == 1)
+            except InputError as error:
+                is_used = True
+                self.logs.problems.append(str(error))
+            self.passed_over += [rows.name] if len(tables) > 1 and not is_used else []
+            is_read |= is_used
+        reissue(warnings if is_read else [])
+        return is_read
+
+    def add_file(self, data: bytes, source: str, *, named: bool) -> None:
+        suffix, found = PurePath(source).suffix.lower(), None
+        if suffix == ".ags" or data.lstrip(b"\xef\xbb\xbf\r\n ").startswith((b'"GROUP"', b'"**')):
+            self.logs.holes += ags.read_ags(data, source, self._settings.crs, self.logs.problems)
+        elif suffix == ".xml" and isinstance(found := japan_xml.read_xml(data, source), Borehole):
+            self.logs.holes.append(found)
+        elif isinstance(found, japan_xml.Laboratory):
+            self.laboratories.append(found)
+        elif suffix not in TABLE_SUFFIXES or not self._add_tables(data, source, named=named):
+            if named:
+                raise InputError(
+                    f"{source}: no boring log that we read. Give Japan's exchange XML, AGS, or a table of id,"
+                    " lon, lat, top_m, bottom_m, soil, n_value and water_depth_m."
+                )
+            self.passed_over.append(PurePath(source).name)
+
+    def _listed_parts(self, ids: set[str]) -> Iterator[table.Part]:
+        """Only of the lists that name a hole: a table of stations may lie beside the logs."""
+        for found in self._lists:
+            if not ids & set(found.table.text(found.headers["id"])):
+                self.passed_over.append(found.table.name)
+                continue
+            try:
+                yield from table.read_parts(found, self._settings, "")
+            except InputError as error:
+                self.logs.problems.append(str(error))
+
+    def join_tables(self) -> None:
+        """A table without soils adds to the hole of that id: the one in its folder, or else the only one."""
+        if missing := set(self._settings.columns.values()) - self._headers:
+            raise InputError(
+                f"[boreholes] columns: no table has a column {listing(sorted(missing))}. Correct it."
+            )
+        holes = [[part] for part in self._parts if part.has_soils or part.error]
+        by_id: dict[str, list[list[table.Part]]] = {}
+        for parts in holes:
+            by_id.setdefault(parts[0].id, []).append(parts)
+        others = [part for part in self._parts if not (part.has_soils or part.error)]
+        for part in [*others, *self._listed_parts(set(by_id))]:
+            able = by_id.get(part.id, [])
+            beside = [
+                parts for parts in able if PurePath(parts[0].source).parent == PurePath(part.source).parent
+            ]
+            if len(able := beside or able) != 1:
+                cause = "several logs have that id" if able else "no table gives its soils"
+                self.logs.problems.append(
+                    f"{part.source}, hole {part.id}: {cause}. Give each hole one log with a `soil` column."
+                )
+            elif not (part.places and able[0][0].places) or np.allclose(
+                part.places[0], able[0][0].places[0], 0, 2e-4
+            ):
+                able[0].append(part)
+        for parts in holes:
+            try:
+                self.logs.holes.append(table.hole_of(parts))
+            except InputError as error:
+                self.logs.problems.append(str(error))
 
 
 def _name_apart(holes: list[Borehole]) -> None:
@@ -66,36 +179,56 @@ def _name_apart(holes: list[Borehole]) -> None:
             hole.id = f"{prefix(hole)}/{hole.id}".lstrip("/") if counts[hole.id] > 1 else hole.id
 
 
-def read_boreholes(sources: Sequence[Any], crs: str | None) -> Logs:
+def _is_log(name: str) -> bool:
+    return PurePath(name).suffix.lower() in LOG_SUFFIXES
+
+
+def _warn_of_faults(holes: list[Borehole]) -> None:
+    """Once for each file."""
+    by_file: dict[str, list[str]] = {}
+    for hole in holes:
+        by_file.setdefault(hole.source, []).extend(
+            f"hole {hole.id}, {fault}" for fault in dict.fromkeys(hole.faults)
+        )
+    for source, faults in by_file.items():
+        if faults:
+            rest = f"; and {len(faults) - _MOST_CITED} more" if len(faults) > _MOST_CITED else ""
+            warn(
+                f"{PurePath(source).name}: {'; '.join(faults[:_MOST_CITED])}{rest}. Ground that rests on"
+                " these is not assessed. Correct them."
+            )
+
+
+def read_boreholes(sources: Sequence[Any], settings: BoreholeSettings) -> Logs:
     """A file or hole that cannot be read is noted in `problems`, and the rest go on."""
-    logs, laboratories, passed_over = Logs(), list[japan_xml.Laboratory](), []
+    reader = _Reader(settings)
+    logs = reader.logs
     for frame in (source for source in sources if not isinstance(source, Path)):
-        logs.holes += table.read_holes(frame_table(frame, "the data frame"), crs, logs.problems)
+        reader.add_table(frame_table(frame, "the data frame"), "1", named=True)
     for path, named in _files([source for source in sources if isinstance(source, Path)]):
+        if not (named or _is_log(path.name)):
+            reader.passed_over.append(path.name)
+            continue
         logs.files.append(path)
         try:
-            for source, data in contents(path):
+            for source, data in contents(path, _is_log, limits.TABLE_BYTES):
                 try:
-                    if _read(data, source, crs, logs, laboratories):
-                        continue
-                    if named and source == str(path):
-                        raise InputError(
-                            f"{path}: no boring log that we read. Give Japan's exchange XML, AGS4, or a"
-                            " table of id, lon, lat, top_m, bottom_m, soil, n_value and water_depth_m."
-                        )
-                    passed_over.append(PurePath(source).name)
+                    reader.add_file(data, source, named=named and source == str(path))
                 except InputError as error:
                     logs.problems.append(str(error))
         except InputError as error:
             logs.problems.append(str(error))
         if len(logs.holes) > limits.BOREHOLES:
-            raise LimitError(f"{path}: over {limits.BOREHOLES:,} boreholes. Split the region.")
+            break
+    reader.join_tables()
+    if len(logs.holes) > limits.BOREHOLES:
+        raise LimitError(f"{listing(sources)}: over {limits.BOREHOLES:,} boreholes. Split the region.")
     if not logs.holes:
-        raise InputError(
-            "\n".join(logs.problems[:10]) or f"{listing(sources)}: holds no boring log that we read."
-        )
-    if passed_over:
+        nothing = f"{listing(sources)}: holds no boring log that we read. A table needs bottom_m and soil."
+        raise InputError("\n".join(logs.problems[:10]) or nothing)
+    if passed_over := reader.passed_over:
         warn(f"{len(passed_over)} files are no boring logs, and were passed over: {listing(passed_over)}.")
-    japan_xml.attach(laboratories, logs.holes)
+    japan_xml.attach(reader.laboratories, logs.holes)
     _name_apart(logs.holes)
+    _warn_of_faults(logs.holes)
     return logs

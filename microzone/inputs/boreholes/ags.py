@@ -1,131 +1,226 @@
-"""AGS4 files: groups of quoted, comma-separated rows."""
+"""Boring logs in AGS files."""
 
-import csv
-import io
 import math
+import re
+from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 
 from microzone.core import crs as crs_tools
-from microzone.core.boreholes import NAN, Borehole, Stratum, n_value
-from microzone.errors import InputError
+from microzone.core.boreholes import NAN, REFUSAL_N, Borehole, Stratum, n_value
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.boreholes.ags_groups import Groups, Row, read_groups
+from microzone.inputs.boreholes.log_fields import DEPTH, TESTS, WATER, Cells, or_nan, or_unread, water_depth_m
+from microzone.inputs.fields import Field, Habits, unit_key
 from microzone.inputs.numbers import parse_degrees
 from microzone.inputs.text import decode
 
-Row = dict[str, str]
-_NATIONAL_GRIDS = {"OSGB": "EPSG:27700", "OSGB36": "EPSG:27700", "ITM": "EPSG:2157"}
-_SEATING_MM = 150
-_DEPTHS = ("GEOL_TOP", "GEOL_BASE", "ISPT_TOP", "WSTG_DPTH", "WSTD_POST", "SAMP_TOP")
-_LABORATORY = {"fines_pct": ("GRAG", "GRAG_FINE"), "plasticity_index": ("LLPL", "LLPL_PI")}
+_NATIONAL_GRIDS = {
+    **dict.fromkeys(("OSGB", "OSGB36", "BNG"), "EPSG:27700"),
+    **dict.fromkeys(("OSI", "OSNI", "IRISHGRID", "TM65"), "EPSG:29902"),
+    "TM75": "EPSG:29903",
+    "ITM": "EPSG:2157",
+}
+_SEATING_MM, _INCREMENT_MM, _MAIN_MM = 150, 75, 300
+_STOPPING_N = (50, 100)  # the blows at which a drive is given up
+_FINES_SIEVE_MM = 0.06, 0.08
+_WATER_GROUPS = ("WSTG", "WSTD", "WSTK", "POBS")
+_USED_GROUPS = {"LOCA", "GEOL", "ISPT", "GRAG", "GRAT", "GRAD", "LLPL", "CLSS", "HORN", *_WATER_GROUPS}
+_PENETRATION = Field("", {"mm": 1, "cm": 10, "m": 1000, "in": 25.4}, (0, 5000))
+_BLOWS = replace(TESTS["n_value"], notation=None)
+_COORDINATE = Field("", {"m": 1}, (-1e8, 1e8))
+_ENERGY, _ANGLE = Field("", {"%": 1}, (0, 100)), Field("", {"deg": 1, "degrees": 1, "°": 1}, (0, 180))
+_LIMIT = replace(TESTS["plasticity_index"], plausible=(0, 1500))
 
 
-def _groups(text: str, source: str) -> dict[str, dict[str, list[Row]]]:
-    """Each group's rows, by hole."""
-    groups: dict[str, dict[str, list[Row]]] = {}
-    group: dict[str, list[Row]] = {}
-    headings: list[str] = []
-    reader = csv.reader(io.StringIO(text, newline=""))
-    try:
-        for kind, *cells in filter(None, reader):
-            if kind == "GROUP":
-                group = groups.setdefault("".join(cells[:1]), {})
-            elif kind == "HEADING":
-                headings = cells
-            elif kind in ("UNIT", "DATA"):
-                row = dict(zip(headings, cells, strict=True))
-                if kind == "DATA":
-                    group.setdefault(row.get("LOCA_ID", ""), []).append(row)
-                elif other := [name for name in _DEPTHS if row.get(name, "m") not in ("m", "")]:
-                    raise InputError(f"{source}: {other[0]} is in {row[other[0]]}. Export it in metres.")
-    except (csv.Error, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(
-            f"{source}, row {reader.line_num}: does not fit its group's headings. Export the file again."
-        ) from error
-    return groups
+class _Hole:
+    def __init__(self, name: str, groups: Groups) -> None:
+        self._name, self._groups, self._cells = name, groups, Cells()
 
+    def _rows(self, *groups: str) -> list[Row]:
+        return self._groups.of(self._name, *groups)
 
-def _number(row: Row, heading: str) -> float:
-    try:
-        value = float(row.get(heading, "").replace("NP", "0"))
-    except ValueError:
-        return NAN
-    return value if math.isfinite(value) else NAN
-
-
-def _position(row: Row, crs: str | None, source: str) -> tuple[float, float]:
-    grid = crs or _NATIONAL_GRIDS.get(row.get("LOCA_GREF", "").upper())
-    east, north = _number(row, "LOCA_NATE"), _number(row, "LOCA_NATN")
-    if grid and not math.isnan(east + north):
-        lon, lat = crs_tools.transform(crs_tools.parse_crs(grid, source), crs_tools.LONLAT, east, north)
-        return float(lon), float(lat)
-    try:
-        return parse_degrees(row.get("LOCA_LON", "").replace(":", " ")), parse_degrees(
-            row.get("LOCA_LAT", "").replace(":", " ")
+    def _read(self, row: Row, heading: str, kind: Field) -> float | None:
+        unit = unit_key(row.units.get(heading, ""))
+        return self._cells.read(
+            kind, row.cells.get(heading, ""), f"row {row.line}, {heading}", Habits(unit, ".", unit == "ft")
         )
-    except ValueError:
-        return NAN, NAN
 
+    def _number(self, row: Row, heading: str, kind: Field = DEPTH) -> float:
+        return or_nan(self._read(row, heading, kind))
 
-def _blows(row: Row) -> float:
-    """A test that stopped short has no N, or only the blows so far."""
-    main_cm, stated = (_number(row, "ISPT_NPEN") - _SEATING_MM) / 10, _number(row, "ISPT_NVAL")
-    blows = _number(row, "ISPT_MAIN") if math.isnan(stated) else stated
-    if main_cm <= 0 and not math.isnan(_number(row, "ISPT_SEAT")) and not blows > 0:
-        return n_value(_number(row, "ISPT_SEAT"), 0)
-    return n_value(blows, max(main_cm, 0)) if main_cm < 30 and (math.isnan(stated) or stated >= 50) else blows
+    def position(self, crs: str | None, source: str) -> tuple[float, float]:
+        row = self._rows("LOCA")[0]
+        if grid := crs or grid_of(row):
+            grid = crs_tools.parse_crs(grid, source)
+            feet = {"ft": 1} if math.isclose(crs_tools.unit_m(grid) or 1, 0.3048, rel_tol=1e-4) else None
+            kind = replace(_COORDINATE, units=feet or _COORDINATE.units)
+            east, north = self._number(row, "LOCA_NATE", kind), self._number(row, "LOCA_NATN", kind)
+            if east or north:  # a hole that was not surveyed is often at 0, 0
+                lon, lat = map(float, crs_tools.transform(grid, crs_tools.LONLAT, east, north))
+                if math.isfinite(lon):
+                    return lon, lat
+        try:
+            lon, lat = (
+                parse_degrees(row.cells.get(key, "").replace(":", " ")) for key in ("LOCA_LON", "LOCA_LAT")
+            )
+        except ValueError:
+            return NAN, NAN
+        return lon, lat
 
-
-def _hole(
-    name: str, place: tuple[float, float], groups: dict[str, dict[str, list[Row]]], source: str
-) -> Borehole:
-    def rows(group: str) -> list[Row]:
-        return groups.get(group, {}).get(name, [])
-
-    strata = (
-        Stratum(_number(row, "GEOL_TOP"), _number(row, "GEOL_BASE"), row.get("GEOL_DESC", ""))
-        for row in rows("GEOL")
-    )
-    hole = Borehole(
-        name, source, *place, sorted(one for one in strata if 0 <= one.top_m < one.bottom_m < 5000)
-    )
-    if not hole.strata or not (abs(place[0]) <= 360 and abs(place[1]) <= 90):
-        raise InputError(
-            f"{source}, hole {name}: has no {'position' if hole.strata else 'GEOL rows'}. Add them, or"
-            " leave the hole out."
+    def _drives(self, row: Row, counts: list[float]) -> tuple[float, int]:
+        """The penetration of the main drive in mm, and how many increments only seat the sampler."""
+        lengths_mm = [self._number(row, f"ISPT_PEN{number}", _PENETRATION) for number in range(1, 7)]
+        seating = (
+            1
+            if lengths_mm[0] >= _SEATING_MM > lengths_mm[1] - 1
+            and math.isnan(lengths_mm[4])
+            and counts[2] >= 0
+            else 2
         )
-    for row in rows("ISPT"):
-        hole.add("n_value", _number(row, "ISPT_TOP") + 0.3, _blows(row))
-    for key, (group, heading) in _LABORATORY.items():
-        for row in rows(group):
-            hole.add(key, _number(row, "SAMP_TOP"), _number(row, heading))
-    levels_m = [_number(row, "WSTG_DPTH") for row in rows("WSTG")] + [
-        _number(row, "WSTD_POST") for row in rows("WSTD")
-    ]
-    hole.water_depth_m = min((max(level_m, 0) for level_m in levels_m if level_m > -10), default=NAN)
-    ratios = [ratio for row in rows("ISPT") if 20 <= (ratio := _number(row, "ISPT_ERAT")) <= 100]
-    hole.energy_ratio_pct = float(np.median(ratios)) if ratios else NAN
-    hole.inclination_deg = max(
-        (abs(90 - dip) for row in rows("HORN") if 0 < (dip := _number(row, "HORN_INCL")) <= 90), default=0.0
-    )
-    return hole
+        if any(length_mm >= 0 for length_mm in lengths_mm[seating:]):
+            usual_mm = [_INCREMENT_MM if count >= 0 else 0 for count in counts]
+            main_mm = np.where(np.isnan(lengths_mm), usual_mm, lengths_mm)[seating : 3 * seating]
+            return float(main_mm.sum()), seating
+        total_mm = self._number(row, "ISPT_NPEN", _PENETRATION)
+        total_mm *= 1000 if total_mm < 1 and not row.units.get("ISPT_NPEN") else 1  # version 3 has it in m
+        return total_mm - (np.nansum(lengths_mm[:2]) or _SEATING_MM), 0
+
+    def _blows(self, row: Row) -> float | None:
+        """The increments and penetrations decide. A test that stopped short has no N, or the blows so far."""
+        before = len(self._cells.faults)
+        counts = [self._number(row, f"ISPT_INC{number}", _BLOWS) for number in range(1, 7)]
+        seat, main = (self._number(row, heading, _BLOWS) for heading in ("ISPT_SEAT", "ISPT_MAIN"))
+        stated, (main_mm, seating) = (
+            self._number(row, "ISPT_NVAL", TESTS["n_value"]),
+            self._drives(row, counts),
+        )
+        if len(self._cells.faults) > before:
+            return None
+        driven = [count for count in counts[seating or 2 : 3 * (seating or 2)] if count >= 0]
+        if driven and (seating or len(driven) == 4 or (math.isnan(main) and math.isnan(stated))):
+            main = sum(driven)
+        # ISPT_NPEN may be of the main drive alone, and some exports put a whole N into one increment.
+        is_lumped = stated == main and not counts[0] >= 0 and "/" not in row.cells.get("ISPT_REP", "")
+        if (is_lumped and stated not in _STOPPING_N) or (not seating and 0 <= stated < min(_STOPPING_N)):
+            return stated
+        if main_mm <= 0 and not main > 0 and max(seat, np.nansum(counts[:2])) >= min(_STOPPING_N) / 2:
+            return REFUSAL_N
+        blows = stated if math.isnan(main) and stated in _STOPPING_N else main
+        if blows >= 0 and not math.isnan(main_mm):
+            return n_value(blows, max(min(main_mm, _MAIN_MM), 0) / 10)
+        if stated >= 0 and stated not in _STOPPING_N:
+            return stated
+        reported = self._read(row, "ISPT_REP", TESTS["n_value"])
+        return reported if math.isnan(blows) or or_nan(reported) >= 0 else blows
+
+    def _plasticity(self, row: Row) -> float | None:
+        index = self._read(row, "LLPL_PI", TESTS["plasticity_index"])
+        if index is None or index >= 0:
+            return index
+        liquid, plastic = (self._read(row, heading, _LIMIT) for heading in ("LLPL_LL", "LLPL_PL"))
+        if liquid is None or plastic is None:
+            return None
+        return 0 if 0 in (liquid, plastic) else max(liquid - plastic, 0)
+
+    def _water_depth_m(self, bottom_m: float) -> float:
+        """Strikes and piezometers come first. The level while drilling counts only if there are none."""
+        headings = "WSTG_DPTH", "WSTD_POST", "POBS_DEP"
+        levels_m = [
+            self._read(row, heading, WATER) for row in self._rows(*_WATER_GROUPS) for heading in headings
+        ]
+        levels_m += [
+            self._read(row, "MOND_RDNG", WATER)
+            for row in self._rows("MOND")
+            if row.cells.get("MOND_TYPE") == "WDEP" and row.cells.get("MOND_UNIT", "m") == "m"
+        ]
+        if any(group in _WATER_GROUPS and self._name in cells[:2] for group, _, cells in self._groups.broken):
+            return NAN
+        if any(level_m is None or level_m < math.inf for level_m in levels_m):
+            return water_depth_m(levels_m, (), bottom_m)
+        dry_to_m = []
+        for group, depths in (("ISPT", ("ISPT_TOP",)), ("PTIM", ("PTIM_DPTH", "PTIM_DEP"))):
+            for row in self._rows(group):
+                levels_m.append(self._read(row, f"{group}_WAT", WATER))
+                dry_to_m += [self._number(row, heading) for heading in depths if levels_m[-1] == math.inf]
+        return water_depth_m(levels_m, dry_to_m, bottom_m)
+
+    def _add_tests(self, hole: Borehole) -> None:
+        for row in self._rows("ISPT"):
+            hole.add("n_value", self._number(row, "ISPT_TOP") + 0.3, or_unread(self._blows(row)))
+        for row in self._rows("GRAG"):
+            hole.add(
+                "fines_pct",
+                self._number(row, "SAMP_TOP"),
+                or_unread(self._read(row, "GRAG_FINE", TESTS["fines_pct"])),
+            )
+        for row in self._rows("GRAT", "GRAD") if "fines_pct" not in hole.tests else ():
+            if _FINES_SIEVE_MM[0] <= self._number(row, "GRAT_SIZE", TESTS["d10_mm"]) <= _FINES_SIEVE_MM[1]:
+                hole.add(
+                    "fines_pct",
+                    self._number(row, "SAMP_TOP"),
+                    or_unread(self._read(row, "GRAT_PERP", TESTS["fines_pct"])),
+                )
+        for row in self._rows("LLPL", "CLSS"):
+            hole.add("plasticity_index", self._number(row, "SAMP_TOP"), or_unread(self._plasticity(row)))
+        ratios = [
+            ratio for row in self._rows("ISPT") if (ratio := self._number(row, "ISPT_ERAT", _ENERGY)) >= 20
+        ]
+        hole.energy_ratio_pct = float(np.median(ratios)) if ratios else NAN
+
+    def borehole(self, place: tuple[float, float], source: str) -> Borehole:
+        strata = sorted(
+            Stratum(top_m, bottom_m, row.cells.get("GEOL_DESC", "").strip())
+            for row in self._rows("GEOL")
+            if (top_m := self._number(row, "GEOL_TOP")) < (bottom_m := self._number(row, "GEOL_BASE"))
+        )
+        if not strata or not (abs(place[0]) <= 360 and abs(place[1]) <= 90):
+            raise InputError(
+                f"{source}, hole {self._name}: has no {'position' if strata else 'GEOL rows'} that we can"
+                " read."
+                f" Add them, or leave the hole out. {listing(self._cells.faults, 2)}".strip()
+            )
+        hole = Borehole(self._name, source, *place, strata, faults=self._cells.faults)
+        self._add_tests(hole)
+        hole.water_depth_m = self._water_depth_m(strata[-1].bottom_m)
+        dips_deg = (self._number(row, "HORN_INCL", _ANGLE) for row in self._rows("HORN", "LOCA"))
+        hole.inclination_deg = max((abs(90 - dip) for dip in dips_deg if 0 < dip <= 90), default=0.0)
+        return hole
+
+
+def grid_of(row: Row) -> str | None:
+    return _NATIONAL_GRIDS.get(re.sub(r"\W", "", row.cells.get("LOCA_GREF", "")).upper())
 
 
 def read_ags(data: bytes, source: str, crs: str | None, problems: list[str]) -> list[Borehole]:
-    text = decode(data, source)[0]
-    if text.lstrip().startswith('"**'):
-        raise InputError(f"{source}: AGS3, which we do not read. Convert it to AGS4.")
-    groups, holes = _groups(text, source), []
-    places = {name: _position(rows[0], crs, source) for name, rows in groups.get("LOCA", {}).items()}
-    if all(math.isnan(lon) for lon, _ in places.values()):
-        raise InputError(
-            f'{source}: no hole in LOCA has a position in a known CRS. Set `crs`, such as "EPSG:27700" for'
-            " the British National Grid."
+    groups, name, holes = read_groups(decode(data, source)[0]), PurePath(source).name, []
+    locations = groups.rows.get("LOCA", {})
+    if broken := [f"{line} ({group})" for group, line, _ in groups.broken if group in _USED_GROUPS]:
+        warn(f"{name}: the rows {listing(broken)} do not fit their group's headings, and are left out.")
+    if strays := groups.rows.get("GEOL", {}).keys() - locations.keys():
+        problems.append(
+            f"{source}: the holes {listing(sorted(strays))} have no row in LOCA. Add their positions."
         )
-    for name, place in places.items():
+    own_grids = {grid for rows in locations.values() if (grid := grid_of(rows[0]))}
+    if crs and (others := own_grids - {crs_tools.parse_crs(crs, source)}):
+        warn(
+            f"{name}: its LOCA_GREF says {listing(sorted(others))}, but `crs` is used. Remove `crs` if the"
+            " file is right."
+        )
+    readers = {hole: _Hole(hole, groups) for hole in locations}
+    places = {hole: reader.position(crs, source) for hole, reader in readers.items()}
+    if not (crs or own_grids) and all(math.isnan(lon) for lon, _ in places.values()):
+        raise InputError(
+            f"{source}: no hole has a position in a known CRS. Set `crs` to the EPSG code of the grid that"
+            " the survey used, or check LOCA_NATE and LOCA_NATN."
+        )
+    problems += (
+        [] if locations else [f"{source}: has no LOCA rows, and so no holes. Ask for the complete file."]
+    )
+    for hole, reader in readers.items():
         try:
-            holes.append(_hole(name, place, groups, source))
+            holes.append(reader.borehole(places[hole], source))
         except InputError as error:
             problems.append(str(error))
     return holes

@@ -1,15 +1,28 @@
-"""Japan's boring exchange XML, versions 2.10, 3.00 and 4.00, and its lists of laboratory results."""
+"""Japan's boring exchange XML, versions 2.10 to 5.00, and its lists of laboratory results."""
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from microzone.core import crs as crs_tools
-from microzone.core.boreholes import NAN, Borehole, Stratum, n_value
+from microzone.core.boreholes import NAN, UNREAD, Borehole, n_value
 from microzone.errors import InputError, listing, warn
+from microzone.inputs.boreholes.blows import AT_REFUSAL_N, REFUSAL, SINKING
+from microzone.inputs.boreholes.log_fields import (
+    DEPTH,
+    FIELDS,
+    TESTS,
+    WATER,
+    Cells,
+    or_nan,
+    or_unread,
+    strata_from_bases,
+    water_depth_m,
+)
+from microzone.inputs.fields import Field, Habits
 from microzone.inputs.text import decode, decodes, detect_encoding, fold_width
 
 # By major version: a stratum's element, its name's ending, and the cm in one unit of penetration.
@@ -17,13 +30,26 @@ _VERSIONS = {
     "2": ("土質岩種区分", "土質岩種区分1", 1.0),
     "3": ("岩石土区分", "岩石土名", 1.0),
     "4": ("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 0.1),
+    "5": ("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 0.1),  # as other public readers take it
 }
-# Tokyo Datum, JGD2000 and JGD2011.
-_DATUMS: dict[float, str] = {0: "EPSG:4301", 1: crs_tools.LONLAT, 2: crs_tools.LONLAT}
+# Tokyo Datum, then JGD2000, JGD2011 and JGD2024.
+_DATUMS: dict[float, str] = {0: "EPSG:4301", **dict.fromkeys((1, 2, 3), crs_tools.LONLAT)}
 _OLDER = re.compile("更新|洪積|鮮新|中新|漸新|始新|暁新|三紀|白亜|ジュラ|三畳|ペルム|二畳|石炭|中生|古生")
 _PLEISTOCENE_CODE = 11200  # and all higher codes are older still
 _UNKNOWN_AGE_CODE = 90_000
-_KNM3_PER_GCM3 = 9.81
+_NUMBER = Field("", {"-": 1}, (-1e6, 1e6))
+_BLOWS = replace(TESTS["n_value"], notation=None, words={SINKING: 0, REFUSAL: AT_REFUSAL_N})
+_PENETRATION = Field("", {"-": 1}, (0, 5000))
+# In laboratory results, -1 is "cannot be found", which for a plasticity index is non-plastic.
+_GRAINS = {
+    name: replace(TESTS[name], no_value=(-1, 0) if name == "d50_mm" else (-1,))
+    for name in ("d50_mm", "d10_mm")
+}
+_PART, _DENSITY = (
+    replace(TESTS["fines_pct"], no_value=(-1,)),
+    replace(TESTS["unit_weight_knm3"], no_value=(-1, 0)),
+)
+_PLASTICITY = replace(TESTS["plasticity_index"], words={**TESTS["plasticity_index"].words, r"-1(\.0*)?": 0})
 
 
 @dataclass
@@ -31,117 +57,136 @@ class Laboratory:
     source: str
     name: str
     samples: list[tuple[float, dict[str, float]]]  # by depth
+    faults: list[str]
 
 
-def _number(parent: Element, path: str) -> float:
-    try:
-        value = float(fold_width(parent.findtext(path) or ""))
-    except ValueError:
-        return NAN
-    return value if math.isfinite(value) else NAN
+def _read(cells: Cells, parent: Element, path: str, kind: Field, unit: str = "") -> float | None:
+    return cells.read(kind, parent.findtext(path) or "", path.lstrip("./"), Habits(unit))
 
 
-def _part(element: Element, ending: str) -> float:
-    return _number(element, f"{element.tag}_{ending}")
+def _number(cells: Cells, parent: Element, path: str, kind: Field = _NUMBER) -> float:
+    return or_nan(_read(cells, parent, path, kind))
+
+
+def _part(cells: Cells, element: Element, ending: str, kind: Field = DEPTH) -> float | None:
+    return _read(cells, element, f"{element.tag}_{ending}", kind)
 
 
 def _words(element: Element, ending: str) -> str:
     return (element.findtext(f"{element.tag}_{ending}") or "").strip()
 
 
-def _position(root: Element, source: str) -> tuple[float, float]:
+def _position(cells: Cells, root: Element, source: str) -> tuple[float, float]:
     stated = next(root.iter("経度緯度情報"), root)
     lon, lat = (
-        sum(_number(stated, f"{axis}_{unit}") / 60**power for power, unit in enumerate("度分秒"))
+        sum(_number(cells, stated, f"{axis}_{unit}") / 60**power for power, unit in enumerate("度分秒"))
         for axis in ("経度", "緯度")
     )
+    datum = _DATUMS.get(_number(cells, stated, "測地系"))
+    if unread := [fault for fault in cells.faults if fault.startswith(("経度", "緯度", "測地系"))]:
+        raise InputError(f"{source}, {unread[0]}. Correct it.")
     if not (120 < lon < 156 and 20 < lat < 47):
         raise InputError(
             f"{source}: its position (lon {lon:g}, lat {lat:g}) is not in Japan. Correct 経度緯度情報."
         )
-    if (datum := _DATUMS.get(_number(stated, "測地系"))) is None:
+    if datum is None:
         raise InputError(
-            f"{source}: its datum is not stated, which leaves 450 m in doubt. Set 測地系 to 0, 1 or 2."
+            f"{source}: its datum is not stated, which leaves 450 m in doubt. Set 測地系 to 0, 1, 2 or 3."
         )
     lon, lat = map(float, crs_tools.transform(datum, crs_tools.LONLAT, lon, lat))
     return lon, lat
 
 
-def _water_depth_m(root: Element) -> float:
-    """The shallowest reading; drilling mud and confined water count only if there is no other."""
-    readings = [(_part(one, "孔内水位"), _words(one, "水位種別備考")) for one in root.iter("孔内水位")]
-    is_dry = [bool(re.search("水位(無|な)し", remark)) for _, remark in readings]
-    real = [
-        (depth_m, remark)
-        for (depth_m, remark), dry in zip(readings, is_dry, strict=True)
-        if -10 < depth_m < 99 and not dry
-    ]
-    free = [depth_m for depth_m, remark in real if not re.search("泥水|被圧", remark)]
-    if real:
-        return max(min(free or [depth_m for depth_m, _ in real]), 0.0)
-    return math.inf if any(is_dry) else NAN
+def _water_depth_m(cells: Cells, root: Element, bottom_m: float) -> float:
+    """The shallowest reading; drilling mud and confined water count only if there is no other.
+
+    A code's first digit 2 is mud. Its second is 1 for no water, down to any depth given, and 3 for confined.
+    """
+    free, others, dry_to_m = [], [], []
+    for reading in root.iter("孔内水位"):
+        code, remark = fold_width(_words(reading, "水位種別コード")), _words(reading, "水位種別備考")
+        level_m = _part(cells, reading, "孔内水位", WATER)
+        if code and not re.fullmatch("[0-9]{1,2}", code):
+            cells.faults.append(f"孔内水位_水位種別コード: {code[:40]!r} is not understood")
+        if code[1:] == "1" or re.search("水位(無|な)し", remark):
+            dry_to_m.append(level_m if level_m and level_m > 0 else math.inf)
+        elif code[:1] == "2" or code[1:] == "3" or re.search("泥水|被圧", remark):
+            others.append(level_m)
+        else:
+            free.append(level_m)
+    has_free = any(level_m is None or level_m < math.inf for level_m in free)
+    return water_depth_m(free if has_free else free + others, dry_to_m, bottom_m)
 
 
-def _older_below_m(root: Element) -> float:
+def _older_below_m(cells: Cells, root: Element) -> float:
     tops = [math.inf]
     for age in (*root.iter("地質時代"), *root.iter("地層岩体区分")):
-        text = "".join(age.itertext())
-        if (
-            _OLDER.search(text) or _PLEISTOCENE_CODE <= _part(age, "コード") < _UNKNOWN_AGE_CODE
-        ) and not re.search("完新|沖積", text):
-            tops.append(_part(age, "上端深度"))
+        text, code = "".join(age.itertext()), _words(age, "コード")
+        is_older = _OLDER.search(text) or (
+            code.isdecimal() and _PLEISTOCENE_CODE <= int(code) < _UNKNOWN_AGE_CODE
+        )
+        if is_older and not re.search("完新|沖積", text):
+            tops.append(or_nan(_part(cells, age, "上端深度")))
     return min(top_m for top_m in tops if top_m >= 0)
 
 
-def _borehole(root: Element, source: str) -> Borehole:
-    version = root.get("DTD_version", "")
-    if version[:1] not in _VERSIONS:
-        raise InputError(
-            f"{source}: version {version!r} is not one that we read. Convert it to 2.10, 3.00 or 4.00."
+def _add_blows(cells: Cells, hole: Borehole, test: Element, cm_per_unit: float) -> None:
+    blows, length = _part(cells, test, "合計打撃回数", _BLOWS), _part(cells, test, "合計貫入量", _PENETRATION)
+    penetration_cm, remark = or_nan(length) * cm_per_unit, _words(test, "備考")
+    if blows is None or length is None:
+        value = UNREAD
+    elif not blows > 0 and "自沈" in remark:
+        value = 0
+    else:
+        value = n_value(
+            AT_REFUSAL_N if not blows > 0 and re.search("不能|反発", remark) else blows, penetration_cm
         )
+    below_m = min(penetration_cm, 30) / 200 if penetration_cm > 0 else 0.005
+    hole.add("n_value", or_nan(_part(cells, test, "開始深度")) + below_m, value)
+
+
+def _borehole(root: Element, source: str) -> Borehole:
+    version, cells = root.get("DTD_version", ""), Cells()
+    if version[:1] not in _VERSIONS:
+        raise InputError(f"{source}: version {version!r} is not one that we read. Convert it to 4.00.")
     tag, name, cm_per_unit = _VERSIONS[version[0]]
-    bases = sorted(
-        (base_m, _words(one, name)) for one in root.iter(tag) if 0 < (base_m := _part(one, "下端深度")) < 5000
-    )
-    if not bases:
-        raise InputError(f"{source}: lists no strata ({tag}). Ask for the complete file.")
-    tops_m = [0.0, *(base_m for base_m, _ in bases)]
-    angles = [_number(one, key) for one in root.iter("ボーリング基本情報") for key in ("角度", "掘進角度")]
+    strata = strata_from_bases((_part(cells, one, "下端深度"), _words(one, name)) for one in root.iter(tag))
+    if not strata:
+        unread = f" that we can read: {cells.faults[0]}" if cells.faults else ""
+        raise InputError(f"{source}: lists no strata ({tag}){unread}. Ask for the complete file.")
+    angles = [
+        _number(cells, one, key) for one in root.iter("ボーリング基本情報") for key in ("角度", "掘進角度")
+    ]
     hole = Borehole(
         (root.findtext(".//ボーリング名") or "").strip() or PurePath(source).stem,
         source,
-        *_position(root, source),
-        [Stratum(top_m, *base) for top_m, base in zip(tops_m, bases, strict=False) if base[0] > top_m],
-        water_depth_m=_water_depth_m(root),
-        velocities=[
-            (_part(one, "上端深度"), _part(one, "下端深度"), _part(one, "速度"))
-            for one in root.iter("S波試験")
-        ],
-        older_below_m=_older_below_m(root),
+        *_position(cells, root, source),
+        strata,
+        water_depth_m=_water_depth_m(cells, root, strata[-1].bottom_m),
+        older_below_m=_older_below_m(cells, root),
         inclination_deg=next((abs(angle) for angle in angles if abs(angle) <= 180), 0.0),
+        faults=cells.faults,
     )
+    for layer in root.iter("S波試験"):
+        top_m, bottom_m = (or_nan(_part(cells, layer, end)) for end in ("上端深度", "下端深度"))
+        hole.velocities.append((top_m, bottom_m, or_nan(_part(cells, layer, "速度", FIELDS["vs_mps"]))))
     for test in root.iter("標準貫入試験"):
-        blows, penetration_cm = _part(test, "合計打撃回数"), _part(test, "合計貫入量") * cm_per_unit
-        blows = 50 if not blows > 0 and re.search("不能|反発", _words(test, "備考")) else blows
-        middle_m = _part(test, "開始深度") + (min(penetration_cm, 30) / 200 if penetration_cm > 0 else 0.005)
-        hole.add("n_value", middle_m, n_value(blows, penetration_cm))
+        _add_blows(cells, hole, test, cm_per_unit)
     return hole
 
 
-def _sample(test: Element) -> tuple[float, dict[str, float]]:
-    gravel, sand, silt, clay = (_number(test, f".//{name}分") for name in ("礫", "砂", "シルト", "粘土"))
+def _sample(cells: Cells, test: Element) -> tuple[float, dict[str, float]]:
+    parts = [_read(cells, test, f".//{name}分", _PART) for name in ("礫", "砂", "シルト", "粘土")]
+    gravel, sand, silt, clay = map(or_nan, parts)
     # Where the fines were not split, only the coarse parts are listed.
-    fines_pct = (
-        silt + clay if silt >= 0 and clay >= 0 else 100 - gravel - sand if gravel >= 0 and sand >= 0 else NAN
-    )
-    plasticity, density = _number(test, ".//塑性指数"), _number(test, ".//湿潤密度")
-    top_m, bottom_m = (_number(test, f".//{end}端深度") for end in "上下")
+    fines_pct = silt + clay if silt + clay >= 0 else 100 - gravel - sand
+    top_m, bottom_m = (_number(cells, test, f".//{end}端深度", DEPTH) for end in "上下")
     return (top_m + bottom_m) / 2 if bottom_m > top_m else top_m, {
-        "fines_pct": fines_pct if fines_pct <= 100.5 else NAN,
-        "d50_mm": _number(test, ".//D50") or NAN,
-        "d10_mm": _number(test, ".//D10"),
-        "plasticity_index": 0 if plasticity == -1 else plasticity,  # which stands for non-plastic
-        "unit_weight_knm3": density * _KNM3_PER_GCM3 if 1 <= density <= 3 else NAN,
+        "fines_pct": UNREAD if None in parts else fines_pct if 0 <= fines_pct <= 100.5 else NAN,
+        "d50_mm": or_unread(_read(cells, test, ".//D50", _GRAINS["d50_mm"])),
+        "d10_mm": or_unread(_read(cells, test, ".//D10", _GRAINS["d10_mm"])),
+        "plasticity_index": or_unread(_read(cells, test, ".//塑性指数", _PLASTICITY)),
+        "unit_weight_knm3": or_nan(_read(cells, test, ".//湿潤密度", _DENSITY, "g/cm3")),
     }
 
 
@@ -163,7 +208,9 @@ def read_xml(data: bytes, source: str) -> Borehole | Laboratory | None:
             f"{source}: truncated or damaged XML ({error}). Copy or download it again."
         ) from error
     if root.tag == "SOILTESTLIST":
-        return Laboratory(source, root.findtext(".//地点名") or "", list(map(_sample, root.iter("試験情報"))))
+        cells = Cells()
+        samples = [_sample(cells, test) for test in root.iter("試験情報")]
+        return Laboratory(source, root.findtext(".//地点名") or "", samples, cells.faults)
     return _borehole(root, source)
 
 
@@ -189,8 +236,11 @@ def attach(laboratories: list[Laboratory], holes: list[Borehole]) -> None:
             for key in keys(laboratory.source, laboratory.name)
             if len(found := listed.get(key, [])) == 1
         ]
-        orphans += [PurePath(laboratory.source).name] * (not matches)
-        for depth_m, results in laboratory.samples if matches else ():
+        if not matches:
+            orphans.append(PurePath(laboratory.source).name)
+            continue
+        matches[0].faults += (f"{PurePath(laboratory.source).name}, {fault}" for fault in laboratory.faults)
+        for depth_m, results in laboratory.samples:
             for name, value in results.items():
                 matches[0].add(name, depth_m, value)
     if orphans:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from microzone.core.arrays import Floats, Ints
-from microzone.core.boreholes import REFUSAL_N, Borehole, SoilColumn, Test
-from microzone.inputs.boreholes.soils import UNKNOWN, Soils, soil_types
+from microzone.core.boreholes import REFUSAL_N, UNREAD, Borehole, SoilColumn, Test
+from microzone.inputs.boreholes.soil_names import UNKNOWN
+from microzone.inputs.boreholes.soils import Soils, soil_types
 
 WATER_KNM3 = 9.81
 _SLICE_M, _FINE_DOWN_TO_M, _DEEPEST_M = 0.25, 20.0, 200.0
@@ -49,9 +50,12 @@ def sliced(hole: Borehole, soils: Soils) -> SoilColumn:
         np.array(part)[np.where(depth_m < tops_m[stratum], -1, stratum)] for part in zip(*types, strict=True)
     )
 
-    def tested(key: str, otherwise: Floats | float = np.nan, borrowed_m: float = 0) -> Floats:
-        found = _nearest(hole.tests.get(key, []), depth_m, stratum, bottoms_m, borrowed_m)
-        return np.where(np.isnan(found), otherwise, found)
+    is_unread = np.zeros(len(depth_m), dtype=bool)
+
+    def tested(key: str, otherwise: Floats | float = np.nan) -> Floats:
+        found = _nearest(hole.tests.get(key, []), depth_m, stratum, bottoms_m)
+        is_unread[found == UNREAD] = True
+        return np.where(found >= 0, found, otherwise)
 
     logged_vs_mps = np.full(len(depth_m), np.nan)
     for top_m, bottom_m, vs_mps in logged:
@@ -61,10 +65,12 @@ def sliced(hole: Borehole, soils: Soils) -> SoilColumn:
         "unit_weight_knm3", weight_knm3 - _LIGHTER_WHEN_DRY_KNM3 * (below_water_m == 0)
     )
     total_kpa = np.cumsum(load_kpa) - load_kpa / 2
-    # Rock is cored where it is too hard to test.
-    blows = np.where(
-        group == "rock", tested("n_value", REFUSAL_N), tested("n_value", borrowed_m=_BORROWED_WITHIN_M)
+    own, near = (
+        _nearest(hole.tests.get("n_value", []), depth_m, stratum, bottoms_m, borrowed_m)
+        for borrowed_m in (0, _BORROWED_WITHIN_M)
     )
+    # Rock is cored where it is too hard to test.
+    blows = np.where(group == "rock", np.where(own >= 0, own, REFUSAL_N), np.where(near >= 0, near, np.nan))
     return SoilColumn(
         depth_m,
         thickness_m,
@@ -77,6 +83,7 @@ def sliced(hole: Borehole, soils: Soils) -> SoilColumn:
         tested("d10_mm"),
         tested("plasticity_index"),
         is_plastic,
+        is_unread,
         total_kpa,
         np.maximum(total_kpa - WATER_KNM3 * below_water_m, 0.05 * total_kpa),
     )

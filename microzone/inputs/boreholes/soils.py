@@ -1,17 +1,13 @@
 """From a log's soil names to soil types, by our table of words or the user's own."""
 
-import re
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from microzone.errors import InputError, listing
+from microzone.inputs.boreholes.soil_names import type_by_words
 from microzone.inputs.tables import frame_table, read_table
 from microzone.inputs.text import fold_width
-
-UNKNOWN = "unknown"
-_ORIGINS = ("fill", "topsoil")  # these say how it got there; any material that is named too counts first
-_ADMIXTURE = re.compile(r"(?i)\b(?:with|containing|over|interbedded|intermixed|sized)\b.*|[.;].*")
 
 
 class SoilType(NamedTuple):
@@ -37,45 +33,6 @@ def soil_types() -> dict[str, SoilType]:
         table.text("colour"),
     )
     return {row.name: row for row in rows}
-
-
-@cache
-def _words() -> tuple[dict[str, str], re.Pattern[str]]:
-    table = read_table(Path(__file__).with_name("soil_words.csv"), known=("type", "words"))
-    types = {
-        word: name
-        for name, words in zip(table.text("type"), table.text("words"), strict=True)
-        for word in words.split("|")
-    }
-    # A Japanese word that is followed by 質, 混 or the like only qualifies the next.
-    patterns = (
-        rf"\b{word}\b" if word.isascii() else f"{word}(?![質混ま状分])"
-        for word in sorted(types, key=len, reverse=True)
-    )
-    return types, re.compile("|".join(patterns), re.IGNORECASE)
-
-
-@cache
-def type_by_words(name: str) -> str:
-    """Japanese names the main soil last. English writes it in capitals, or else last before any admixture.
-
-    >>> [type_by_words(name) for name in ("シルト質砂礫", "盛土(砂質シルト)", "sandy CLAY with gravel")]
-    ['gravel', 'sandy-silt', 'clay']
-    """
-    types, pattern = _words()
-    name = fold_width(name).replace("れき", "礫").replace("レキ", "礫")
-    if name.lower() in soil_types():
-        return name.lower()
-    name = name if name.isascii() else re.sub(r"(?<![a-zA-Z])\s+", "", name)
-    name = re.sub(r"(?i)\b(fine|medium) to (coarse|medium) ", "", name)
-    for text in (_ADMIXTURE.sub("", name), name):
-        if found := pattern.findall(text):
-            materials = [word for word in found if types[word.lower()] not in _ORIGINS] or found
-            principal = [word for word in materials if word.split()[-1].isupper()]
-            kinds = [types[word.lower()] for word in principal[:1] or materials]
-            # Weathered rock is often followed by what it crumbles to, in brackets.
-            return "rock" if re.match(r"[^(]*風化[^(]*岩\(", name) else kinds[-1]
-    return UNKNOWN
 
 
 class Soils:
@@ -106,4 +63,5 @@ class Soils:
         return fold_width(name).casefold() in self._own
 
     def type_of(self, name: str) -> SoilType:
-        return soil_types()[self._own.get(fold_width(name).casefold()) or type_by_words(name)]
+        key = fold_width(name).casefold()
+        return soil_types()[self._own.get(key) or (key if key in soil_types() else type_by_words(name))]

@@ -1,184 +1,212 @@
-"""Boring logs as a plain table, with a row for each stratum."""
+"""Boring logs in tables: a row for each stratum, sample or test, in one table or in several."""
 
 import math
-import re
+from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from microzone.core import crs as crs_tools
-from microzone.core.arrays import Floats
-from microzone.core.boreholes import NAN, Borehole, Stratum, n_value
-from microzone.errors import InputError, collect_warnings, listing, warn
+from microzone.core.boreholes import NAN, Borehole, Stratum
+from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
-from microzone.inputs.numbers import parse_number
+from microzone.inputs.boreholes.log_fields import (
+    FIELDS,
+    TESTS,
+    Cells,
+    or_nan,
+    or_unread,
+    strata_from_bases,
+    water_depth_m,
+)
+from microzone.inputs.boreholes.table_columns import POSITIONS, LogColumns
 from microzone.inputs.points import table_positions
-from microzone.inputs.tables import Table, read_table
-from microzone.inputs.text import fold_width
-from microzone.project import TableSettings
+from microzone.inputs.tables import Table
+from microzone.project import BoreholeSettings, TableSettings
 
-_NAMES = {
-    "id": "id borehole borehole_id boring hole hole_id bh name ボーリング名 孔名 孔番",
-    "top_m": "top_m top from depth_top 上端深度",
-    "bottom_m": "bottom_m bottom base to depth_bottom 下端深度",
-    "soil": "soil soil_name soil_type lithology description 土質 土質名 土質区分",
-    "n_value": "n_value n spt spt_n n値",
-    "water_depth_m": "water_depth_m water_depth water_table groundwater gwl 地下水位 孔内水位",
-    "vs_mps": "vs_mps vs s波速度",
-    "fines_pct": "fines_pct fines fc 細粒分含有率",
-    "unit_weight_knm3": "unit_weight_knm3 unit_weight 単位体積重量",
-    "d50_mm": "d50_mm d50",
-    "d10_mm": "d10_mm d10",
-    "plasticity_index": "plasticity_index pi ip 塑性指数",
-}
-_PLAUSIBLE = {
-    "n_value": (0, 1000),
-    "fines_pct": (0, 100),
-    "unit_weight_knm3": (9, 30),
-    "d50_mm": (1e-4, 500),
-    "d10_mm": (0, 500),
-    "plasticity_index": (0, 500),
-    "vs_mps": (10, 6000),
-}
+_LONGEST_SAMPLE_M, _WIDEST_GAP_M = 0.8, 3.1
+_SAME_PLACE_DEG, _OVERLAP_M = 2e-4, 0.011
 
 
-def _header(table: Table, name: str) -> str | None:
-    return table.find(*_NAMES[name].split())
+class Row(NamedTuple):
+    where: str
+    values: dict[str, float | None]  # by field: NaN for no value, None for a cell that could not be read
+    soil: str | None  # None in a table without soils
+
+    def get(self, name: str) -> float:
+        return or_nan(self.values.get(name, NAN))
 
 
-def open_table(data: bytes, source: str) -> Table | None:
-    """None for a table of something else."""
-    known = " ".join([*_NAMES.values(), columns.NAMES["lon"], columns.NAMES["lat"]]).split()
-    with collect_warnings() as warnings:
-        table = read_table(Path(source), known=known, data=data)
-    if sum(bool(_header(table, name)) for name in ("bottom_m", "soil", "n_value")) < 2:
-        return None
-    for warning in warnings:
-        warn(str(warning))
-    return table
+@dataclass
+class Part:
+    """What one table says of one hole."""
+
+    id: str
+    source: str
+    places: list[tuple[float, float]] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    error: InputError | None = None
+
+    @property
+    def has_soils(self) -> bool:
+        return any(row.soil is not None for row in self.rows)
 
 
-def _blows(table: Table, header: str) -> Floats:
-    """50/12 is 50 blows for 12 cm, and >50 counts as 50."""
-    values = []
-    for line, cell in zip(table.lines, map(fold_width, table.text(header)), strict=True):
-        stopped = re.fullmatch(r"([0-9]+) */ *([0-9]+) *(cm|mm)?", cell)
-        try:
-            penetration_cm = (
-                int(stopped[2]) / (10 if stopped[3] == "mm" or int(stopped[2]) > 60 else 1)
-                if stopped
-                else NAN
-            )
-            values.append(
-                n_value(int(stopped[1]), penetration_cm)
-                if stopped
-                else parse_number(cell.strip(">≥+以上 "), "," if "," in cell else ".")
-            )
-        except ValueError:
-            raise InputError(
-                f"{table.source}, row {line}, column {header!r}: {cell[:40]!r} is no N value. Correct it."
-            ) from None
-    return np.array(values, dtype=float)
-
-
-def _column(table: Table, name: str) -> Floats:
-    if (header := _header(table, name)) is None:
-        return np.full(len(table), np.nan)
-    values = (
-        _blows(table, header)
-        if name == "n_value"
-        else table.metres(header)
-        if name.endswith(("_m", "_mps"))
-        else table.numbers(header)
-    )
-    return np.where((values < -9) | np.isin(values, (999, 999.99, 9999, 9999.99)), np.nan, values)
-
-
-def _hole(table: Table, name: str, rows: list[int], values: dict[str, Floats], soils: list[str]) -> Borehole:
-    def fault(row: int, cause: str) -> InputError:
-        return InputError(f"{table.source}, row {table.lines[row]}, hole {name}: {cause}")
-
-    places = [
-        (values["lon"][row], values["lat"][row])
-        for row in rows
-        if np.isfinite(values["lon"][row] + values["lat"][row])
-    ]
-    if not places or np.ptp(places, axis=0).max() > 2e-4:
-        raise fault(rows[0], "has no position, or several. Give each hole one position and its own id.")
-    rows = sorted(rows, key=values["bottom_m"].__getitem__)
-    bottoms_m, stated_m = values["bottom_m"][rows], values["top_m"][rows]
-    tops_m = np.where(np.isnan(stated_m), np.r_[0, bottoms_m[:-1]], stated_m)
-    if (
-        odd := np.flatnonzero(
-            ~((tops_m >= np.r_[0, bottoms_m[:-1]] - 0.011) & (bottoms_m > tops_m) & (bottoms_m < 5000))
-        )
-    ).size:
-        raise fault(
-            rows[odd[0]],
-            "its depths are missing, or overlap another row's. Give depths below the surface, in m.",
-        )
-    water_m = values["water_depth_m"][rows]
-    water_m = np.unique(water_m[~np.isnan(water_m)])
-    if len(water_m) > 1:
-        raise fault(rows[0], f"has the water depths {listing(water_m)}. Give one for each hole.")
-    strata = list(map(Stratum, tops_m.tolist(), bottoms_m.tolist(), (soils[row] for row in rows)))
-    hole = Borehole(
-        name,
-        table.source,
-        float(places[0][0]),
-        float(places[0][1]),
-        strata,
-        water_depth_m=max(float(water_m[0]), 0) if len(water_m) else NAN,
-    )
-    for row, stratum in zip(rows, strata, strict=True):
-        for key, (low, high) in _PLAUSIBLE.items():
-            if not (math.isnan(value := float(values[key][row])) or low <= value <= high):
-                raise fault(
-                    row,
-                    f"{key} of {value:g} is implausible (expected {low:g} to {high:g}). Correct it, or its"
-                    " unit.",
-                )
-            if key == "vs_mps":
-                hole.velocities.append((stratum.top_m, stratum.bottom_m, value))
-            else:
-                hole.add(key, (stratum.top_m + stratum.bottom_m) / 2, value)
-    return hole
-
-
-def read_holes(table: Table, crs: str | None, problems: list[str]) -> list[Borehole]:
-    """An empty id continues the hole above."""
-    for name in ("id", "bottom_m", "soil"):
-        table.require(*_NAMES[name].split(), remedy="Rename your column so.")
-    in_degrees = (
-        table.find(*columns.NAMES["lon"].split())
-        and crs
-        and not crs_tools.is_geographic(crs_tools.parse_crs(crs, table.source))
-    )
-    east, north, own_crs = table_positions(table, TableSettings(crs=None if in_degrees else crs), None)
-    if crs_tools.x_is_northing(own_crs) and table.find("x", "x座標") in table.used:
+def _positions(table: Table, settings: BoreholeSettings) -> np.ndarray:
+    """Each row's lon and lat. A cell that is no position costs only its own row."""
+    mapping = {key: name for key, name in settings.columns.items() if key in POSITIONS and table.find(name)}
+    in_degrees = "easting" not in mapping and ("lon" in mapping or table.find(*columns.NAMES["lon"].split()))
+    is_plane = settings.crs and not crs_tools.is_geographic(crs_tools.parse_crs(settings.crs, table.source))
+    own = TableSettings(crs=None if in_degrees and is_plane else settings.crs, columns=mapping)
+    east, north, crs = table_positions(table, own, None, lenient=True)
+    if crs_tools.x_is_northing(crs) and not mapping and table.find("x", "x座標") in table.used:
         raise InputError(
             f"{table.source}: in this CRS, surveyors call the northing X. Name the columns easting and"
             " northing."
         )
-    lon, lat = crs_tools.transform(own_crs, crs_tools.LONLAT, east, north)
-    values = {name: _column(table, name) for name in _NAMES.keys() - {"id", "soil"}} | {
-        "lon": crs_tools.wrapped(lon),
-        "lat": lat,
-    }
-    if header := _header(table, "water_depth_m"):
-        values["water_depth_m"][[cell.lower() in ("dry", "なし", "無し") for cell in table.text(header)]] = (
-            np.inf
+    lon, lat = crs_tools.transform(crs, crs_tools.LONLAT, east, north)
+    return np.column_stack([crs_tools.wrapped(lon), lat])
+
+
+def _warn_of_doubts(table: Table, parts: list[Part]) -> None:
+    rows = [row for part in parts for row in part.rows]
+    if negative := [part.id for part in parts if any(row.get("water_depth_m") < 0 for row in part.rows)]:
+        warn(
+            f"{table.name}: a negative water depth is taken as below the ground, in {listing(negative)}. If"
+            " the water stands above the ground (artesian), write 0."
         )
-    by_hole: dict[str, list[int]] = {}
-    name = Path(table.source).stem
-    for row, cell in enumerate(table.text(table.require(*_NAMES["id"].split()))):
-        by_hole.setdefault(name := cell or name, []).append(row)
-    holes, soils = [], table.text(table.require(*_NAMES["soil"].split()))
-    for name, rows in by_hole.items():
-        try:
-            holes.append(_hole(table, name, rows, values, soils))
-        except InputError as error:
-            problems.append(str(error))
+    fines = [value for row in rows if (value := row.get("fines_pct")) > 0]
+    if fines and max(fines) < 1:
+        warn(f"{table.name}: every fines content is under 1%. If they are fractions, multiply them by 100.")
     if unused := [header for header in table.headers if header and header not in table.used]:
         warn(f"{table.name}: the columns {listing(unused, 20)} are unused.")
-    return holes
+
+
+def read_parts(found: LogColumns, settings: BoreholeSettings, name: str) -> list[Part]:
+    """An empty id continues the hole above; the first is called `name`."""
+    table, habits = found.table, found.habits()
+    has_position = found.has_position or any(table.find(settings.columns.get(key, "\0")) for key in POSITIONS)
+    places = _positions(table, settings) if has_position else np.full((len(table), 2), np.nan)
+    texts, parts = {key: table.text(header) for key, header in found.headers.items()}, dict[str, Part]()
+    for row, line in enumerate(table.lines):
+        name = texts["id"][row] or name if "id" in texts else name
+        part, cells = parts.setdefault(name, Part(name, table.source)), Cells(refuses_implausible=True)
+        part.places += [tuple(places[row])] if np.isfinite(places[row]).all() else []
+        try:
+            values = {
+                key: cells.read(FIELDS[key], texts[key][row], f"row {line}, {key}", own)
+                for key, own in habits.items()
+            }
+        except InputError as error:
+            part.error = InputError(f"{table.source}, hole {name}, {error}")
+            continue
+        part.rows.append(
+            Row(
+                f"{table.source}, row {line}, hole {name}",
+                values,
+                texts["soil"][row] if "soil" in texts else None,
+            )
+        )
+        part.faults += cells.faults
+    _warn_of_doubts(table, list(parts.values()))
+    return list(parts.values())
+
+
+def _around_samples(samples: list[Stratum]) -> list[Stratum]:
+    """Each sample stands for the ground halfway to the next, unless that is far."""
+    gaps_m = [below.top_m - above.bottom_m for above, below in pairwise(samples)]
+    halves_m = [min(gap_m, _WIDEST_GAP_M) / 2 for gap_m in gaps_m]
+    usual_m = float(np.median(halves_m)) if halves_m else _LONGEST_SAMPLE_M / 2
+    first_m = samples[0].top_m if samples[0].top_m <= _WIDEST_GAP_M else usual_m
+    return [
+        Stratum(one.top_m - up_m, one.bottom_m + down_m, one.soil)
+        for one, up_m, down_m in zip(samples, [first_m, *halves_m], [*halves_m, usual_m], strict=True)
+    ]
+
+
+def _strata(rows: list[Row]) -> list[Stratum]:
+    rows = [row for row in rows if row.soil or any(value == value for value in row.values.values())]
+    if not any(row.get("top_m") >= 0 or row.get("bottom_m") > 0 for row in rows):
+        at_m = {row.get("depth_m"): row.soil or "" for row in rows if row.get("depth_m") >= 0}
+        return (
+            _around_samples([Stratum(depth_m, depth_m, at_m[depth_m]) for depth_m in sorted(at_m)])
+            if at_m
+            else []
+        )
+    if "bottom_m" not in rows[0].values:  # each ends where the next starts, and the last is a sample
+        at_m = {row.get("top_m"): row.soil or "" for row in rows if row.get("top_m") >= 0}
+        ends_m = [*sorted(at_m), max(at_m) + _LONGEST_SAMPLE_M / 2]
+        return [Stratum(top_m, bottom_m, at_m[top_m]) for top_m, bottom_m in pairwise(ends_m)]
+    if not any(row.get("top_m") > 0 for row in rows):
+        return strata_from_bases((row.values["bottom_m"], row.soil or "") for row in rows)
+    strata: list[Stratum] = []
+    readable = (row for row in rows if row.values["bottom_m"] is not None and row.values["top_m"] is not None)
+    for row in sorted(readable, key=lambda row: row.get("bottom_m")):
+        above_m = strata[-1].bottom_m if strata else 0.0
+        if strata and (row.get("bottom_m"), row.soil) == strata[-1][1:]:  # another test in the same stratum
+            continue
+        stratum = Stratum(
+            above_m if math.isnan(row.get("top_m")) else row.get("top_m"), row.get("bottom_m"), row.soil or ""
+        )
+        if not above_m - _OVERLAP_M <= stratum.top_m < stratum.bottom_m:
+            raise InputError(
+                f"{row.where}: its depths are missing, or overlap another row's. Give depths below the"
+                " surface."
+            )
+        strata.append(stratum)
+    has_gaps = any(below.top_m - above.bottom_m > _OVERLAP_M for above, below in pairwise(strata))
+    are_samples = strata and np.median([one.bottom_m - one.top_m for one in strata]) <= _LONGEST_SAMPLE_M
+    return _around_samples(strata) if has_gaps and are_samples else strata
+
+
+def _span_m(row: Row, strata: list[Stratum]) -> tuple[float, float, float]:
+    """A row's top and bottom, and the depth of its tests."""
+    top_m, bottom_m, depth_m = (row.get(name) for name in ("top_m", "bottom_m", "depth_m"))
+    if math.isnan(top_m):
+        top_m = next((one.top_m for one in strata if one.bottom_m == bottom_m), bottom_m)
+    if math.isnan(bottom_m):
+        bottom_m = top_m + _LONGEST_SAMPLE_M / 2
+    depth_m = (top_m + bottom_m) / 2 if math.isnan(depth_m) else depth_m
+    if math.isnan(top_m) or bottom_m - top_m <= _LONGEST_SAMPLE_M:
+        around = (one[:2] for one in strata if row.soil is not None and one.top_m <= depth_m <= one.bottom_m)
+        top_m, bottom_m = next(around, (top_m, bottom_m))
+    return top_m, bottom_m, depth_m
+
+
+def hole_of(parts: list[Part]) -> Borehole:
+    """From the tables that speak of one hole. The first has its soils."""
+    main, places = parts[0], [place for part in parts for place in part.places]
+    if error := next((part.error for part in parts if part.error), None):
+        raise error
+    if not places or np.ptp(places, axis=0).max() > _SAME_PLACE_DEG:
+        raise InputError(
+            f"{main.rows[0].where}: has no position, or several. Give each hole one position and its own id."
+        )
+    faults = [fault for part in parts for fault in part.faults]
+    if not (strata := _strata(main.rows)):
+        raise InputError(f"{main.rows[0].where}: no row has a depth. {listing(faults, 2)}")
+    hole = Borehole(main.id, main.source, float(places[0][0]), float(places[0][1]), strata, faults=faults)
+    gaps = [
+        (above, below)
+        for above, below in pairwise([Stratum(0, 0, ""), *strata])
+        if below.top_m - above.bottom_m > 0.3
+    ]
+    faults += [
+        f"no row describes the ground from {above.bottom_m:g} to {below.top_m:g} m" for above, below in gaps
+    ]
+    rows = [row for part in parts for row in part.rows]
+    levels_m = [row.values.get("water_depth_m", NAN) for row in rows]
+    hole.water_depth_m = water_depth_m(
+        (level_m and abs(level_m) for level_m in levels_m), (), strata[-1].bottom_m
+    )
+    for row in rows:
+        top_m, bottom_m, depth_m = _span_m(row, strata)
+        for name in TESTS.keys() & row.values.keys():
+            hole.add(name, depth_m, or_unread(row.values[name]))
+        if row.get("vs_mps") > 0 and not bottom_m > top_m:
+            faults.append(f"{Path(row.where).name}: a velocity needs its layer's top and bottom")
+        hole.velocities.append((top_m, bottom_m, row.get("vs_mps")))
+    return hole

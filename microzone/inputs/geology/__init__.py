@@ -6,6 +6,7 @@ from typing import Any, Literal
 from microzone.core import limits
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import RASTER_SUFFIXES, TABLE_SUFFIXES, VECTOR_SUFFIXES
+from microzone.inputs.archives import unpacked
 from microzone.inputs.geology.base import Geology, NoGeology
 from microzone.inputs.geology.mesh import MeshGeology, is_mesh
 from microzone.inputs.geology.polygons import PolygonGeology
@@ -19,6 +20,7 @@ def format_of(source: Any) -> Literal["polygons", "raster", "table"]:
     """By the file's ending where that tells, so that a damaged file gets the right reader's message."""
     if not isinstance(source, Path):
         return "polygons"
+    source = unpacked(source)
     suffix = source.suffix.lower()
     if suffix in RASTER_SUFFIXES:
         return "raster"

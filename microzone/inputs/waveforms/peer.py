@@ -35,10 +35,11 @@ def read_peer(text: str, source: str) -> list[Trace]:
     label = next(iter(label.split()), "")
     direction = direction_of(label.zfill(3) if label.isdigit() else label)
     unit = re.search(r"UNITS OF ([A-Z/^2]+)", lines[2].upper())
+    number = re.match(r"(?i)RSN\d+", PurePath(source).name)  # two sensors of one station differ only in this
     trace = Trace(
         source=source,
         station=station.strip() or PurePath(source).stem,
-        group=record or source,
+        group=f"{number[0] if number else ''} {record}" if record else source,
         clock=record or source,
         channel=label,
         axis=direction.axis,

@@ -1,5 +1,6 @@
 """Traces grouped into recordings: what one sensor recorded on one occasion."""
 
+import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -150,17 +151,25 @@ def _separated(traces: list[Trace], report: Callable[[InputError], None]) -> lis
 def group(traces: Iterable[Trace], report: Callable[[InputError], None]) -> Iterator[Recording]:
     """Each recording, as soon as it is known to be whole: a large archive is never all in memory."""
     waiting: dict[tuple[str, str], list[Trace]] = defaultdict(list)
-    done: dict[tuple[str, str], str] = {}
+    done: dict[tuple[str, str, bytes], str] = {}  # each trace's file, by its samples
+
+    def is_copy(traces: list[Trace]) -> bool:
+        marks = [(one.group, one.sensor, hashlib.sha256(one.samples.tobytes()).digest()) for one in traces]
+        if found := all(mark in done for mark in marks):
+            warn(f"{traces[0].source}: left out, as a second copy of the recording in {done[marks[0]]}.")
+        done.update({mark: traces[0].source for mark in marks if mark not in done})
+        return found
+
     for trace in traces:
         key: tuple[str, str] = trace.group, trace.sensor
-        if key in done:
-            warn(f"{trace.source}: left out, as a second copy of the recording in {done[key]}.")
-            continue
         waiting[key].append(trace)
         if not trace.continues and len({each.axis for each in waiting[key]}) == 3:
-            done[key] = waiting[key][0].source
-            yield from _separated(waiting.pop(key), report)
+            whole = waiting.pop(key)
+            yield from () if is_copy(whole) else _separated(whole, report)
+    finished = {mark[:2] for mark in done}
     for key in list(waiting):
+        if key in finished and is_copy(waiting[key]):
+            continue
         recordings = [
             one for occasion in _occasions(waiting.pop(key)) for one in _separated(occasion, report)
         ]

@@ -1,18 +1,21 @@
-"""The files inside tar, gzip and zip archives. They are read in memory, never unpacked to disk."""
+"""The files inside tar, gzip and zip archives. No name within one is ever used as a path on disk."""
 
 import gzip
 import io
 import re
 import tarfile
+import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from microzone.core import limits
 from microzone.errors import InputError, LimitError
 
+ARCHIVE_SUFFIXES = {".zip", ".tar", ".tgz", ".gz"}
 _DEEPEST = 5  # NIED's downloads are a tar or zip of gzipped tars
 _CHUNK_BYTES = 1 << 22
 _DAMAGE = (
@@ -34,6 +37,7 @@ class _Budget:
     path: Path
     size_bytes: int = 0
     members: int = 0
+    wanted: Callable[[str], bool] = bool
 
     def spend(self, size_bytes: int, members: int) -> None:
         self.size_bytes += max(size_bytes, 0)
@@ -54,7 +58,9 @@ def _tar(data: bytes, name: str, budget: _Budget) -> Iterator[tuple[str, bytes]]
     with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
         for member in archive:
             budget.spend(member.size, 1)
-            if member.isfile() and (file := archive.extractfile(member)):  # never a link
+            if member.isfile() and not budget.wanted(member.name):
+                yield f"{name}/{member.name}", b""
+            elif member.isfile() and (file := archive.extractfile(member)):  # never a link
                 yield f"{name}/{member.name}", file.read()
         if len(data) < archive.offset + tarfile.BLOCKSIZE:  # tarfile stops quietly at a cut header
             raise EOFError("it ends early")
@@ -63,8 +69,13 @@ def _tar(data: bytes, name: str, budget: _Budget) -> Iterator[tuple[str, bytes]]
 def _zip(data: bytes, name: str, budget: _Budget) -> Iterator[tuple[str, bytes]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
-        budget.spend(sum(member.file_size for member in members), len(members))
+        budget.spend(
+            sum(member.file_size for member in members if budget.wanted(member.filename)), len(members)
+        )
         for member in members:
+            if not (budget.wanted(member.filename) or member.filename.endswith("/")):
+                yield f"{name}/{member.filename}", b""
+                continue
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise ValueError("an unusual compression")  # only these two stop at the stated size
             if not member.filename.endswith("/"):
@@ -96,6 +107,39 @@ def _expand(data: bytes, name: str, budget: _Budget, depth: int) -> Iterator[tup
         ) from error
 
 
-def contents(path: Path) -> Iterator[tuple[str, bytes]]:
-    """The name and bytes of the file, or of each file within it."""
-    return _expand(limits.read_bytes(path, limits.ARCHIVE_BYTES), str(path), _Budget(path), 0)
+def contents(
+    path: Path, wanted: Callable[[str], bool] = bool, most_bytes: int = limits.ARCHIVE_BYTES
+) -> Iterator[tuple[str, bytes]]:
+    """The name and bytes of the file, or of each file within it. Those that are not wanted come empty."""
+    most_bytes = limits.ARCHIVE_BYTES if path.suffix.lower() in ARCHIVE_SUFFIXES else most_bytes
+    return _expand(limits.read_bytes(path, most_bytes), str(path), _Budget(path, wanted=wanted), 0)
+
+
+def suffix_of(path: Path) -> str:
+    """In lower case, and of the file within if it is gzipped."""
+    return Path(re.sub(r"(?i)\.gz$", "", path.name)).suffix.lower()
+
+
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="microzone-", ignore_cleanup_errors=True)
+
+
+@cache
+def _gunzipped(path: Path, changed_ns: int) -> Path:
+    target, budget = Path(tempfile.mkdtemp(dir=_scratch().name)) / path.stem, _Budget(path)
+    try:
+        with gzip.open(path) as packed, target.open("wb") as file:
+            while chunk := packed.read(_CHUNK_BYTES):
+                budget.spend(len(chunk), 0)
+                file.write(chunk)
+    except _DAMAGE as error:
+        raise InputError(f"{path}: cannot be unpacked ({error}). Download it again, or unpack it.") from error
+    return target
+
+
+def unpacked(path: Path) -> Path:
+    """The file itself or, if it is gzipped, a temporary copy of what it holds."""
+    if path.suffix.lower() != ".gz":
+        return path
+    return _gunzipped(path.absolute(), limits.checked_file(path, limits.GEOMETRY_BYTES).stat().st_mtime_ns)

@@ -1,0 +1,98 @@
+"""Put any word or unit into any used cell: the result is the same, or there is a message."""
+
+import re
+import warnings
+
+import borings
+import pytest
+import towns
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import microzone
+from microzone.core.grid import Grid
+from microzone.inputs.counts import read_counts
+from microzone.inputs.hazard import read_rock_motion
+from microzone.inputs.stations import read_stations
+from microzone.project import EventSettings, PopulationSettings, StationSettings
+
+# None of these has a meaning in any field. Words and units that have one are tested for it elsewhere.
+WORDS = st.one_of(
+    st.sampled_from(
+        ["see note", "kPa", "psf", "yd", "approx", "tbc", "不明", "欠測", "#REF!", "lost", "Hz/s", "?x"]
+    ),
+    st.text("bjqvxz", min_size=2, max_size=5),
+)
+NUMBER = r"-?[\d.]+"
+IN_CSV, IN_AGS, IN_XML = rf"(?m)(?:^|(?<=,)){NUMBER}(?=,|$)", rf'(?<="){NUMBER}(?=")', rf"(?<=>){NUMBER}(?=<)"
+LABORATORY = {"fines_pct": 20, "unit_weight_knm3": 18, "d50_mm": 0.2, "plasticity_index": 5, "vs_mps": 150}
+AGS = (
+    borings.AGS
+    + borings.group("GRAG", "SAMP_TOP GRAG_FINE", [(3, 12)])
+    + borings.group("LLPL", "SAMP_TOP LLPL_LL LLPL_PL", [(8, 30, 25)])
+)
+
+
+def holes(path):
+    rows = microzone.boreholes(path, pga_gal=400, crs="EPSG:27700" if path.suffix == ".ags" else None).rows
+    return [(row["lon"], row["lat"], *borings.values(row)) for row in rows]
+
+
+def stations(path):
+    return repr(read_stations(StationSettings(path=path), None).stations)
+
+
+def counts(path):
+    grid = Grid(towns.CRS, towns.WEST, towns.SOUTH + 20_000, 1000, 20, 20)
+    return repr(read_counts(path, PopulationSettings(path=path), grid))
+
+
+def hazard(path):
+    return repr(read_rock_motion(EventSettings(name="a", bedrock=path, return_period_years=475), None, []))
+
+
+READERS = {
+    "logs.csv": (borings.table(**LABORATORY).to_csv(index=False), IN_CSV, holes),
+    "logs.ags": (AGS, IN_AGS, holes),
+    "logs.xml": (borings.japanese_xml("3.00", encoding="utf-8").decode(), IN_XML, holes),
+    "stations.csv": (towns.stations(3).round(4).assign(t1_sigma=0.2).to_csv(index=False), IN_CSV, stations),
+    "people.csv": ("lon,lat,population\n139.73,35.65,120\n139.75,35.66,80\n", IN_CSV, counts),
+    "rock.csv": ("lon,lat,rp,pga_g\n139.7,35.6,475,0.3\n139.8,35.7,475,0.4\n", IN_CSV, hazard),
+}
+
+
+def outcome(reader, path, text):
+    path.write_text(text, encoding="utf-8", newline="")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            return reader(path), {str(one.message) for one in caught}
+        except microzone.InputError as error:
+            return None, {str(error)}
+
+
+@pytest.mark.parametrize("name", READERS)
+@settings(max_examples=100)
+@given(
+    data=st.data(),
+    word=WORDS,
+    form=st.sampled_from(["{word}", "{cell} {word}", "{cell}{word}", "{word} {cell}"]),
+)
+def test_any_word_in_any_cell(tmp_path_factory, name, data, word, form):
+    (text, cells, reader), path = READERS[name], tmp_path_factory.getbasetemp() / name
+    cell = data.draw(st.sampled_from(list(re.finditer(cells, text))))
+    changed = text[: cell.start()] + form.format(cell=cell[0], word=word) + text[cell.end() :]
+    (before, said_before), (after, said) = (outcome(reader, path, one) for one in (text, changed))
+    assert before is not None
+    assert after == before or any(word in message for message in said - said_before), said
+
+
+@pytest.mark.parametrize("name", [name for name in READERS if name.endswith(".csv")])
+@settings(max_examples=40)
+@given(data=st.data(), unit=st.sampled_from(["kPa", "yd", "psf", "phi", "qz"]))
+def test_any_unit_in_any_header(tmp_path_factory, name, data, unit):
+    (text, _, reader), path = READERS[name], tmp_path_factory.getbasetemp() / name
+    header = data.draw(st.sampled_from(sorted(set(text.splitlines()[0].split(",")) - {"id", "soil"})))
+    changed = re.sub(rf"\b{header}\b", f"{header} ({unit})", text, count=1)
+    (_, said_before), (_, said) = (outcome(reader, path, one) for one in (text, changed))
+    assert any(unit.lower() in message.lower() for message in said - said_before), said
