@@ -14,25 +14,16 @@ import pandas as pd
 import scenarios
 import shapely
 from scenarios import GEONET, RIDGECREST
-from workloads import CITIES, DATA, new_zealand
+from workloads import CITIES, DATA, TOHOKU, TOKYO, new_zealand
 
 import microzone
+from microzone.amplification.amplifiers import BANDS_S
+from microzone.amplification.spectrum import fit_peak
 from microzone.inputs.stations import read_stations
 from microzone.liquefaction import boulanger_idriss, jra
 from microzone.project import StationSettings
-from microzone.site import blend_fit, joining
-from microzone.site.amplification import BANDS_S
-from microzone.site.spectrum import fit_peak
+from microzone.site import joining
 
-TOHOKU = DATA / "tokyo" / "tohoku-2011-stationlist.json"
-DISTRICTS = {
-    "Hawke's Bay": [176.3, -40.1, 177.2, -39.2],
-    "Marlborough": [173.0, -42.0, 174.4, -41.1],
-    "Manawatū": [175.0, -41.1, 176.2, -39.9],
-    "Taupō": [175.5, -39.0, 177.1, -37.6],
-    "Inland Canterbury": [171.3, -44.1, 172.4, -42.9],
-}
-TOKYO = {"path": DATA / "tokyo" / "landform.gpkg", "class_column": "code", "exclude": ["水部"]}
 METHODS = ["microzone", "class-mean", "plain-idw", "ordinary-kriging", "no-site-correction"]
 
 
@@ -94,20 +85,6 @@ def ground():
     terrain = {"terrain": {"path": DATA / "wellington" / "dem_S42E174.zip"}}
     show("Wellington, with a DEM", microzone.validate(new_zealand("Wellington") | terrain).scores)
     show("Tokyo", microzone.validate({"geology": TOKYO, "stations": {"path": TOHOKU}}).scores)
-
-
-def surroundings():
-    """What the varying class value gains, in the two cities and five wider districts."""
-    for name, bounds in (CITIES | DISTRICTS).items():
-        project = new_zealand("Wellington") | {"grid": {"bounds_lonlat": bounds}}
-        varied = microzone.validate(project, folds=10).scores.query("method == 'microzone'")
-        with mock.patch.object(blend_fit, "FEWEST_STATIONS", np.inf):
-            plain = microzone.validate(project, folds=10).scores.query("method == 'microzone'")
-        cells = (
-            f"{ours:.2f}, {other:.2f}" for ours, other in zip(varied["rmse"], plain["rmse"], strict=True)
-        )
-        within = np.average(varied["coverage_90"], weights=varied["n"])
-        print(f"| {name} | {varied['n'].iloc[0]} | {' | '.join(cells)} | {within:.0%} |", flush=True)
 
 
 def shaking():
@@ -180,14 +157,6 @@ def recordings():
 
 
 def boreholes():
-    folder = DATA / "boreholes" / "fukui"
-    plane = {"strike_deg": 345, "dip_deg": 80, "length_km": 30, "width_km": 14}
-    project = {
-        "geology": {"path": folder / "landform.gpkg", "exclude": ["水部"]},
-        "boreholes": {"path": folder / "xml.zip"},
-        "event": {"name": "m7", "magnitude": 7.0, "lon": 136.26, "lat": 36.12, "depth_km": 10, **plane},
-    }
-    show("Fukui", microzone.validate(project).scores)
     cases = pd.read_excel(DATA / "liquefaction" / "spt_cases_idriss_boulanger.xlsx", engine="calamine")
     state, fines_pct = [cases[name].to_numpy() for name in ("Avg Depth", "Vv", "V'v")], cases["FC"].to_numpy()
     n60 = cases[["avg Nm", "CB", "CE", "CR", "CS"]].prod(axis=1).to_numpy()
@@ -216,7 +185,7 @@ def tohoku():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", microzone.MicrozoneWarning)
-    every = [ground, surroundings, shaking, inference, periods, bands, tohoku, recordings]
+    every = [ground, shaking, inference, periods, bands, tohoku, recordings]
     every += [scenarios.earthquakes, scenarios.new_zealand, scenarios.tokyo_paths, scenarios.t1_with_vs30]
     every += [
         conditioned.observed_earthquakes,

@@ -7,9 +7,9 @@ import shapely
 from workloads import DATA
 
 import microzone
+from microzone.amplification.spectrum import peak_shape
 from microzone.inputs.stations import read_stations
 from microzone.project import StationSettings
-from microzone.site.spectrum import peak_shape
 
 GEONET = DATA / "wellington" / "NZdatabase_flatfile_PSA_05pc_GeoMean.csv"
 RIDGECREST = DATA / "california" / "SA_rotd50.0_2020.03.31.csv"

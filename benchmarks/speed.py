@@ -35,8 +35,8 @@ import microzone
 from microzone.core.grid import Grid
 from microzone.core.stations import Places
 from microzone.errors import collect_warnings
+from microzone.interpolation.blend_fit import fit_blend
 from microzone.project import BlendSettings
-from microzone.site.blend_fit import fit_blend
 from microzone.study.tiles import TILE_SIZE, Computing
 
 COLUMNS = [f"sa_{period_s}_gal" for period_s in PERIODS_S]

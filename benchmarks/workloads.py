@@ -153,3 +153,20 @@ def new_zealand(city):
         "geology": {"path": DATA / "wellington" / "gid_nz.tif", "exclude": [0]},
         "stations": {"path": DATA / "wellington" / "Geonet_Metadata_Summary_v1.4.csv"},
     }
+
+
+TOHOKU = DATA / "tokyo" / "tohoku-2011-stationlist.json"
+DISTRICTS = {
+    "Hawke's Bay": [176.3, -40.1, 177.2, -39.2],
+    "Marlborough": [173.0, -42.0, 174.4, -41.1],
+    "Manawatū": [175.0, -41.1, 176.2, -39.9],
+    "Taupō": [175.5, -39.0, 177.1, -37.6],
+    "Inland Canterbury": [171.3, -44.1, 172.4, -42.9],
+}
+TOKYO = {"path": DATA / "tokyo" / "landform.gpkg", "class_column": "code", "exclude": ["水部"]}
+FUKUI = {
+    "geology": {"path": DATA / "boreholes" / "fukui" / "landform.gpkg", "exclude": ["水部"]},
+    "boreholes": {"path": DATA / "boreholes" / "fukui" / "xml.zip"},
+    "event": {"name": "m7", "magnitude": 7.0, "lon": 136.26, "lat": 36.12, "depth_km": 10}
+    | {"strike_deg": 345, "dip_deg": 80, "length_km": 30, "width_km": 14},
+}

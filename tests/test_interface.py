@@ -109,6 +109,8 @@ LEVELS = [
     ["shaking", "measure"],
     ["liquefaction"],
     ["site", "inputs"],
+    ["amplification"],
+    ["interpolation"],
     ["project", "output"],
     ["core"],
     ["errors", "_version"],

@@ -6,21 +6,21 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from microzone.amplification import parker, seyhan_stewart, spectrum
+from microzone.amplification.japanese_relations import RELATIONS
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import NO_CLASS, Places, Stations
 from microzone.errors import InputError, RangeWarning, listing, warn
 from microzone.inputs.project_file import validated
+from microzone.interpolation.blend import Estimate
+from microzone.interpolation.blend_fit import fit_blend
 from microzone.project import BlendSettings, EventSettings
 from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource
 from microzone.shaking.models import PUBLISHED
 from microzone.shaking.source import Source
-from microzone.site import parker, seyhan_stewart, spectrum
-from microzone.site.blend import Estimate
-from microzone.site.blend_fit import fit_blend
 from microzone.site.fitting import FALLBACK_SIGMAS
-from microzone.site.japanese_relations import RELATIONS
 
 Setting = float | Literal["auto"]
 

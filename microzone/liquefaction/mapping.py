@@ -8,10 +8,10 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats
 from microzone.core.stations import Places
+from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend_fit import fit_blend
 from microzone.liquefaction.potential import Liquefiable, Shock
 from microzone.project import BlendSettings, LiquefactionMethod
-from microzone.site.blend import Blend
-from microzone.site.blend_fit import fit_blend
 
 LIMITS = (5, 15)
 LEAST_PL = 0.05  # any less is only the blend's tail, and counts as 0

@@ -7,9 +7,9 @@ PSI value at seismic observation sites in Chugoku region".
 import numpy as np
 from numpy.typing import ArrayLike
 
+from microzone.amplification.psi import psi_regression
 from microzone.core.arrays import Floats
 from microzone.errors import InputError
-from microzone.site.psi import psi_regression
 
 
 def _positive(name: str, values: ArrayLike) -> Floats:

@@ -15,12 +15,12 @@ from microzone.core.stations import Places
 from microzone.errors import InputError, OutputError, listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.points import read_points
+from microzone.interpolation.covariance import evenly
+from microzone.interpolation.surroundings import Surroundings
+from microzone.interpolation.survey_design import choose
 from microzone.project import Project, Section, StationSettings
-from microzone.site.covariance import evenly
 from microzone.site.fitting import FALLBACK_SIGMAS
 from microzone.site.model import SiteModel
-from microzone.site.surroundings import Surroundings
-from microzone.site.survey_design import choose
 from microzone.study.ground import fit_ground
 
 _CELLS, _MOST_CANDIDATES, _MOST_SUGGESTED = 2500, 5000, 500

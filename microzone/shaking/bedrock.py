@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microzone.amplification.amplifiers import Amplifier, FromVs30
+from microzone.amplification.relations import ROCK_VS30_MPS
+from microzone.amplification.softening import ByVs30, Softening
 from microzone.core.arrays import Floats
 from microzone.core.measures import PGA, Component
 from microzone.shaking.components import ln_component_change
@@ -13,9 +16,6 @@ from microzone.shaking.distances import NODES_KM, Curve, DistanceKind, Distances
 from microzone.shaking.model_sets import ModelSet
 from microzone.shaking.models.base import GroundMotionModel
 from microzone.shaking.source import Source
-from microzone.site.amplification import Amplifier, FromVs30
-from microzone.site.relations import ROCK_VS30_MPS
-from microzone.site.softening import ByVs30, Softening
 
 _STIFF_MPS = 600.0  # stands in for a reference of unknown Vs30
 # Models agree best on ordinary soil, where most of their records are; on rock each is an extrapolation.

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from microzone.amplification.amplifiers import Ground
+from microzone.amplification.relations import LN10
 from microzone.core.arrays import Floats
 from microzone.core.measures import INTENSITY, PGA, PGV, SI, Component, Measure
 from microzone.shaking import intensity
@@ -14,9 +16,7 @@ from microzone.shaking.event import Earthquake, Shaking
 from microzone.shaking.model_sets import choose_models
 from microzone.shaking.residuals import ResidualField, inference_for
 from microzone.shaking.scenario import Scenario, scenario_for
-from microzone.site.amplification import Ground
 from microzone.site.model import SiteModel
-from microzone.site.relations import LN10
 
 _MOST_ROUNDS, _SETTLED = 60, 1e-5
 

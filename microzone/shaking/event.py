@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microzone.amplification.amplifiers import Amplifier, Ground
+from microzone.amplification.relations import LN10
 from microzone.core.arrays import Floats
 from microzone.core.measures import FOLLOWING_PGV, INTENSITY, MMI, PGA, PGV, SI, Component, Measure
 from microzone.core.stations import Places, Stations
@@ -18,8 +20,6 @@ from microzone.shaking.faults import PointSource, Rupture
 from microzone.shaking.residuals import Inference, ResidualField, Residuals
 from microzone.shaking.scenario import Scenario
 from microzone.shaking.source import Source
-from microzone.site.amplification import Amplifier, Ground
-from microzone.site.relations import LN10
 
 OUTCROP_VS30_MPS = 800.0  # where Eurocode 8's ground A begins
 _SAME_GROUND_M = 50.0  # this near an observation, the site's error is observed with it

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from microzone.amplification.amplifiers import period_weights
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
-from microzone.site.amplification import period_weights
 
 _WIDEST_GAP = 2.0  # the ratio of two neighbouring periods
 

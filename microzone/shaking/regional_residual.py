@@ -6,7 +6,7 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import Places, group_means
-from microzone.site.covariance import Solver, distances_m, fit_variances, fullest, patterns
+from microzone.interpolation.covariance import Solver, distances_m, fit_variances, fullest, patterns
 
 # The ranges and variances that are expected, and the variance of a station's own part.
 _RANGES_M = (60_000.0, 6000.0)

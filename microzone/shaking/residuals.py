@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microzone.amplification.amplifiers import period_weights
 from microzone.core.arrays import Bools, Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import Places
+from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.outliers import blend_errors
+from microzone.interpolation.tuning import Search, Tuned, Weights
+from microzone.interpolation.variogram import ErrorVariogram
 from microzone.project import BlendSettings
 from microzone.shaking.regional_residual import RegionalResidual
-from microzone.site.amplification import period_weights
-from microzone.site.blend import Blend
-from microzone.site.blend_fit import fit_blend
-from microzone.site.outliers import blend_errors
-from microzone.site.tuning import Search, Tuned, Weights
-from microzone.site.variogram import ErrorVariogram
 
 # Without smoothing, so that the map returns each observation at its station.
 _SEARCH = Search(

@@ -6,6 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from microzone.amplification.amplifiers import Amplifier, FromVs30, Ground
+from microzone.amplification.relations import LN10, ROCK_VS30_MPS
+from microzone.amplification.seyhan_stewart import ln_ground_change
+from microzone.amplification.softening import ByVs30, Softening
 from microzone.core.arrays import Floats
 from microzone.core.measures import FOLLOWING_PGV, MMI, PGA, PGV, Component, Measure
 from microzone.core.stations import Places
@@ -14,11 +18,8 @@ from microzone.shaking.components import ln_component_change
 from microzone.shaking.event import Motion, following_pgv
 from microzone.shaking.factors import ln_sa_at
 from microzone.shaking.rock_field import RockField
-from microzone.site.amplification import Amplifier, FromVs30, Ground
 from microzone.site.model import SiteModel
-from microzone.site.relations import LN10, ROCK_VS30_MPS
-from microzone.site.seyhan_stewart import ln_ground_change
-from microzone.site.softening import ByVs30, Softening, softening_for
+from microzone.site.softening_choice import softening_for
 
 GIVEN = "given-bedrock"
 SA_1 = Measure("sa", 1.0)

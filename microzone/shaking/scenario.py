@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from microzone.amplification import seyhan_stewart
+from microzone.amplification.amplifiers import Amplification, Amplifier, FromVs30, Ground
+from microzone.amplification.relations import ROCK_VS30_MPS
+from microzone.amplification.softening import Softening
 from microzone.core.arrays import Floats
 from microzone.core.measures import PGA, Component, Measure
 from microzone.shaking.bedrock import Bedrock
@@ -12,11 +16,8 @@ from microzone.shaking.distances import Distances
 from microzone.shaking.model_sets import ModelSet
 from microzone.shaking.models.base import GroundMotionModel
 from microzone.shaking.source import Source
-from microzone.site import seyhan_stewart
-from microzone.site.amplification import Amplification, Amplifier, FromVs30, Ground
 from microzone.site.model import SiteModel
-from microzone.site.relations import ROCK_VS30_MPS
-from microzone.site.softening import Softening, softening_for
+from microzone.site.softening_choice import softening_for
 
 
 @dataclass(frozen=True)

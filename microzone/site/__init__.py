@@ -1,1 +1,1 @@
-"""The ground: class statistics, the blend, site terms and amplification."""
+"""The ground's quantities, site terms, the site model and microzones."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microzone.amplification.relations import Relation
 from microzone.core.arrays import Bools, Floats
 from microzone.core.grid import Grid
 from microzone.core.measures import Measure
@@ -13,15 +14,14 @@ from microzone.core.records import Records
 from microzone.core.regions import region_of
 from microzone.core.stations import COLUMNS, Places, Stations
 from microzone.errors import InputError
+from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.classes import AllGround
+from microzone.interpolation.surroundings import Surroundings
 from microzone.project import Project
 from microzone.site import joining, regional
-from microzone.site.blend import Blend
-from microzone.site.blend_fit import fit_blend
-from microzone.site.classes import AllGround
 from microzone.site.model import SiteModel, TermBands
 from microzone.site.model_choice import with_chosen_model
-from microzone.site.relations import Relation
-from microzone.site.surroundings import Surroundings
 from microzone.site.terms import SiteTerms, fit_site_terms, term_name
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.

@@ -8,7 +8,7 @@ from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.measures import Measure
 from microzone.core.records import Records
 from microzone.core.stations import Places, Stations
-from microzone.site import neighbours
+from microzone.interpolation import neighbours
 
 _SAME_ID_WITHIN_M = 500.0  # two lists often place one station a little differently
 _FEWEST_TO_INFER = 20

@@ -5,12 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microzone.core.measures import PGA, PGV, PSI, Component, Measure
-from microzone.core.regions import WorldRegion
-from microzone.core.stations import Places
-from microzone.project import AmplificationSettings
-from microzone.site import neighbours, parker, seyhan_stewart
-from microzone.site.amplification import (
+from microzone.amplification import parker, seyhan_stewart
+from microzone.amplification.amplifiers import (
     BANDS_S,
     Amplifier,
     FromPeak,
@@ -20,10 +16,15 @@ from microzone.site.amplification import (
     PsiFromPeak,
     period_weights,
 )
-from microzone.site.blend import Blend, Estimate
-from microzone.site.japanese_relations import RELATIONS
-from microzone.site.relations import Equation, Relation
-from microzone.site.surroundings import Surroundings
+from microzone.amplification.japanese_relations import RELATIONS
+from microzone.amplification.relations import Equation, Relation
+from microzone.core.measures import PGA, PGV, PSI, Component, Measure
+from microzone.core.regions import WorldRegion
+from microzone.core.stations import Places
+from microzone.interpolation import neighbours
+from microzone.interpolation.blend import Blend, Estimate
+from microzone.interpolation.surroundings import Surroundings
+from microzone.project import AmplificationSettings
 
 
 def mapped_measures(settings: AmplificationSettings) -> list[Measure]:

@@ -8,10 +8,10 @@ from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import Places, Stations
 from microzone.errors import InputError
+from microzone.interpolation.tuning import FEWEST_STATIONS
 from microzone.site import regional
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.site.terms import term_name
-from microzone.site.tuning import FEWEST_STATIONS
 
 _NEEDS = {"t1-gp": {"t1", "gp"}, "vs30": {"vs30"}, "site-terms": {"terms"}}
 _REMEDIES = {

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microzone.amplification.relations import LN10, Equation, Relation
+from microzone.amplification.spectrum import fit_peak
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import Stations
-from microzone.site.relations import LN10, Equation, Relation
-from microzone.site.spectrum import fit_peak
 from microzone.site.terms import DEFAULT_REFERENCE_MPS, SiteTerms
 
 _FEWEST_EVENTS = 4

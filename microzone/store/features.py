@@ -14,10 +14,10 @@ from microzone.core.stations import COLUMNS
 from microzone.errors import listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.landmarks import Landmarks
+from microzone.interpolation.outliers import blend_errors, left_out_errors
 from microzone.output import FEATURE_FILES, LANDMARKS
 from microzone.site.fitting import SiteFit
 from microzone.site.model import mapped_measures
-from microzone.site.outliers import blend_errors, left_out_errors
 from microzone.study.events import FittedEvent
 
 

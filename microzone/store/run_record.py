@@ -16,13 +16,13 @@ from microzone.core.stations import COLUMNS
 from microzone.errors import MicrozoneWarning
 from microzone.inputs.area import Area
 from microzone.inputs.class_table import ClassTable
+from microzone.interpolation.blend import Blend
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.output import OUTPUT_FORMAT
 from microzone.project import EventSettings, Project
 from microzone.shaking.event import Shaking
 from microzone.shaking.faults import Fault, Rupture
 from microzone.shaking.rock_motion import RockShaking
-from microzone.site.blend import Blend
 from microzone.site.fitting import SiteFit
 from microzone.store import provenance
 from microzone.store.class_colours import class_colours

@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from microzone.amplification.relations import Equation, Relation
 from microzone.core.crs import Bounds
 from microzone.core.grid import Tile
 from microzone.core.stations import Places
 from microzone.errors import OutputError
+from microzone.interpolation.blend import Blend
+from microzone.interpolation.surroundings import Block, Key, Surroundings
+from microzone.interpolation.trend import Trend
+from microzone.interpolation.tuning import Weights
+from microzone.interpolation.variogram import ErrorVariogram
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.liquefaction.potential import Liquefiable
 from microzone.project import AmplificationSettings
-from microzone.site.blend import Blend
 from microzone.site.model import SiteModel, TermBands
-from microzone.site.relations import Equation, Relation
-from microzone.site.surroundings import Block, Key, Surroundings
-from microzone.site.trend import Trend
-from microzone.site.tuning import Weights
-from microzone.site.variogram import ErrorVariogram
 
 MODEL_FILE = "site/model.json"
 _FORMATS = (1, 2)  # 2 adds trends and boreholes, and is written only for a model that has them

@@ -15,11 +15,11 @@ from microzone.inputs.boreholes import read_boreholes
 from microzone.inputs.boreholes.soils import Soils
 from microzone.inputs.class_table import ClassTable
 from microzone.inputs.text import class_key
+from microzone.interpolation import neighbours
 from microzone.liquefaction.logs import AnalysedLog, analyse, default_method, warn_of_unknown_soils
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.liquefaction.potential import Liquefiable
 from microzone.project import BoreholeSettings
-from microzone.site import neighbours
 from microzone.site.fitting import of_hole
 
 # Model-labelled: class names of rock, hills and terraces, unless they name loose ground as well.

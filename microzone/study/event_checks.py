@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from microzone.amplification.amplifiers import FromVs30
 from microzone.core.grid import Grid
 from microzone.core.measures import PGA, PGV
 from microzone.core.records import Records
@@ -13,7 +14,6 @@ from microzone.errors import Caution, InputError, RangeWarning, listing, warn
 from microzone.project import EventSettings
 from microzone.shaking.event import Shaking
 from microzone.shaking.scenario import Scenario
-from microzone.site.amplification import FromVs30
 from microzone.site.model import SiteModel
 
 _ODD_BIAS, _ABSURD_BIAS = 6.0, 60.0  # observed over predicted, either way

@@ -5,6 +5,7 @@ from itertools import compress
 
 import numpy as np
 
+from microzone.amplification.amplifiers import FromPeak, FromTerms
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.core.measures import PSI
@@ -16,12 +17,11 @@ from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
 from microzone.inputs.stations import StationFile, combined, read_stations
+from microzone.interpolation import trend
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.project import Project
 from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
-from microzone.site import trend
-from microzone.site.amplification import FromPeak, FromTerms
 from microzone.site.fitting import ALL_GROUND, Evidence, SiteFit, fit_site
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.study.boreholes import beside, place_boreholes

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from microzone.amplification.amplifiers import FromVs30
+from microzone.amplification.relations import ROCK_VS30_MPS
 from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
 from microzone.core.measures import PGA, PGV, Measure
@@ -14,9 +16,7 @@ from microzone.inputs.hazard import RockMotion, read_rock_motion
 from microzone.inputs.points import Region
 from microzone.project import EventSettings, Project
 from microzone.shaking.rock_motion import RockShaking
-from microzone.site.amplification import FromVs30
 from microzone.site.model import SiteModel, mapped_measures
-from microzone.site.relations import ROCK_VS30_MPS
 from microzone.study.event_checks import lattice
 
 _COVERED_M, _FARTHEST_M = 5_000.0, 50_000.0  # from a site, unless the sites lie further apart than that

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microzone.amplification.amplifiers import Amplifier, Ground
 from microzone.core.arrays import Floats
 from microzone.core.language import built_in
 from microzone.core.layers import FA_BANDS_S, KINDS, Group, LayerInfo
@@ -17,7 +18,6 @@ from microzone.liquefaction.mapping import LIMITS, Potential
 from microzone.shaking import factors
 from microzone.shaking.event import OUTCROP_VS30_MPS, Motion
 from microzone.shaking.intensity import SI_PER_PGV
-from microzone.site.amplification import Amplifier, Ground
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.site.site_class import classify, mapped_scheme
 from microzone.study.events import FittedEvent

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microzone.amplification.amplifiers import FromVs30, Ground
 from microzone.core.arrays import Floats
 from microzone.core.layers import FA_BANDS_S, LayerInfo
 from microzone.core.measures import FOLLOWING_PGV, PGV, PSI
 from microzone.core.scales import SITE_CLASSES
 from microzone.core.stations import COLUMNS, Places
-from microzone.site.amplification import FromVs30, Ground
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.site.site_class import scheme_for
 from microzone.study import layers

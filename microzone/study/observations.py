@@ -8,10 +8,10 @@ from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
 from microzone.core.measures import INTENSITY
 from microzone.errors import listing, warn
+from microzone.interpolation.outliers import left_out_errors
 from microzone.shaking.conditioning import observed_motions
 from microzone.shaking.event import Shaking
 from microzone.site.model import SiteModel
-from microzone.site.outliers import left_out_errors
 
 
 def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> list[dict[str, Any]]:

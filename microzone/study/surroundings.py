@@ -8,9 +8,9 @@ from microzone.core import crs as crs_tools
 from microzone.core.stations import NO_CLASS
 from microzone.inputs.area import REACH_M, Area
 from microzone.inputs.terrain import Terrain
+from microzone.interpolation.surroundings import Block, Key, Surroundings, block_grid, keys_within
 from microzone.project import Project
 from microzone.site.model import SiteModel
-from microzone.site.surroundings import Block, Key, Surroundings, block_grid, keys_within
 
 _MOST_CLASSES = 300
 

@@ -7,9 +7,9 @@ from scipy.spatial import KDTree
 
 from microzone.core.arrays import Floats
 from microzone.core.stations import Places
-from microzone.site.blend import Blend
-from microzone.site.kernel import Weighting, weighted_sums
-from microzone.site.tuning import Weights
+from microzone.interpolation.blend import Blend
+from microzone.interpolation.inverse_distance import Weighting, weighted_sums
+from microzone.interpolation.tuning import Weights
 
 _KRIGING_NEIGHBOURS, _VARIOGRAM_STATIONS, _VARIOGRAM_BINS = 40, 500, 12
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Ints
 from microzone.core.stations import Stations
+from microzone.interpolation.covariance import evenly
+from microzone.interpolation.neighbours import CLUSTER_M
 from microzone.site import joining
-from microzone.site.covariance import evenly
 from microzone.site.fitting import Evidence
-from microzone.site.neighbours import CLUSTER_M
 
 FEWEST_STATIONS = 5
 SPATIAL_BLOCKS = 5

@@ -10,11 +10,11 @@ from microzone.core.arrays import Bools
 from microzone.core.measures import Measure
 from microzone.core.stations import Places, Stations
 from microzone.errors import InputError
+from microzone.interpolation.blend import Blend
 from microzone.project import Project
 from microzone.shaking.conditioning import fit_shaking, observed_motions
 from microzone.shaking.event import Earthquake
 from microzone.site import joining
-from microzone.site.blend import Blend
 from microzone.site.fitting import Evidence, fit_site
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.validation import baselines

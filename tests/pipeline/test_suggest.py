@@ -11,8 +11,8 @@ from towns import CRS, SOUTH, WEST
 
 import microzone
 from microzone.core.stations import Places
+from microzone.interpolation import survey_design
 from microzone.pipeline import suggest as verb
-from microzone.site import survey_design
 
 
 def in_metres(table):

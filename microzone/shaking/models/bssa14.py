@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from microzone.amplification import seyhan_stewart
+from microzone.amplification.seyhan_stewart import bssa14_coefficients
 from microzone.core.arrays import Floats
 from microzone.core.measures import GAL_PER_G, PGA, Measure
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30
 from microzone.shaking.source import Source
-from microzone.site import seyhan_stewart
-from microzone.site.seyhan_stewart import bssa14_coefficients
 
 _CONSTANTS = {"unspecified": "e_0", "strike-slip": "e_1", "normal": "e_2", "reverse": "e_3"}
 

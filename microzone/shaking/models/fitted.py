@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from microzone.amplification.amplifiers import period_weights
+from microzone.amplification.relations import LN10, Equation
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.base import GroundMotionModel, ln_unit
 from microzone.shaking.source import Source
-from microzone.site.amplification import period_weights
-from microzone.site.relations import LN10, Equation
 
 
 class Fitted(GroundMotionModel):

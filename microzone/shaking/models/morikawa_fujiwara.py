@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from microzone.amplification.relations import LN10
 from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients
 from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30, ln_unit
 from microzone.shaking.source import Source
-from microzone.site.relations import LN10
 
 _TABLE = Path(__file__).with_name("morikawa_fujiwara_2013.csv")
 

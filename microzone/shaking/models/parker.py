@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from microzone.amplification import parker
 from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients
 from microzone.core.measures import GAL_PER_G, PGA, Measure
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30
 from microzone.shaking.source import Source
-from microzone.site import parker
 
 _TABLE = Path(__file__).with_name("parker_2020.csv")
 _BREAK_MAGNITUDES = {"interface": 7.9, "intraslab": 7.6}

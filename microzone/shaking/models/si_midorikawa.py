@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from microzone.amplification.relations import LN10
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
 from microzone.shaking.models.base import GroundMotionModel, ln_unit
 from microzone.shaking.source import Source
-from microzone.site.relations import LN10
 
 _SOIL_OVER_ROCK = 1.4
 # For magnitude, depth, the constant, near-source saturation and attenuation; then for each type of event.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats
-from microzone.site.blend import Blend
+from microzone.interpolation.blend import Blend
 
 _OUTLIER_SIGMAS, _OUTLIER_ROUNDS, _FEWEST_TO_JUDGE = 3.5, 8, 6
 

@@ -227,7 +227,7 @@ def test_intervals_hold_with_few_stations_too(length_m, nugget):
 
 def test_grouping_scattered_places_changes_no_bit(monkeypatch):
     from microzone.core.stations import Places
-    from microzone.site import kernel
+    from microzone.interpolation import inverse_distance
 
     rng = np.random.default_rng(0)
     stations = Places(*rng.uniform(0, 20_000, (2, 900)), rng.integers(0, 3, 900, dtype=np.int32))
@@ -236,9 +236,9 @@ def test_grouping_scattered_places_changes_no_bit(monkeypatch):
         stations,
         np.zeros(900),
         rng.normal(size=(900, 2)),
-        kernel.Weighting(9, 1, 1500),
+        inverse_distance.Weighting(9, 1, 1500),
         np.arange(900),
     )
-    together = kernel.weighted_sums(*given)
-    monkeypatch.setattr(kernel, "_MANY_PAIRS", 0)
-    np.testing.assert_array_equal(kernel.weighted_sums(*given), together)
+    together = inverse_distance.weighted_sums(*given)
+    monkeypatch.setattr(inverse_distance, "_MANY_PAIRS", 0)
+    np.testing.assert_array_equal(inverse_distance.weighted_sums(*given), together)

@@ -7,15 +7,15 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import Places
+from microzone.interpolation import neighbours
+from microzone.interpolation.blend import CLASS_VALUES, Blend, LeftOutErrors
+from microzone.interpolation.classes import AllGround, class_means, class_variances
+from microzone.interpolation.inverse_distance import Weighting
+from microzone.interpolation.surroundings import Surroundings
+from microzone.interpolation.trend import FEWEST_STATIONS, ClassValues, fit_trend
+from microzone.interpolation.tuning import MOST_TARGETS, SITE_SEARCH, LeftOutTest, Search, Tuned, tune
+from microzone.interpolation.variogram import ErrorVariogram, fit_variogram
 from microzone.project import BlendSettings
-from microzone.site import neighbours
-from microzone.site.blend import CLASS_VALUES, Blend, LeftOutErrors
-from microzone.site.classes import AllGround, class_means, class_variances
-from microzone.site.kernel import Weighting
-from microzone.site.surroundings import Surroundings
-from microzone.site.trend import FEWEST_STATIONS, ClassValues, fit_trend
-from microzone.site.tuning import MOST_TARGETS, SITE_SEARCH, LeftOutTest, Search, Tuned, tune
-from microzone.site.variogram import ErrorVariogram, fit_variogram
 
 _LONGEST_SPACING_M = 1000.0
 

@@ -35,7 +35,7 @@ def fit_variogram(
     """
     count, default, best = weights.sum(), ErrorVariogram(), (np.inf, ErrorVariogram())
     # A variance from few errors is itself uncertain, and tuning on them makes them look smaller than new
-    # ones. The allowance for both was set on simulated fields, as in tests/site/test_blend.py.
+    # ones. The allowance for both was set on simulated fields, as in tests/interpolation/test_blend.py.
     squares = errors**2 * (1 + (3 + 2 * tuned) / (count + 2))
     for nugget_share, range_m in product(_NUGGET_SHARES, _RANGES_M):
         shape = ErrorVariogram(1.0, nugget_share, range_m).at(distance_m)

@@ -9,8 +9,8 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats
 from microzone.core.stations import Places
-from microzone.site.covariance import Solver, distances_m, evenly, fit_variances, fullest, patterns
-from microzone.site.surroundings import TERRAIN_FEATURES, Key, Surroundings, interpolated
+from microzone.interpolation.covariance import Solver, distances_m, evenly, fit_variances, fullest, patterns
+from microzone.interpolation.surroundings import TERRAIN_FEATURES, Key, Surroundings, interpolated
 
 FEWEST_STATIONS = 20
 _MOST_FOR_VARIANCES, _MOST_FOR_COEFFICIENTS = 300, 1000

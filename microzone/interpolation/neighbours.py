@@ -6,7 +6,7 @@ import numpy as np
 
 from microzone.core.arrays import Floats, Ints
 from microzone.core.stations import Places
-from microzone.site.kernel import Weighting, weighted_sums
+from microzone.interpolation.inverse_distance import Weighting, weighted_sums
 
 CLUSTER_M = 500.0
 SAME_SITE_M = 30.0

@@ -1,24 +1,15 @@
-"""Which softening goes with which amplification.
+"""How amplification falls in strong motion."""
 
-A published pair of a linear and a nonlinear term is used whole. Any other amplification borrows Seyhan and
-Stewart's softening, but only for the measures that records show to soften: docs/validation.md has the slopes.
-"""
-
-import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from microzone.amplification.amplifiers import Amplifier, Ground
+from microzone.amplification.relations import ROCK_VS30_MPS, SOFTEST_MPS, NonlinearTerm, Relation
 from microzone.core.arrays import Floats
-from microzone.core.measures import PGA, PGV, Measure
-from microzone.site import parker, seyhan_stewart
-from microzone.site.amplification import BANDS_S, Amplifier, FromPeak, FromVs30, Ground
-from microzone.site.model import SiteModel
-from microzone.site.relations import ROCK_VS30_MPS, SOFTEST_MPS, NonlinearTerm, Relation
 
-_BORROWED_UNTIL_S = (0.3, 1.0)
-_TYPICAL_SOIL_MPS, _STIFF_MPS = 300.0, 600.0
+STIFF_MPS = 600.0
 
 
 @dataclass(frozen=True)
@@ -88,40 +79,9 @@ class TiedToPga(Flattening):
     def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
         def ln_pga(amplifier: Amplifier, softening: Softening | None) -> Floats:
             weak = ground.amplification(amplifier).ln_factor
-            on_600_mps = weak + amplifier.ln_to_reference(_STIFF_MPS)
+            on_600_mps = weak + amplifier.ln_to_reference(STIFF_MPS)
             return on_600_mps + softening.ln_factor(ground, weak, rock_pga_gal) if softening else on_600_mps
 
         strong = self.share * rock_pga_gal / (rock_pga_gal + self.term.f3_gal)
         apart = ln_pga(*self.pga_by_vs30) - ln_pga(*self.pga_by_peak)
         return super().ln_factor(ground, ln_weak, rock_pga_gal) + strong * apart
-
-
-def _fading(measure: Measure, periods_s: tuple[float, float]) -> float:
-    """1 for PGA and up to the first period; 0 for PGV and from the second."""
-    if measure.kind != "sa":
-        return float(measure.kind == "pga")
-    return float(np.interp(math.log(measure.period_s), np.log(periods_s), (1, 0)))
-
-
-def softening_for(amplifier: Amplifier, site: SiteModel) -> Softening | None:
-    measure, reference_mps = amplifier.measure, amplifier.reference_vs30_mps or _STIFF_MPS
-    if amplifier.method == parker.JAPAN_NAME:
-        term = parker.nonlinear_term(measure)
-        return ByVs30(term, reference_mps) if term.f4 else None
-    term = seyhan_stewart.nonlinear_term(measure)
-    if amplifier.method == seyhan_stewart.NAME:
-        if measure == PGV:
-            return NeverReversed(term, reference_mps, linear=seyhan_stewart.linear_term(measure))
-        return ByVs30(term, reference_mps) if term.f4 else None
-    share = _fading(measure, _BORROWED_UNTIL_S)
-    # The T1-Gp spectrum is 1 at short periods on soft ground already: by Vs30, it would soften twice there.
-    if "vs30" in site.blends and not isinstance(amplifier, FromPeak):
-        return ByVs30(term, reference_mps, share) if share else None
-    # Of typical soil's ln amplification, the part that Seyhan and Stewart's pair loses with unit strength.
-    lost = float(term.slope(_STIFF_MPS) - term.slope(_TYPICAL_SOIL_MPS))
-    rate = share * lost / seyhan_stewart.ln_ground_change(measure, _STIFF_MPS, _TYPICAL_SOIL_MPS)
-    by_vs30, tie = site.amplifier(PGA), _fading(measure, BANDS_S["pgv"])
-    if measure != PGA and isinstance(by_vs30, FromVs30) and tie:
-        pairs = ((pga, softening_for(pga, site)) for pga in (by_vs30, replace(amplifier, measure=PGA)))
-        return TiedToPga(term, rate, tie, *pairs)
-    return Flattening(term, rate) if share else None

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from microzone.site.relations import UNSTATED_SIGMA_LOG10, Relation
+from microzone.amplification.relations import UNSTATED_SIGMA_LOG10, Relation
 
 # Konno, Suzuki, Kamata and Nagao (the Yokohama paper): for Vs30 from PS logs, and from microtremor arrays.
 _yokohama = partial(

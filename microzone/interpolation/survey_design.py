@@ -6,10 +6,10 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.stations import Places
-from microzone.site.blend import Blend
-from microzone.site.covariance import evenly, fullest
-from microzone.site.surroundings import Surroundings
-from microzone.site.trend import Description, described, part_variances, usual_terrain
+from microzone.interpolation.blend import Blend
+from microzone.interpolation.covariance import evenly, fullest
+from microzone.interpolation.surroundings import Surroundings
+from microzone.interpolation.trend import Description, described, part_variances, usual_terrain
 
 _MOST_STATIONS = 4000
 _ROWS_AT_ONCE = 500

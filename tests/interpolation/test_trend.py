@@ -17,8 +17,8 @@ from towns import CRS
 
 import microzone
 from microzone.core.stations import Places
-from microzone.site.covariance import fit_variances
-from microzone.site.surroundings import SCALES_M, Block, Surroundings, interpolated
+from microzone.interpolation.covariance import fit_variances
+from microzone.interpolation.surroundings import SCALES_M, Block, Surroundings, interpolated
 from microzone.store.stored_model import load_model
 
 WEST, SOUTH, SIDE = -3000, -28_000, 6000  # across the corner of four of the lattice's blocks
@@ -116,7 +116,7 @@ def test_variances_are_those_of_greatest_likelihood():
 
 def test_the_surroundings_tell_a_valleys_middle_from_its_edge(monkeypatch):
     varied = error(project())
-    monkeypatch.setattr("microzone.site.blend_fit.FEWEST_STATIONS", np.inf)
+    monkeypatch.setattr("microzone.interpolation.blend_fit.FEWEST_STATIONS", np.inf)
     assert varied < 0.7 * error(project())
 
 
@@ -198,7 +198,7 @@ def test_a_stored_model_of_format_2_predicts_what_it_did():
 
 def test_features_are_the_same_one_by_one_or_a_block_at_once(monkeypatch):
     from microzone.core.stations import Places
-    from microzone.site import surroundings
+    from microzone.interpolation import surroundings
 
     rng = np.random.default_rng(0)
     block = surroundings.Block.of(

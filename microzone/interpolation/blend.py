@@ -15,10 +15,10 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import Places
-from microzone.site.kernel import Weighting, weighted_sums
-from microzone.site.trend import Trend
-from microzone.site.tuning import Weights
-from microzone.site.variogram import ErrorVariogram
+from microzone.interpolation.inverse_distance import Weighting, weighted_sums
+from microzone.interpolation.trend import Trend
+from microzone.interpolation.tuning import Weights
+from microzone.interpolation.variogram import ErrorVariogram
 
 CLASS_VALUES = ("class mean", "surroundings", "surroundings and terrain")
 

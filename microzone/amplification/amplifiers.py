@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from microzone.amplification.psi import PEAK_SIGMA_LOG10, psi_regression
+from microzone.amplification.relations import LN10, UNSTATED_SIGMA_LOG10, Relation
+from microzone.amplification.seyhan_stewart import ln_ground_change
+from microzone.amplification.spectrum import peak_shape
 from microzone.core.arrays import Floats
 from microzone.core.measures import Component, Measure
-from microzone.site.blend import Estimate
-from microzone.site.psi import PEAK_SIGMA_LOG10, psi_regression
-from microzone.site.relations import LN10, UNSTATED_SIGMA_LOG10, Relation
-from microzone.site.seyhan_stewart import ln_ground_change
-from microzone.site.spectrum import peak_shape
+from microzone.interpolation.blend import Estimate
 
 # Without Vs30, a peak value takes the geometric mean of the spectrum over the periods that drive it.
 BANDS_S = {"pga": (0.05, 1.0), "pgv": (0.5, 2.0)}

@@ -9,7 +9,7 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats
 from microzone.core.stations import Places
-from microzone.site.kernel import Weighting
+from microzone.interpolation.inverse_distance import Weighting
 
 FEWEST_STATIONS = 15
 MOST_TARGETS = 800

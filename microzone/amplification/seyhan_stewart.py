@@ -2,9 +2,9 @@
 
 import math
 
+from microzone.amplification.relations import ROCK_VS30_MPS, UNSTATED_SIGMA_LOG10, NonlinearTerm, Relation
 from microzone.core.coefficients import coefficients, pygmm_table
 from microzone.core.measures import GAL_PER_G, Measure
-from microzone.site.relations import ROCK_VS30_MPS, UNSTATED_SIGMA_LOG10, NonlinearTerm, Relation
 
 NAME = "seyhan-stewart-2014"
 

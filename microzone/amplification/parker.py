@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from microzone.amplification.relations import ROCK_VS30_MPS, UNSTATED_SIGMA_LOG10, NonlinearTerm, Relation
 from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients
 from microzone.core.measures import GAL_PER_G, Measure
-from microzone.site.relations import ROCK_VS30_MPS, UNSTATED_SIGMA_LOG10, NonlinearTerm, Relation
 
 JAPAN_NAME = "parker-2020-japan"
 _TABLE = Path(__file__).with_name("parker_2020.csv")

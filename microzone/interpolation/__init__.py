@@ -1,0 +1,1 @@
+"""Values at stations to values anywhere. It knows nothing of what the values are."""
