@@ -36,6 +36,7 @@ from microzone.core.grid import Grid
 from microzone.core.stations import Places
 from microzone.errors import collect_warnings
 from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.sample import Sample
 from microzone.project import BlendSettings
 from microzone.study.tiles import TILE_SIZE, Computing
 
@@ -62,9 +63,7 @@ def interpolation(folder):
     )
     stations = Places.unclassified(table["easting"].to_numpy(), table["northing"].to_numpy())
     settings = BlendSettings(zeta=1, rg_m=1000, radius_m=5000, smoothing_m=0)
-    blend = fit_blend(
-        stations, np.log(table[COLUMNS].to_numpy().T), np.empty((20, 0)), settings, fallback_sigma=0.5
-    )
+    blend = fit_blend(Sample(stations, np.log(table[COLUMNS].to_numpy().T), np.empty((20, 0)), 0.5), settings)
 
     def one(tile):
         return blend.interpolate(
@@ -226,7 +225,7 @@ def fitting(folder):
     ]
     values = np.exp(np.sin(east / 3000) + rng.normal(0, 0.2, 10_000))
     seconds = timed(lambda: microzone.Blend().fit(east, north, values, classes=east // 5000))
-    print(f"tuning on 10,000 clustered stations: {seconds:.1f} s")
+    print(f"fitting 10,000 clustered stations: {seconds:.1f} s")
     seconds, memory = timed_process(
         *MICROZONE, "site-terms", write_flatfile(folder / "flatfile.csv"), "--out", folder / "terms.csv"
     )

@@ -220,6 +220,7 @@ class BlendSettings(Section):
     smoothing_m: Length | Auto = "auto"
     decluster_m: Length | Auto = "auto"
     averaging: Literal["log", "linear"] = "log"
+    class_value: Literal["auto", "kriged", "mean"] = "auto"
 
 
 class RecordSettings(TableSettings):

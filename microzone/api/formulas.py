@@ -15,6 +15,7 @@ from microzone.errors import InputError, RangeWarning, listing, warn
 from microzone.inputs.project_file import validated
 from microzone.interpolation.blend import Estimate
 from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.sample import Sample
 from microzone.project import BlendSettings, EventSettings
 from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource
@@ -150,10 +151,13 @@ class Blend:
         smoothing_m: Setting = "auto",
         decluster_m: Setting = "auto",
         averaging: Literal["log", "linear"] = "log",
+        class_value: Literal["auto", "kriged", "mean"] = "auto",
     ) -> None:
         given = {"zeta": zeta, "rg_m": rg_m, "radius_m": radius_m, "smoothing_m": smoothing_m}
         self._settings = validated(
-            BlendSettings, given | {"decluster_m": decluster_m, "averaging": averaging}, "Blend"
+            BlendSettings,
+            given | {"decluster_m": decluster_m, "averaging": averaging, "class_value": class_value},
+            "Blend",
         )
         self._fitted: Any = None
 
@@ -198,14 +202,14 @@ class Blend:
             known
         ].merged()
         ln_table = np.log(_positive("class_values", [[table.get(label, np.nan) for label in self._numbers]]))
-        self._fitted = fit_blend(
+        sample = Sample(
             stations.places,
             stations.ln_values["value"][None],
             ln_table,
-            self._settings,
-            fallback_sigma=FALLBACK_SIGMAS["terms"],
-            sigma=stations.sigmas["value"],
+            FALLBACK_SIGMAS["terms"],
+            stations.sigmas["value"],
         )
+        self._fitted = fit_blend(sample, self._settings)
         return self
 
     def _estimate(self, easting: ArrayLike, northing: ArrayLike, classes: ArrayLike | None) -> Estimate:

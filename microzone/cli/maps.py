@@ -60,7 +60,8 @@ def _summarise(output: "Output") -> None:
         if (chosen := blend.get("class_value", {})).get("by", "class mean") != "class mean":
             plain, used = (chosen["tried"][key]["class_value_rmse"] for key in ("class mean", chosen["by"]))
             console.say(
-                f"    class values vary by {chosen['by']}: ln RMSE {used:.3f}, against {plain:.3f} for means"
+                f"    class values are kriged from the {chosen['by']}: ln RMSE {used:.3f}, against"
+                f" {plain:.3f} for means"
             )
     console.say("  amplification: {model} ({reason})".format(**run["amplification"]))
     if zones := run.get("microzones"):

@@ -2,12 +2,12 @@
 
     y = (Σ w_i y_i + y_c / rg²) / (Σ w_i + 1 / rg²)
 
-One blend may carry several bands, such as periods, which then share their weights. A trend is taken from
-the stations' values before they are blended, and added at each place afterwards.
+One blend may carry several bands, such as periods, which then share their weights. Only stored models
+of format 2 have a trend here: it is taken from the stations' values, and added at each place afterwards.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -86,11 +86,17 @@ class Blend:
         """Taken off before summing, so that single precision is spent on the differences."""
         return np.nan_to_num(self.class_mean[:, -1:])
 
+    def plain(self) -> "Blend":
+        """With the class means alone as class values."""
+        return replace(self, trend=None)
+
+    def _summed(self) -> Floats:
+        values = (np.exp(self.ln_values) if self.linear else self.ln_values) - self._centre
+        return values - self.trend.at(self.stations) if self.trend else values
+
     @cached_property
     def _columns(self) -> _Columns:
-        values = (np.exp(self.ln_values) if self.linear else self.ln_values) - self._centre
-        if self.trend:
-            values -= self.trend.at(self.stations)
+        values = self._summed()
         patterns: dict[bytes, int] = {}
         sets = np.array([patterns.setdefault(np.isnan(band).tobytes(), len(patterns)) for band in values])
         present = [~np.frombuffer(pattern, dtype=bool) for pattern in patterns]
@@ -112,7 +118,7 @@ class Blend:
         sums = weighted_sums(
             places, self.stations, smoothing_m**2 + self.own_smoothing_m2, columns, weighting, leave_out
         )
-        return np.split(sums, [len(self.ln_values)])
+        return np.split(sums, [len(self._columns.set_of_band)])
 
     def class_value(self, places: Places, ln_prior: Floats | None, leave_out: Ints | None) -> Floats:
         """y_c at each place, about the centre and without any trend."""
@@ -182,6 +188,11 @@ class Blend:
     def distance_m(self, weight: Floats) -> Floats:
         """How far one station of the same class would be to have this weight."""
         return np.sqrt(np.float32(self.weights.zeta) / (weight + np.float32(1e-20)))
+
+    def left_out_errors(self, ln_prior: Floats | None, ignored: Bools) -> Floats:
+        """(bands, stations): each value less what the other stations predict, the ignored ones aside."""
+        rest = replace(self, decluster_weights=self.decluster_weights * ~ignored)
+        return self.ln_values - rest.interpolate(self.stations, ln_prior, np.arange(len(ignored))).ln_value
 
     def predict(
         self, places: Places, ln_prior: Floats | None = None, leave_out: Ints | None = None

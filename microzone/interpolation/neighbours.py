@@ -50,3 +50,8 @@ def same_site(places: Places, stations: Places) -> Ints:
         return np.full(len(places), -1)
     distance_m, index = nearest(places, stations)
     return np.where(distance_m <= SAME_SITE_M, index, -1)
+
+
+def evenly(count: int, most: int) -> Ints:
+    """At most that many of the rows, evenly spread."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

@@ -1,7 +1,6 @@
 """Stations that their neighbours do not bear out."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +14,6 @@ _OUTLIER_SIGMAS, _OUTLIER_ROUNDS, _FEWEST_TO_JUDGE = 3.5, 8, 6
 class LeftOutResiduals(NamedTuple):
     ln_residual: Floats  # (bands, stations)
     outlying: Bools
-
-
-def blend_errors(blend: Blend, ln_prior: Floats | None, ignored: Bools) -> Floats:
-    rest = replace(blend, decluster_weights=blend.decluster_weights * ~ignored)
-    return blend.ln_values - rest.interpolate(blend.stations, ln_prior, np.arange(len(ignored))).ln_value
 
 
 def left_out_errors(blend: Blend, errors_without: Callable[[Bools], Floats]) -> LeftOutResiduals:

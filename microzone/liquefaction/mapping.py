@@ -10,6 +10,7 @@ from microzone.core.arrays import Bools, Floats
 from microzone.core.stations import Places
 from microzone.interpolation.blend import Blend
 from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.sample import Sample
 from microzone.liquefaction.potential import Liquefiable, Shock
 from microzone.project import BlendSettings, LiquefactionMethod
 
@@ -76,13 +77,8 @@ class PlMap:
         if not rows.any():
             return cls(None, is_none, is_none, np.ones(len(LEVELS_GAL)))
         no_table = np.full((len(LEVELS_GAL), count), np.nan)
-        blend = fit_blend(
-            places,
-            roots,
-            no_table,
-            settings.model_copy(update={"averaging": "log"}),
-            fallback_sigma=_FALLBACK_SIGMA,
-        )
+        sample = Sample(places, roots, no_table, _FALLBACK_SIGMA)
+        blend = fit_blend(sample, settings.model_copy(update={"averaging": "log"}))
         # Shaking that is too weak for every hole leaves little doubt, however few they are.
         scales = (
             np.maximum(roots.max(axis=1) / max(roots.max(), 1e-9), (LEVELS_GAL / 400) ** 2).clip(max=0.5) * 2

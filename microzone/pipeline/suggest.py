@@ -15,8 +15,8 @@ from microzone.core.stations import Places
 from microzone.errors import InputError, OutputError, listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.points import read_points
-from microzone.interpolation.covariance import evenly
-from microzone.interpolation.surroundings import Surroundings
+from microzone.interpolation.neighbours import evenly
+from microzone.interpolation.sample import Sample
 from microzone.interpolation.survey_design import choose
 from microzone.project import Project, Section, StationSettings
 from microzone.site.fitting import FALLBACK_SIGMAS
@@ -87,7 +87,6 @@ def suggestions(
     places, ids = _candidates(candidates, area) if candidates else (cells, None)
     if not len(cells) or len(places) < count:
         raise InputError(f"Only {len(places)} places in the map can be chosen from. Lower `count`.")
-    around = study.evidence.surroundings or Surroundings(0, has_terrain=False)
     targets, weights = cells, _weights(cells)
     if candidates:  # they also tell which parts of the map matter
         listed = places[evenly(len(places), _CELLS)]
@@ -98,9 +97,17 @@ def suggestions(
             )
         )
         weights = np.r_[weights, np.full(len(listed), 1 / len(listed))] / 2
-    choices = choose(
-        study.fit.model.blends[name], around, targets, weights, places, count, FALLBACK_SIGMAS[name]
+    blend = study.fit.model.blends[name]
+    # A class table's values are what a survey is meant to test, so they count as unknown.
+    unknown = np.full(blend.class_mean[:, :-1].shape, np.nan)
+    sample = Sample(
+        blend.stations,
+        blend.ln_values,
+        unknown,
+        FALLBACK_SIGMAS[name],
+        surroundings=study.evidence.surroundings,
     )
+    choices = choose(sample, blend.class_mean, targets, weights, places, count)
     rows, here, before, after = map(np.array, zip(*choices, strict=True))
     chosen = places[rows]
     lon, lat = crs_tools.transform(area.grid.crs, crs_tools.LONLAT, chosen.easting, chosen.northing)

@@ -13,11 +13,13 @@ from microzone.core.measures import Measure
 from microzone.core.stations import Places
 from microzone.interpolation.blend import Blend
 from microzone.interpolation.blend_fit import fit_blend
-from microzone.interpolation.outliers import blend_errors
+from microzone.interpolation.gaussian_process import GaussianProcess, Posterior, Prediction
+from microzone.interpolation.kernels import Exponential, Inputs, Linear
+from microzone.interpolation.lattice import predict_on_lattice
+from microzone.interpolation.sample import Sample
 from microzone.interpolation.tuning import Search, Tuned, Weights
 from microzone.interpolation.variogram import ErrorVariogram
 from microzone.project import BlendSettings
-from microzone.shaking.regional_residual import RegionalResidual
 
 # Without smoothing, so that the map returns each observation at its station.
 _SEARCH = Search(
@@ -34,6 +36,12 @@ _OWN_SEARCH = Search(
     Weights(1, 200, 2000, 0, "the defaults"),
     {"zeta": (1,), "rg_m": (200, 500, 1000), "radius_m": (2000,), "smoothing_m": (0,)},
 )
+# A bias that may be anything, a regional and a local part, and each station's own.
+_EXPECTED = GaussianProcess(
+    Linear("level", 100) + Exponential(60_000, 0.35**2) + Exponential(6000, 0.3**2), 0.35**2
+)
+_EXPECTED_WORTH = 2.0
+_FINEST_STEP_M = 500.0
 _WITHIN_EVENT_SIGMA = 0.5
 _NEAR_A_STATION = ErrorVariogram(range_m=100.0)
 _SCALE_WORTH = 10  # stations
@@ -43,6 +51,10 @@ _PGV_CORRELATION = 0.8  # the most that Sa at any period is taken to tell of PGV
 
 def _one_class(places: Places) -> Places:
     return Places(places.easting, places.northing, np.zeros(len(places), dtype=np.int32))
+
+
+def _kriged(regional: Posterior, places: Places) -> Prediction:
+    return predict_on_lattice(regional, _one_class(places), Inputs.of, _FINEST_STEP_M)
 
 
 @dataclass(frozen=True)
@@ -98,19 +110,19 @@ class Residuals(NamedTuple):
 
     ln_ratio: Floats
     distance_m: Floats  # to the observations, as the blend reckons it
-    regional_variance: Floats | None  # with a row for each of the regional part's systems
+    regional_variance: Floats | None
 
 
 @dataclass(frozen=True)
 class ResidualField:
-    """A regional part, and a blend of one class that returns the rest at each station.
+    """A kriged regional part about the residuals' mean, and a blend that returns the rest at each station.
 
     Where the user gives the blend's constants there is only the blend, whose mean is then the event's bias.
     """
 
     measures: list[Measure]
     blend: Blend
-    regional: RegionalResidual | None = None
+    regional: Posterior | None = None
     variance_scales: Floats | None = None  # for each band, over what the kriging expects
     cell_size_m: float | None = None
 
@@ -128,18 +140,22 @@ class ResidualField:
         has = ~np.isnan(values).all(axis=0)
         places, values = _one_class(places[has]), values[:, has]
         tuned = Tuned(like.blend.weights, like.blend.searched) if like else None
+        settings = settings.model_copy(update={"class_value": "mean"})
         if (settings.rg_m, settings.radius_m) != ("auto", "auto"):
             sigma = _WITHIN_EVENT_SIGMA * np.sqrt(1 + 1 / has.sum())  # the bias is uncertain too
-            no_table = np.full((len(values), 1), np.nan)
-            blend = fit_blend(
-                places, values, no_table, settings, fallback_sigma=sigma, search=_SEARCH, tuned=tuned
-            )
+            sample = Sample(places, values, np.full((len(values), 1), np.nan), sigma)
+            blend = fit_blend(sample, settings, _SEARCH, tuned)
             return cls(list(residuals), replace(blend, class_mean=blend.class_mean[:, [0, 0]]))
-        regional = RegionalResidual.fit(places, values, like.regional if like else None)
-        own, zero = values - regional.at(places)[0], np.zeros((len(values), 1))
-        sigma = float(np.sqrt(regional.variances[-1]))
-        blend = fit_blend(places, own, zero, settings, fallback_sigma=sigma, search=_OWN_SEARCH, tuned=tuned)
-        field = cls(list(residuals), replace(blend, class_mean=zero[:, [0, 0]]), regional)
+        mean = np.nanmean(values, axis=1, keepdims=True)
+        if like and like.regional:
+            regional = like.regional.with_values(values - mean)
+        else:
+            inputs = Inputs.of(places)
+            process = _EXPECTED.with_likeliest_variances(inputs, values - mean, _EXPECTED_WORTH)
+            regional = process.fit(inputs, values - mean)
+        own = Sample(places, values - _kriged(regional, places).mean, mean, regional.process.nugget**0.5)
+        blend = replace(fit_blend(own, settings, _OWN_SEARCH, tuned), class_mean=mean[:, [0, 0]])
+        field = cls(list(residuals), blend, regional)
         return replace(field, variance_scales=field._variance_scales(), cell_size_m=cell_size_m)
 
     def _variance_scales(self) -> Floats:
@@ -147,24 +163,35 @@ class ResidualField:
         assert self.regional is not None
         squares, expected = (
             self.left_out(np.zeros(len(self.blend.stations), dtype=bool)) ** 2,
-            self.regional.left_out_variance(),
+            self.regional.leave_one_out().variance,
         )
-        ratios = squares / expected
+        ratios = np.where(np.isfinite(squares).sum(axis=1, keepdims=True) > 1, squares / expected, np.nan)
         return (np.nansum(ratios, axis=1) + _SCALE_WORTH) / (np.isfinite(ratios).sum(axis=1) + _SCALE_WORTH)
 
     @property
     def bias(self) -> dict[Measure, float]:
-        bias = self.regional.bias if self.regional else self.blend.class_mean[:, 0]
+        bias = self.blend.class_mean[:, 0] + (
+            self.regional.coefficients("level")[:, 0] if self.regional else 0
+        )
         return dict(zip(self.measures, bias.tolist(), strict=True))
+
+    @property
+    def sigmas(self) -> dict[str, float] | None:
+        if self.regional is None:
+            return None
+        variances = [*self.regional.process.kernel.variances[1:], self.regional.process.nugget]
+        return dict(zip(("regional", "local", "own"), np.sqrt(variances).tolist(), strict=True))
 
     def left_out(self, ignored: Bools) -> Floats:
         """(bands, stations): each residual less what the other stations predict, the ignored ones aside."""
         if self.regional is None:
-            return blend_errors(self.blend, None, ignored)
-        regional, own = self.regional.without(ignored), self.blend.ln_values
+            return self.blend.left_out_errors(None, ignored)
+        regional = self.regional.without(ignored)
+        own = self.blend
         if ignored.any():
-            own = self.regional.values - regional.at(regional.places)[0]
-        return blend_errors(replace(self.blend, ln_values=own), None, ignored) + regional.own_pull()
+            rest = self.regional.values - _kriged(regional, own.stations).mean
+            own = replace(own, ln_values=rest + own.class_mean[:, :1])
+        return own.left_out_errors(None, ignored) + regional.own_pull()
 
     @cached_property
     def _mapping_blend(self) -> Blend:
@@ -188,7 +215,7 @@ class ResidualField:
         blend, variance = self._mapping_blend, None
         values, weight = blend.interpolate(_one_class(places))
         if self.regional:
-            shared, variance = self.regional.at(places)
+            shared, variance = _kriged(self.regional, places)
             values += shared
         return Residuals(values, blend.by_band(blend.distance_m(weight)), variance)
 
@@ -196,7 +223,5 @@ class ResidualField:
         distance_m = residuals.distance_m[band]
         if self.regional is None or residuals.regional_variance is None or self.variance_scales is None:
             return float(self.blend.class_variance[band, 0]) * self.blend.variogram.at(distance_m)
-        unobserved = residuals.regional_variance[self.regional.system_of_band[band]] + float(
-            self.regional.variances[-1]
-        )
-        return unobserved * float(self.variance_scales[band]) * _NEAR_A_STATION.at(distance_m)
+        scale = float(self.variance_scales[band])
+        return residuals.regional_variance[band] * scale * _NEAR_A_STATION.at(distance_m)

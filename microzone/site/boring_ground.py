@@ -19,7 +19,7 @@ _BASE_M, _BASE_AT_THE_END_M = 5.0, 1.0  # a thinner firm bed is a lens
 _SHORTEST_LOG_M, _LARGEST_GAP = 5.0, 0.3
 _SHORTEST_PERIOD_S = 0.05
 # Assumptions, in ln: of a value from a PS log, from N, and of the ground below a log's end.
-_LOGGED_SIGMA, _ESTIMATED_SIGMA, _UNLOGGED_SIGMA = 0.1, 0.25, 0.4
+_LOGGED_SIGMA, ESTIMATED_SIGMA, _UNLOGGED_SIGMA = 0.1, 0.25, 0.4
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class BoringGround:
     t1_sigma: float | None = None
     ground_type: str | None = None
     base_m: float | None = None  # the depth of firm ground
+    least_t1_s: float | None = None  # of a log that ends above it
 
 
 def _firm_by_n(column: SoilColumn) -> Bools:
@@ -65,7 +66,7 @@ def firm_base(column: SoilColumn) -> int | None:
 
 def _sigma(column: SoilColumn, time_s: Floats) -> float:
     estimated = np.average(np.isnan(column.logged_vs_mps), weights=time_s + 1e-12)
-    return float(_LOGGED_SIGMA + (_ESTIMATED_SIGMA - _LOGGED_SIGMA) * estimated)
+    return float(_LOGGED_SIGMA + (ESTIMATED_SIGMA - _LOGGED_SIGMA) * estimated)
 
 
 def boring_ground(column: SoilColumn, relation: VsRelation) -> BoringGround:
@@ -92,5 +93,12 @@ def boring_ground(column: SoilColumn, relation: VsRelation) -> BoringGround:
     below_s = unlogged_m * time_s[last].sum() / column.thickness_m[last].sum()
     vs30_sigma = float(np.hypot(_sigma(column, within_s), _UNLOGGED_SIGMA * unlogged_m / 30))
     return BoringGround(
-        vs_mps, float(30 / (within_s.sum() + below_s)), vs30_sigma, t1_s, t1_sigma, ground_type, base_m
+        vs_mps,
+        float(30 / (within_s.sum() + below_s)),
+        vs30_sigma,
+        t1_s,
+        t1_sigma,
+        ground_type,
+        base_m,
+        period_s if base is None else None,
     )

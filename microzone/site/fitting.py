@@ -17,9 +17,12 @@ from microzone.errors import InputError
 from microzone.interpolation.blend import Blend
 from microzone.interpolation.blend_fit import fit_blend
 from microzone.interpolation.classes import AllGround
+from microzone.interpolation.lower_bounds import above_bounds
+from microzone.interpolation.sample import Sample
 from microzone.interpolation.surroundings import Surroundings
 from microzone.project import Project
 from microzone.site import joining, regional
+from microzone.site.boring_ground import ESTIMATED_SIGMA
 from microzone.site.model import SiteModel, TermBands
 from microzone.site.model_choice import with_chosen_model
 from microzone.site.terms import SiteTerms, fit_site_terms, term_name
@@ -29,6 +32,7 @@ FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "
 # Over GeoNet's 871 stations, and for Gp over those with site terms.
 ALL_GROUND = {"vs30": AllGround(457, 0.55), "t1": AllGround(0.25, 1.63), "gp": AllGround(2.0, 0.58)}
 SHAPE_SIGMA = 0.36
+LEAST_T1 = "least t1"  # among the stations' values: from a hole that ends above firm ground
 _MEASURED_SIGMA = 0.15  # an assumption: a hole with this sigma counts half
 
 
@@ -78,8 +82,34 @@ def _trust(hole_sigma: Floats | None) -> Floats | None:
     return trust / trust.max()
 
 
+def _with_lower_bounds(stations: Stations, blend: Blend) -> tuple[Stations, Bools]:
+    """Each short hole takes the T1 to be expected, given the map from the others and its own bound."""
+    t1 = stations.ln_values.get("t1", np.full(len(stations), np.nan)).copy()
+    is_bound = np.isnan(t1) & ~np.isnan(stations.ln_values[LEAST_T1])
+    mapped = blend.predict(stations.places[is_bound])
+    t1[is_bound], variance = above_bounds(
+        stations.ln_values[LEAST_T1][is_bound], mapped.ln_value[0], mapped.variance[0]
+    )
+    sigmas = {key: stations.sigmas[key].copy() for key in ("t1", of_hole("t1"))}
+    for sigma in sigmas.values():
+        sigma[is_bound] = np.sqrt(variance + ESTIMATED_SIGMA**2)
+    return replace(
+        stations, ln_values=stations.ln_values | {"t1": t1}, sigmas=stations.sigmas | sigmas
+    ), is_bound
+
+
 def fit_quantity(name: str, stations: Stations, evidence: Evidence, project: Project) -> Blend | None:
     """One quantity's blend; None where nothing gives that quantity."""
+    blend = _blend_of(name, stations, evidence, project, np.zeros(len(stations), dtype=bool))
+    if name == "t1" and blend and stations.has(LEAST_T1):
+        stations, is_bound = _with_lower_bounds(stations, blend)
+        return _blend_of(name, stations, evidence, project, is_bound)
+    return blend
+
+
+def _blend_of(
+    name: str, stations: Stations, evidence: Evidence, project: Project, inferred: Bools
+) -> Blend | None:
     prior = name == "vs30" and evidence.has_prior
     if not (stations.has(name) or name in evidence.class_values or prior):
         return None
@@ -88,18 +118,19 @@ def fit_quantity(name: str, stations: Stations, evidence: Evidence, project: Pro
     places, sigma = stations.places[has], stations.sigmas.get(name)
     stated = project.geology.vs30_sigma if project.geology and name == "vs30" else None
     usual = ALL_GROUND[name].sigma if evidence.unknown_ground else FALLBACK_SIGMAS[name]
-    blend = fit_blend(
+    sample = Sample(
         places,
         values[None, has],
         evidence.class_values.get(name, np.full(evidence.class_count, np.nan))[None],
-        project.blend,
-        fallback_sigma=stated or usual,
-        all_ground=ALL_GROUND.get(name),
-        surroundings=evidence.surroundings,
+        stated or usual,
         sigma=None if sigma is None else sigma[has],
         trust=_trust(stations[has].sigmas.get(of_hole(name))),
-        ln_prior=np.log(places.vs30_prior_mps) if prior and places.vs30_prior_mps is not None else None,
+        prior=np.log(places.vs30_prior_mps) if prior and places.vs30_prior_mps is not None else None,
+        inferred=inferred[None, has],
+        all_ground=ALL_GROUND.get(name),
+        surroundings=evidence.surroundings,
     )
+    blend = fit_blend(sample, project.blend)
     if stated and not len(places):  # no station can correct it
         is_given = np.append(~np.isnan(evidence.class_values.get(name, np.nan)), False)
         blend = replace(blend, class_variance=np.where(is_given, stated**2, blend.class_variance))
@@ -111,15 +142,15 @@ def _fit_terms(stations: Stations, measures: list[Measure], evidence: Evidence, 
     measured = np.array([stations.ln_values.get(term_name(measure), nothing) for measure in measures])
     ln_terms, inferred = joining.infer_terms(stations, measures, measured)
     has = ~np.isnan(ln_terms).all(axis=0)
-    return fit_blend(
+    sample = Sample(
         stations.places[has],
         ln_terms[:, has],
         evidence.class_factors([measure.name for measure in measures]),
-        project.blend,
-        fallback_sigma=FALLBACK_SIGMAS["terms"],
+        FALLBACK_SIGMAS["terms"],
         inferred=inferred[:, has],
         surroundings=evidence.surroundings,
     )
+    return fit_blend(sample, project.blend)
 
 
 class _StationValues(NamedTuple):

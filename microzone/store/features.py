@@ -14,7 +14,7 @@ from microzone.core.stations import COLUMNS
 from microzone.errors import listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.landmarks import Landmarks
-from microzone.interpolation.outliers import blend_errors, left_out_errors
+from microzone.interpolation.outliers import left_out_errors
 from microzone.output import FEATURE_FILES, LANDMARKS
 from microzone.site.fitting import SiteFit
 from microzone.site.model import mapped_measures
@@ -42,11 +42,17 @@ def station_columns(fit: SiteFit, area: Area, class_names: list[str]) -> dict[st
             blend, has = fit.model.blends[name], ~np.isnan(stations.ln_values[name])
             prior = blend.stations.vs30_prior_mps if name == "vs30" else None
             errors, outlying = left_out_errors(
-                blend, partial(blend_errors, blend, None if prior is None else np.log(prior))
+                blend, partial(blend.left_out_errors, None if prior is None else np.log(prior))
             )
             columns |= {column: np.exp(stations.ln_values[name]), f"{name}_mapped": ground(name).value}
+            # The blend also holds values that were inferred from lower bounds.
+            rows = np.isin(
+                blend.stations.easting + 1j * blend.stations.northing,
+                (places.easting + 1j * places.northing)[has],
+            )
+            outlying = outlying[rows]
             columns[f"{name}_residual"] = np.full(len(stations), np.nan)
-            columns[f"{name}_residual"][has] = errors[0]
+            columns[f"{name}_residual"][has] = errors[0, rows]
             outlier[has] |= outlying
             if outlying.any():
                 warn(

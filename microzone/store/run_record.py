@@ -144,7 +144,7 @@ def _from_source(shaking: Shaking, grid: Grid) -> dict[str, Any]:
         "interpolation": (
             weights and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason}
         ),
-        "residual_sigmas": residuals.regional.sigmas if residuals and residuals.regional else None,
+        "residual_sigmas": residuals.sigmas if residuals else None,
     }
 
 

@@ -2,7 +2,9 @@
 
 import base64
 import json
+import zlib
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,10 @@ from microzone.core.grid import Tile
 from microzone.core.stations import Places
 from microzone.errors import OutputError
 from microzone.interpolation.blend import Blend
+from microzone.interpolation.gaussian_process import GaussianProcess, Posterior
+from microzone.interpolation.kernels import Exponential, Inputs, Kernel, Linear
+from microzone.interpolation.kriged_blend import KrigedBlend
+from microzone.interpolation.kriging import ClassFeatures
 from microzone.interpolation.surroundings import Block, Key, Surroundings
 from microzone.interpolation.trend import Trend
 from microzone.interpolation.tuning import Weights
@@ -24,7 +30,8 @@ from microzone.project import AmplificationSettings
 from microzone.site.model import SiteModel, TermBands
 
 MODEL_FILE = "site/model.json"
-_FORMATS = (1, 2)  # 2 adds trends and boreholes, and is written only for a model that has them
+_FORMATS = (1, 2, 3)  # 2 adds trends and boreholes, and 3 kriging. The lowest that holds the model is written
+_LONG_ARRAY = 1000
 
 
 @dataclass(frozen=True)
@@ -68,6 +75,21 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
             spread="variogram",
         ),
     ),
+    "KrigedBlend": (
+        KrigedBlend,
+        _keys(
+            "stations ln_values decluster_weights own_smoothing_m2 class_mean class_variance"
+            " left_out_class_mean linear weights variogram posterior features base residuals left_out"
+            " variance_scales own_variance"
+        ),
+    ),
+    "Posterior": (Posterior, _keys("process inputs groups values noise")),
+    "GaussianProcess": (GaussianProcess, _keys("kernel nugget noise_factor")),
+    "Kernel": (Kernel, _keys("terms")),
+    "Linear": (Linear, _keys("name variance")),
+    "Exponential": (Exponential, _keys("range_m variance")),
+    "Inputs": (Inputs, _keys("easting northing features")),
+    "ClassFeatures": (ClassFeatures, _keys("is_given has_stations typical origin")),
     "Places": (Places, _keys("easting northing class_index vs30_prior_mps")),
     "Weights": (Weights, _keys("zeta rg_m radius_m smoothing_m reason")),
     "Spread": (
@@ -87,7 +109,14 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
 _KIND_OF = {builder: kind for kind, (builder, _) in _SCHEMA.items()}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, *, packs: bool) -> Any:
+    if packs and isinstance(value, np.ndarray) and value.size > _LONG_ARRAY:
+        dtype = value.dtype.newbyteorder("<")
+        return {
+            "packed": zlib.compress(value.astype(dtype).tobytes(), 1),
+            "shape": value.shape,
+            "dtype": dtype.str,
+        }
     if isinstance(value, np.ndarray):
         return {"array": value.ravel().tolist(), "shape": value.shape, "dtype": value.dtype.name}
     if isinstance(value, np.generic):
@@ -128,6 +157,9 @@ def _with_trends(site: SiteModel, content: dict[str, Any]) -> SiteModel:
 
 
 def _rebuilt(entry: dict[str, Any]) -> Any:
+    if "packed" in entry:
+        data = bytearray(zlib.decompress(base64.b64decode(entry["packed"])))
+        return np.frombuffer(data, entry["dtype"]).reshape(entry["shape"])
     if "array" in entry:
         return np.array(entry["array"], dtype=entry["dtype"]).reshape(entry["shape"])
     if "kind" not in entry:
@@ -144,8 +176,10 @@ def _tuples(key: str, value: Any) -> Any:
 
 def save_model(folder: Path, model: StoredModel) -> None:
     added = _trends(model.site) | ({"liquefiable": model.liquefiable} if model.liquefiable else {})
-    content = {"format": _FORMATS[bool(added)], "model": model, **added}
-    (folder / MODEL_FILE).write_text(json.dumps(content, default=_plain), encoding="utf-8")
+    is_kriged = any(isinstance(blend, KrigedBlend) for blend in model.site.blends.values())
+    content = {"format": 3 if is_kriged else 2 if added else 1, "model": model, **added}
+    text = json.dumps(content, default=partial(_plain, packs=is_kriged))
+    (folder / MODEL_FILE).write_text(text, encoding="utf-8")
 
 
 def load_model(folder: Path) -> StoredModel:
@@ -154,7 +188,7 @@ def load_model(folder: Path) -> StoredModel:
         if content["format"] in _FORMATS:
             model = replace(content["model"], liquefiable=content.get("liquefiable"))
             return replace(model, site=_with_trends(model.site, content)) if "trends" in content else model
-    except (OSError, ValueError, LookupError, TypeError) as error:
+    except (OSError, ValueError, LookupError, TypeError, zlib.error) as error:
         raise OutputError(
             f"{folder / MODEL_FILE}: missing or damaged. Run `microzone build` again."
         ) from error

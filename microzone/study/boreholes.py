@@ -20,12 +20,15 @@ from microzone.liquefaction.logs import AnalysedLog, analyse, default_method, wa
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.liquefaction.potential import Liquefiable
 from microzone.project import BoreholeSettings
-from microzone.site.fitting import of_hole
+from microzone.site.fitting import LEAST_T1, of_hole
 
 # Model-labelled: class names of rock, hills and terraces, unless they name loose ground as well.
+_ROCK = re.compile(
+    r"(?i)山地|火山|丘陵|岩盤|基盤|[岩]$"
+    r"|\b((bed)?rock[sy]?|mountains?|hills?|basement|volcano|granite|(lime|sand|mud)stone)\b"
+)
 _HIGH_GROUND = re.compile(
-    r"(?i)山地|火山|丘陵|台地|段丘|崖|岩盤|基盤|[岩]$|礁|下末吉面|武蔵野面|立川面"
-    r"|\b((bed)?rock[sy]?|mountains?|hills?|uplands?|terraces?|plateau|basement|volcano|granite|(lime|sand|mud)stone)\b"
+    rf"{_ROCK.pattern}|台地|段丘|崖|礁|下末吉面|武蔵野面|立川面|\b(uplands?|terraces?|plateau)\b"
 )
 _LOOSE_GROUND = re.compile(
     r"(?i)盛|埋|谷|低地|沖積|砂丘|\b(fill\w*|alluvi\w+|holocene|valley|reclaimed|low\w*|river|dunes?|sand)\b"
@@ -39,14 +42,14 @@ class PlacedBoreholes:
     notes: list[str]
 
 
+def _named_as(kind: re.Pattern[str], area: Area, table: ClassTable) -> Bools:
+    names = (f"{key} {table.name(key)} {area.geology.class_name(key, 'ja')}".strip() for key in area.classes)
+    return np.array([bool(kind.search(name) and not _LOOSE_GROUND.search(name)) for name in names])
+
+
 def _cannot_liquefy(settings: BoreholeSettings, area: Area, table: ClassTable) -> Bools:
     if settings.cannot_liquefy is None:
-        names = (
-            f"{key} {table.name(key)} {area.geology.class_name(key, 'ja')}".strip() for key in area.classes
-        )
-        return np.array(
-            [bool(_HIGH_GROUND.search(name) and not _LOOSE_GROUND.search(name)) for name in names]
-        )
+        return _named_as(_HIGH_GROUND, area, table)
     named = set(map(class_key, settings.cannot_liquefy))
     if unknown := named - set(area.geology.classes):
         raise InputError(
@@ -79,8 +82,10 @@ def _stations(logs: list[AnalysedLog], places: Places) -> Stations:
         return np.array([getattr(log.ground, name) for log in logs], dtype=float)
 
     values = {"vs30": np.log(column("vs30_mps")), "t1": np.log(column("t1_s"))}
+    sigmas = {name: column(f"{name}_sigma") for name in values}
+    values[LEAST_T1] = np.log(column("least_t1_s"))
     ids = np.array([log.hole.id for log in logs], dtype=object)
-    stations = Stations(ids, places, values, {name: column(f"{name}_sigma") for name in values})
+    stations = Stations(ids, places, values, sigmas)
     return stations[~np.isnan(values["vs30"])].merged()
 
 
@@ -124,9 +129,18 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
     warn_of_unknown_soils([log.hole for log in logs], soils)
     if shallow := int(np.isnan(stations.ln_values["t1"]).sum()):
         warn(
-            f"{shallow} of {len(stations)} holes end above firm ground and give no T1, so the deepest"
-            " ground's T1 may be underrated.",
+            f"{shallow} of {len(stations)} holes end above firm ground. They give only a lower bound on"
+            " T1, so the deepest ground's T1 may still be too short.",
             on_map=Caution("short_holes", EVERY_MAP, via=("t1",)),
+        )
+    is_rock = _named_as(_ROCK, area, table) & np.isin(np.arange(len(classes)), stations.places.class_index)
+    is_rock &= np.isnan(table.for_classes(area.classes).get("vs30", np.nan)) & (area.prior is None)
+    if is_rock.any():
+        warn(
+            f"The Vs30 of {listing(classes[is_rock])} comes from boreholes. These are mostly drilled in"
+            " valleys and on loose slopes, and blow counts give at most 600 m/s, so rock is mapped too soft."
+            " Give such a class its Vs30 in a `class_table`.",
+            on_map=Caution("soft_rock", ("vs30",)),
         )
     if partly := [
         log.hole.id for log in logs if log.assessment.unknown_share > 0 and not log.assessment.can_be_mapped

@@ -17,7 +17,7 @@ from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.area import Area, read_area
 from microzone.inputs.class_table import ClassTable, read_class_table
 from microzone.inputs.stations import StationFile, combined, read_stations
-from microzone.interpolation import trend
+from microzone.interpolation.tuning import FEWEST_STATIONS
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.project import Project
 from microzone.shaking.model_sets import uses_own_equation
@@ -164,7 +164,8 @@ def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarra
     for classes, names in lacking.items():
         warn(
             f"No station or class table row gives {', '.join(names)} for the classes {listing(classes, 40)};"
-            " they take the regional mean, which may be far off, with a sigma wide enough for any ground."
+            " they take their values from other classes, which may be far off, with a sigma wide enough for"
+            " any ground."
             " Give them a row in a `class_table`, or `exclude` them.",
             on_map=Caution("bare_classes", tuple(names), {"classes": classes}),
         )
@@ -207,11 +208,11 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
     if project.terrain and not any(
         blend.trend and blend.trend.uses_terrain for blend in site.blends.values()
     ):
-        tried = any(blend.trials for blend in site.blends.values())
-        needs = (
-            f'it needs {trend.FEWEST_STATIONS} stations, ln averaging, and `zeta` or `rg_m` left to "auto"'
+        warn(
+            f"[terrain] is unused: it needs a kriged class value, and so {FEWEST_STATIONS} stations, ln"
+            " averaging,"
+            ' and `zeta` or `rg_m` left to "auto".'
         )
-        warn(f"[terrain] is unused: {'it did not predict left-out stations better' if tried else needs}.")
     on_mj = evidence.records is not None and evidence.records.magnitude_type.lower() == "mj"
     for event in project.event if on_mj and site.equations else ():
         if event.bedrock is None and uses_own_equation(event.ground_motion_model, site):

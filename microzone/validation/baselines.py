@@ -15,7 +15,7 @@ _KRIGING_NEIGHBOURS, _VARIOGRAM_STATIONS, _VARIOGRAM_BINS = 40, 500, 12
 
 
 def class_means_only(blend: Blend) -> Blend:
-    return replace(blend, weights=Weights(1, 1e-9, 1e-3, 1), trend=None)
+    return replace(blend.plain(), weights=Weights(1, 1e-9, 1e-3, 1))
 
 
 def regional_mean_only(blend: Blend) -> Blend:
@@ -27,9 +27,8 @@ def regional_mean_only(blend: Blend) -> Blend:
 
 def as_plain_idw(blend: Blend) -> Blend:
     return replace(
-        blend,
+        blend.plain(),
         weights=Weights(1, np.inf, np.inf, 0),
-        trend=None,
         decluster_weights=np.ones(len(blend.stations)),
         own_smoothing_m2=np.zeros(len(blend.stations)),
     )

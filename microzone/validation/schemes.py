@@ -8,8 +8,7 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Ints
 from microzone.core.stations import Stations
-from microzone.interpolation.covariance import evenly
-from microzone.interpolation.neighbours import CLUSTER_M
+from microzone.interpolation.neighbours import CLUSTER_M, evenly
 from microzone.site import joining
 from microzone.site.fitting import Evidence
 

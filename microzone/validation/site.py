@@ -4,8 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from microzone.core.arrays import Bools, Ints
+from microzone.core.stations import Stations
+from microzone.interpolation import neighbours
 from microzone.project import Project
-from microzone.site.fitting import Evidence, SiteFit, fit_quantity
+from microzone.site.fitting import LEAST_T1, Evidence, SiteFit, fit_quantity
 from microzone.validation import baselines
 from microzone.validation.schemes import FEWEST_STATIONS, cluster_schemes, folds_of, schemes
 from microzone.validation.scores import OURS, Trial
@@ -13,11 +16,24 @@ from microzone.validation.scores import OURS, Trial
 _MOST_SINGLY, _FOLDS_BEYOND = 200, 10
 
 
+def _held_with(stations: Stations, rows: Ints, name: str) -> Bools:
+    """A short hole is not scored for T1, but its bound goes out with the hole nearest to it."""
+    is_held = np.isin(np.arange(len(stations)), rows)
+    if name == "t1" and stations.has(LEAST_T1):
+        has = np.flatnonzero(~np.isnan(stations.ln_values["t1"]))
+        nearest = has[neighbours.nearest(stations.places, stations.places[has]).row]
+        is_held |= is_held[nearest] & ~np.isnan(stations.ln_values[LEAST_T1])
+    return is_held
+
+
 def site_trials(
     evidence: Evidence, fit: SiteFit, project: Project, folds: int | None, step: Callable[[int, int], None]
 ) -> list[Trial]:
     """Stations in the map are held out; those near it only ever train."""
     stations, jobs, trials = fit.stations, [], []
+    with_means = project.model_copy(
+        update={"blend": project.blend.model_copy(update={"class_value": "mean"})}
+    )
     inside = evidence.grid.distance_outside_m(stations.places.easting, stations.places.northing) == 0
     for name in ("t1", "gp", "vs30"):
         rows = np.flatnonzero(inside & ~np.isnan(stations.ln_values.get(name, np.nan)))
@@ -36,21 +52,21 @@ def site_trials(
                 ]
     for done, (trial, rows, scored) in enumerate(jobs, 1):
         name, held = trial.target, stations[scored]
-        blend = fit_quantity(name, stations[~np.isin(np.arange(len(stations)), rows)], evidence, project)
-        assert blend is not None
+        known = stations[~_held_with(stations, rows, name)]
+        blend, of_means = (fit_quantity(name, known, evidence, one) for one in (project, with_means))
+        assert blend is not None and of_means is not None
         prior = held.places.vs30_prior_mps if name == "vs30" else None
-        ours, by_class = (
+        ours, blended, by_class = (
             model.predict(held.places, None if prior is None else np.log(prior))
-            for model in (blend, baselines.class_means_only(blend))
+            for model in (blend, of_means, baselines.class_means_only(of_means))
         )
+        known = known[~np.isnan(known.ln_values[name])]
         methods = {
             OURS: (ours.ln_value[0], ours.variance[0]),
-            "class-mean": (
-                by_class.ln_value[0],
-                None if blend.trend else blend.class_variance[0, held.places.class_index],
-            ),
-            "plain-idw": (baselines.plain_idw(blend.stations, blend.ln_values[0], held.places), None),
-            "ordinary-kriging": baselines.ordinary_kriging(blend.stations, blend.ln_values[0], held.places),
+            "class-mean": (by_class.ln_value[0], of_means.class_variance[0, held.places.class_index]),
+            "plain-idw": (baselines.plain_idw(known.places, known.ln_values[name], held.places), None),
+            "ordinary-kriging": baselines.ordinary_kriging(known.places, known.ln_values[name], held.places),
+            "class-mean-blend": (blended.ln_value[0], blended.variance[0]),
         }
         trial.add(held.ln_values[name], methods)
         step(done, len(jobs))

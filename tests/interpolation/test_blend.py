@@ -242,3 +242,40 @@ def test_grouping_scattered_places_changes_no_bit(monkeypatch):
     together = inverse_distance.weighted_sums(*given)
     monkeypatch.setattr(inverse_distance, "_MANY_PAIRS", 0)
     np.testing.assert_array_equal(inverse_distance.weighted_sums(*given), together)
+
+
+def field(count, seed=0, nugget=0.3):
+    """A random field of waves, with noise, on three classes."""
+    rng = np.random.default_rng(seed)
+    east, north = rng.uniform(0, 6000, (2, count))
+    waves = rng.normal(size=(2, 300)) / 700
+    smooth = np.cos(np.c_[east, north] @ waves + rng.uniform(0, 7, 300)).sum(axis=1) / 150**0.5
+    classes = (east // 900 + north // 700) % 3
+    return east, north, np.exp(0.4 * (smooth + nugget * rng.normal(size=count) + classes)), classes
+
+
+@pytest.mark.parametrize("count", [150, 2500])
+def test_a_kriged_class_value_beats_the_class_mean_with_honest_ranges(count):
+    east, north, values, classes = field(count + 1000)
+    kriged, mean = (
+        Blend(class_value=kind).fit(east[1000:], north[1000:], values[1000:], classes=classes[1000:])
+        for kind in ("auto", "mean")
+    )
+    new = {"easting": east[:1000], "northing": north[:1000], "classes": classes[:1000]}
+    ours, theirs = (np.log(one.predict(**new) / values[:1000]) for one in (kriged, mean))
+    assert ours.std() < theirs.std()
+    assert 0.85 < np.mean(np.abs(ours) < 1.645 * kriged.sigma(**new)) < 0.97
+
+
+def test_a_kriged_map_has_each_stations_own_value_and_sigma_there():
+    east, north, values, classes = field(60)
+    sigma = np.resize([0.02, 0.1], 60)
+    blend = Blend().fit(east, north, values, classes=classes, sigma=sigma)
+    np.testing.assert_allclose(blend.predict(east, north, classes=classes), values, rtol=1e-4)
+    np.testing.assert_allclose(blend.sigma(east, north, classes=classes), sigma, rtol=1e-2)
+
+
+def test_far_from_the_stations_a_given_class_value_returns():
+    east, north, values, classes = field(60)
+    blend = Blend().fit(east, north, values, classes=classes, class_values={0: 0.7})
+    assert blend.predict(900_000, 0, classes=[0]) == pytest.approx(0.7, rel=1e-4)

@@ -11,13 +11,12 @@ import rasterio
 import shapely
 import towns
 from rasterio.transform import from_origin
-from scipy import ndimage, stats
+from scipy import ndimage
 from support import ROOT
 from towns import CRS
 
 import microzone
 from microzone.core.stations import Places
-from microzone.interpolation.covariance import fit_variances
 from microzone.interpolation.surroundings import SCALES_M, Block, Surroundings, interpolated
 from microzone.store.stored_model import load_model
 
@@ -94,30 +93,8 @@ def test_shares_equal_scipys_gaussian_filter_by_either_route():
     )
 
 
-def test_variances_are_those_of_greatest_likelihood():
-    rng = np.random.default_rng(0)
-    along = rng.uniform(0, 20, 60)
-    parts = [np.exp(-np.abs(along[:, None] - along)), np.eye(60)]
-    values = rng.multivariate_normal(np.full(60, 5), 0.5 * parts[0] + 0.2 * parts[1], 4)
-    found, steps = fit_variances(parts, values, np.ones(2), worth=0), np.diff(np.eye(60), axis=0)
-
-    def likelihood(variances):
-        return (
-            stats.multivariate_normal(cov=steps @ np.tensordot(variances, parts, 1) @ steps.T)
-            .logpdf(values @ steps.T)
-            .sum()
-        )
-
-    assert all(
-        likelihood(found) > likelihood(found * other)
-        for other in ([1.15, 1], [0.87, 1], [1, 1.15], [1, 0.87])
-    )
-
-
-def test_the_surroundings_tell_a_valleys_middle_from_its_edge(monkeypatch):
-    varied = error(project())
-    monkeypatch.setattr("microzone.interpolation.blend_fit.FEWEST_STATIONS", np.inf)
-    assert varied < 0.7 * error(project())
+def test_the_surroundings_tell_a_valleys_middle_from_its_edge():
+    assert error(project()) < 0.7 * error(project(blend={"class_value": "mean"}))
 
 
 @pytest.mark.parametrize(("columns", "share"), [(300, 0.6), (150, 0.95)])

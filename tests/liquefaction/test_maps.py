@@ -139,3 +139,18 @@ def test_stored_boreholes_of_format_2_give_what_they_did():
     """Never regenerate the file: it stands for users' folders."""
     ground = load_model(ROOT / "tests/format2/boreholes").liquefiable
     assert ground.pl(Shock(7, "crustal"), np.array([[400.0]]))[0, 0] == pytest.approx(47.131, abs=0.001)
+
+
+def test_a_hole_that_ends_in_soft_ground_raises_t1_to_its_bound():
+    """30 m of clay at 100 m/s has a period of at least 1.2 s, whatever lies below."""
+    places = towns.stations(24)
+    firm, short = [(5, "sand", 8), (12, "gravel", 80)], [(30, "clay", 1)]
+    holes = [
+        borings.table(
+            short if row.Index < 3 else [(4 + row.Index % 5, "sand", 8), *firm[1:]], row.id, row.lon, row.lat
+        )
+        for row in places.itertuples()
+    ]
+    project = {"geology": {"path": towns.geology()}, "boreholes": {"path": pd.concat(holes)}}
+    t1_s = microzone.fit(project).predict(places[["lon", "lat"]])["site/t1"]
+    assert t1_s[:3].between(1.2, 2).all() and (t1_s[3:] < 0.25).all()

@@ -12,6 +12,8 @@ from towns import CRS, SOUTH, WEST
 import microzone
 from microzone.core.stations import Places
 from microzone.interpolation import survey_design
+from microzone.interpolation.gaussian_process import GaussianProcess
+from microzone.interpolation.kernels import Exponential, Linear
 from microzone.pipeline import suggest as verb
 
 
@@ -45,9 +47,10 @@ def test_suggestions_fill_the_gap_and_narrow_the_maps_own_sigma_more_than_random
 def test_the_gains_are_those_of_solving_afresh_for_each_choice(monkeypatch):
     seen = []
     monkeypatch.setattr(verb, "choose", lambda *given: seen.append(given) or survey_design.choose(*given))
-    monkeypatch.setattr(survey_design, "part_variances", lambda *_: np.array([0.1, 0, 0, 0.2, 0, 0.05]))
+    process = GaussianProcess(Linear("level", 0.64) + Linear("class", 0.1) + Exponential(1000, 0.2), 0.05)
+    monkeypatch.setattr(GaussianProcess, "with_likeliest_variances", lambda *_: process)
     chosen = microzone.suggest(southern_survey(), count=3)
-    blend, _, cells, weights, _, _, sigma = seen[0]
+    (blend, _, cells, weights, *_), sigma = seen[0], 0.8
     points = in_metres(chosen)
     new = np.hypot(
         cells.easting - points.x.to_numpy()[:, None], cells.northing - points.y.to_numpy()[:, None]

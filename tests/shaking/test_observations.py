@@ -13,10 +13,8 @@ from support import real_data
 
 import microzone
 from microzone.core.measures import PGA, PGV, Measure
-from microzone.core.stations import Places
 from microzone.inputs.flatfile import read_records
 from microzone.project import TableSettings
-from microzone.shaking.regional_residual import RegionalResidual
 
 COLUMNS = {"pga_gal": "pga", "pgv_cms": "pgv", "sa_0.5_gal": "sa_0.5"}
 LINEAR = {"nonlinear": False}
@@ -194,32 +192,8 @@ def test_a_stations_quirk_stays_local_while_a_districts_excess_spreads():
     assert between_stations(east < 3000) - between_stations(0) > 0.85
 
 
-def test_the_regional_part_is_ordinary_kriging():
-    rng = np.random.default_rng(0)
-    places, values = Places.unclassified(*rng.uniform(-2e4, 2e4, (2, 25))), rng.normal(size=(2, 25))
-    values[1, :5] = np.nan
-    field = RegionalResidual.fit(places, values)
-
-    def kriged(rows, band, at):
-        east, north = np.r_[places.easting[rows], at[0]], np.r_[places.northing[rows], at[1]]
-        apart_m = np.hypot(east[:, None] - east, north[:, None] - north)
-        shared = field.variances[0] * np.exp(-apart_m / 60e3) + field.variances[1] * np.exp(-apart_m / 6e3)
-        system = np.pad(shared[:-1, :-1] + field.variances[2] * np.eye(len(rows)), (0, 1), constant_values=1)
-        system[-1, -1] = 0
-        weights = np.linalg.solve(system, right := np.r_[shared[:-1, -1], 1])
-        return weights[:-1] @ values[band, rows], shared[-1, -1] - weights @ right
-
-    found, variance = field.at(Places.unclassified(np.array([-1500.0]), np.array([3000.0])))
-    assert (found[1, 0], variance[1, 0]) == pytest.approx(
-        kriged(np.arange(5, 25), 1, (-1500, 3000)), abs=1e-4
-    )
-    at = places.easting[0], places.northing[0]
-    pull = kriged(np.arange(25), 0, at)[0] - kriged(np.arange(1, 25), 0, at)[0]
-    assert field.own_pull()[0, 0] == pytest.approx(pull, abs=1e-4)
-
-
 def test_a_dense_network_is_returned_too():
-    observed = observations(700)
+    observed = observations(1200)
     np.testing.assert_allclose(
         model(observed).predict(observed)["events/bay/pgv"], observed["pgv_cms"], rtol=1e-3
     )

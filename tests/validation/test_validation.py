@@ -47,7 +47,13 @@ def test_scores_equal_refitting_without_each_station():
         assert rmse(result, scheme="leave-one-out", method=method) == pytest.approx(
             np.sqrt(np.mean((predicted - ln_t1) ** 2)), rel=1e-4
         )
-    assert set(result.scores["method"]) == {"microzone", "class-mean", "plain-idw", "ordinary-kriging"}
+    assert set(result.scores["method"]) == {
+        "microzone",
+        "class-mean",
+        "class-mean-blend",
+        "plain-idw",
+        "ordinary-kriging",
+    }
     assert set(result.scores["scheme"]) == {"leave-one-out", "spatial-block"}
 
 

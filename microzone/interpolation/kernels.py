@@ -1,0 +1,93 @@
+"""Covariance functions. They add: `Linear("class", 0.1) + Exponential(1000, 0.2)`."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from microzone.core.arrays import Floats
+from microzone.core.stations import Places
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Places as a kernel sees them: positions in metres, and named tables of (places, features)."""
+
+    easting: Floats
+    northing: Floats
+    features: dict[str, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, places: Places, features: dict[str, Floats] | None = None) -> "Inputs":
+        """With the feature "level", which all places share, unless it is given."""
+        return cls(places.easting, places.northing, {"level": np.ones((len(places), 1))} | (features or {}))
+
+    def __len__(self) -> int:
+        return len(self.easting)
+
+    def __getitem__(self, rows: Any) -> "Inputs":
+        features = {name: table[rows] for name, table in self.features.items()}
+        return Inputs(self.easting[rows], self.northing[rows], features)
+
+
+class _Term:
+    def __add__(self, other: "Linear | Exponential") -> "Kernel":
+        assert isinstance(self, Linear | Exponential)
+        return Kernel([self, other])
+
+
+@dataclass(frozen=True)
+class Linear(_Term):
+    """A regression on features, whose coefficients each have this variance."""
+
+    name: str
+    variance: float
+
+    def correlation(self, first: Inputs, second: Inputs) -> Floats:
+        return first.features[self.name] @ second.features[self.name].T
+
+    def diagonal(self, inputs: Inputs) -> Floats:
+        return np.square(inputs.features[self.name]).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Exponential(_Term):
+    """exp(−distance / range)."""
+
+    range_m: float
+    variance: float
+
+    def correlation(self, first: Inputs, second: Inputs) -> Floats:
+        from scipy.spatial.distance import cdist
+
+        apart_m = cdist(*(np.column_stack([one.easting, one.northing]) for one in (first, second)))
+        return np.exp(np.multiply(apart_m, -1 / self.range_m, dtype=np.float32))
+
+    def diagonal(self, inputs: Inputs) -> Floats:
+        return np.ones(len(inputs))
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A sum of terms."""
+
+    terms: list[Linear | Exponential]
+
+    def __add__(self, other: Linear | Exponential) -> "Kernel":
+        return Kernel([*self.terms, other])
+
+    def __call__(self, first: Inputs, second: Inputs) -> Floats:
+        total = np.zeros((len(first), len(second)))
+        for term in self.terms:
+            total += term.variance * term.correlation(first, second)
+        return total
+
+    def diagonal(self, inputs: Inputs) -> Floats:
+        return np.sum([term.variance * term.diagonal(inputs) for term in self.terms], axis=0)
+
+    @property
+    def variances(self) -> list[float]:
+        return [term.variance for term in self.terms]
+
+    def with_variances(self, variances: list[float]) -> "Kernel":
+        return Kernel([replace(term, variance=own) for term, own in zip(self.terms, variances, strict=True)])
