@@ -8,6 +8,7 @@ import warnings
 from unittest import mock
 
 import conditioned
+import damage
 import geopandas
 import numpy as np
 import pandas as pd
@@ -192,6 +193,7 @@ if __name__ == "__main__":
         conditioned.from_rasters,
         conditioned.suggested_stations,
         boreholes,
+        damage.laquila,
     ]
     parts = {part.__name__: part for part in every}
     for chosen in sys.argv[1:] or parts:

@@ -18,6 +18,7 @@ import pandas as pd
 import peers
 import pyogrio
 import shapely
+from damage import damage
 from workloads import (
     CRS,
     DATA,
@@ -253,6 +254,7 @@ if __name__ == "__main__":
         demo,
         publishing,
         tokyo,
+        damage,
         page,
         scaling,
         dense,

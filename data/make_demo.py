@@ -33,6 +33,7 @@ VS30_MPS |= {
     "埋立・干拓": 145,
 }
 # The water depth, and each bed's soil, thickness and N. The riverbed has no holes, and so stays unassessed.
+TOWNS = [(4900, 2900, 1100, 22), (7600, 3000, 800, 10), (4700, 5300, 800, 9), (1800, 3000, 600, 8)]
 BEDS = {
     "谷底平野": (1.5, [("peat", 3, 2), ("silt", 5, 4), ("sand", 3, 22)]),
     "氾濫平野": (2.5, [("silt", 4, 4), ("fine sand", 6, 14), ("clay", 12, 7)]),
@@ -162,6 +163,25 @@ def boreholes(shapes):
     return pd.DataFrame(rows)
 
 
+def buildings(shapes):
+    """Counts by type in squares of 0.001°. The old town has the most old houses."""
+    own = np.random.default_rng(24)
+    corners = placed({}, shapely.points([(0, 0), (WIDTH_M, HEIGHT_M)])).total_bounds.round(3)
+    axes = (np.arange(low, high, 0.001) for low, high in (corners[::2], corners[1::2]))
+    lon, lat = (axis.ravel().round(3) for axis in np.meshgrid(*axes))
+    origin = placed({}, [shapely.Point(0, 0)]).to_crs(CRS).geometry[0]
+    on_plane = geopandas.GeoSeries.from_xy(lon, lat, crs=4326).to_crs(CRS)
+    east, north = on_plane.x.to_numpy() - origin.x, on_plane.y.to_numpy() - origin.y
+    points, density = shapely.points(east, north), np.zeros(len(east))
+    for centre_east, centre_north, reach_m, most in TOWNS:
+        density += most * np.exp(-((np.hypot(east - centre_east, north - centre_north) / reach_m) ** 2))
+    old_share = 0.15 + 0.5 * np.exp(-np.hypot(east - TOWNS[0][0], north - TOWNS[0][1]) / 1200)
+    shares = {"old wood": old_share, "new wood": 0.85 - old_share, "concrete": 0.15}
+    table = pd.DataFrame({name: own.poisson(density * share) for name, share in shares.items()})
+    kept = (density > 1.5) & table.any(axis=1) & (shapely.distance(shapes["water"], points) > 80)
+    return pd.DataFrame({"lon": lon, "lat": lat}).join(table)[kept]
+
+
 def main():
     drawn = landforms()
     left, shapes = shapely.box(0, 0, WIDTH_M, HEIGHT_M), {}
@@ -226,6 +246,8 @@ def main():
     position.join(stations).to_csv(FOLDER / "stations.csv", index=False)
 
     boreholes(shapes).to_csv(FOLDER / "boreholes.csv", index=False)
+
+    buildings(shapes).to_csv(FOLDER / "buildings.csv", index=False)
 
     # The synthetic observations are a scenario's values, with a trend and noise that the scenario lacks.
     event = {

@@ -19,6 +19,7 @@ import microzone
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import towns
+from towns import NRML
 
 
 def inputs(folder):
@@ -125,6 +126,10 @@ def counted(section, path):
     microzone.check(towns.project(stations=None, **{section: {"path": path}}))
 
 
+def damaged(path, fragility):
+    microzone.check(towns.project(stations=None, buildings={"path": path, "fragility": fragility}))
+
+
 def targets(folder):
     mesh = "KEY_CODE,HTKSYORI,T001100001,T001100002\n,,人口,男\n53393578,0,52,*\n53393589,2,3,1\n".encode(
         "cp932"
@@ -143,9 +148,21 @@ def targets(folder):
         "landmarks points.csv": points,
         "landmarks polygons.geojson": polygons,
     }
-    return {
-        name: (valid, partial(mapped, sections)) for name, (valid, sections) in inputs(folder).items()
-    } | {name: (valid, partial(counted, name.split()[0])) for name, valid in others.items()}
+    table = "type,state,measure,median,beta,level,probability\nwood,c,pgv_cms,90,0.5,,\n"
+    curves = {
+        "curves table.csv": table + "rc,c,jma_intensity,,,5,0\nrc,c,jma_intensity,,,7,0.4\n",
+        "curves nrml.xml": NRML,
+    }
+    houses = "lon,lat,wood,rc\n139.73,35.65,120,4\n139.75,35.66,80,0\n"
+    (folder / "houses.csv").write_text(houses)
+    (folder / "curves.xml").write_text(NRML)
+    of_damage = {name: (valid, partial(damaged, folder / "houses.csv")) for name, valid in curves.items()}
+    of_damage["houses.csv"] = houses, lambda path: damaged(path, folder / "curves.xml")
+    return (
+        of_damage
+        | {name: (valid, partial(mapped, sections)) for name, (valid, sections) in inputs(folder).items()}
+        | {name: (valid, partial(counted, name.split()[0])) for name, valid in others.items()}
+    )
 
 
 if __name__ == "__main__":

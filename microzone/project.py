@@ -24,6 +24,7 @@ from microzone.core.measures import Component
 
 PROJECT_FORMAT = 1
 BUILT_IN_CLASS_TABLE = "tokyo-gas"
+HAZUS, BUILDINGS = "hazus", "buildings"
 SPECTRUM_PERIODS_S = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 0.8, 1.0, 1.1, 1.5, 2.0, 3.0)
 
 EventType: TypeAlias = Literal["crustal", "interface", "intraslab"]
@@ -66,6 +67,10 @@ def _resolve(value: Any, info: ValidationInfo) -> Any:
 def _class_table(value: Any, info: ValidationInfo) -> Any:
     is_file = not (value is None or (isinstance(value, str) and value == BUILT_IN_CLASS_TABLE))
     return _resolve(value, info) if is_file else value
+
+
+def _fragility(value: Any, info: ValidationInfo) -> Any:
+    return HAZUS if isinstance(value, str) and value.lower() == HAZUS else _resolve(value, info)
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -287,6 +292,21 @@ class PopulationSettings(LayerSettings):
         return self.name if self.name == "population" else f"count_{_file_name(self.name)}"
 
 
+class BuildingSettings(LayerSettings):
+    path: Annotated[Sources, Field(min_length=1)]
+    fragility: Annotated[Any, AfterValidator(_fragility), PlainSerializer(_label)]
+    column: Names = ()
+    type_column: str | None = None
+    types: dict[str, str] = {}
+    state: str | None = None
+    component: Component | None = None
+
+    @property
+    def as_counts(self) -> PopulationSettings:
+        shared = {name: getattr(self, name) for name in (*LayerSettings.model_fields, "path")}
+        return PopulationSettings.model_construct(**shared, name=BUILDINGS)
+
+
 class ChapterSettings(Section):
     title: Annotated[str, Field(min_length=1, max_length=200)]
     text: str
@@ -332,6 +352,8 @@ class EventSettings(TableSettings):
     bedrock: Annotated[Any, AfterValidator(_bedrock), PlainSerializer(_label)] = None
     bedrock_vs30_mps: Velocity | None = None
     return_period_years: Annotated[Number, Field(gt=0, le=1e8)] | None = None
+    beneath: bool = False
+    maximum_of: Names = ()
 
     @property
     def folder(self) -> str:
@@ -348,6 +370,27 @@ class EventSettings(TableSettings):
     @model_validator(mode="after")
     def _source_or_bedrock(self) -> Self:
         given = {name for name in self.model_fields_set if getattr(self, name) is not None}
+        given -= {name for name in ("beneath", "maximum_of") if not getattr(self, name)}
+        if self.maximum_of and (stray := sorted(given - {"name", "title", "maximum_of", "component"})):
+            raise ValueError(f"`maximum_of` takes the place of a source; remove {', '.join(stray)}")
+        if self.beneath:
+            able = {
+                "name",
+                "title",
+                "beneath",
+                "magnitude",
+                "depth_km",
+                "type",
+                "rake_deg",
+                "ground_motion_model",
+                "component",
+            }
+            if stray := sorted(given - able):
+                raise ValueError(
+                    f"an earthquake `beneath` every place has no position; remove {', '.join(stray)}"
+                )
+            if self.magnitude is None or self.depth_km is None:
+                raise ValueError("`beneath` needs a `magnitude`, and `depth_km` to the top of its fault")
         own = {"bedrock", "bedrock_vs30_mps", "return_period_years"}
         if self.bedrock is None and (stray := sorted(given & own)):
             raise ValueError(f"{', '.join(stray)} goes with `bedrock`, the motion on rock; add that")
@@ -385,6 +428,7 @@ class Project(Section):
     districts: DistrictSettings | None = None
     landmarks: Annotated[tuple[LandmarkSettings, ...], BeforeValidator(_sections)] = ()
     population: Annotated[tuple[PopulationSettings, ...], BeforeValidator(_sections)] = ()
+    buildings: BuildingSettings | None = None
     publish: PublishSettings = PublishSettings()
     event: Annotated[tuple[EventSettings, ...], BeforeValidator(_as_list)] = ()
 
@@ -411,8 +455,24 @@ class Project(Section):
 
     @model_validator(mode="after")
     def _counts_differ(self) -> Self:
-        if len({counts.stem.casefold() for counts in self.population}) < len(self.population):
+        stems = {counts.stem.casefold() for counts in self.population}
+        if len(stems) < len(self.population):
             raise ValueError('give each [[population]] a `name` of its own, such as "buildings"')
+        if self.buildings and self.buildings.as_counts.stem in stems:
+            raise ValueError("[buildings] counts the buildings already; remove or rename that [[population]]")
+        return self
+
+    @model_validator(mode="after")
+    def _members_exist(self) -> Self:
+        able = [event.name for event in self.event if not event.maximum_of]
+        for event in self.event:
+            if unknown := [name for name in event.maximum_of if name not in able]:
+                raise ValueError(
+                    f"the event {event.name!r} is the maximum of {unknown[0]!r}, which is not one of"
+                    f" {', '.join(able)}"
+                )
+            if len(set(event.maximum_of)) < len(event.maximum_of):
+                raise ValueError(f"the event {event.name!r} names a member twice; remove one")
         return self
 
     @model_validator(mode="after")

@@ -10,6 +10,12 @@ import microzone
 from microzone.output import OutputFolder
 from microzone.publish.publication import Publication
 
+NRML = """<nrml xmlns="http://openquake.org/xmlns/nrml/0.5"><fragilityModel><limitStates>heavy</limitStates>
+<fragilityFunction id="wood" format="discrete"><imls imt="SA(0.3)" noDamageLimit="0.1">0.2 0.4 0.8</imls>
+<poes ls="heavy">0.1 0.5 0.9</poes></fragilityFunction>
+<fragilityFunction id="rc" format="continuous" shape="logncdf">
+<imls imt="PGA" noDamageLimit="0.1" minIML="0.0" maxIML="1.0"/><params ls="heavy" mean="0.5" stddev="0.3"/>
+</fragilityFunction></fragilityModel></nrml>"""
 CRS = "EPSG:6677"
 WEST, SOUTH, WIDTH, HEIGHT = -10_000, -40_000, 4000, 3000
 CLASSES = pd.DataFrame(

@@ -168,6 +168,8 @@ def init(
     stations: PathName | None = None,
     records: PathName | None = None,
     class_table: PathName | None = None,
+    buildings: PathName | None = None,
+    fragility: PathName | None = None,
     out: PathName = "project.toml",
     language: str = "en",
 ) -> list[str]:
@@ -175,6 +177,11 @@ def init(
     from microzone.pipeline.init import write_project_file
 
     files = {"geology": geology, "stations": stations, "records": records, "class_table": class_table}
+    files |= {"buildings": buildings, "fragility": None if str(fragility).lower() == "hazus" else fragility}
+    if bool(buildings) != bool(fragility):
+        raise InputError(
+            'Damage needs both `buildings` and `fragility`: a file of curves, or "hazus". Give both.'
+        )
     return write_project_file(
         Path(out), {role: Path(path) if path else None for role, path in files.items()}, language
     )

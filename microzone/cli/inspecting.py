@@ -34,6 +34,12 @@ def init(
         Path | None, typer.Option(metavar="FILE", help="A flatfile of earthquake records.")
     ] = None,
     class_table: Annotated[Path | None, typer.Option(metavar="FILE", help="Values for each class.")] = None,
+    buildings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Buildings by type, for maps of damage.")
+    ] = None,
+    fragility: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Their curves: a table, an NRML file, or hazus.")
+    ] = None,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The project file to write.")] = Path(
         "project.toml"
     ),
@@ -45,6 +51,8 @@ def init(
         stations=stations,
         records=records,
         class_table=class_table,
+        buildings=buildings,
+        fragility=fragility,
         out=out,
         language=language,
     )

@@ -31,6 +31,7 @@ _TO_OPEN = {
     "microzones.csv": "each zone's ground, factors and spectra",
     "districts.csv": "statistics for each district",
     "population.csv": "totals in each class",
+    "damage.csv": "damaged buildings of each type",
     "spectra.csv": "spectra for each class and district",
     "run.json": "settings, inputs and warnings",
 }

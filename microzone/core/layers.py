@@ -9,12 +9,16 @@ from microzone.core.grid import Grid
 from microzone.core.measures import UNITS
 from microzone.core.scales import (
     ACCELERATION_BINS_GAL,
+    DAMAGE_BINS,
     JMA_SCALE,
     MMI_SCALE,
+    NO_BUILDINGS,
+    NOT_ASSESSED,
     PL_CLASSES,
     SITE_CLASSES,
     VELOCITY_BINS_CMS,
     Step,
+    member_steps,
     zone_steps,
 )
 
@@ -40,7 +44,7 @@ class LayerKind:
     sheet: bool = True  # in the report
     zones: Literal["always", "if first", "never"] = "never"
     headline: int = 0  # the layer that the products show first has the highest
-    has_gaps: bool = False  # mapped ground may lack a value, and then shows as NOT_ASSESSED
+    without_value: Step | None = None  # where mapped ground may lack a value: how it then shows
     web_step: float = 0.002  # what the web map rounds to, unless that is in ln
 
     @property
@@ -118,13 +122,24 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
         )
         for name, (low, high) in FA_BANDS_S.items()
     },
+    ("event", "governing"): replace(_SITE_CLASS, label="Governing event"),
+    ("event", "damage"): LayerKind(
+        "Share of buildings damaged",
+        "share",
+        "chance",
+        ramp=("#fff7d6", "#fdd271", "#f58b3c", "#d7301f", "#8b0a2e", "#3d0541"),
+        bins=DAMAGE_BINS,
+        is_ln=False,
+        without_value=NO_BUILDINGS,
+        web_step=0.0005,
+    ),
     ("event", "pl"): LayerKind(
         "Liquefaction potential index PL",
         "PL",
         steps=PL_CLASSES,
         is_ln=False,
         zones="always",
-        has_gaps=True,
+        without_value=NOT_ASSESSED,
         web_step=0.005,
     ),
     **{
@@ -134,7 +149,7 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
             "chance",
             is_ln=False,
             sheet=limit == 5,
-            has_gaps=True,
+            without_value=NOT_ASSESSED,
         )
         for limit in (5, 15)
     },
@@ -164,6 +179,10 @@ class LayerInfo:
     def kind(self) -> LayerKind:
         if self.quantity == "site_class":
             return _BY_SCHEME[self.method]
+        if self.quantity == "governing":
+            return replace(
+                KINDS["event", "governing"], steps=member_steps(int(self.method.rpartition("-")[2]))
+            )
         if self.quantity == "zone" and self.statistics:
             return replace(KINDS["site", "zone"], steps=zone_steps(int(self.statistics["maximum"])))
         return KINDS[self.group, self.quantity]

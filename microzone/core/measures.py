@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 GAL_PER_G = 980.665
+Z90 = 1.645  # sigmas to each end of a 90% range
 
 Component: TypeAlias = Literal["larger", "vector-sum", "geometric-mean", "rotd50"]
 

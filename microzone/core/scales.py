@@ -35,6 +35,19 @@ PL_CLASSES = (
 # Where the two highest classes fill a map.
 PL_FINER = {5: "#f8b05c", 10: "#ee7c2c", 15: "#d93a2b", 20: "#a11236", 30: "#6d1578", 40: "#1f1766"}
 NOT_ASSESSED = Step(float("nan"), "not-assessed", "#9aa0a6")
+NO_BUILDINGS = Step(float("nan"), "no-buildings", "#dcdcdc")
+DAMAGE_BINS = (0.01, 0.03, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7)
+# Okabe and Ito's, which people with colour blindness tell apart.
+_MEMBER_COLOURS: tuple[str, ...] = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#d55e00",
+    "#f0e442",
+    "#555555",
+)
 
 # The colours of the USGS ShakeMap.
 MMI_SCALE = tuple(
@@ -127,3 +140,11 @@ def zone_steps(count: int) -> tuple[Step, ...]:
         Step(number + 0.5, str(number + 1), ramp_colour(VIRIDIS, number / max(count - 1, 1)))
         for number in range(count)
     )
+
+
+def member_steps(count: int) -> tuple[Step, ...]:
+    """The events of a maximum, numbered from 1."""
+    colours = _MEMBER_COLOURS
+    if count > len(colours):
+        colours = tuple(ramp_colour(colours, number / (count - 1)) for number in range(count))
+    return tuple(Step(number + 0.5, str(number + 1), colours[number]) for number in range(count))

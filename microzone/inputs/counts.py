@@ -3,9 +3,10 @@
 import re
 import zipfile
 import zlib
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 import shapely
@@ -34,6 +35,8 @@ _PEOPLE_HEADERS = ("population", "pop", "人口", "人口総数", "JINKO")
 _SHEET_SIDE = 320  # e-Stat gives a file for each sheet of this many 250 m squares a side
 _LARGEST_BUILDING_M2 = 20_000
 _STRIDE = 1 << 31
+# Gives each row's count, from the table and the rows' areas.
+RowCounter: TypeAlias = Callable[[Table, Floats | None], Floats]
 _MOST_SQUARES = 4_000_000  # or as many as the map has cells; finer pixels are summed
 _FEWEST_IN_A_ROW, _LEAST_FILLED = 3, 0.3  # for points to be a grid
 
@@ -49,6 +52,7 @@ class Counts:
     northing: Floats
     size_m: float  # of the largest unit
     extent: Any  # what the source covers, as a polygon; None for points, which do not tell
+    unit_of_row: Ints | None = field(default=None, kw_only=True)  # of a table; -1 for a row with no position
     is_lattice: ClassVar[bool] = False
 
     def unit_on(self, grid: Grid) -> Ints:
@@ -142,10 +146,11 @@ def _squares(
         transform,
         keys,
         bounds,
+        unit_of_row=unit,
     )
 
 
-def _mesh(table: Table, settings: PopulationSettings, grid: Grid) -> Counts:
+def _mesh(table: Table, settings: PopulationSettings, grid: Grid, count: RowCounter | None) -> Counts:
     code_header = table.require(*_CODE_HEADERS)
     has_code = list(map(bool, table.text(code_header)))
     labels = {} if has_code[0] else {table.text(header)[0]: header for header in table.headers}
@@ -156,14 +161,16 @@ def _mesh(table: Table, settings: PopulationSettings, grid: Grid) -> Counts:
     wanted = (
         [labels.get(settings.column, settings.column)] if settings.column else [*totals, *_PEOPLE_HEADERS]
     )
-    header = table.require(*wanted, remedy="Set `column` to the one with the counts.")
-    cells = table.columns[table.headers.index(header)]
-    if hidden := list(cells).count("*"):
-        table.columns[table.headers.index(header)] = ["0" if cell == "*" else cell for cell in cells]
+    header = (
+        code_header if count else table.require(*wanted, remedy="Set `column` to the one with the counts.")
+    )
+    if hidden := list(table.columns[table.headers.index(header)]).count("*"):
         table.notes.append(f"{hidden} squares are hidden, and counted by e-Stat in a neighbour")
+    table.columns[:] = [["0" if cell == "*" else cell for cell in cells] for cells in table.columns]
     rows, columns, side = mesh_squares(table, code_header)
     transform = Affine(side / jis_mesh.COLUMNS_PER_DEGREE, 0, 100, 0, side / jis_mesh.ROWS_PER_DEGREE, 0)
-    values, crs = column_counts(table, header), crs_tools.parse_crs(settings.crs or "EPSG:6668", table.source)
+    values = count(table, None) if count else column_counts(table, header)
+    crs = crs_tools.parse_crs(settings.crs or "EPSG:6668", table.source)
     sheets = np.unique([rows // _SHEET_SIDE, columns // _SHEET_SIDE], axis=1)
     boxes = shapely.box(
         *jis_mesh.corner(*sheets * _SHEET_SIDE), *jis_mesh.corner(*(sheets + 1) * _SHEET_SIDE)
@@ -188,7 +195,7 @@ def _raster(path: Path, settings: PopulationSettings, grid: Grid) -> Counts:
             f" and CRS."
         )
     notes = [file.note, "each pixel is taken as a count, not a density; only those at the map are read"]
-    return _squares(
+    squares = _squares(
         str(path),
         notes,
         values[rows, columns],
@@ -199,6 +206,7 @@ def _raster(path: Path, settings: PopulationSettings, grid: Grid) -> Counts:
         [shapely.box(*file.bounds)],
         grid,
     )
+    return replace(squares, unit_of_row=None)
 
 
 def _steps(values: Floats) -> tuple[Ints, float] | None:
@@ -217,25 +225,40 @@ def _as_grid(table: Table, values: Floats, settings: TableSettings, grid: Grid) 
     with collect_warnings():  # the first reading gave them
         east, north, crs = table_positions(table, settings, None)
     across, up = (None, None) if np.isnan(east + north).any() else map(_steps, (east, north))
-    if not (across and up) or len(np.unique(across[0] * _STRIDE + up[0])) < max(
-        len(values), _LEAST_FILLED * (across[0].max() + 1) * (up[0].max() + 1)
+    if not (across and up):
+        return None
+    if len(np.unique(across[0] * _STRIDE + up[0])) < _LEAST_FILLED * (across[0].max() + 1) * (
+        up[0].max() + 1
     ):
         return None
     transform = Affine(across[1], 0, east.min() - across[1] / 2, 0, up[1], north.min() - up[1] / 2)
     box = shapely.box(*(transform @ (0, 0)), *(transform @ (across[0].max() + 1, up[0].max() + 1)))
     notes = [*dict.fromkeys(table.notes), "its points are a regular grid, so each stands for its square"]
-    return _squares(table.source, notes, values, up[0], across[0], transform, crs, [box], grid)
+    squares = _squares(table.source, notes, values, up[0], across[0], transform, crs, [box], grid)
+    is_whole = len(squares.values) == (across[0].max() + 1) * (up[0].max() + 1)
+    return squares if is_whole else replace(squares, extent=None)  # empty squares are often left out
 
 
-def _features(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
+def _distinct(shapes: np.ndarray, smallest_m2: float) -> Ints:
+    """Numbers the shapes. An area that has several rows, as one for each type, is one unit."""
+    first, large = np.arange(len(shapes)), np.flatnonzero(shapely.area(shapes) > smallest_m2)
+    seen: dict[bytes, int] = {}
+    first[large] = [
+        seen.setdefault(key, int(row)) for row, key in zip(large, shapely.to_wkb(shapes[large]), strict=True)
+    ]
+    return np.unique(first, return_inverse=True)[1]
+
+
+def _features(path: Any, settings: PopulationSettings, grid: Grid, count: RowCounter | None) -> Counts:
     own = TableSettings(layer=settings.layer, crs=settings.crs, encoding=settings.encoding)
     shapes, table = shapes_and_table(path, own, grid, limits.TABLE_ROWS)
     header = table.find(settings.name)
     if settings.column or settings.name == POPULATION:
         remedy = 'Set `column`; or, to count the features themselves, set `name`, such as "buildings".'
         header = table.require(*([settings.column] if settings.column else _PEOPLE_HEADERS), remedy=remedy)
-    if header:
-        values = column_counts(table, header, shapely.area(shapes))
+    if header or count:
+        areas_m2 = shapely.area(shapes)
+        values = count(table, areas_m2) if count else column_counts(table, header or "", areas_m2)
         is_table = suffix_of(path) in TABLE_SUFFIXES if isinstance(path, Path) else not hasattr(path, "crs")
         if is_table and (squares := _as_grid(table, values, own, grid)):
             return squares
@@ -247,7 +270,10 @@ def _features(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
         raise InputError(f"{table.source}: no row has a position. Give points or polygons.")
     if lost := values[~placed].sum():
         warn(f"{table.name}: rows that count {lost:,.0f} have no position, and are in no total.")
-    shapes, values = shapely.make_valid(shapes[placed]), values[placed]
+    unit_of_row = np.full(len(table), -1)
+    units = unit_of_row[placed] = _distinct(shapes[placed], grid.cell_size_m**2)
+    shapes = shapely.make_valid(shapes[placed][np.unique(units, return_index=True)[1]])
+    values = np.bincount(units, values[placed]).astype(float)
     easting, northing = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
     is_large = shapely.area(shapes) > grid.cell_size_m**2
     west, south, east, north = shapely.bounds(shapes[is_large]).T
@@ -255,7 +281,9 @@ def _features(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
     tiles_the_ground = shapely.area(shapes).mean() > _LARGEST_BUILDING_M2
     extent = shapely.convex_hull(shapely.geometrycollections(shapes)) if tiles_the_ground else None
     shapes[~is_large] = None
-    return _Polygons(table.source, table.notes, values, easting, northing, size_m, extent, shapes)
+    return _Polygons(
+        table.source, table.notes, values, easting, northing, size_m, extent, shapes, unit_of_row=unit_of_row
+    )
 
 
 def _zipped(path: Path) -> tuple[str, bytes | None]:
@@ -288,7 +316,9 @@ def _is_mesh(path: Path, encoding: str | None, data: bytes | None) -> bool:
     return bool(top.find(*_CODE_HEADERS)) and (data is not None or not top.find("lon", "longitude", "経度"))
 
 
-def read_counts(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
+def read_counts(
+    path: Any, settings: PopulationSettings, grid: Grid, count: RowCounter | None = None
+) -> Counts:
     suffix = suffix_of(path) if isinstance(path, Path) else ""
     kind, data = (
         _zipped(path) if suffix == ".zip" else ("raster" if suffix in RASTER_SUFFIXES else "layer", None)
@@ -302,5 +332,5 @@ def read_counts(path: Any, settings: PopulationSettings, grid: Grid) -> Counts:
         reissue(
             warning for warning in warnings if "not UTF-8" not in str(warning)
         )  # e-Stat's are all Shift_JIS
-        return _mesh(table, settings, grid)
-    return _features(path, settings, grid)
+        return _mesh(table, settings, grid, count)
+    return _features(path, settings, grid, count)

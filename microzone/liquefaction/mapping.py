@@ -48,6 +48,13 @@ class Potential(NamedTuple):
     variance: Floats
     chances: Floats  # (LIMITS, places)
 
+    @classmethod
+    def highest(cls, several: list["Potential"]) -> "Potential":
+        """With the variance of the one that governs."""
+        pl, variance, chances = map(np.array, zip(*several, strict=True))
+        governing = np.nan_to_num(pl + 1e-6 * variance).argmax(axis=0)[None]
+        return cls(pl.max(axis=0), np.take_along_axis(variance, governing, axis=0)[0], chances.max(axis=0))
+
 
 @dataclass(frozen=True)
 class PlMap:

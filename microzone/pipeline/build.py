@@ -9,6 +9,7 @@ from microzone.core.jsonfile import as_json, plain
 from microzone.core.progress import Progress, step
 from microzone.core.stations import Places
 from microzone.errors import collect_warnings
+from microzone.inputs.buildings import read_stock
 from microzone.inputs.counts import read_counts
 from microzone.inputs.districts import read_districts
 from microzone.inputs.landmarks import read_landmarks
@@ -20,17 +21,20 @@ from microzone.publish.products import publish
 from microzone.shaking.event import Shaking
 from microzone.store import features, provenance, run_record
 from microzone.store.count_rasters import write_counts
+from microzone.store.damage import Damage, damage_names, save_stock
 from microzone.store.ground_rasters import write_ground
 from microzone.store.reading import on_land
 from microzone.store.staging import VALIDATION, staging
 from microzone.store.stored_model import StoredModel, save_model
 from microzone.store.value_rasters import write_event_tables, write_values
 from microzone.store.zone_raster import write_zones
-from microzone.study.events import FittedEvent, fit_event
+from microzone.study.buildings import Stock
+from microzone.study.events import FittedEvent, fit_events
 from microzone.study.ground import Study, fit_ground, warn_of_gaps
 from microzone.study.holdout import score_project
 from microzone.study.land import find_waters
 from microzone.study.maps import Maps
+from microzone.study.population import spread
 from microzone.study.tiles import Computing
 
 
@@ -64,19 +68,23 @@ def _write_study(
         folder, area, classes, tags, partial(progress, "Rasterising the geology")
     )
     warn_of_gaps(area, study.evidence, study.fit, cells > 0)
-    events = [
-        fit_event(event, project, site, grid, ground.locator(area.places), study.liquefiable)
-        for event in project.event
-    ]
-    files = [[read_counts(path, settings, grid) for path in settings.path] for settings in project.population]
+    events = fit_events(project, site, grid, ground.locator(area.places), study.liquefiable)
+    sections = list(project.population)
+    files = [[read_counts(path, settings, grid) for path in settings.path] for settings in sections]
+    if buildings := project.buildings:
+        typed, curves, state = read_stock(buildings, grid)
+        sections.append(buildings.as_counts)
+        files.append([one.counts for one in typed])
     waters = find_waters(area, _measured_places(study, events), [one for own in files for one in own])
-    counts = [
-        write_counts(settings, own, area, waters, ground, tags)
-        for settings, own in zip(project.population, files, strict=True)
-    ]
+    counts = []
+    for settings, own in zip(sections, files, strict=True):
+        placed = [spread(one, area, waters) for one in own]
+        counts.append(write_counts(settings, own, placed, area, ground, tags))
     layers += [layer for layer, _ in counts]
     maps = Maps(site, events, origins=study.origins)
-    check_sheets(project.publish, [ZONE, *(layer.name for layer in (*layers, *maps.layers))])
+    check_sheets(
+        project.publish, [ZONE, *damage_names(project), *(layer.name for layer in (*layers, *maps.layers))]
+    )
     layers += write_values(folder, maps, ground, int(cells.sum()), tags, computing, progress, in_memory)
 
     fingerprint = provenance.site_fingerprint(project, inputs)
@@ -122,7 +130,17 @@ def _write_study(
         run["layers"].append(asdict(zones[0]))
     else:
         run["left_out"].append({"layer": ZONE, "reason": "the ground does not vary"})
-    return run | {"microzones": zones and zones[1]}, events
+    run |= {
+        "microzones": zones and zones[1],
+        "buildings_fingerprint": provenance.buildings_fingerprint(project),
+    }
+    if buildings:
+        with step(progress, "Estimating the damage"):
+            stock = Stock.of(typed, placed, grid)
+            save_stock(folder, stock)
+            output = OutputFolder(folder, plain(run), in_memory=in_memory or LayersInMemory())
+            run["layers"] += map(asdict, Damage(output, stock, curves, state).write(run["events"], tags))
+    return run, events
 
 
 def build_project(

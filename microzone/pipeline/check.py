@@ -13,8 +13,9 @@ from microzone.core.regions import region_of
 from microzone.core.stations import Places, Stations
 from microzone.errors import InputError, collect_warnings, listing
 from microzone.inputs.area import Area, read_area
+from microzone.inputs.buildings import read_stock
 from microzone.inputs.class_table import ClassTable, read_class_table
-from microzone.inputs.counts import read_counts
+from microzone.inputs.counts import Counts, read_counts
 from microzone.inputs.districts import read_districts
 from microzone.inputs.hazard import read_rock_motion
 from microzone.inputs.landmarks import read_landmarks
@@ -24,9 +25,10 @@ from microzone.inputs.stations import StationFile, read_stations
 from microzone.inputs.terrain import Terrain
 from microzone.output import GEOLOGY, ZONE
 from microzone.pipeline.fit import fit_project
-from microzone.project import EventSettings, PopulationSettings, Project
+from microzone.project import BuildingSettings, EventSettings, PopulationSettings, Project
 from microzone.publish.choices import check_sheets
 from microzone.store import provenance
+from microzone.store.damage import damage_names
 from microzone.store.ground_rasters import PRIOR
 from microzone.study import ground
 from microzone.study.boreholes import place_boreholes
@@ -84,7 +86,27 @@ def _class_counts(area: Area, stations: StationFile) -> list[str]:
 
 
 def _count_notes(path: object, settings: PopulationSettings, area: Area, measured: Places) -> list[str]:
-    counts = read_counts(path, settings, area.grid)
+    return _placed_notes(read_counts(path, settings, area.grid), area, measured)
+
+
+def _building_notes(settings: BuildingSettings, area: Area, measured: Places) -> list[str]:
+    typed, fragility, state = read_stock(settings, area.grid)
+    components = {
+        curve.component or "the one that is mapped"
+        for own in fragility.curves.values()
+        for curve in own.values()
+    }
+    return [
+        *(note for one in typed for note in _placed_notes(one.counts, area, measured)),
+        f"{len(fragility.curves)} types: {listing(fragility.curves, 30)}",
+        f"curves from {fragility.source}, in {listing(one.name for one in fragility.measures)}; their"
+        f" component is {listing(sorted(components))}",
+        f"states, from the slightest: {listing(next(iter(fragility.curves.values())))}; the map shows"
+        f" {state}",
+    ]
+
+
+def _placed_notes(counts: Counts, area: Area, measured: Places) -> list[str]:
     placed = spread(counts, area, find_waters(area, [measured], [counts]))
     return [
         *counts.notes,
@@ -95,7 +117,9 @@ def _count_notes(path: object, settings: PopulationSettings, area: Area, measure
 
 def _check_event(findings: _Findings, event: EventSettings, project: Project, area: Area | None) -> None:
     part = f"event {event.name}"
-    if event.bedrock is not None and area is None:
+    if event.maximum_of:
+        findings.add(part, "info", f"the highest of {listing(event.maximum_of, 30)} in each cell")
+    elif event.bedrock is not None and area is None:
         findings.attempt(
             part,
             lambda: read_rock_motion(event, None, project.amplification.periods_s),
@@ -145,7 +169,8 @@ def _check_coverage(
             findings.add(
                 "geology",
                 "warning",
-                f"The classes {bare} have no station and no table row; they would take the regional mean.",
+                f"The classes {bare} have no station and no table row; they would take their values from"
+                " other classes.",
             )
 
 
@@ -153,7 +178,8 @@ def _try_fitting(project: Project) -> None:
     """What only the fitted models can refuse, so that a project that is ready does build."""
     with collect_warnings():
         model = fit_project(project)
-    names = [GEOLOGY, ZONE, PRIOR, *(f"site/{counts.stem}" for counts in project.population)]
+    counted = [*project.population, project.buildings.as_counts] if project.buildings else project.population
+    names = [GEOLOGY, ZONE, PRIOR, *(f"site/{counts.stem}" for counts in counted), *damage_names(project)]
     check_sheets(project.publish, names + [layer.name for layer in model.maps.layers])
 
 
@@ -213,6 +239,10 @@ def check_project(project: Project) -> list[dict[str, str]]:
                 findings.attempt(
                     counts.name, partial(_count_notes, path, counts, area, measured), lambda notes: notes
                 )
+        if buildings := project.buildings:
+            findings.attempt(
+                "buildings", lambda: _building_notes(buildings, area, measured), lambda notes: notes
+            )
     findings.attempt("words", lambda: read_own_words(project))
     for event in project.event:
         _check_event(findings, event, project, area)

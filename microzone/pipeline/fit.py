@@ -9,7 +9,7 @@ from microzone.core.progress import silent
 from microzone.inputs.area import Area
 from microzone.pipeline.sample import located, warn_of_unmapped
 from microzone.project import Project, StationSettings
-from microzone.study.events import fit_event
+from microzone.study.events import fit_events
 from microzone.study.ground import fit_ground
 from microzone.study.maps import Maps
 
@@ -38,14 +38,5 @@ class PointModel:
 def fit_project(project: Project) -> PointModel:
     study = fit_ground(project, silent)
     site, area = study.fit.model, study.area
-    return PointModel(
-        area,
-        Maps(
-            site,
-            [
-                fit_event(event, project, site, area.grid, area.places, study.liquefiable)
-                for event in project.event
-            ],
-            origins=study.origins,
-        ),
-    )
+    events = fit_events(project, site, area.grid, area.places, study.liquefiable)
+    return PointModel(area, Maps(site, events, origins=study.origins))

@@ -7,40 +7,46 @@ from typing import Any
 
 import numpy as np
 
+from microzone._version import __version__
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
+from microzone.core.fragility import Fragility
 from microzone.core.jsonfile import as_json, plain
 from microzone.core.progress import Progress, step
 from microzone.core.regions import region_of
 from microzone.core.stations import Places
 from microzone.errors import InputError, OutputError, collect_warnings, listing, warn
+from microzone.inputs.buildings import used_curves
+from microzone.inputs.fragility import read_fragility
 from microzone.inputs.own_words import read_own_words
 from microzone.inputs.points import Region
 from microzone.output import GEOLOGY, ZONE, LayersInMemory, OutputFolder
-from microzone.project import Project
+from microzone.project import EventSettings, Project
 from microzone.publish.publication import Publication
 from microzone.publish.qgis.qml import write_styles
 from microzone.publish.tables import DISTRICTS, TABLES, write_tables
 from microzone.store import provenance, run_record
+from microzone.store.damage import STOCK_FILE, Damage, load_stock
 from microzone.store.ground_rasters import PRIOR, GroundRasters
 from microzone.store.reading import on_land
 from microzone.store.staging import Stage, checksum, staging
+from microzone.store.stale import stale_files
 from microzone.store.stored_model import MODEL_FILE, StoredModel, load_model
 from microzone.store.value_rasters import write_event_tables, write_values
+from microzone.study.buildings import Stock
 from microzone.study.earthquakes import Locator
-from microzone.study.events import fit_event
+from microzone.study.events import fit_events
 from microzone.study.maps import Maps
 from microzone.study.tiles import Computing
 
 _PAGE = "index.html"
 _RENEWED = (_PAGE, *TABLES)
-_SUMMARIES = (*_RENEWED, "project.qgz", "report.pdf", "zones.gpkg", "mesh_250m.csv", "stations.gpkg")
 
 
 def _current_model(
     stage: Stage, previous: OutputFolder, project: Project, inputs: list[dict[str, str]]
 ) -> StoredModel:
-    for name in {MODEL_FILE, f"{GEOLOGY}.tif", f"{PRIOR}.tif"} & stage.owned.keys():
+    for name in {MODEL_FILE, f"{GEOLOGY}.tif", f"{PRIOR}.tif", STOCK_FILE} & stage.owned.keys():
         if not _is_intact(stage, name):
             raise OutputError(
                 f"{stage.out / name}: missing or changed since the build. Run `microzone build` again."
@@ -64,26 +70,78 @@ def _current_model(
 
 
 def _merged(
-    run: dict[str, Any], name: str, folder: str, new: dict[str, list[dict[str, Any]]]
+    run: dict[str, Any], renewed: list[EventSettings], new: dict[str, list[dict[str, Any]]]
 ) -> dict[str, Any]:
-    """The run with one event's entries replaced."""
-    gone = {
-        name,
-        *(event["name"] for event in run["events"] if event["folder"].casefold() == folder.casefold()),
+    """The run with these events' entries replaced."""
+    folders = {given.folder.casefold() for given in renewed}
+    gone = {given.name for given in renewed} | {
+        one["name"] for one in run["events"] if one["folder"].casefold() in folders
     }
     kept = {
         key: [entry for entry in run[key] if entry.get("event") not in gone]
         for key in ("layers", "inputs", "warnings")
     }
-    kept["events"] = [event for event in run["events"] if event["name"] not in gone]
-    kept["left_out"] = [
-        entry for entry in run["left_out"] if not entry["layer"].startswith(f"events/{folder}/")
+    # Earlier releases said only for the whole folder which one they were.
+    kept["events"] = [
+        {"microzone_version": run["microzone_version"]} | event
+        for event in run["events"]
+        if event["name"] not in gone
     ]
+    starts = tuple(f"events/{given.folder}/" for given in renewed)
+    kept["left_out"] = [entry for entry in run["left_out"] if not entry["layer"].startswith(starts)]
     merged = {key: entries + new[key] for key, entries in kept.items()}
     merged["layers"].sort(
         key=lambda entry: entry["name"] == ZONE
     )  # as in a build, so that columns keep their order
-    return run | merged
+    others = [entry for entry in run["settings"]["event"] if entry["name"] not in gone]
+    settings = run["settings"] | {"event": others + [given.model_dump() for given in renewed]}
+    return run | merged | {"settings": settings}
+
+
+def _to_renew(project: Project, name: str, run: dict[str, Any]) -> list[EventSettings]:
+    """The event, each maximum that holds it, and those of their members that the folder has otherwise."""
+    if name not in (names := [event.name for event in project.event]):
+        raise InputError(
+            f"The project has no event {name!r}. Its events are: {listing(names, 30) or 'none'}."
+        )
+    stored, wanted = {event["name"]: event for event in run["events"]}, {name}
+
+    def is_current(given: EventSettings) -> bool:
+        record, fingerprint = (
+            stored.get(given.name, {}),
+            provenance.event_fingerprint(given, provenance.event_inputs(given)),
+        )
+        return (record.get("fingerprint"), record.get("microzone_version")) == (fingerprint, __version__)
+
+    for _ in project.event:  # a member that is renewed may be in another maximum
+        wanted |= {one.name for one in project.event if one.name in stored and wanted & set(one.maximum_of)}
+        members = {
+            member for one in project.event if one.name in wanted for member in one.maximum_of
+        } - wanted
+        if not (
+            changed := {one.name for one in project.event if one.name in members and not is_current(one)}
+        ):
+            break
+        wanted |= changed
+    for other in stored.values():
+        if other["name"] not in wanted and wanted & set(other.get("maximum_of", ())):
+            raise OutputError(
+                f"The output folder's event {other['name']!r} is the maximum of this one, but the project no"
+                " longer says so. Run `microzone build` again."
+            )
+    return [given for given in project.event if given.name in wanted]
+
+
+def _damage(project: Project, previous: OutputFolder) -> tuple[Stock, Fragility, str] | None:
+    if previous.run.get("buildings_fingerprint") != provenance.buildings_fingerprint(project):
+        raise OutputError(
+            f"{previous.folder}: its buildings or their curves differ from the project's. Run `microzone"
+            " build` again."
+        )
+    if (settings := project.buildings) is None:
+        return None
+    stock = load_stock(previous.folder)
+    return stock, *used_curves(stock.names, settings, read_fragility(settings))
 
 
 def _beyond_the_map(project: Project, model: StoredModel, ground: GroundRasters) -> Locator:
@@ -108,15 +166,17 @@ def _beyond_the_map(project: Project, model: StoredModel, ground: GroundRasters)
     return locate
 
 
-def _stale_products(stage: Stage, run: dict[str, Any], record: dict[str, Any], *, publish: bool) -> list[str]:
-    is_known = record["fingerprint"] in [earlier["fingerprint"] for earlier in run["events"]]
-    stale = run["stale"] if is_known else [file for file in _SUMMARIES if file in stage.owned]
-    stale = [file for file in stale if not (publish and file in _RENEWED)]
-    if not is_known and (shown := [file for file in stale if file != "stations.gpkg"]):
+def _stale(before: dict[str, Any], after: dict[str, Any], *, publish: bool) -> list[str]:
+    stale = [file for file in stale_files(before, after, _RENEWED) if not (publish and file in _RENEWED)]
+    if stale:
+        sheets = sum(file.startswith("sheets/") for file in stale)
+        files = [file for file in stale if not file.startswith("sheets/")] + (
+            [f"{sheets} sheets"] if sheets else []
+        )
+        remedy = ", or add --publish for the web map and tables" if set(stale) & set(_RENEWED) else ""
         warn(
-            f"{listing(shown)} still show the last full build, not this result for {record['name']!r}. Run"
-            " `microzone build` to renew them"
-            + ("." if publish else ", or add --publish for the web map and tables.")
+            f"{listing(files, 30)} still show the last full build, not the newest result. Run `microzone"
+            f" build` to renew them{remedy}."
         )
     return stale
 
@@ -125,91 +185,85 @@ def _is_intact(stage: Stage, name: str) -> bool:
     return (stage.out / name).is_file() and checksum(stage.out / name) == stage.owned.get(name)
 
 
-def _renew_products(stage: Stage, output: OutputFolder, name: str, stale: list[str]) -> set[str]:
+def _renew_products(stage: Stage, output: OutputFolder, names: list[str], stale: list[str]) -> set[str]:
     """The web map and the tables. Returns the earlier files in web/ that the page still loads."""
     from microzone.publish.webmap.page import write_web_map
 
     publication = Publication(output)
     is_current = DISTRICTS not in stale and _is_intact(stage, DISTRICTS)
-    write_tables(publication, stage.out / DISTRICTS if is_current else None, name)
+    write_tables(publication, stage.out / DISTRICTS if is_current else None, names)
     page = (stage.out / _PAGE).read_text(encoding="utf-8") if _is_intact(stage, _PAGE) else ""
     files = [file for file in stage.owned if file.startswith("web/")]
     is_whole = all((stage.out / file).is_file() for file in files)
-    return write_web_map(publication, name, page, files if is_whole else ())
+    return write_web_map(publication, names[0], page, files if is_whole else ())
 
 
 def shake_event(
     project: Project, name: str, out: Path, computing: Computing, progress: Progress, *, publish: bool
 ) -> None:
-    given = next((event for event in project.event if event.name == name), None)
-    if given is None:
-        raise InputError(
-            f"The project has no event {name!r}. Its events are:"
-            f" {listing((event.name for event in project.event), 30) or 'none'}."
-        )
     with collect_warnings(reissue=True) as warnings, staging(out) as stage:
         previous = stage.previous or OutputFolder.open(out)
-        stage.refuse_foreign([_PAGE] * publish)
-        grid, inputs, own_inputs = (
-            previous.grid,
-            provenance.site_inputs(project, previous.run["microzone_version"]),
-            provenance.event_inputs(given),
-        )
-        words = {"words": read_own_words(project)} if publish else {}
-        model = _current_model(stage, previous, project, inputs)
+        renewed, grid = _to_renew(project, name, previous.run), previous.grid
+        names = [name, *(given.name for given in renewed if given.name != name)]
+        stage.refuse_foreign([_PAGE] if publish else [])
+        inputs = provenance.site_inputs(project, previous.run["microzone_version"])
+        own_inputs = list(map(provenance.event_inputs, renewed))
+        words: dict[str, Any] = {"words": read_own_words(project)} if publish else {}
+        model, buildings = _current_model(stage, previous, project, inputs), _damage(project, previous)
         ground = GroundRasters(stage.out, grid, model.codes, model.blocks, PRIOR in previous.layers)
         with step(progress, "Fitting the event"):
-            event = fit_event(
-                given,
-                project,
-                model.site,
-                grid,
-                ground.locator(_beyond_the_map(project, model, ground)),
-                model.liquefiable,
-            )
-        maps = Maps(model.site, [event], with_site_layers=False)
+            locate = ground.locator(_beyond_the_map(project, model, ground))
+            events = fit_events(project, model.site, grid, locate, model.liquefiable, names)
+        maps = Maps(model.site, events, with_site_layers=False)
         if not maps.layers:
             raise InputError(
                 f"Event {name!r} cannot be mapped: {model.site.model_reason}. Add one of those, and build"
                 " again."
             )
         cells = int((previous.layers[GEOLOGY].statistics or {})["cells"])
-        tags = provenance.raster_tags(project, inputs)
-        in_memory = LayersInMemory()
+        tags, in_memory = provenance.raster_tags(project, inputs), LayersInMemory()
         layers = write_values(
             stage.folder, maps, ground, cells, tags, computing, progress, in_memory if publish else None
         )
-        write_event_tables(stage.folder, event, grid)
-        record = run_record.event_record(event, grid, own_inputs)
-        stale = _stale_products(stage, previous.run, record, publish=publish)
+        records = [
+            run_record.event_record(event, grid, own) for event, own in zip(events, own_inputs, strict=True)
+        ]
+        for event in events:
+            write_event_tables(stage.folder, event, grid)
 
-        def finished(files: dict[str, str]) -> dict[str, Any]:
+        def current() -> dict[str, Any]:
+            rows = run_record.warning_rows(warnings, events)
             new = {
                 "layers": [asdict(layer) for layer in layers],
-                "inputs": own_inputs,
-                "warnings": [row | {"event": name} for row in run_record.warning_rows(warnings, [event])],
-                "events": [record],
+                "inputs": [entry for own in own_inputs for entry in own],
+                "warnings": [
+                    row | {"event": row["event"] or name} for row in rows if row["event"] in (None, *names)
+                ],
+                "events": records,
                 "left_out": [entry for entry in maps.left_out() if entry["layer"].startswith("events/")],
             }
-            settings = previous.run["settings"]
-            others = [entry for entry in settings["event"] if entry["name"] != name]
-            changed = {
-                "settings": settings
-                | {"event": [*others, given.model_dump()]}
-                | ({"publish": project.publish.model_dump()} if publish else {}),
-                "stale": stale,
-                "files": files,
-            }
-            return _merged(previous.run, name, given.folder, new) | changed | words
+            run = _merged(previous.run, renewed, new) | words
+            run["settings"] |= {"publish": project.publish.model_dump()} if publish else {}
+            return plain(run)
 
-        output = OutputFolder(stage.folder, plain(finished({})), stage.out, in_memory)
-        names = [layer.name for layer in layers]
-        output = on_land(output, None if publish else names)
-        write_styles(output, [output.layers[name] for name in names])
-        gone, kept = (f"{event.folder}/", *["web/", *_RENEWED] * publish), set()
+        if buildings:
+            layers += Damage(OutputFolder(stage.folder, current(), stage.out, in_memory), *buildings).write(
+                records, tags
+            )
+        stale = _stale(previous.run, current(), publish=publish)
+        own = [layer.name for layer in layers]
+        output = on_land(
+            OutputFolder(stage.folder, current(), stage.out, in_memory), None if publish else own
+        )
+        write_styles(output, [output.layers[name] for name in own])
+        gone, kept = tuple(f"{event.folder}/" for event in events), set()
         if publish:
             with step(progress, "Renewing the web map and tables"):
-                kept = _renew_products(stage, output, name, previous.run["stale"])
+                gone, kept = (
+                    (*gone, "web/", *_RENEWED),
+                    _renew_products(stage, output, names, previous.run["stale"]),
+                )
         stage.commit(
-            lambda files: as_json(finished(files)), lambda file: file.startswith(gone) and file not in kept
+            lambda files: as_json(current() | {"stale": stale, "files": files}),
+            lambda file: file.startswith(gone) and file not in kept,
         )

@@ -10,7 +10,7 @@ from microzone.project import Project
 from microzone.store import provenance
 from microzone.store.staging import VALIDATION, staging
 from microzone.store.stored_model import load_model
-from microzone.study.events import fit_event
+from microzone.study.events import fit_events
 from microzone.study.ground import fit_ground
 from microzone.study.holdout import score_project
 
@@ -22,10 +22,7 @@ def validate_project(
     fingerprint = provenance.site_fingerprint(project, provenance.site_inputs(project))
     study = fit_ground(project, progress)
     area, site = study.area, study.fit.model
-    events = [
-        fit_event(event, project, site, area.grid, area.cell_places, study.liquefiable)
-        for event in project.event
-    ]
+    events = fit_events(project, site, area.grid, area.cell_places, study.liquefiable)
     scores = plain(score_project(project, study.evidence, study.fit, events, progress, folds))
     if out is not None:
         with staging(out) as stage:

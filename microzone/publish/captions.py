@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from microzone.core import crs as crs_tools
-from microzone.core.layers import LayerInfo
+from microzone.core.layers import PL_MAPS, LayerInfo
 from microzone.output import OutputFolder
 from microzone.publish.cautions import FROM_PGV, cautions_on, event_of, measures_of
 from microzone.publish.choices import sibling
@@ -26,14 +26,21 @@ class Captions:
         """How to read all the maps."""
         output = self._output
         keys = ["measured" if uses_measurements(output) else "unmeasured", "site"]
-        if any(not (event["observations"] or event.get("bedrock")) for event in output.run["events"]):
+        if any(
+            not (event["observations"] or event.get("bedrock") or event.get("maximum_of"))
+            for event in output.run["events"]
+        ):
             keys.append("scenario")
-        has_liquefaction = any(layer.quantity == "pl" for layer in output.layers.values())
-        keys.append("not_shown_but_pl" if has_liquefaction else "not_shown")
+        shown = [
+            name for name in ("pl", "damage") if any(one.quantity == name for one in output.layers.values())
+        ]
+        keys.append(f"not_shown_but_{'_and_'.join(shown)}" if shown else "not_shown")
         return self._words.sentences([self._words(f"note.{key}") for key in keys])
 
     def source(self, layer: LayerInfo) -> str:
         event, words, grid = event_of(self._output, layer), self._words, self._output.grid
+        if members := event.get("maximum_of"):
+            return words("caption.maximum", names=words.joined(list(map(words.event, members))))
         if bedrock := event.get("bedrock"):
             years = bedrock["return_period_years"]
             key = "caption.return_period" if years else "caption.given_rock"
@@ -42,6 +49,8 @@ class Captions:
             "magnitude": str(round(float(event["magnitude"]), 2)),
             "type": words(f"type.{event['type']}"),
         }
+        if event.get("beneath"):
+            return words("caption.beneath", **event | shown)
         text = words("caption.source", **event | shown)
         epicentre = crs_tools.transform(crs_tools.LONLAT, grid.crs, event["lon"], event["lat"])
         if grid.distance_outside_m(*epicentre) == 0:
@@ -66,6 +75,8 @@ class Captions:
             if bedrock := event.get("bedrock"):
                 if base == "pgv" != bedrock["pgv_from"]:
                     yield words("caption.pgv_from", measure=words.symbol(bedrock["pgv_from"]))
+            elif event.get("maximum_of"):
+                yield words("caption.sigma_of_governing")
             elif "+" in models:
                 yield words("caption.scenario_set", count=models.count("+") + 1)
             else:
@@ -127,7 +138,17 @@ class Captions:
             yield self.source(layer)
             if layer.method == "fa":
                 yield self.level_of_motion(layer)
-            elif kind.has_gaps:
+            elif layer.quantity == "governing":
+                yield words("caption.governing")
+            elif layer.quantity == "damage":
+                damage = event_of(self._output, layer)["damage"]
+                yield words(
+                    "caption.damage",
+                    state=words.state(damage["state"]),
+                    curves=words.curves(damage["curves"]),
+                )
+                yield words("caption.statistical")
+            elif layer.quantity in PL_MAPS:
                 yield self._origin(layer.method)
                 yield words("caption.pl_classes" if kind.steps else "caption.pl_chance")
             else:

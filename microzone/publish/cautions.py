@@ -3,7 +3,7 @@
 from typing import Any
 
 from microzone.core.language import percent
-from microzone.core.layers import FA_BANDS_S, LayerInfo
+from microzone.core.layers import FA_BANDS_S, PL_MAPS, LayerInfo
 from microzone.core.measures import FOLLOWING_PGV
 from microzone.core.scales import SITE_CLASSES
 from microzone.output import OutputFolder
@@ -31,8 +31,11 @@ def measures_of(output: OutputFolder, layer: LayerInfo) -> list[str]:
     if band_s := FA_BANDS_S.get(layer.quantity):
         own = (one for one in value_layers(output) if one.event == layer.event and one.period_s)
         return [f"sa_{one.period_s}" for one in own if band_s[0] / 2 < (one.period_s or 0) < 2 * band_s[1]]
-    if layer.kind.has_gaps:
+    if layer.quantity in PL_MAPS:
         return ["pga"]
+    if layer.quantity in ("damage", "governing"):
+        names = event_of(output, layer)["damage"]["measures"] if layer.quantity == "damage" else ["pgv"]
+        return ["pgv" if name in FROM_PGV else name for name in names]
     return ["pgv" if layer.quantity in FROM_PGV else layer.name.rpartition("/")[2].removesuffix("_sigma")]
 
 
@@ -102,9 +105,10 @@ def cautions_on(output: OutputFolder, words: Words, layer: LayerInfo) -> list[st
             if entry["layer"] == layer.name and entry["uncovered_share"]
         ]
     sources, found = computed_from(output, layer), _of_assumed_ground(output, words, layer)
+    events = (None, layer.event, *(event_of(output, layer).get("maximum_of", ()) if layer.event else ()))
     for row in output.run["warnings"]:
         caution = row.get("on_map")
-        if not caution or caution["key"] == "bare_classes" or row["event"] not in (None, layer.event):
+        if not caution or caution["key"] == "bare_classes" or row["event"] not in events:
             continue
         via = caution.get("via")
         if {layer.group, layer.quantity} & set(caution["on"]) and (not via or sources & set(via)):

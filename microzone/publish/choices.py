@@ -32,13 +32,18 @@ def is_secondary(output: OutputFolder, layer: LayerInfo) -> bool:
     return layer.quantity == other and sibling(output, layer, lead) is not None
 
 
+def _is_maximum(output: OutputFolder, layer: LayerInfo) -> bool:
+    return any(event.get("maximum_of") for event in output.run["events"] if event["name"] == layer.event)
+
+
 def event_headlines(output: OutputFolder) -> list[LayerInfo]:
-    """Each event's main layer: its intensity, where it has one."""
+    """Each event's main layer: its intensity, where it has one. A maximum of events comes first."""
     by_event: dict[str, list[LayerInfo]] = {}
     for layer in value_layers(output):
         if layer.event and not is_secondary(output, layer):
             by_event.setdefault(layer.event, []).append(layer)
-    return [max(own, key=lambda layer: layer.kind.headline) for own in by_event.values()]
+    headlines = [max(own, key=lambda layer: layer.kind.headline) for own in by_event.values()]
+    return sorted(headlines, key=lambda layer: not _is_maximum(output, layer))
 
 
 def _contrast(layer: LayerInfo) -> int:
@@ -57,10 +62,12 @@ def is_matched(pattern: str, name: str) -> bool:
 
 
 def leading_layer(output: OutputFolder) -> LayerInfo:
-    """The author's first sheet; else, of the maps with the most contrast, the one that matters most."""
+    """The author's first sheet, or a maximum of events; else what matters most of the clearest maps."""
     for pattern in settings_of(output).sheets or ():
         if found := [layer for layer in output.layers.values() if is_matched(pattern, layer.name)]:
             return found[0]
+    if (headlines := event_headlines(output)) and _is_maximum(output, headlines[0]):
+        return headlines[0]
     able = [
         layer for layer in value_layers(output) if layer.kind.headline and not is_secondary(output, layer)
     ]

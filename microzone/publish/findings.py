@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats
 from microzone.core.language import percent
 from microzone.core.layers import POPULATION, LayerInfo
+from microzone.core.measures import Z90
 from microzone.output import GEOLOGY, ZONE
 from microzone.publish.cautions import assumed_classes, event_of
-from microzone.publish.choices import count_layers
+from microzone.publish.choices import count_layers, sibling
 from microzone.publish.publication import Publication
 from microzone.publish.strongest_place import strongest_place
-from microzone.publish.summary import Z90, Summaries
+from microzone.publish.summary import Summaries
 from microzone.store.reading import read_part
 
 NOTABLE_SHARE = 0.01
@@ -57,7 +59,7 @@ def _counted(publication: Publication, layer: LayerInfo, steps: slice) -> str:
         key = "finding.people" if counted.method == POPULATION else "finding.things"
         share = percent(own[steps].sum() / (own.sum() or 1))
         parts.append(
-            words(key, count=words.number(round(own[steps].sum())), name=counted.method, share=share)
+            words(key, count=words.number(round(own[steps].sum())), name=words.counted(counted), share=share)
         )
     return words("mark.semicolon").join(parts)
 
@@ -164,6 +166,54 @@ def of_liquefaction(publication: Publication, layer: LayerInfo) -> Iterator[str]
         yield words("finding.pl_exposed", counts=_counted(publication, layer, _HIGH_PL))
     if shares[-1]:
         yield words("finding.not_assessed", share=percent(shares[-1]))
+
+
+def of_members(publication: Publication, layer: LayerInfo) -> Iterator[str]:
+    words, shares = publication.words, _shares(publication, layer)
+    listed = [
+        f"{words.step(layer, step)} {percent(share)}"
+        for step, share in zip(layer.kind.steps, shares, strict=False)
+        if share
+    ]
+    yield words("finding.governing", shares=words("mark.comma").join(listed))
+
+
+def damage_total(damage: dict[str, Any], state: str) -> Floats:
+    """At the mapped motion, and at the two ends of its range."""
+    return np.sum([row["counts"][state] for row in damage["type"]], axis=0)
+
+
+def of_damage(publication: Publication, layer: LayerInfo) -> Iterator[str]:
+    words, damage = publication.words, event_of(publication.output, layer)["damage"]
+    state, buildings = damage["state"], sum(row["buildings"] for row in damage["type"])
+    count, low, high = damage_total(damage, state)
+    shown = {
+        "count": words.number(round(count), 2),
+        "share": percent(count / buildings),
+        "state": words.state(state),
+    }
+    sentences = [
+        words("finding.damage" if count >= 0.5 else "finding.no_damage", **shown),
+        words("finding.damage_range", low=words.number(round(low), 2), high=words.number(round(high), 2)),
+    ]
+    rows = [row for row in damage["district"] if row["buildings"] >= NOTABLE_SHARE * buildings]
+    shares = np.array([row["counts"][state][0] / row["buildings"] for row in rows])
+    if count >= 0.5 and rows:
+        able = np.array([not row["name"].endswith(_NO_DISTRICT) for row in rows])
+        if names := _leading([row["name"] for row in rows], shares / max(shares.max(), 1e-9), able):
+            sentences.append(words("finding.damage_districts", names=words.joined(names)))
+    yield words.sentences([*sentences, words("caption.statistical")])
+
+
+def of_event(publication: Publication, layer: LayerInfo) -> Iterator[str]:
+    """From its main layer."""
+    output, event = publication.output, event_of(publication.output, layer)
+    yield from of_shaking(publication, layer)
+    for stem, sentences in (("governing", of_members), ("pl", of_liquefaction), ("damage", of_damage)):
+        if other := sibling(output, layer, stem):
+            yield from sentences(publication, other)
+    if count_layers(output) and (event.get("beneath") or event.get("maximum_of")):
+        yield publication.words("finding.not_at_once")
 
 
 def _of_zones(publication: Publication, layer: LayerInfo) -> Iterator[str]:

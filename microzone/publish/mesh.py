@@ -40,7 +40,7 @@ def write_mesh(output: OutputFolder) -> None:
                 own_sums += [
                     np.bincount(squares, values == code) for code in range(1, len(layer.kind.steps) + 1)
                 ]
-            elif layer.kind.has_gaps:
+            elif layer.kind.without_value:
                 own_sums += [
                     np.bincount(squares, part) for part in (np.nan_to_num(values), ~np.isnan(values))
                 ]
@@ -65,6 +65,6 @@ def write_mesh(output: OutputFolder) -> None:
             continue
         total, count = next(rest), next(rest)
         means = total if layer.kind.form == "count" else total / np.where(count > 0, count, np.nan)
-        typical = 1 if layer.kind.has_gaps or layer.kind.form == "count" else np.median(np.abs(means))
+        typical = 1 if layer.kind.without_value or layer.kind.form == "count" else np.median(np.abs(means))
         columns[words.header(layer)] = means.round(3 - int(np.floor(np.log10(typical + 1e-9))))
     write_columns(output.folder / "mesh_250m.csv", columns)

@@ -87,7 +87,7 @@ def write_polygons(output: OutputFolder) -> None:
             np.uint8
         )
         drawn = ~np.isnan(values)
-        if layer.kind.has_gaps:
+        if layer.kind.without_value:
             missing = gaps(output, values)
             numbers[missing], drawn = len(table) - 1, drawn | missing
         outlines, found = zip(*shapes(numbers, mask=drawn, transform=grid.transform @ size), strict=True)

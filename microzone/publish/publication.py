@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from microzone.core.layers import LayerInfo
+from microzone.core.layers import PL_MAPS, LayerInfo
 from microzone.core.stations import COLUMNS
 from microzone.output import ZONE, OutputFolder
 from microzone.publish import summary
@@ -51,7 +51,8 @@ class Publication:
         layers = [
             layer
             for layer in value_layers(self.output)
-            if layer.name not in self.settled or layer in self.spectrum_layers
+            if layer.quantity != "damage"
+            and (layer.name not in self.settled or layer in self.spectrum_layers)
         ]
         return None if self.districts is None else summary.by_district(self.output, self.districts, layers)
 
@@ -79,7 +80,7 @@ class Publication:
 
     def measured_at(self, layer: LayerInfo) -> tuple[str, np.ndarray]:
         """The "stations" or "observations" that a layer rests on. Liquefaction rests on the holes."""
-        kind = "observations" if layer.event and not layer.kind.has_gaps else "stations"
+        kind = "observations" if layer.event and layer.quantity not in PL_MAPS else "stations"
         points = self._points[kind]
         if layer.quantity == "zone":
             layer = self.output.layers[self.output.run["microzones"]["by"][0]]

@@ -10,7 +10,7 @@ from typing import Literal
 from microzone.core.colours import CIVIDIS, SHAKING, ramp_colour
 from microzone.core.layers import LayerInfo
 from microzone.core.measures import GAL_PER_G
-from microzone.core.scales import NOT_ASSESSED, PL_FINER
+from microzone.core.scales import PL_FINER
 from microzone.output import OutputFolder
 from microzone.publish.finer_steps import ROUND_NUMBERS, finer_colours, finer_limits, is_filled, tenths
 from microzone.publish.words import Words, in_tenths, shows_g
@@ -106,8 +106,8 @@ def _binned(layer: LayerInfo, shown: Sequence[float], stored_per_shown: float = 
 
 def scale_for(output: OutputFolder, layer: LayerInfo) -> Style:
     """The layer's own steps or ramp, which are the same on every map."""
-    gap = NOT_ASSESSED.colour, Words(output).step(layer, NOT_ASSESSED) if layer.kind.has_gaps else ""
-    return replace(_of_values(output, layer), gap=gap if layer.kind.has_gaps else None)
+    style, step = _of_values(output, layer), layer.kind.without_value
+    return replace(style, gap=(step.colour, Words(output).step(layer, step))) if step else style
 
 
 def _finer_pl(scale: Style, statistics: Mapping[str, float]) -> Style:
@@ -150,7 +150,12 @@ def _finer_bins(
 def style_for(output: OutputFolder, layer: LayerInfo) -> Style:
     """As the map is drawn: in finer steps, where one or two of its scale's would fill it."""
     scale, statistics = scale_for(output, layer), layer.statistics or {}
-    if scale.kind != "steps" or layer.group != "event" or not statistics.get("cells"):
+    if (
+        scale.kind != "steps"
+        or layer.group != "event"
+        or layer.kind.form != "amount"
+        or not statistics.get("cells")
+    ):
         return scale
     if layer.quantity == "pl":
         return _finer_pl(scale, statistics)
@@ -178,6 +183,9 @@ def _of_values(output: OutputFolder, layer: LayerInfo) -> Style:
             tuple(row[key] for row in output.run["classes"]) for key in ("colour", "code", "name")
         )
         return Style("classes", colours, codes, names, listed=tuple(range(len(codes))))
+    if layer.quantity == "damage":
+        style = _binned(layer, [round(100 * limit) for limit in kind.bins], 0.01)
+        return replace(style, labels=tuple(f"{label}%" for label in style.labels))
     if layer.role == "share" or kind.form == "chance":
         ramp = kind.ramp if kind.form == "chance" else CIVIDIS
         return Style("ramp", ramp, (0, 0.25, 0.5, 0.75, 1), ("0", "25%", "50%", "75%", "100%"))
@@ -195,7 +203,7 @@ def _of_values(output: OutputFolder, layer: LayerInfo) -> Style:
     if kind.form == "count":
         most = max(statistics.get("p98", 0), statistics.get("mean", 0), 1e-3)
         return _binned(layer, round_marks(most / 60, most)[:-1])
-    if kind.has_gaps:  # a sigma that is 0 wherever nothing can happen
+    if layer.quantity == "pl":  # a sigma that is 0 wherever nothing can happen
         high = 4.0 * max(math.ceil(statistics.get("maximum", 0) / 4), 1)
         marks = tuple(high * quarter / 4 for quarter in range(5))
         return Style("ramp", CIVIDIS, marks, tuple(f"{mark:g}" for mark in marks), 0, high)

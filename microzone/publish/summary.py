@@ -7,18 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from rasterio.features import rasterize
-from rasterio.transform import Affine
 
 from microzone.core.arrays import Floats, Ints
 from microzone.core.grid import Grid, Tile
 from microzone.core.layers import LayerInfo
+from microzone.core.measures import Z90
 from microzone.output import GEOLOGY, ZONE, OutputFolder
 from microzone.publish.choices import count_layers
-from microzone.store.reading import mapped_blocks, read_part
-
-_POINTS_PER_DISTRICT, _MOST_PER_SIDE = 1_000_000, 32
-Z90 = 1.645
+from microzone.store.reading import coverage, mapped_blocks, read_part
 
 
 class _Members(NamedTuple):
@@ -97,35 +93,9 @@ class Summaries(NamedTuple):
     of: dict[str, Summary]  # by the layer's name
 
 
-def _coverage(shape: Any, grid: Grid) -> tuple[Ints, Floats]:
-    """The cells that a shape touches, and its share of each, from a finer lattice within every cell."""
-    west, south, east, north = shape.bounds
-    rows, columns, _ = grid.cells_at(
-        np.clip([west, east], grid.bounds[0], grid.bounds[2] - 1e-6),
-        np.clip([north, south], grid.bounds[1] + 1e-6, grid.bounds[3]),
-    )
-    part = grid.part(Tile(int(rows[0]), int(columns[0]), int(np.ptp(rows)) + 1, int(np.ptp(columns)) + 1))
-    side = int(np.clip((_POINTS_PER_DISTRICT / (part.rows * part.columns)) ** 0.5, 2, _MOST_PER_SIDE))
-    fine = rasterize(
-        [shape],
-        out_shape=(part.rows * side, part.columns * side),
-        transform=part.transform @ Affine.scale(1 / side),
-        dtype="uint8",
-    )
-    shares = (
-        fine.reshape(part.rows, side, -1)
-        .sum(axis=1, dtype=np.uint16)
-        .reshape(part.rows, -1, side)
-        .sum(axis=2)
-        / side**2
-    )
-    row, column = np.nonzero(shares)
-    return (row + rows[0]) * grid.columns + column + columns[0], shares[row, column]
-
-
 def _in_districts(shapes: np.ndarray, grid: Grid, codes: Floats) -> Iterator[tuple[int, Ints, Floats]]:
     for district in np.flatnonzero(shapely.intersects(shapes, shapely.box(*grid.bounds))):
-        cells, shares = _coverage(shapes[district], grid)
+        cells, shares = coverage(shapes[district], grid)
         if (mapped := ~np.isnan(codes.ravel()[cells])).any():
             yield int(district), cells[mapped], shares[mapped].astype(np.float32)
 

@@ -1,7 +1,7 @@
 """districts.csv, population.csv, spectra.csv and microzones.csv."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,24 +10,27 @@ import numpy as np
 from microzone.core.arrays import Floats
 from microzone.core.csvfile import write_csv
 from microzone.core.layers import LayerInfo
-from microzone.core.scales import NOT_ASSESSED, Step
+from microzone.core.scales import Step
 from microzone.publish.choices import count_layers, value_layers
 from microzone.publish.publication import Publication
 from microzone.publish.summary import Summaries, Summary, is_ln_amount
 from microzone.publish.words import Words
 from microzone.publish.zone_values import geology_of, spectra_of
 
-DISTRICTS, POPULATION, SPECTRA, MICROZONES = TABLES = (
+DISTRICTS, POPULATION, SPECTRA, MICROZONES, DAMAGE, DAMAGE_BY_AREA = TABLES = (
     "districts.csv",
     "population.csv",
     "spectra.csv",
     "microzones.csv",
+    "damage.csv",
+    "damage_by_area.csv",
 )
 
 
 def steps_of(layer: LayerInfo) -> list[Step]:
     """In the order of a summary's `by_step`."""
-    return [*layer.kind.steps, *[NOT_ASSESSED] * (layer.kind.has_gaps and bool(layer.kind.steps))]
+    kind = layer.kind
+    return [*kind.steps, kind.without_value] if kind.steps and kind.without_value else list(kind.steps)
 
 
 def _step_name(words: Words, layer: LayerInfo, step: Step) -> str:
@@ -75,13 +78,15 @@ def _read_columns(path: Path) -> dict[str, list[float]]:
     return {header.removeprefix("'"): [float(cell or "nan") for cell in cells] for header, *cells in columns}
 
 
-def _write_districts(publication: Publication, earlier: Path | None, renewed: str | None) -> None:
-    output, words, layers = publication.output, publication.words, value_layers(publication.output)
+def _write_districts(publication: Publication, earlier: Path | None, renewed: Collection[str]) -> None:
+    output, words = publication.output, publication.words
+    # Damage is summed by buildings, not by area, and has a table of its own.
+    layers = [layer for layer in value_layers(output) if layer.quantity != "damage"]
     kept = _read_columns(earlier) if earlier else {}
     publication.settled = {
         layer.name
         for layer in layers
-        if kept and layer.event != renewed and kept.keys() >= set(_headers(publication, layer))
+        if kept and layer.event not in renewed and kept.keys() >= set(_headers(publication, layer))
     }
     if (summaries := publication.by_district) is None:
         return
@@ -171,8 +176,28 @@ def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[
             yield start + words(f"column.{key}"), _short(np.array([getattr(shape, key) for shape in shapes]))
 
 
-def write_tables(publication: Publication, earlier: Path | None = None, renewed: str | None = None) -> None:
-    """An `earlier` districts.csv lends its columns, other than those of the `renewed` event."""
+def _damage_rows(publication: Publication, by: str) -> Iterator[dict[str, Any]]:
+    for event in publication.output.run["events"]:
+        for row in event.get("damage", {}).get(by, ()):
+            named = {"type": row["name"]} if by == "type" else {"by": by, "name": row["name"]}
+            for state, (count, low, high) in row["counts"].items():
+                share = count / row["buildings"] if row["buildings"] else np.nan
+                numbers = {
+                    "count": count,
+                    "buildings": row["buildings"],
+                    "share": share,
+                    "low_90": low,
+                    "high_90": high,
+                }
+                yield {"event": event["name"], **named, "state": state} | {
+                    key: float(f"{value:.7g}") for key, value in numbers.items()
+                }
+
+
+def write_tables(
+    publication: Publication, earlier: Path | None = None, renewed: Collection[str] = ()
+) -> None:
+    """An `earlier` districts.csv lends its columns, other than those of the `renewed` events."""
     _write_districts(publication, earlier, renewed)
     if count_layers(publication.output):
         write_csv(publication.output.folder / POPULATION, _population_rows(publication))
@@ -180,6 +205,9 @@ def write_tables(publication: Publication, earlier: Path | None = None, renewed:
         columns = dict(_zone_columns(publication, zones))
         by_zone = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
         write_csv(publication.output.folder / MICROZONES, by_zone)
+    for name, kinds in ((DAMAGE, ["type"]), (DAMAGE_BY_AREA, ["district", "zone"])):
+        if damage := [row for by in kinds for row in _damage_rows(publication, by)]:
+            write_csv(publication.output.folder / name, damage)
     if publication.spectrum_layers:
         rows = sorted(_spectrum_rows(publication), key=lambda row: row[publication.words("column.event")])
         write_csv(publication.output.folder / SPECTRA, rows)

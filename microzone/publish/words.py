@@ -2,12 +2,13 @@
 
 import math
 
-from microzone.core.language import Language
+from microzone.core.language import Language, percent
 from microzone.core.layers import FA_BANDS_S, KINDS, POPULATION, LayerInfo
 from microzone.core.measures import GAL_PER_G, Measure
 from microzone.core.regions import region_of
 from microzone.core.scales import Step
 from microzone.output import OutputFolder
+from microzone.project import BUILDINGS, HAZUS
 
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 
@@ -31,6 +32,8 @@ class Words(Language):
         super().__init__(output.run["language"], output.run.get("words"))
         self._shows_g = shows_g(output)
         self._titles = {event["name"]: event.get("title") or event["name"] for event in output.run["events"]}
+        self._events = {event["name"]: event for event in output.run["events"]}
+        self._has_buildings = bool(output.run.get("buildings_fingerprint"))
         self.zone_names = [row["name"] for row in (output.run.get("microzones") or {}).get("zones", ())]
 
     def compass(self, azimuth_deg: float) -> str:
@@ -38,6 +41,20 @@ class Words(Language):
 
     def event(self, name: str) -> str:
         return self._titles[name]
+
+    def state(self, name: str) -> str:
+        """Of damage."""
+        return self.texts["state"].get(name, name)
+
+    def curves(self, source: str) -> str:
+        return "Hazus 6.1" if source == HAZUS else source
+
+    def counted(self, layer: LayerInfo) -> str:
+        """What a layer of counts holds, within a sentence."""
+        return self("layer.buildings_in_sentence") if self._is_stock(layer) else layer.method
+
+    def _is_stock(self, layer: LayerInfo) -> bool:
+        return self._has_buildings and layer.kind.form == "count" and layer.method == BUILDINGS
 
     def group(self, layer: LayerInfo) -> str:
         return self.event(layer.event) if layer.event else self(f"group.{layer.group}")
@@ -71,6 +88,10 @@ class Words(Language):
         )
 
     def kind(self, layer: LayerInfo) -> str:
+        if self._is_stock(layer):
+            return self("layer.buildings")
+        if layer.quantity == "damage" and layer.event:
+            return self("layer.damage", state=self.state(self._events[layer.event]["damage"]["state"]))
         if layer.kind.form == "count" and layer.method != POPULATION:
             return layer.method
         if band_s := FA_BANDS_S.get(layer.quantity):
@@ -91,6 +112,8 @@ class Words(Language):
     def step(self, layer: LayerInfo, step: Step) -> str:
         if layer.quantity == "zone":
             return self("step.zone", number=step.name, name=self.zone_names[int(step.name) - 1])
+        if layer.quantity == "governing" and layer.event:
+            return self.event(self._events[layer.event]["maximum_of"][int(step.name) - 1])
         if step.span:
             key = "step.japanese_class" if layer.method == "japan" else "step.site_class"
             return self(key, name=step.name, span=step.span)
@@ -98,7 +121,7 @@ class Words(Language):
 
     def value(self, layer: LayerInfo, value: float, digits: int = 3) -> str:
         if layer.kind.form == "chance":
-            return f"{value:.0%}"
+            return percent(value) if layer.quantity == "damage" else f"{value:.0%}"
         if layer.kind.steps and layer.role == "value":
             return in_tenths(value)
         return self.number(value * self.factor(layer), digits)

@@ -176,4 +176,18 @@ class PointSource:
         return replace(mean, bounds=(nearer, farther))
 
 
-Rupture: TypeAlias = Fault | PointSource
+@dataclass(frozen=True)
+class Beneath:
+    """A vertical fault whose top is right under every place, as Japan's municipal maps assume one."""
+
+    top_km: float
+
+    def described(self, source: Source) -> Source:
+        return replace(source, top_km=self.top_km, width_km=plausible_size_km(source)[1])
+
+    def distances(self, easting: Floats, northing: Floats) -> Distances:
+        above = np.zeros(len(easting), dtype=np.float32)
+        return Distances(above + np.float32(self.top_km), above)
+
+
+Rupture: TypeAlias = Fault | PointSource | Beneath

@@ -14,8 +14,7 @@ from microzone.inputs.counts import Counts
 from microzone.project import PopulationSettings
 from microzone.store.geotiff import write_raster
 from microzone.store.ground_rasters import GroundRasters
-from microzone.study.land import Waters
-from microzone.study.population import spread, uncovered_share
+from microzone.study.population import Spread, uncovered_share
 
 _NOTABLE_SHARE = 0.01
 
@@ -23,14 +22,13 @@ _NOTABLE_SHARE = 0.01
 def write_counts(
     settings: PopulationSettings,
     read: list[Counts],
+    parts: list[Spread],
     area: Area,
-    waters: Waters,
     ground: GroundRasters,
     provenance: dict[str, str],
 ) -> tuple[LayerInfo, dict[str, Any]]:
     """Returns the layer, and its entry in run.json."""
-    parts, mapped = [spread(counts, area, waters) for counts in read], 0.0
-    files = listing(Path(counts.source).name for counts in read)
+    files, mapped = listing(Path(counts.source).name for counts in read), 0.0
     if uncovered := uncovered_share(read, area):
         warn(
             f"{files}: does not cover {uncovered:.0%} of the mapped area, so the totals of {settings.name}"

@@ -125,7 +125,19 @@ def product_inputs(project: Project) -> list[dict[str, str]]:
     sources.append(("words", project.publish.words))
     sources += [("landmarks", section.path) for section in project.landmarks]
     sources += [("population", path) for section in project.population for path in section.path]
-    return list(_entries(sources))
+    return list(_entries(sources)) + building_inputs(project)
+
+
+def building_inputs(project: Project) -> list[dict[str, str]]:
+    if (settings := project.buildings) is None:
+        return []
+    return list(
+        _entries([*(("buildings", path) for path in settings.path), ("fragility", settings.fragility)])
+    )
+
+
+def buildings_fingerprint(project: Project) -> str | None:
+    return _digest(_stated(project.buildings), building_inputs(project)) if project.buildings else None
 
 
 def event_inputs(event: EventSettings) -> list[dict[str, str]]:

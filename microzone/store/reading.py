@@ -10,11 +10,13 @@ import rasterio
 from rasterio.features import rasterize
 from rasterio.transform import Affine
 
-from microzone.core.arrays import Bools, Floats
-from microzone.core.grid import NODATA, Tile
+from microzone.core.arrays import Bools, Floats, Ints
+from microzone.core.grid import NODATA, Grid, Tile
 from microzone.core.layers import LayerInfo
 from microzone.output import GEOLOGY, ZONE, LayersInMemory, OutputFolder
 from microzone.store.geotiff import BLOCK_SIZE, CACHE_BYTES, Statistics
+
+_POINTS_PER_DISTRICT, _MOST_PER_SIDE = 1_000_000, 32
 
 
 def _shape(tile: Tile, step: int) -> tuple[int, int]:
@@ -51,6 +53,32 @@ def mapped_blocks(output: OutputFolder, step: int = 1, name: str = GEOLOGY) -> I
         codes = read_part(output, output.layers[name], block, step)
         if not np.isnan(codes).all():
             yield block, codes
+
+
+def coverage(shape: Any, grid: Grid) -> tuple[Ints, Floats]:
+    """The cells that a shape touches, and its share of each, from a finer lattice within every cell."""
+    west, south, east, north = shape.bounds
+    rows, columns, _ = grid.cells_at(
+        np.clip([west, east], grid.bounds[0], grid.bounds[2] - 1e-6),
+        np.clip([north, south], grid.bounds[1] + 1e-6, grid.bounds[3]),
+    )
+    part = grid.part(Tile(int(rows[0]), int(columns[0]), int(np.ptp(rows)) + 1, int(np.ptp(columns)) + 1))
+    side = int(np.clip((_POINTS_PER_DISTRICT / (part.rows * part.columns)) ** 0.5, 2, _MOST_PER_SIDE))
+    fine = rasterize(
+        [shape],
+        out_shape=(part.rows * side, part.columns * side),
+        transform=part.transform @ Affine.scale(1 / side),
+        dtype="uint8",
+    )
+    shares = (
+        fine.reshape(part.rows, side, -1)
+        .sum(axis=1, dtype=np.uint16)
+        .reshape(part.rows, -1, side)
+        .sum(axis=2)
+        / side**2
+    )
+    row, column = np.nonzero(shares)
+    return (row + rows[0]) * grid.columns + column + columns[0], shares[row, column]
 
 
 def on_land(output: OutputFolder, names: Collection[str] | None = None) -> OutputFolder:

@@ -22,6 +22,7 @@ from microzone.output import OUTPUT_FORMAT
 from microzone.project import EventSettings, Project
 from microzone.shaking.event import Shaking
 from microzone.shaking.faults import Fault, Rupture
+from microzone.shaking.maximum import Maximum
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.fitting import SiteFit
 from microzone.store import provenance
@@ -154,8 +155,20 @@ def _from_rock(shaking: RockShaking, settings: EventSettings) -> dict[str, Any]:
         "return_period_years": settings.return_period_years,
         "pgv_from": shaking.pgv_from.name,
     }
+    return {"bedrock": bedrock}
+
+
+def _of_its_kind(event: FittedEvent, grid: Grid) -> dict[str, Any]:
+    shaking = event.shaking
+    if isinstance(shaking, Shaking):
+        return _from_source(shaking, grid) | ({"beneath": True} if event.settings.beneath else {})
+    own = (
+        _from_rock(shaking, event.settings)
+        if isinstance(shaking, RockShaking)
+        else {"maximum_of": event.settings.maximum_of}
+    )
     empty: dict[str, Any] = {"rupture": [], "weights": {}, "observed": {}, "bias_ln": {}}
-    return empty | {"interpolation": None, "residual_sigmas": None, "bedrock": bedrock}
+    return empty | {"interpolation": None, "residual_sigmas": None} | own
 
 
 def _rock_pga_gal(shaking: Shaking | RockShaking, grid: Grid) -> list[float] | None:
@@ -166,7 +179,7 @@ def _rock_pga_gal(shaking: Shaking | RockShaking, grid: Grid) -> list[float] | N
 
 def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -> dict[str, Any]:
     settings, shaking, rows = event.settings, event.shaking, event.observations
-    measures = list(dict.fromkeys([*shaking.measures, *[PGV] * bool(shaking.derived)]))
+    measures = list(dict.fromkeys([*shaking.measures, PGV] if shaking.derived else shaking.measures))
     softening = {measure.name: shaking.softened_by(measure) for measure in measures}
     return {
         **{
@@ -182,17 +195,25 @@ def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -
         "rests_on": {
             measure.name: [one.name for one in shaking.observed_for(measure)] for measure in measures
         },
-        **(_from_source(shaking, grid) if isinstance(shaking, Shaking) else _from_rock(shaking, settings)),
-        "rock_pga_gal": _rock_pga_gal(shaking, grid) if event.with_factors else None,
+        **_of_its_kind(event, grid),
+        "rock_pga_gal": _rock_pga_gal(shaking, grid)
+        if event.with_factors and not isinstance(shaking, Maximum)
+        else None,
         "outliers": [row["id"] for row in rows if row["outlier"]],
         "softest_shakes_least": event.softest_shakes_least,
         "fingerprint": provenance.event_fingerprint(event.given, inputs),
+        "microzone_version": __version__,
     }
 
 
 def warning_rows(warnings: list[MicrozoneWarning], events: list[FittedEvent]) -> list[dict[str, Any]]:
     """Each with the event that it is about, and what it puts on which maps."""
-    about = {str(warning): event.name for event in events for warning in event.warnings}
+    about = {
+        str(warning): event.name
+        for own in events
+        for event in (*own.members, own)
+        for warning in event.warnings
+    }
     return [
         {"kind": type(warning).__name__, "message": str(warning), "event": about.get(str(warning))}
         | ({"on_map": warning._on_map._asdict()} if warning._on_map else {})

@@ -97,7 +97,7 @@ def write_values(
             " output is untouched."
         )
     clamped: Counter[tuple[str, str]] = Counter()
-    done, with_gaps = 0, [row for row, layer in enumerate(layers) if layer.kind.has_gaps]
+    done, with_gaps = 0, [row for row, layer in enumerate(layers) if layer.kind.without_value]
     for result in evaluate(maps, ground.grid, ground.tiles(), computing):
         for row in with_gaps:
             np.nan_to_num(result.values[row], copy=False, nan=NODATA, posinf=np.inf)

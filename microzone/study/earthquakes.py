@@ -21,7 +21,7 @@ from microzone.inputs.rupture import RuptureFile, origin_files, read_rupture
 from microzone.inputs.shakemap import read_event_xml
 from microzone.project import BlendSettings, EventSettings, Project, TableSettings
 from microzone.shaking.event import Earthquake
-from microzone.shaking.faults import Fault, PointSource, Rupture, plausible_size_km
+from microzone.shaking.faults import Beneath, Fault, PointSource, Rupture, plausible_size_km
 from microzone.shaking.model_sets import default_weights
 from microzone.shaking.source import Source, plane_corners
 from microzone.study.motions import read_motions
@@ -172,7 +172,17 @@ def _warn_of_unused_keys(settings: EventSettings) -> None:
         warn(f"Event {settings.name!r}: {listing(unused)} is for `observations`, and is unused without them.")
 
 
+def _beneath(settings: EventSettings) -> EventInputs:
+    assert settings.magnitude and settings.depth_km is not None
+    rupture = Beneath(settings.depth_km)
+    source = Source(settings.magnitude, settings.depth_km, settings.type or "crustal", settings.rake_deg)
+    quake = Earthquake(rupture.described(source), rupture, settings.ground_motion_model, settings.component)
+    return EventInputs(settings.model_copy(update={"type": source.type}), quake, None)
+
+
 def read_event(settings: EventSettings, project: Project, grid: Grid, locate: Locator) -> EventInputs:
+    if settings.beneath:
+        return _beneath(settings)
     records, rupture = None, RuptureFile()
     if settings.observations is not None:
         records = read_motions(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
@@ -209,6 +219,8 @@ def describe_source(settings: EventSettings, quake: Earthquake, region: WorldReg
             f" {rupture.area_km2:,.0f} km², dipping {source.dip_deg:.0f}°, from {source.top_km:.1f} to"
             f" {rupture.quads_km[..., 2].max():.1f} km deep"
         )
+    elif isinstance(rupture, Beneath):
+        shape = f"a vertical fault whose top is {rupture.top_km:g} km under every place"
     else:
         shape = "a point" + (f", since {settings.rupture.name} holds no fault" if settings.rupture else "")
         if source.width_km:
@@ -220,9 +232,9 @@ def describe_source(settings: EventSettings, quake: Earthquake, region: WorldReg
         models: str = asked
     else:
         models = ", ".join(f"{name} {weight / sum(asked.values()):.3g}" for name, weight in asked.items())
+    place = "beneath every place" if settings.beneath else f"at lon {settings.lon:g}, lat {settings.lat:g}"
     return [
-        f"Mw {source.magnitude:g} {source.type} at lon {settings.lon:g}, lat {settings.lat:g},"
-        f" {source.depth_km:g} km deep",
+        f"Mw {source.magnitude:g} {source.type} {place}, {source.depth_km:g} km deep",
         f"the rupture is {shape}",
         f"the mechanism is {source.mechanism}{rake}",
         f"ground motion by {models}" + ("" if quake.models else f" (the default {TITLES[region]})"),

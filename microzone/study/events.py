@@ -1,6 +1,7 @@
 """One event, read and fitted."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
 from microzone.core.grid import Grid
@@ -10,6 +11,7 @@ from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.project import EventSettings, Project
 from microzone.shaking.conditioning import fit_shaking
 from microzone.shaking.event import Shaking
+from microzone.shaking.maximum import Maximum
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.study import event_checks
@@ -23,12 +25,23 @@ from microzone.study.observations import observation_rows
 class FittedEvent:
     given: EventSettings  # as the project has it
     settings: EventSettings  # completed from its files
-    shaking: Shaking | RockShaking
+    shaking: Shaking | RockShaking | Maximum
     observations: list[dict[str, Any]]
     softest_shakes_least: bool
     warnings: list[MicrozoneWarning]
     liquefaction: EventLiquefaction | None
     with_factors: bool  # whether Italy's FA are mapped
+    members: tuple["FittedEvent", ...] = ()  # of a maximum
+
+    @property
+    def liquefactions(self) -> list[EventLiquefaction]:
+        """Its own, or its members' if they all have one."""
+        found = [event.liquefaction for event in self.members or (self,)]
+        return [one for one in found if one] if all(found) else []
+
+    def without_files(self) -> "FittedEvent":
+        settings, members = self.settings.without_files(), tuple(one.without_files() for one in self.members)
+        return replace(self, given=settings, settings=settings, observations=[], members=members)
 
     @property
     def name(self) -> str:
@@ -40,7 +53,7 @@ class FittedEvent:
 
 
 @one_blas_thread()
-def fit_event(
+def _fit_event(
     given: EventSettings,
     project: Project,
     site: SiteModel,
@@ -67,3 +80,33 @@ def fit_event(
     return FittedEvent(
         given, settings, shaking, rows, is_reversed, warnings, liquefaction, site.settings.spectra
     )
+
+
+def _maximum(given: EventSettings, members: tuple[FittedEvent, ...]) -> FittedEvent:
+    parts = [one.shaking for one in members if not isinstance(one.shaking, Maximum)]
+    shaking = Maximum(parts, given.component or parts[0].component)
+    return FittedEvent(given, given, shaking, [], False, [], None, False, members)
+
+
+def fit_events(
+    project: Project,
+    site: SiteModel,
+    grid: Grid,
+    locate: Locator,
+    liquefiable: LiquefiableGround | None,
+    names: Collection[str] | None = None,
+) -> list[FittedEvent]:
+    """All, or the named ones, in the project's order."""
+    wanted = [given for given in project.event if names is None or given.name in names]
+    needed = {name for given in wanted for name in given.maximum_of or (given.name,)}
+    single = {
+        given.name: _fit_event(given, project, site, grid, locate, liquefiable)
+        for given in project.event
+        if given.name in needed
+    }
+    return [
+        _maximum(given, tuple(single[name] for name in given.maximum_of))
+        if given.maximum_of
+        else single[given.name]
+        for given in wanted
+    ]

@@ -18,6 +18,7 @@ from microzone.liquefaction.mapping import LIMITS, Potential
 from microzone.shaking import factors
 from microzone.shaking.event import OUTCROP_VS30_MPS, Motion
 from microzone.shaking.intensity import SI_PER_PGV
+from microzone.shaking.maximum import Maximum
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.site.site_class import classify, mapped_scheme
 from microzone.study.events import FittedEvent
@@ -45,24 +46,34 @@ class AtPlaces:
 
     places: Places
     ground: Ground
+    kept: set[str]  # the events that a maximum needs again
     _motions: dict[str, dict[Measure, Motion]] = field(default_factory=dict)
     _on_rock: dict[str, dict[Measure, Floats]] = field(default_factory=dict)
     _potentials: dict[str, Potential] = field(default_factory=dict)
 
-    def motion(self, event: FittedEvent, measure: Measure) -> Motion:
+    def motions(self, event: FittedEvent) -> dict[Measure, Motion]:
         if event.name not in self._motions:
-            self._motions.clear()  # an event's layers come together
-            self._motions[event.name] = event.shaking.predict(self.places, self.ground)
-        return self._motions[event.name][measure]
+            for name in self._motions.keys() - self.kept:  # an event's layers come together
+                del self._motions[name]
+            if isinstance(event.shaking, Maximum):
+                self._motions[event.name] = event.shaking.of(list(map(self.motions, event.members)))
+            else:
+                self._motions[event.name] = event.shaking.predict(self.places, self.ground)
+        return self._motions[event.name]
+
+    def motion(self, event: FittedEvent, measure: Measure) -> Motion:
+        return self.motions(event)[measure]
 
     def ln_on_rock(self, event: FittedEvent, measure: Measure) -> Floats:
+        assert not isinstance(event.shaking, Maximum)
         if event.name not in self._on_rock:
             self._on_rock.clear()
             self._on_rock[event.name] = event.shaking.on_rock(self.places)
         return self._on_rock[event.name][measure]
 
     def potential(self, event: FittedEvent) -> Potential:
-        assert event.liquefaction is not None
+        if event.liquefaction is None:
+            return Potential.highest(list(map(self.potential, event.members)))
         if event.name not in self._potentials:
             self._potentials[event.name] = event.liquefaction.at(self.places, self.motion(event, PGA))
         return self._potentials[event.name]
@@ -176,6 +187,8 @@ def _shaking_layer(event: FittedEvent, measure: Measure) -> MappedLayer:
         how.append(f"inferred from observed {' and '.join(label_of('event', one) for one in observed)}")
     if shaking.softened_by(base):
         how.append("with softening")
+    if event.members:
+        how = [f"the highest of {', '.join(one.name for one in event.members)}"]
     info = _info(
         event.folder,
         "event",
@@ -225,9 +238,9 @@ def _chance(event: FittedEvent, number: int, at: AtPlaces) -> tuple[Floats, None
 
 
 def liquefaction_layers(event: FittedEvent) -> Iterator[MappedLayer]:
-    if event.liquefaction is None:
+    if not event.liquefactions:
         return
-    method = event.liquefaction.ground.method
+    method = event.liquefactions[0].ground.method
 
     def info(quantity: str) -> LayerInfo:
         kind = KINDS["event", quantity]
@@ -248,5 +261,22 @@ def liquefaction_layers(event: FittedEvent) -> Iterator[MappedLayer]:
         yield MappedLayer(info(f"pl_over_{limit}"), partial(_chance, event, number))
 
 
+def governing_layers(event: FittedEvent) -> Iterator[MappedLayer]:
+    """By intensity, where the members have it."""
+    shaking = event.shaking
+    if not isinstance(shaking, Maximum) or not (measures := [*shaking.measures, *shaking.derived]):
+        return
+    measure = next((one for one in (INTENSITY, MMI) if one in measures), measures[0])
+    numbers = ", ".join(f"{number} {one.name}" for number, one in enumerate(event.members, 1))
+    text = f"The event that gives the highest {label_of('event', measure)}: {numbers}"
+    method = f"maximum-of-{len(event.members)}"
+    info = LayerInfo(
+        f"{event.folder}/governing", "event", "governing", "value", "class", text, method, event=event.name
+    )
+    yield MappedLayer(
+        info, lambda at: (shaking.governing(list(map(at.motions, event.members)), measure) + 1.0, None)
+    )
+
+
 SITE_LAYERS = (ground_layers, site_class_layers, amplification_layers)
-EVENT_LAYERS = (shaking_layers, factor_layers, liquefaction_layers)
+EVENT_LAYERS = (shaking_layers, factor_layers, liquefaction_layers, governing_layers)

@@ -1,6 +1,6 @@
 """Every layer of a study, and its values at any places. Tiles and point queries both come here."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -36,15 +36,7 @@ class Maps:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """For Dask: the layers' functions cannot be pickled, and the tables of observations need not be."""
-        events = [
-            replace(
-                event,
-                given=event.settings.without_files(),
-                settings=event.settings.without_files(),
-                observations=[],
-            )
-            for event in self.events
-        ]
+        events = [event.without_files() for event in self.events]
         return Maps, (self.site, events, self.with_site_layers, self.origins)
 
     @cached_property
@@ -60,7 +52,9 @@ class Maps:
         return [raster for layer in self._mapped for raster in layer.rasters]
 
     def predict(self, places: Places) -> MapValues:
-        at = layers.AtPlaces(places, self.site.ground(places))
+        at = layers.AtPlaces(
+            places, self.site.ground(places), {one.name for event in self.events for one in event.members}
+        )
         values = np.empty((len(self.layers), len(places)), dtype=np.float32)
         rows = iter(values)
         for info, estimate in self._mapped:
@@ -107,7 +101,9 @@ class Maps:
         mapped = {layer.name for layer in self.layers}
         for event in self.events:
             wanted = {
-                measure.name: "its `bedrock` does not cover it"
+                measure.name: "one of its members lacks it"
+                if event.members
+                else "its `bedrock` does not cover it"
                 for measure in (*mapped_measures(self.site.settings), *FOLLOWING_PGV)
             }
             for name, (low_s, high_s) in FA_BANDS_S.items() if event.with_factors else ():

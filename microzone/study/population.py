@@ -31,6 +31,7 @@ class Spread:
     rows: Ints
     columns: Ints
     values: Floats  # a cell may be listed more than once
+    units: Ints  # that each value comes from
     unmapped: float  # within the map's outline
     outside: float
 
@@ -113,6 +114,7 @@ def spread(counts: Counts, area: Area, waters: Waters) -> Spread:
         np.r_[rows, point_rows[found == _MAPPED]] - margin,
         np.r_[columns, point_columns[found == _MAPPED]] - margin,
         values,
+        np.r_[units, np.flatnonzero(whole)[found == _MAPPED]],
         float(unmapped),
         max(float(counts.values.sum() - values.sum() - unmapped), 0),
     )
@@ -125,4 +127,4 @@ def uncovered_share(files: list[Counts], area: Area) -> float:
         return 0.0
     covered = shapely.union_all([counts.extent for counts in files]).buffer(area.grid.cell_size_m)
     share = 1 - float(shapely.contains_xy(covered, easting, northing).mean())
-    return share * (share >= _NOTABLE_SHARE)
+    return share if share >= _NOTABLE_SHARE else 0.0

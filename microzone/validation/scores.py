@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from microzone.core.arrays import Floats
+from microzone.core.measures import Z90
 
 VALIDATION_FORMAT = 1
 OURS, UNIFORM = "microzone", "uniform-ground"
-_Z90 = 1.6449
 _MOST_PAIRS = 1500
 _SAME_MAP = 1e-4  # in ln, at every held-out place
 _SIGNIFICANT, _NEGLIGIBLE = 0.05, 0.01  # a p-value, and a share of the RMSE
@@ -44,7 +44,7 @@ def _score(observed: Floats, predicted: Floats, variance: Floats) -> dict[str, A
         "bias": float(errors.mean()),
         "correlation": float(np.corrcoef(observed, predicted)[0, 1]) if varies else None,
         "coverage_90": (
-            None if np.isnan(variance).all() else float(np.mean(np.abs(errors) <= _Z90 * np.sqrt(variance)))
+            None if np.isnan(variance).all() else float(np.mean(np.abs(errors) <= Z90 * np.sqrt(variance)))
         ),
     }
 

@@ -21,7 +21,7 @@ from microzone.publish.choices import leading_layer, settings_of
 from microzone.publish.publication import Publication
 from microzone.publish.report import method, results, zones
 from microzone.publish.report.map_frame import MapFrame
-from microzone.publish.report.sheets import Sheets, sheet_layers
+from microzone.publish.report.sheets import Sheets, only_pictured, sheet_layers
 from microzone.publish.report.sources import sources
 
 _PNG_DPI = 150
@@ -57,7 +57,7 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
     stated = {key: getattr(settings, key) for key in ("client", "author", "date", "revision")}
     stated["date"] = settings.date or run["created"][:10]
     frame, chosen = MapFrame(publication, folder, *_COVER_MAP_MM), sheet_layers(output)
-    of_zones = []
+    others, of_zones = only_pictured(output), []
     if by_zone := publication.by_zone:
         of_zones = list(
             zones.microzones(publication, by_zone, sheets.sheet(output.layers[ZONE], frame), folder)
@@ -76,10 +76,12 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
             *results.own_sections(publication),
             *results.exposure(publication),
             *results.districts(publication),
+            *results.damage(publication),
         ],
         "sheet_page": sheets.page_mm,
         "sheets": [sheets.sheet(layer) for layer in chosen],
-        "pictures": [f"{layer.name.replace('/', '_')}.png" for layer in chosen],
+        "other_sheets": [sheets.sheet(layer) for layer in others],
+        "pictures": [[f"{layer.name.replace('/', '_')}.png" for layer in own] for own in (chosen, others)],
         "after_sheets": [
             *results.spectra(publication, folder),
             *results.values(publication),
@@ -91,9 +93,9 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
     }
 
 
-def _draw_sheets(pdf: bytes, paths: list[Path]) -> None:
+def _draw_sheets(pdf: bytes, paths: list[Path], level: int) -> None:
     with _PDFIUM, ThreadPoolExecutor(1) as saving, closing(pypdfium2.PdfDocument(pdf)) as document:
-        pages = [mark.get_dest().get_index() for mark in document.get_toc() if mark.level == 1]
+        pages = [mark.get_dest().get_index() for mark in document.get_toc() if mark.level == level]
         saved = None
         for path, page in zip(paths, pages, strict=True):
             bitmap = document[page].render(scale=_PNG_DPI / 72, no_smoothimage=True, rev_byteorder=True)
@@ -106,7 +108,7 @@ def _draw_sheets(pdf: bytes, paths: list[Path]) -> None:
             saved.result()
 
 
-def _set_in_type(source: Path, output: OutputFolder, pictures: list[str], *, other_fonts: bool) -> None:
+def _set_in_type(source: Path, output: OutputFolder, pictures: list[list[str]], *, other_fonts: bool) -> None:
     folders = sorted({str(path.parent) for path in _font_files()})
     fonts = typst.Fonts(
         include_system_fonts=other_fonts, include_embedded_fonts=False, font_paths=list(folders)
@@ -114,7 +116,10 @@ def _set_in_type(source: Path, output: OutputFolder, pictures: list[str], *, oth
     pdf = typst.compile(str(source), font_paths=fonts)
     (output.folder / "report.pdf").write_bytes(pdf)
     (output.folder / "sheets").mkdir()
-    _draw_sheets(pdf, [output.folder / "sheets" / name for name in pictures])
+    in_report, others = ([output.folder / "sheets" / name for name in own] for own in pictures)
+    _draw_sheets(pdf, in_report, level=1)
+    if others:
+        _draw_sheets(typst.compile(str(source.with_name("pictures.typ")), font_paths=fonts), others, level=0)
 
 
 @contextmanager

@@ -1,27 +1,28 @@
 """The report's chapters on what was found."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from microzone.core import crs as crs_tools
+from microzone.core.arrays import Floats
 from microzone.core.language import percent
 from microzone.publish import findings, tested
+from microzone.publish.cautions import event_of
 from microzone.publish.choices import (
     count_layers,
     event_headlines,
     mapped_cells,
     settings_of,
-    sibling,
     value_layers,
 )
 from microzone.publish.publication import Publication
 from microzone.publish.report import charts
 from microzone.publish.report.blocks import Block, heading, number, table, text
 from microzone.publish.tables import steps_of
-from microzone.publish.words import in_tenths
+from microzone.publish.words import Words, in_tenths
 
 _MOST_DISTRICTS, _MOST_CHARTS, _MOST_EVENT_COLUMNS = 120, 12, 3
 
@@ -34,14 +35,11 @@ def main_findings(publication: Publication) -> Iterator[Block]:
         return
     for layer in event_headlines(output):
         assert layer.event
-        sentences = list(findings.of_shaking(publication, layer))
-        if pl := sibling(output, layer, "pl"):
-            sentences += findings.of_liquefaction(publication, pl)
         yield {
             "kind": "finding",
             "title": words.event(layer.event),
             "note": publication.captions.source(layer),
-            "items": [*sentences, *tested.of_event(publication, layer.event)],
+            "items": [*findings.of_event(publication, layer), *tested.of_event(publication, layer.event)],
         }
     general = [
         *findings.of_ground(publication),
@@ -126,6 +124,49 @@ def exposure(publication: Publication) -> Iterator[Block]:
         ]
         header = [words.title(layer), words("report.area"), *map(words.kind, count_layers(output))]
         yield table(header, rows, [step.colour for _, step in steps])
+
+
+def _damage_cell(words: Words, counts: Sequence[float] | Floats) -> str:
+    return "{} ({} – {})".format(*(words.number(round(count), 2) for count in counts))
+
+
+def damage(publication: Publication) -> Iterator[Block]:
+    """The mapped state, by type, district and zone. The tables hold every state."""
+    output, words = publication.output, publication.words
+    events = [event_of(output, layer) for layer in event_headlines(output)]
+    if not (events := [event for event in events if "damage" in event]):
+        return
+    first = events[0]["damage"]
+    state = first["state"]
+    yield heading(words("report.damage"))
+    yield text(words("report.damage_note", state=words.state(state), curves=words.curves(first["curves"])))
+    if any(event.get("beneath") or event.get("maximum_of") for event in events):
+        yield text(words("report.damage_not_at_once"))
+    for start in range(0, len(events), _MOST_EVENT_COLUMNS):
+        shown = events[start : start + _MOST_EVENT_COLUMNS]
+        for by, title in (
+            ("type", "report.building_type"),
+            ("district", "districts"),
+            ("zone", "layer.zone"),
+        ):
+            rows = [
+                [
+                    row["name"],
+                    words.whole(row["buildings"]),
+                    *(_damage_cell(words, event["damage"][by][at]["counts"][state]) for event in shown),
+                ]
+                for at, row in sorted(enumerate(first[by]), key=lambda item: -item[1]["counts"][state][0])
+                if row["buildings"]
+            ]
+            if rows:
+                header = [
+                    words(title),
+                    words("layer.buildings"),
+                    *(words.event(event["name"]) for event in shown),
+                ]
+                yield table(header, rows[:_MOST_DISTRICTS])
+            if len(rows) > _MOST_DISTRICTS:
+                yield text(words("report.more_damage_rows", count=len(rows) - _MOST_DISTRICTS))
 
 
 def spectra(publication: Publication, folder: Path) -> Iterator[Block]:

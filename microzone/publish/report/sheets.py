@@ -34,7 +34,7 @@ _MOST_LISTED, _FEW_LISTED, _LONG_LEGEND_MM = 36, 12, 18
 
 def _has_a_pattern(output: OutputFolder, layer: LayerInfo) -> bool:
     statistics, style = layer.statistics or {}, style_for(output, layer)
-    if layer.kind.has_gaps and layer.kind.steps:  # that nothing liquefies is worth a sheet
+    if layer.kind.without_value and layer.kind.steps:  # that nothing liquefies is worth a sheet
         return bool(statistics.get("cells"))
     if style.kind != "ramp" and len(style.listed) < 2:
         return False
@@ -44,11 +44,7 @@ def _has_a_pattern(output: OutputFolder, layer: LayerInfo) -> bool:
     return statistics.get("std", 0) > (0.02 * statistics.get("mean", 0) if is_ratio else 0.01)
 
 
-def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
-    """The author's choice; else the microzones, each event's main measures, and then the ground."""
-    if (patterns := settings_of(output).sheets) is not None:
-        names = (name for pattern in patterns for name in output.layers if is_matched(pattern, name))
-        return [output.layers[name] for name in dict.fromkeys(names)]
+def _usual_sheets(output: OutputFolder) -> list[LayerInfo]:
     layers, headlines = value_layers(output), event_headlines(output)
     period_s = min(
         (layer.period_s for layer in layers if layer.period_s),
@@ -59,8 +55,31 @@ def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
     with_sigma = [*headlines, *ground[:1], *ground[-1:]]
     chosen = []
     for layer in [output.layers[GEOLOGY], *layers]:
-        if layer.kind.sheet and layer.period_s in (None, period_s) and not is_secondary(output, layer):
-            chosen += [layer, *[output.layers.get(f"{layer.name}_sigma")] * (layer in with_sigma)]
+        is_unused_mmi = layer.quantity == "mmi" and is_secondary(output, layer)
+        if layer.kind.sheet and layer.period_s in (None, period_s) and not is_unused_mmi:
+            chosen.append(layer)
+            if layer in with_sigma and (sigma := output.layers.get(f"{layer.name}_sigma")):
+                chosen.append(sigma)
+    return chosen
+
+
+def only_pictured(output: OutputFolder) -> list[LayerInfo]:
+    """The report leaves these out, but programs may rely on their pictures."""
+    shown = sheet_layers(output)
+    return (
+        []
+        if settings_of(output).sheets is not None
+        else [one for one in _usual_sheets(output) if one not in shown]
+    )
+
+
+def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
+    """The author's choice; else the microzones, each event's main measures, and then the ground."""
+    if (patterns := settings_of(output).sheets) is not None:
+        names = (name for pattern in patterns for name in output.layers if is_matched(pattern, name))
+        return [output.layers[name] for name in dict.fromkeys(names)]
+    layers, headlines = value_layers(output), event_headlines(output)
+    chosen = [layer for layer in _usual_sheets(output) if not is_secondary(output, layer)]
     events = [layer.event for layer in headlines]
 
     def rank(layer: LayerInfo) -> tuple[int, bool]:
@@ -69,9 +88,9 @@ def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
             return -1, False
         return events.index(layer.event) if layer.event else len(events), not is_headline
 
-    always = [*headlines, leading_layer(output)]
+    always = [*headlines, leading_layer(output), *(layer for layer in layers if layer.quantity == "damage")]
     return sorted(
-        (layer for layer in filter(None, chosen) if layer in always or _has_a_pattern(output, layer)),
+        (layer for layer in chosen if layer in always or _has_a_pattern(output, layer)),
         key=rank,
     )
 

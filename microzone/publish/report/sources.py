@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from microzone.project import HAZUS
 from microzone.publish.choices import settings_of
 from microzone.publish.publication import Publication
 from microzone.publish.report.blocks import Block, heading, listed
@@ -26,13 +27,15 @@ def _of_event(event: dict[str, Any]) -> Iterator[tuple[str, str]]:
     )
     if bedrock := event.get("bedrock"):
         yield "conversions", "newmark-hall" * bedrock["pgv_from"].startswith("sa")
-    elif not event["rupture"] and event["magnitude"] > 5:
+    elif not event["rupture"] and event["lon"] is not None and event["magnitude"] > 5:
         yield from (
             ("faults", name) for name in ("point", "crustal" if event["type"] == "crustal" else "subduction")
         )
     if any(sources and measure not in sources for measure, sources in event["rests_on"].items()):
         yield "conversions", "correlation"
     yield "conversions", "components"
+    if event.get("damage", {}).get("curves") == HAZUS:
+        yield "damage", HAZUS
 
 
 def _used(publication: Publication) -> Iterator[tuple[str, str]]:

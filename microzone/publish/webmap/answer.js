@@ -12,6 +12,7 @@ const percent = (share) => (share < 0.005 ? "<1%" : share > 0.995 ? ">99%" : `${
 
 function withUnit(layer, value) {
   if (layer.style.gap && Number.isNaN(value)) return layer.style.gap[1];
+  if (layer.quantity === "damage") return percent(value);
   if (layer.form === "chance") return `${Math.round(100 * value)}%`;
   if (layer.form === "class") return stepLabel(layer, value);
   if (!isNamed(layer)) return `${formatted(value * layer.factor)} ${layer.unit}`.trim();
@@ -39,8 +40,8 @@ function answerFor(layer, values, tag) {
   const value = values.get(layer.name), named = isNamed(layer) && !Number.isNaN(value);
   const sentences = [
     named ? content.plain[layer.quantity]?.[layer.stepNames[stepOf(layer.scale, value)]] : content.plain.meaning[layer.group === "site" ? layer.quantity : layer.group],
-    layer.quantity === "zone" ? layer.explanation : howSure(layer, values),
-    layer.style.gap && Number.isNaN(value) && words.not_safe,
+    ["zone", "governing", "damage"].includes(layer.quantity) ? layer.explanation : howSure(layer, values),
+    layer.quantity.startsWith("pl") && Number.isNaN(value) && words.not_safe,
   ];
   return element(
     "div",

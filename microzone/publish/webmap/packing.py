@@ -37,7 +37,11 @@ def step_of(layer: LayerInfo) -> tuple[float, bool]:
 
 def mark_of(output: OutputFolder, layer: LayerInfo) -> str:
     """Names a layer's chunks, and changes with its values, so that an unchanged layer is packed only once."""
-    events = [event["fingerprint"] for event in output.run["events"] if event["name"] == layer.event]
+    events = [
+        (event["fingerprint"], event.get("microzone_version"))
+        for event in output.run["events"]
+        if event["name"] == layer.event
+    ]
     inputs = [entry["sha256"] for entry in output.run["inputs"] if "event" not in entry]
     parts = layer.name, layer.statistics, output.layers[GEOLOGY].statistics, events, inputs
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:10]
@@ -72,7 +76,9 @@ def _pack_layer(
         steps = np.rint((np.log(np.maximum(own, 1e-12), dtype=float) if in_ln else own) / size).clip(
             2 - _MIDDLE, _MIDDLE - 1
         )
-        packed[f"{key}/{mark}"] = _packed(np.nan_to_num(steps + _MIDDLE, nan=_GAP * layer.kind.has_gaps))
+        packed[f"{key}/{mark}"] = _packed(
+            np.nan_to_num(steps + _MIDDLE, nan=_GAP if layer.kind.without_value else 0)
+        )
     return packed
 
 

@@ -1,0 +1,58 @@
+"""Fragility curves: the chance that a building reaches a damage state or a worse one."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from microzone.core.arrays import Floats
+from microzone.core.measures import Component, Measure
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Motions are in the measure's own unit. Below `no_damage_limit` there is none."""
+
+    measure: Measure
+    component: Component | None  # None for whichever is mapped
+    no_damage_limit: float = 0.0
+
+    def chance(self, motion: Floats) -> Floats:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lognormal(Curve):
+    median: float
+    beta: float
+    in_ln: bool = True  # an intensity is a logarithm already
+    limits: tuple[float, float] = (1e-9, math.inf)  # the motion is held within these
+
+    def chance(self, motion: Floats) -> Floats:
+        from scipy.special import ndtr
+
+        motion = motion.clip(*self.limits)
+        excess = np.log(motion / self.median) if self.in_ln else motion - self.median
+        return np.where(motion > self.no_damage_limit, ndtr(excess / self.beta), 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tabulated(Curve):
+    levels: tuple[float, ...]
+    chances: tuple[float, ...]
+
+    def chance(self, motion: Floats) -> Floats:
+        """Straight between the levels, 0 below them, and the last chance above."""
+        return np.where(
+            motion >= self.no_damage_limit, np.interp(motion, self.levels, self.chances, left=0), 0
+        )
+
+
+@dataclass(frozen=True)
+class Fragility:
+    source: str
+    curves: dict[str, dict[str, Curve]]  # by type, then by state from the slightest
+
+    @property
+    def measures(self) -> list[Measure]:
+        return sorted({curve.measure for own in self.curves.values() for curve in own.values()})

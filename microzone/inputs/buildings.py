@@ -1,0 +1,169 @@
+"""Buildings by type: with a column that names the type, or with a column for each type."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from microzone.core.arrays import Floats, Ints
+from microzone.core.fragility import Fragility
+from microzone.core.grid import Grid
+from microzone.errors import InputError, listing
+from microzone.inputs import columns
+from microzone.inputs.count_values import column_counts
+from microzone.inputs.counts import Counts, read_counts
+from microzone.inputs.fragility import read_fragility
+from microzone.inputs.tables import Table
+from microzone.inputs.text import class_key, split_header
+from microzone.project import HAZUS, BuildingSettings
+
+_TYPE_HEADERS = ("type", "building_type", "taxonomy", "構造", "種別")
+_COUNT_HEADERS = ("count", "buildings", "number", "棟数")
+_NO_TYPE = re.compile(
+    r"total|sum|合計|総数|計|.*(code|id|コード)|no|area.*|shape.*|pop(ulation)?|人口.*|htksyori|htksaki|gassan|[xy]"
+)
+
+
+@dataclass(frozen=True)
+class TypedCounts:
+    """`values` of these `types` are in these `units` of the counts."""
+
+    counts: Counts
+    units: Ints
+    types: np.ndarray
+    values: Floats
+
+
+def _key(name: str, fragility: Fragility) -> str:
+    """Hazus's names are written in many ways: C1.L.PC, C1L-PC and LF.C1.L.PC are one."""
+    key = class_key(name).casefold()
+    return re.sub(r"^lf\.|[\W_]", "", key) if fragility.source == HAZUS else key
+
+
+def curve_names(
+    types: Iterable[str], settings: BuildingSettings, fragility: Fragility
+) -> dict[str, str | None]:
+    """The fragility's name for each type; None where it has no curve."""
+    known = {_key(name, fragility): name for name in fragility.curves}
+    mapped = {class_key(theirs): ours for theirs, ours in settings.types.items()}
+    return {name: known.get(_key(mapped.get(class_key(name), name), fragility)) for name in types}
+
+
+def _refuse_unknown(
+    table: Table, types: list[str], settings: BuildingSettings, fragility: Fragility, more: str
+) -> None:
+    if unknown := [name for name, curve in curve_names(types, settings, fragility).items() if curve is None]:
+        wanted = settings.types.get(unknown[0], unknown[0])
+        near = sorted(
+            fragility.curves,
+            key=lambda name: (
+                -difflib.SequenceMatcher(None, _key(wanted, fragility), _key(name, fragility)).ratio()
+            ),
+        )[:5]
+        raise InputError(
+            f"{table.source}: {fragility.source} has no curve for {listing(map(repr, unknown))}. The names"
+            f" nearest to {wanted!r} are {listing(near)}. Add curves, or match the names under [buildings],"
+            " as in"
+            f' types = {{ "{unknown[0]}" = "{near[0]}" }}.{more}'
+        )
+
+
+class _Types:
+    """Counts a table's rows, and keeps how many of each type they hold."""
+
+    def __init__(self, settings: BuildingSettings, fragility: Fragility) -> None:
+        self._settings, self._fragility = settings, fragility
+        self.parts: list[tuple[Ints, np.ndarray, Floats]] = []
+
+    def _by_a_column(self, table: Table, header: str, areas_m2: Floats | None) -> None:
+        settings, types = self._settings, np.array(table.text(header), dtype=object)
+        if len(settings.column) > 1:
+            raise InputError(
+                f"{table.source}: with a column of types, `column` names the one column of counts."
+            )
+        counted = table.require(*settings.column) if settings.column else table.find(*_COUNT_HEADERS)
+        values = column_counts(table, counted, areas_m2) if counted else np.ones(len(table))
+        table.notes += (
+            [f"types from {header!r}"] if counted else [f"types from {header!r}; each row counts 1"]
+        )
+        rows = np.flatnonzero(values > 0)
+        if untyped := rows[types[rows] == ""].tolist():
+            raise InputError(
+                f"{table.source}, column {header!r}: no type: {table.cited(header, untyped)}. Give each one."
+            )
+        _refuse_unknown(table, list(dict.fromkeys(types[rows])), settings, self._fragility, "")
+        self.parts.append((rows, types[rows], values[rows]))
+
+    def _type_headers(self, table: Table) -> list[str]:
+        """Any other column of numbers could be buildings too, and must not be lost."""
+        curves = curve_names(table.headers, self._settings, self._fragility)
+        numeric = [
+            header
+            for header, cells in zip(table.headers, table.columns, strict=True)
+            if re.fullmatch(r"[ ,.*-]*\d[\d ,.*-]*", " ".join(cells[:200]))
+            and not (
+                header in table.used
+                or columns.is_known(header)
+                or _NO_TYPE.fullmatch(split_header(header)[0])
+            )
+        ]
+        return [header for header in table.headers if curves[header] or header in numeric]
+
+    def __call__(self, table: Table, areas_m2: Floats | None) -> Floats:
+        settings = self._settings
+        named = [settings.type_column] if settings.type_column else []
+        header = table.require(*named) if named else len(settings.column) < 2 and table.find(*_TYPE_HEADERS)
+        if header:
+            self._by_a_column(table, header, areas_m2)
+        elif headers := list(map(table.require, settings.column)) or self._type_headers(table):
+            more = " If a column holds no buildings, list those that do in `column`."
+            _refuse_unknown(table, headers, settings, self._fragility, more)
+            for one in headers:
+                values = column_counts(table, one, areas_m2)
+                rows = np.flatnonzero(values > 0)
+                self.parts.append((rows, np.full(len(rows), one, dtype=object), values[rows]))
+        else:
+            raise InputError(
+                f"{table.source}: no building type among {listing(table.headers, 20)}. Set `type_column`, or"
+                " give a column of counts for each type."
+            )
+        return np.sum([np.bincount(rows, values, len(table)) for rows, _, values in self.parts], axis=0)
+
+
+def _read_buildings(path: Any, settings: BuildingSettings, fragility: Fragility, grid: Grid) -> TypedCounts:
+    types = _Types(settings, fragility)
+    counts = read_counts(path, settings.as_counts, grid, types)
+    if counts.unit_of_row is None:
+        raise InputError(f"{path}: a raster tells no building types. Give points, polygons or a mesh table.")
+    rows, names, values = map(np.concatenate, zip(*types.parts, strict=True))
+    placed = counts.unit_of_row[rows] >= 0
+    return TypedCounts(counts, counts.unit_of_row[rows[placed]], names[placed], values[placed])
+
+
+def used_curves(types: list[str], settings: BuildingSettings, fragility: Fragility) -> tuple[Fragility, str]:
+    """The curves under the buildings' own names for them, and the state to map: by default the worst."""
+    names = curve_names(types, settings, fragility)
+    curves = {name: fragility.curves[names[name] or ""] for name in types}
+    states = max((list(own) for own in curves.values()), key=len)
+    if others := [name for name, own in curves.items() if own.keys() != set(states)]:
+        raise InputError(
+            f"{fragility.source}: {listing(others)} lack one of the states {listing(states)}, so totals"
+            " would be too low. Give every type the same states."
+        )
+    if (state := settings.state or states[-1]) not in states:
+        raise InputError(f"[buildings] state: {state!r} is not one of {listing(states)}. Correct it.")
+    return Fragility(
+        fragility.source, {name: {one: own[one] for one in states} for name, own in curves.items()}
+    ), state
+
+
+def read_stock(settings: BuildingSettings, grid: Grid) -> tuple[list[TypedCounts], Fragility, str]:
+    """Each file's buildings, their curves, and the state to map."""
+    fragility = read_fragility(settings)
+    read = [_read_buildings(path, settings, fragility, grid) for path in settings.path]
+    if not (types := sorted({name for one in read for name in set(one.types)})):
+        raise InputError(f"{read[0].counts.source}: counts no building. Check `column`.")
+    return read, *used_curves(types, settings, fragility)
