@@ -23,15 +23,15 @@ if TYPE_CHECKING:
     from microzone.api.output import Output
     from microzone.api.projects import build, check, demo, example, fit, init, shake, suggest, validate
     from microzone.api.results import Model, SiteTerms, Validation
-    from microzone.api.tables import sample, site_terms
-    from microzone.measure import boreholes, hvsr, niom, record, spac, vs30
+    from microzone.api.tables import export, sample, site_terms
+    from microzone.measure import boreholes, hvsr, niom, record, response, spac, vs30
 
 _HOMES = {
     "api.formulas": ("Blend", "ground_motion", "spectral_amplification", "vs30_amplification"),
     "api.projects": ("build", "check", "demo", "example", "fit", "init", "shake", "suggest", "validate"),
     "api.results": ("Model", "SiteTerms", "Validation"),
-    "api.tables": ("sample", "site_terms"),
-    "measure": ("boreholes", "hvsr", "niom", "record", "spac", "vs30"),
+    "api.tables": ("export", "sample", "site_terms"),
+    "measure": ("boreholes", "hvsr", "niom", "record", "response", "spac", "vs30"),
     "api.output": ("Output",),
 }
 
@@ -54,12 +54,14 @@ __all__ = [
     "check",
     "demo",
     "example",
+    "export",
     "fit",
     "ground_motion",
     "hvsr",
     "init",
     "niom",
     "record",
+    "response",
     "sample",
     "shake",
     "site_terms",

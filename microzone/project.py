@@ -42,6 +42,7 @@ PublishedModel: TypeAlias = Literal[
     "akkar-2014",
     "parker-2020",
     "kuehn-2020",
+    "abrahamson-gulerce-2020",
 ]
 ModelNames: TypeAlias = PublishedModel | Literal["records"] | dict[PublishedModel, float]
 RelationName: TypeAlias = Literal[
@@ -67,6 +68,14 @@ def _resolve(value: Any, info: ValidationInfo) -> Any:
 def _class_table(value: Any, info: ValidationInfo) -> Any:
     is_file = not (value is None or (isinstance(value, str) and value == BUILT_IN_CLASS_TABLE))
     return _resolve(value, info) if is_file else value
+
+
+def _depth_or_raster(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, str | Path):
+        return _resolve(value, info)
+    if value is not None and not (type(value) in (int, float) and 0 <= value <= 500):
+        raise ValueError("should be a depth in m below the ground, or a raster's name")
+    return value
 
 
 def _fragility(value: Any, info: ValidationInfo) -> Any:
@@ -205,6 +214,8 @@ class BoreholeSettings(Section):
     soils: Source = None
     vs_relation: VsRelation = "jra-2017"
     method: LiquefactionMethod | None = None
+    water_depth_m: Annotated[Any, AfterValidator(_depth_or_raster), PlainSerializer(_label)] = None
+    curves: Source = None
     cannot_liquefy: Names | None = None
 
 
@@ -240,7 +251,7 @@ class RecordSettings(TableSettings):
 
 
 class AmplificationSettings(Section):
-    model: Literal["auto", "t1-gp", "vs30", "site-terms"] = "auto"
+    model: Literal["auto", "t1-gp", "vs30", "site-terms", "site-response"] = "auto"
     vs30_relation: RelationName = "yokohama"  # in Japan; `SiteModel.vs30_relation` has the other regions'
     periods_s: Annotated[
         tuple[Annotated[Number, Field(ge=0.01, le=20)], ...],

@@ -43,3 +43,16 @@ def report_text(output):
 
     pages = pypdf.PdfReader(output.folder / "report.pdf").pages
     return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+
+
+def qgis_environment():
+    """For the Python that has QGIS; skips where there is none."""
+    environment = {"QT_QPA_PLATFORM": "offscreen", "PATH": "/usr/bin", "LANG": "C.UTF-8"}
+    environment["HOME"] = os.environ.get("HOME", "/")
+    command = [tool(SYSTEM_PYTHON), "-c", "import qgis.core"]
+    if subprocess.run(command, env=environment, capture_output=True).returncode:
+        pytest.skip("missing tool: QGIS for the system Python")
+    return environment

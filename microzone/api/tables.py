@@ -1,4 +1,4 @@
-"""The verbs that return tables: values at points, and site terms."""
+"""The verbs that give tables: values at points, site terms, and the ground for other programs."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -25,6 +25,10 @@ def _refuse_overwriting(out: PathName | None, *inputs: Any) -> None:
         raise OutputError(f"{out}: is also an input, and would be lost. Choose another name with --out.")
 
 
+def _stored(output: Output | PathName) -> OutputFolder:
+    return output._stored if isinstance(output, Output) else OutputFolder.open(output)
+
+
 def sample(
     output: Output | PathName,
     points: Any,
@@ -41,12 +45,22 @@ def sample(
 
     settings = point_settings(points, crs, columns)
     _refuse_overwriting(out, settings.path)
-    table = frame(
-        sample_rasters(output._stored if isinstance(output, Output) else OutputFolder.open(output), settings)
-    )
+    table = frame(sample_rasters(_stored(output), settings))
     if out:
         write_csv(Path(out), table.to_dict("records"))
     return table
+
+
+def export(
+    output: Output | PathName, *, out: PathName, spacing_m: float = 250.0, fill_mps: float | None = None
+) -> list[Path]:
+    """Write the mapped Vs30 into the folder `out`: site_model.csv for OpenQuake, and vs30.grd for ShakeMap.
+
+    `fill_mps` is the grid's value where nothing is mapped.
+    """
+    from microzone.pipeline.export import export_ground
+
+    return export_ground(_stored(output), Path(out), spacing_m, fill_mps)
 
 
 def site_terms(

@@ -10,7 +10,7 @@ from functools import cache
 import typer
 
 from microzone._version import __version__
-from microzone.cli import console, inspecting, maps, survey
+from microzone.cli import console, handing_on, inspecting, maps, survey
 from microzone.core.interrupts import remembering_interrupts
 from microzone.errors import MicrozoneError, MicrozoneWarning
 
@@ -42,10 +42,13 @@ for command in (
     survey.spac,
     survey.vs30,
     survey.boreholes,
+    survey.response,
     survey.niom,
     survey.psi,
 ):
     app.command(rich_help_panel="Station values from measurements")(command)
+for command in (handing_on.qgis_plugin, handing_on.export):
+    app.command(rich_help_panel="Other programs")(command)
 
 
 def _version(asked: bool) -> None:

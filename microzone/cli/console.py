@@ -1,6 +1,7 @@
 """All printing. Results go to stdout; progress, warnings and errors to stderr."""
 
 import json
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -76,6 +77,8 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
         def progress(step: str, done: int, total: int) -> None:
             stop_if_interrupted()
+            if os.environ.get("MICROZONE_PROGRESS") == "lines":  # for the QGIS plugin
+                return note(f"progress: {done}/{total} {step}")
             if step not in tasks:
                 tasks[step] = bars.add_task(step, total=total)
                 if not _err.is_terminal:

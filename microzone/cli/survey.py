@@ -35,6 +35,10 @@ Names = Annotated[
         metavar="NAMES", help="For columns without a header, or channels 1, 2 and 3: such as time,ns,ew,ud."
     ),
 ]
+WaterDepth = Annotated[
+    str | None,
+    typer.Option(metavar="M|FILE", help="For logs that give none: a depth, or a raster of depths."),
+]
 Window = Annotated[float, typer.Option(help="The length of each window.")]
 Overlap = Annotated[float, typer.Option(help="The share by which windows overlap.")]
 Transients = Annotated[
@@ -47,6 +51,13 @@ def _numbers(option: str, text: str) -> list[float]:
         return [float(word) for word in text.replace(",", " ").split()]
     except ValueError:
         raise InputError(f"{option} {text}: give numbers separated by commas.") from None
+
+
+def _number_or_file(text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
 
 
 def _plain(rate_hz: float | None, columns: str, positions: Path | None) -> dict[str, Any]:
@@ -211,7 +222,9 @@ def vs30(
 def boreholes(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="PATH...", help="Boring XML, AGS or tables; also in folders or archives."),
+        typer.Argument(
+            metavar="PATH...", help="Boring XML, AGS, GEF or tables; also in folders or archives."
+        ),
     ],
     crs: Annotated[str | None, typer.Option(help="For eastings and northings.")] = None,
     pga_gal: Annotated[float | None, typer.Option(help="A PGA at the surface, to give PL for.")] = None,
@@ -231,12 +244,14 @@ def boreholes(
     list_soils: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write each soil name's type here, to check and edit.")
     ] = None,
+    water_depth_m: WaterDepth = None,
     out: OutTable = None,
     plot: Plot = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Vs30, T1 and liquefaction potential from boring logs."""
+    """Vs30, T1 and liquefaction potential from boring logs and cone tests."""
     options: dict[str, Any] = {"event_type": event_type, "method": method, "vs_relation": vs_relation}
+    options["water_depth_m"] = _number_or_file(water_depth_m)
     survey = microzone.boreholes(
         files, crs=crs, pga_gal=pga_gal, magnitude=magnitude, soils=soils, list_soils=list_soils, **options
     )
@@ -250,9 +265,69 @@ def boreholes(
         "ground_type",
         "water_depth_m",
         "pl",
+        "settlement_mm",
+        "lsn",
         "pl_assessed_share",
         "note",
     )
+
+
+def response(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="Velocity profiles, boring logs or cone tests.")
+    ],
+    motion: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="RECORD", help="A recording on outcropping rock. May be repeated."),
+    ] = None,
+    spectrum: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="In place of a recording: period_s and sa_g on rock.")
+    ] = None,
+    pga_gal: Annotated[
+        float | None, typer.Option(help="Scale the motion to this. By itself, it scales a standard spectrum.")
+    ] = None,
+    curves: Annotated[
+        Path | None,
+        typer.Option(metavar="TABLE", help="Your curves: curve, strain_pct, g_ratio, damping_pct."),
+    ] = None,
+    strain_ratio: Annotated[float, typer.Option(help="Effective strain over peak strain.")] = 0.65,
+    linear: Annotated[
+        bool, typer.Option("--linear", help="Keep the stiffness and damping of weak motion.")
+    ] = False,
+    periods_s: Annotated[str, typer.Option(metavar="LIST", help="Of Sa. Default: 0.1 to 5 s.")] = "",
+    duration_s: Annotated[float, typer.Option(help="Of the strong part, for a spectrum.")] = 10.0,
+    bedrock_vs_mps: Annotated[float, typer.Option(help="The half-space of logs that have none.")] = 600.0,
+    unit: Annotated[str | None, typer.Option(help="Of a recording that states none: gal, g or m/s2.")] = None,
+    crs: Annotated[str | None, typer.Option(help="For eastings and northings.")] = None,
+    vs_relation: Annotated[str, typer.Option(help="Vs from N, as for boreholes.")] = "jra-2017",
+    soils: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your table of soil names and types.")
+    ] = None,
+    water_depth_m: WaterDepth = None,
+    out: OutTable = None,
+    plot: Plot = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """One-dimensional site response, linear or equivalent-linear."""
+    options: dict[str, Any] = {"periods_s": _numbers("--periods-s", periods_s)} if periods_s else {}
+    options |= {"vs_relation": vs_relation, "water_depth_m": _number_or_file(water_depth_m)}
+    survey = microzone.response(
+        files,
+        motion=motion,
+        spectrum=spectrum,
+        pga_gal=pga_gal,
+        curves=curves,
+        strain_ratio=strain_ratio,
+        linear=linear,
+        duration_s=duration_s,
+        bedrock_vs_mps=bedrock_vs_mps,
+        unit=unit,
+        crs=crs,
+        soils=soils,
+        **options,
+    )
+    shown = "t1_s", "transfer_peak", "pga_gal", "sa_0.2_gal", "sa_1.0_gal", "max_strain_pct", "note"
+    _deliver(survey, out, plot, as_json, *shown)
 
 
 def niom(

@@ -26,6 +26,21 @@ class Test(NamedTuple):
     value: float
 
 
+class Cone(NamedTuple):
+    """A cone test's readings, by rising depth. NaN where one is missing."""
+
+    depth_m: Floats
+    qc_mpa: Floats
+    fs_mpa: Floats
+    u2_mpa: Floats
+    area_ratio: float = NAN
+    predrilled_m: float = 0.0
+
+    @property
+    def valid(self) -> Bools:
+        return (self.qc_mpa > 0) & ~np.isnan(self.fs_mpa) & (self.depth_m >= self.predrilled_m)
+
+
 @dataclass
 class Borehole:
     id: str
@@ -41,6 +56,7 @@ class Borehole:
     energy_ratio_pct: float = NAN
     inclination_deg: float = 0.0
     faults: list[str] = field(default_factory=list)  # the cells that could not be read
+    cone: Cone | None = None  # it then has one stratum, without a name
 
     def add(self, name: str, depth_m: float, value: float) -> None:
         if (value >= 0 or value == UNREAD) and depth_m >= 0:  # NaN is neither
@@ -74,6 +90,7 @@ class SoilColumn:
     plasticity_index: Floats
     is_plastic: Bools  # by its type, for where the plasticity index is unknown
     is_unread: Bools  # where a laboratory result could not be read
+    unit_weight_knm3: Floats
     total_stress_kpa: Floats
     effective_stress_kpa: Floats
 

@@ -20,6 +20,7 @@ TABLE_SUFFIXES = {".csv", ".txt", ".tsv", ".xyz", ".xlsx", ".xls", ".ods"}
 LOG_SUFFIXES = TABLE_SUFFIXES | {
     ".xml",
     ".ags",
+    ".gef",
     ".zip",
     ".tar",
     ".tgz",

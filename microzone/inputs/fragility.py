@@ -71,14 +71,8 @@ def _measure(where: str, name: str) -> tuple[Measure, float]:
 
 
 def _numbers(table: Table, name: str) -> Floats:
-    if (header := table.find(name)) is None:
-        return np.full(len(table), np.nan)
-    values, faults = table.values(header, _NUMBERS[name], split_header(header)[1])
-    for row, fault in faults.items():
-        raise InputError(
-            f"{table.source}, column {header!r}: {table.cited(header, [row])} {fault}. Correct it."
-        )
-    return values
+    values = table.declared(_NUMBERS[name])
+    return np.full(len(table), np.nan) if values is None else values
 
 
 def _lognormal(where: str, shape: Curve, median: float, beta: float) -> Lognormal:

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.core.arrays import Floats
+from microzone.core.arrays import Bools, Floats
 from microzone.core.crs import wrapped
-from microzone.errors import InputError, warn
+from microzone.errors import InputError, collect_warnings, warn
 from microzone.inputs import columns
-from microzone.inputs.tables import Table, read_table
+from microzone.inputs.boreholes.log_fields import CONE, TESTS
+from microzone.inputs.tables import Table, filled_down, read_table, read_table_parts
 from microzone.inputs.text import split_header
 
 _BOREHOLE = re.compile(
@@ -40,6 +41,7 @@ class Profile:
     vs_mps: Floats
     density: Floats | float
     position: tuple[float, float] | None
+    rows: Bools  # the table's rows that are layers
 
 
 def _in_metres(table: Table, name: str) -> Floats | None:
@@ -97,17 +99,12 @@ def _thickness(table: Table, vs_mps: Floats) -> Floats:
     return np.r_[np.diff(top), np.inf]
 
 
-def _filled_down(cells: list[str]) -> list[str]:
-    above = ""
-    return [above := cell or above for cell in cells]
-
-
 def _places(table: Table) -> list[str]:
     east, north = (table.find(*names.split()) for names in _POSITIONS)
     if not (east and north):
         return [""] * len(table)
     pairs = zip(table.degrees(east).tolist(), table.degrees(north).tolist(), strict=True)
-    return _filled_down(["" if np.isnan(pair).any() else "{:.5f},{:.5f}".format(*pair) for pair in pairs])
+    return filled_down(["" if np.isnan(pair).any() else "{:.5f},{:.5f}".format(*pair) for pair in pairs])
 
 
 def as_profile(table: Table, name: str) -> Profile:
@@ -122,10 +119,12 @@ def as_profile(table: Table, name: str) -> Profile:
         odd := np.flatnonzero(kept & ~((thickness_m > 0) & (vs_mps >= 10) & (vs_mps <= 6000)))
     ).size or not kept.any():
         row = odd[0] if odd.size else 0
+        cells = ", ".join(table.text(header)[row] for header in table.headers if header in table.used)
+        unread = f" ({cells})" if np.isnan(thickness_m[row] + vs_mps[row]) else ""
         raise InputError(
             f"{table.source}, row {table.lines[row]}: a layer of {thickness_m[row]:g} m at {vs_mps[row]:g}"
-            " m/s is implausible. Give the layers from the top, in m and m/s, or state the unit, as in 'vs"
-            " (km/s)'."
+            f" m/s is implausible{unread}. Give the layers from the top, in m and m/s, or state the unit, as"
+            " in 'vs (km/s)'."
         )
     header = table.find(*_NAMES["density"].split())
     density = table.numbers(header)[kept] if header else np.ones(1)
@@ -140,7 +139,9 @@ def as_profile(table: Table, name: str) -> Profile:
         raise InputError(
             f"{table.source}: the position changes within the log {name}. Give each log its own id."
         )
-    return Profile(name, thickness_m[kept], vs_mps[kept], density if (density > 0).all() else 1.0, position)
+    return Profile(
+        name, thickness_m[kept], vs_mps[kept], density if (density > 0).all() else 1.0, position, kept
+    )
 
 
 def _in_runs(names: list[str]) -> bool:
@@ -176,7 +177,7 @@ def _log_names(table: Table) -> list[str]:
     named = [
         names
         for header in (*headers, *filter(None, map(table.find, _LOG_OR_LAYER)))
-        if any(names := _filled_down(table.text(header))) and _names_logs(table, header, names)
+        if any(names := filled_down(table.text(header))) and _names_logs(table, header, names)
     ]
     if named:  # a site may have several boreholes
         return max(named, key=lambda names: len(set(names)))
@@ -185,7 +186,7 @@ def _log_names(table: Table) -> list[str]:
         return [f"{Path(table.source).stem}-{numbers[place]}" for place in places]
     known = {table.find(*names.split()) for names in _NAMES.values()} | table.used
     for header in table.headers:
-        if header not in known and _in_runs(_filled_down(table.text(header))):
+        if header not in known and _in_runs(filled_down(table.text(header))):
             warn(f"{table.name}: read as one log. If {header!r} names several, head it `borehole`.")
     return [""] * len(table)
 
@@ -197,3 +198,16 @@ def profile_tables(path: Path) -> Iterator[tuple[Table, str]]:
     for row, name in enumerate(_log_names(table)):
         logs.setdefault(name or path.stem, []).append(row)
     return ((table.select(rows), name) for name, rows in logs.items())
+
+
+def is_profile(path: Path) -> bool:
+    """Whether a table gives velocities, and neither blow counts nor cone readings."""
+    try:
+        with collect_warnings():  # the real reading gives them
+            table = next(read_table_parts(path, known=" ".join(_NAMES.values()).split(), rows_at_once=1))
+        is_log = any(
+            kind.named_by(header) for kind in (TESTS["n_value"], CONE["qc_mpa"]) for header in table.headers
+        )
+        return not is_log and table.find(*_NAMES["vs"].split()) is not None
+    except InputError:
+        return False

@@ -117,6 +117,23 @@ class Table:
                 values[row], faults[row] = np.nan, error
         return values, faults
 
+    def declared(self, kind: Field) -> Floats | None:
+        """The column of that field, if there is one. A cell that cannot be read is an error."""
+        named = [(found, header) for header in self.headers if (found := kind.named_by(header))]
+        if not named:
+            return None
+        (_, unit), header = min(named)
+        values, faults = self.values(header, kind, unit)
+        for row, fault in faults.items():
+            raise InputError(
+                f"{self.source}, column {header!r}: {self.cited(header, [row])} {fault}. Correct it."
+            )
+        return values
+
+    def filled_down(self, header: str) -> list[str]:
+        """An empty cell repeats the one above."""
+        return filled_down(self.text(header))
+
     def cited(self, header: str, rows: Iterable[int]) -> str:
         """Cells with their rows, for a message."""
         cells = self._cells(header)
@@ -193,6 +210,11 @@ class Table:
             [row for row in np.flatnonzero(np.isnan(values)).tolist() if not is_blank(tidy(cells[row]))],
         )
         return values
+
+
+def filled_down(cells: list[str]) -> list[str]:
+    above = ""
+    return [above := cell or above for cell in cells]
 
 
 def _plain_numbers(cells: Sequence[str]) -> Floats | None:

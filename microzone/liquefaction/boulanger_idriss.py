@@ -1,10 +1,10 @@
-"""The SPT procedure of Boulanger and Idriss (2014), from secondary sources."""
+"""The SPT and CPT procedures of Boulanger and Idriss (2014), from secondary sources."""
 
 import numpy as np
 
 from microzone.core.arrays import Floats
 
-_ATMOSPHERE_KPA = 101.325
+ATMOSPHERE_KPA = 101.325
 _STICK_UP_M = 1.5
 _RODS_M, _ROD_FACTORS = (3, 4, 6, 10), (0.75, 0.8, 0.85, 0.95, 1.0)
 _DENSEST = 46
@@ -20,7 +20,7 @@ def clean_sand_blows(n60: Floats, effective_kpa: Floats, fines_pct: Floats) -> F
     added, blows = np.exp(1.63 + 9.7 / (fines_pct + 0.01) - (15.7 / (fines_pct + 0.01)) ** 2), n60
     for _ in range(20):
         exponent = 0.784 - 0.0768 * np.sqrt(np.minimum(blows, _DENSEST))
-        blows = np.minimum(1.7, (_ATMOSPHERE_KPA / effective_kpa) ** exponent) * n60 + added
+        blows = np.minimum(1.7, (ATMOSPHERE_KPA / effective_kpa) ** exponent) * n60 + added
     return blows
 
 
@@ -37,13 +37,41 @@ def stress_reduction(depth_m: Floats, magnitude: Floats | float) -> Floats:
 
 def overburden_factor(blows: Floats, effective_kpa: Floats) -> Floats:
     slope = np.minimum(0.3, 1 / (18.9 - 2.55 * np.sqrt(np.minimum(blows, 37))))
-    return np.minimum(1.1, 1 - slope * np.log(effective_kpa / _ATMOSPHERE_KPA))
+    return np.minimum(1.1, 1 - slope * np.log(effective_kpa / ATMOSPHERE_KPA))
+
+
+def _demand_per_g(
+    depth_m: Floats, total_kpa: Floats, effective_kpa: Floats, denseness: Floats, magnitude: Floats | float
+) -> Floats:
+    """CSR at magnitude 7.5."""
+    scaling = 1 + (np.minimum(2.2, 1.09 + denseness) - 1) * (8.64 * np.exp(-magnitude / 4) - 1.325)
+    return 0.65 * total_kpa / effective_kpa * stress_reduction(depth_m, magnitude) / scaling
 
 
 def critical_g(
     depth_m: Floats, total_kpa: Floats, effective_kpa: Floats, blows: Floats, magnitude: Floats | float
 ) -> Floats:
     """The surface PGA at which the factor of safety is 1."""
-    scaling = 1 + (np.minimum(2.2, 1.09 + (blows / 31.5) ** 2) - 1) * (8.64 * np.exp(-magnitude / 4) - 1.325)
-    demand = 0.65 * total_kpa / effective_kpa * stress_reduction(depth_m, magnitude)
-    return resistance(blows) * scaling * overburden_factor(blows, effective_kpa) / demand
+    demand = _demand_per_g(depth_m, total_kpa, effective_kpa, (blows / 31.5) ** 2, magnitude)
+    return resistance(blows) * overburden_factor(blows, effective_kpa) / demand
+
+
+def clean_sand_resistance(qc_kpa: Floats, effective_kpa: Floats, ic: Floats) -> Floats:
+    """qc1Ncs, with the fines content from Ic."""
+    fines_pct, clean = np.clip(80 * ic - 137, 0, 100), qc_kpa / ATMOSPHERE_KPA
+    by_fines = np.exp(1.63 - 9.7 / (fines_pct + 2) - (15.7 / (fines_pct + 2)) ** 2)
+    for _ in range(20):
+        exponent = 1.338 - 0.249 * clean.clip(21, 254) ** 0.264
+        normalised = np.minimum(1.7, (ATMOSPHERE_KPA / effective_kpa) ** exponent) * qc_kpa / ATMOSPHERE_KPA
+        clean = normalised + (11.9 + normalised / 14.6) * by_fines
+    return clean
+
+
+def cone_critical_g(
+    depth_m: Floats, total_kpa: Floats, effective_kpa: Floats, clean: Floats, magnitude: Floats | float
+) -> Floats:
+    q = np.minimum(clean, 254)
+    crr = np.exp(q / 113 + (q / 1000) ** 2 - (q / 140) ** 3 + (q / 137) ** 4 - 2.8)
+    slope = 1 / (37.3 - 8.27 * np.minimum(q, 211) ** 0.264)
+    overburden = np.minimum(1.1, 1 - slope * np.log(effective_kpa / ATMOSPHERE_KPA))
+    return crr * overburden / _demand_per_g(depth_m, total_kpa, effective_kpa, (q / 180) ** 3, magnitude)

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from microzone.amplification.response.bedrock import FIRM_MPS
 from microzone.core.boreholes import Borehole, SoilColumn
 from microzone.core.layers import PL_MAPS
 from microzone.core.regions import region_at
@@ -10,9 +11,10 @@ from microzone.errors import Caution, listing, warn
 from microzone.inputs.boreholes.slices import sliced
 from microzone.inputs.boreholes.soil_names import UNKNOWN
 from microzone.inputs.boreholes.soils import Soils
-from microzone.liquefaction.potential import Assessment, assess
+from microzone.liquefaction.cones import readings_of, with_cone
+from microzone.liquefaction.potential import Assessment, assess, assess_cone
 from microzone.project import LiquefactionMethod, VsRelation
-from microzone.site.boring_ground import BoringGround, boring_ground
+from microzone.site.boring_ground import BoringGround, boring_ground, firm_by_n, vs_from_n
 
 _STEEPEST_DEG = 20
 
@@ -32,9 +34,15 @@ def default_method(lon: float, lat: float) -> LiquefactionMethod:
 
 def analyse(hole: Borehole, soils: Soils, relation: VsRelation, method: LiquefactionMethod) -> AnalysedLog:
     column = sliced(hole, soils)
-    ground = boring_ground(column, relation)
-    in_japan = region_at(hole.lon, hole.lat) == "japan"
-    assessment = assess(hole, column, method, in_japan=in_japan, ends_firm=ground.base_m is not None)
+    if hole.cone:
+        readings = readings_of(hole)
+        column, vs_mps = with_cone(column, readings)
+        ground = boring_ground(column, vs_mps, vs_mps >= FIRM_MPS)
+        assessment = assess_cone(hole, readings, ends_firm=ground.base_m is not None)
+    else:
+        ground = boring_ground(column, vs_from_n(column, relation), firm_by_n(column))
+        in_japan = region_at(hole.lon, hole.lat) == "japan"
+        assessment = assess(hole, column, method, in_japan=in_japan, ends_firm=ground.base_m is not None)
     if hole.inclination_deg > _STEEPEST_DEG:
         note = f"drilled {hole.inclination_deg:g}° off the vertical"
         return AnalysedLog(
@@ -45,7 +53,9 @@ def analyse(hole: Borehole, soils: Soils, relation: VsRelation, method: Liquefac
         "does not reach firm ground": ground.base_m is None,
         "no water depth": hole.water_depth_m != hole.water_depth_m,
         "cells that could not be read": bool(hole.faults),
-        "ground without a known soil or N": assessment.unknown_share > 0.02 and hole.water_depth_m >= 0,
+        "ground without readings"
+        if hole.cone
+        else "ground without a known soil or N": assessment.unknown_share > 0.02 and hole.water_depth_m >= 0,
     }
     return AnalysedLog(
         hole, column, ground, assessment, "; ".join(text for text, holds in lacks.items() if holds)
@@ -57,7 +67,7 @@ def warn_of_unknown_soils(holes: list[Borehole], soils: Soils) -> None:
         one.soil or "(empty)"
         for hole in holes
         for one in hole.strata
-        if soils.type_of(one.soil).name == UNKNOWN
+        if not hole.cone and soils.type_of(one.soil).name == UNKNOWN
     )
     if names:
         warn(

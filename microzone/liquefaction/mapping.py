@@ -32,6 +32,11 @@ class LiquefiableGround:
     places: Places
     slices: Liquefiable
     cannot_liquefy: Bools  # by class
+    is_cone: Bools | None = None  # by hole
+
+    @property
+    def cones(self) -> int:
+        return 0 if self.is_cone is None else int(self.is_cone.sum())
 
     def pl(self, shock: Shock, pga_gal: Floats) -> Floats:
         """A row for each row of PGAs, which has one for each hole."""

@@ -1,16 +1,19 @@
 """Which slices of a log can liquefy, and Iwasaki's potential index PL."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.boreholes import Borehole, SoilColumn
-from microzone.core.measures import GAL_PER_G
-from microzone.liquefaction import boulanger_idriss, jra
+from microzone.core.components import ln_component_change
+from microzone.core.measures import GAL_PER_G, PGA, Component
+from microzone.liquefaction import boulanger_idriss, jra, zhang
+from microzone.liquefaction.cones import SAND_LIKE_IC, Readings
 from microzone.project import EventType, LiquefactionMethod
 
+COMPONENTS: dict[str, Component] = {"jra-2017": "larger", "boulanger-idriss-2014": "geometric-mean"}
 _DEEPEST_M, _DEEPEST_WATER_M = 20.0, 10.0
 _JAPANESE_ENERGY_PCT = 72.0
 _LEAST_MAPPED = 0.745  # as much as a log of 10 m shows
@@ -34,23 +37,47 @@ class Liquefiable:
     weight: Floats  # its part of PL's 100
     total_kpa: Floats
     effective_kpa: Floats
-    strength: Floats  # RL, or (N1)60cs, by the method
+    strength: Floats  # RL, or (N1)60cs, by the method; qc1Ncs of a cone
+    is_cone: Bools | None = None
 
     @classmethod
     def stacked(cls, parts: list["Liquefiable"]) -> "Liquefiable":
         """Of one hole each."""
         holes = np.repeat(np.arange(len(parts)), [len(part.hole) for part in parts])
-        return cls(
-            holes,
-            *(np.concatenate([[], *(getattr(part, one.name) for part in parts)]) for one in fields(cls)[1:]),
+        is_cone = np.array([part.is_cone is not None for part in parts], dtype=bool)[holes]
+        columns = (
+            np.concatenate([[], *(getattr(part, one.name) for part in parts)]) for one in fields(cls)[1:-1]
         )
+        return replace(cls(holes, *columns), is_cone=is_cone if is_cone.any() else None)
 
     def critical_gal(self, method: LiquefactionMethod, shock: Shock) -> Floats:
-        """A slice's factor of safety is this over the PGA."""
-        state = self.depth_m, self.total_kpa, self.effective_kpa, self.strength
+        """A slice's factor of safety is this over the PGA, in the method's component."""
+        state = np.array([self.depth_m, self.total_kpa, self.effective_kpa, self.strength])
+        is_cone = np.zeros(len(self.hole), dtype=bool) if self.is_cone is None else self.is_cone
+        found, (depth_m, total_kpa, effective_kpa, strength) = np.empty(len(is_cone)), state[:, ~is_cone]
         if method == "jra-2017":
-            return GAL_PER_G * jra.critical_g(*state, inland=shock.type == "crustal")
-        return GAL_PER_G * boulanger_idriss.critical_g(*state, shock.magnitude)
+            found[~is_cone] = jra.critical_g(
+                depth_m, total_kpa, effective_kpa, strength, inland=shock.type == "crustal"
+            )
+        else:
+            found[~is_cone] = boulanger_idriss.critical_g(
+                depth_m, total_kpa, effective_kpa, strength, shock.magnitude
+            )
+        depth_m, total_kpa, effective_kpa, strength = state[:, is_cone]
+        found[is_cone] = boulanger_idriss.cone_critical_g(
+            depth_m, total_kpa, effective_kpa, strength, shock.magnitude
+        )
+        found[is_cone] *= np.exp(
+            ln_component_change(PGA, COMPONENTS["boulanger-idriss-2014"], COMPONENTS[method])
+        )
+        return GAL_PER_G * found
+
+    def settlement(self, critical_gal: Floats, pga_gal: Floats) -> dict[str, Floats]:
+        """Of each cone's top 20 m: the settlement, and the liquefaction severity number."""
+        strain = zhang.volumetric_strain(critical_gal / pga_gal[self.hole], self.strength)
+        sinking_mm = 1000 * strain * self.weight / (10 - 0.5 * self.depth_m)
+        sums = {"settlement_mm": sinking_mm, "lsn": sinking_mm / self.depth_m}
+        return {name: np.bincount(self.hole, one, len(pga_gal)).astype(float) for name, one in sums.items()}
 
     def pl(self, critical_gal: Floats, pga_gal: Floats) -> Floats:
         """Of each hole, for a PGA at each."""
@@ -88,6 +115,18 @@ def _of_liquefiable_kind(hole: Borehole, column: SoilColumn, method: Liquefactio
     return is_soil & is_loose & ~is_coarse & (column.depth_m < hole.older_below_m)
 
 
+def _judged(
+    slices: Liquefiable, hole: Borehole, weight: Floats, able: Bools, unknown: Bools, *, is_complete: bool
+) -> Assessment:
+    unknown_share, unlogged_share = (
+        float(weight[unknown].sum()) / 100,
+        0 if is_complete else 1 - weight.sum() / 100,
+    )
+    if np.isnan(hole.water_depth_m) and able.any():  # even a thin bed of sand then leaves the hole unjudged
+        return Assessment(slices, 0.0, unknown_share)
+    return Assessment(slices, float(np.clip(1 - unlogged_share - unknown_share, 0, 1)), unknown_share)
+
+
 def assess(
     hole: Borehole, column: SoilColumn, method: LiquefactionMethod, *, in_japan: bool, ends_firm: bool
 ) -> Assessment:
@@ -99,13 +138,6 @@ def assess(
     able = may_be_wet & _of_liquefiable_kind(hole, column, method)
     unknown = (may_be_wet & ((column.group == "unknown") | column.is_unread)) | (
         able & np.isnan(column.n_value + hole.water_depth_m)
-    )
-    unlogged = 0 if ends_firm or too_dry else 100 - weight.sum()
-    # Without the water depth, even a thin bed of sand leaves the hole unjudged.
-    share = (
-        0.0
-        if np.isnan(hole.water_depth_m) and able.any()
-        else 1 - float(unlogged + weight[unknown].sum()) / 100
     )
     rows = able & ~unknown
     energy_pct = np.nan_to_num(hole.energy_ratio_pct, nan=_JAPANESE_ENERGY_PCT if in_japan else 60)
@@ -129,4 +161,18 @@ def assess(
         effective_kpa,
         strength,
     )
-    return Assessment(slices, min(max(share, 0), 1), float(weight[unknown].sum()) / 100)
+    return _judged(slices, hole, weight, able, unknown, is_complete=ends_firm or too_dry)
+
+
+def assess_cone(hole: Borehole, readings: Readings, *, ends_firm: bool) -> Assessment:
+    """A gap, and ground that was drilled out beforehand, are unknown."""
+    weight = np.maximum(10 - 0.5 * readings.depth_m, 0) * readings.thickness_m
+    may_be_wet = ~(readings.depth_m <= hole.water_depth_m) & (readings.depth_m < _DEEPEST_M)
+    able = may_be_wet & (readings.ic <= SAND_LIKE_IC)
+    unknown = (may_be_wet & np.isnan(readings.ic)) | (able & np.isnan(hole.water_depth_m))
+    rows = able & ~unknown
+    effective_kpa, count = readings.effective_kpa[rows], int(rows.sum())
+    strength = boulanger_idriss.clean_sand_resistance(readings.qc_kpa[rows], effective_kpa, readings.ic[rows])
+    state = readings.depth_m[rows], weight[rows], readings.total_kpa[rows], effective_kpa, strength
+    slices = Liquefiable(np.zeros(count, dtype=int), *state, np.ones(count, dtype=bool))
+    return _judged(slices, hole, weight, able, unknown, is_complete=ends_firm)

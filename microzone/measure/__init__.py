@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from microzone.measure.psi import psi_from_modes, psi_from_peak
     from microzone.measure.sensor_array import spac
     from microzone.measure.single_station import hvsr
+    from microzone.measure.site_response import response
     from microzone.measure.strong_motion import record
     from microzone.measure.survey import Survey
     from microzone.measure.wave_models import niom_models
@@ -28,6 +29,7 @@ __all__ = [
     "psi_from_modes",
     "psi_from_peak",
     "record",
+    "response",
     "response_spectrum",
     "sh_transfer",
     "spac",
@@ -46,6 +48,7 @@ __getattr__ = lazy_getattr(
         "psi": ("psi_from_modes", "psi_from_peak"),
         "sensor_array": ("spac",),
         "single_station": ("hvsr",),
+        "site_response": ("response",),
         "strong_motion": ("record",),
         "survey": ("Survey",),
         "wave_models": ("niom_models",),

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from microzone.inputs.waveforms.orientation import oriented, sac_dips
 from microzone.inputs.waveforms.recordings import Recording, group
 from microzone.inputs.waveforms.station_xml import Inventory, is_station_xml
 from microzone.inputs.waveforms.trace import NotARecording, Trace, are_apart
-from microzone.measure.survey import Drawing, PathName, Paths, Survey
+from microzone.measure.survey import Drawing, PathName, Paths, Survey, as_paths
 
 Taker = Callable[[bytes, str], bool]
 
@@ -24,7 +23,7 @@ class Batch:
     """Gathers a survey's rows. A file or site that fails is noted, and the rest go on."""
 
     def __init__(self, paths: Paths, positions: PathName | None, settings: dict[str, Any]) -> None:
-        self._given = [Path(paths)] if isinstance(paths, str | PathLike) else [Path(path) for path in paths]
+        self._given = as_paths(paths)
         self._positions = None if positions is None else read_positions(Path(positions))
         self._survey = Survey([], settings, [], _inputs=[Path(positions)] if positions else [])
         self._site_names: list[tuple[str | None, str]] = []  # for each row: as listed, and by its file

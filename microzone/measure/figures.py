@@ -7,6 +7,7 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.boreholes import Borehole, SoilColumn
+from microzone.core.measures import Measure
 from microzone.inputs.boreholes.soils import soil_types
 from microzone.measure.dispersion import Dispersion
 
@@ -162,9 +163,13 @@ def boring_log(
         if bottom_m - top_m > 0.03 * edges_m[-1]:
             panels[0].text(0.5, (top_m + bottom_m) / 2, name, ha="center", va="center", fontsize=8)
     panels[0].set(xticks=[], xlabel="Soil type", ylabel="Depth (m)", ylim=(edges_m[-1], 0))
-    depth_m, blows = np.reshape(sorted(hole.tests.get("n_value", [])), (-1, 2)).T
-    panels[1].plot(blows.clip(max=60), depth_m, "o-", color=_BLUE, markersize=3, clip_on=False)
-    panels[1].set(xlabel="N (cut at 60)", xlim=(0, 60))
+    if hole.cone:
+        panels[1].plot(hole.cone.qc_mpa, hole.cone.depth_m, color=_BLUE, linewidth=0.7)
+        panels[1].set(xlabel="qc (MPa)", xlim=(0, None))
+    else:
+        depth_m, blows = np.reshape(sorted(hole.tests.get("n_value", [])), (-1, 2)).T
+        panels[1].plot(blows.clip(max=60), depth_m, "o-", color=_BLUE, markersize=3, clip_on=False)
+        panels[1].set(xlabel="N (cut at 60)", xlim=(0, 60))
     panels[2].plot(vs_mps.repeat(2), edges_m.repeat(2)[1:-1], color=_BLUE)
     panels[2].set(xlabel="Vs (m/s)", xlim=(0, None))
     if safety is not None:
@@ -175,3 +180,28 @@ def boring_log(
         panels[3].set(xlabel="Factor of safety (cut at 2)", xlim=(0, 2))
     for axes in panels if hole.water_depth_m < edges_m[-1] else ():
         axes.axhline(hole.water_depth_m, color=_BLUE, linestyle=":", label="Water")
+
+
+def response(row: dict[str, Any], periods_s: list[float], rock_gal: Floats | None, figure: "Figure") -> None:
+    """From a row of `response`."""
+    figure.set_figwidth(7 if rock_gal is None else 11)
+    panels = figure.subplots(
+        1, 2 if rock_gal is None else 4, width_ratios=(1, 2, 1, 2)[: 2 if rock_gal is None else 4]
+    )
+    depth_m, frequency_hz = row["depth_m"], np.array(row["frequency_hz"])
+    panels[0].step(row["vs_mps"], depth_m, where="mid", color=_BLUE)
+    panels[1].semilogx(1 / frequency_hz, row["transfer"], color=_BLUE, label="Weak motion")
+    panels[1].set(xlabel="Period (s)", ylabel="Surface over outcrop", xlim=(0.04, 10), ylim=(0, None))
+    downward = {"ylabel": "Depth (m)", "ylim": (1.03 * max(depth_m, default=1), 0), "xlim": (0, None)}
+    panels[0].set(xlabel="Vs (m/s)", **downward)
+    if rock_gal is not None:
+        panels[1].semilogx(1 / frequency_hz, row["strained_transfer"], color=_RED, label="This motion")
+        panels[2].plot(row["strain_pct"], depth_m, color=_RED)
+        panels[2].set(xlabel="Peak strain (%)", **downward)
+        surface_gal = [row[Measure("sa", period_s).column] for period_s in periods_s]
+        panels[3].semilogx(periods_s, rock_gal[1:], "o-", color="#8793a0", markersize=3, label="Outcrop")
+        panels[3].semilogx(periods_s, surface_gal, "o-", color=_RED, markersize=3, label="Surface")
+        panels[3].set(xlabel="Period (s)", ylabel="Sa (gal)", ylim=(0, None))
+        panels[3].legend()
+    panels[1].legend()
+    figure.supxlabel(row["note"], fontsize=9, color=_RED)

@@ -47,7 +47,7 @@ def _gal_per_unit(trace: Trace, unit: str | None) -> float:
     return given
 
 
-def _acceleration(
+def acceleration(
     recording: Recording, unit: str | None, component: Component
 ) -> tuple[list[str], Floats, float]:
     """The components' names, horizontals first, their samples in gal, and the time step."""
@@ -134,7 +134,7 @@ def record(
     )
     for recording in batch.recordings(rate_hz, columns):
         with batch.attempt(recording.label):
-            names, gal, dt_s = _acceleration(recording, unit, component)
+            names, gal, dt_s = acceleration(recording, unit, component)
             level = gal[[name != VERTICAL for name in names]]
             sa_gal = horizontals.reduce(
                 horizontals.spectra(level, dt_s, periods, component, damping=damping, response=response),

@@ -23,6 +23,10 @@ Drawing: TypeAlias = Callable[["Figure"], None]
 SETTINGS_FORMAT = 1
 
 
+def as_paths(paths: Paths) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | PathLike) else list(map(Path, paths))
+
+
 @dataclass
 class Survey:
     """A row for each site or record, the settings that gave them, and a message for each file that failed."""

@@ -94,7 +94,7 @@ class Captions:
         words, event, (base,) = self._words, event_of(self._output, layer), measures_of(self._output, layer)
         yield from self._basis(event, layer.name.rpartition("/")[2], base, layer.method)
         # Beside a city's own factors, a reader must know which maps take them.
-        if "class-factors" in event.get("amplified_by", {}).values():
+        if {"class-factors", "site-response"} & set(event.get("amplified_by", {}).values()):
             yield self._origin(event["amplified_by"][base])
         if event.get("softening", {}).get(base, event["nonlinear"]):
             yield words("caption.softened")
@@ -149,7 +149,11 @@ class Captions:
                 )
                 yield words("caption.statistical")
             elif layer.quantity in PL_MAPS:
-                yield self._origin(layer.method)
+                cones, holes = (self._output.run["liquefaction"].get(key) for key in ("cones", "holes"))
+                if cones != sum(holes.values()) or not cones:
+                    yield self._origin(layer.method)
+                if cones:
+                    yield words("caption.cones", count=cones)
                 yield words("caption.pl_classes" if kind.steps else "caption.pl_chance")
             else:
                 yield from self._of_shaking(layer)

@@ -18,6 +18,7 @@ _GROUND_OF_METHOD = {
     "t1-gp-band": {"t1", "gp"},
     "site-terms": {"terms"},
     "class-factors": {"terms"},
+    "site-response": {"terms"},
     "f1-gmax": {"f1", "gmax"},
 }
 

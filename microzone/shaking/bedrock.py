@@ -10,8 +10,8 @@ from microzone.amplification.amplifiers import Amplifier, FromVs30
 from microzone.amplification.relations import ROCK_VS30_MPS
 from microzone.amplification.softening import ByVs30, Softening
 from microzone.core.arrays import Floats
+from microzone.core.components import ln_component_change
 from microzone.core.measures import PGA, Component
-from microzone.shaking.components import ln_component_change
 from microzone.shaking.distances import NODES_KM, Curve, DistanceKind, Distances
 from microzone.shaking.model_sets import ModelSet
 from microzone.shaking.models.base import GroundMotionModel

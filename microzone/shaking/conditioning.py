@@ -8,9 +8,9 @@ import numpy as np
 from microzone.amplification.amplifiers import Ground
 from microzone.amplification.relations import LN10
 from microzone.core.arrays import Floats
+from microzone.core.components import ln_component_change
 from microzone.core.measures import INTENSITY, PGA, PGV, SI, Component, Measure
 from microzone.shaking import intensity
-from microzone.shaking.components import ln_component_change
 from microzone.shaking.distances import Distances
 from microzone.shaking.event import Earthquake, Shaking
 from microzone.shaking.model_sets import choose_models
@@ -132,7 +132,7 @@ def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], site: SiteMo
 
 def fit_shaking(quake: Earthquake, site: SiteModel, measures: list[Measure]) -> Shaking:
     """Shaking of those of the measures that the site model can amplify."""
-    choice = choose_models(quake.models, quake.source.type, site)
+    choice = choose_models(quake.models, quake.source.type, site, quake.map_lonlat)
     component = (
         quake.component or quake.observed_component or ("larger" if len(quake.observed) else choice.component)
     )

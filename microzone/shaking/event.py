@@ -10,11 +10,11 @@ import numpy as np
 from microzone.amplification.amplifiers import Amplifier, Ground
 from microzone.amplification.relations import LN10
 from microzone.core.arrays import Floats
+from microzone.core.components import ln_component_change
 from microzone.core.measures import FOLLOWING_PGV, INTENSITY, MMI, PGA, PGV, SI, Component, Measure
 from microzone.core.stations import Places, Stations
 from microzone.project import BlendSettings, ModelNames
 from microzone.shaking import intensity, mmi
-from microzone.shaking.components import ln_component_change
 from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource, Rupture
 from microzone.shaking.residuals import Inference, ResidualField, Residuals
@@ -59,6 +59,7 @@ class Earthquake:
     observed_component: Component | None = None
     blend: BlendSettings = field(default_factory=BlendSettings)
     cell_size_m: float | None = None  # of the map
+    map_lonlat: tuple[float, float] = (0.0, 0.0)
 
     @property
     def is_point(self) -> bool:
@@ -102,21 +103,24 @@ class Shaking:
             return []
         observed = self.quake.observed
         found = [self.residuals.measures[band] for band in self.inferences[measure].bands]
-        found += [SI, INTENSITY] * (PGV in found)  # they stand in for it
+        found += [SI, INTENSITY] if PGV in found else []  # they stand in for it
         return [one for one in found if observed.has(one.name)]
 
     def _ln_bedrock(self, measure: Measure, distances: Distances, residuals: Residuals | None) -> Floats:
         ln_motion = self.scenarios[measure].bedrock.ln_median(distances)
         return ln_motion + self.inferences[measure].residual(residuals.ln_ratio) if residuals else ln_motion
 
-    def on_rock(self, places: Places) -> dict[Measure, Floats]:
-        """The ln motions that an outcrop would have at the places."""
+    def on_reference(self, places: Places) -> dict[Measure, Floats]:
+        """The ln motions on the ground that the amplification is relative to."""
         distances = self.quake.distances(places)
         residuals = self.residuals.at(places) if self.residuals else None
+        return {measure: self._ln_bedrock(measure, distances, residuals) for measure in self.measures}
+
+    def on_rock(self, places: Places) -> dict[Measure, Floats]:
+        """The ln motions that an outcrop would have at the places."""
         return {
-            measure: self._ln_bedrock(measure, distances, residuals)
-            - self.amplifier(measure).ln_to_reference(OUTCROP_VS30_MPS)
-            for measure in self.measures
+            measure: ln_motion - self.amplifier(measure).ln_to_reference(OUTCROP_VS30_MPS)
+            for measure, ln_motion in self.on_reference(places).items()
         }
 
     def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from microzone.amplification.amplifiers import Amplifier
 from microzone.core.arrays import Floats, Ints
+from microzone.core.components import ln_component_change
 from microzone.core.measures import INTENSITY, MMI, Component, Measure
-from microzone.shaking.components import ln_component_change
 from microzone.shaking.event import Motion, Shaking
 from microzone.shaking.rock_motion import RockShaking
 

@@ -14,7 +14,7 @@ from microzone.shaking.models.fitted import Fitted
 from microzone.site.model import SiteModel
 
 _NGA_WEST2 = dict.fromkeys(("ask14", "bssa14", "cb14", "cy14"), 1.0)
-_NGA_SUBDUCTION = dict.fromkeys(("parker-2020", "kuehn-2020"), 2.0)
+_NGA_SUBDUCTION = dict.fromkeys(("parker-2020", "kuehn-2020", "abrahamson-gulerce-2020"), 4 / 3)
 _JAPANESE = dict.fromkeys(("si-midorikawa-1999", "morikawa-fujiwara-2013"), 2.0)
 
 
@@ -35,8 +35,9 @@ class ModelSet:
         return cls({model: weight / sum(weights.values()) for model, weight in weights.items()})
 
     @classmethod
-    def named(cls, weights: Mapping[Any, float]) -> "ModelSet":
-        return cls.of({PUBLISHED[name]: weight for name, weight in weights.items()})
+    def named(cls, weights: Mapping[Any, float], place: tuple[float, float] = (0, 0)) -> "ModelSet":
+        """`place` is the lon and lat that choose any regional form."""
+        return cls.of({PUBLISHED[name].at(*place): weight for name, weight in weights.items()})
 
     @property
     def name(self) -> str:
@@ -71,8 +72,10 @@ def uses_own_equation(asked: ModelNames | None, site: SiteModel) -> bool:
     return asked == "records" or (asked is None and unknown_ground and bool(site.equations))
 
 
-def choose_models(asked: ModelNames | None, event_type: EventType, site: SiteModel) -> ModelChoice:
-    default = ModelSet.named(default_weights(site.region, event_type))
+def choose_models(
+    asked: ModelNames | None, event_type: EventType, site: SiteModel, place: tuple[float, float]
+) -> ModelChoice:
+    default = ModelSet.named(default_weights(site.region, event_type), place)
     if uses_own_equation(asked, site):
         if not site.equations or site.terms is None:
             raise InputError(
@@ -85,6 +88,6 @@ def choose_models(asked: ModelNames | None, event_type: EventType, site: SiteMod
         return ModelChoice(
             [default], "larger" if site.region == "japan" or event_type != "crustal" else "rotd50"
         )
-    chosen = ModelSet.named({asked: 1} if isinstance(asked, str) else asked)
+    chosen = ModelSet.named({asked: 1} if isinstance(asked, str) else asked, place)
     for_sa = ModelSet.named({"morikawa-fujiwara-2013": 1})  # Si and Midorikawa have none
     return ModelChoice([chosen, for_sa], next(iter(chosen.weights)).component)

@@ -11,10 +11,10 @@ from microzone.amplification.relations import LN10, ROCK_VS30_MPS
 from microzone.amplification.seyhan_stewart import ln_ground_change
 from microzone.amplification.softening import ByVs30, Softening
 from microzone.core.arrays import Floats
+from microzone.core.components import ln_component_change
 from microzone.core.measures import FOLLOWING_PGV, MMI, PGA, PGV, Component, Measure
 from microzone.core.stations import Places
 from microzone.shaking import mmi
-from microzone.shaking.components import ln_component_change
 from microzone.shaking.event import Motion, following_pgv
 from microzone.shaking.factors import ln_sa_at
 from microzone.shaking.rock_field import RockField

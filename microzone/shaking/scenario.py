@@ -9,9 +9,9 @@ from microzone.amplification.amplifiers import Amplification, Amplifier, FromVs3
 from microzone.amplification.relations import ROCK_VS30_MPS
 from microzone.amplification.softening import Softening
 from microzone.core.arrays import Floats
+from microzone.core.components import ln_component_change
 from microzone.core.measures import PGA, Component, Measure
 from microzone.shaking.bedrock import Bedrock
-from microzone.shaking.components import ln_component_change
 from microzone.shaking.distances import Distances
 from microzone.shaking.model_sets import ModelSet
 from microzone.shaking.models.base import GroundMotionModel

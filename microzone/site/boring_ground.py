@@ -9,11 +9,11 @@ from itertools import groupby
 
 import numpy as np
 
+from microzone.amplification.response.bedrock import FIRM_MPS
 from microzone.core.arrays import Bools, Floats
 from microzone.core.boreholes import SoilColumn
 from microzone.project import VsRelation
 
-_FIRM_MPS = 300.0
 _FIRM_N = {"cohesive": 25, "other": 50}
 _BASE_M, _BASE_AT_THE_END_M = 5.0, 1.0  # a thinner firm bed is a lens
 _SHORTEST_LOG_M, _LARGEST_GAP = 5.0, 0.3
@@ -36,7 +36,7 @@ class BoringGround:
     least_t1_s: float | None = None  # of a log that ends above it
 
 
-def _firm_by_n(column: SoilColumn) -> Bools:
+def firm_by_n(column: SoilColumn) -> Bools:
     return column.n_value >= np.where(column.group == "cohesive", _FIRM_N["cohesive"], _FIRM_N["other"])
 
 
@@ -51,9 +51,9 @@ def vs_from_n(column: SoilColumn, relation: VsRelation) -> Floats:
     return vs_mps
 
 
-def firm_base(column: SoilColumn) -> int | None:
+def firm_base(column: SoilColumn, seems_firm: Bools) -> int | None:
     """The first slice of the firm ground that the soil rests on."""
-    is_firm = np.where(np.isnan(column.logged_vs_mps), _firm_by_n(column), column.logged_vs_mps >= _FIRM_MPS)
+    is_firm = np.where(np.isnan(column.logged_vs_mps), seems_firm, column.logged_vs_mps >= FIRM_MPS)
     for firm, members in groupby(range(len(is_firm)), (is_firm & (column.soil != "paving")).__getitem__):
         run = list(members)
         least_m = (
@@ -69,9 +69,10 @@ def _sigma(column: SoilColumn, time_s: Floats) -> float:
     return float(_LOGGED_SIGMA + (ESTIMATED_SIGMA - _LOGGED_SIGMA) * estimated)
 
 
-def boring_ground(column: SoilColumn, relation: VsRelation) -> BoringGround:
-    vs_mps = np.where(np.isnan(column.logged_vs_mps), vs_from_n(column, relation), column.logged_vs_mps)
-    known, base = ~np.isnan(vs_mps), firm_base(column)
+def boring_ground(column: SoilColumn, estimated_mps: Floats, seems_firm: Bools) -> BoringGround:
+    """The last two come from blow counts or a cone, and count where no velocity was logged."""
+    vs_mps = np.where(np.isnan(column.logged_vs_mps), estimated_mps, column.logged_vs_mps)
+    known, base = ~np.isnan(vs_mps), firm_base(column, seems_firm)
     base_m = None if base is None else float(column.thickness_m[:base].sum())
     soil_m = column.bottom_m if base_m is None else base_m
     if not known.any() or column.thickness_m[:base][~known[:base]].sum() > max(_LARGEST_GAP * soil_m, 1.0):

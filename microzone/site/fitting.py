@@ -25,6 +25,7 @@ from microzone.site import joining, regional
 from microzone.site.boring_ground import ESTIMATED_SIGMA
 from microzone.site.model import SiteModel, TermBands
 from microzone.site.model_choice import with_chosen_model
+from microzone.site.response import HoleResponses, ResponseGround, response_sample
 from microzone.site.terms import SiteTerms, fit_site_terms, term_name
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
@@ -52,6 +53,7 @@ class Evidence:
     unknown_ground: bool = False  # only observations are given, so every place could be any ground
     surroundings: Surroundings | None = None
     has_boreholes: bool = False
+    response: tuple[ResponseGround, HoleResponses] | None = None  # in weak motion
 
     def near(self, places: Places) -> Bools:
         return self.grid.distance_outside_m(places.easting, places.northing) <= self.reach_m
@@ -181,6 +183,11 @@ def _term_bands(measures: list[Measure], terms: SiteTerms | None, evidence: Evid
     return TermBands(names, "the reference ground of the given factors", evidence.reference_vs30_mps, None)
 
 
+def response_bands(found: HoleResponses) -> TermBands:
+    names = [measure.name for measure in found.measures]
+    return TermBands(names, f"an outcrop of Vs {found.bedrock_mps:g} m/s", found.bedrock_mps, None)
+
+
 def _own_relations(terms: SiteTerms | None) -> dict[str, Relation]:
     fitted = (
         {measure.name: regional.fit_relation(terms, measure) for measure in terms.residuals} if terms else {}
@@ -200,7 +207,11 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
     bands = None
     at_stations = regional.term_measures(measured)
     of_classes = [Measure.parse(name[3:]) for name in evidence.class_values if name.startswith("af_")]
-    if measures := sorted({*at_stations, *of_classes}):
+    if evidence.response and "vs30" in blends:
+        ground, found = evidence.response
+        sample = response_sample(ground.places, found, blends["vs30"], evidence.surroundings)
+        blends["terms"], bands, at_stations = fit_blend(sample, project.blend), response_bands(found), []
+    elif measures := sorted({*at_stations, *of_classes}):
         blends["terms"] = _fit_terms(measured, measures, evidence, project)
         bands = _term_bands(measures, terms, evidence)
     if not blends:
@@ -224,5 +235,6 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
         own_relations=_own_relations(terms) if settings.vs30_relation == "records" else {},
         equations=regional.fit_equations(terms) if terms else {},
         region=region_of(evidence.grid),
+        response_ground=evidence.response[0] if evidence.response else None,
     )
     return SiteFit(with_chosen_model(model, measured, has_class_factors=bool(of_classes)), stations, terms)

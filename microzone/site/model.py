@@ -25,6 +25,7 @@ from microzone.interpolation import neighbours
 from microzone.interpolation.blend import Blend, Estimate
 from microzone.interpolation.surroundings import Surroundings
 from microzone.project import AmplificationSettings
+from microzone.site.response import SITE_RESPONSE, ResponseGround
 
 
 def mapped_measures(settings: AmplificationSettings) -> list[Measure]:
@@ -53,6 +54,7 @@ class SiteModel:
     own_relations: dict[str, Relation]
     equations: dict[str, Equation]
     region: WorldRegion = "elsewhere"
+    response_ground: ResponseGround | None = None  # where the terms come from site response
 
     @property
     def vs30_relation(self) -> str:
@@ -95,7 +97,7 @@ class SiteModel:
     def amplifier(self, measure: Measure) -> Amplifier | None:
         """The chosen model's way to amplify a measure, else the best other that the inputs support."""
         order = [self._from_vs30, self._from_peak, self._from_terms]
-        if self.model == "site-terms":
+        if self.model in ("site-terms", SITE_RESPONSE):
             order = [self._from_terms, self._from_vs30, self._from_peak]
         elif measure == PSI or (self.model == "t1-gp" and measure.kind == "sa"):
             order = [self._from_peak, self._from_vs30, self._from_terms]
@@ -161,5 +163,7 @@ class SiteModel:
             if len(self.blends["terms"].stations)
             else ("class-factors", "the class table's factors")
         )
+        if self.model == SITE_RESPONSE:
+            method, source = SITE_RESPONSE, "1-D response at boreholes"
         text = f"from {source}, relative to {self.terms.reference}"
         yield FromTerms(measure, method, text, self.terms.reference_vs30_mps, self.terms.component, bands)

@@ -11,10 +11,12 @@ from microzone.errors import InputError
 from microzone.interpolation.tuning import FEWEST_STATIONS
 from microzone.site import regional
 from microzone.site.model import SiteModel, mapped_measures
+from microzone.site.response import SITE_RESPONSE
 from microzone.site.terms import term_name
 
 _NEEDS = {"t1-gp": {"t1", "gp"}, "vs30": {"vs30"}, "site-terms": {"terms"}}
 _REMEDIES = {
+    SITE_RESPONSE: "[boreholes] with logs or cone tests that can be analysed",
     "t1-gp": "t1_s and gp",
     "vs30": "vs30_mps",
     "site-terms": "[records], a site-term file or factors in the class table",
@@ -58,7 +60,7 @@ def with_chosen_model(model: SiteModel, stations: Stations, *, has_class_factors
     """The one that the project names, else the one that predicts left-out stations' terms best."""
     name: str = model.settings.model
     able = [name for name, needs in _NEEDS.items() if needs <= model.blends.keys()]
-    if name in able:
+    if name in able or (name == SITE_RESPONSE and model.response_ground):
         reason = "as given"
     elif name != "auto":
         raise InputError(

@@ -105,6 +105,7 @@ def _site_sources(project: Project, release: str = "") -> list[tuple[str, Any]]:
     sources += [("terrain", path) for path in (project.terrain.path if project.terrain else ())]
     if holes := project.boreholes:
         sources += [*(("boreholes", path) for path in holes.path), ("soils", holes.soils)]
+        sources += [("water_depth_m", holes.water_depth_m), ("curves", holes.curves)]
     sources += [("boundary", path) for path in project.grid.boundary]
     sources += [("stations", section.path) for section in project.stations]
     sources += [("records", project.records.path)] if project.records else []

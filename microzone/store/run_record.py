@@ -112,6 +112,7 @@ def liquefaction_record(ground: LiquefiableGround | None, classes: list[str]) ->
     return {
         "method": ground.method,
         "holes": dict(zip(classes, holes.tolist(), strict=True)),
+        "cones": ground.cones,
         "cannot_liquefy": np.array(classes)[ground.cannot_liquefy].tolist(),
     }
 
@@ -180,7 +181,7 @@ def _rock_pga_gal(shaking: Shaking | RockShaking, grid: Grid) -> list[float] | N
 def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -> dict[str, Any]:
     settings, shaking, rows = event.settings, event.shaking, event.observations
     measures = list(dict.fromkeys([*shaking.measures, PGV] if shaking.derived else shaking.measures))
-    softening = {measure.name: shaking.softened_by(measure) for measure in measures}
+    softening = {measure.name: event.softened_by(measure) for measure in measures}
     return {
         **{
             key: getattr(settings, key)

@@ -64,8 +64,10 @@ def _undo(work: Path, out: Path) -> None:
                 _move(out / name, work / "new" / name)
         _write_journal(work, moves | {"in": []})
         for name in filter(_is_inside, reversed(moves["out"])):
-            if (work / "old" / name).exists():
-                _move(work / "old" / name, out / name)
+            kept = work / "old" / name
+            # A file that could not be replaced is still in place, and cannot be replaced now either.
+            if kept.exists() and not ((out / name).exists() and kept.samefile(out / name)):
+                _move(kept, out / name)
     journal.unlink()
 
 

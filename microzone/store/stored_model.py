@@ -13,6 +13,7 @@ import numpy as np
 from microzone.amplification.relations import Equation, Relation
 from microzone.core.crs import Bounds
 from microzone.core.grid import Tile
+from microzone.core.layered_ground import LayeredGround, Layers
 from microzone.core.stations import Places
 from microzone.errors import OutputError
 from microzone.interpolation.blend import Blend
@@ -28,9 +29,11 @@ from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.liquefaction.potential import Liquefiable
 from microzone.project import AmplificationSettings
 from microzone.site.model import SiteModel, TermBands
+from microzone.site.response import ResponseGround
 
 MODEL_FILE = "site/model.json"
-_FORMATS = (1, 2, 3)  # 2 adds trends and boreholes, and 3 kriging. The lowest that holds the model is written
+_FORMATS = (1, 2, 3)  # 2 adds trends and boreholes, and 3 kriging, cones and site response.
+# The lowest that holds the model is written
 _LONG_ARRAY = 1000
 
 
@@ -90,6 +93,9 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
     "Exponential": (Exponential, _keys("range_m variance")),
     "Inputs": (Inputs, _keys("easting northing features")),
     "ClassFeatures": (ClassFeatures, _keys("is_given has_stations typical origin")),
+    "ResponseGround": (ResponseGround, _keys("places holes curves")),
+    "LayeredGround": (LayeredGround, _keys("id layers water_depth_m")),
+    "Layers": (Layers, _keys("thickness_m vs_mps unit_weight_knm3 curve plasticity_index damping_pct")),
     "Places": (Places, _keys("easting northing class_index vs30_prior_mps")),
     "Weights": (Weights, _keys("zeta rg_m radius_m smoothing_m reason")),
     "Spread": (
@@ -118,7 +124,11 @@ def _plain(value: Any, *, packs: bool) -> Any:
             "dtype": dtype.str,
         }
     if isinstance(value, np.ndarray):
-        return {"array": value.ravel().tolist(), "shape": value.shape, "dtype": value.dtype.name}
+        return {
+            "array": value.ravel().tolist(),
+            "shape": value.shape,
+            "dtype": "str" if value.dtype.kind == "U" else value.dtype.name,
+        }
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, bytes):
@@ -176,17 +186,30 @@ def _tuples(key: str, value: Any) -> Any:
 
 def save_model(folder: Path, model: StoredModel) -> None:
     added = _trends(model.site) | ({"liquefiable": model.liquefiable} if model.liquefiable else {})
-    is_kriged = any(isinstance(blend, KrigedBlend) for blend in model.site.blends.values())
-    content = {"format": 3 if is_kriged else 2 if added else 1, "model": model, **added}
-    text = json.dumps(content, default=partial(_plain, packs=is_kriged))
+    newest: dict[str, Any] = {"response": model.site.response_ground} if model.site.response_ground else {}
+    if model.liquefiable and model.liquefiable.cones:
+        newest["is_cone"] = model.liquefiable.is_cone
+    is_newest = bool(newest) or any(isinstance(blend, KrigedBlend) for blend in model.site.blends.values())
+    content = {"format": 3 if is_newest else 2 if added else 1, "model": model, **added, **newest}
+    text = json.dumps(content, default=partial(_plain, packs=is_newest))
     (folder / MODEL_FILE).write_text(text, encoding="utf-8")
+
+
+def _liquefiable(content: dict[str, Any]) -> LiquefiableGround | None:
+    ground, is_cone = content.get("liquefiable"), content.get("is_cone")
+    if ground is None or is_cone is None:
+        return ground
+    return replace(
+        ground, is_cone=is_cone, slices=replace(ground.slices, is_cone=is_cone[ground.slices.hole])
+    )
 
 
 def load_model(folder: Path) -> StoredModel:
     try:
         content = json.loads((folder / MODEL_FILE).read_text(encoding="utf-8"), object_hook=_rebuilt)
         if content["format"] in _FORMATS:
-            model = replace(content["model"], liquefiable=content.get("liquefiable"))
+            site = replace(content["model"].site, response_ground=content.get("response"))
+            model = replace(content["model"], site=site, liquefiable=_liquefiable(content))
             return replace(model, site=_with_trends(model.site, content)) if "trends" in content else model
     except (OSError, ValueError, LookupError, TypeError, zlib.error) as error:
         raise OutputError(

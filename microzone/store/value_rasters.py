@@ -146,5 +146,7 @@ def write_values(
 def write_event_tables(folder: Path, event: FittedEvent, grid: Grid) -> None:
     if event.liquefaction and (holes := event.liquefaction.rows(grid)):
         write_csv(folder / event.folder / "boreholes.csv", holes)
+    if event.response:
+        write_csv(folder / event.folder / "response.csv", event.response.rows(grid))
     if event.observations:
         write_csv(folder / event.folder / "observations.csv", event.observations)

@@ -12,15 +12,18 @@ from microzone.core.stations import Places, Stations
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.boreholes import read_boreholes
-from microzone.inputs.boreholes.soils import Soils
+from microzone.inputs.boreholes.soils import Soils, soil_types
 from microzone.inputs.class_table import ClassTable
+from microzone.inputs.soil_curves import read_curves
 from microzone.inputs.text import class_key
 from microzone.interpolation import neighbours
+from microzone.liquefaction.layering import layered, why_no_response
 from microzone.liquefaction.logs import AnalysedLog, analyse, default_method, warn_of_unknown_soils
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.liquefaction.potential import Liquefiable
 from microzone.project import BoreholeSettings
 from microzone.site.fitting import LEAST_T1, of_hole
+from microzone.site.response import ResponseGround
 
 # Model-labelled: class names of rock, hills and terraces, unless they name loose ground as well.
 _ROCK = re.compile(
@@ -40,6 +43,8 @@ class PlacedBoreholes:
     stations: Stations
     liquefiable: LiquefiableGround
     notes: list[str]
+    logs: list[AnalysedLog]
+    places: Places  # of the logs
 
 
 def _named_as(kind: re.Pattern[str], area: Area, table: ClassTable) -> Bools:
@@ -119,6 +124,7 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
         places[assessed],
         Liquefiable.stacked([log.assessment.slices for log in kept]),
         _cannot_liquefy(settings, area, table),
+        np.array([log.hole.cone is not None for log in kept], dtype=bool),
     )
     stations, classes = _stations(logs, places), np.array(area.classes)
     if read.problems:
@@ -155,14 +161,42 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
             f"Liquefaction is not assessed in the classes {listing(classes[bare], 30)}, which have no usable"
             " hole."
         )
+    cones = sum(log.hole.cone is not None for log in logs)
     notes = [
         f"{len(read.holes)} holes, {len(logs)} near the map; {len(stations)} places give Vs30 by"
         f" {settings.vs_relation}",
         f"{len(kept)} holes on the geology tell of liquefaction, by {method}",
+        *([f"{cones} are cone tests, by Robertson (2009) and boulanger-idriss-2014"] if cones else []),
         *_judged(logs),
         f"taken as unable to liquefy: {listing(classes[ground.cannot_liquefy], 40) or 'no class'}",
     ]
-    return PlacedBoreholes(stations, ground, notes)
+    return PlacedBoreholes(stations, ground, notes, logs, places)
+
+
+def response_ground(holes: PlacedBoreholes, settings: BoreholeSettings) -> ResponseGround | None:
+    reasons = list(map(why_no_response, holes.logs))
+    if left_out := [
+        f"{log.hole.id} ({reason})" for log, reason in zip(holes.logs, reasons, strict=True) if reason
+    ]:
+        warn(f"{len(left_out)} holes are left out of the site response: {listing(left_out, 3)}.")
+    kept = [log for log, reason in zip(holes.logs, reasons, strict=True) if not reason]
+    if short := sum(log.ground.base_m is None for log in kept):
+        warn(
+            f"{short} of {len(kept)} holes end above firm ground. For the site response they are extended by"
+            " an assumed rule, so long periods may be underrated on the deepest ground.",
+            on_map=Caution("extended_holes", EVERY_MAP, via=("terms",)),
+        )
+    curves = {name: own for name, own in read_curves(settings.curves).items() if name in soil_types()}
+    if unused := read_curves(settings.curves).keys() - read_curves(None).keys() - curves.keys():
+        warn(
+            f"[boreholes] curves: {listing(sorted(unused))} is unused. Name each after a soil type:"
+            f" {listing(soil_types(), 20)}."
+        )
+    return (
+        ResponseGround(holes.places[np.array(reasons) == ""], list(map(layered, kept)), curves)
+        if kept
+        else None
+    )
 
 
 def beside(measured: Stations, holes: Stations) -> Stations:

@@ -7,11 +7,11 @@ import numpy as np
 
 from microzone.core.arrays import Floats, Ints
 from microzone.core.compiling import compiled
+from microzone.core.components import ln_component_change
 from microzone.core.fragility import Curve
 from microzone.core.grid import Grid
 from microzone.core.measures import INTENSITY, MMI, Z90, Component
 from microzone.inputs.buildings import TypedCounts
-from microzone.shaking.components import ln_component_change
 from microzone.study.population import Spread
 
 _LEVELS = 2**16

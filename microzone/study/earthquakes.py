@@ -153,6 +153,7 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
             decluster_m=project.blend.decluster_m,
         ),
         cell_size_m=grid.cell_size_m,
+        map_lonlat=crs_tools.centre_lonlat(grid.crs, grid.bounds),
     )
 
 
@@ -172,17 +173,23 @@ def _warn_of_unused_keys(settings: EventSettings) -> None:
         warn(f"Event {settings.name!r}: {listing(unused)} is for `observations`, and is unused without them.")
 
 
-def _beneath(settings: EventSettings) -> EventInputs:
+def _beneath(settings: EventSettings, grid: Grid) -> EventInputs:
     assert settings.magnitude and settings.depth_km is not None
     rupture = Beneath(settings.depth_km)
     source = Source(settings.magnitude, settings.depth_km, settings.type or "crustal", settings.rake_deg)
-    quake = Earthquake(rupture.described(source), rupture, settings.ground_motion_model, settings.component)
+    quake = Earthquake(
+        rupture.described(source),
+        rupture,
+        settings.ground_motion_model,
+        settings.component,
+        map_lonlat=crs_tools.centre_lonlat(grid.crs, grid.bounds),
+    )
     return EventInputs(settings.model_copy(update={"type": source.type}), quake, None)
 
 
 def read_event(settings: EventSettings, project: Project, grid: Grid, locate: Locator) -> EventInputs:
     if settings.beneath:
-        return _beneath(settings)
+        return _beneath(settings, grid)
     records, rupture = None, RuptureFile()
     if settings.observations is not None:
         records = read_motions(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)

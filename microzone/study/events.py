@@ -2,9 +2,11 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from microzone.core.grid import Grid
+from microzone.core.measures import Measure
 from microzone.core.threads import one_blas_thread
 from microzone.errors import MicrozoneWarning, collect_warnings
 from microzone.liquefaction.mapping import LiquefiableGround
@@ -19,6 +21,7 @@ from microzone.study.earthquakes import Locator, read_event
 from microzone.study.hazard import fit_hazard, read_hazard
 from microzone.study.liquefaction import EventLiquefaction, fit_liquefaction
 from microzone.study.observations import observation_rows
+from microzone.study.response import EventResponse, fit_response
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,18 @@ class FittedEvent:
     liquefaction: EventLiquefaction | None
     with_factors: bool  # whether Italy's FA are mapped
     members: tuple["FittedEvent", ...] = ()  # of a maximum
+    response: EventResponse | None = None
 
     @property
     def liquefactions(self) -> list[EventLiquefaction]:
         """Its own, or its members' if they all have one."""
         found = [event.liquefaction for event in self.members or (self,)]
         return [one for one in found if one] if all(found) else []
+
+    def softened_by(self, measure: Measure) -> str | None:
+        if any(one.response and one.response.is_nonlinear for one in self.members or (self,)):
+            return "equivalent-linear"
+        return self.shaking.softened_by(measure)
 
     def without_files(self) -> "FittedEvent":
         settings, members = self.settings.without_files(), tuple(one.without_files() for one in self.members)
@@ -62,13 +71,24 @@ def _fit_event(
     liquefiable: LiquefiableGround | None,
 ) -> FittedEvent:
     shaking: Shaking | RockShaking
+    response = None
     with collect_warnings(reissue=True) as warnings:
         if given.bedrock is not None:
             settings, motion = read_hazard(given, project, grid)
+            if site.response_ground:
+                response = fit_response(settings, partial(fit_hazard, settings, motion), site, project.blend)
+                site = response.site
             shaking, rows, is_reversed = fit_hazard(settings, motion, site), [], False
         else:
             settings, quake, records = read_event(given, project, grid, locate)
-            shaking = fit_shaking(quake, site, mapped_measures(site.settings))
+
+            def shaking_on(model: SiteModel) -> Shaking:
+                return fit_shaking(quake, model, mapped_measures(model.settings))
+
+            if site.response_ground:
+                response = fit_response(settings, shaking_on, site, project.blend)
+                site = response.site
+            shaking = shaking_on(site)
             if records:
                 event_checks.check_bias(settings.name, shaking, records)
             event_checks.warn_of_ranges(settings, shaking, site, grid)
@@ -78,7 +98,15 @@ def _fit_event(
             fit_liquefaction(settings, liquefiable, shaking, site, project.blend) if liquefiable else None
         )
     return FittedEvent(
-        given, settings, shaking, rows, is_reversed, warnings, liquefaction, site.settings.spectra
+        given,
+        settings,
+        shaking,
+        rows,
+        is_reversed,
+        warnings,
+        liquefaction,
+        site.settings.spectra,
+        response=response,
     )
 
 

@@ -24,7 +24,8 @@ from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
 from microzone.site.fitting import ALL_GROUND, Evidence, SiteFit, fit_site
 from microzone.site.model import SiteModel, mapped_measures
-from microzone.study.boreholes import beside, place_boreholes
+from microzone.site.response import SITE_RESPONSE
+from microzone.study.boreholes import beside, place_boreholes, response_ground
 from microzone.study.motions import read_motions
 from microzone.study.surroundings import on_lattice, surroundings_of
 
@@ -155,7 +156,9 @@ def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarra
     lacking: dict[tuple[str, ...], list[str]] = {}
     for name, blend in fit.model.blends.items():
         known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)
-        if name == "terms" and fit.model.terms:
+        if name == "terms" and fit.model.response_ground:
+            known |= ~fit.model.blends["vs30"].without_data[:-1]
+        elif name == "terms" and fit.model.terms:
             known |= ~np.isnan(evidence.class_factors(fit.model.terms.names)).any(axis=0)
         else:
             known |= ~np.isnan(evidence.class_values.get(name, np.nan))
@@ -256,6 +259,11 @@ def fit_ground(project: Project, progress: Progress) -> Study:
         if holes:
             stations = beside(evidence.stations, holes.stations)
             evidence = replace(evidence, stations=stations, has_boreholes=bool(len(holes.stations)))
+            is_asked = project.amplification.model == SITE_RESPONSE
+            if project.boreholes and is_asked and (layered := response_ground(holes, project.boreholes)):
+                evidence = replace(
+                    evidence, response=(layered, layered.in_weak_motion(project.amplification))
+                )
         evidence = replace(evidence, surroundings=surroundings_of(project, area))
         evidence = on_unknown_ground(evidence) if has_only_observations(project) else evidence
     with step(progress, "Fitting the site model"):

@@ -13,9 +13,11 @@ from microzone.inputs.rupture import RuptureFile
 from microzone.project import EventSettings, Project
 from microzone.shaking.event import Shaking
 from microzone.site.fitting import Evidence, SiteFit
+from microzone.site.model import mapped_measures
 from microzone.study.earthquakes import completed, earthquake, observed_stations
 from microzone.study.events import FittedEvent
 from microzone.validation.liquefaction import pl_trials
+from microzone.validation.response import response_trials
 from microzone.validation.scores import summary
 from microzone.validation.shaking import HeldEvent, scenario_trials, shaking_trials
 from microzone.validation.site import site_trials
@@ -60,8 +62,9 @@ def score_project(
         events = _recorded_events(project, evidence) if fit.model.model != "none" else []
         quakes = {event.name: event.shaking.quake for event in fitted if isinstance(event.shaking, Shaking)}
         ids = {event.name: event.event_id or event.name for event in project.event}
+        own_sites = {event.name: event.response.site for event in fitted if event.response}
         observed = [
-            HeldEvent(f"event {name}", ids[name], quake)
+            HeldEvent(f"event {name}", ids[name], quake, own_sites.get(name))
             for name, quake in quakes.items()
             if len(quake.observed) and fit.model.model != "none"
         ]
@@ -80,4 +83,10 @@ def score_project(
                 trials += pl_trials(
                     f"event {name}", own.ground, own.shock, own.pga_gal, project.blend, folds or _PL_FOLDS
                 )
+        for event in fitted:
+            if event.response:
+                mapped = mapped_measures(project.amplification)
+                bands = {band: one for band, one in enumerate(event.response.found.measures) if one in mapped}
+                source, sample = f"response {event.name}", event.response.sample
+                trials += response_trials(source, sample, bands, project.blend, folds or _PL_FOLDS)
     return summary(trials)

@@ -20,6 +20,7 @@ from microzone.shaking.event import OUTCROP_VS30_MPS, Motion
 from microzone.shaking.intensity import SI_PER_PGV
 from microzone.shaking.maximum import Maximum
 from microzone.site.model import SiteModel, mapped_measures
+from microzone.site.response import SITE_RESPONSE
 from microzone.site.site_class import classify, mapped_scheme
 from microzone.study.events import FittedEvent
 
@@ -48,8 +49,16 @@ class AtPlaces:
     ground: Ground
     kept: set[str]  # the events that a maximum needs again
     _motions: dict[str, dict[Measure, Motion]] = field(default_factory=dict)
+    _grounds: dict[str, Ground] = field(default_factory=dict)
     _on_rock: dict[str, dict[Measure, Floats]] = field(default_factory=dict)
     _potentials: dict[str, Potential] = field(default_factory=dict)
+
+    def ground_of(self, event: FittedEvent) -> Ground:
+        """With site response, each event has its own amplification."""
+        if event.response and event.name not in self._grounds:
+            self._grounds.clear()
+            self._grounds[event.name] = event.response.site.ground(self.places)
+        return self._grounds[event.name] if event.response else self.ground
 
     def motions(self, event: FittedEvent) -> dict[Measure, Motion]:
         if event.name not in self._motions:
@@ -58,7 +67,7 @@ class AtPlaces:
             if isinstance(event.shaking, Maximum):
                 self._motions[event.name] = event.shaking.of(list(map(self.motions, event.members)))
             else:
-                self._motions[event.name] = event.shaking.predict(self.places, self.ground)
+                self._motions[event.name] = event.shaking.predict(self.places, self.ground_of(event))
         return self._motions[event.name]
 
     def motion(self, event: FittedEvent, measure: Measure) -> Motion:
@@ -127,7 +136,7 @@ def ground_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLa
             partial(_blended, name),
         )
         yield _share(name)
-    if site.model == "site-terms":
+    if site.model in ("site-terms", SITE_RESPONSE):
         yield _share("terms")
 
 
@@ -185,7 +194,7 @@ def _shaking_layer(event: FittedEvent, measure: Measure) -> MappedLayer:
         how.append("conditioned on observations")
     elif observed:
         how.append(f"inferred from observed {' and '.join(label_of('event', one) for one in observed)}")
-    if shaking.softened_by(base):
+    if event.softened_by(base):
         how.append("with softening")
     if event.members:
         how = [f"the highest of {', '.join(one.name for one in event.members)}"]
@@ -210,7 +219,7 @@ def _factor(event: FittedEvent, band_s: tuple[float, float], at: AtPlaces) -> tu
     spectrum = factors.spanning(event.shaking.measures, band_s)
     surface = factors.integral({one: at.motion(event, one).mean for one in spectrum}, band_s)
     rock = factors.integral({one: at.ln_on_rock(event, one) for one in spectrum}, band_s)
-    variances = [at.ground.amplification(event.shaking.amplifier(one)).variance for one in spectrum]
+    variances = [at.ground_of(event).amplification(event.shaking.amplifier(one)).variance for one in spectrum]
     return np.log(surface / rock), np.mean(variances, axis=0)
 
 

@@ -8,20 +8,18 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
+from microzone.core.components import ln_component_change
 from microzone.core.grid import Grid
 from microzone.core.layers import PL_MAPS
-from microzone.core.measures import PGA, Component
+from microzone.core.measures import PGA
 from microzone.core.stations import Places
 from microzone.errors import Caution, listing, warn
 from microzone.liquefaction.mapping import LIMITS, LiquefiableGround, PlMap, Potential
-from microzone.liquefaction.potential import Shock
+from microzone.liquefaction.potential import COMPONENTS, Shock
 from microzone.project import BlendSettings, EventSettings
-from microzone.shaking.components import ln_component_change
 from microzone.shaking.event import Motion, Shaking
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.model import SiteModel
-
-_COMPONENTS: dict[str, Component] = {"jra-2017": "larger", "boulanger-idriss-2014": "geometric-mean"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +38,10 @@ class EventLiquefaction:
         places = self.ground.places
         lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, places.easting, places.northing)
         columns = {"id": self.ground.ids, "lon": lon, "lat": lat, "pga_gal": self.pga_gal, "pl": self.pl}
+        if self.ground.is_cone is not None and self.ground.cones:
+            critical_gal = self.ground.slices.critical_gal(self.ground.method, self.shock)
+            for name, values in self.ground.slices.settlement(critical_gal, self.pga_gal).items():
+                columns[name] = np.where(self.ground.is_cone, values, np.nan)
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
@@ -52,7 +54,7 @@ def fit_liquefaction(
 ) -> EventLiquefaction | None:
     if PGA not in shaking.measures:
         return None
-    if event.magnitude is None and ground.method == "boulanger-idriss-2014":
+    if event.magnitude is None and (ground.cones or ground.method == "boulanger-idriss-2014"):
         warn(
             f"Event {event.name!r}: liquefaction is left out, since its method needs a `magnitude`. Give the"
             " one that dominates the hazard."
@@ -60,7 +62,7 @@ def fit_liquefaction(
         return None
     # FL needs no magnitude. Of its two motions, that of a plate boundary liquefies the more.
     shock, places = Shock(event.magnitude or math.nan, event.type or "interface"), ground.places
-    change = ln_component_change(PGA, shaking.component, _COMPONENTS[ground.method])
+    change = ln_component_change(PGA, shaking.component, COMPONENTS[ground.method])
     pga_gal = (
         np.exp(shaking.predict(places, site.ground(places))[PGA].mean + change)
         if len(places)

@@ -1,6 +1,5 @@
 """Evaluates the maps tile by tile, on local threads or a Dask cluster."""
 
-import os
 import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -15,6 +14,7 @@ from microzone._version import __version__
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.grid import Grid, Tile
 from microzone.core.stations import Places
+from microzone.core.threads import usable_threads
 from microzone.errors import InputError, MicrozoneError
 from microzone.study.maps import Maps
 
@@ -46,8 +46,7 @@ class Computing:
     def threads(self) -> int:
         if self.workers is not None and self.workers < 1:
             raise InputError(f"workers must be 1 or more, not {self.workers}.")
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.workers or min(cores or 1, 8)
+        return self.workers or usable_threads()
 
 
 def evaluate_tile(maps: Maps, grid: Grid, ground: TileGround) -> TileValues:

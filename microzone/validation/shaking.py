@@ -30,6 +30,7 @@ class HeldEvent:
     source: str  # the events of one source are scored together
     event_id: str
     quake: Earthquake
+    site: SiteModel | None = None  # with site response, the event's own
 
 
 def _sites(events: list[HeldEvent], evidence: Evidence) -> Stations:
@@ -126,7 +127,7 @@ def shaking_trials(
             def trial(measure: Measure, source: str = event.source, scheme: str = scheme) -> Trial:
                 return trials.setdefault((source, scheme, measure), Trial(measure.name, source, scheme))
 
-            _predict(event, held, own_scored, site, trial)
+            _predict(event, held, own_scored, event.site or site, trial)
         step(done, len(jobs))
     return [trials[key] for key in sorted(trials)]
 
@@ -142,6 +143,7 @@ def scenario_trials(evidence: Evidence, site: SiteModel, event: HeldEvent, proje
             site = fit_site(without(evidence, Stations.none(), (event.event_id,)), project).model
         except InputError:  # the other earthquakes support no model
             return []
+    site = event.site or site
     component = event.quake.component or event.quake.observed_component or "larger"
     quake, places = (
         replace(event.quake, observed=Stations.none(), component=component),

@@ -6,13 +6,15 @@ import warnings
 import borings
 import pytest
 import towns
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import microzone
 from microzone.core.grid import Grid
 from microzone.inputs.counts import read_counts
 from microzone.inputs.hazard import read_rock_motion
+from microzone.inputs.response_inputs import read_spectrum
+from microzone.inputs.soil_curves import read_curves
 from microzone.inputs.stations import read_stations
 from microzone.project import EventSettings, PopulationSettings, StationSettings
 
@@ -51,7 +53,32 @@ def hazard(path):
     return repr(read_rock_motion(EventSettings(name="a", bedrock=path, return_period_years=475), None, []))
 
 
+def profiles(path):
+    return microzone.response(path).rows
+
+
+def curves(path):
+    return repr(read_curves(path))
+
+
+CONE = "id,lon,lat,depth_m,qc_mpa,fs_mpa,u2_mpa,water_depth_m\n" + "".join(
+    f"C,139.7,35.6,{at / 2},4.5,0.02,0.01,1\n" for at in range(1, 45)
+)
+GEF = (
+    "#GEFID= 1,1,0\n#XYID= 31000, 120000, 480000\n#COLUMNSEPARATOR= ;\n#COLUMNINFO= 1, m, length, 1\n"
+    "#COLUMNINFO= 2, MPa, qc, 2\n#COLUMNINFO= 3, MPa, fs, 3\n#EOH=\n"
+) + "".join(f"{at / 2};4.5;0.02\n" for at in range(1, 45))
+PROFILE = "id,thickness_m,vs_mps,unit_weight_knm3,damping_pct\na,9,150,17,3\na,9,250,18,2\na,,700,21,1\n"
 READERS = {
+    "cones.csv": (CONE, IN_CSV, holes),
+    "cone.gef": (GEF, rf"(?m)(?:^|(?<=;)){NUMBER}(?=;|$)", holes),
+    "profiles.csv": (PROFILE, IN_CSV, profiles),
+    "curves.csv": (
+        "curve,strain_pct,g_ratio,damping_pct\na,0.001,1,1\na,0.1,0.5,9\na,1,0.1,20\n",
+        IN_CSV,
+        curves,
+    ),
+    "spectrum.csv": ("period_s,sa_g\n0,0.2\n0.2,0.5\n1,0.2\n2,0.1\n", IN_CSV, read_spectrum),
     "logs.csv": (borings.table(**LABORATORY).to_csv(index=False), IN_CSV, holes),
     "logs.ags": (AGS, IN_AGS, holes),
     "logs.xml": (borings.japanese_xml("3.00", encoding="utf-8").decode(), IN_XML, holes),
@@ -79,6 +106,7 @@ def outcome(reader, path, text):
     form=st.sampled_from(["{word}", "{cell} {word}", "{cell}{word}", "{word} {cell}"]),
 )
 def test_any_word_in_any_cell(tmp_path_factory, name, data, word, form):
+    assume(word != "kPa" or "cone" not in name)  # a cone's own unit
     (text, cells, reader), path = READERS[name], tmp_path_factory.getbasetemp() / name
     cell = data.draw(st.sampled_from(list(re.finditer(cells, text))))
     changed = text[: cell.start()] + form.format(cell=cell[0], word=word) + text[cell.end() :]
@@ -91,8 +119,11 @@ def test_any_word_in_any_cell(tmp_path_factory, name, data, word, form):
 @settings(max_examples=40)
 @given(data=st.data(), unit=st.sampled_from(["kPa", "yd", "psf", "phi", "qz"]))
 def test_any_unit_in_any_header(tmp_path_factory, name, data, unit):
+    assume(unit not in ("kPa", "psf") or "cone" not in name)
     (text, _, reader), path = READERS[name], tmp_path_factory.getbasetemp() / name
-    header = data.draw(st.sampled_from(sorted(set(text.splitlines()[0].split(",")) - {"id", "soil"})))
+    header = data.draw(
+        st.sampled_from(sorted(set(text.splitlines()[0].split(",")) - {"id", "soil", "curve"}))
+    )
     changed = re.sub(rf"\b{header}\b", f"{header} ({unit})", text, count=1)
     (_, said_before), (_, said) = (outcome(reader, path, one) for one in (text, changed))
     assert any(unit.lower() in message.lower() for message in said - said_before), said

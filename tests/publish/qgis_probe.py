@@ -63,7 +63,14 @@ def main(folder):
         "layers": [describe(layer) for layer in project.mapLayers().values()],
         "dragged": {name: describe(layer) for name, layer in rasters.items()},
     }
-    (layout,) = project.layoutManager().printLayouts()
+    layouts = project.layoutManager().printLayouts()
+    found["layouts"] = {
+        one.name(): [
+            layer.source() for layer in one.itemById("map").layers() if isinstance(layer, QgsRasterLayer)
+        ]
+        for one in layouts
+    }
+    layout = layouts[0]
     settings = QgsLayoutExporter.ImageExportSettings()
     settings.dpi = 100
     assert QgsLayoutExporter(layout).exportToImage(sys.argv[2], settings) == QgsLayoutExporter.Success

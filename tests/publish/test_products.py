@@ -1,7 +1,6 @@
 """The QGIS project in real QGIS, and the tables."""
 
 import json
-import os
 import subprocess
 from pathlib import Path
 
@@ -16,14 +15,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 from pyproj import Transformer
+from support import SYSTEM_PYTHON, qgis_environment
 
 import microzone
 from microzone.core import jis_mesh
 from microzone.output import OutputFolder
 from microzone.publish.mesh import write_mesh
 from microzone.publish.styles import style_for
-
-SYSTEM_PYTHON = "/usr/bin/python3"
 
 
 def cells_of(output):
@@ -35,19 +33,7 @@ def cells_of(output):
 
 @pytest.fixture(scope="module")
 def qgis(published):
-    environment = {
-        "QT_QPA_PLATFORM": "offscreen",
-        "PATH": "/usr/bin",
-        "HOME": os.environ.get("HOME", "/"),
-        "LANG": "C.UTF-8",
-    }
-    if (
-        not Path(SYSTEM_PYTHON).exists()
-        or subprocess.run(
-            [SYSTEM_PYTHON, "-c", "import qgis.core"], env=environment, capture_output=True
-        ).returncode
-    ):
-        pytest.skip("missing tool: QGIS for the system Python")
+    environment = qgis_environment()
     command = [
         SYSTEM_PYTHON,
         Path(__file__).with_name("qgis_probe.py"),
@@ -102,6 +88,11 @@ def test_the_print_layout_exports_with_its_map_and_legend(qgis, published):
     assert {"震央", "地名"} <= set(qgis["shown"])
     features = {layer["name"]: layer.get("features") for layer in qgis["layers"]}
     assert (features["地震観測値"], features[towns.HOSTILE + "'"]) == (9, 2)
+
+
+def test_each_main_map_has_a_layout_that_shows_only_it(qgis, published):
+    shown = {name: Path(source).stem for name, (source,) in qgis["layouts"].items()}
+    assert shown["bay: 震度"] == "intensity" and {"zone", "t1", "pga"} <= set(shown.values())
 
 
 def test_district_statistics_are_weighted_by_exact_area(published):

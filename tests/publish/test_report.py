@@ -141,7 +141,7 @@ def test_sea_and_names_appear_without_districts_or_a_water_class(harbour):
     rows, columns = where(sheet, SEA)
     assert ((abs(rows - 620) < 30) & (abs(columns - 800) < 30)).sum() > 3000
     assert all(name in report_text(harbour) for name in ("Wellington", "Epicentre", "GeoNames"))
-    assert not {"site_geology.png", "events_e_intensity.png"} & {path.name for path in sheet.parent.iterdir()}
+    assert {"site_geology.png", "events_e_intensity.png"} <= {path.name for path in sheet.parent.iterdir()}
 
 
 def test_captions_claim_no_more_than_was_done(harbour):

@@ -189,3 +189,29 @@ def test_the_public_function_softens_as_the_model_does():
     """OpenQuake 3.26 gives 386 gal; the linear term alone would give 758."""
     ours = ground_motion("bssa14", "pga", magnitude=7, distance_km=5, vs30_mps=200, rake_deg=0)
     assert ours == pytest.approx(386, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("place", "interface", "intraslab"),
+    [
+        ((25, 35), (224.25, 312.45), (215.54, 162.81)),
+        ((139.7, 35.7), (300.84, 310.71), (290.17, 162.28)),
+        ((174.8, -41.3), (251.19, 360.72), (241.92, 188.2)),
+        ((-70.6, -33.4), (255.74, 304.36), (246.35, 158.82)),
+        ((-90.5, 14.6), (150.29, 222.67), (143.89, 115.77)),
+        ((121.5, 25), (171.3, 281.4), (162.72, 145.4)),
+        ((-122.3, 47.6), (222.89, 331.56), (213.58, 172.46)),
+        ((-149.9, 61.2), (190.67, 305.73), (182.96, 159.14)),
+    ],
+)
+def test_each_form_of_abrahamson_and_gulerce_agrees_with_openquake(place, interface, intraslab):
+    model, distances = PUBLISHED["abrahamson-gulerce-2020"].at(*place), at(80, 80, 0)
+    sources = Source(8.4, 20, "interface", top_km=10), Source(6.8, 80, "intraslab", top_km=70)
+    for source, expected in zip(sources, (interface, intraslab), strict=True):
+        ours = [np.exp(model.ln_median(one, source, distances, 220))[0] for one in MEASURES[::3]]
+        assert ours == pytest.approx(expected, rel=1e-3)
+
+
+def test_cy14_is_no_lower_than_pga_at_short_periods():
+    scenario = {"magnitude": 5.5, "distance_km": 200, "vs30_mps": 160}
+    assert ground_motion("cy14", "sa_0.05", **scenario) == ground_motion("cy14", "pga", **scenario)

@@ -1,5 +1,6 @@
 """Boring logs: Japan's exchange XML, AGS and plain tables, as files, folders or archives."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -10,12 +11,15 @@ from typing import Any
 import numpy as np
 
 from microzone.core import limits
-from microzone.core.boreholes import Borehole
+from microzone.core.boreholes import NAN, Borehole
+from microzone.core.crs import LONLAT
 from microzone.errors import InputError, LimitError, collect_warnings, listing, reissue, warn
 from microzone.inputs import LOG_SUFFIXES, TABLE_SUFFIXES
 from microzone.inputs.archives import contents
-from microzone.inputs.boreholes import ags, japan_xml, table
+from microzone.inputs.boreholes import ags, cone_files, japan_xml, table
+from microzone.inputs.boreholes.log_fields import WATER
 from microzone.inputs.boreholes.table_columns import LogColumns, is_known
+from microzone.inputs.raster_file import RasterFile
 from microzone.inputs.sheets import is_workbook
 from microzone.inputs.tables import Table, frame_table, read_sheets, read_table
 from microzone.inputs.text import detect_encoding
@@ -109,6 +113,10 @@ class _Reader:
         suffix, found = PurePath(source).suffix.lower(), None
         if suffix == ".ags" or data.lstrip(b"\xef\xbb\xbf\r\n ").startswith((b'"GROUP"', b'"**')):
             self.logs.holes += ags.read_ags(data, source, self._settings.crs, self.logs.problems)
+        elif data.startswith(b"#GEFID"):
+            self.logs.holes.append(cone_files.read_gef(data, source, self._settings.crs))
+        elif cone_files.is_usgs(data):
+            self.logs.holes.append(cone_files.read_usgs(data, source, self._settings.crs))
         elif suffix == ".xml" and isinstance(found := japan_xml.read_xml(data, source), Borehole):
             self.logs.holes.append(found)
         elif isinstance(found, japan_xml.Laboratory):
@@ -116,8 +124,8 @@ class _Reader:
         elif suffix not in TABLE_SUFFIXES or not self._add_tables(data, source, named=named):
             if named:
                 raise InputError(
-                    f"{source}: no boring log that we read. Give Japan's exchange XML, AGS, or a table of id,"
-                    " lon, lat, top_m, bottom_m, soil, n_value and water_depth_m."
+                    f"{source}: no boring log that we read. Give Japan's exchange XML, AGS, GEF, or a table"
+                    " of id, lon, lat, top_m, bottom_m, soil, n_value and water_depth_m."
                 )
             self.passed_over.append(PurePath(source).name)
 
@@ -199,6 +207,20 @@ def _warn_of_faults(holes: list[Borehole]) -> None:
             )
 
 
+def _fill_in_water(holes: list[Borehole], given: float | Path) -> None:
+    depths_m = np.full(len(holes), NAN if isinstance(given, Path) else given)
+    if isinstance(given, Path) and holes:
+        lon, lat = np.array([(hole.lon, hole.lat) for hole in holes]).T
+        depths_m = RasterFile(given, None, section="boreholes").sample(LONLAT, lon, lat)
+        if (depths_m < -1).any() or (depths_m > WATER.plausible[1]).any():
+            raise InputError(
+                f"{given}: holds {np.nanmin(depths_m):g} to {np.nanmax(depths_m):g}. Give depths in m below"
+                " the ground."
+            )
+    for hole, depth_m in zip(holes, depths_m.clip(0).tolist(), strict=True):
+        hole.water_depth_m = depth_m
+
+
 def read_boreholes(sources: Sequence[Any], settings: BoreholeSettings) -> Logs:
     """A file or hole that cannot be read is noted in `problems`, and the rest go on."""
     reader = _Reader(settings)
@@ -230,5 +252,9 @@ def read_boreholes(sources: Sequence[Any], settings: BoreholeSettings) -> Logs:
         warn(f"{len(passed_over)} files are no boring logs, and were passed over: {listing(passed_over)}.")
     japan_xml.attach(reader.laboratories, logs.holes)
     _name_apart(logs.holes)
+    if settings.water_depth_m is not None:
+        _fill_in_water(
+            [hole for hole in logs.holes if math.isnan(hole.water_depth_m)], settings.water_depth_m
+        )
     _warn_of_faults(logs.holes)
     return logs

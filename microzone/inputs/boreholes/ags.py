@@ -8,10 +8,20 @@ from pathlib import PurePath
 import numpy as np
 
 from microzone.core import crs as crs_tools
-from microzone.core.boreholes import NAN, REFUSAL_N, Borehole, Stratum, n_value
+from microzone.core.boreholes import NAN, REFUSAL_N, Borehole, Cone, Stratum, n_value
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.boreholes.ags_groups import Groups, Row, read_groups
-from microzone.inputs.boreholes.log_fields import DEPTH, TESTS, WATER, Cells, or_nan, or_unread, water_depth_m
+from microzone.inputs.boreholes.cone_files import sounding
+from microzone.inputs.boreholes.log_fields import (
+    CONE,
+    DEPTH,
+    TESTS,
+    WATER,
+    Cells,
+    or_nan,
+    or_unread,
+    water_depth_m,
+)
 from microzone.inputs.fields import Field, Habits, unit_key
 from microzone.inputs.numbers import parse_degrees
 from microzone.inputs.text import decode
@@ -26,11 +36,26 @@ _SEATING_MM, _INCREMENT_MM, _MAIN_MM = 150, 75, 300
 _STOPPING_N = (50, 100)  # the blows at which a drive is given up
 _FINES_SIEVE_MM = 0.06, 0.08
 _WATER_GROUPS = ("WSTG", "WSTD", "WSTK", "POBS")
-_USED_GROUPS = {"LOCA", "GEOL", "ISPT", "GRAG", "GRAT", "GRAD", "LLPL", "CLSS", "HORN", *_WATER_GROUPS}
+_USED_GROUPS = {
+    "LOCA",
+    "GEOL",
+    "ISPT",
+    "GRAG",
+    "GRAT",
+    "GRAD",
+    "LLPL",
+    "CLSS",
+    "HORN",
+    "SCPG",
+    "SCPT",
+    "STCN",
+    *_WATER_GROUPS,
+}
 _PENETRATION = Field("", {"mm": 1, "cm": 10, "m": 1000, "in": 25.4}, (0, 5000))
 _BLOWS = replace(TESTS["n_value"], notation=None)
 _COORDINATE = Field("", {"m": 1}, (-1e8, 1e8))
 _ENERGY, _ANGLE = Field("", {"%": 1}, (0, 100)), Field("", {"deg": 1, "degrees": 1, "°": 1}, (0, 180))
+_AREA_RATIO = Field("", {"-": 1, "%": 0.01}, (0.3, 1))
 _LIMIT = replace(TESTS["plasticity_index"], plausible=(0, 1500))
 
 
@@ -169,6 +194,21 @@ class _Hole:
         ]
         hole.energy_ratio_pct = float(np.median(ratios)) if ratios else NAN
 
+    def sounding(self, place: tuple[float, float], source: str, name: str) -> Borehole:
+        rows, tests = self._rows("SCPT", "STCN"), self._rows("SCPG")
+        headings = {
+            "SCPT_DPTH": DEPTH,
+            **dict(zip(("SCPT_RES", "SCPT_FRES", "SCPT_PWP2"), CONE.values(), strict=True)),
+        }
+        depth_m, qc, fs, u2 = (
+            np.array([self._number(row, key, kind) for row in rows]) for key, kind in headings.items()
+        )
+        area_ratio = self._number(tests[0], "SCPG_CAR", _AREA_RATIO) if tests else NAN
+        levels_m = [*(self._read(row, "SCPG_WAT", WATER) for row in tests), self._water_depth_m(0)]
+        hole = sounding(name, source, place, Cone(depth_m, qc, fs, u2, area_ratio), self._cells.faults)
+        hole.water_depth_m = water_depth_m(levels_m, (), 0)
+        return hole
+
     def borehole(self, place: tuple[float, float], source: str) -> Borehole:
         strata = sorted(
             Stratum(top_m, bottom_m, row.cells.get("GEOL_DESC", "").strip())
@@ -219,8 +259,12 @@ def read_ags(data: bytes, source: str, crs: str | None, problems: list[str]) -> 
         [] if locations else [f"{source}: has no LOCA rows, and so no holes. Ask for the complete file."]
     )
     for hole, reader in readers.items():
+        is_cone, is_bored = bool(groups.of(hole, "SCPT", "STCN")), bool(groups.of(hole, "ISPT"))
         try:
-            holes.append(reader.borehole(places[hole], source))
+            if is_bored or not is_cone:
+                holes.append(reader.borehole(places[hole], source))
+            if is_cone:
+                holes.append(reader.sounding(places[hole], source, f"{hole} cone" if is_bored else hole))
         except InputError as error:
             problems.append(str(error))
     return holes

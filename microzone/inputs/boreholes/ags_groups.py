@@ -15,6 +15,7 @@ _FROM_AGS3 = {
     "HOLE_INCL": "HORN_INCL",
     "WSTK_DEP": "WSTG_DPTH",
     "WSTK_POST": "WSTD_POST",
+    **{f"STCN_{name}": f"SCPT_{name}" for name in ("DPTH", "RES", "FRES", "PWP2")},
     "CLSS_LL": "LLPL_LL",
     "CLSS_PL": "LLPL_PL",
     "CLSS_PI": "LLPL_PI",

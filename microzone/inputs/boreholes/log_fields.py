@@ -119,9 +119,23 @@ FIELDS = {
     "vs_mps": Field("vs shearwavevelocity s波速度", SPEEDS_MPS, (10, 6000)),
     **TESTS,
 }
+_PRESSURES_MPA = {
+    **dict.fromkeys(("mpa", "mn/m2", "n/mm2"), 1),
+    **dict.fromkeys(("kpa", "kn/m2"), 0.001),
+    **dict.fromkeys(("kg/cm2", "kgf/cm2"), 0.0980665),
+    **{"bar": 0.1, "tsf": 0.09576, "psi": 0.006895},
+}
+_CONE_CODES = (*NO_VALUE_CODES, -32768)
+CONE = {
+    "qc_mpa": Field(
+        "qc (cone|tip)resistance conetipresistance", _PRESSURES_MPA, (-1, 200), no_value=_CONE_CODES
+    ),
+    "fs_mpa": Field("fs (sleeve|local)friction", _PRESSURES_MPA, (-0.5, 5), no_value=_CONE_CODES),
+    "u2_mpa": Field("u2? porepressure(u2)?", _PRESSURES_MPA, (-0.5, 20), no_value=_CONE_CODES),
+}
 TEXTS = {
     "id": Field(
-        "id (borehole|boring|hole|bh|location|loca|point)(id|no|number|name|#|ref)? name"
+        "id (borehole|boring|hole|bh|location|loca|point|cptu?|sounding)(id|no|number|name|#|ref)? name"
         " ボーリング(名|番号|no) 孔名 孔番号? 地点名?",
         {},
         (0, 0),

@@ -84,6 +84,7 @@ def sliced(hole: Borehole, soils: Soils) -> SoilColumn:
         tested("plasticity_index"),
         is_plastic,
         is_unread,
+        load_kpa / thickness_m,
         total_kpa,
         np.maximum(total_kpa - WATER_KNM3 * below_water_m, 0.05 * total_kpa),
     )

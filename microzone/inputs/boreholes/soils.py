@@ -65,3 +65,8 @@ class Soils:
     def type_of(self, name: str) -> SoilType:
         key = fold_width(name).casefold()
         return soil_types()[self._own.get(key) or (key if key in soil_types() else type_by_words(name))]
+
+
+def usual_plasticity_index(type_name: str) -> float:
+    """An assumption, for curves of modulus and damping where no index was measured."""
+    return {"clay": 30, "peat": 50, "silt": 15, "topsoil": 15, "unknown": 15}.get(type_name, 0)

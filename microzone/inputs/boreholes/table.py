@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from microzone.core import crs as crs_tools
-from microzone.core.boreholes import NAN, Borehole, Stratum
+from microzone.core.boreholes import NAN, Borehole, Cone, Stratum
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
+from microzone.inputs.boreholes.cone_files import read_column, sounding
 from microzone.inputs.boreholes.log_fields import (
+    CONE,
     FIELDS,
     TESTS,
     Cells,
@@ -49,10 +51,11 @@ class Part:
     rows: list[Row] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     error: InputError | None = None
+    cone: Cone | None = None
 
     @property
     def has_soils(self) -> bool:
-        return any(row.soil is not None for row in self.rows)
+        return self.cone is not None or any(row.soil is not None for row in self.rows)
 
 
 def _positions(table: Table, settings: BoreholeSettings) -> np.ndarray:
@@ -85,11 +88,53 @@ def _warn_of_doubts(table: Table, parts: list[Part]) -> None:
         warn(f"{table.name}: the columns {listing(unused, 20)} are unused.")
 
 
+def _cone_parts(found: LogColumns, places: np.ndarray, name: str) -> list[Part]:
+    """Whole columns at once, since soundings have thousands of rows."""
+    table, habits, faults = found.table, found.habits(), list[tuple[int, str]]()
+    if missing := [key for key in ("depth_m", "fs_mpa") if key not in found.headers]:
+        raise InputError(
+            f"{table.source}: a cone test needs the column {listing(missing)}. Add it, or name it in"
+            " `columns`."
+        )
+    values = {
+        key: read_column(table, found.headers[key], kind, habits[key].unit, faults)
+        if key in habits
+        else np.full(len(table), np.nan)
+        for key, kind in (FIELDS | CONE).items()
+        if key in (*CONE, "depth_m", "water_depth_m", "vs_mps")
+    }
+    ids = (
+        [one or name for one in table.filled_down(found.headers["id"])]
+        if "id" in found.headers
+        else [name] * len(table)
+    )
+    names, numbers = np.unique(ids, return_inverse=True)
+    parts = [Part(one, table.source) for one in names.tolist()]
+    for row, fault in faults:
+        parts[numbers[row]].faults.append(fault)
+    for part, rows in zip(
+        parts, np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1]), strict=True
+    ):
+        depth_m, water_m, vs_mps = (values[key][rows] for key in ("depth_m", "water_depth_m", "vs_mps"))
+        part.places = list(map(tuple, np.unique(places[rows][np.isfinite(places[rows]).all(axis=1)], axis=0)))
+        part.cone = Cone(depth_m, *(values[key][rows] for key in CONE))  # type: ignore[arg-type]
+        others = [{"water_depth_m": level_m} for level_m in np.unique(water_m).tolist()]
+        others += [{"depth_m": depth_m[at], "vs_mps": vs_mps[at]} for at in np.flatnonzero(vs_mps > 0)]
+        part.rows = [
+            Row(f"{table.source}, row {table.lines[rows[0]]}, sounding {part.id}", one, None)
+            for one in others
+        ]
+    _warn_of_doubts(table, parts)
+    return parts
+
+
 def read_parts(found: LogColumns, settings: BoreholeSettings, name: str) -> list[Part]:
     """An empty id continues the hole above; the first is called `name`."""
     table, habits = found.table, found.habits()
     has_position = found.has_position or any(table.find(settings.columns.get(key, "\0")) for key in POSITIONS)
     places = _positions(table, settings) if has_position else np.full((len(table), 2), np.nan)
+    if "qc_mpa" in found.headers:
+        return _cone_parts(found, places, name)
     texts, parts = {key: table.text(header) for key, header in found.headers.items()}, dict[str, Part]()
     for row, line in enumerate(table.lines):
         name = texts["id"][row] or name if "id" in texts else name
@@ -99,6 +144,7 @@ def read_parts(found: LogColumns, settings: BoreholeSettings, name: str) -> list
             values = {
                 key: cells.read(FIELDS[key], texts[key][row], f"row {line}, {key}", own)
                 for key, own in habits.items()
+                if key in FIELDS
             }
         except InputError as error:
             part.error = InputError(f"{table.source}, hole {name}, {error}")
@@ -176,6 +222,19 @@ def _span_m(row: Row, strata: list[Stratum]) -> tuple[float, float, float]:
     return top_m, bottom_m, depth_m
 
 
+def _cone_velocities(rows: list[Row]) -> list[tuple[float, float, float]]:
+    """One that has only a depth holds halfway to the next."""
+    rows = [row for row in rows if row.get("vs_mps") > 0]
+    at_m = {row.get("depth_m"): row.get("vs_mps") for row in rows if row.get("depth_m") >= 0}
+    spans = _around_samples([Stratum(depth_m, depth_m, "") for depth_m in sorted(at_m)]) if at_m else []
+    layers = [
+        (row.get("top_m"), row.get("bottom_m"), row.get("vs_mps")) for row in rows if row.get("bottom_m") > 0
+    ]
+    return layers + [
+        (span.top_m, span.bottom_m, at_m[depth_m]) for span, depth_m in zip(spans, sorted(at_m), strict=True)
+    ]
+
+
 def hole_of(parts: list[Part]) -> Borehole:
     """From the tables that speak of one hole. The first has its soils."""
     main, places = parts[0], [place for part in parts for place in part.places]
@@ -186,6 +245,14 @@ def hole_of(parts: list[Part]) -> Borehole:
             f"{main.rows[0].where}: has no position, or several. Give each hole one position and its own id."
         )
     faults = [fault for part in parts for fault in part.faults]
+    rows = [row for part in parts for row in part.rows]
+    levels_m = [
+        level_m and abs(level_m) for level_m in (row.values.get("water_depth_m", NAN) for row in rows)
+    ]
+    if main.cone:
+        hole = sounding(main.id, main.source, (float(places[0][0]), float(places[0][1])), main.cone, faults)
+        hole.water_depth_m, hole.velocities = water_depth_m(levels_m, (), 0), _cone_velocities(rows)
+        return hole
     if not (strata := _strata(main.rows)):
         raise InputError(f"{main.rows[0].where}: no row has a depth. {listing(faults, 2)}")
     hole = Borehole(main.id, main.source, float(places[0][0]), float(places[0][1]), strata, faults=faults)
@@ -197,11 +264,7 @@ def hole_of(parts: list[Part]) -> Borehole:
     faults += [
         f"no row describes the ground from {above.bottom_m:g} to {below.top_m:g} m" for above, below in gaps
     ]
-    rows = [row for part in parts for row in part.rows]
-    levels_m = [row.values.get("water_depth_m", NAN) for row in rows]
-    hole.water_depth_m = water_depth_m(
-        (level_m and abs(level_m) for level_m in levels_m), (), strata[-1].bottom_m
-    )
+    hole.water_depth_m = water_depth_m(levels_m, (), strata[-1].bottom_m)
     for row in rows:
         top_m, bottom_m, depth_m = _span_m(row, strata)
         for name in TESTS.keys() & row.values.keys():

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from microzone.errors import InputError, listing
 from microzone.inputs import columns
-from microzone.inputs.boreholes.log_fields import FIELDS, TEXTS
+from microzone.inputs.boreholes.log_fields import CONE, FIELDS, TEXTS
 from microzone.inputs.fields import Habits, Unreadable, unit_key
 from microzone.inputs.tables import Table
 from microzone.inputs.text import split_header
 
 POSITIONS = ("lon", "lat", "easting", "northing")
 DEPTHS = ("top_m", "bottom_m", "depth_m")
-_EVERY = TEXTS | FIELDS
+_EVERY = TEXTS | FIELDS | CONE
 
 
 def _field_of(key: str) -> tuple[str, str]:
@@ -91,10 +91,10 @@ class LogColumns:
         """Of each field. A depth that states no unit has that of the other depths."""
         table, lengths = self.table, [name for name in (*DEPTHS, "water_depth_m") if name in self.headers]
         shared, found = next(filter(None, map(self.units.get, lengths)), ""), {}
-        for name in (name for name in FIELDS if name in self.headers):
+        for name in (name for name in FIELDS | CONE if name in self.headers):
             unit, header = self.units[name] or (shared if name in lengths else ""), self.headers[name]
             try:
-                FIELDS[name].factor(unit)
+                _EVERY[name].factor(unit)
             except Unreadable as error:
                 raise InputError(f"{table.source}, column {header!r}: {error}. Correct the header.") from None
             found[name] = table.habits(header, unit)._replace(in_feet=shared == "ft")

@@ -1,14 +1,15 @@
 {% macro item(type, number, box) %}type="{{ type }}" uuid="{00000000-0000-0000-0000-{{ "%012d" % number }}}" position="{{ box[0] }},{{ box[1] }},mm" positionOnPage="{{ box[0] }},{{ box[1] }},mm" size="{{ box[2] }},{{ box[3] }},mm" zValue="{{ number }}" visibility="1" referencePoint="0"{% endmacro %}
 {% macro font(size) %}description="Sans Serif,{{ size }},-1,5,50,0,0,0,0,0" style=""{% endmacro %}
 {% set map_id = "{00000000-0000-0000-0000-000000000001}" %}
-<Layouts><Layout name="{{ layout.name }}" units="mm" printResolution="300" worldFileMap="{{ map_id }}">
+<Layouts>{% for layout in layouts %}<Layout name="{{ layout.name }}" units="mm" printResolution="300" worldFileMap="{{ map_id }}">
 <PageCollection>
   {{ symbol("", "fill", "SimpleFill", {"color": "#ffffff", "outline_style": "no"}) }}
   <LayoutItem {{ item(65638, 0, layout.page) }} background="true"><BackgroundColor red="255" green="255" blue="255" alpha="255"/>{{ symbol("", "fill", "SimpleFill", {"color": "#ffffff", "outline_style": "no"}) }}</LayoutItem>
 </PageCollection>
-<LayoutItem {{ item(65639, 1, layout.frame) }} id="map" frame="true" outlineWidthM="0.2,mm" background="true" keepLayerSet="false" followPreset="false" drawCanvasItems="true">
+<LayoutItem {{ item(65639, 1, layout.frame) }} id="map" frame="true" outlineWidthM="0.2,mm" background="true" keepLayerSet="true" followPreset="false" drawCanvasItems="true">
   <FrameColor red="29" green="39" blue="51" alpha="255"/>
   <BackgroundColor red="{{ land[0] }}" green="{{ land[1] }}" blue="{{ land[2] }}" alpha="255"/>
+  <LayerSet>{% for layer in layout.layers %}<Layer>{{ layer.id }}</Layer>{% endfor %}</LayerSet>
   <Extent xmin="{{ layout.bounds[0] }}" ymin="{{ layout.bounds[1] }}" xmax="{{ layout.bounds[2] }}" ymax="{{ layout.bounds[3] }}"/>
 </LayoutItem>
 <LayoutItem {{ item(65642, 2, layout.legend) }} id="legend" background="false" map_uuid="{{ map_id }}" title="" resizeToContents="1" columnCount="{{ layout.legend_columns }}" splitLayer="0" symbolWidth="6" symbolHeight="3" boxSpace="1" columnSpace="5" lineSpacing="1" rasterBorder="1" rasterBorderColor="91,102,115,255" rasterBorderWidth="0">
@@ -18,7 +19,7 @@
     {% endfor %}
   </styles>
   <layer-tree-group>
-    {% for layer in layers | selectattr("visible") | sort(attribute="kind") if layer.in_legend is not false %}
+    {% for layer in layout.layers | sort(attribute="kind") if layer.in_legend is not false %}
     <layer-tree-layer id="{{ layer.id }}" name="{{ layer.title }}" source="{{ layer.source }}" providerKey="{{ 'gdal' if layer.kind == 'raster' else 'ogr' }}" checked="Qt::Checked"><customproperties>
       <property key="legend/title-style" value="{{ 'subgroup' if layer.kind == 'raster' else 'hidden' }}"/>
       {% if layer.kind == "raster" %}
@@ -37,4 +38,4 @@
 {% for text, box, size in layout.labels %}
 <LayoutItem {{ item(65641, 4 + loop.index, box) }} background="false" labelText="{{ text | replace("\n", "&#10;" | safe) }}" htmlState="0" halign="1" valign="32" marginX="0" marginY="0"><LabelFont {{ font(size) }}/></LayoutItem>
 {% endfor %}
-</Layout></Layouts>
+</Layout>{% endfor %}</Layouts>

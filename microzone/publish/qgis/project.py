@@ -1,4 +1,4 @@
-"""project.qgz: every layer, grouped and styled, by relative paths, and a print layout."""
+"""project.qgz: every layer, grouped and styled, by relative paths, and a print layout for each main map."""
 
 import zipfile
 from typing import Any
@@ -13,7 +13,7 @@ from microzone.core.layers import LayerInfo
 from microzone.output import FEATURE_FILES, LANDMARKS
 from microzone.publish import polygons, tables
 from microzone.publish.backdrop import source_of
-from microzone.publish.choices import leading_layer
+from microzone.publish.choices import event_headlines, is_secondary, leading_layer, value_layers
 from microzone.publish.pictures import view_of
 from microzone.publish.publication import Publication
 from microzone.publish.qgis.layout import print_layout
@@ -21,6 +21,7 @@ from microzone.publish.qgis.qml import as_text, colour_stops, render
 from microzone.publish.styles import LAND, SEA, SHORE, style_for
 
 BACKDROP_FILE = "backdrop.gpkg"
+_PRINTED = ("zone", "t1", "vs30", "site_class", "pga", "pl", "damage")
 _Node = dict[str, Any]
 
 
@@ -110,6 +111,8 @@ class _Tree:
                     "observations", words("observations"), _marker("triangle", 2.2), only, visible=visible
                 )
             )
+        for node in members:
+            node["with_event"] = event["name"]
         return members
 
     def over_the_maps(self) -> list[_Node]:
@@ -122,7 +125,11 @@ class _Tree:
         if len(self._publication.measured_at(self._output.layers["site/geology"])[1]):
             members.append(
                 self._stored(
-                    "stations", words("stations"), _marker("circle", 1.6), visible=not self.first.event
+                    "stations",
+                    words("stations"),
+                    _marker("circle", 1.6),
+                    visible=not self.first.event,
+                    with_event=None,
                 )
             )
         for own in backdrop.landmarks[::-1]:
@@ -212,6 +219,16 @@ class _Tree:
             )
         return members
 
+    def shown_with(self, layer: LayerInfo) -> list[_Node]:
+        """What a print of that raster holds, from the top."""
+
+        def is_shown(node: _Node) -> bool:
+            if node["kind"] == "raster":
+                return bool(node["source"] == f"./{layer.path}")
+            return bool(node["with_event"] == layer.event if "with_event" in node else node["visible"])
+
+        return list(filter(is_shown, self.layers))
+
     def beneath_the_maps(self) -> list[_Node]:
         water = self._drawn(
             "water", self._words("water"), self._publication.backdrop.water, _WATER, visible=True
@@ -226,8 +243,13 @@ def write_project(publication: Publication) -> None:
     output, tree, view = publication.output, _Tree(publication), view_of(publication.output.grid)
     members = [*tree.over_the_maps(), *tree.maps(), *tree.beneath_the_maps()]
     own_crs, view_crs = (
-        {"wkt": CRS(crs).to_wkt(), "authid": crs * (len(crs) < 20)} for crs in (output.grid.crs, view.crs)
+        {"wkt": CRS(crs).to_wkt(), "authid": crs if len(crs) < 20 else ""}
+        for crs in (output.grid.crs, view.crs)
     )
+    mains = [
+        one for one in value_layers(output) if one.quantity in _PRINTED and not is_secondary(output, one)
+    ]
+    printed = {publication.words.title(one): one for one in (tree.first, *event_headlines(output), *mains)}
     text = render(
         "project.xml",
         name=output.run["name"],
@@ -237,7 +259,10 @@ def write_project(publication: Publication) -> None:
         own_crs=own_crs,
         view_crs=view_crs,
         land=bytes.fromhex(LAND[1:]),
-        layout=print_layout(publication, tree.first, view),
+        layouts=[
+            print_layout(publication, one, view) | {"layers": tree.shown_with(one)}
+            for one in printed.values()
+        ],
     )
     with zipfile.ZipFile(output.folder / "project.qgz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("project.qgs", text)

@@ -17,12 +17,11 @@ _MOST_PLOTS = 9
 def _test_name(test: dict[str, Any], words: Words) -> str:
     target = words.symbol(test["target"])
     source, folds = test["source"], test["scheme"].removesuffix("-fold")
-    source = (
-        words.event(source.removeprefix("event "))
-        if source.startswith("event ")
-        else words(f"report.{source}")
-    )
-    scheme = words("report.fold", count=folds) if folds.isdigit() else words(f"report.{folds}")
+    kind, _, event = source.partition(" ")
+    source = words.event(event) if kind == "event" else words(f"report.{kind}")
+    if kind == "response":
+        source = f"{source}, {words.event(event)}"
+    scheme = scheme = words("report.fold", count=folds) if folds.isdigit() else words(f"report.{folds}")
     return f"{target} · {source} · {scheme}"
 
 

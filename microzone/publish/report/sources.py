@@ -57,6 +57,8 @@ def _used(publication: Publication) -> Iterator[tuple[str, str]]:
             yield from (("liquefaction", name) for name in (layer.method, "pl"))
     if holes := run["settings"]["boreholes"]:
         yield "liquefaction", holes["vs_relation"]
+    if (run.get("liquefaction") or {}).get("cones"):
+        yield from (("liquefaction", name) for name in ("boulanger-idriss-2014", "robertson-2009"))
 
 
 def sources(publication: Publication) -> Iterator[Block]:

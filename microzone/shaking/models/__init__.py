@@ -6,6 +6,7 @@ from microzone.core.arrays import Floats
 from microzone.core.measures import PGV, Measure
 from microzone.core.records import Records
 from microzone.shaking.distances import Distances
+from microzone.shaking.models.abrahamson_gulerce import AbrahamsonGulerce
 from microzone.shaking.models.akkar import Akkar
 from microzone.shaking.models.ask14 import Ask14
 from microzone.shaking.models.base import GroundMotionModel
@@ -20,7 +21,18 @@ from microzone.shaking.source import Source
 
 PUBLISHED: dict[str, GroundMotionModel] = {
     kind.name: kind()
-    for kind in (SiMidorikawa, MorikawaFujiwara, Ask14, Bssa14, Cb14, Cy14, Akkar, Parker, Kuehn)
+    for kind in (
+        SiMidorikawa,
+        MorikawaFujiwara,
+        Ask14,
+        Bssa14,
+        Cb14,
+        Cy14,
+        Akkar,
+        Parker,
+        Kuehn,
+        AbrahamsonGulerce,
+    )
 }
 
 

@@ -40,6 +40,10 @@ class GroundMotionModel(ABC):
     sigma_holds_site = True  # the scatter between sites of one Vs30 is part of a published sigma
     at_least_pga_until_s = 0.0
 
+    def at(self, lon: float, lat: float) -> "GroundMotionModel":
+        """Its regional form for a map at this place."""
+        return self
+
     def covers(self, measure: Measure) -> bool:
         return measure.kind in ("pga", "pgv", "sa")
 

@@ -27,6 +27,7 @@ def _usual_top_km(source: Source) -> float:
 class Cy14(GroundMotionModel):
     name, component = "cy14", "rotd50"
     types, magnitudes, farthest_km, deepest_top_km = ("crustal",), (3.5, 8.5), 300.0, 20.0
+    at_least_pga_until_s = 0.3
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
         c, magnitude, distance_km = _row(measure), source.magnitude, distances.rupture_km
