@@ -102,4 +102,5 @@ def ranked_warnings() -> Iterator[None]:
                 warnings.warn(one, stacklevel=1)
     if minor:
         topics = ", ".join(dict.fromkeys(one._minor for one in minor))
-        note(f"{len(minor)} minor warning{'s' * (len(minor) > 1)}, in full in run.json: {topics}.")
+        noun = "warnings" if len(minor) > 1 else "warning"
+        note(f"{len(minor)} minor {noun}, in full in run.json: {topics}.")

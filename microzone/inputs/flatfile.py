@@ -80,7 +80,7 @@ def _number(table: Table, ours: str, mapping: dict[str, str]) -> Floats:
                     table.degrees(header) if ours in ("event_lon", "event_lat") else table.numbers(header)
                 )
             values = np.where(np.isnan(values) & (column > -900) & (column < 20_000), column, values)
-            table.notes += [f"{ours} from {header!r}"] * (header != ours)
+            table.notes += [f"{ours} from {header!r}"] if header != ours else []
     return values
 
 

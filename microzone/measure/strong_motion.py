@@ -59,7 +59,7 @@ def acceleration(
         )
     if names == [""]:
         warn(f"{recording.label}: names no component, and is taken as a horizontal.")
-    names = [*names, *[VERTICAL] * (VERTICAL in recording.channels)]
+    names = [*names, *([VERTICAL] if VERTICAL in recording.channels else [])]
     channels = [recording.channels[name] for name in names]
     factors = [_gal_per_unit(channel[0], unit) for channel in channels]
     if any(trace.counts for trace in recording.traces):

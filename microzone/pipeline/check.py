@@ -67,8 +67,11 @@ def _area_notes(area: Area) -> list[str]:
     return [
         *area.geology.notes,
         f"{len(area.classes)} classes: {listing(area.classes, 30)}",
-        *[f"taken as water: {listing(compress(area.geology.classes, area.is_water))}"]
-        * bool(area.is_water.any()),
+        *(
+            [f"taken as water: {listing(compress(area.geology.classes, area.is_water))}"]
+            if area.is_water.any()
+            else []
+        ),
         (
             f"grid of {grid.columns} by {grid.rows} cells of {grid.cell_size_m:g} m in"
             f" {crs_tools.crs_name(grid.crs)}"

@@ -101,7 +101,7 @@ def _inspect_raster(path: Path) -> dict[str, Any]:
     return {
         "question": (
             f"{path.name}: its values, {values.min():g} to {values.max():g}, could be"
-            f" {'class codes, ' * is_whole}Vs30"
+            f" {('class codes, ' if is_whole else '')}Vs30"
             ' or heights. Set kind = "vs30" for Vs30 in m/s'
             + (', or kind = "classes"' if is_whole else "")
             + ". Heights cannot serve as geology."

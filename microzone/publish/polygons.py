@@ -16,6 +16,7 @@ from microzone.errors import warn
 from microzone.output import ZONE, OutputFolder
 from microzone.publish.choices import is_secondary, value_layers
 from microzone.publish.styles import ranges, scale_for
+from microzone.store.features import write_layer
 from microzone.store.reading import gaps, read_part
 from microzone.store.zone_raster import zoning_step
 
@@ -99,4 +100,4 @@ def write_polygons(output: OutputFolder) -> None:
         frame.insert(4, "area_km2", frame.area / 1e6)
         if layer.name == ZONE:
             frame = frame.assign(number=np.array(found, dtype=int) + 1).drop(columns=["lower", "upper"])
-        frame.to_file(output.folder / ZONES_FILE, layer=zone_name(layer), engine="pyogrio", VERSION="1.2")
+        write_layer(output.folder / ZONES_FILE, zone_name(layer), frame)

@@ -92,7 +92,7 @@ class RockShaking:
 
     @property
     def derived(self) -> tuple[Measure, ...]:
-        return FOLLOWING_PGV if PGV in self.measures else (MMI,) * (PGV in self.amplifiers)
+        return FOLLOWING_PGV if PGV in self.measures else ((MMI,) if PGV in self.amplifiers else ())
 
     def amplifier(self, measure: Measure) -> Amplifier:
         return self.amplifiers[measure]

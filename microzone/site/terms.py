@@ -284,7 +284,7 @@ def fit_site_terms(
         untied_ever |= untied
     if not solutions:
         raise InputError(
-            f"{records.source}: no station{', the reference included,' * int(is_reference.any())} has"
+            f"{records.source}: no station{(', the reference included,' if is_reference.any() else '')} has"
             f" {settings.min_records} usable records of events that others recorded too. Add events, or lower"
             " `min_records`."
         )

@@ -54,7 +54,7 @@ def write_counts(
         warn(
             f"{files}: {unmapped:,.0f} of the {settings.name} within the map are on"
             f" ground that is not mapped, and so in no class of shaking. Extend the geology to include them.",
-            minor="counts on unmapped ground" * bool(unmapped < _NOTABLE_SHARE * mapped),
+            minor=("counts on unmapped ground" if unmapped < _NOTABLE_SHARE * mapped else ""),
         )
     outside = sum(part.outside for part in parts)
     return layer, {

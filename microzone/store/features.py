@@ -69,9 +69,14 @@ def station_columns(fit: SiteFit, area: Area, class_names: list[str]) -> dict[st
     return columns | {"outlier": outlier}
 
 
+def write_layer(path: Path, name: str, frame: Any) -> None:
+    """In GeoPackage 1.2, which older QGIS opens without a warning."""
+    frame.to_file(path, layer=name, driver="GPKG", engine="pyogrio", VERSION="1.2")
+
+
 def _write(folder: Path, name: str, frame: geopandas.GeoDataFrame) -> None:
     # Version 1.2 opens without a warning in the long-term releases of QGIS.
-    frame.to_file(folder / FEATURE_FILES[name], layer=name, driver="GPKG", engine="pyogrio", VERSION="1.2")
+    write_layer(folder / FEATURE_FILES[name], name, frame)
 
 
 def write_features(

@@ -54,7 +54,7 @@ def _files(role: str, path: Path, release: str) -> list[Path]:
         every = (file for file in path.rglob("*") if file.is_file())
         return sorted(file for file in every if not only_logs or file.suffix.lower() in LOG_SUFFIXES)
     if not path.is_file() or (only_of_shapefiles and path.suffix.lower() != ".shp"):
-        return [path] * path.is_file()
+        return [path] if path.is_file() else []
     beside = (file for file in path.parent.iterdir() if file.name.startswith(path.stem) and file.is_file())
     return sorted({path, *(file for file in beside if _belongs(file, path))})
 

@@ -169,7 +169,10 @@ class Stage:
         # GDAL's own cache of a raster's statistics would describe the old raster.
         caches = (f"{name}.aux.xml" for name in old if name.endswith(".tif"))
         old += [name for name in caches if name not in old and _is_statistics_cache(self.out / name)]
-        moves = {"out": [RUN] * bool(self.previous) + old, "in": [*new, *edited.values(), *[RUN] * bool(run)]}
+        moves = {
+            "out": ([RUN] if self.previous else []) + old,
+            "in": [*new, *edited.values(), *([RUN] if run else [])],
+        }
         stop_if_interrupted()
         _write_journal(self.work, moves)
         self._swap(moves["out"], moves["in"])

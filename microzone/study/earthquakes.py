@@ -222,7 +222,7 @@ def describe_source(settings: EventSettings, quake: Earthquake, region: WorldReg
     rake = "" if source.rake_deg is None else f" (rake {source.rake_deg:g}°)"
     if isinstance(rupture, Fault):
         shape = (
-            f"a fault of {len(rupture.quads_km)} plane{'s' * (len(rupture.quads_km) > 1)},"
+            f"a fault of {len(rupture.quads_km)} plane{('s' if len(rupture.quads_km) > 1 else '')},"
             f" {rupture.area_km2:,.0f} km², dipping {source.dip_deg:.0f}°, from {source.top_km:.1f} to"
             f" {rupture.quads_km[..., 2].max():.1f} km deep"
         )

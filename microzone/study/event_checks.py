@@ -144,7 +144,7 @@ def check_bias(name: str, shaking: Shaking, records: Records) -> None:
                 f" State the unit in the header, as in 'pga (g)', 'pga (%g)' or '{measure.column}', and check"
                 " the event's magnitude and place."
             )
-        odd += [finding] * (excess > math.log(_ODD_BIAS))
+        odd += [finding] if excess > math.log(_ODD_BIAS) else []
     if odd:
         warn(
             f"{records.source}: for event {name!r}, {listing(odd, 3)}. Check the units, and the event's"

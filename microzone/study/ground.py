@@ -67,7 +67,7 @@ def placed_stations(project: Project, area: Area) -> StationFile:
     for what, members in groups.items():
         if members.any():
             message = f"Stations that {what} ({members.sum()}): {listing(stations.ids[members], 5)}."
-            warn(message, minor="stations beyond the map" * ("outside" in what))
+            warn(message, minor=("stations beyond the map" if "outside" in what else ""))
     return replace(read, stations=stations)
 
 

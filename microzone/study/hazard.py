@@ -105,7 +105,7 @@ def describe_hazard(settings: EventSettings, motion: RockMotion) -> list[str]:
     years = f", for {settings.return_period_years:g} years" if settings.return_period_years else ""
     ranges = (
         f"{measure.name} {np.exp(values.min()):.3g}"
-        + f" to {np.exp(values.max()):.3g}" * (len(values) > 1)
+        + (f" to {np.exp(values.max()):.3g}" if len(values) > 1 else "")
         + f" {measure.unit}"
         for measure, values in motion.ln_values.items()
     )

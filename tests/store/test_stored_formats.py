@@ -1,4 +1,4 @@
-"""What users stored with each release still opens. Never regenerate the files in format1/ or release-1.1/."""
+"""What users stored with each release still opens. Never regenerate the stored files."""
 
 import json
 import shutil
@@ -80,3 +80,22 @@ def test_a_folder_with_planners_layers_opens_samples_and_shakes(stored):
     after = microzone.shake(folder / "project.toml", event="475-years", publish=True)
     pd.testing.assert_frame_equal(microzone.sample(after, folder / "people.csv"), before, rtol=1e-3)
     assert "Shelters" in (after.folder / "index.html").read_text(encoding="utf-8")
+
+
+def test_a_scenario_that_changes_with_the_release_marks_the_tables_stale(stored):
+    for _ in range(2):
+        with pytest.warns(microzone.MicrozoneWarning, match="still show"):
+            run = microzone.shake(stored / "project.toml", event="bay").run
+    assert run["stale"] and run["microzone_version"] == "1.0.0"
+    assert run["events"][0]["microzone_version"] == microzone.__version__
+
+
+def test_a_folder_with_zones_damage_and_site_response_gives_its_scenario_again(stored):
+    folder = shutil.copytree(ROOT / "tests/format3", stored.with_name("format3"))
+    output = microzone.Output.open(folder / "out")
+    assert all((output.folder / name).is_file() for name in output.run["files"])
+    assert json.loads((output.folder / "site/model.json").read_text())["format"] == 3
+    before = microzone.sample(output, folder / "buildings.csv")
+    assert {"site/zone", "events/bay/damage", "events/bay/pl"} <= set(before)
+    after = microzone.shake(folder / "project.toml", event="bay", publish=True)
+    pd.testing.assert_frame_equal(microzone.sample(after, folder / "buildings.csv"), before, rtol=1e-3)

@@ -203,9 +203,9 @@ def _strata(rows: list[Row]) -> list[Stratum]:
                 " surface."
             )
         strata.append(stratum)
-    has_gaps = any(below.top_m - above.bottom_m > _OVERLAP_M for above, below in pairwise(strata))
+    are_apart = any(below.top_m - above.bottom_m > _OVERLAP_M for above, below in pairwise(strata))
     are_samples = strata and np.median([one.bottom_m - one.top_m for one in strata]) <= _LONGEST_SAMPLE_M
-    return _around_samples(strata) if has_gaps and are_samples else strata
+    return _around_samples(strata) if are_apart and are_samples else strata
 
 
 def _span_m(row: Row, strata: list[Stratum]) -> tuple[float, float, float]:

@@ -80,8 +80,8 @@ def oriented(traces: list[Trace], names: Sequence[str]) -> list[Trace]:
         if old.axis in ("NS", "EW", VERTICAL) and new.axis != old.axis
     }:
         warn(
-            f"{traces[0].source}: the stated dips of {listing(sorted(crossed))} belie their names; the dips"
-            " are used."
+            f"{traces[0].source}: the stated dips of {listing(sorted(crossed))} contradict their names; the"
+            " dips are used."
         )
     axes = sorted({trace.axis for trace in turned})
     unknown = {trace.axis for trace in turned if not trace.oriented}

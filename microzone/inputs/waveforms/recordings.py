@@ -51,7 +51,7 @@ class Recording:
         """What a user's table may call it, the most particular first."""
         first = self.first
         stems = list(dict.fromkeys(PurePath(trace.source).stem for trace in self.traces))
-        stems = [f"{stems[0]}-{self.part}"] * bool(self.part) + stems
+        stems = ([f"{stems[0]}-{self.part}"] if self.part else []) + stems
         return [*stems, PurePath(first.source).name, f"{first.network}.{first.station}", first.station]
 
     def azimuth_deg(self, axis: str) -> float:

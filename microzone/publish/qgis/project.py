@@ -19,6 +19,7 @@ from microzone.publish.publication import Publication
 from microzone.publish.qgis.layout import print_layout
 from microzone.publish.qgis.qml import as_text, colour_stops, render
 from microzone.publish.styles import LAND, SEA, SHORE, style_for
+from microzone.store.features import write_layer
 
 BACKDROP_FILE = "backdrop.gpkg"
 _PRINTED = ("zone", "t1", "vs30", "site_class", "pga", "pl", "damage")
@@ -81,7 +82,7 @@ class _Tree:
         frame = geopandas.GeoDataFrame(
             {"name": names or [title] * len(shapes)}, geometry=shapes, crs=self._output.grid.crs
         )
-        frame.to_file(self._output.folder / BACKDROP_FILE, layer=name, engine="pyogrio", VERSION="1.2")
+        write_layer(self._output.folder / BACKDROP_FILE, name, frame)
         return [self._add("vector", title, f"{BACKDROP_FILE}|layername={name}", symbol=symbol, **more)]
 
     def of_event(self, number: int, event: dict[str, Any]) -> list[_Node]:
@@ -225,18 +226,41 @@ class _Tree:
         def is_shown(node: _Node) -> bool:
             if node["kind"] == "raster":
                 return bool(node["source"] == f"./{layer.path}")
+            if "under" in node:
+                return layer.name in node["under"]
             return bool(node["with_event"] == layer.event if "with_event" in node else node["visible"])
 
         return list(filter(is_shown, self.layers))
 
+    def _under_gaps(self) -> list[_Node]:
+        """The land, to show through a map that lacks values there. Else it could be taken for water."""
+        gaps: dict[tuple[str, str], list[str]] = {}
+        for layer in value_layers(self._output):
+            if layer.kind.without_value and (gap := style_for(self._output, layer).gap):
+                gaps.setdefault(gap, []).append(layer.name)
+        lands = [layer for layer in polygons.zoned_layers(self._output) if not layer.event][:1]
+        return [
+            self._add(
+                "vector",
+                title,
+                f"{polygons.ZONES_FILE}|layername={polygons.zone_name(land)}",
+                visible=self.first.name in names,
+                symbol=("fill", "SimpleFill", {"color": colour, "outline_style": "no"}),
+                under=names,
+            )
+            for (colour, title), names in gaps.items()
+            for land in lands
+        ]
+
     def beneath_the_maps(self) -> list[_Node]:
+        land = self._under_gaps()
         water = self._drawn(
             "water", self._words("water"), self._publication.backdrop.water, _WATER, visible=True
         )
         written = [
             self._add("table", name, name) for name in tables.TABLES if (self._output.folder / name).exists()
         ]
-        return water + _group(self._words("tables"), written)
+        return land + water + _group(self._words("tables"), written)
 
 
 def write_project(publication: Publication) -> None:
@@ -247,7 +271,9 @@ def write_project(publication: Publication) -> None:
         for crs in (output.grid.crs, view.crs)
     )
     mains = [
-        one for one in value_layers(output) if one.quantity in _PRINTED and not is_secondary(output, one)
+        one
+        for one in value_layers(output)
+        if one.quantity in _PRINTED and one.group != "amplification" and not is_secondary(output, one)
     ]
     printed = {publication.words.title(one): one for one in (tree.first, *event_headlines(output), *mains)}
     text = render(

@@ -50,12 +50,15 @@ class Svg:
 
     def path(self, lines: Iterable[np.ndarray], *, close: bool = False, **look: Any) -> None:
         steps = "".join(
-            "M" + " ".join(map(str, np.round(line, 2).ravel().tolist())) + "Z" * close for line in lines
+            "M" + " ".join(map(str, np.round(line, 2).ravel().tolist())) + ("Z" if close else "")
+            for line in lines
         )
         attributes = (
             f'{key.replace("_", "-")}="{value}"' for key, value in ({"fill": "none"} | look).items()
         )
-        self._parts += [f'<path d="{steps}" stroke-linejoin="round" {" ".join(attributes)}/>'] * bool(steps)
+        self._parts += (
+            [f'<path d="{steps}" stroke-linejoin="round" {" ".join(attributes)}/>'] if steps else []
+        )
 
     def cased(self, lines: list[np.ndarray], colour: str, width_mm: float, **look: Any) -> None:
         """Lines that show on dark colours too."""

@@ -107,7 +107,7 @@ class Sheets:
         orientation = "landscape" if is_wide else "portrait"
         self.page_mm, (width_mm, height_mm) = pages[orientation], room[orientation].tolist()
         self._frame = cache(
-            lambda less_mm: MapFrame(publication, folder, width_mm, height_mm - less_mm * (not is_wide))
+            lambda less_mm: MapFrame(publication, folder, width_mm, height_mm - (0 if is_wide else less_mm))
         )
         self._pictures: dict[str, str] = {}
         self._symbols: dict[object, str] = {}
@@ -159,7 +159,7 @@ class Sheets:
             key.append(self._symbol("circle" if kind == "stations" else "triangle", "white", words(kind)))
         for own in backdrop.landmarks:
             key.append(self._symbol("line" if own.dimensions else own.marker, own.colour, own.title))
-        key += [{"colour": SEA, "text": words("water")}] * bool(len(backdrop.water))
+        key += [{"colour": SEA, "text": words("water")}] if len(backdrop.water) else []
         return [*key, {"colour": LAND, "text": words("report.not_mapped")}]
 
     def _legend(self, layer: LayerInfo) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def _of_event(event: dict[str, Any]) -> Iterator[tuple[str, str]]:
         ("amplification", name) for name in [*event["amplified_by"].values(), *event["softening"].values()]
     )
     if bedrock := event.get("bedrock"):
-        yield "conversions", "newmark-hall" * bedrock["pgv_from"].startswith("sa")
+        yield "conversions", ("newmark-hall" if bedrock["pgv_from"].startswith("sa") else "")
     elif not event["rupture"] and event["lon"] is not None and event["magnitude"] > 5:
         yield from (
             ("faults", name) for name in ("point", "crustal" if event["type"] == "crustal" else "subduction")

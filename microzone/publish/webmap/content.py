@@ -199,7 +199,7 @@ def _basemap(output: OutputFolder) -> dict[str, Any] | None:
     if chosen == "auto":
         chosen = "gsi" if region_of(output.grid) == "japan" else "world"
     known = _GSI if ".gsi.go.jp/" in chosen else _OSM if ".openstreetmap." in chosen else []
-    own = [(settings["basemap_credit"], "")] * bool(settings["basemap_credit"])
+    own = [(settings["basemap_credit"], "")] if settings["basemap_credit"] else []
     url, credits, zoom = _BASEMAPS.get(chosen, (chosen, own + known, 18))
     return (
         None

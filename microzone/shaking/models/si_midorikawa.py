@@ -38,5 +38,5 @@ class SiMidorikawa(GroundMotionModel):
         return _SIGMA_LOG10[measure.kind] * LN10
 
     def outside_range(self, measure: Measure, source: Source, farthest_km: float) -> list[str]:
-        too_deep = [f"the depth of {source.depth_km:g} km is beyond 120 km"] * (source.depth_km > 120)
+        too_deep = [f"the depth of {source.depth_km:g} km is beyond 120 km"] if source.depth_km > 120 else []
         return super().outside_range(measure, source, farthest_km) + too_deep
