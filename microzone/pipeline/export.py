@@ -33,13 +33,13 @@ def _averaged(output: OutputFolder, spacing_m: float) -> tuple[Floats, Floats, F
     for block, _ in mapped_blocks(output):
         vs30_mps = read_part(output, output.layers[_VS30], block)
         rows, columns = np.nonzero(~np.isnan(vs30_mps))
-        easting = grid.bounds[0] + (block.column + columns + 0.5) * grid.cell_size_m
-        northing = grid.bounds[3] - (block.row + rows + 0.5) * grid.cell_size_m
+        ln_vs30 = np.log(vs30_mps[rows, columns])
+        easting, northing = grid.centres(rows + block.row, columns + block.column)
         for east_m, north_m in ((one, other) for one in shifts_m for other in shifts_m):
             x, y = crs_tools.transform(grid.crs, crs_tools.LONLAT, easting + east_m, northing + north_m)
             x = lon[0] + (x - lon[0]) % 360
             node = np.rint((y - lat[0]) / step_lat).astype(int), np.rint((x - lon[0]) / step_lon).astype(int)
-            for total, values in zip(sums, (1, x, y, np.log(vs30_mps[rows, columns])), strict=True):
+            for total, values in zip(sums, (np.ones(len(x)), x, y, ln_vs30), strict=True):
                 np.add.at(total, node, values)
     return lon, lat, sums[1:] / np.where(sums[0] > 0, sums[0], np.nan)
 
