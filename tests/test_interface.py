@@ -123,7 +123,8 @@ def test_imports_run_one_way():
     for path in (ROOT / "microzone").rglob("*.py"):
         own = path.relative_to(ROOT / "microzone").parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("microzone"):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("microzone"):
+                assert path.parent.name != "plugin", "the plugin runs where microzone is not installed"
                 for other in {f"{node.module}.{alias.name}".split(".")[1] for alias in node.names} - {own}:
                     if level.get(other, level["__init__"]) <= level[own]:
                         faults.add(f"{path.name} in {own} imports {other}")

@@ -315,5 +315,6 @@ def test_init_suggests_places_in_the_users_own_region(tmp_path):
     for key in ("[[event]]", "lon =", "lat =", "bounds_lonlat", "crs ="):
         text = text.replace(f"# {key}", key)
     values = tomllib.loads(text)
-    assert (values["event"][0], values["geology"]["crs"]) == ({"lon": -118.28, "lat": 34.04}, "EPSG:32611")
+    assert list(filter(None, values["event"])) == [{"lon": -118.28, "lat": 34.04}]
+    assert values["geology"]["crs"] == "EPSG:32611"
     assert values["grid"]["bounds_lonlat"] == [-118.3, 34.03, -118.26, 34.05]
