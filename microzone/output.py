@@ -1,7 +1,9 @@
 """A finished output folder, as run.json describes it."""
 
 import json
+import sqlite3
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -31,6 +33,12 @@ FEATURE_FILES = {
     "sea": "outlines.gpkg",
     **dict.fromkeys(LANDMARKS, "outlines.gpkg"),
 }
+
+
+def _layers_in(geopackage: Path) -> set[str]:
+    """Without pyogrio, whose import would be a large part of `shake`."""
+    with closing(sqlite3.connect(f"{geopackage.resolve().as_uri()}?immutable=1", uri=True)) as database:
+        return {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
 
 
 class LayersInMemory(dict[str, np.ndarray]):
@@ -92,13 +100,13 @@ class OutputFolder:
 
     def features(self, name: str) -> "geopandas.GeoDataFrame | None":
         """The "stations", "observations", "districts" or "boundary"; None where there are none."""
-        import pyogrio
-
         if name not in FEATURE_FILES:
             raise InputError(f"No features are called {name!r}. Choose from {listing(FEATURE_FILES)}.")
         path = self.file(FEATURE_FILES[name])
-        if not path.is_file() or name not in pyogrio.list_layers(path)[:, 0]:
+        if not path.is_file() or name not in _layers_in(path):
             return None
+        import pyogrio
+
         return pyogrio.read_dataframe(path, layer=name)
 
     def layer(self, name: str) -> LayerInfo:

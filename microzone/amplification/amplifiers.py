@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -37,6 +37,10 @@ class Ground:
     def __call__(self, quantity: str) -> Estimate:
         """The blended "t1", "gp", "vs30", "f1", "gmax" or "terms"."""
         return self._estimate(quantity)
+
+    def without_nugget(self) -> "Ground":
+        """For stations' very spots, where the scatter within a cell does not apply."""
+        return Ground(lambda name: replace(self(name), variance=self(name).variance_without_nugget))
 
     def amplification(self, amplifier: "Amplifier") -> Amplification:
         key = amplifier.measure, amplifier.method
@@ -98,15 +102,18 @@ class FromPeak(Amplifier):
         height = gp.value - 1
         product, slack = np.ones_like(t1_s), np.zeros_like(height)
         for period_s in periods_s:
-            shape = peak_shape(period_s, t1_s, self.t2_ratio)
-            factors = 1 + height * shape
+            factors = peak_shape(period_s, t1_s, self.t2_ratio)
+            unreached = 1 - factors[0]
+            factors *= height
+            factors += 1
             product *= factors
-            slack += (1 - shape[0]) / factors[0]
-        ln_factors = np.log(product) / len(periods_s)
+            slack += unreached / factors[0]
+        ln_factors = np.log(product, out=product)
+        ln_factors /= len(periods_s)
         # The curve has corners, so T1's doubt is carried by trying ± one sigma and not by a derivative.
         from_t1 = ((ln_factors[1] - ln_factors[0]) ** 2 + (ln_factors[2] - ln_factors[0]) ** 2) / 2
         from_gp = (1 - slack / len(periods_s)) ** 2 * gp.variance[0]
-        return Amplification(ln_factors[0], from_t1 + from_gp + self.shape_sigma**2)
+        return Amplification(ln_factors[0].copy(), from_t1 + from_gp + self.shape_sigma**2)
 
     @property
     def scatter(self) -> float:

@@ -66,7 +66,7 @@ class NonlinearTerm:
 
     def strength(self, rock_pga_gal: Floats | float) -> Floats:
         """How hard the soil is driven."""
-        return np.log1p(rock_pga_gal / self.f3_gal)
+        return np.log(1 + rock_pga_gal / self.f3_gal)  # log1p is several times as slow
 
     def ln_factor(self, vs30_mps: Floats | float, rock_pga_gal: Floats | float) -> Floats:
         return self.slope(vs30_mps) * self.strength(rock_pga_gal)

@@ -62,7 +62,7 @@ class Flattening(Softening):
     rate: float
 
     def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
-        return np.maximum(ln_weak, 0) * np.expm1(-self.rate * self.term.strength(rock_pga_gal))
+        return np.maximum(ln_weak, 0) * (np.exp(-self.rate * self.term.strength(rock_pga_gal)) - 1)
 
 
 @dataclass(frozen=True)

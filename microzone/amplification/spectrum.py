@@ -11,15 +11,15 @@ _T1_GRID_S, _GP_GRID = np.geomspace(0.05, LONGEST_TRUSTED_S, 201), np.geomspace(
 
 def peak_shape(period_s: float | Floats, t1_s: Floats, t2_ratio: float) -> Floats:
     """(G − 1) / (Gp − 1): 0 at short periods, 1 around T1, and back to 0 at 10 s."""
-    rise = (period_s / t1_s - 0.8 * t2_ratio) / (0.8 * (1 - t2_ratio))
+    shape = np.asarray(period_s / (0.8 * (1 - t2_ratio)) / t1_s)
+    shape -= t2_ratio / (1 - t2_ratio)  # the rise; in place, since a map does this for every cell and period
     # Both ends of the fall are kept from zero, so T1 past 8.33 s needs no case of its own.
-    corner = (1 / 1.2) / t1_s - 0.1
-    remaining = 1 / period_s - 0.1
+    corner, remaining = (1 / 1.2) / t1_s - 0.1, 1 / period_s - 0.1
     if np.all(remaining > 1e-6):
-        fall = remaining / np.maximum(corner, 1e-9)
+        fall = remaining / np.clip(corner, 1e-9, np.inf)
     else:
         fall = np.where(remaining >= corner, 1, np.maximum(remaining, 0) / np.maximum(corner, 1e-9))
-    return np.clip(np.minimum(rise, fall), 0, 1)
+    return np.minimum(shape, fall, out=shape).clip(0, 1, out=shape)
 
 
 def spectral_amplification(period_s: float | Floats, t1_s: Floats, gp: Floats, t2_ratio: float) -> Floats:

@@ -2,14 +2,12 @@
 
     y = (Σ w_i y_i + y_c / rg²) / (Σ w_i + 1 / rg²)
 
-One blend may carry several bands, such as periods, which then share their weights. Only stored models
-of format 2 have a trend here: it is taken from the stations' values, and added at each place afterwards.
+One blend may carry several bands, such as periods, which then share their weights.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,10 +15,18 @@ from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import Places
 from microzone.interpolation.inverse_distance import Weighting, weighted_sums
 from microzone.interpolation.trend import Trend
-from microzone.interpolation.tuning import Weights
 from microzone.interpolation.variogram import ErrorVariogram
 
-CLASS_VALUES = ("class mean", "surroundings", "surroundings and terrain")
+
+@dataclass(frozen=True)
+class Weights:
+    """The four constants of the blend, and how they were chosen."""
+
+    zeta: float
+    rg_m: float
+    radius_m: float
+    smoothing_m: float
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class Estimate:
 
     ln_value: Floats
     variance: Floats
+    variance_without_nugget: Floats  # for a station's very spot, and not the cell around it
     station_share: Floats
 
     @cached_property
@@ -73,13 +80,12 @@ class Blend:
     weights: Weights
     variogram: ErrorVariogram
     searched: int = 0  # how many of the weights were tuned
-    trend: Trend | None = None  # varies the class value with the surroundings
-    left_out_trend: Floats | None = None  # (bands, stations)
-    trials: dict[str, LeftOutErrors] = field(default_factory=dict)  # of each of CLASS_VALUES that was tried
+    trend: Trend | None = None  # how a subclass's class value varies with the surroundings
+    trials: dict[str, LeftOutErrors] = field(default_factory=dict)  # by the name of the class value
 
     @property
     def class_value_name(self) -> str:
-        return CLASS_VALUES[1 + self.trend.uses_terrain if self.trend else 0]
+        return "class mean"
 
     @cached_property
     def _centre(self) -> Floats:
@@ -88,11 +94,13 @@ class Blend:
 
     def plain(self) -> "Blend":
         """With the class means alone as class values."""
-        return replace(self, trend=None)
+        return Blend(**self.shared_fields(trend=None))
+
+    def shared_fields(self, **changed: Any) -> dict[str, Any]:
+        return {one.name: getattr(self, one.name) for one in fields(Blend)} | changed
 
     def _summed(self) -> Floats:
-        values = (np.exp(self.ln_values) if self.linear else self.ln_values) - self._centre
-        return values - self.trend.at(self.stations) if self.trend else values
+        return (np.exp(self.ln_values) if self.linear else self.ln_values) - self._centre
 
     @cached_property
     def _columns(self) -> _Columns:
@@ -121,7 +129,7 @@ class Blend:
         return np.split(sums, [len(self._columns.set_of_band)])
 
     def class_value(self, places: Places, ln_prior: Floats | None, leave_out: Ints | None) -> Floats:
-        """y_c at each place, about the centre and without any trend."""
+        """y_c at each place, about the centre."""
         prior = (self.class_mean - self._centre).astype(np.float32)[:, places.class_index]
         if leave_out is not None and (own := leave_out >= 0).any():
             prior[:, own] = self.left_out_class_mean[:, leave_out[own]] - self._centre
@@ -130,36 +138,10 @@ class Blend:
             np.copyto(prior, given, where=~np.isnan(given), casting="same_kind")
         return prior
 
-    def _trend_at(self, trend: Trend, places: Places, leave_out: Ints | None) -> Floats:
-        if leave_out is None or self.left_out_trend is None:
-            return trend.at(places)
-        added = self.left_out_trend[:, leave_out]
-        added[:, leave_out < 0] = trend.at(places[leave_out < 0])
-        return added
-
-    def finisher(
-        self, places: Places, ln_prior: Floats | None, leave_out: Ints | None
-    ) -> Callable[[Floats], Floats]:
-        """From blended values about the centre, which it overwrites, to ln values."""
-        trend = self.trend
-        added = self._centre + (self._trend_at(trend, places, leave_out) if trend else 0)
-
-        def finished(centred: Floats) -> Floats:
-            centred += added.astype(centred.dtype)
-            if trend and ln_prior is None:
-                limits = (
-                    self.class_mean[:, :-1] + trend.lowest[:, :-1],
-                    self.class_mean[:, :-1] + trend.highest[:, :-1],
-                )
-                centred.clip(
-                    limits[0].min(axis=1)[:, None],
-                    limits[1].max(axis=1)[:, None],
-                    out=centred,
-                    casting="same_kind",
-                )
-            return np.log(np.maximum(centred, 1e-30)) if self.linear else centred
-
-        return finished
+    def as_ln(self, centred: Floats) -> Floats:
+        """Of blended values about the centre, which it overwrites."""
+        centred += self._centre.astype(centred.dtype)
+        return np.log(np.maximum(centred, 1e-30)) if self.linear else centred
 
     def interpolate(
         self, places: Places, ln_prior: Floats | None = None, leave_out: Ints | None = None
@@ -174,7 +156,7 @@ class Blend:
             prior *= self._class_weight
             values += prior
         values *= inverse if len(inverse) == 1 else inverse[sets]
-        return Interpolated(self.finisher(places, ln_prior, leave_out)(values), weight)
+        return Interpolated(self.as_ln(values), weight)
 
     @property
     def _class_weight(self) -> np.float32:
@@ -203,5 +185,8 @@ class Blend:
         distance_m = self.distance_m(weight)
         if self.without_data.any():  # other classes' stations, however near, do not make such ground known
             distance_m[:, self.without_data[places.class_index]] = np.inf
-        variance *= self.by_band(self.variogram.at(distance_m))
-        return Estimate(ln_value, variance, self.by_band(weight / (weight + self._class_weight)))
+        with_nugget, without = (
+            variance * self.by_band(one.at(distance_m))
+            for one in (self.variogram, replace(self.variogram, nugget_share=0))
+        )
+        return Estimate(ln_value, with_nugget, without, self.by_band(weight / (weight + self._class_weight)))

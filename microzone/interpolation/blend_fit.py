@@ -1,28 +1,17 @@
 """Fits a blend: its class means, and then a kriged class value, or tuned constants and their sigma."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from microzone.core.arrays import Floats, Ints
+from microzone.core.arrays import Floats
 from microzone.core.stations import Places
 from microzone.interpolation import neighbours
-from microzone.interpolation.blend import Blend, LeftOutErrors
+from microzone.interpolation.blend import Blend, LeftOutErrors, Weights
 from microzone.interpolation.classes import class_means, class_variances
-from microzone.interpolation.inverse_distance import Weighting
 from microzone.interpolation.kriged_blend import KrigedBlend
 from microzone.interpolation.sample import Sample
-from microzone.interpolation.tuning import (
-    FEWEST_STATIONS,
-    MOST_TARGETS,
-    SITE_SEARCH,
-    LeftOutTest,
-    Search,
-    Tuned,
-    Weights,
-    tune,
-)
+from microzone.interpolation.tuning import FEWEST_STATIONS, SITE_SEARCH, Search, Targets, tune
 from microzone.interpolation.variogram import ErrorVariogram, fit_variogram
 from microzone.project import BlendSettings
 
@@ -35,22 +24,10 @@ _WITHIN_SQUARES = Search(
 _LONGEST_SPACING_M = 1000.0
 
 
-class _ClassValues(NamedTuple):
-    """For one band."""
-
-    mean: Floats
-    variance: Floats
-    left_out_mean: Floats
-
-
-class _Targets(NamedTuple):
-    """The stations that are left out in turn, and their weights as (bands, targets)."""
-
-    rows: Ints
-    weights: Floats
-
-
-def _class_values(sample: Sample, weights: Floats, band: int, *, linear: bool) -> _ClassValues:
+def _class_values(
+    sample: Sample, weights: Floats, band: int, *, linear: bool
+) -> tuple[Floats, Floats, Floats]:
+    """One band's mean and variance by class, and each station's class mean without that station."""
     ln_table = sample.table[band]
     has = ~np.isnan(sample.values[band])
     classes, ln_values = sample.stations.class_index[has], sample.values[band, has]
@@ -64,7 +41,7 @@ def _class_values(sample: Sample, weights: Floats, band: int, *, linear: bool) -
         fitted = replace(fitted, from_table=np.arange(len(fitted.mean)) < len(ln_table))
     tests = (weights * sample.measured[band])[has]
     variance = class_variances(fitted, classes, ln_values - expected, tests, sample.usual_sigma)
-    return _ClassValues(fitted.mean, variance, left_out_mean)
+    return fitted.mean, variance, left_out_mean
 
 
 def _own_smoothing_m2(stations: Places, sigma: Floats | None, class_variance: Floats) -> Floats:
@@ -76,44 +53,13 @@ def _own_smoothing_m2(stations: Places, sigma: Floats | None, class_variance: Fl
     return min(spacing_m, _LONGEST_SPACING_M) ** 2 * np.nan_to_num(sigma) ** 2 / variance
 
 
-def _targets(sample: Sample, weights: Floats) -> _Targets:
-    """Many stations are thinned evenly by weight."""
-    weights = weights * sample.measured.any(axis=0)
-    if np.count_nonzero(weights) <= MOST_TARGETS:
-        rows, weights = np.flatnonzero(weights), weights[weights > 0]
-    else:
-        total = np.cumsum(weights)
-        steps = (np.arange(MOST_TARGETS) + 0.5) / MOST_TARGETS * total[-1]
-        rows, times = np.unique(np.searchsorted(total, steps), return_counts=True)
-        weights = times * min(1.0, total[-1] / MOST_TARGETS)
-    return _Targets(rows, sample.measured[:, rows] * weights)
-
-
-def _left_out_test(blend: Blend, sample: Sample, targets: _Targets) -> LeftOutTest:
-    rows, places = targets.rows, sample.stations[targets.rows]
-
-    def sums(weighting: Weighting, smoothing_m: float) -> tuple[Floats, Floats]:
-        values, weight = blend.station_sums(places, weighting, smoothing_m, rows)
-        return values, blend.by_band(weight)
-
-    ln_prior = None if sample.prior is None else sample.prior[rows]
-    finished = blend.finisher(places, ln_prior, rows)
-
-    def ln_errors(centred: Floats) -> Floats:
-        return np.nan_to_num(finished(centred) - sample.values[:, rows], copy=False)
-
-    class_value = blend.class_value(places, ln_prior, rows)
-    return LeftOutTest(sums, class_value, ln_errors, targets.weights)
-
-
-def _error_variogram(blend: Blend, sample: Sample, targets: _Targets) -> ErrorVariogram:
-    rows, places = targets.rows, sample.stations[targets.rows]
-    if len(rows) < 3:
+def _error_variogram(blend: Blend, targets: Targets) -> ErrorVariogram:
+    if len(targets.rows) < 3:
         return ErrorVariogram()
-    predicted, weight = blend.interpolate(places, None if sample.prior is None else sample.prior[rows], rows)
+    predicted, weight = blend.interpolate(targets.places, targets.ln_prior, targets.rows)
     return fit_variogram(
-        np.nan_to_num(predicted - sample.values[:, rows]).ravel(),
-        blend.class_variance[:, places.class_index].ravel(),
+        targets.errors(predicted).ravel(),
+        blend.class_variance[:, targets.places.class_index].ravel(),
         blend.by_band(blend.distance_m(weight)).ravel().astype(float),
         targets.weights.ravel() / len(predicted),
         tuned=blend.searched,
@@ -130,22 +76,13 @@ def _widened_without_data(blend: Blend, sample: Sample) -> Blend:
     return replace(blend, class_variance=np.maximum(blend.class_variance, floor))
 
 
-def _left_out_scores(blend: KrigedBlend, sample: Sample, targets: _Targets) -> dict[str, LeftOutErrors]:
+def _left_out_scores(blend: KrigedBlend, targets: Targets) -> dict[str, LeftOutErrors]:
     """For run.json: of the kriged class value, beside the class means under the same constants."""
-    rows, places, plain = targets.rows, sample.stations[targets.rows], blend.plain()
-    prior = None if sample.prior is None else sample.prior[rows]
-
-    def rmse(predicted: Floats) -> float:
-        squares = np.nan_to_num(predicted - sample.values[:, rows]) ** 2
-        return float(np.sqrt(np.average(squares, weights=targets.weights)))
-
-    class_means = plain.finisher(places, prior, rows)(plain.class_value(places, prior, rows))
+    at, plain = (targets.places, targets.ln_prior, targets.rows), blend.plain()
+    tried = (plain, plain.as_ln(plain.class_value(*at))), (blend, blend.left_out[:, targets.rows])
     return {
-        name: LeftOutErrors(rmse(one.predict(places, prior, rows).ln_value), rmse(alone))
-        for name, one, alone in (
-            (plain.class_value_name, plain, class_means),
-            (blend.class_value_name, blend, blend.left_out[:, rows]),
-        )
+        one.class_value_name: LeftOutErrors(targets.rmse(one.predict(*at).ln_value), targets.rmse(alone))
+        for one, alone in tried
     }
 
 
@@ -158,9 +95,9 @@ def _is_kriged(settings: BlendSettings, sample: Sample) -> bool:
 
 
 def fit_blend(
-    sample: Sample, settings: BlendSettings, search: Search = SITE_SEARCH, tuned: Tuned | None = None
+    sample: Sample, settings: BlendSettings, search: Search = SITE_SEARCH, like: Blend | None = None
 ) -> Blend:
-    """`tuned` keeps earlier constants."""
+    """With `like`, the constants stay those that were tuned for it."""
     stations, linear = sample.stations, settings.averaging == "linear"
     fixed = {name: value for name in search.candidates if (value := getattr(settings, name)) != "auto"}
     cluster_m = neighbours.CLUSTER_M if settings.decluster_m == "auto" else settings.decluster_m
@@ -182,7 +119,7 @@ def fit_blend(
         weights=search.fallback,
         variogram=ErrorVariogram(),
     )
-    targets = _targets(sample, weights)
+    targets = Targets.of(sample, weights)
     if _is_kriged(settings, sample):
         blend = replace(_widened_without_data(blend, sample), weights=replace(_KRIGED_WEIGHTS, **fixed))
         kriged = KrigedBlend.fit(blend, sample, weights * sample.measured)
@@ -190,7 +127,9 @@ def fit_blend(
             rest = Sample(stations, kriged.residuals, np.zeros(sample.table.shape), sample.usual_sigma)
             of_rest = fit_blend(rest, settings.model_copy(update={"class_value": "mean"}), _WITHIN_SQUARES)
             kriged = replace(kriged, weights=of_rest.weights)
-        return replace(kriged, trials=_left_out_scores(kriged, sample, targets))
-    tuned = tuned or tune(search, fixed, stations, _left_out_test(blend, sample, targets))
-    blend = replace(blend, weights=tuned.weights, searched=tuned.searched)
-    return _widened_without_data(replace(blend, variogram=_error_variogram(blend, sample, targets)), sample)
+        return replace(kriged, trials=_left_out_scores(kriged, targets))
+    if like:
+        blend = replace(blend, weights=like.weights, searched=like.searched)
+    else:
+        blend = tune(blend, targets, search, fixed)
+    return _widened_without_data(replace(blend, variogram=_error_variogram(blend, targets)), sample)

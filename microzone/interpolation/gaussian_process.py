@@ -17,7 +17,6 @@ _MOST_FOR_VARIANCES = 300  # stations
 _MOST_SINGLY, _MOST_SQUARES = 1000, 500  # more stations than the first are averaged in squares
 _ROUNDS, _SETTLED = 25, 0.02
 _LEAST_NUGGET = 1e-5  # of the variance, so that the covariance can be inverted
-_PLACES_AT_ONCE = 1000
 
 
 class Prediction(NamedTuple):
@@ -183,15 +182,26 @@ class Posterior:
         return self.with_values(np.where(np.isnan(rest).all(axis=1, keepdims=True), self.values, rest))
 
     def predict(self, inputs: Inputs) -> Prediction:
-        mean, variance = np.empty((2, len(self.values), len(inputs)))
-        variance[:] = self.process.kernel.diagonal(inputs) + self.process.nugget
-        for start in range(0, len(inputs), _PLACES_AT_ONCE):
-            part = slice(start, start + _PLACES_AT_ONCE)
-            shared = self.process.kernel(self.inputs, inputs[part])
-            mean[:, part] = self._weights @ shared
-            for bands, _, inverse in self._systems:
-                variance[bands, part] -= np.einsum("ij,ij->j", inverse @ shared, shared)
-        return Prediction(mean, np.maximum(variance, self.process.nugget))
+        shared, nugget = self.process.kernel(self.inputs, inputs), self.process.nugget
+        variance = np.tile(self.process.kernel.diagonal(inputs) + nugget, (len(self.values), 1))
+        for bands, _, inverse in self._systems:
+            variance[bands] -= np.einsum("ij,ij->j", inverse @ shared, shared)
+        return Prediction(self._weights @ shared, np.maximum(variance, nugget))
+
+    def predict_pairs(self, positions: Inputs, kinds: Inputs, position: Ints, kind: Ints) -> Prediction:
+        """The same, and quicker, where each place has one of few positions and one of few kinds' features."""
+        kernel, nugget = self.process.kernel, self.process.nugget
+        near, alike = kernel.of_positions(self.inputs, positions), kernel.of_features(self.inputs, kinds)
+        mean = (self._weights @ near)[:, position] + (self._weights @ alike)[:, kind]
+        variance = np.tile(kernel.diagonal(kinds)[kind] + nugget, (len(mean), 1))
+        for bands, _, inverse in self._systems:  # kᵀ K⁻¹ k, where k = near + alike
+            solved = inverse @ alike
+            variance[bands] -= (
+                np.einsum("ij,ij->j", inverse @ near, near)[position]
+                + np.einsum("ij,ij->j", solved, alike)[kind]
+                + 2 * (solved.T @ near)[kind, position]
+            )
+        return Prediction(mean, np.maximum(variance, nugget))
 
     def leave_one_out(self) -> Prediction:
         """Each station from the others; NaN where it has no value. In a square, it stands at the centre."""

@@ -30,6 +30,12 @@ class Inputs:
         return Inputs(self.easting[rows], self.northing[rows], features)
 
 
+def _apart_m(first: Inputs, second: Inputs) -> Floats:
+    from scipy.spatial.distance import cdist
+
+    return cdist(*(np.column_stack([one.easting, one.northing]) for one in (first, second)))
+
+
 class _Term:
     def __add__(self, other: "Linear | Exponential") -> "Kernel":
         assert isinstance(self, Linear | Exponential)
@@ -58,10 +64,10 @@ class Exponential(_Term):
     variance: float
 
     def correlation(self, first: Inputs, second: Inputs) -> Floats:
-        from scipy.spatial.distance import cdist
+        return self.at(_apart_m(first, second))
 
-        apart_m = cdist(*(np.column_stack([one.easting, one.northing]) for one in (first, second)))
-        return np.exp(np.multiply(apart_m, -1 / self.range_m, dtype=np.float32))
+    def at(self, distance_m: Floats) -> Floats:
+        return np.exp(np.multiply(distance_m, -1 / self.range_m, dtype=np.float32))
 
     def diagonal(self, inputs: Inputs) -> Floats:
         return np.ones(len(inputs))
@@ -77,10 +83,18 @@ class Kernel:
         return Kernel([*self.terms, other])
 
     def __call__(self, first: Inputs, second: Inputs) -> Floats:
-        total = np.zeros((len(first), len(second)))
+        return self.of_positions(first, second) + self.of_features(first, second)
+
+    def of_positions(self, first: Inputs, second: Inputs) -> Floats:
+        apart_m, total = _apart_m(first, second).astype(np.float32), np.zeros((len(first), len(second)))
         for term in self.terms:
-            total += term.variance * term.correlation(first, second)
+            if isinstance(term, Exponential):
+                total += term.variance * term.at(apart_m)
         return total
+
+    def of_features(self, first: Inputs, second: Inputs) -> Floats:
+        linear = [term for term in self.terms if isinstance(term, Linear)]
+        return np.sum([term.variance * term.correlation(first, second) for term in linear], axis=0)
 
     def diagonal(self, inputs: Inputs) -> Floats:
         return np.sum([term.variance * term.diagonal(inputs) for term in self.terms], axis=0)

@@ -1,8 +1,7 @@
 """The blend with a kriged class value m:  y = m + Σ w_i (y_i − m_i) / (Σ w_i + 1 / rg²)."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -28,9 +27,7 @@ class KrigedBlend(Blend):
     base: Floats  # (bands, classes + 1): what the process varies about
     residuals: Floats  # (bands, stations): each value less m
     left_out: Floats  # (bands, stations): m, had that station not been there
-    variance_scales: (
-        Floats  # (bands, classes + 1): the left-out squared errors, over what the process expects
-    )
+    variance_scales: Floats  # (bands, classes + 1): left-out squared errors, over those expected
     own_variance: Floats | None  # of each station, where sigmas are given
 
     @classmethod
@@ -38,14 +35,13 @@ class KrigedBlend(Blend):
         """`plain` has the class means and the constants. `test_weights` are (bands, stations)."""
         kriging, stations = krige(sample, plain.class_mean), sample.stations
         posterior, alone = kriging.posterior, kriging.posterior.leave_one_out()
-        changed: dict[str, Any] = {
-            "trend": kriging.trend,
-            "decluster_weights": plain.decluster_weights * posterior.process.nugget / posterior.noise,
-            "own_smoothing_m2": np.zeros(len(stations)),
-            "variogram": ErrorVariogram(range_m=SAME_SITE_M),
-        }
         blend = cls(
-            **{one.name: getattr(plain, one.name) for one in fields(Blend)} | changed,
+            **plain.shared_fields(
+                trend=kriging.trend,
+                decluster_weights=plain.decluster_weights * posterior.process.nugget / posterior.noise,
+                own_smoothing_m2=np.zeros(len(stations)),
+                variogram=ErrorVariogram(range_m=SAME_SITE_M),
+            ),
             posterior=posterior,
             features=kriging.features,
             base=kriging.base,
@@ -55,8 +51,9 @@ class KrigedBlend(Blend):
             own_variance=None,
         )
         kriged, variance = blend.kriged(stations, sample.prior)
-        left_out = kriged - posterior.own_pull()
-        if not posterior.is_averaged:  # exactly, without the lattice
+        if posterior.is_averaged:
+            left_out = kriged - posterior.own_pull()
+        else:  # exactly, without the lattice
             left_out = np.where(np.isnan(alone.mean), kriged, sample.values - posterior.values + alone.mean)
             variance = alone.variance
         scales = _variance_scales(sample.values - left_out, variance, sample, test_weights)
@@ -66,13 +63,11 @@ class KrigedBlend(Blend):
         unstated = blend.variogram.nugget_share * alone.variance[0]
         return replace(blend, own_variance=np.where(np.isnan(sample.sigma), unstated, sample.sigma**2))
 
-    def plain(self) -> Blend:
-        """The same constants, with the class means."""
-        return replace(Blend(**{one.name: getattr(self, one.name) for one in fields(Blend)}), trend=None)
-
     @property
     def class_value_name(self) -> str:
-        return super().class_value_name if self.trend else "neighbours"
+        if self.trend is None:
+            return "neighbours"
+        return "surroundings and terrain" if self.trend.uses_terrain else "surroundings"
 
     def _summed(self) -> Floats:
         return self.residuals if self.own_variance is None else np.vstack([self.residuals, self.own_variance])
@@ -107,16 +102,16 @@ class KrigedBlend(Blend):
         if ln_prior is None:
             value.clip(*self._limits, out=value, casting="same_kind")
         at_station = variance * self.variogram.nugget_share
-        if self.own_variance is not None and self.variogram.nugget_share:
+        if self.own_variance is not None:
             at_station = np.minimum(sums[bands:] / np.maximum(weight, 1e-30), variance)
         nearness = weight / (weight + np.float32(self.weights.zeta / self.variogram.range_m**2))
-        variance += (at_station - variance) * nearness
+        variance *= 1 - nearness
+        with_nugget = variance + at_station * nearness
         if not self.features.has_stations[:-1].all():  # other classes' stations do not make such ground known
             bare = np.flatnonzero(~self.features.has_stations[places.class_index])
-            variance[:, bare] = np.maximum(
-                variance[:, bare], self.class_variance[:, places.class_index[bare]]
-            )
-        return Estimate(value, variance, weight / total)
+            for one in (with_nugget, variance):
+                one[:, bare] = np.maximum(one[:, bare], self.class_variance[:, places.class_index[bare]])
+        return Estimate(value, with_nugget, variance, weight / total)
 
     def left_out_errors(self, ln_prior: Floats | None, ignored: Bools) -> Floats:
         if self.posterior.is_averaged:  # one station hardly moves a square

@@ -9,9 +9,11 @@ from microzone.core.stations import Places
 from microzone.interpolation.gaussian_process import Posterior, Prediction
 from microzone.interpolation.kernels import Inputs
 
-_BITS = 24  # for each of a node's row and column, within one number
-_MIDDLE, _MASK = 1 << (_BITS - 1), (1 << _BITS) - 1
+_BITS, _CLASS_BITS = 23, 17  # a node's row, column and class make one number
+_MIDDLE, _MASK, _CLASS_MASK = 1 << (_BITS - 1), (1 << _BITS) - 1, (1 << _CLASS_BITS) - 1
+_CORNERS = np.array([[0], [1], [1 << _BITS], [(1 << _BITS) + 1]]) << _CLASS_BITS
 _STATIONS_PER_STEP, _STEPS_WHEN_AVERAGED = 250, 1000.0
+_NODES_AT_ONCE = 2000
 
 
 def _step_m(posterior: Posterior, finest_m: float) -> float:
@@ -34,34 +36,39 @@ def predict_on_lattice(
     posterior: Posterior, places: Places, inputs_of: Callable[[Places], Inputs], finest_m: float
 ) -> Prediction:
     """Each class has nodes of its own. The lattice starts at the first station, whatever the places are."""
-    step_m, west, south = (
-        _step_m(posterior, finest_m),
-        posterior.inputs.easting[0],
-        posterior.inputs.northing[0],
-    )
+    step_m = _step_m(posterior, finest_m)
+    west, south = posterior.inputs.easting[0], posterior.inputs.northing[0]
     up, across = (places.northing - south) / step_m + _MIDDLE, (places.easting - west) / step_m + _MIDDLE
     up, across = up.clip(0, _MASK - 1), across.clip(0, _MASK - 1)
     rows, columns = up.astype(np.int64), across.astype(np.int64)
     north, east = (up - rows).astype(np.float32), (across - columns).astype(np.float32)
-    squares, square = _numbered(((places.class_index + np.int64(1)) << 2 * _BITS) + (rows << _BITS) + columns)
-    names, corners = np.unique(
-        squares + np.array([[0], [1], [1 << _BITS], [(1 << _BITS) + 1]]), return_inverse=True
-    )
-    nodes = Places(
-        west + ((names & _MASK) - _MIDDLE) * step_m,
-        south + ((names >> _BITS & _MASK) - _MIDDLE) * step_m,
-        (names >> 2 * _BITS) - 1,
-    )
-    exact = posterior.predict(inputs_of(nodes))
+    both = north * east
+    squares, square = _numbered((((rows << _BITS) + columns) << _CLASS_BITS) + places.class_index + 1)
+    names, corners = np.unique(squares + _CORNERS, return_inverse=True)
 
-    def between(at_nodes: Floats) -> Floats:
+    def at_nodes(names: Ints) -> Prediction:
+        nodes, node = np.unique(names >> _CLASS_BITS, return_inverse=True)
+        classes, kind = np.unique((names & _CLASS_MASK) - 1, return_inverse=True)
+        positions = Inputs(
+            west + ((nodes & _MASK) - _MIDDLE) * step_m, south + ((nodes >> _BITS) - _MIDDLE) * step_m
+        )
+        kinds = inputs_of(Places(np.zeros(len(classes)), np.zeros(len(classes)), classes))
+        return posterior.predict_pairs(positions, kinds, node, kind)
+
+    parts = np.array_split(names, len(names) // _NODES_AT_ONCE + 1)
+    exact = Prediction(*np.concatenate([at_nodes(part) for part in parts], axis=2))
+
+    def between(values: Floats) -> Floats:
         # Rounded, since a matrix product's last bits depend on how many nodes are computed together.
-        at_corners = at_nodes.round(6).astype(np.float32)[:, corners.reshape(4, -1)]
+        at_corners = values.round(6).astype(np.float32)[:, corners.reshape(4, -1)]
         south_west, south_east, north_west, north_east = at_corners.swapaxes(0, 1)
-        found = (south_east - south_west).take(square, axis=1) * east
-        found += (north_west - south_west).take(square, axis=1) * north
-        found += (north_east - north_west - south_east + south_west).take(square, axis=1) * (north * east)
-        found += south_west.take(square, axis=1)
+        twist = north_east - north_west - south_east + south_west
+        found = np.empty((len(values), len(places)), dtype=np.float32)
+        for band, row in enumerate(found):  # one at a time, to stay in the processor's cache
+            row[:] = (south_east[band] - south_west[band]).take(square) * east
+            row += (north_west[band] - south_west[band]).take(square) * north
+            row += twist[band].take(square) * both
+            row += south_west[band].take(square)
         return found
 
     is_shared = (exact.variance == exact.variance[0]).all()

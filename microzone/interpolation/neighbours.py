@@ -20,14 +20,8 @@ def decluster_weights(places: Places, distance_m: float) -> Floats:
     # The unclassified are a group too.
     grouped = Places(places.easting, places.northing, places.class_index + 1)
     flat, ones = np.full(len(places), _FLAT_M2), np.ones((len(places), 1))
-    weighting = Weighting(_FLAT_M2, 0, distance_m)
-    counts = [weighted_sums(grouped[part], grouped, flat, ones, weighting)[0] for part in _parts(len(places))]
-    return 1 / np.maximum(np.concatenate([np.empty(0), *counts]), 1)
-
-
-def _parts(count: int, size: int = 1024) -> list[slice]:
-    """Stations are sorted by easting, so each part is a strip that most of the others are far from."""
-    return [slice(start, start + size) for start in range(0, count, size)]
+    counts = weighted_sums(grouped, grouped, flat, ones, Weighting(_FLAT_M2, 0, distance_m))[0]
+    return 1 / np.maximum(counts, 1).astype(float)
 
 
 class Nearest(NamedTuple):

@@ -20,7 +20,6 @@ SCALES_M = (150.0, 400.0, 1200.0)  # of the Gaussian filters
 TERRAIN_FEATURES = 4  # ln slope at two scales, ln height, and the share of these that the DEM gives
 _STEP_M, _SIDE, _HALO = 100.0, 256, 38
 _WIDE = _SIDE + 1 + 2 * _HALO
-_MANY_PLACES = 400  # in a block, whose nodes are then smoothed all at once
 _LEAST_SLOPE, _LEAST_HEIGHT_M = 0.01, 5.0  # keep the logarithms finite on flat ground and at the shore
 
 Key = tuple[int, int]
@@ -162,35 +161,19 @@ class Surroundings:
         )
         return own, terrain.reshape(TERRAIN_FEATURES, -1)
 
-    def _node_features(self, key: Key, node: int) -> Floats:
-        classes, terrain = self._nodes(key)
-        row, column = divmod(node, _SIDE + 1)
-        shares = []
-        for scale_m in SCALES_M:
-            reach = int(3 * scale_m / _STEP_M)
-            weights = _filter(scale_m)[0, _HALO - reach : _HALO + reach + 1]
-            around = classes[row + _HALO - reach :, column + _HALO - reach :][: len(weights), : len(weights)]
-            sums = np.bincount(around.ravel() + 1, np.outer(weights, weights).ravel(), self.class_count + 1)[
-                1:
-            ]
-            shares.append(sums / max(sums.sum(), 1e-9))
-        return np.concatenate([*shares, terrain[:, node]])
-
     def _features_in(self, part: _InBlock) -> Floats:
-        if len(part.members) < _MANY_PLACES:
-            by_node = [
-                [self._node_features(part.key, node) for node in nodes] for nodes in part.corners.tolist()
-            ]
-            return np.einsum("cm,cmf->mf", part.weights, by_node)
+        """Only the rows and columns that hold a place are smoothed."""
         classes, terrain = self._nodes(part.key)
-        found = np.zeros((len(part.members), self.feature_count))
-        for number, scale_m in enumerate(SCALES_M):
-            weights = part.weights / np.maximum(_smoothed(classes >= 0, scale_m).ravel()[part.corners], 1e-9)
-            for index in np.unique(classes[classes >= 0]).tolist():
-                shares = _smoothed(classes == index, scale_m).ravel()[part.corners]
-                found[:, number * self.class_count + index] = (shares * weights).sum(axis=0)
-        found[:, -TERRAIN_FEATURES:] = (terrain[:, part.corners] * part.weights).sum(axis=1).T
-        return found
+        rows, row = np.unique(part.corners // (_SIDE + 1), return_inverse=True)
+        columns, column = np.unique(part.corners % (_SIDE + 1), return_inverse=True)
+        up, across = (np.array([_filter(scale_m)[own] for scale_m in SCALES_M]) for own in (rows, columns))
+        sums = np.zeros((len(SCALES_M), self.class_count, *part.corners.shape), dtype=np.float32)
+        for index in np.unique(classes[classes >= 0]).tolist():
+            smoothed = up @ (classes == index).astype(np.float32) @ across.swapaxes(1, 2)
+            sums[:, index] = smoothed[:, row.ravel(), column.ravel()].reshape(len(SCALES_M), 4, -1)
+        shares = sums / np.maximum(sums.sum(axis=1, keepdims=True), 1e-9)
+        at_corners = np.concatenate([*shares, terrain[:, part.corners]])
+        return np.einsum("fcm,cm->mf", at_corners, part.weights)
 
     def features(self, places: Places) -> Floats:
         """(places, features). They are remembered, as hold-out tests ask for the same stations many times."""

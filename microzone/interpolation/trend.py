@@ -11,6 +11,8 @@ from microzone.core.arrays import Floats
 from microzone.core.stations import Places
 from microzone.interpolation.surroundings import TERRAIN_FEATURES, Key, Surroundings, interpolated
 
+_FIELDS_KEPT = 64  # each is a block's nodes for one band, 260 kB
+
 
 @dataclass(frozen=True, eq=False)
 class Trend:
@@ -38,7 +40,8 @@ class Trend:
 
     @cached_property
     def _fields(self) -> Callable[[Key], Floats]:
-        return lru_cache(maxsize=8)(partial(self.surroundings.weighted, coefficients=self._with_cover))
+        blocks = max(_FIELDS_KEPT // len(self._with_cover), 8)
+        return lru_cache(maxsize=blocks)(partial(self.surroundings.weighted, coefficients=self._with_cover))
 
     def at(self, places: Places) -> Floats:
         if self.on_lattice:

@@ -1,36 +1,22 @@
 """Chooses the blend's "auto" settings by leave-one-out error."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from microzone.core.arrays import Bools, Floats
+from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import Places
+from microzone.interpolation.blend import Blend, Weights
 from microzone.interpolation.inverse_distance import Weighting
+from microzone.interpolation.sample import Sample
 
 FEWEST_STATIONS = 15
-MOST_TARGETS = 800
+_MOST_TARGETS = 800
 _CLEAR_GAIN = 2.0  # in ln likelihood: for less, the map keeps passing through its stations
 _MOST_NEIGHBOURS = 400  # bounds the cost of each cell
-
-
-@dataclass(frozen=True)
-class Weights:
-    """The four constants of the blend, and how they were chosen."""
-
-    zeta: float
-    rg_m: float
-    radius_m: float
-    smoothing_m: float
-    reason: str = ""
-
-
-class Tuned(NamedTuple):
-    weights: Weights
-    searched: int  # how many of the constants were chosen on the stations
 
 
 @dataclass(frozen=True)
@@ -52,18 +38,39 @@ SITE_SEARCH = Search(
 )
 
 
-class LeftOutTest(NamedTuple):
-    """The blend at target stations, each without itself. Arrays are (bands, targets)."""
+_NAMES = ("radius_m", "smoothing_m", "zeta", "rg_m")  # the order in which candidates are listed
 
-    sums: Callable[
-        [Weighting, float], tuple[Floats, Floats]
-    ]  # Σ w y and Σ w, for a weighting and a smoothing
-    class_value: Floats
-    ln_errors: Callable[[Floats], Floats]  # of blended values
+
+class Targets(NamedTuple):
+    """The stations that are left out in turn. Values and weights are (bands, targets)."""
+
+    places: Places
+    ln_prior: Floats | None
+    rows: Ints
+    values: Floats
     weights: Floats
 
+    @classmethod
+    def of(cls, sample: Sample, weights: Floats) -> "Targets":
+        """Many stations are thinned evenly by weight."""
+        weights = weights * sample.measured.any(axis=0)
+        if np.count_nonzero(weights) <= _MOST_TARGETS:
+            rows, weights = np.flatnonzero(weights), weights[weights > 0]
+        else:
+            total = np.cumsum(weights)
+            steps = (np.arange(_MOST_TARGETS) + 0.5) / _MOST_TARGETS * total[-1]
+            rows, times = np.unique(np.searchsorted(total, steps), return_counts=True)
+            weights = times * min(1.0, total[-1] / _MOST_TARGETS)
+        prior = None if sample.prior is None else sample.prior[rows]
+        return cls(
+            sample.stations[rows], prior, rows, sample.values[:, rows], sample.measured[:, rows] * weights
+        )
 
-_NAMES = ("radius_m", "smoothing_m", "zeta", "rg_m")  # the order in which candidates are listed
+    def errors(self, ln_predicted: Floats) -> Floats:
+        return np.nan_to_num(ln_predicted - self.values, copy=False)
+
+    def rmse(self, ln_predicted: Floats) -> float:
+        return float(np.sqrt(np.average(self.errors(ln_predicted) ** 2, weights=self.weights)))
 
 
 def _affordable(radii_m: Sequence[float], stations: Places) -> list[float]:
@@ -78,19 +85,20 @@ def _or_all(wanted: Bools, allowed: Bools) -> Bools:
     return wanted & allowed if (wanted & allowed).any() else allowed
 
 
-def _weighted_errors(options: Mapping[str, list[float]], test: LeftOutTest) -> Floats:
+def _weighted_errors(options: Mapping[str, list[float]], blend: Blend, targets: Targets) -> Floats:
     """A row for each candidate, whose sum of squares is its mean square error."""
     zeta = np.array(options["zeta"], dtype=float)[:, None, None, None]
     class_weight = np.maximum(np.array(options["rg_m"], dtype=float) ** -2, 1e-30)[:, None, None]
-    errors = []
+    places, ln_prior, rows, _, weights = targets
+    class_value, errors = blend.class_value(places, ln_prior, rows), []
     for radius_m, smoothing_m in product(options["radius_m"], options["smoothing_m"]):
-        same, same_weight = test.sums(Weighting(1, 0, radius_m), smoothing_m)
-        other, other_weight = test.sums(Weighting(0, 1, radius_m), smoothing_m)
-        blended = (zeta * same + other + class_weight * test.class_value) / (
-            zeta * same_weight + other_weight + class_weight
+        same, same_weight = blend.station_sums(places, Weighting(1, 0, radius_m), smoothing_m, rows)
+        other, other_weight = blend.station_sums(places, Weighting(0, 1, radius_m), smoothing_m, rows)
+        blended = (zeta * same + other + class_weight * class_value) / (
+            zeta * blend.by_band(same_weight) + blend.by_band(other_weight) + class_weight
         )
-        errors.append(test.ln_errors(blended).astype(np.float32).reshape(-1, test.weights.size))
-    return np.concatenate(errors) * np.sqrt((test.weights / test.weights.sum()).ravel()).astype(np.float32)
+        errors.append(targets.errors(blend.as_ln(blended)).astype(np.float32).reshape(-1, weights.size))
+    return np.concatenate(errors) * np.sqrt((weights / weights.sum()).ravel()).astype(np.float32)
 
 
 def _allowed(candidates: list[tuple[float, ...]], ln_likelihood: Floats) -> Bools:
@@ -109,33 +117,27 @@ def _nearest_to_average(errors: Floats, ln_likelihood: Floats, allowed: Bools, t
     return int(np.flatnonzero(distance <= distance.min() + tie)[0])
 
 
-def tune(search: Search, fixed: Mapping[str, float], stations: Places, test: LeftOutTest) -> Tuned:
-    """The constants with the least error at the targets."""
-    start = {name: fixed.get(name, getattr(search.fallback, name)) for name in search.candidates}
-    options = {
-        name: [fixed[name]] if name in fixed else list(values) for name, values in search.candidates.items()
-    }
-    targets, searched = test.weights.shape[1], sum(len(values) > 1 for values in options.values())
+def tune(blend: Blend, targets: Targets, search: Search, fixed: Mapping[str, float]) -> Blend:
+    """With the constants that have the least error at the targets."""
+    start, count = replace(search.fallback, **fixed), len(targets.rows)  # type: ignore[arg-type]
+    options = {name: [fixed[name]] if name in fixed else list(search.candidates[name]) for name in _NAMES}
+    searched = sum(len(values) > 1 for values in options.values())
     if not searched:
-        return Tuned(Weights(**start, reason="as given"), 0)
-    if targets < FEWEST_STATIONS:
-        reason = f"{search.fallback.reason}: {targets} stations are too few to tune on"
-        return Tuned(Weights(**start, reason=reason), 0)
-    options["radius_m"] = _affordable(options["radius_m"], stations)
-    candidates, errors = list(product(*(options[name] for name in _NAMES))), _weighted_errors(options, test)
+        return replace(blend, weights=replace(start, reason="as given"))
+    if count < FEWEST_STATIONS:
+        reason = f"{start.reason}: {count} stations are too few to tune on"
+        return replace(blend, weights=replace(start, reason=reason))
+    options["radius_m"] = _affordable(options["radius_m"], blend.stations)
+    candidates, errors = list(product(*options.values())), _weighted_errors(options, blend, targets)
     mean_square = np.einsum("ij,ij->i", errors, errors, dtype=float)
     if mean_square.min() < 1e-10:
-        reason = f"{search.fallback.reason}: the stations do not tell settings apart"
-        return Tuned(Weights(**start, reason=reason), searched)
-    ln_likelihood = -test.weights.max(axis=0).sum() / 2 * np.log(mean_square / mean_square.min())
-    best = _nearest_to_average(
-        errors, ln_likelihood, _allowed(candidates, ln_likelihood), 1e-5 * mean_square.min()
-    )
-    reason = f"leave-one-out at {targets} stations: ln RMSE {np.sqrt(mean_square[best]):.3f}"
-    if (fallback := tuple(start[name] for name in _NAMES)) in candidates:
-        reason += (
-            f", against {np.sqrt(mean_square[candidates.index(fallback)]):.3f} with {search.fallback.reason}"
-        )
-    return Tuned(
-        Weights(**dict(zip(_NAMES, map(float, candidates[best]), strict=True)), reason=reason), searched
-    )
+        reason = f"{start.reason}: the stations do not tell settings apart"
+        return replace(blend, weights=replace(start, reason=reason), searched=searched)
+    ln_likelihood = -targets.weights.max(axis=0).sum() / 2 * np.log(mean_square / mean_square.min())
+    allowed = _allowed(candidates, ln_likelihood)
+    best = _nearest_to_average(errors, ln_likelihood, allowed, 1e-5 * mean_square.min())
+    reason = f"leave-one-out at {count} stations: ln RMSE {np.sqrt(mean_square[best]):.3f}"
+    if (fallback := tuple(getattr(start, name) for name in _NAMES)) in candidates:
+        reason += f", against {np.sqrt(mean_square[candidates.index(fallback)]):.3f} with {start.reason}"
+    chosen = dict(zip(_NAMES, map(float, candidates[best]), strict=True))
+    return replace(blend, weights=Weights(**chosen, reason=reason), searched=searched)

@@ -72,7 +72,10 @@ class _AtStations:
         """The bedrock PGA that, amplified and softened by itself, gives the observed PGA."""
         ln_bedrock = ln_surface
         for _ in range(_MOST_ROUNDS):  # a contraction, since softening's slope stays within ±0.7
-            ln_bedrock = ln_surface - self.ln_site(PGA, self.scenarios[PGA].rock_pga_gal(ln_bedrock))
+            before = ln_bedrock
+            ln_bedrock = ln_surface - self.ln_site(PGA, self.scenarios[PGA].rock_pga_gal(before))
+            if not (np.abs(ln_bedrock - before) > _SETTLED / 10).any():
+                break
         return ln_bedrock
 
 
@@ -87,8 +90,10 @@ def _softened_residuals(
     for _ in range(_MOST_ROUNDS):
         residuals = stations.residuals(observed, pga.rock_pga_gal(np.where(np.isnan(own), mapped, own)))
         field = ResidualField.fit(places, residuals, settings, shaking.quake.cell_size_m, like=field)
+        if not np.isnan(own).any():
+            break
         before, mapped = mapped, predicted + shaking.inferences[PGA].residual(field.at(places).ln_ratio)
-        if np.abs(mapped - before)[np.isnan(own)].max(initial=0) < _SETTLED:
+        if np.abs(mapped - before)[np.isnan(own)].max() < _SETTLED:
             break
     assert field is not None
     return field
@@ -107,7 +112,7 @@ def _with_corrections(shaking: Shaking, observed: dict[Measure, Floats], ground:
     )
 
 
-def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], site: SiteModel) -> Shaking:
+def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], ground: Ground) -> Shaking:
     quake, places = shaking.quake, shaking.quake.observed.places
     usable = [measure for measure in observed if measure in shaking.scenarios]
     if not usable:
@@ -116,22 +121,24 @@ def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], site: SiteMo
     needed = {usable[band] for measure in wanted for band in inference_for(measure, usable).bands}
     used = {measure: observed[measure] for measure in usable if measure in needed}
     shaking = replace(shaking, inferences={measure: inference_for(measure, list(used)) for measure in wanted})
-    stations = _AtStations(shaking.scenarios, quake.distances(places), site.ground(places))
+    stations = _AtStations(shaking.scenarios, quake.distances(places), ground)
     if shaking.needs_rock_pga:
         field = _softened_residuals(shaking, used, stations)
     else:
         field = ResidualField.fit(places, stations.residuals(used, None), quake.blend, quake.cell_size_m)
-    known = site.without_nugget().ground(places)
+    known = ground.without_nugget()
     variances = {
         measure: float(known.amplification(shaking.scenarios[measure].amplifier).variance.mean())
         for measure in shaking.measures
     }
     shaking = replace(shaking, residuals=field, station_site_variance=variances)
-    return _with_corrections(shaking, observed, stations.ground)
+    return _with_corrections(shaking, observed, ground)
 
 
-def fit_shaking(quake: Earthquake, site: SiteModel, measures: list[Measure]) -> Shaking:
-    """Shaking of those of the measures that the site model can amplify."""
+def fit_shaking(
+    quake: Earthquake, site: SiteModel, measures: list[Measure], ground: Ground | None = None
+) -> Shaking:
+    """Of the measures that the site model can amplify. `ground` is that at the observations, if known."""
     choice = choose_models(quake.models, quake.source.type, site, quake.map_lonlat)
     component = (
         quake.component or quake.observed_component or ("larger" if len(quake.observed) else choice.component)
@@ -143,4 +150,6 @@ def fit_shaking(quake: Earthquake, site: SiteModel, measures: list[Measure]) -> 
         if models and (scenario := scenario_for(measure, quake.source, models, site, component)):
             scenarios[measure] = scenario
     shaking = Shaking(quake, component, [measure for measure in measures if measure in scenarios], scenarios)
-    return _conditioned(shaking, observed, site) if observed and shaking.measures else shaking
+    if not (observed and shaking.measures):
+        return shaking
+    return _conditioned(shaking, observed, ground or site.ground(quake.observed.places))

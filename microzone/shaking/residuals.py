@@ -11,13 +11,13 @@ from microzone.amplification.amplifiers import period_weights
 from microzone.core.arrays import Bools, Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import Places
-from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend import Blend, Weights
 from microzone.interpolation.blend_fit import fit_blend
 from microzone.interpolation.gaussian_process import GaussianProcess, Posterior, Prediction
 from microzone.interpolation.kernels import Exponential, Inputs, Linear
 from microzone.interpolation.lattice import predict_on_lattice
 from microzone.interpolation.sample import Sample
-from microzone.interpolation.tuning import Search, Tuned, Weights
+from microzone.interpolation.tuning import Search
 from microzone.interpolation.variogram import ErrorVariogram
 from microzone.project import BlendSettings
 
@@ -139,7 +139,7 @@ class ResidualField:
         values = np.array(list(residuals.values()), dtype=float)
         has = ~np.isnan(values).all(axis=0)
         places, values = _one_class(places[has]), values[:, has]
-        tuned = Tuned(like.blend.weights, like.blend.searched) if like else None
+        tuned = like.blend if like else None
         settings = settings.model_copy(update={"class_value": "mean"})
         if (settings.rg_m, settings.radius_m) != ("auto", "auto"):
             sigma = _WITHIN_EVENT_SIGMA * np.sqrt(1 + 1 / has.sum())  # the bias is uncertain too

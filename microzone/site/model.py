@@ -86,14 +86,6 @@ class SiteModel:
         }
         return replace(self, blends=blends)
 
-    def without_nugget(self) -> "SiteModel":
-        """The model for a station's very spot, where the scatter within a cell around it does not apply."""
-        exact = {
-            name: replace(blend, variogram=replace(blend.variogram, nugget_share=0))
-            for name, blend in self.blends.items()
-        }
-        return replace(self, blends=exact)
-
     def amplifier(self, measure: Measure) -> Amplifier | None:
         """The chosen model's way to amplify a measure, else the best other that the inputs support."""
         order = [self._from_vs30, self._from_peak, self._from_terms]

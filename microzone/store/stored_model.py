@@ -16,24 +16,25 @@ from microzone.core.grid import Tile
 from microzone.core.layered_ground import LayeredGround, Layers
 from microzone.core.stations import Places
 from microzone.errors import OutputError
-from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend import Blend, Weights
 from microzone.interpolation.gaussian_process import GaussianProcess, Posterior
 from microzone.interpolation.kernels import Exponential, Inputs, Kernel, Linear
 from microzone.interpolation.kriged_blend import KrigedBlend
 from microzone.interpolation.kriging import ClassFeatures
 from microzone.interpolation.surroundings import Block, Key, Surroundings
 from microzone.interpolation.trend import Trend
-from microzone.interpolation.tuning import Weights
 from microzone.interpolation.variogram import ErrorVariogram
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.liquefaction.potential import Liquefiable
 from microzone.project import AmplificationSettings
 from microzone.site.model import SiteModel, TermBands
 from microzone.site.response import ResponseGround
+from microzone.store.format2_blend import BlendWithTrend
 
 MODEL_FILE = "site/model.json"
-_FORMATS = (1, 2, 3)  # 2 adds trends and boreholes, and 3 kriging, cones and site response.
-# The lowest that holds the model is written
+# 2 adds trends and boreholes, and 3 kriging, cones and site response.
+# The lowest that holds the model is written.
+_FORMATS = (1, 2, 3)
 _LONG_ARRAY = 1000
 
 
@@ -143,7 +144,7 @@ def _trends(site: SiteModel) -> dict[str, Any]:
         return {}
     around = next(blend.trend.surroundings for blend in varied.values() if blend.trend)
     return {
-        "trends": {name: [blend.trend, blend.left_out_trend] for name, blend in varied.items()},
+        "trends": {name: [blend.trend, None] for name, blend in varied.items()},  # the second is unused
         "surroundings": {
             "class_count": around.class_count,
             "has_terrain": around.has_terrain,
@@ -152,16 +153,19 @@ def _trends(site: SiteModel) -> dict[str, Any]:
     }
 
 
+def _with_trend(blend: Blend, trend: Trend) -> Blend:
+    if isinstance(blend, KrigedBlend):
+        return replace(blend, trend=trend)
+    return BlendWithTrend(**blend.shared_fields(trend=trend))
+
+
 def _with_trends(site: SiteModel, content: dict[str, Any]) -> SiteModel:
     stored = content["surroundings"]
     blocks: dict[Key, Block | None] = {
         (row, column): Block(base64.b64decode(classes), heights_m and base64.b64decode(heights_m))
         for row, column, classes, heights_m in stored["blocks"]
     }
-    varied = {
-        name: replace(site.blends[name], trend=trend, left_out_trend=left_out)
-        for name, (trend, left_out) in content["trends"].items()
-    }
+    varied = {name: _with_trend(site.blends[name], trend) for name, (trend, _) in content["trends"].items()}
     around = Surroundings(stored["class_count"], stored["has_terrain"], blocks)
     return replace(site, blends=site.blends | varied).with_surroundings(around)
 

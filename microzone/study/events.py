@@ -88,12 +88,13 @@ def _fit_event(
             if site.response_ground:
                 response = fit_response(settings, shaking_on, site, project.blend)
                 site = response.site
-            shaking = shaking_on(site)
+            ground = site.ground(quake.observed.places)
+            shaking = fit_shaking(quake, site, mapped_measures(site.settings), ground)
             if records:
                 event_checks.check_bias(settings.name, shaking, records)
             event_checks.warn_of_ranges(settings, shaking, site, grid)
             is_reversed = event_checks.softest_shakes_least(settings.name, shaking, site, grid)
-            rows = observation_rows(settings.name, shaking, site, grid)
+            rows = observation_rows(settings.name, shaking, ground, grid)
         liquefaction = (
             fit_liquefaction(settings, liquefiable, shaking, site, project.blend) if liquefiable else None
         )

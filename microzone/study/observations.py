@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from microzone.amplification.amplifiers import Ground
 from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
 from microzone.core.measures import INTENSITY
@@ -11,15 +12,14 @@ from microzone.errors import listing, warn
 from microzone.interpolation.outliers import left_out_errors
 from microzone.shaking.conditioning import observed_motions
 from microzone.shaking.event import Shaking
-from microzone.site.model import SiteModel
 
 
-def observation_rows(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> list[dict[str, Any]]:
+def observation_rows(name: str, shaking: Shaking, ground: Ground, grid: Grid) -> list[dict[str, Any]]:
     """Each observation beside the map's value, with its leave-one-out residual; warns of outliers."""
     observed = shaking.quake.observed
     if shaking.residuals is None:
         return []
-    mapped = shaking.predict(observed.places, site.ground(observed.places))
+    mapped = shaking.predict(observed.places, ground)
     lon, lat = crs_tools.transform(
         grid.crs, crs_tools.LONLAT, observed.places.easting, observed.places.northing
     )

@@ -7,9 +7,8 @@ from scipy.spatial import KDTree
 
 from microzone.core.arrays import Floats
 from microzone.core.stations import Places
-from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend import Blend, Weights
 from microzone.interpolation.inverse_distance import Weighting, weighted_sums
-from microzone.interpolation.tuning import Weights
 
 _KRIGING_NEIGHBOURS, _VARIOGRAM_STATIONS, _VARIOGRAM_BINS = 40, 500, 12
 

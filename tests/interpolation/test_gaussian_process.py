@@ -67,6 +67,26 @@ def test_variances_are_those_of_greatest_likelihood():
     )
 
 
+@given(st.integers(0, 1000))
+def test_pairs_of_position_and_class_follow_the_textbooks_equations(seed):
+    rng, (inputs, values) = np.random.default_rng(seed), survey(seed)
+
+    def of_class(at, classes):
+        return Inputs(at.easting, at.northing, {"class": np.eye(3)[classes]})
+
+    inputs, kernel = of_class(inputs, rng.integers(0, 3, 25)), Linear("class", 0.4) + Exponential(6000, 0.3)
+    positions, position, kind = survey(seed + 1)[0], rng.integers(0, 25, 40), rng.integers(0, 3, 40)
+    found = (
+        GaussianProcess(kernel, 0.1)
+        .fit(inputs, values)
+        .predict_pairs(positions, of_class(positions[:3], np.arange(3)), position, kind)
+    )
+    shared = kernel(inputs, of_class(positions[position], kind))
+    solved = np.linalg.solve(kernel(inputs, inputs) + 0.1 * np.eye(25), shared)
+    np.testing.assert_allclose(found.mean[0], values[0] @ solved, atol=1e-4)
+    np.testing.assert_allclose(found.variance[0], 0.8 - (shared * solved).sum(axis=0), atol=1e-4)
+
+
 def test_the_lattice_is_close_to_the_exact_values():
     posterior = PROCESS.fit(*survey(1))
     places = Places.unclassified(*np.random.default_rng(2).uniform(-3e4, 3e4, (2, 500)))

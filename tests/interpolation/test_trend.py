@@ -173,18 +173,11 @@ def test_a_stored_model_of_format_2_predicts_what_it_did():
     assert site.ground(places)("t1").value == pytest.approx([0.318566, 0.247122], rel=1e-4)
 
 
-def test_features_are_the_same_one_by_one_or_a_block_at_once(monkeypatch):
-    from microzone.core.stations import Places
-    from microzone.interpolation import surroundings
-
+def test_features_are_the_same_one_by_one_or_together():
     rng = np.random.default_rng(0)
-    block = surroundings.Block.of(
-        rng.integers(-1, 4, (32, 32)).repeat(8, 0).repeat(8, 1), rng.uniform(0, 50, (256, 256))
-    )
-    places, found = Places.unclassified(*rng.uniform(100, 25_000, (2, 50))), []
-    for many in (1, 1000):
-        monkeypatch.setattr(surroundings, "_MANY_PLACES", many)
-        around = surroundings.Surroundings(4, True, {(0, 0): block})
-        around.features(places[::3])
-        found.append(around.features(places))
-    np.testing.assert_allclose(*found, atol=1e-5)
+    block = Block.of(rng.integers(-1, 4, (32, 32)).repeat(8, 0).repeat(8, 1), rng.uniform(0, 50, (256, 256)))
+    places = Places.unclassified(*rng.uniform(100, 25_000, (2, 50)))
+    first, second = (Surroundings(4, True, {(0, 0): block}) for _ in range(2))
+    singly = np.vstack([first.features(places[[row]]) for row in range(50)])
+    np.testing.assert_allclose(singly, second.features(places), atol=1e-5)
+    np.testing.assert_array_equal(first.features(places), singly)
