@@ -86,6 +86,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console that is not UTF-8
+    gc.set_threshold(100_000)  # or the collector scans the libraries again and again as they load
     with warnings.catch_warnings():
         warnings.simplefilter("always", MicrozoneWarning)
         warnings.showwarning = lambda message, *_, **__: console.warning(_with_flags(message))

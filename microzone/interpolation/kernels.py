@@ -31,9 +31,9 @@ class Inputs:
 
 
 def _apart_m(first: Inputs, second: Inputs) -> Floats:
-    from scipy.spatial.distance import cdist
-
-    return cdist(*(np.column_stack([one.easting, one.northing]) for one in (first, second)))
+    east = np.subtract.outer(first.easting, second.easting).astype(np.float32)
+    north = np.subtract.outer(first.northing, second.northing).astype(np.float32)
+    return np.sqrt(east * east + north * north)
 
 
 class _Term:
@@ -67,7 +67,7 @@ class Exponential(_Term):
         return self.at(_apart_m(first, second))
 
     def at(self, distance_m: Floats) -> Floats:
-        return np.exp(np.multiply(distance_m, -1 / self.range_m, dtype=np.float32))
+        return np.exp(distance_m * (-1 / self.range_m))
 
     def diagonal(self, inputs: Inputs) -> Floats:
         return np.ones(len(inputs))
@@ -86,7 +86,7 @@ class Kernel:
         return self.of_positions(first, second) + self.of_features(first, second)
 
     def of_positions(self, first: Inputs, second: Inputs) -> Floats:
-        apart_m, total = _apart_m(first, second).astype(np.float32), np.zeros((len(first), len(second)))
+        apart_m, total = _apart_m(first, second), np.zeros((len(first), len(second)))
         for term in self.terms:
             if isinstance(term, Exponential):
                 total += term.variance * term.at(apart_m)

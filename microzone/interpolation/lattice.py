@@ -13,7 +13,7 @@ _BITS, _CLASS_BITS = 23, 17  # a node's row, column and class make one number
 _MIDDLE, _MASK, _CLASS_MASK = 1 << (_BITS - 1), (1 << _BITS) - 1, (1 << _CLASS_BITS) - 1
 _CORNERS = np.array([[0], [1], [1 << _BITS], [(1 << _BITS) + 1]]) << _CLASS_BITS
 _STATIONS_PER_STEP, _STEPS_WHEN_AVERAGED = 250, 1000.0
-_NODES_AT_ONCE = 2000
+_NODES_AT_ONCE = 1000
 
 
 def _step_m(posterior: Posterior, finest_m: float) -> float:

@@ -40,6 +40,10 @@ class Block(NamedTuple):
         return cls(packed, zlib.compress((np.round(heights_m[::-1] * 8) / 8).astype("<f4").tobytes()))
 
 
+def _unpacked(nodes: bytes, dtype: str) -> np.ndarray:
+    return np.frombuffer(zlib.decompress(nodes), dtype).reshape(_SIDE, _SIDE)
+
+
 def block_grid(crs: str, key: Key) -> Grid:
     """Its cells' centres are the block's nodes."""
     return Grid(crs, key[1] * _SIDE * _STEP_M, (key[0] + 1) * _SIDE * _STEP_M, _STEP_M, _SIDE, _SIDE)
@@ -127,7 +131,7 @@ class Surroundings:
 
     def __post_init__(self) -> None:
         self._known = np.empty(0, dtype=complex), np.empty((0, self.feature_count))  # sorted by position
-        self._nodes = lru_cache(maxsize=4)(self._assembled)
+        self._nodes = lru_cache(maxsize=16)(self._assembled)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Surroundings, (self.class_count, self.has_terrain, self.blocks)
@@ -141,29 +145,26 @@ class Surroundings:
             self.blocks[key] = self.read(key)
         return self.blocks.get(key)
 
-    def _assembled(self, key: Key) -> tuple[Ints, Floats]:
-        """A block's classes with their halo, and its own nodes' terrain."""
+    def _assembled(self, key: Key) -> tuple[Ints, Floats, Floats]:
+        """A block's classes with their halo; its own nodes' terrain, and their sums of classified ground."""
         classes = np.full((3, _SIDE, 3, _SIDE), NO_CLASS, dtype=np.int16)
         heights_m = np.full(classes.shape, np.nan, dtype=np.float32)
         for row, column in product(range(3), repeat=2):
             if block := self.block((key[0] + row - 1, key[1] + column - 1)):
-                classes[row, :, column] = np.frombuffer(zlib.decompress(block.classes), "<i2").reshape(
-                    _SIDE, -1
-                )
+                classes[row, :, column] = _unpacked(block.classes, "<i2")
                 if block.heights_m:
-                    heights_m[row, :, column] = np.frombuffer(
-                        zlib.decompress(block.heights_m), "<f4"
-                    ).reshape(_SIDE, -1)
+                    heights_m[row, :, column] = _unpacked(block.heights_m, "<f4")
         cut = slice(_SIDE - _HALO, _SIDE - _HALO + _WIDE)
         own, own_m = classes.reshape(3 * _SIDE, -1)[cut, cut], heights_m.reshape(3 * _SIDE, -1)[cut, cut]
-        terrain = (
-            _terrain(own, own_m) if self.has_terrain else np.zeros((TERRAIN_FEATURES, _SIDE + 1, _SIDE + 1))
-        )
-        return own, terrain.reshape(TERRAIN_FEATURES, -1)
+        terrain = np.zeros((TERRAIN_FEATURES, (_SIDE + 1) ** 2), dtype=np.float32)
+        if self.has_terrain:
+            terrain = _terrain(own, own_m).reshape(terrain.shape)
+        ground = np.array([_smoothed(own >= 0, scale_m).ravel() for scale_m in SCALES_M])
+        return own.astype(np.intp), terrain, ground.clip(1e-9, np.inf)
 
     def _features_in(self, part: _InBlock) -> Floats:
         """Only the rows and columns that hold a place are smoothed."""
-        classes, terrain = self._nodes(part.key)
+        classes, terrain, ground = self._nodes(part.key)
         rows, row = np.unique(part.corners // (_SIDE + 1), return_inverse=True)
         columns, column = np.unique(part.corners % (_SIDE + 1), return_inverse=True)
         up, across = (np.array([_filter(scale_m)[own] for scale_m in SCALES_M]) for own in (rows, columns))
@@ -171,8 +172,7 @@ class Surroundings:
         for index in np.unique(classes[classes >= 0]).tolist():
             smoothed = up @ (classes == index).astype(np.float32) @ across.swapaxes(1, 2)
             sums[:, index] = smoothed[:, row.ravel(), column.ravel()].reshape(len(SCALES_M), 4, -1)
-        shares = sums / np.maximum(sums.sum(axis=1, keepdims=True), 1e-9)
-        at_corners = np.concatenate([*shares, terrain[:, part.corners]])
+        at_corners = np.concatenate([*(sums / ground[:, None, part.corners]), terrain[:, part.corners]])
         return np.einsum("fcm,cm->mf", at_corners, part.weights)
 
     def features(self, places: Places) -> Floats:
@@ -191,13 +191,12 @@ class Surroundings:
 
     def weighted(self, key: Key, coefficients: Floats) -> Floats:
         """(nodes, rows): the features times each row of coefficients, at all of a block's nodes."""
-        classes, terrain = self._nodes(key)
+        (classes, terrain, ground), coefficients = self._nodes(key), coefficients.astype(np.float32)
         total = (coefficients[:, -TERRAIN_FEATURES:] @ terrain).astype(np.float32)
-        by_scale = np.split(coefficients[:, :-TERRAIN_FEATURES].astype(np.float32), len(SCALES_M), axis=1)
-        for scale_m, by_class in zip(SCALES_M, by_scale, strict=True):
-            ground = np.maximum(_smoothed(classes >= 0, scale_m), 1e-9)
+        for scale, by_class in enumerate(
+            np.split(coefficients[:, :-TERRAIN_FEATURES], len(SCALES_M), axis=1)
+        ):
             for row in np.flatnonzero(by_class.any(axis=1)):
-                total[row] += (
-                    _smoothed(np.append(by_class[row], np.float32(0))[classes], scale_m) / ground
-                ).ravel()
+                at_nodes = np.append(by_class[row], np.float32(0)).take(classes)
+                total[row] += _smoothed(at_nodes, SCALES_M[scale]).ravel() / ground[scale]
         return np.ascontiguousarray(total.T)

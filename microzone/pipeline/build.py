@@ -68,7 +68,8 @@ def _write_study(
         folder, area, classes, tags, partial(progress, "Rasterising the geology")
     )
     warn_of_gaps(area, study.evidence, study.fit, cells > 0)
-    events = fit_events(project, site, grid, ground.locator(area.places), study.liquefiable)
+    locate = ground.locator(area.places)
+    events = fit_events(project, site, grid, locate, study.liquefiable, threads=computing.threads)
     sections = list(project.population)
     files = [[read_counts(path, settings, grid) for path in settings.path] for settings in sections]
     if buildings := project.buildings:

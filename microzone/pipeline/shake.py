@@ -20,7 +20,7 @@ from microzone.inputs.buildings import used_curves
 from microzone.inputs.fragility import read_fragility
 from microzone.inputs.own_words import read_own_words
 from microzone.inputs.points import Region
-from microzone.output import GEOLOGY, ZONE, LayersInMemory, OutputFolder
+from microzone.output import GEOLOGY, LayersInMemory, OutputFolder
 from microzone.project import EventSettings, Project
 from microzone.publish.publication import Publication
 from microzone.publish.qgis.qml import write_styles
@@ -90,9 +90,9 @@ def _merged(
     starts = tuple(f"events/{given.folder}/" for given in renewed)
     kept["left_out"] = [entry for entry in run["left_out"] if not entry["layer"].startswith(starts)]
     merged = {key: entries + new[key] for key, entries in kept.items()}
-    merged["layers"].sort(
-        key=lambda entry: entry["name"] == ZONE
-    )  # as in a build, so that columns keep their order
+    # Layers keep their places, and so do the columns of `sample`. New ones go last.
+    places = {entry["name"]: place for place, entry in enumerate(run["layers"])}
+    merged["layers"].sort(key=lambda entry: places.get(entry["name"], len(places)))
     others = [entry for entry in run["settings"]["event"] if entry["name"] not in gone]
     settings = run["settings"] | {"event": others + [given.model_dump() for given in renewed]}
     return run | merged | {"settings": settings}
@@ -213,7 +213,9 @@ def shake_event(
         ground = GroundRasters(stage.out, grid, model.codes, model.blocks, PRIOR in previous.layers)
         with step(progress, "Fitting the event"):
             locate = ground.locator(_beyond_the_map(project, model, ground))
-            events = fit_events(project, model.site, grid, locate, model.liquefiable, names)
+            events = fit_events(
+                project, model.site, grid, locate, model.liquefiable, names, computing.threads
+            )
         maps = Maps(model.site, events, with_site_layers=False)
         if not maps.layers:
             raise InputError(

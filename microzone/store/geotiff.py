@@ -60,7 +60,7 @@ class Statistics:
         sizes, lows, highs, means, squares = np.array(self._parts).T
         mean = float(np.average(means, weights=sizes))
         std = math.sqrt((squares.sum() + sizes @ (means - mean) ** 2) / sizes.sum())
-        sample = np.concatenate(self._samples)
+        sample = np.sort(np.concatenate(self._samples))  # the percentiles are then quicker
         # A small layer can slip between the sample's cells.
         few = [lows.min(), lows.min(), mean, highs.max(), highs.max()]
         spread = np.percentile(sample, _PERCENTILES).tolist() if sample.size > 50 else few

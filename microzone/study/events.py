@@ -1,6 +1,7 @@
 """One event, read and fitted."""
 
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -69,6 +70,7 @@ def _fit_event(
     grid: Grid,
     locate: Locator,
     liquefiable: LiquefiableGround | None,
+    threads: int,
 ) -> FittedEvent:
     shaking: Shaking | RockShaking
     response = None
@@ -89,6 +91,8 @@ def _fit_event(
                 response = fit_response(settings, shaking_on, site, project.blend)
                 site = response.site
             ground = site.ground(quake.observed.places)
+            with ThreadPoolExecutor(threads) as pool:  # in a large network, this is most of the fit
+                list(pool.map(ground, site.blends if len(quake.observed) else ()))
             shaking = fit_shaking(quake, site, mapped_measures(site.settings), ground)
             if records:
                 event_checks.check_bias(settings.name, shaking, records)
@@ -124,12 +128,13 @@ def fit_events(
     locate: Locator,
     liquefiable: LiquefiableGround | None,
     names: Collection[str] | None = None,
+    threads: int = 1,
 ) -> list[FittedEvent]:
     """All, or the named ones, in the project's order."""
     wanted = [given for given in project.event if names is None or given.name in names]
     needed = {name for given in wanted for name in given.maximum_of or (given.name,)}
     single = {
-        given.name: _fit_event(given, project, site, grid, locate, liquefiable)
+        given.name: _fit_event(given, project, site, grid, locate, liquefiable, threads)
         for given in project.event
         if given.name in needed
     }

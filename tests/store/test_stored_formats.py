@@ -98,6 +98,4 @@ def test_a_folder_with_zones_damage_and_site_response_gives_its_scenario_again(s
     before = microzone.sample(output, folder / "buildings.csv")
     assert {"site/zone", "events/bay/damage", "events/bay/pl"} <= set(before)
     after = microzone.shake(folder / "project.toml", event="bay", publish=True)
-    pd.testing.assert_frame_equal(
-        microzone.sample(after, folder / "buildings.csv"), before, rtol=1e-3, check_like=True
-    )
+    pd.testing.assert_frame_equal(microzone.sample(after, folder / "buildings.csv"), before, rtol=1e-3)
