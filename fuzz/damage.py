@@ -78,6 +78,8 @@ def fuzz_all(targets):
     faults = []
     with tempfile.TemporaryDirectory() as scratch:
         for name, (valid, use) in targets(Path(scratch)).items():
+            if sys.argv[2:] and name not in sys.argv[2:]:
+                continue
             try:
                 fuzz(
                     Path(scratch) / f"damaged-{name}", valid, use, int(sys.argv[1]) if sys.argv[1:] else 1000

@@ -1,6 +1,6 @@
 """Damages tables, station lists, ruptures, counts, landmarks and the project file at random.
 
-python fuzz/fuzz_inputs.py [EXAMPLES]
+python fuzz/fuzz_inputs.py [EXAMPLES [SAMPLE ...]]
 
 It stays out of CI. Turn whatever it finds into a test.
 """

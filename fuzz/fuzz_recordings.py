@@ -1,6 +1,6 @@
 """Damages recordings, logs and array coordinates at random, as fuzz_inputs.py does tables.
 
-python fuzz/fuzz_recordings.py [EXAMPLES]
+python fuzz/fuzz_recordings.py [EXAMPLES [SAMPLE ...]]
 """
 
 import io
@@ -49,6 +49,10 @@ def measured(verb, path):
     assert not np.isinf(numbers).any(axis=None)
 
 
+def cone(row):
+    return "".join(row.format(at / 2) + "\n" for at in range(1, 25))
+
+
 def targets(folder):
     short, record = COUNTS[:, 165:235] / 100, partial(microzone.record, unit="gal")
     jma = "SITE CODE= A01試験,35.5,139.8,30,5.0,43832.1\nLAT.= 35.6\nLON.= 139.7\nSAMPLING RATE= 100Hz\n"
@@ -75,6 +79,20 @@ def targets(folder):
     sensors.write_text(
         "time,a,b,c\n" + rows([np.arange(6000) / 100, *(np.roll(noise, n) for n in (0, 3, 4))], ",")
     )
+    gef = (
+        "#GEFID= 1,1,0\n#XYID= 31000, 120000, 480000\n#COLUMNSEPARATOR= ;\n#COLUMNINFO= 1, m, length, 1\n"
+        "#COLUMNINFO= 2, MPa, qc, 2\n#COLUMNINFO= 3, MPa, fs, 3\n#COLUMNVOID= 2, 9999\n#EOH=\n"
+    )
+    usgs = (
+        "UTM Grid Zone:\t10S\nUTM-X, m:\t560000\nUTM-Y, m:\t4170000\nDatum:\t1927 NAD\nWater depth, m:\t1\n"
+        "Depth (m)\tTip Resistance (MN/m2)\tSleeve Friction (kN/m2)\tS-wave travel time (ms)\n"
+    )
+    profile = (
+        "id,thickness_m,vs_mps,unit_weight_knm3,soil,plasticity_index,damping_pct,water_depth_m\n"
+        "a,9,150,17,sand,0,,2\na,9,250,18,clay,30,2,\na,,700,21,rock,,1,\n"
+    )
+    (folder / "profile.csv").write_text(profile)
+    liquefaction = partial(microzone.boreholes, pga_gal=300, water_depth_m=1)
     verbs = {name: (content, record) for name, content in (files | archives()).items()} | {
         "a.saf": (saf + rows(COUNTS, " "), partial(microzone.hvsr, window_s=1)),
         "a.hv": (waves.geopsy(2.0), microzone.hvsr),
@@ -95,6 +113,18 @@ def targets(folder):
             '"<CONT>","","","y"\n'
             '"**ISPT"\n"*HOLE_ID","*ISPT_TOP","*ISPT_INC3","*ISPT_PEN3","*ISPT_WAT"\n"B","3","50","70","2"\n',
             partial(microzone.boreholes, pga_gal=300, crs="EPSG:27700"),
+        ),
+        "cone.csv": ("id,lon,lat,depth_m,qc_mpa,fs_mpa\n" + cone("C,139.7,35.6,{},4.5,0.02"), liquefaction),
+        "cone.gef": (gef + cone("{};4.5;0.02"), liquefaction),
+        "cone.txt": (usgs + cone("{0}\t4.5\t20\t{0}5"), liquefaction),
+        "profile.csv": (profile, partial(microzone.response, pga_gal=100)),
+        "curves.csv": (
+            "curve,strain_pct,g_ratio,damping_pct\nsand,0.001,1,1\nsand,0.1,0.5,9\nsand,1,0.1,20\n",
+            lambda path: microzone.response(folder / "profile.csv", pga_gal=100, curves=path),
+        ),
+        "spectrum.csv": (
+            "period_s,sa_g\n0,0.2\n0.2,0.5\n1,0.2\n2,0.1\n",
+            lambda path: microzone.response(folder / "profile.csv", spectrum=path),
         ),
         "orbit.csv": (files["plain.csv"], partial(microzone.niom, band_hz=(0, 20))),
         "log.csv": (

@@ -39,6 +39,7 @@ WaterDepth = Annotated[
     str | None,
     typer.Option(metavar="M|FILE", help="For logs that give none: a depth, or a raster of depths."),
 ]
+SoilTable = Annotated[Path | None, typer.Option(metavar="FILE", help="Your table of soil names and types.")]
 Window = Annotated[float, typer.Option(help="The length of each window.")]
 Overlap = Annotated[float, typer.Option(help="The share by which windows overlap.")]
 Transients = Annotated[
@@ -238,9 +239,7 @@ def boreholes(
     vs_relation: Annotated[
         str, typer.Option(help="Vs from N: jra-2017, imai-tonouchi-1982 or ohta-goto-1978.")
     ] = "jra-2017",
-    soils: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Your table of soil names and types.")
-    ] = None,
+    soils: SoilTable = None,
     list_soils: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write each soil name's type here, to check and edit.")
     ] = None,
@@ -300,9 +299,7 @@ def response(
     unit: Annotated[str | None, typer.Option(help="Of a recording that states none: gal, g or m/s2.")] = None,
     crs: Annotated[str | None, typer.Option(help="For eastings and northings.")] = None,
     vs_relation: Annotated[str, typer.Option(help="Vs from N, as for boreholes.")] = "jra-2017",
-    soils: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Your table of soil names and types.")
-    ] = None,
+    soils: SoilTable = None,
     water_depth_m: WaterDepth = None,
     out: OutTable = None,
     plot: Plot = None,

@@ -1,4 +1,4 @@
-"""Names for the array types in signatures."""
+"""Names for the array types in signatures, and a choice between arrays."""
 
 from typing import Any, TypeAlias
 
@@ -8,3 +8,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
+
+
+def of_each_place(options: list[Floats], chosen: Ints) -> Floats:
+    """At each place, the value of the option that is chosen there."""
+    return np.take_along_axis(np.array(np.broadcast_arrays(*options)), chosen[None], axis=0)[0]

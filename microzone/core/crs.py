@@ -13,6 +13,7 @@ from microzone.errors import EVERY_MAP, Caution, InputError, warn
 LONLAT = "EPSG:4326"
 TRUE_SCALE_TOLERANCE = 0.005
 _WIDEST_REGION_DEG = 90
+METRES_PER_DEGREE = 111_195.0  # of latitude, on a sphere
 GEOD = Geod(ellps="WGS84")
 
 Bounds: TypeAlias = tuple[float, float, float, float]

@@ -20,6 +20,12 @@ def _cell(value: Any) -> Any:
     return value
 
 
+def as_rows(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Arrays give plain Python values."""
+    lists = (column.tolist() if hasattr(column, "tolist") else column for column in columns.values())
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
 def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> None:
     """Write the whole file or nothing. With `columns` given, the rows are streamed."""
     if not columns:

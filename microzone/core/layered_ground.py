@@ -7,6 +7,9 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 
+WATER_KNM3 = 9.81  # also the unit weight of 1 t/m³
+ATMOSPHERE_KPA = 101.325
+ROCK_DAMPING_PCT = 1.0
 # All curves are held at these strains, and are constant beyond them.
 STRAINS_PCT = np.geomspace(1e-5, 10, 121)
 # By name: G/Gmax and damping in %, as (2, strains).

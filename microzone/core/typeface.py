@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -15,9 +16,16 @@ from microzone.core.lazy import package_folder
 
 
 @cache
+def font_files() -> tuple[Path, Path, Path]:
+    """Latin, its bold, and Japanese. Importing matplotlib-fontja would change the user's own settings."""
+    folder = package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf"
+    japanese = next(package_folder("matplotlib_fontja").rglob("*.ttf"))
+    return folder / "DejaVuSans.ttf", folder / "DejaVuSans-Bold.ttf", japanese
+
+
+@cache
 def _japanese_font() -> str:
-    """matplotlib-fontja's font. Importing that package would change the user's own matplotlib settings."""
-    path = next(package_folder("matplotlib_fontja").rglob("*.ttf"))
+    path = font_files()[-1]
     font_manager.fontManager.addfont(path)
     return font_manager.FontProperties(fname=path).get_name()
 

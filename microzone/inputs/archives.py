@@ -8,6 +8,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -113,6 +114,22 @@ def contents(
     """The name and bytes of the file, or of each file within it. Those that are not wanted come empty."""
     most_bytes = limits.ARCHIVE_BYTES if path.suffix.lower() in ARCHIVE_SUFFIXES else most_bytes
     return _expand(limits.read_bytes(path, most_bytes), str(path), _Budget(path, wanted=wanted), 0)
+
+
+@contextmanager
+def opened_zip(path: Path) -> Iterator[tuple[zipfile.ZipFile, list[str]]]:
+    """For files that GDAL reads in place: the archive, and its members' names."""
+    try:
+        with zipfile.ZipFile(limits.checked_file(path, limits.GEOMETRY_BYTES)) as archive:
+            members = archive.infolist()
+            limits.check_archive(path, sum(member.file_size for member in members), len(members))
+            yield archive, [member.filename for member in members if "__MACOSX" not in member.filename]
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path}: not a readable zip archive ({error}). Download or pack it again."
+        ) from error
 
 
 def suffix_of(path: Path) -> str:

@@ -29,7 +29,7 @@ NAMES = {
     "name": "name label description 名称",
 }
 
-_ACCELERATION = {
+ACCELERATION = {
     "gal": 1,
     "cm/s2": 1,
     "cm/s/s": 1,
@@ -39,7 +39,7 @@ _ACCELERATION = {
     "ms2": 100,
     "mps2": 100,
 }
-_ACCELERATION_G = {"g": GAL_PER_G, "%g": GAL_PER_G / 100, "pctg": GAL_PER_G / 100}
+ACCELERATION_G = {"g": GAL_PER_G, "%g": GAL_PER_G / 100, "pctg": GAL_PER_G / 100}
 _MOTION_VELOCITY = {"cm/s": 1, "cms": 1, "kine": 1, "m/s": 100, "mps": 100, "mm/s": 0.1}
 _SIGMA = (0.0, 5.0)
 _GARBLED = re.compile(r"(?![<>≤≥≦≧#]|.*(未満|以下|以上)$).*\d")  # digits, but no bound
@@ -68,14 +68,12 @@ _KINDS = {
     ),
     "gp_sigma": Field("gp(?:ln)?sigma|(?:lnsigma|sigmaln)gp", {"ln": 1}, _SIGMA),
     "vs30_sigma": Field("vs30(?:ln)?sigma|vs30lnstd|(?:lnsigma|sigmaln)vs30", {"ln": 1}, _SIGMA),
-    "pga": Field("pga|最大加速度", _ACCELERATION | _ACCELERATION_G, (0, 10_000)),
+    "pga": Field("pga|最大加速度", ACCELERATION | ACCELERATION_G, (0, 10_000)),
     "pgv": Field("pgv|最大速度", _MOTION_VELOCITY, (0, 1000)),
     "si": Field("si値?", _MOTION_VELOCITY, (0, 1500)),
     "psi": Field("psi値?", {"cm/s0.5": 1}, (0, 5000)),
     "intensity": Field("jmaintensity|計測震度", {"jma": 1}, (-6, 8)),
-    "sa": Field(
-        r"p?sa\(?(?:t=)?(\d*\.?\d+)(?:s|,d=0\.050*)?\)?", _ACCELERATION | _ACCELERATION_G, (0, 50_000)
-    ),
+    "sa": Field(r"p?sa\(?(?:t=)?(\d*\.?\d+)(?:s|,d=0\.050*)?\)?", ACCELERATION | ACCELERATION_G, (0, 50_000)),
 }
 _PATTERNS = {
     quantity: re.compile(f"(?:{kind.names})(?P<unit>{'|'.join(map(re.escape, kind.units))})?")

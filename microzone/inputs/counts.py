@@ -1,8 +1,6 @@
 """People, or any other count: from e-Stat's mesh, a raster, points or polygons."""
 
 import re
-import zipfile
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -20,7 +18,7 @@ from microzone.core.grid import Grid
 from microzone.core.layers import POPULATION
 from microzone.errors import InputError, collect_warnings, listing, reissue, warn
 from microzone.inputs import RASTER_SUFFIXES, TABLE_SUFFIXES
-from microzone.inputs.archives import suffix_of
+from microzone.inputs.archives import opened_zip, suffix_of
 from microzone.inputs.count_values import PixelCounts, column_counts
 from microzone.inputs.geology.mesh import mesh_squares
 from microzone.inputs.geometry import reproject
@@ -288,21 +286,16 @@ def _features(path: Any, settings: PopulationSettings, grid: Grid, count: RowCou
 
 def _zipped(path: Path) -> tuple[str, bytes | None]:
     """Whether an archive holds a "raster", a "layer" or a "table", and that table."""
-    try:
-        with zipfile.ZipFile(limits.checked_file(path, limits.GEOMETRY_BYTES)) as archive:
-            members = [member for member in archive.infolist() if "__MACOSX" not in member.filename]
-            limits.check_archive(path, sum(member.file_size for member in members), len(members))
-            suffixes = [Path(member.filename).suffix.lower() for member in members]
-            if set(suffixes) & RASTER_SUFFIXES:
-                return "raster", None
-            if set(suffixes) - TABLE_SUFFIXES - {""}:
-                return "layer", None
-            tables = [member for member, suffix in zip(members, suffixes, strict=True) if suffix]
-            if len(tables) != 1 or tables[0].file_size > limits.TABLE_BYTES:
-                raise InputError(f"{path}: should hold one table. Unzip it, and name the files to use.")
-            return "table", archive.read(tables[0])
-    except (zipfile.BadZipFile, OSError, RuntimeError, EOFError, zlib.error, ValueError) as error:
-        raise InputError(f"{path}: not a readable zip archive ({error}). Download it again.") from error
+    with opened_zip(path) as (archive, names):
+        suffixes = [Path(name).suffix.lower() for name in names]
+        if set(suffixes) & RASTER_SUFFIXES:
+            return "raster", None
+        if set(suffixes) - TABLE_SUFFIXES - {""}:
+            return "layer", None
+        tables = [name for name, suffix in zip(names, suffixes, strict=True) if suffix]
+        if len(tables) != 1 or archive.getinfo(tables[0]).file_size > limits.TABLE_BYTES:
+            raise InputError(f"{path}: should hold one table. Unzip it, and name the files to use.")
+        return "table", archive.read(tables[0])
 
 
 def _is_mesh(path: Path, encoding: str | None, data: bytes | None) -> bool:

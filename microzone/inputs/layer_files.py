@@ -15,7 +15,7 @@ import shapely
 from microzone.core import limits
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import VECTOR_SUFFIXES
-from microzone.inputs.archives import suffix_of, unpacked
+from microzone.inputs.archives import opened_zip, suffix_of, unpacked
 from microzone.inputs.text import codec_for, decode, decodes, detect_encoding
 from microzone.project import LayerSettings
 
@@ -59,30 +59,21 @@ def refuse_indirect(path: Path, start: bytes) -> None:
 
 
 def _zip_source(path: Path, layer: str | None) -> _Source:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            limits.check_archive(
-                path, sum(item.file_size for item in archive.infolist()), len(archive.infolist())
-            )
-            names = [name for name in archive.namelist() if "__MACOSX" not in name]
-            inner = [name for name in names if Path(name).suffix.lower() in VECTOR_SUFFIXES - {".zip"}]
-            # Windows in Japan stores member names as cp932, which Python takes for cp437.
-            shown = {name: _member_name(archive.getinfo(name)) for name in inner}
-            if len(inner) > 1 and layer is not None:
-                inner = [name for name in inner if Path(shown[name]).stem == layer]
-            if not shown:
-                raise InputError(f"{path}: holds no shapefile or other layer. Unzip a raster or table first.")
-            if len(inner) != 1:
-                layers = listing(Path(name).stem for name in shown.values())
-                raise InputError(f"{path}: set `layer` to the one to use: {layers}.")
-            with archive.open(inner[0]) as member:
-                refuse_indirect(path, member.read(4096))
-            parts = {Path(name).suffix.lower(): name for name in names if name[:-4] == inner[0][:-4]}
-            dbf, cpg = (archive.read(parts[part]) if part in parts else None for part in (".dbf", ".cpg"))
-    except (zipfile.BadZipFile, OSError, RuntimeError, EOFError) as error:
-        raise InputError(
-            f"{path}: not a readable zip archive ({error}). Download or pack it again."
-        ) from error
+    with opened_zip(path) as (archive, names):
+        inner = [name for name in names if Path(name).suffix.lower() in VECTOR_SUFFIXES - {".zip"}]
+        # Windows in Japan stores member names as cp932, which Python takes for cp437.
+        shown = {name: _member_name(archive.getinfo(name)) for name in inner}
+        if len(inner) > 1 and layer is not None:
+            inner = [name for name in inner if Path(shown[name]).stem == layer]
+        if not shown:
+            raise InputError(f"{path}: holds no shapefile or other layer. Unzip a raster or table first.")
+        if len(inner) != 1:
+            layers = listing(Path(name).stem for name in shown.values())
+            raise InputError(f"{path}: set `layer` to the one to use: {layers}.")
+        with archive.open(inner[0]) as member:
+            refuse_indirect(path, member.read(4096))
+        parts = {Path(name).suffix.lower(): name for name in names if name[:-4] == inner[0][:-4]}
+        dbf, cpg = (archive.read(parts[part]) if part in parts else None for part in (".dbf", ".cpg"))
     return _Source(f"/vsizip/{{{path}}}/{inner[0]}", dbf, cpg)
 
 

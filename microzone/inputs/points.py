@@ -18,7 +18,7 @@ from microzone.inputs.tables import Table, frame_table, read_table
 from microzone.inputs.text import split_header
 from microzone.project import TableSettings
 
-_SAME_STATION_M, _METRES_PER_DEGREE = 100.0, 111_000
+_SAME_STATION_M = 100.0
 # What a header may say beside a position: degrees, a side, or a datum.
 _OF_A_POSITION = re.compile(r"^(-|°?[nsewxy]?|dd|dms)$|deg|°|度|decimal|wgs|jgd|nad|etrs|gda|utm|epsg|測地")
 
@@ -233,7 +233,7 @@ def warn_of_repeated_ids(source: str, ids: Any, easting: Floats, northing: Float
     first: dict[str, int] = {}
     rows = np.array([first.setdefault(name, row) for row, name in enumerate(ids)], dtype=int)
     apart_m = np.hypot(easting - easting[rows], northing - northing[rows]) * (
-        1 if metres else _METRES_PER_DEGREE
+        1 if metres else crs_tools.METRES_PER_DEGREE
     )
     if repeated := sorted({ids[row] for row in np.flatnonzero(apart_m > _SAME_STATION_M)}):
         warn(

@@ -115,16 +115,19 @@ def as_profile(table: Table, name: str) -> Profile:
     if np.isnan(thickness_m[-1]) or (thickness_m[-1] == 0 and table.find(*_NAMES["thickness"].split())):
         thickness_m[-1] = np.inf
     kept = thickness_m != 0
-    if (
-        odd := np.flatnonzero(kept & ~((thickness_m > 0) & (vs_mps >= 10) & (vs_mps <= 6000)))
-    ).size or not kept.any():
-        row = odd[0] if odd.size else 0
+    for row in np.flatnonzero(kept & np.isnan(thickness_m + vs_mps)).tolist():
         cells = ", ".join(table.text(header)[row] for header in table.headers if header in table.used)
-        unread = f" ({cells})" if np.isnan(thickness_m[row] + vs_mps[row]) else ""
+        raise InputError(
+            f"{table.source}, row {table.lines[row]}: the layer ({cells}) has no thickness or no velocity"
+            " that can be read. Give both as numbers."
+        )
+    odd = np.flatnonzero(kept & ~((thickness_m > 0) & (vs_mps >= 10) & (vs_mps <= 6000)))
+    if odd.size or not kept.any():
+        row = odd[0] if odd.size else 0
         raise InputError(
             f"{table.source}, row {table.lines[row]}: a layer of {thickness_m[row]:g} m at {vs_mps[row]:g}"
-            f" m/s is implausible{unread}. Give the layers from the top, in m and m/s, or state the unit, as"
-            " in 'vs (km/s)'."
+            " m/s is implausible. Give the layers from the top, in m and m/s, or state the unit, as in"
+            " 'vs (km/s)'."
         )
     header = table.find(*_NAMES["density"].split())
     density = table.numbers(header)[kept] if header else np.ones(1)

@@ -2,7 +2,6 @@
 
 import math
 import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -21,7 +20,7 @@ from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, LimitError, listing, warn
 from microzone.inputs import RASTER_SUFFIXES
-from microzone.inputs.archives import unpacked
+from microzone.inputs.archives import opened_zip, unpacked
 from microzone.inputs.layer_files import refuse_indirect
 
 _PIXELS_AT_ONCE = 16_000_000
@@ -54,18 +53,8 @@ def _refuse_unsafe(path: Path) -> None:
 
 def _in_zip(path: Path) -> str:
     """GDAL's name for the one raster in an archive, as DEM tiles are downloaded."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            limits.check_archive(
-                path, sum(item.file_size for item in archive.infolist()), len(archive.infolist())
-            )
-            inner = [
-                name
-                for name in archive.namelist()
-                if Path(name).suffix.lower() in RASTER_SUFFIXES and "__MACOSX" not in name
-            ]
-    except (zipfile.BadZipFile, OSError) as error:
-        raise InputError(f"{path}: not a readable zip archive ({error}). Download it again.") from error
+    with opened_zip(path) as (_, names):
+        inner = [name for name in names if Path(name).suffix.lower() in RASTER_SUFFIXES]
     if len(inner) != 1:
         raise InputError(f"{path}: holds {len(inner)} rasters. Unzip it, and name the files to use.")
     return f"/vsizip/{{{path.absolute()}}}/{inner[0]}"

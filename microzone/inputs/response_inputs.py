@@ -5,22 +5,29 @@ from pathlib import Path
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.layered_ground import LayeredGround, Layers, NamedCurves, usual_weight_knm3
-from microzone.core.measures import GAL_PER_G, PGA, Measure
+from microzone.core.layered_ground import (
+    ROCK_DAMPING_PCT,
+    WATER_KNM3,
+    LayeredGround,
+    Layers,
+    NamedCurves,
+    usual_weight_knm3,
+)
+from microzone.core.measures import PGA, Measure
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.boreholes.log_fields import TESTS, WATER
 from microzone.inputs.boreholes.soil_names import UNKNOWN
 from microzone.inputs.boreholes.soils import Soils, usual_plasticity_index
+from microzone.inputs.columns import ACCELERATION, ACCELERATION_G
 from microzone.inputs.fields import Field
 from microzone.inputs.profiles import Profile
 from microzone.inputs.soil_curves import DAMPING, curve_key
 from microzone.inputs.tables import Table, read_table
 
 DARENDELI = "darendeli"
-ROCK_DAMPING_PCT, _ROCK_MPS = 1.0, 760.0
+_ROCK_MPS = 760.0
 _PERIOD = Field("period t", {"s": 1, "sec": 1}, (0, 100))
-_SA_UNITS = {"gal": 1, "g": GAL_PER_G, "cm/s2": 1, "m/s2": 100}
-_SA = Field("p?sa spectralacceleration", _SA_UNITS, (0.001, 20_000))
+_SA = Field("p?sa spectralacceleration", ACCELERATION | ACCELERATION_G, (0.001, 20_000))
 
 
 def layered_ground(table: Table, profile: Profile, curves: NamedCurves, soils: Soils) -> LayeredGround:
@@ -63,7 +70,9 @@ def layered_ground(table: Table, profile: Profile, curves: NamedCurves, soils: S
     )
     weight_knm3 = numbers(TESTS["unit_weight_knm3"])
     if np.isnan(weight_knm3).all() and np.size(profile.density) == len(weight_knm3) > 1:
-        weight_knm3 = np.asarray(profile.density) * (9.81 if np.max(profile.density) < 100 else 9.81e-3)
+        weight_knm3 = (
+            np.asarray(profile.density) * WATER_KNM3 / (1 if np.max(profile.density) < 100 else 1000)
+        )
     layers = Layers(
         profile.thickness_m,
         profile.vs_mps,

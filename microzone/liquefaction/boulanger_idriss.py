@@ -3,8 +3,8 @@
 import numpy as np
 
 from microzone.core.arrays import Floats
+from microzone.core.layered_ground import ATMOSPHERE_KPA
 
-ATMOSPHERE_KPA = 101.325
 _STICK_UP_M = 1.5
 _RODS_M, _ROD_FACTORS = (3, 4, 6, 10), (0.75, 0.8, 0.85, 0.95, 1.0)
 _DENSEST = 46

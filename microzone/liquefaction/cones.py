@@ -10,10 +10,9 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats
 from microzone.core.boreholes import Borehole, SoilColumn
-from microzone.inputs.boreholes.slices import WATER_KNM3
+from microzone.core.layered_ground import ATMOSPHERE_KPA, WATER_KNM3
 from microzone.inputs.boreholes.soil_names import UNKNOWN
 from microzone.inputs.boreholes.soils import soil_types
-from microzone.liquefaction.boulanger_idriss import ATMOSPHERE_KPA
 
 SAND_LIKE_IC = 2.6
 # Robertson's zones 7 to 2, as our soil types.

@@ -4,9 +4,8 @@ import numpy as np
 
 from microzone.amplification.response.analysis import THINNEST_S
 from microzone.amplification.response.bedrock import SHORTEST_LOG_M, extended
-from microzone.core.layered_ground import LayeredGround, Layers
+from microzone.core.layered_ground import ROCK_DAMPING_PCT, LayeredGround, Layers
 from microzone.inputs.boreholes.soils import usual_plasticity_index
-from microzone.inputs.response_inputs import ROCK_DAMPING_PCT
 from microzone.liquefaction.logs import AnalysedLog
 
 

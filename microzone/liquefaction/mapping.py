@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.core.arrays import Bools, Floats
+from microzone.core.arrays import Bools, Floats, of_each_place
 from microzone.core.stations import Places
 from microzone.interpolation.blend import Blend
 from microzone.interpolation.blend_fit import fit_blend
@@ -57,8 +57,8 @@ class Potential(NamedTuple):
     def highest(cls, several: list["Potential"]) -> "Potential":
         """With the variance of the one that governs."""
         pl, variance, chances = map(np.array, zip(*several, strict=True))
-        governing = np.nan_to_num(pl + 1e-6 * variance).argmax(axis=0)[None]
-        return cls(pl.max(axis=0), np.take_along_axis(variance, governing, axis=0)[0], chances.max(axis=0))
+        governing = np.nan_to_num(pl + 1e-6 * variance).argmax(axis=0)
+        return cls(pl.max(axis=0), of_each_place(list(variance), governing), chances.max(axis=0))
 
 
 @dataclass(frozen=True)

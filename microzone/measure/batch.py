@@ -157,12 +157,16 @@ class Batch:
     def finish(self, *, each_row_a_site: bool = False) -> Survey:
         self._name_sites(each_row_a_site)
         survey = self._survey
-        if not survey.rows:
+        self.report_problems(has_results=bool(survey.rows))
+        return survey
+
+    def report_problems(self, *, has_results: bool) -> None:
+        """As warnings or, if nothing could be used, as an error."""
+        if not has_results:
             nothing = (
                 f"{listing(self._given) or 'No file given'}: nothing here is a file of the kind that this"
                 " command reads."
             )
-            raise InputError("\n".join(survey.problems[:10]) or nothing)
-        for problem in survey.problems:
+            raise InputError("\n".join(self._survey.problems[:10]) or nothing)
+        for problem in self._survey.problems:
             warn(f"Skipped: {problem}")
-        return survey

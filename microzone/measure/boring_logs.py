@@ -60,10 +60,16 @@ def _write_soils(path: Path, names: Counter[str], soils: Soils) -> None:
     write_csv(path, rows)
 
 
+def given_water(water_depth_m: float | PathName | None) -> float | Path | None:
+    if isinstance(water_depth_m, str | PathLike):
+        return Path(water_depth_m)
+    if water_depth_m is not None:
+        checks.within("water_depth_m", water_depth_m, 0, 500)
+    return water_depth_m
+
+
 def read_logs(paths: Paths, crs: str | None, water_depth_m: float | PathName | None) -> Logs:
-    water = Path(water_depth_m) if isinstance(water_depth_m, str | PathLike) else water_depth_m
-    if isinstance(water, int | float):
-        checks.within("water_depth_m", water, 0, 500)
+    water = given_water(water_depth_m)
     return read_boreholes(as_paths(paths), BoreholeSettings.model_construct(crs=crs, water_depth_m=water))
 
 

@@ -19,6 +19,7 @@ from microzone.core.measures import PGA, Measure
 from microzone.core.threads import one_blas_thread, usable_threads
 from microzone.errors import InputError, collect_warnings, listing, reissue, warn
 from microzone.inputs import TABLE_SUFFIXES
+from microzone.inputs.boreholes import water_depths_m
 from microzone.inputs.boreholes.soils import Soils
 from microzone.inputs.profiles import as_profile, is_profile, profile_tables
 from microzone.inputs.response_inputs import layered_ground, read_spectrum
@@ -27,7 +28,7 @@ from microzone.liquefaction.layering import layered, why_no_response
 from microzone.liquefaction.logs import analyse
 from microzone.measure import checks, figures
 from microzone.measure.batch import Batch
-from microzone.measure.boring_logs import read_logs
+from microzone.measure.boring_logs import given_water, read_logs
 from microzone.measure.layers import first_peak
 from microzone.measure.oscillator import check_oscillators, response_spectrum
 from microzone.measure.strong_motion import PERIODS_S, acceleration
@@ -71,8 +72,7 @@ def _recorded(
                 raise InputError("it holds no motion. Give another recording.")
             stronger = stronger * (pga_gal / np.abs(stronger).max() if pga_gal else 1)
             found.append(_Input(TimeSeries(stronger, dt_s), _peaks(stronger, dt_s, measures)))
-            batch.add([recording.label], None, {}, print)
-    batch.finish()
+    batch.report_problems(has_results=bool(found))
     return found
 
 
@@ -117,6 +117,18 @@ def _profile_sites(
             problems.append(str(error))
 
 
+def _with_water(sites: list[_Site], given: float | Path) -> list[_Site]:
+    """For the profiles that state no water depth."""
+    depths_m = water_depths_m(given, [site.position or (math.nan, math.nan) for site in sites])
+    grounds = [site.ground.with_water(depth_m) for site, depth_m in zip(sites, depths_m, strict=True)]
+    if missed := [ground.id for ground in grounds if math.isnan(ground.water_depth_m)]:
+        warn(
+            f"{given}: gives no depth for the profiles {listing(missed)}. They have no lon and lat, or lie"
+            " outside it. Their water table is taken to be at the surface."
+        )
+    return [site._replace(ground=ground) for site, ground in zip(sites, grounds, strict=True)]
+
+
 def _first_peak(column: Column, transfer: Floats) -> dict[str, float | None]:
     if (at := first_peak(transfer)) is None:
         return {"t1_s": None, "transfer_peak": None}
@@ -131,7 +143,8 @@ def _row(
     inputs: list[_Input],
     measures: tuple[Measure, ...],
     options: dict[str, Any],
-) -> dict[str, Any]:
+) -> tuple[dict[str, Any], bool]:
+    """With whether the analysis is in doubt."""
     column = Column.of(site.ground, curves)
     transfer, (lon, lat), notes = (
         column.weak_transfer(_SEARCHED_HZ),
@@ -159,11 +172,8 @@ def _row(
         ]
         curves_of_row["strained_transfer"] = np.mean(strained, axis=0)
         curves_of_row["strain_pct"] = np.max([own.strain_pct for own in responses], axis=0)
-    return (
-        row
-        | {"note": "; ".join(notes)}
-        | {name: values.round(6).tolist() for name, values in curves_of_row.items()}
-    )
+    row |= {"note": "; ".join(notes)} | {name: one.round(6).tolist() for name, one in curves_of_row.items()}
+    return row, any(own.doubts for own in responses)
 
 
 @one_blas_thread()
@@ -221,8 +231,8 @@ def response(
     ]
     problems: list[str] = []
     sites = [site for path in tables for site in _profile_sites(path, named, types, bedrock_vs_mps, problems)]
-    if isinstance(water_depth_m, int | float):
-        sites = [site._replace(ground=site.ground.with_water(water_depth_m)) for site in sites]
+    if (water := given_water(water_depth_m)) is not None:
+        sites = _with_water(sites, water)
     if others := [file for file in files if file not in tables and not file.is_dir()] if tables else every:
         try:
             with collect_warnings() as warnings:
@@ -251,10 +261,11 @@ def response(
         )
     options: dict[str, Any] = {"linear": linear, "strain_ratio": strain_ratio}
     with ThreadPoolExecutor(usable_threads()) as pool:
-        rows = list(
+        results = list(
             pool.map(partial(_row, curves=named, inputs=inputs, measures=measures, options=options), sites)
         )
-    if doubted := [row["id"] for row in rows if not row.get("converged", True) or "beyond" in row["note"]]:
+    rows = [row for row, _ in results]
+    if doubted := [row["id"] for row, is_doubted in results if is_doubted]:
         warn(
             f"{len(doubted)} profiles did not converge, or have strains beyond the method's range:"
             f" {listing(doubted)}. See `note`."

@@ -56,6 +56,7 @@ def _write_study(
     """All that needs the inputs. Returns run.json, less its warnings and files, and the events."""
     # Hashed before they are read: an input edited meanwhile then shows as changed, never as current.
     inputs, event_inputs = provenance.site_inputs(project), list(map(provenance.event_inputs, project.event))
+    building_inputs = provenance.building_inputs(project)
     words = read_own_words(project)
     study = fit_ground(project, progress)
     area, site, grid = study.area, study.fit.model, study.area.grid
@@ -120,6 +121,7 @@ def _write_study(
         "left_out": maps.left_out(),
         "inputs": inputs
         + provenance.product_inputs(project)
+        + building_inputs
         + [entry for own in event_inputs for entry in own],
         "stale": [],
         "words": words,
@@ -133,7 +135,7 @@ def _write_study(
         run["left_out"].append({"layer": ZONE, "reason": "the ground does not vary"})
     run |= {
         "microzones": zones and zones[1],
-        "buildings_fingerprint": provenance.buildings_fingerprint(project),
+        "buildings_fingerprint": provenance.buildings_fingerprint(project, building_inputs),
     }
     if buildings:
         with step(progress, "Estimating the damage"):

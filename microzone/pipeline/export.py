@@ -9,10 +9,9 @@ from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.core.regions import region_at
 from microzone.errors import InputError, OutputError, warn
-from microzone.output import OutputFolder
+from microzone.output import GEOLOGY, OutputFolder
 from microzone.store.reading import mapped_blocks, on_land, read_part
 
-_M_PER_DEGREE = 111_195.0
 _MOST_NODES = 50_000_000
 _VS30 = "site/vs30"
 
@@ -21,7 +20,7 @@ def _averaged(output: OutputFolder, spacing_m: float) -> tuple[Floats, Floats, F
     """The nodes' lon and lat; and the mean lon, lat and ln Vs30 of the land around each, as (3, lat, lon)."""
     grid = output.grid
     west, south, east, north = crs_tools.transform_bounds(grid.crs, crs_tools.LONLAT, grid.bounds)
-    step_lat = spacing_m / _M_PER_DEGREE
+    step_lat = spacing_m / crs_tools.METRES_PER_DEGREE
     step_lon = step_lat / math.cos(math.radians((south + north) / 2))
     lon = west + step_lon * np.arange(-1, (east - west) % 360 / step_lon + 2)
     lat = south + step_lat * np.arange(-1, (north - south) / step_lat + 2)
@@ -37,7 +36,7 @@ def _averaged(output: OutputFolder, spacing_m: float) -> tuple[Floats, Floats, F
         easting, northing = grid.centres(rows + block.row, columns + block.column)
         for east_m, north_m in ((one, other) for one in shifts_m for other in shifts_m):
             x, y = crs_tools.transform(grid.crs, crs_tools.LONLAT, easting + east_m, northing + north_m)
-            x = lon[0] + (x - lon[0]) % 360
+            x = crs_tools.wrapped(x, lon.mean())
             node = np.rint((y - lat[0]) / step_lat).astype(int), np.rint((x - lon[0]) / step_lon).astype(int)
             for total, values in zip(sums, (np.ones(len(x)), x, y, ln_vs30), strict=True):
                 np.add.at(total, node, values)
@@ -55,7 +54,7 @@ def usual_depths(vs30_mps: Floats, *, in_japan: bool) -> tuple[Floats, Floats]:
 
 def _write_site_model(path: Path, means: Floats) -> None:
     lon, lat, ln_vs30 = means[:, ~np.isnan(means[2])]
-    lon, vs30_mps = (lon + 180) % 360 - 180, np.exp(ln_vs30)
+    lon, vs30_mps = crs_tools.wrapped(lon), np.exp(ln_vs30)
     depths = usual_depths(vs30_mps, in_japan=region_at(float(lon[0]), float(lat[0])) == "japan")
     table, header = np.column_stack([lon, lat, vs30_mps, *depths]), "lon,lat,vs30,z1pt0,z2pt5,vs30measured"
     np.savetxt(path, table, "%.5f,%.5f,%.1f,%.1f,%.4f,0", header=header, comments="")
@@ -82,7 +81,7 @@ def export_ground(output: OutputFolder, out: Path, spacing_m: float, fill_mps: f
         raise InputError(f"Set `spacing_m` between the cell size, {output.grid.cell_size_m:g} m, and 100 km.")
     if fill_mps is not None and not 50 <= fill_mps <= 4000:
         raise InputError("Set `fill_mps` to a Vs30 between 50 and 4,000 m/s.")
-    lon, lat, means = _averaged(on_land(output, ()), spacing_m)
+    lon, lat, means = _averaged(on_land(output, [GEOLOGY]), spacing_m)
     paths = [out / "site_model.csv", out / "vs30.grd"]
     try:
         out.mkdir(parents=True, exist_ok=True)

@@ -20,11 +20,11 @@ from microzone.inputs.buildings import used_curves
 from microzone.inputs.fragility import read_fragility
 from microzone.inputs.own_words import read_own_words
 from microzone.inputs.points import Region
-from microzone.output import GEOLOGY, LayersInMemory, OutputFolder
+from microzone.output import GEOLOGY, ZONE, LayersInMemory, OutputFolder
 from microzone.project import EventSettings, Project
 from microzone.publish.publication import Publication
 from microzone.publish.qgis.qml import write_styles
-from microzone.publish.tables import DISTRICTS, TABLES, write_tables
+from microzone.publish.tables import DISTRICTS, TABLES, settled_columns, write_tables
 from microzone.store import provenance, run_record
 from microzone.store.damage import STOCK_FILE, Damage, load_stock
 from microzone.store.ground_rasters import PRIOR, GroundRasters
@@ -90,9 +90,12 @@ def _merged(
     starts = tuple(f"events/{given.folder}/" for given in renewed)
     kept["left_out"] = [entry for entry in run["left_out"] if not entry["layer"].startswith(starts)]
     merged = {key: entries + new[key] for key, entries in kept.items()}
-    # Layers keep their places, and so do the columns of `sample`. New ones go last.
-    places = {entry["name"]: place for place, entry in enumerate(run["layers"])}
-    merged["layers"].sort(key=lambda entry: places.get(entry["name"], len(places)))
+    # Layers keep their places, and so do the columns of our tables. New ones go where a build puts them.
+    places: dict[str, float] = {entry["name"]: place for place, entry in enumerate(run["layers"])}
+    before_zones = places.get(ZONE, len(places)) - 0.5
+    merged["layers"].sort(
+        key=lambda one: places.get(one["name"], len(places) if one["quantity"] == "damage" else before_zones)
+    )
     others = [entry for entry in run["settings"]["event"] if entry["name"] not in gone]
     settings = run["settings"] | {"event": others + [given.model_dump() for given in renewed]}
     return run | merged | {"settings": settings}
@@ -133,7 +136,9 @@ def _to_renew(project: Project, name: str, run: dict[str, Any]) -> list[EventSet
 
 
 def _damage(project: Project, previous: OutputFolder) -> tuple[Stock, Fragility, str] | None:
-    if previous.run.get("buildings_fingerprint") != provenance.buildings_fingerprint(project):
+    if previous.run.get("buildings_fingerprint") != provenance.buildings_fingerprint(
+        project, provenance.building_inputs(project)
+    ):
         raise OutputError(
             f"{previous.folder}: its buildings or their curves differ from the project's. Run `microzone"
             " build` again."
@@ -189,9 +194,11 @@ def _renew_products(stage: Stage, output: OutputFolder, names: list[str], stale:
     """The web map and the tables. Returns the earlier files in web/ that the page still loads."""
     from microzone.publish.webmap.page import write_web_map
 
-    publication = Publication(output)
     is_current = DISTRICTS not in stale and _is_intact(stage, DISTRICTS)
-    write_tables(publication, stage.out / DISTRICTS if is_current else None, names)
+    publication = Publication(
+        output, settled_columns(output, stage.out / DISTRICTS, names) if is_current else {}
+    )
+    write_tables(publication)
     page = (stage.out / _PAGE).read_text(encoding="utf-8") if _is_intact(stage, _PAGE) else ""
     files = [file for file in stage.owned if file.startswith("web/")]
     is_whole = all((stage.out / file).is_file() for file in files)

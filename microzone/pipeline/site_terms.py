@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from microzone.core import crs as crs_tools
+from microzone.core.csvfile import as_rows
 from microzone.core.stations import COLUMNS, Stations, group_means
 from microzone.inputs.area import read_area
 from microzone.inputs.stations import SITE_TERMS_FORMAT
@@ -34,12 +35,7 @@ def _station_rows(terms: SiteTerms, stations: Stations, crs: str, classes: list[
         name = f"af_{measure.name}"
         columns |= {name: np.exp(stations.ln_values[name]), f"{name}_sigma": stations.sigmas[name]}
     constant = {"reference_vs30_mps": terms.reference_vs30_mps, "site_terms_format": SITE_TERMS_FORMAT}
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [
-        dict(zip(columns, row, strict=True)) | constant
-        for row, count in zip(rows, terms.record_counts, strict=True)
-        if count
-    ]
+    return [row | constant for row, count in zip(as_rows(columns), terms.record_counts, strict=True) if count]
 
 
 def _class_rows(stations: Stations, classes: list[str]) -> list[dict[str, Any]]:

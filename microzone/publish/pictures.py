@@ -1,6 +1,7 @@
 """A layer in its colours, north up."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from microzone.store.reading import gaps, read_part
 _MOST_PIXELS, _TURNED_PIXELS, _RAMP_STEPS = 2000, 1200, 64
 
 
+@lru_cache(maxsize=1)
 def view_of(grid: Grid) -> Grid:
     """The grid, or its like in a CRS where north is up."""
     if (crs := upright_crs(grid)) == grid.crs:
@@ -41,12 +43,7 @@ def picture(output: OutputFolder, layer: LayerInfo, style: Style) -> tuple[np.nd
     values = read_part(output, layer, step=step)
     if style.kind == "ramp":
         colours = [ramp_colour(style.colours, number / (_RAMP_STEPS - 1)) for number in range(_RAMP_STEPS)]
-        along = (
-            np.log(values.clip(1e-9) / style.low) / math.log(style.high / style.low)
-            if style.log
-            else values / style.high
-        )
-        index = np.rint(np.nan_to_num(along).clip(0, 1) * (_RAMP_STEPS - 1))
+        index = np.rint(np.nan_to_num(style.position_of(values)).clip(0, 1) * (_RAMP_STEPS - 1))
     elif style.kind == "steps":
         index = np.digitize(values, style.marks)
     else:

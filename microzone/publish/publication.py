@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from microzone.publish.backdrop import Backdrop
 
 
-@dataclass
+@dataclass(frozen=True)
 class Publication:
     output: OutputFolder
-    # The layers that an earlier districts.csv already sums up.
-    settled: set[str] = field(default_factory=set)
+    # By layer: the columns of an earlier districts.csv that still hold.
+    settled: dict[str, dict[str, list[float]]] = field(default_factory=dict)
 
     @cached_property
     def words(self) -> Words:

@@ -5,7 +5,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from microzone.core.colours import CIVIDIS, SHAKING, ramp_colour
 from microzone.core.layers import LayerInfo
@@ -39,12 +41,11 @@ class Style:
     listed: tuple[int, ...] = ()  # the steps or classes of a short legend, in its order
     is_finer: bool = False  # than the layer's own scale
 
-    def position_of(self, value: float) -> float:
-        return (
-            math.log(value / self.low) / math.log(self.high / self.low)
-            if self.log
-            else (value - self.low) / (self.high - self.low)
-        )
+    def position_of(self, value: Any) -> Any:
+        """From 0 to 1 along the ramp, of a number or an array."""
+        if self.log:
+            return np.log(np.maximum(value, 1e-9) / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
 
 
 def round_marks(low: float, high: float) -> tuple[float, ...]:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.csvfile import write_csv
+from microzone.core.csvfile import as_rows, write_csv
 from microzone.core.layers import LayerInfo
 from microzone.core.scales import Step
+from microzone.output import OutputFolder
 from microzone.publish.choices import count_layers, value_layers
 from microzone.publish.publication import Publication
 from microzone.publish.summary import Summaries, Summary, is_ln_amount
@@ -72,38 +73,37 @@ def _headers(publication: Publication, layer: LayerInfo) -> list[str]:
     return [header for header, _ in _columns(publication, layer, empty)]
 
 
-def _read_columns(path: Path) -> dict[str, list[float]]:
-    with path.open(encoding="utf-8-sig", newline="") as file:
+def settled_columns(
+    output: OutputFolder, earlier: Path, renewed: Collection[str]
+) -> dict[str, dict[str, list[float]]]:
+    """By layer, what an earlier districts.csv has of the ground and of the events that are not renewed."""
+    with earlier.open(encoding="utf-8-sig", newline="") as file:
         _, *columns = zip(*csv.reader(file), strict=True)
-    return {header.removeprefix("'"): [float(cell or "nan") for cell in cells] for header, *cells in columns}
+    kept = {header.removeprefix("'"): [float(cell or "nan") for cell in cells] for header, *cells in columns}
+    publication = Publication(output)
+    headers = {one.name: _headers(publication, one) for one in _by_area(output) if one.event not in renewed}
+    return {name: {one: kept[one] for one in own} for name, own in headers.items() if kept.keys() >= set(own)}
 
 
-def _write_districts(publication: Publication, earlier: Path | None, renewed: Collection[str]) -> None:
+def _by_area(output: OutputFolder) -> list[LayerInfo]:
+    """Damage is summed by buildings, and has a table of its own."""
+    return [layer for layer in value_layers(output) if layer.quantity != "damage"]
+
+
+def _write_districts(publication: Publication) -> None:
     output, words = publication.output, publication.words
-    # Damage is summed by buildings, not by area, and has a table of its own.
-    layers = [layer for layer in value_layers(output) if layer.quantity != "damage"]
-    kept = _read_columns(earlier) if earlier else {}
-    publication.settled = {
-        layer.name
-        for layer in layers
-        if kept and layer.event not in renewed and kept.keys() >= set(_headers(publication, layer))
-    }
     if (summaries := publication.by_district) is None:
         return
     columns = {
         words("column.area_km2"): _short(publication.districts.area / 1e6),
         words("column.mapped_km2"): _short(summaries.mapped * output.grid.cell_size_m**2 / 1e6),
     }
-    for layer in layers:
+    for layer in _by_area(output):
         if layer.name in publication.settled:
-            columns |= {header: kept[header] for header in _headers(publication, layer)}
+            columns |= publication.settled[layer.name]
         else:
             columns |= _columns(publication, layer, summaries.of[layer.name])
-    rows = [
-        {words("column.district"): name} | {header: values[row] for header, values in columns.items()}
-        for row, name in enumerate(summaries.names)
-    ]
-    write_csv(output.folder / DISTRICTS, rows)
+    write_csv(output.folder / DISTRICTS, as_rows({words("column.district"): summaries.names, **columns}))
 
 
 def _population_rows(publication: Publication) -> Iterator[dict[str, Any]]:
@@ -194,17 +194,12 @@ def _damage_rows(publication: Publication, by: str) -> Iterator[dict[str, Any]]:
                 }
 
 
-def write_tables(
-    publication: Publication, earlier: Path | None = None, renewed: Collection[str] = ()
-) -> None:
-    """An `earlier` districts.csv lends its columns, other than those of the `renewed` events."""
-    _write_districts(publication, earlier, renewed)
+def write_tables(publication: Publication) -> None:
+    _write_districts(publication)
     if count_layers(publication.output):
         write_csv(publication.output.folder / POPULATION, _population_rows(publication))
     if zones := publication.by_zone:
-        columns = dict(_zone_columns(publication, zones))
-        by_zone = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-        write_csv(publication.output.folder / MICROZONES, by_zone)
+        write_csv(publication.output.folder / MICROZONES, as_rows(dict(_zone_columns(publication, zones))))
     for name, kinds in ((DAMAGE, ["type"]), (DAMAGE_BY_AREA, ["district", "zone"])):
         if damage := [row for by in kinds for row in _damage_rows(publication, by)]:
             write_csv(publication.output.folder / name, damage)

@@ -31,7 +31,6 @@ class Words(Language):
     def __init__(self, output: OutputFolder) -> None:
         super().__init__(output.run["language"], output.run.get("words"))
         self._shows_g = shows_g(output)
-        self._titles = {event["name"]: event.get("title") or event["name"] for event in output.run["events"]}
         self._events = {event["name"]: event for event in output.run["events"]}
         self._has_buildings = bool(output.run.get("buildings_fingerprint"))
         self.zone_names = [row["name"] for row in (output.run.get("microzones") or {}).get("zones", ())]
@@ -40,7 +39,7 @@ class Words(Language):
         return self(f"compass.{_COMPASS[round(azimuth_deg / 45) % 8]}")
 
     def event(self, name: str) -> str:
-        return self._titles[name]
+        return self._events[name].get("title") or name
 
     def state(self, name: str) -> str:
         """Of damage."""

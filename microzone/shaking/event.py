@@ -1,6 +1,7 @@
 """One earthquake's shaking at any places: a scenario, or one conditioned on observations."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import NamedTuple
@@ -30,6 +31,9 @@ class Motion(NamedTuple):
 
     mean: Floats
     variance: Floats
+
+
+OnRock = Callable[[Measure], Floats]  # the ln motion that an outcrop would have
 
 
 def following_pgv(pgv: Motion, component: Component) -> dict[Measure, Motion]:
@@ -118,12 +122,15 @@ class Shaking:
 
     def on_rock(self, places: Places) -> dict[Measure, Floats]:
         """The ln motions that an outcrop would have at the places."""
-        return {
-            measure: ln_motion - self.amplifier(measure).ln_to_reference(OUTCROP_VS30_MPS)
-            for measure, ln_motion in self.on_reference(places).items()
-        }
+        return {one: self._to_outcrop(one, ln_motion) for one, ln_motion in self.on_reference(places).items()}
+
+    def _to_outcrop(self, measure: Measure, ln_reference: Floats) -> Floats:
+        return ln_reference - self.amplifier(measure).ln_to_reference(OUTCROP_VS30_MPS)
 
     def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
+        return self.predict_with_rock(places, ground)[0]
+
+    def predict_with_rock(self, places: Places, ground: Ground) -> tuple[dict[Measure, Motion], OnRock]:
         distances = self.quake.distances(places)
         residuals = self.residuals.at(places) if self.residuals else None
         ln_bedrock = cache(partial(self._ln_bedrock, distances=distances, residuals=residuals))
@@ -135,7 +142,8 @@ class Shaking:
             ln_motion = ln_bedrock(measure) + site.ln_factor
             ln_motion += scenario.ln_softening(distances, ground, site.ln_factor, rock_pga_gal)
             motions[measure] = Motion(ln_motion, self._variance(measure, distances, site.variance, residuals))
-        return motions | (self._from_pgv(places, motions[PGV]) if PGV in motions else {})
+        motions |= self._from_pgv(places, motions[PGV]) if PGV in motions else {}
+        return motions, lambda measure: self._to_outcrop(measure, ln_bedrock(measure))
 
     def _variance(
         self, measure: Measure, distances: Distances, site_variance: Floats, residuals: Residuals | None

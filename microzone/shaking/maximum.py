@@ -5,15 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from microzone.amplification.amplifiers import Amplifier
-from microzone.core.arrays import Floats, Ints
+from microzone.core.arrays import Floats, Ints, of_each_place
 from microzone.core.components import ln_component_change
 from microzone.core.measures import INTENSITY, MMI, Component, Measure
 from microzone.shaking.event import Motion, Shaking
 from microzone.shaking.rock_motion import RockShaking
-
-
-def of_each_place(options: list[Floats], chosen: Ints) -> Floats:
-    return np.take_along_axis(np.array(np.broadcast_arrays(*options)), chosen[None], axis=0)[0]
 
 
 @dataclass(frozen=True)
@@ -64,7 +60,7 @@ class Maximum:
         """From the members' motions. Each sigma is that of the member which governs."""
         found = {}
         for measure in (*self.measures, *self.derived):
-            means, chosen = self._means(motions, measure), self.governing(motions, measure)
-            variances = [own[measure].variance for own in motions]
+            means, variances = self._means(motions, measure), [own[measure].variance for own in motions]
+            chosen = np.argmax(means, axis=0)
             found[measure] = Motion(of_each_place(means, chosen), of_each_place(variances, chosen))
         return found

@@ -15,7 +15,7 @@ from microzone.core.components import ln_component_change
 from microzone.core.measures import FOLLOWING_PGV, MMI, PGA, PGV, Component, Measure
 from microzone.core.stations import Places
 from microzone.shaking import mmi
-from microzone.shaking.event import Motion, following_pgv
+from microzone.shaking.event import Motion, OnRock, following_pgv
 from microzone.shaking.factors import ln_sa_at
 from microzone.shaking.rock_field import RockField
 from microzone.site.model import SiteModel
@@ -122,6 +122,9 @@ class RockShaking:
         return change
 
     def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
+        return self.predict_with_rock(places, ground)[0]
+
+    def predict_with_rock(self, places: Places, ground: Ground) -> tuple[dict[Measure, Motion], OnRock]:
         ln_rock, motions = self.on_rock(places), {}
         to_760 = ln_ground_change(PGA, self.vs30_mps, ROCK_VS30_MPS)
         to_760 += ln_component_change(PGA, self.component, "rotd50")
@@ -132,5 +135,6 @@ class RockShaking:
             if softening:
                 ln_motion += softening.ln_factor(ground, site.ln_factor, rock_pga_gal)
             is_converted = measure == PGV and self.pgv_from != PGV
-            motions[measure] = Motion(ln_motion, site.variance + is_converted * _PGV_SIGMA**2)
-        return motions | (following_pgv(motions[PGV], self.component) if PGV in motions else {})
+            motions[measure] = Motion(ln_motion, site.variance + (_PGV_SIGMA**2 if is_converted else 0))
+        motions |= following_pgv(motions[PGV], self.component) if PGV in motions else {}
+        return motions, ln_rock.__getitem__

@@ -75,7 +75,6 @@ def write_layer(path: Path, name: str, frame: Any) -> None:
 
 
 def _write(folder: Path, name: str, frame: geopandas.GeoDataFrame) -> None:
-    # Version 1.2 opens without a warning in the long-term releases of QGIS.
     write_layer(folder / FEATURE_FILES[name], name, frame)
 
 

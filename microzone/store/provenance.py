@@ -121,12 +121,12 @@ def check_sizes(project: Project) -> None:
 
 
 def product_inputs(project: Project) -> list[dict[str, str]]:
-    """Those that the site model does not depend on."""
+    """Those that neither the site model nor the damage depends on."""
     sources = [("districts", path) for path in (project.districts.path if project.districts else ())]
     sources.append(("words", project.publish.words))
     sources += [("landmarks", section.path) for section in project.landmarks]
     sources += [("population", path) for section in project.population for path in section.path]
-    return list(_entries(sources)) + building_inputs(project)
+    return list(_entries(sources))
 
 
 def building_inputs(project: Project) -> list[dict[str, str]]:
@@ -137,8 +137,8 @@ def building_inputs(project: Project) -> list[dict[str, str]]:
     )
 
 
-def buildings_fingerprint(project: Project) -> str | None:
-    return _digest(_stated(project.buildings), building_inputs(project)) if project.buildings else None
+def buildings_fingerprint(project: Project, inputs: list[dict[str, str]]) -> str | None:
+    return _digest(_stated(project.buildings), inputs) if project.buildings else None
 
 
 def event_inputs(event: EventSettings) -> list[dict[str, str]]:

@@ -98,7 +98,10 @@ def on_land(output: OutputFolder, names: Collection[str] | None = None) -> Outpu
         return rasterize(sea.geometry, shape, transform=transform, dtype="uint8") > 0
 
     masked = replace(output, at_sea=at_sea, in_memory=LayersInMemory())
-    wanted = {name: Statistics(output.grid) for name in {*(names or output.layers), GEOLOGY} - {ZONE}}
+    wanted = {
+        name: Statistics(output.grid)
+        for name in {*(output.layers if names is None else names), GEOLOGY} - {ZONE}
+    }
     cells = np.zeros(65536, dtype=np.int64)
     for block, codes in mapped_blocks(masked):
         cells += np.bincount(codes[~np.isnan(codes)].astype(int), minlength=len(cells))

@@ -13,6 +13,7 @@ from microzone.core.language import Language
 from microzone.core.layers import LayerInfo
 from microzone.core.scales import SITE_CLASSES, zone_steps
 from microzone.errors import warn
+from microzone.interpolation.neighbours import evenly
 from microzone.output import ZONE, OutputFolder
 from microzone.project import ZoneSettings
 from microzone.site.microzones import NO_ZONE, find_zones
@@ -38,10 +39,7 @@ def _zoned_by(output: OutputFolder) -> list[LayerInfo]:
     factors = [layer for layer in values if layer.group == "amplification" and layer.quantity != "psi"]
     spectrum = [layer for layer in factors if layer.period_s]
     if len(spectrum) >= _FEWEST_PERIODS:
-        return [
-            spectrum[at]
-            for at in np.unique(np.linspace(0, len(spectrum) - 1, _MOST_PERIODS).round().astype(int))
-        ]
+        return [spectrum[at] for at in evenly(len(spectrum), _MOST_PERIODS)]
     return factors or [layer for layer in values if layer.quantity in ("t1", "gp", "vs30")]
 
 

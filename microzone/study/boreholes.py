@@ -186,8 +186,9 @@ def response_ground(holes: PlacedBoreholes, settings: BoreholeSettings) -> Respo
             " an assumed rule, so long periods may be underrated on the deepest ground.",
             on_map=Caution("extended_holes", EVERY_MAP, via=("terms",)),
         )
-    curves = {name: own for name, own in read_curves(settings.curves).items() if name in soil_types()}
-    if unused := read_curves(settings.curves).keys() - read_curves(None).keys() - curves.keys():
+    named = read_curves(settings.curves)
+    curves = {name: own for name, own in named.items() if name in soil_types()}
+    if unused := named.keys() - read_curves(None).keys() - curves.keys():
         warn(
             f"[boreholes] curves: {listing(sorted(unused))} is unused. Name each after a soil type:"
             f" {listing(soil_types(), 20)}."

@@ -16,7 +16,7 @@ from microzone.core.scales import SITE_CLASSES
 from microzone.core.stations import Places
 from microzone.liquefaction.mapping import LIMITS, Potential
 from microzone.shaking import factors
-from microzone.shaking.event import OUTCROP_VS30_MPS, Motion
+from microzone.shaking.event import OUTCROP_VS30_MPS, Motion, OnRock
 from microzone.shaking.intensity import SI_PER_PGV
 from microzone.shaking.maximum import Maximum
 from microzone.site.model import SiteModel, mapped_measures
@@ -50,7 +50,7 @@ class AtPlaces:
     kept: set[str]  # the events that a maximum needs again
     _motions: dict[str, dict[Measure, Motion]] = field(default_factory=dict)
     _grounds: dict[str, Ground] = field(default_factory=dict)
-    _on_rock: dict[str, dict[Measure, Floats]] = field(default_factory=dict)
+    _on_rock: dict[str, OnRock] = field(default_factory=dict)
     _potentials: dict[str, Potential] = field(default_factory=dict)
 
     def ground_of(self, event: FittedEvent) -> Ground:
@@ -64,21 +64,20 @@ class AtPlaces:
         if event.name not in self._motions:
             for name in self._motions.keys() - self.kept:  # an event's layers come together
                 del self._motions[name]
+                self._on_rock.pop(name, None)
             if isinstance(event.shaking, Maximum):
                 self._motions[event.name] = event.shaking.of(list(map(self.motions, event.members)))
             else:
-                self._motions[event.name] = event.shaking.predict(self.places, self.ground_of(event))
+                found = event.shaking.predict_with_rock(self.places, self.ground_of(event))
+                self._motions[event.name], self._on_rock[event.name] = found
         return self._motions[event.name]
 
     def motion(self, event: FittedEvent, measure: Measure) -> Motion:
         return self.motions(event)[measure]
 
     def ln_on_rock(self, event: FittedEvent, measure: Measure) -> Floats:
-        assert not isinstance(event.shaking, Maximum)
-        if event.name not in self._on_rock:
-            self._on_rock.clear()
-            self._on_rock[event.name] = event.shaking.on_rock(self.places)
-        return self._on_rock[event.name][measure]
+        self.motions(event)
+        return self._on_rock[event.name](measure)
 
     def potential(self, event: FittedEvent) -> Potential:
         if event.liquefaction is None:

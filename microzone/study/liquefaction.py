@@ -9,6 +9,7 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.core.components import ln_component_change
+from microzone.core.csvfile import as_rows
 from microzone.core.grid import Grid
 from microzone.core.layers import PL_MAPS
 from microzone.core.measures import PGA
@@ -42,7 +43,7 @@ class EventLiquefaction:
             critical_gal = self.ground.slices.critical_gal(self.ground.method, self.shock)
             for name, values in self.ground.slices.settlement(critical_gal, self.pga_gal).items():
                 columns[name] = np.where(self.ground.is_cone, values, np.nan)
-        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        return as_rows(columns)
 
 
 def fit_liquefaction(

@@ -6,6 +6,7 @@ import numpy as np
 
 from microzone.amplification.amplifiers import Ground
 from microzone.core import crs as crs_tools
+from microzone.core.csvfile import as_rows
 from microzone.core.grid import Grid
 from microzone.core.measures import INTENSITY
 from microzone.errors import listing, warn
@@ -52,7 +53,4 @@ def observation_rows(name: str, shaking: Shaking, ground: Ground, grid: Grid) ->
             f"Event {name!r}: the observations at {listing(observed.ids[columns['outlier']], 12)} are"
             " outliers by their leave-one-out residual. They are used; to drop one, add its id to `exclude`."
         )
-    return [
-        dict(zip(columns, row, strict=True))
-        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
-    ]
+    return as_rows(columns)

@@ -8,6 +8,7 @@ import numpy as np
 
 from microzone.amplification.response import bedrock, motions
 from microzone.core import crs as crs_tools
+from microzone.core.csvfile import as_rows
 from microzone.core.grid import Grid
 from microzone.core.measures import PGA
 from microzone.errors import Caution, InputError, RangeWarning, collect_warnings, listing, warn
@@ -39,7 +40,7 @@ class EventResponse:
             f"af_{one.name}": np.exp(row) for one, row in zip(found.measures, found.ln_factors, strict=True)
         }
         columns |= {"max_strain_pct": found.max_strain_pct, "note": found.doubts}
-        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        return as_rows(columns)
 
 
 def _at_holes(

@@ -6,6 +6,7 @@ import borings
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import towns
 from hypothesis import given
 from hypothesis import strategies as st
@@ -33,6 +34,20 @@ def test_one_damped_layer_has_its_closed_form(tmp_path_factory, thickness_m, vs_
     assert row["transfer"] == pytest.approx(exact, rel=1e-3, abs=1e-5)
     assert row["t1_s"] == pytest.approx(4 * thickness_m / vs_mps, rel=0.04)
     assert row["transfer_peak"] == pytest.approx(1 / (18 * vs_mps / 22_000 + np.pi / 2 * damping), rel=0.02)
+
+
+def test_a_raster_gives_profiles_their_water_depth(tmp_path):
+    transform = rasterio.Affine(0.1, 0, 139.6, 0, -0.1, 35.8)
+    with rasterio.open(tmp_path / "w.tif", "w", "GTiff", 3, 3, 1, "EPSG:4326", transform, "float32") as file:
+        file.write(np.full((1, 3, 3), 12, "float32"))
+    placed = "id,lon,lat,thickness_m,vs_mps\na,139.7,35.65,20,150\na,139.7,35.65,,600\n"
+    wet, by_number, by_raster = (
+        respond(tmp_path, placed, pga_gal=200, water_depth_m=given)["max_strain_pct"]
+        for given in (None, 12, tmp_path / "w.tif")
+    )
+    assert by_raster == by_number != wet
+    with pytest.warns(microzone.DataWarning, match="gives no depth for the profiles a"):
+        respond(tmp_path, SOFT, pga_gal=200, water_depth_m=tmp_path / "w.tif")
 
 
 def test_the_example_of_shake():

@@ -212,6 +212,25 @@ def test_each_form_of_abrahamson_and_gulerce_agrees_with_openquake(place, interf
         assert ours == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("place", "distance_km", "sigmas"),
+    [
+        ((25, 35), 80, (0.7389, 0.7354, 0.7389, 0.7389, 0.7389)),
+        ((25, 35), 350, (0.7983, 0.798, 0.7983, 0.7983, 0.7983)),
+        ((139.7, 35.7), 80, (0.8284, 0.8909, 0.8627, 0.77, 0.7389)),
+        ((139.7, 35.7), 350, (0.9389, 1.0199, 1.0075, 0.8726, 0.7983)),
+        ((-90.5, 14.6), 80, (0.7389, 0.7767, 0.8093, 0.77, 0.7389)),
+        ((-90.5, 14.6), 350, (0.8609, 0.9183, 0.9622, 0.8726, 0.7983)),
+    ],
+)
+def test_the_sigma_of_abrahamson_and_gulerce_agrees_with_openquake(place, distance_km, sigmas):
+    """On 1,000 m/s ground. At 0.05 s that ground softens a little, which our sigma leaves out."""
+    model, source = PUBLISHED["abrahamson-gulerce-2020"].at(*place), Source(8.4, 20, "interface", top_km=10)
+    for name, expected in zip(("pga", "sa_0.05", "sa_0.2", "sa_0.5", "sa_1.0"), sigmas, strict=True):
+        (ours,) = model.sigma(Measure.parse(name), source, at(distance_km, distance_km, 0))
+        assert ours == pytest.approx(expected, rel=0.01 if name == "sa_0.05" else 1e-4)
+
+
 def test_cy14_is_no_lower_than_pga_at_short_periods():
     scenario = {"magnitude": 5.5, "distance_km": 200, "vs30_mps": 160}
     assert ground_motion("cy14", "sa_0.05", **scenario) == ground_motion("cy14", "pga", **scenario)

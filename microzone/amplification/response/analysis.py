@@ -10,13 +10,13 @@ from microzone.amplification.response import darendeli
 from microzone.amplification.response.motions import RandomVibration, TimeSeries
 from microzone.amplification.response.waves import propagate, soften
 from microzone.core.arrays import Floats
-from microzone.core.layered_ground import STRAINS_PCT, LayeredGround, NamedCurves
+from microzone.core.layered_ground import STRAINS_PCT, WATER_KNM3, LayeredGround, NamedCurves
 
 STRAIN_RATIO = 0.65
 LARGEST_STRAIN_PCT = 1.0  # beyond it, the method is not trusted
 THINNEST_S = 1 / 125  # the travel time through a layer: a fifth of a wave of 25 Hz
 _MOST_LAYERS, _MOST_ROUNDS, _SETTLED = 400, 100, 0.003
-_K0, _LEAST_STRESS_KPA, _WATER_KNM3 = 0.5, 5.0, 9.81
+_K0, _LEAST_STRESS_KPA = 0.5, 5.0
 _LN_STEP = math.log(STRAINS_PCT[1] / STRAINS_PCT[0])
 
 
@@ -61,7 +61,7 @@ class Column:
             for one in (layers.thickness_m * layers.unit_weight_knm3, layers.thickness_m)
         )
         water_m = 0 if math.isnan(ground.water_depth_m) else ground.water_depth_m
-        effective_kpa = load_kpa - _WATER_KNM3 * np.maximum(depth_m - water_m, 0)
+        effective_kpa = load_kpa - WATER_KNM3 * np.maximum(depth_m - water_m, 0)
         curves = darendeli.curves(
             layers.plasticity_index, np.maximum(effective_kpa * (1 + 2 * _K0) / 3, _LEAST_STRESS_KPA)
         )

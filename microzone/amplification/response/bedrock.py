@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.layered_ground import Layers, usual_weight_knm3
+from microzone.core.layered_ground import ROCK_DAMPING_PCT, Layers, usual_weight_knm3
 
 FIRM_MPS, BEDROCK_MPS = 300.0, 600.0
-HALF_SPACE_DAMPING_PCT = 1.0
 SHORTEST_LOG_M = 10.0  # of one that ends above firm ground
 EXTENDED = "ends above firm ground, and is extended by an assumed rule"
 _EXTENDED_TO_M, _TRANSITION_M, _STEP_M = 30.0, 5.0, 2.5
@@ -31,7 +30,7 @@ def _like(last: Layers, thickness_m: Floats, vs_mps: Floats) -> Layers:
 
 def _half_space(layers: Layers, vs_mps: float) -> Layers:
     rock = _like(layers[-1:], np.array([np.inf]), np.array([vs_mps]))
-    return replace(rock, damping_pct=np.array([HALF_SPACE_DAMPING_PCT]))
+    return replace(rock, damping_pct=np.array([ROCK_DAMPING_PCT]))
 
 
 def extended(layers: Layers) -> Layers:

@@ -6,14 +6,14 @@ The coefficients were checked against pystrata, and not against the thesis.
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.layered_ground import STRAINS_PCT
+from microzone.core.layered_ground import ATMOSPHERE_KPA, STRAINS_PCT
 
-_CURVATURE, _CYCLES, _ATMOSPHERE_KPA = 0.919, 10, 101.325
+_CURVATURE, _CYCLES = 0.919, 10
 
 
 def curves(plasticity_index: Floats, mean_stress_kpa: Floats) -> Floats:
     """G/Gmax and damping in %, as (layers, 2, strains)."""
-    index, stress = plasticity_index[:, None], mean_stress_kpa[:, None] / _ATMOSPHERE_KPA
+    index, stress = plasticity_index[:, None], mean_stress_kpa[:, None] / ATMOSPHERE_KPA
     strain, a = STRAINS_PCT / ((0.0352 + 0.0010 * index) * stress**0.3483), _CURVATURE
     g_ratio = 1 / (1 + strain**a)
     hyperbolic = 100 / np.pi * (4 * (strain - np.log1p(strain)) * (1 + strain) / strain**2 - 2)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from microzone.core import limits
-from microzone.core.boreholes import NAN, Borehole
+from microzone.core.boreholes import Borehole
 from microzone.core.crs import LONLAT
 from microzone.errors import InputError, LimitError, collect_warnings, listing, reissue, warn
 from microzone.inputs import LOG_SUFFIXES, TABLE_SUFFIXES
@@ -207,17 +207,24 @@ def _warn_of_faults(holes: list[Borehole]) -> None:
             )
 
 
+def water_depths_m(given: float | Path, positions: Sequence[tuple[float, float]]) -> list[float]:
+    """One depth for all, or a raster's at each longitude and latitude; NaN where it has none."""
+    if not isinstance(given, Path):
+        return [max(float(given), 0.0)] * len(positions)
+    if not positions:
+        return []
+    depths_m = RasterFile(given, None, section="boreholes").sample(LONLAT, *np.array(positions).T)
+    if (depths_m < -1).any() or (depths_m > WATER.plausible[1]).any():
+        raise InputError(
+            f"{given}: holds {np.nanmin(depths_m):g} to {np.nanmax(depths_m):g}. Give depths in m below the"
+            " ground."
+        )
+    return depths_m.clip(0).tolist()
+
+
 def _fill_in_water(holes: list[Borehole], given: float | Path) -> None:
-    depths_m = np.full(len(holes), NAN if isinstance(given, Path) else given)
-    if isinstance(given, Path) and holes:
-        lon, lat = np.array([(hole.lon, hole.lat) for hole in holes]).T
-        depths_m = RasterFile(given, None, section="boreholes").sample(LONLAT, lon, lat)
-        if (depths_m < -1).any() or (depths_m > WATER.plausible[1]).any():
-            raise InputError(
-                f"{given}: holds {np.nanmin(depths_m):g} to {np.nanmax(depths_m):g}. Give depths in m below"
-                " the ground."
-            )
-    for hole, depth_m in zip(holes, depths_m.clip(0).tolist(), strict=True):
+    depths_m = water_depths_m(given, [(hole.lon, hole.lat) for hole in holes])
+    for hole, depth_m in zip(holes, depths_m, strict=True):
         hole.water_depth_m = depth_m
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from microzone.core.boreholes import NAN, UNREAD, Stratum
+from microzone.core.layered_ground import WATER_KNM3
 from microzone.errors import InputError
 from microzone.inputs.boreholes.blows import blow_count
 from microzone.inputs.fields import (
@@ -21,15 +22,14 @@ from microzone.inputs.fields import (
 _DEPTH_UNITS = {unit: LENGTHS_M[unit] for unit in ("m", "cm", "mm", "ft", "in")}
 _GRAIN_UNITS = {"mm": 1, "um": 0.001, "cm": 10, "m": 1000, "in": 25.4}
 _PERCENT = {"%": 1}
-_G = 9.81
 _WEIGHT_UNITS = {
     "kn/m3": 1,
     "knm3": 1,
-    "t/m3": _G,
-    "tf/m3": _G,
-    "g/cm3": _G,
-    "mg/m3": _G,
-    "kg/m3": _G / 1000,
+    "t/m3": WATER_KNM3,
+    "tf/m3": WATER_KNM3,
+    "g/cm3": WATER_KNM3,
+    "mg/m3": WATER_KNM3,
+    "kg/m3": WATER_KNM3 / 1000,
     "pcf": 0.15709,
     "lb/ft3": 0.15709,
 }

@@ -4,10 +4,10 @@ import numpy as np
 
 from microzone.core.arrays import Floats, Ints
 from microzone.core.boreholes import REFUSAL_N, UNREAD, Borehole, SoilColumn, Test
+from microzone.core.layered_ground import WATER_KNM3
 from microzone.inputs.boreholes.soil_names import UNKNOWN
 from microzone.inputs.boreholes.soils import Soils, soil_types
 
-WATER_KNM3 = 9.81
 _SLICE_M, _FINE_DOWN_TO_M, _DEEPEST_M = 0.25, 20.0, 200.0
 _LIGHTER_WHEN_DRY_KNM3 = 2.0
 _BORROWED_WITHIN_M = 2.0  # tests are usually a metre apart, and thin strata fall between them

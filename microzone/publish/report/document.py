@@ -14,7 +14,7 @@ import pypdfium2
 import typst
 
 from microzone.core.jsonfile import plain
-from microzone.core.lazy import package_folder
+from microzone.core.typeface import font_files
 from microzone.errors import warn
 from microzone.output import ZONE, OutputFolder
 from microzone.publish.choices import leading_layer, settings_of
@@ -29,13 +29,6 @@ _PDFIUM = threading.Lock()  # it may work for only one thread at a time
 _COVER_MAP_MM = 112, 100
 
 
-def _font_files() -> list[Path]:
-    """Those that matplotlib and matplotlib-fontja carry, so that every machine sets the same pages."""
-    latin, japanese = map(package_folder, ("matplotlib", "matplotlib_fontja"))
-    folder = latin / "mpl-data" / "fonts" / "ttf"
-    return [folder / "DejaVuSans.ttf", folder / "DejaVuSans-Bold.ttf", next(japanese.rglob("*.ttf"))]
-
-
 def _needs_other_fonts(text: str) -> bool:
     if not (
         unusual := {
@@ -47,7 +40,7 @@ def _needs_other_fonts(text: str) -> bool:
         return False
     from matplotlib.ft2font import FT2Font
 
-    fonts = [FT2Font(str(path)) for path in _font_files()]
+    fonts = [FT2Font(str(path)) for path in font_files()]
     return not all(any(font.get_char_index(ord(char)) for font in fonts) for char in unusual)
 
 
@@ -57,7 +50,7 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
     stated = {key: getattr(settings, key) for key in ("client", "author", "date", "revision")}
     stated["date"] = settings.date or run["created"][:10]
     frame, chosen = MapFrame(publication, folder, *_COVER_MAP_MM), sheet_layers(output)
-    others, of_zones = only_pictured(output), []
+    others, of_zones = only_pictured(output, chosen), []
     if by_zone := publication.by_zone:
         of_zones = list(
             zones.microzones(publication, by_zone, sheets.sheet(output.layers[ZONE], frame), folder)
@@ -109,7 +102,7 @@ def _draw_sheets(pdf: bytes, paths: list[Path], level: int) -> None:
 
 
 def _set_in_type(source: Path, output: OutputFolder, pictures: list[list[str]], *, other_fonts: bool) -> None:
-    folders = sorted({str(path.parent) for path in _font_files()})
+    folders = sorted({str(path.parent) for path in font_files()})
     fonts = typst.Fonts(
         include_system_fonts=other_fonts, include_embedded_fonts=False, font_paths=list(folders)
     )

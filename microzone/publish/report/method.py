@@ -21,7 +21,7 @@ def _test_name(test: dict[str, Any], words: Words) -> str:
     source = words.event(event) if kind == "event" else words(f"report.{kind}")
     if kind == "response":
         source = f"{source}, {words.event(event)}"
-    scheme = scheme = words("report.fold", count=folds) if folds.isdigit() else words(f"report.{folds}")
+    scheme = words("report.fold", count=folds) if folds.isdigit() else words(f"report.{folds}")
     return f"{target} · {source} · {scheme}"
 
 

@@ -63,14 +63,11 @@ def _usual_sheets(output: OutputFolder) -> list[LayerInfo]:
     return chosen
 
 
-def only_pictured(output: OutputFolder) -> list[LayerInfo]:
+def only_pictured(output: OutputFolder, shown: list[LayerInfo]) -> list[LayerInfo]:
     """The report leaves these out, but programs may rely on their pictures."""
-    shown = sheet_layers(output)
-    return (
-        []
-        if settings_of(output).sheets is not None
-        else [one for one in _usual_sheets(output) if one not in shown]
-    )
+    if settings_of(output).sheets is not None:
+        return []
+    return [one for one in _usual_sheets(output) if one not in shown]
 
 
 def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
