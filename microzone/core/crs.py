@@ -35,7 +35,7 @@ def parse_crs(given: Any, source: object) -> str:
         ) from error
     if not (crs.is_projected or crs.is_geographic):
         raise InputError(
-            f"{source}: the CRS {crs.name!r} is not tied to the earth. Set `crs` to the real one."
+            f"{source}: the CRS {crs.name!r} has no position on the earth. Set `crs` to the real one."
         )
     authority = crs.to_authority(min_confidence=90)
     return ":".join(authority) if authority else crs.to_wkt()

@@ -44,7 +44,7 @@ def _reference_mps(table: Table, ln_values: dict[str, Floats]) -> float | None:
         found = round(float(np.exp(ln_vs30[0])), 3) if len(ln_vs30) == 1 and ln_vs30[0] > 0 else None
     if found is not None and not 100 <= found <= 4000:
         raise InputError(
-            f"{table.source}: the factors' reference_vs30_mps of {found:g} is no Vs30 in m/s. Correct it."
+            f"{table.source}: the factors' reference_vs30_mps of {found:g} is not a Vs30 in m/s. Correct it."
         )
     table.notes.append(
         f"its factors are relative to Vs30 {found:g} m/s"

@@ -90,7 +90,7 @@ def column_counts(table: Table, header: str, areas_m2: Floats | None = None) -> 
         )
         if per_m2 is None or areas_m2 is None or not (areas_m2 > 0).all():
             raise InputError(
-                f"{where}: holds a density, and no count. Give counts; or give polygons, and state the unit"
+                f"{where}: holds a density, not a count. Give counts; or give polygons, and state the unit"
                 " in the header, as in 'density (per km2)'."
             )
         values = values * areas_m2 / per_m2
@@ -108,8 +108,8 @@ class PixelCounts:
     def __init__(self, path: Path, label: str, dtype: str, pixel_m2: float) -> None:
         if _DENSITY.search(f"{path.name} {label}"):
             raise InputError(
-                f"{path}: by its name or its band's, it holds a density. Give the raster of counts; or"
-                " rename it, if it does hold counts."
+                f"{path}: the name of the file or of its band says that it holds a density. Give the raster"
+                " of counts; or rename it, if it does hold counts."
             )
         self._name, self._most = path.name, max(_DENSEST_PER_M2 * pixel_m2, 10_000)
         self._fills = [*_FILLS, 9999, *([np.iinfo(dtype).max] if np.dtype(dtype).kind in "iu" else [])]

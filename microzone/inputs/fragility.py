@@ -64,8 +64,8 @@ def _measure(where: str, name: str) -> tuple[Measure, float]:
         return INTENSITY, 1
     if column is None or kind not in ("pga", "pgv", "sa", "si") or column.unit not in column.kind.units:
         raise InputError(
-            f"{where}: {name!r} is no measure with a unit. Write pga_g, pga_gal, pgv_cms, sa_0.3_g, si_cms,"
-            " jma_intensity or mmi."
+            f"{where}: {name!r} is not a measure with a unit. Write pga_g, pga_gal, pgv_cms, sa_0.3_g,"
+            " si_cms, jma_intensity or mmi."
         )
     return Measure.parse(column.quantity), column.kind.units[column.unit]
 
@@ -84,8 +84,8 @@ def _lognormal(where: str, shape: Curve, median: float, beta: float) -> Lognorma
     is_intensity = shape.measure in (INTENSITY, MMI)
     if is_intensity and beta < _LEAST_INTENSITY_BETA:
         warn(
-            f"{Path(where).name}: its beta is too small for steps of intensity, and is taken as that of its"
-            " ln."
+            f"{Path(where).name}: its beta is too small to be in steps of intensity. It is read as the"
+            " deviation of ln intensity."
         )
     in_ln = not is_intensity or beta < _LEAST_INTENSITY_BETA
     return Lognormal(shape.measure, shape.component, median=median, beta=beta, in_ln=in_ln)

@@ -109,7 +109,7 @@ def _by_keys(
             raise InputError(f"{first.path}: does not reach the map. Check its extent and CRS.")
     for key, value in given.items():
         if (known := measure_and_factor(source, key)) is None:
-            raise InputError(f'{source}: {key!r} is no PGA, PGV or Sa. Write pga_g, pgv_cms or "sa_0.2_g".')
+            raise InputError(f'{source}: {key!r} is not PGA, PGV or Sa. Write pga_g, pgv_cms or "sa_0.2_g".')
         if isinstance(value, Path) and region:
             refuse_deviations(value)
             values = rasters[key].sample(region.crs, easting, northing)

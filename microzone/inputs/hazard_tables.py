@@ -70,8 +70,8 @@ def add_motion(found: dict[Measure, Floats], measure: Measure, values: Floats, s
 def refuse_deviations(path: Path, first_line: str = "") -> None:
     if _DEVIATIONS.search(f"{path.stem} {first_line}"):
         raise InputError(
-            f"{path}: by its name or its first line, it holds standard deviations and no motion. Give the"
-            " mean or a quantile; or rename the file, if it does hold motion."
+            f"{path}: its name or its first line says that it holds standard deviations, not motions. Give"
+            " the mean or a quantile; or rename the file, if it does hold motion."
         )
 
 

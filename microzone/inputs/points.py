@@ -63,8 +63,8 @@ def _open(
             )
         if placing := sorted(settings.columns.keys() & {"lon", "lat", "easting", "northing"}):
             warn(
-                f"{features.table.name}: a layer's points place its rows, so {listing(placing)} in `columns`"
-                " is unused."
+                f"{features.table.name}: the positions come from the layer's points, so {listing(placing)}"
+                " in `columns` is unused."
             )
         east, north = shapely.bounds(features.geometries)[:, :2].T
         return features.table, (east, north, features.crs)
@@ -173,8 +173,8 @@ def table_positions(
         north[is_off] = east[is_off] = np.nan
     if geographic and (odd := np.flatnonzero((np.abs(north) > 90) | (np.abs(east) > 360))).size:
         raise InputError(
-            f"{table.source}, row {table.lines[odd[0]]}: lon {east[odd[0]]:g}, lat {north[odd[0]]:g} is no"
-            " place on earth. Check whether the two are swapped; for plane coordinates, set `crs`."
+            f"{table.source}, row {table.lines[odd[0]]}: lon {east[odd[0]]:g}, lat {north[odd[0]]:g} is not"
+            " a place on earth. Check whether the two are swapped; for plane coordinates, set `crs`."
         )
     table.notes.append(f"positions in {crs_tools.crs_name(crs)}")
     return east, north, crs

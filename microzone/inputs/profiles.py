@@ -87,7 +87,7 @@ def _thickness(table: Table, vs_mps: Floats) -> Floats:
         top[0] != 0 or (bottom is not None and not np.allclose(top[1:], bottom[:-1], atol=0.011))
     ):
         raise InputError(
-            f"{table.source}, from row {table.lines[0]}: the layers do not follow on from depth 0. Fill the"
+            f"{table.source}, from row {table.lines[0]}: the layers are not continuous from depth 0. Fill the"
             " gap."
         )
     if bottom is not None:
@@ -168,8 +168,8 @@ def _names_logs(table: Table, header: str, names: list[str]) -> bool:
         return True
     if len(set(names)) == len(names) and not names[0].isdigit():
         warn(
-            f"{table.name}: {header!r} is taken to name the layers of one log. If it names logs, head it"
-            " `borehole`."
+            f"{table.name}: {header!r} is taken to name the layers of one log. If it names logs, rename that"
+            " column to `borehole`."
         )
     return _in_runs(names)
 
@@ -190,7 +190,10 @@ def _log_names(table: Table) -> list[str]:
     known = {table.find(*names.split()) for names in _NAMES.values()} | table.used
     for header in table.headers:
         if header not in known and _in_runs(filled_down(table.text(header))):
-            warn(f"{table.name}: read as one log. If {header!r} names several, head it `borehole`.")
+            warn(
+                f"{table.name}: read as one log. If {header!r} names several logs, rename that column to"
+                " `borehole`."
+            )
     return [""] * len(table)
 
 

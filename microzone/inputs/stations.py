@@ -57,7 +57,7 @@ def _ln_factors(table: Table, header: str) -> Floats:
     factors, (low, high) = table.numbers(header), _PLAUSIBLE_FACTORS
     if (odd := np.flatnonzero((factors > 0) & ((factors < low) | (factors > high)))).size:
         raise InputError(
-            f"{table.source}, column {header!r}, row {table.lines[odd[0]]}: {factors[odd[0]]:g} is no"
+            f"{table.source}, column {header!r}, row {table.lines[odd[0]]}: {factors[odd[0]]:g} is not a"
             f" plausible amplification ({low:g} to {high:g}). Give it as a ratio, such as 1.5."
         )
     table.report(header, np.flatnonzero(factors <= 0).tolist())
@@ -97,7 +97,7 @@ def one_number(table: Table, header: str) -> float | None:
     values = values[~np.isnan(values)]
     if len(values) > 1:
         raise InputError(
-            f"{table.source}: {header!r} differs between rows, so their terms do not compare. Derive them"
+            f"{table.source}: {header!r} differs between rows, so their terms cannot be compared. Derive them"
             " together."
         )
     return float(values[0]) if len(values) else None

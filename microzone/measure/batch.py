@@ -93,7 +93,7 @@ class Batch:
                     yield trace
         if passed_over:
             warn(
-                f"{len(passed_over)} files are no recordings that we read, and were passed over:"
+                f"{len(passed_over)} files are not recordings that we can read, and were skipped:"
                 f" {listing(passed_over)}."
             )
         while sensors:

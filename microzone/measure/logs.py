@@ -78,7 +78,7 @@ def vs30(
     survey = batch.finish(each_row_a_site=True)
     if short := sum(row["extension"] == "last-layer" for row in survey.rows):
         warn(
-            f"{short} logs end above 30 m. Their last layer was extended, which tends to underrate Vs30; see"
-            " `extension`."
+            f"{short} logs end above 30 m. Their last layer was extended, which tends to underestimate Vs30;"
+            " see `extension`."
         )
     return survey

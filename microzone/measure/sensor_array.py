@@ -64,8 +64,8 @@ def _check_shape(site: str, pairs: Pairs) -> None:
     weights = pair_weights(pairs.distance_m, WAVELENGTH_M)
     if pairs.imbalance(2, weights) > _ONE_SIDED:
         raise InputError(
-            "its sensors stand nearly in one line, which cannot tell direction from speed. Add one to the"
-            " side."
+            "its sensors stand nearly in one line, so the waves' direction and speed cannot be separated."
+            " Add one to the side."
         )
     if (
         pairs.imbalance(4, weights) > _ONE_SIDED

@@ -47,7 +47,7 @@ def _take_curve(batch: Batch, band_hz: tuple[float, float], data: bytes, source:
     }
     if curve.f0_hz and curve.f0_hz != row["f0_hz"]:
         warn(
-            f"{source}: its own f0 of {curve.f0_hz:g} Hz is no peak that stands out within `band_hz`, and is"
+            f"{source}: its own f0 of {curve.f0_hz:g} Hz is not a clear peak within `band_hz`, and is"
             " not used."
         )
     row |= {

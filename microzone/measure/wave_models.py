@@ -54,7 +54,7 @@ def niom_models(
     spectra = fft.rfft((motion - motion.mean(axis=1, keepdims=True)) * taper, length)[:, inside]
     if len(inside) < 4 or not spectra[0].any():
         raise InputError(
-            "the record has next to nothing in the band. Widen `band_hz`, or give a longer record."
+            "the record has almost no signal in the band. Widen `band_hz`, or give a longer record."
         )
     # The paper's w times G / F, rearranged so that nothing is divided by a spectrum that may vanish.
     cost = (1 + k0_s2 * (2 * np.pi * frequency_hz[inside]) ** 2) * (

@@ -129,8 +129,8 @@ def _to_renew(project: Project, name: str, run: dict[str, Any]) -> list[EventSet
     for other in stored.values():
         if other["name"] not in wanted and wanted & set(other.get("maximum_of", ())):
             raise OutputError(
-                f"The output folder's event {other['name']!r} is the maximum of this one, but the project no"
-                " longer says so. Run `microzone build` again."
+                f"The output folder's event {other['name']!r} is a maximum that includes this event, but the"
+                " project no longer says so. Run `microzone build` again."
             )
     return [given for given in project.event if given.name in wanted]
 

@@ -251,8 +251,8 @@ def _untied_stations(network: _Network, untied: Bools, counts: Ints) -> list[str
     ].tolist()
     if ids:
         warn(
-            f"{network.records.source}: no earthquake ties {len(ids)} stations to the rest, so they get no"
-            f" term: {listing(ids, 20)}."
+            f"{network.records.source}: no shared earthquake links {len(ids)} stations to the rest, so they"
+            f" get no term: {listing(ids, 20)}."
         )
     return ids
 

@@ -53,7 +53,8 @@ def write_counts(
     if unmapped >= 0.5:
         warn(
             f"{files}: {unmapped:,.0f} of the {settings.name} within the map are on"
-            f" ground that is not mapped, and so in no class of shaking. Extend the geology to include them.",
+            " ground that is not mapped, so they have no class of shaking. Extend the geology to include"
+            " them.",
             minor=("counts on unmapped ground" if unmapped < _NOTABLE_SHARE * mapped else ""),
         )
     outside = sum(part.outside for part in parts)

@@ -69,8 +69,8 @@ def _without_folder(problem: str) -> str:
     return f"{Path(source).name}{separator}{rest}"
 
 
-def _judged(logs: list[AnalysedLog]) -> list[str]:
-    """How much of each hole could be judged for liquefaction, the least first."""
+def _assessed(logs: list[AnalysedLog]) -> list[str]:
+    """How much of each hole could be assessed for liquefaction, the least first."""
     partly = sorted(
         (log for log in logs if log.assessment.assessed_share < 0.995),
         key=lambda log: log.assessment.assessed_share,
@@ -78,8 +78,8 @@ def _judged(logs: list[AnalysedLog]) -> list[str]:
     each = (
         f"{log.hole.id} {log.assessment.assessed_share:.0%} ({log.note or 'a short log'})" for log in partly
     )
-    notes = [f"{len(logs) - len(partly)} holes are wholly judged for liquefaction"]
-    return [*notes, f"judged in part: {listing(each, 30)}"] if partly else notes
+    notes = [f"{len(logs) - len(partly)} holes are fully assessed for liquefaction"]
+    return [*notes, f"partly assessed: {listing(each, 30)}"] if partly else notes
 
 
 def _stations(logs: list[AnalysedLog], places: Places) -> Stations:
@@ -98,7 +98,7 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
     read, soils, grid = read_boreholes(settings.path, settings), Soils(settings.soils), area.grid
     if unknown := set(settings.exclude) - {hole.id for hole in read.holes}:
         raise InputError(
-            f"[boreholes] `exclude` names {listing(sorted(unknown))}, which no hole is called. `microzone"
+            f"[boreholes] `exclude` names {listing(sorted(unknown))}, but no hole has that id. `microzone"
             " boreholes` lists the ids."
         )
     lon, lat = np.array([(hole.lon, hole.lat) for hole in read.holes]).T
@@ -165,9 +165,9 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
     notes = [
         f"{len(read.holes)} holes, {len(logs)} near the map; {len(stations)} places give Vs30 by"
         f" {settings.vs_relation}",
-        f"{len(kept)} holes on the geology tell of liquefaction, by {method}",
+        f"{len(kept)} holes are used for the liquefaction map, by {method}",
         *([f"{cones} are cone tests, by Robertson (2009) and boulanger-idriss-2014"] if cones else []),
-        *_judged(logs),
+        *_assessed(logs),
         f"taken as unable to liquefy: {listing(classes[ground.cannot_liquefy], 40) or 'no class'}",
     ]
     return PlacedBoreholes(stations, ground, notes, logs, places)
@@ -183,7 +183,7 @@ def response_ground(holes: PlacedBoreholes, settings: BoreholeSettings) -> Respo
     if short := sum(log.ground.base_m is None for log in kept):
         warn(
             f"{short} of {len(kept)} holes end above firm ground. For the site response they are extended by"
-            " an assumed rule, so long periods may be underrated on the deepest ground.",
+            " an assumed rule, so long periods may be underestimated on the deepest ground.",
             on_map=Caution("extended_holes", EVERY_MAP, via=("terms",)),
         )
     named = read_curves(settings.curves)

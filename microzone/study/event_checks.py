@@ -92,7 +92,7 @@ def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, g
             else ("it has no fault", "Give its `rupture`, or its strike, dip and size")
         )
         warn(
-            f"Event {name!r}: {cause}, so distances are means over plausible Mw {settings.magnitude:g}"
+            f"Event {name!r}: {cause}, so distances are averaged over possible Mw {settings.magnitude:g}"
             f" faults. Shaking beside the true fault can be far stronger. {remedy}.",
             RangeWarning,
             on_map=Caution("no_fault", ("event",)),
@@ -101,7 +101,7 @@ def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, g
         short = [one.name for one in shaking.measures if 0 < one.period_s < 1]
         warn(
             f"Event {name!r}: softening needs the amplification of PGA, which these site terms lack. Strong"
-            " shaking is overrated at short periods, wherever the ground amplifies.",
+            " shaking is overestimated at short periods, wherever the ground amplifies.",
             RangeWarning,
             on_map=Caution("no_softening", ("event",), via=tuple(short)) if short else None,
         )

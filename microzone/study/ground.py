@@ -144,8 +144,8 @@ def on_unknown_ground(evidence: Evidence) -> Evidence:
     typical_mps = ALL_GROUND["vs30"].median
     warn(
         f"Nothing describes the ground, so every place is taken as Vs30 {typical_mps:g} m/s, with a sigma"
-        " wide enough for any ground: between the observations, the maps know no soft or stiff site. If the"
-        " observations have Vs30, give their file under [stations] too.",
+        " wide enough for any ground. Between the observations, the maps do not show soft or stiff sites. If"
+        " the observations have Vs30, give their file under [stations] too.",
         on_map=Caution("unknown_ground", EVERY_MAP),
     )
     return replace(evidence, class_values={"vs30": np.log([typical_mps])}, unknown_ground=True)
@@ -166,10 +166,9 @@ def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarra
             lacking.setdefault(tuple(compress(area.classes, bare)), []).append(name)
     for classes, names in lacking.items():
         warn(
-            f"No station or class table row gives {', '.join(names)} for the classes {listing(classes, 40)};"
-            " they take their values from other classes, which may be far off, with a sigma wide enough for"
-            " any ground."
-            " Give them a row in a `class_table`, or `exclude` them.",
+            f"No station or class table row gives {', '.join(names)} for the classes {listing(classes, 40)}."
+            " They take their values from other classes, so they may be far off. Their sigma is wide enough"
+            " for any ground. Give them a row in a `class_table`, or `exclude` them.",
             on_map=Caution("bare_classes", tuple(names), {"classes": classes}),
         )
 
@@ -203,8 +202,8 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
         and not (uses_t1 or project.boreholes)
     ):
         warn(
-            "T1 is mapped, but is unused in amplification and shaking, which come from Vs30 alone: T1"
-            " shapes the spectrum only together with Gp. Add `gp`, or [records]."
+            "T1 is mapped, but amplification and shaking come from Vs30 alone. T1 is used for them only"
+            " together with Gp. Add `gp`, or [records]."
         )
     if factors := [name for name in evidence.class_values if name.startswith("af_")]:
         _warn_of_class_factors(factors, site)
@@ -212,7 +211,7 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
         blend.trend and blend.trend.uses_terrain for blend in site.blends.values()
     ):
         warn(
-            f"[terrain] is unused: it needs a kriged class value, and so {FEWEST_STATIONS} stations, ln"
+            f"[terrain] is unused: it needs a kriged class value. That needs {FEWEST_STATIONS} stations, ln"
             " averaging,"
             ' and `zeta` or `rg_m` left to "auto".'
         )

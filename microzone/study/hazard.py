@@ -140,8 +140,8 @@ def fit_hazard(settings: EventSettings, motion: RockMotion, site: SiteModel) -> 
             and vs30_mps > 1.2 * amplifier.relation.highest_mps
         ):
             warn(
-                f"Event {settings.name!r}: the {amplifier.method} relation ends short of {vs30_mps:g} m/s, so"
-                " the amplification over that rock is underrated. Give the hazard on softer rock.",
+                f"Event {settings.name!r}: the {amplifier.method} relation does not reach {vs30_mps:g} m/s,"
+                " so the amplification over that rock is underestimated. Give the hazard on softer rock.",
                 RangeWarning,
                 on_map=Caution("hard_rock", ("event",), via=(amplifier.method,)),
             )

@@ -58,7 +58,7 @@ def fit_liquefaction(
     if event.magnitude is None and (ground.cones or ground.method == "boulanger-idriss-2014"):
         warn(
             f"Event {event.name!r}: liquefaction is left out, since its method needs a `magnitude`. Give the"
-            " one that dominates the hazard."
+            " magnitude that contributes most to the hazard."
         )
         return None
     # FL needs no magnitude. Of its two motions, that of a plate boundary liquefies the more.

@@ -202,8 +202,8 @@ def _warn_of_faults(holes: list[Borehole]) -> None:
         if faults:
             rest = f"; and {len(faults) - _MOST_CITED} more" if len(faults) > _MOST_CITED else ""
             warn(
-                f"{PurePath(source).name}: {'; '.join(faults[:_MOST_CITED])}{rest}. Ground that rests on"
-                " these is not assessed. Correct them."
+                f"{PurePath(source).name}: {'; '.join(faults[:_MOST_CITED])}{rest}. The ground at these"
+                " cells is not assessed. Correct them."
             )
 
 

@@ -53,8 +53,8 @@ def mesh_squares(table: Table, code_header: str) -> tuple[Ints, Ints, int]:
         )
     ).size:
         raise InputError(
-            f"{table.source}, row {table.lines[odd[0]]}: {table.text(code_header)[odd[0]]!r} is no mesh code"
-            f" of {digits} digits. Use the file as downloaded; a spreadsheet may have rounded the codes."
+            f"{table.source}, row {table.lines[odd[0]]}: {table.text(code_header)[odd[0]]!r} is not a mesh"
+            f" code of {digits} digits. Use the file as downloaded; a spreadsheet may have rounded the codes."
         )
     return row, column, jis_mesh.SIDE_BY_DIGITS[digits]
 

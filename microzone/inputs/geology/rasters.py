@@ -34,7 +34,7 @@ class ClassRaster(_Raster):
             self._codes = np.union1d(self._codes, strip[np.isfinite(strip)])
             if (self._codes % 1).any():
                 raise InputError(
-                    f"{self.source}: holds fractions, so it is no raster of class codes. "
+                    f"{self.source}: holds fractions, so it is not a raster of class codes. "
                     'If it holds Vs30 in m/s, set kind = "vs30" under [geology].'
                 )
             self._set_classes(set(map(class_key, self._codes)))
@@ -74,8 +74,8 @@ class Vs30Raster(OneClass, _Raster):
         for strip in self._file.strips(crs, bounds):
             if (odd := strip[(strip > 0) & ((strip < 20) | (strip > 5000))]).size:
                 raise InputError(
-                    f"{self.source}: {odd[0]:g} is no plausible Vs30 in m/s. Convert the raster, or set its"
-                    " nodata value."
+                    f"{self.source}: {odd[0]:g} is not a plausible Vs30 in m/s. Convert the raster, or set"
+                    " its nodata value."
                 )
 
     def vs30_at(self, easting: Floats, northing: Floats) -> Floats:

@@ -59,7 +59,7 @@ def _spacings(tree: KDTree, source: str) -> tuple[float, float]:
         if 0 < far < np.inf and np.mean(np.abs(distance[:, 0] - near) < 0.15 * near) > 0.8:
             return near, far
     raise InputError(
-        f"{source}: its points are no regular grid, or some are listed twice. Give measured sites under"
+        f"{source}: its points are not a regular grid, or some are listed twice. Give measured sites under"
         " [stations], which needs no geology if [grid] has bounds_lonlat."
     )
 

@@ -107,8 +107,9 @@ def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequen
         rate_hz = _agreed_rate_hz(float(stated[1]), rate_hz, source)
     if len(columns) >= WRAPPED_FROM and time is None and not any(headers):
         raise InputError(
-            f"{source}: {len(columns)} unnamed columns. If one channel runs on from row to row, we do not"
-            " read that format: convert it to miniSEED, SAC or CSV. Otherwise name them in `columns`."
+            f"{source}: {len(columns)} unnamed columns. We cannot read a format in which one channel"
+            " continues from row to row. Convert it to miniSEED, SAC or CSV. Otherwise name them in"
+            " `columns`."
         )
     if rate_hz is None:
         raise InputError(f"{source}: plain columns with no time column. Add one, or set `rate_hz`.")
