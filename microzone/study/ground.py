@@ -212,8 +212,7 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
     ):
         warn(
             f"[terrain] is unused: it needs a kriged class value. That needs {FEWEST_STATIONS} stations, ln"
-            " averaging,"
-            ' and `zeta` or `rg_m` left to "auto".'
+            ' averaging, and `zeta` or `rg_m` left to "auto".'
         )
     on_mj = evidence.records is not None and evidence.records.magnitude_type.lower() == "mj"
     for event in project.event if on_mj and site.equations else ():
