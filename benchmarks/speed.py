@@ -196,7 +196,8 @@ def page(folder):
         click = timed(lambda: (tab.mouse.click(750, 300), tab.wait_for_selector(".answer")), 1)
     print(
         f"web map, {len(output.layers)} layers: {path.stat().st_size / 1e6:.1f} MB"
-        f"{', and web/' * (output.folder / 'web').is_dir()}; drawn in {ready:.1f} s; a click {click:.1f} s"
+        f"{', and web/' if (output.folder / 'web').is_dir() else ''}; drawn in {ready:.1f} s; a click"
+        f" {click:.1f} s"
     )
 
 

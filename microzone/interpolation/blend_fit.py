@@ -16,7 +16,7 @@ from microzone.interpolation.variogram import ErrorVariogram, fit_variogram
 from microzone.project import BlendSettings
 
 # What the process leaves at a station is that station's own, so it fades within about 100 m.
-_KRIGED_WEIGHTS = Weights(100, 10, 2000, 0, "about a kriged class value")
+_KRIGED_WEIGHTS = Weights(100, 10, 2000, 0, "the defaults for a kriged class value")
 _WITHIN_SQUARES = Search(
     _KRIGED_WEIGHTS,
     {"zeta": (1, 10, 100), "rg_m": (10, 30, 100, 300), "radius_m": (2000,), "smoothing_m": (0, 100)},

@@ -104,7 +104,7 @@ def test_sa_comes_from_vs30_without_gp(tmp_path):
 
 
 def test_sa_in_japan_has_a_japanese_site_term_and_t1_is_said_to_be_unused(tmp_path):
-    with pytest.warns(microzone.DataWarning, match="T1 is mapped, but is unused"):
+    with pytest.warns(microzone.DataWarning, match="T1 is mapped, but .* from Vs30 alone"):
         _, values = class_values(tmp_path, ["t1_s", "vs30_mps"])
     expected = [(400 / 760) ** -0.667, (160 / 270) ** -0.288 * (270 / 760) ** -0.667]  # Parker et al., 0.2 s
     np.testing.assert_allclose(values["amplification/sa_0.2"], expected, rtol=1e-5)

@@ -214,7 +214,7 @@ def test_vs30_as_a_table_of_grid_points(build, tmp_path):
 
 def test_scattered_stations_are_no_vs30_grid(build, tmp_path):
     towns.stations(40).to_csv(tmp_path / "a.csv")
-    with pytest.raises(InputError, match=r"no regular grid.*\[stations\]"):
+    with pytest.raises(InputError, match=r"not a regular grid.*\[stations\]"):
         build(tmp_path / "a.csv", None)
 
 

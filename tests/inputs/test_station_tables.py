@@ -140,7 +140,7 @@ def test_an_unusable_cell_is_left_out_for_that_quantity_only(read, cell):
         (headed("id,a,b,t1_s,vs30_mps"), "no position columns"),
         (headed("id,x,y,t1_s,vs30_mps"), "have no CRS"),
         (headed("id,lat,lon,t1_s,vs30_mps"), 'swapped.*lon = "lat"'),
-        (CLEAN.replace("139.74,35.65", "35.65,139.74"), "row 3: .* no place on earth"),
+        (CLEAN.replace("139.74,35.65", "35.65,139.74"), "row 3: .* not a place on earth"),
         ("id,lon,lat,t1_s\n", "no rows"),
         ("", "empty"),
         (CLEAN.replace("NA", "低地").encode() + b"\xe9", "cannot be read as utf-8"),

@@ -187,7 +187,7 @@ def test_esm_as_downloaded(tmp_path):
         (tmp_path / f"{code}.ACC.ASC").write_text(waves.esm(gal, code))
         (tmp_path / f"{code}.VEL.ASC").write_text(waves.esm(9 * gal, code, "VELOCITY", "cm/s"))
         (tmp_path / f"{code}.SA.ASC").write_text(waves.esm(9 * gal, code, "ACCELERATION RESPONSE SPECTRUM"))
-    with pytest.warns(DataWarning, match="6 files .* passed over"):
+    with pytest.warns(DataWarning, match="6 files .* skipped"):
         [row] = microzone.record(tmp_path).rows
     expected = {
         "lon": 15.01,

@@ -179,7 +179,8 @@ def test_spectra_and_fa_by_class_and_district(tmp_path):
     assert "events/rp/fa_0.7-1.1" in [entry["layer"] for entry in output.run["left_out"]]
     text = report_text(output)
     assert all(
-        part in text for part in ("Surface spectra", "no full hazard integral", "once in 475 years", "Worden")
+        part in text
+        for part in ("Surface spectra", "not a full hazard integral", "once in 475 years", "Worden")
     )
     assert "Chiou" not in text and "Newmark" not in text
 

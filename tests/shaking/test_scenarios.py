@@ -194,7 +194,8 @@ def test_softening_that_reverses_the_ground_is_stated_on_the_map(tmp_path, model
     assert (lowland < terrace) == reversed_
     assert any("softest class" in warning["message"] for warning in output.run["warnings"]) == reversed_
     assert (
-        "not safer" in str(towns.publication(output).captions.cautions(output.layers["events/bay/intensity"]))
+        "not mean that it is safer"
+        in str(towns.publication(output).captions.cautions(output.layers["events/bay/intensity"]))
     ) == reversed_
 
 

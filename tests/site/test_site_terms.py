@@ -89,7 +89,7 @@ def test_untied_sparse_and_strong_records_are_left_out():
     records.loc[island, "event_id"] += "-island"
     records = records.drop(records.index[records["id"] == "S005"][2:])
     records.loc[records.index[records["id"] == "S003"][0], "pga_gal"] = 900
-    with pytest.warns(microzone.DataWarning, match="no earthquake ties 2 stations .* S028, S029"):
+    with pytest.warns(microzone.DataWarning, match="no shared earthquake links 2 stations .* S028, S029"):
         terms = microzone.site_terms(records, reference_stations=["S000"])
     assert terms.untied_stations == ["S028", "S029"]
     np.testing.assert_allclose(terms.stations["af_pga"], sites["af_pga"].drop([5, 28, 29]), rtol=1e-6)

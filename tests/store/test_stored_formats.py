@@ -99,3 +99,18 @@ def test_a_folder_with_zones_damage_and_site_response_gives_its_scenario_again(s
     assert {"site/zone", "events/bay/damage", "events/bay/pl"} <= set(before)
     after = microzone.shake(folder / "project.toml", event="bay", publish=True)
     pd.testing.assert_frame_equal(microzone.sample(after, folder / "buildings.csv"), before, rtol=1e-3)
+
+
+def test_a_folder_with_kriged_values_and_a_maximum_gives_its_events_and_tables_again(stored):
+    folder = shutil.copytree(ROOT / "tests/release-1.2", stored.with_name("release-1.2"))
+    output = microzone.Output.open(folder / "out")
+    assert all((output.folder / name).is_file() for name in output.run["files"])
+    assert output.run["blend"]["t1"]["class_value"]["by"] == "surroundings"
+    before = microzone.sample(output, folder / "stations.csv")
+    tables = {name: pd.read_csv(output.folder / name) for name in ("districts.csv", "microzones.csv")}
+    for event in ("bay", "below"):
+        after = microzone.shake(folder / "project.toml", event=event, publish=True)
+    pd.testing.assert_frame_equal(microzone.sample(after, folder / "stations.csv"), before, rtol=1e-3)
+    for name, table in tables.items():
+        again = pd.read_csv(after.folder / name)
+        pd.testing.assert_frame_equal(again.iloc[:, : table.shape[1]], table, rtol=2e-3)

@@ -159,7 +159,7 @@ def test_damage_rises_with_shaking_and_falls_with_the_state(name, pga_gal, facto
         ({"buildings": WIDE.assign(adobe=5)}, "no curve for 'adobe'"),
         ({"fragility": "hazus", "types": {"wood": "W1-PC", "rc": "C1L-XC"}}, "nearest to 'C1L-XC' are C1.L"),
         ({"fragility": CURVES[1:]}, "wood lack one of the states"),
-        ({"fragility": CURVES.assign(measure="pgv")}, "no measure with a unit"),
+        ({"fragility": CURVES.assign(measure="pgv")}, "not a measure with a unit"),
         ({"fragility": CURVES.assign(measure="pga_g")}, "implausible"),
         ({"fragility": CURVES.assign(beta="wide")}, "'wide' in row 1 is not understood"),
         ({"state": "slight"}, "not one of heavy, collapse"),

@@ -1,0 +1,14 @@
+<!DOCTYPE qgis>
+<qgis version="3.22.0" styleCategories="Symbology">
+<pipe>
+  <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1" classificationMin="1.5" classificationMax="1.5">
+    <rastershader>
+      <colorrampshader colorRampType="DISCRETE" classificationMode="1" clip="0" minimumValue="1.5" maximumValue="1.5">
+        <item value="1.4999999" color="#0072b2" alpha="255" label="bay"/>
+        <item value="inf" color="#e69f00" alpha="255" label="below"/>
+        <rampLegendSettings useContinuousLegend="0"/>
+      </colorrampshader>
+    </rastershader>
+  </rasterrenderer>
+</pipe>
+</qgis>
