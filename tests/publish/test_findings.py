@@ -137,7 +137,7 @@ class Truth:
             ),
             "Most of the strongest shaking is around .*": lambda: self.offsets[self.top()].std() < 0.5,
             rf"The area of {STEP}( or more|) holds about ([\d,]+) people \({SHARE}\)": self.exposed,
-            r"At a typical place, the map's error in intensity is less than ([\d.]+),.*": (
+            r"At a typical place, the error in intensity is less than ([\d.]+),.*": (
                 lambda reach: abs(float(reach) - 1.645 * np.median(self.sigma)) < 0.051
             ),
             rf"At a typical place, the chance of {STEP}(?: or more)? is {SHARE}": (
