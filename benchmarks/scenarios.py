@@ -218,7 +218,7 @@ def t1_with_vs30():
             for t in periods_s
         ]
         missed = np.log(terms[[columns[t] for t in periods_s]].to_numpy().T / by_vs30)
-        shape = peak_shape(periods_s[:, None], np.exp(terms["ln_t1"].to_numpy()), 0.5)
+        shape = peak_shape(np.exp(terms["ln_t1"].to_numpy()), 0.5)(periods_s[:, None])
         known = ~np.isnan(missed)
         regions[region] = (
             len(terms),

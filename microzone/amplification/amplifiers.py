@@ -2,10 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from microzone.interpolation.blend import Estimate
 # Without Vs30, a peak value takes the geometric mean of the spectrum over the periods that drive it.
 BANDS_S = {"pga": (0.05, 1.0), "pgv": (0.5, 2.0)}
 _BAND_POINTS = 9
+_Kept = TypeVar("_Kept")
 
 
 class Amplification(NamedTuple):
@@ -32,7 +33,7 @@ class Ground:
 
     def __init__(self, estimate: Callable[[str], Estimate]) -> None:
         self._estimate = cache(estimate)
-        self._amplifications: dict[tuple[Measure, str], Amplification] = {}
+        self._kept: dict[Hashable, Any] = {}
 
     def __call__(self, quantity: str) -> Estimate:
         """The blended "t1", "gp", "vs30", "f1", "gmax" or "terms"."""
@@ -42,11 +43,13 @@ class Ground:
         """For stations' very spots, where the scatter within a cell does not apply."""
         return Ground(lambda name: replace(self(name), variance=self(name).variance_without_nugget))
 
+    def once(self, key: Hashable, compute: Callable[[], _Kept]) -> _Kept:
+        if key not in self._kept:
+            self._kept[key] = compute()
+        return self._kept[key]
+
     def amplification(self, amplifier: "Amplifier") -> Amplification:
-        key = amplifier.measure, amplifier.method
-        if key not in self._amplifications:
-            self._amplifications[key] = amplifier.at(self)
-        return self._amplifications[key]
+        return self.once((amplifier.measure, amplifier.method), lambda: amplifier.at(self))
 
 
 @dataclass(frozen=True)
@@ -99,10 +102,13 @@ class FromPeak(Amplifier):
         periods_s = (
             [self.measure.period_s] if kind == "sa" else np.geomspace(*BANDS_S[kind], _BAND_POINTS).tolist()
         )
-        height = gp.value - 1
+        height, shape = (
+            gp.value - 1,
+            ground.once((peak_shape, self.t2_ratio), lambda: peak_shape(t1_s, self.t2_ratio)),
+        )
         product, slack = np.ones_like(t1_s), np.zeros_like(height)
         for period_s in periods_s:
-            factors = peak_shape(period_s, t1_s, self.t2_ratio)
+            factors = shape(period_s)
             unreached = 1 - factors[0]
             factors *= height
             factors += 1

@@ -83,5 +83,8 @@ class TiedToPga(Flattening):
             return on_600_mps + softening.ln_factor(ground, weak, rock_pga_gal) if softening else on_600_mps
 
         strong = self.share * rock_pga_gal / (rock_pga_gal + self.term.f3_gal)
-        apart = ln_pga(*self.pga_by_vs30) - ln_pga(*self.pga_by_peak)
+        apart = ground.once(  # it is the same at every period
+            (self.pga_by_vs30, self.pga_by_peak, np.asarray(rock_pga_gal).tobytes()),
+            lambda: ln_pga(*self.pga_by_vs30) - ln_pga(*self.pga_by_peak),
+        )
         return super().ln_factor(ground, ln_weak, rock_pga_gal) + strong * apart

@@ -1,5 +1,7 @@
 """The Tokyo paper's amplification spectrum from T1 and Gp (its eq. 2), and its inverse."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from microzone.core.arrays import Floats
@@ -9,21 +11,26 @@ CLEAR_GP = 1.3  # below this a curve has no peak to name a period by
 _T1_GRID_S, _GP_GRID = np.geomspace(0.05, LONGEST_TRUSTED_S, 201), np.geomspace(1, 20, 151)
 
 
-def peak_shape(period_s: float | Floats, t1_s: Floats, t2_ratio: float) -> Floats:
-    """(G − 1) / (Gp − 1): 0 at short periods, 1 around T1, and back to 0 at 10 s."""
-    shape = np.asarray(period_s / (0.8 * (1 - t2_ratio)) / t1_s)
-    shape -= t2_ratio / (1 - t2_ratio)  # the rise; in place, since a map does this for every cell and period
+def peak_shape(t1_s: Floats, t2_ratio: float) -> Callable[[float | Floats], Floats]:
+    """(G − 1) / (Gp − 1) by period: 0 at short periods, 1 around T1, and back to 0 at 10 s."""
+    rise_per_s, corner = 1 / (0.8 * (1 - t2_ratio) * t1_s), (1 / 1.2) / t1_s - 0.1
     # Both ends of the fall are kept from zero, so T1 past 8.33 s needs no case of its own.
-    corner, remaining = (1 / 1.2) / t1_s - 0.1, 1 / period_s - 0.1
-    if np.all(remaining > 1e-6):
-        fall = remaining / np.clip(corner, 1e-9, np.inf)
-    else:
-        fall = np.where(remaining >= corner, 1, np.maximum(remaining, 0) / np.maximum(corner, 1e-9))
-    return np.minimum(shape, fall, out=shape).clip(0, 1, out=shape)
+    fall_rate = 1 / np.maximum(corner, 1e-9)
+
+    def at(period_s: float | Floats) -> Floats:
+        shape, remaining = np.asarray(period_s * rise_per_s), 1 / period_s - 0.1
+        shape -= t2_ratio / (1 - t2_ratio)  # in place, since a map does this for every cell and period
+        if np.all(remaining > 1e-6):
+            fall = remaining * fall_rate
+        else:
+            fall = np.where(remaining >= corner, 1, np.maximum(remaining, 0) * fall_rate)
+        return np.minimum(shape, fall, out=shape).clip(0, 1, out=shape)
+
+    return at
 
 
 def spectral_amplification(period_s: float | Floats, t1_s: Floats, gp: Floats, t2_ratio: float) -> Floats:
-    return 1 + (gp - 1) * peak_shape(period_s, t1_s, t2_ratio)
+    return 1 + (gp - 1) * peak_shape(t1_s, t2_ratio)(period_s)
 
 
 def fit_peak(

@@ -188,11 +188,15 @@ class Posterior:
             variance[bands] -= np.einsum("ij,ij->j", inverse @ shared, shared)
         return Prediction(self._weights @ shared, np.maximum(variance, nugget))
 
-    def predict_pairs(self, positions: Inputs, kinds: Inputs, position: Ints, kind: Ints) -> Prediction:
+    def predict_pairs(
+        self, positions: Inputs, kinds: Inputs, position: Ints, kind: Ints, *, with_variance: bool = True
+    ) -> Prediction:
         """The same, and quicker, where each place has one of few positions and one of few kinds' features."""
         kernel, nugget = self.process.kernel, self.process.nugget
         near, alike = kernel.of_positions(self.inputs, positions), kernel.of_features(self.inputs, kinds)
         mean = (self._weights @ near)[:, position] + (self._weights @ alike)[:, kind]
+        if not with_variance:  # which is most of the work
+            return Prediction(mean, np.full(mean.shape, np.nan))
         variance = np.tile(kernel.diagonal(kinds)[kind] + nugget, (len(mean), 1))
         for bands, _, inverse in self._systems:  # kᵀ K⁻¹ k, where k = near + alike
             solved = inverse @ alike

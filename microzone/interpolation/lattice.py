@@ -33,7 +33,12 @@ def _numbered(keys: Ints) -> tuple[Ints, Ints]:
 
 
 def predict_on_lattice(
-    posterior: Posterior, places: Places, inputs_of: Callable[[Places], Inputs], finest_m: float
+    posterior: Posterior,
+    places: Places,
+    inputs_of: Callable[[Places], Inputs],
+    finest_m: float,
+    *,
+    with_variance: bool = True,
 ) -> Prediction:
     """Each class has nodes of its own. The lattice starts at the first station, whatever the places are."""
     step_m = _step_m(posterior, finest_m)
@@ -53,7 +58,7 @@ def predict_on_lattice(
             west + ((nodes & _MASK) - _MIDDLE) * step_m, south + ((nodes >> _BITS) - _MIDDLE) * step_m
         )
         kinds = inputs_of(Places(np.zeros(len(classes)), np.zeros(len(classes)), classes))
-        return posterior.predict_pairs(positions, kinds, node, kind)
+        return posterior.predict_pairs(positions, kinds, node, kind, with_variance=with_variance)
 
     parts = np.array_split(names, len(names) // _NODES_AT_ONCE + 1)
     exact = Prediction(*np.concatenate([at_nodes(part) for part in parts], axis=2))
@@ -71,6 +76,6 @@ def predict_on_lattice(
             row += south_west[band].take(square)
         return found
 
-    is_shared = (exact.variance == exact.variance[0]).all()
+    is_shared = not with_variance or (exact.variance == exact.variance[0]).all()
     variance = between(exact.variance[:1] if is_shared else exact.variance)
     return Prediction(between(exact.mean), np.broadcast_to(variance, (len(exact.mean), len(places))))

@@ -53,8 +53,10 @@ def _one_class(places: Places) -> Places:
     return Places(places.easting, places.northing, np.zeros(len(places), dtype=np.int32))
 
 
-def _kriged(regional: Posterior, places: Places) -> Prediction:
-    return predict_on_lattice(regional, _one_class(places), Inputs.of, _FINEST_STEP_M)
+def _kriged(regional: Posterior, places: Places, *, with_variance: bool = False) -> Prediction:
+    return predict_on_lattice(
+        regional, _one_class(places), Inputs.of, _FINEST_STEP_M, with_variance=with_variance
+    )
 
 
 @dataclass(frozen=True)
@@ -215,7 +217,7 @@ class ResidualField:
         blend, variance = self._mapping_blend, None
         values, weight = blend.interpolate(_one_class(places))
         if self.regional:
-            shared, variance = _kriged(self.regional, places)
+            shared, variance = _kriged(self.regional, places, with_variance=True)
             values += shared
         return Residuals(values, blend.by_band(blend.distance_m(weight)), variance)
 
