@@ -37,7 +37,7 @@ FEATURE_FILES = {
 
 def _layers_in(geopackage: Path) -> set[str]:
     """Without pyogrio, whose import would be a large part of `shake`."""
-    with closing(sqlite3.connect(f"{geopackage.resolve().as_uri()}?immutable=1", uri=True)) as database:
+    with closing(sqlite3.connect(geopackage)) as database:
         return {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
 
 

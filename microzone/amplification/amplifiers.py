@@ -102,10 +102,8 @@ class FromPeak(Amplifier):
         periods_s = (
             [self.measure.period_s] if kind == "sa" else np.geomspace(*BANDS_S[kind], _BAND_POINTS).tolist()
         )
-        height, shape = (
-            gp.value - 1,
-            ground.once((peak_shape, self.t2_ratio), lambda: peak_shape(t1_s, self.t2_ratio)),
-        )
+        shape = ground.once((peak_shape, self.t2_ratio), lambda: peak_shape(t1_s, self.t2_ratio))
+        height = gp.value - 1
         product, slack = np.ones_like(t1_s), np.zeros_like(height)
         for period_s in periods_s:
             factors = shape(period_s)

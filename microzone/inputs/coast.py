@@ -71,11 +71,8 @@ def sea_around(grid: Grid, *, lakes: bool = True) -> Any:
     for west, south, east, north in crs_tools.every_turn(LONLAT, lonlat) if np.isfinite(lonlat).all() else ():
         if (box := (max(west, -180), south, min(east, 180), north))[0] < box[2]:
             resolution = "f" if across_m < _FINEST_WITHIN_M else "h"
-            parts.append(
-                _water_in(
-                    box, resolution, across_m / _STEPS_ACROSS / crs_tools.METRES_PER_DEGREE, lakes=lakes
-                )
-            )
+            step_deg = across_m / _STEPS_ACROSS / crs_tools.METRES_PER_DEGREE
+            parts.append(_water_in(box, resolution, step_deg, lakes=lakes))
     shapes = reproject(np.array(parts, dtype=object), LONLAT, grid.crs)
     sea = shapely.union_all(
         shapely.make_valid(shapes, method="structure", keep_collapsed=False), grid_size=0.1
