@@ -194,7 +194,7 @@ def page(folder):
         tab.route(re.compile("^https?:"), lambda route: route.abort())
         ready = timed(lambda: (tab.goto(path.as_uri()), tab.wait_for_selector("[aria-busy=false]")), 1)
         click = timed(lambda: (tab.mouse.click(750, 300), tab.wait_for_selector(".answer")), 1)
-    beside_mb = sum(file.stat().st_size for file in output.folder.glob("web/*")) / 1e6
+    beside_mb = sum(file.stat().st_size for file in output.folder.glob("web/*/*")) / 1e6
     print(
         f"web map, {len(output.layers)} layers: {path.stat().st_size / 1e6:.1f} MB, and {beside_mb:.1f} MB in"
         f" web/; drawn in {ready:.1f} s; a click {click:.1f} s"

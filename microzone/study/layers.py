@@ -32,7 +32,7 @@ _FROM_PGV = {
 }
 # What a blend's values come from, by their key in docs/outputs.md.
 _ORIGINS = {
-    "blend": "class means blended with station values",
+    "blend": "class values blended with station values",
     "stations": "interpolated between stations",
     "supplied": "as the supplied map has it",
     "supplied-and-stations": "the supplied map, corrected by station values",
@@ -121,7 +121,7 @@ def _blended(name: str, at: AtPlaces) -> tuple[Floats, Floats]:
 
 def _share(name: str) -> MappedLayer:
     label = KINDS["site", name].label
-    text = f"Share of the value that comes from stations rather than the class mean, for: {label}"
+    text = f"Share of the value that comes from stations rather than the class value, for: {label}"
     info = LayerInfo(f"site/{name}_share", "site", name, "share", "share", text, "blend")
     return MappedLayer(info, lambda at: (at.ground(name).station_share.max(axis=0), None))
 

@@ -9,6 +9,7 @@ import geopandas
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import shapely
 import towns
 from PIL import Image
@@ -279,6 +280,29 @@ def test_a_large_map_keeps_its_resolution_in_files_beside_the_page(browser, tmp_
         tab.evaluate("map.setZoom(9, {animate: false}) && 0")
         tab.wait_for_selector(".folium-map[aria-busy=false]")
         assert tab.evaluate("[...cache.keys()].some((key) => key.startsWith('2-'))")
+
+
+@pytest.mark.parametrize("side", [7, 16])
+def test_every_cell_comes_back_whatever_the_classes_and_chunks(browser, tmp_path, monkeypatch, side):
+    monkeypatch.setattr(packing, "CHUNK", side)
+    codes = np.random.default_rng(side).choice([0, 1, 1, 1, 2, 2, 3], (15, 20)).astype("uint8")
+    transform = rasterio.Affine(200, 0, towns.WEST, 0, -200, towns.SOUTH + towns.HEIGHT)
+    with rasterio.open(tmp_path / "g.tif", "w", "GTiff", 20, 15, 1, towns.CRS, transform, "uint8", 0) as file:
+        file.write(codes, 1)
+    project = towns.project(geology={"path": tmp_path / "g.tif"}, grid={"cell_size_m": 100})
+    output = microzone.build(project, out=tmp_path / "out", rasters_only=True)
+    page.write_web_map(towns.publication(output))
+    values = output.read("site/t1").values
+    cells = np.argwhere(np.isfinite(values))
+    with opened(browser, output) as tab:
+        found = tab.evaluate(
+            """(cells) => Promise.all(cells.map(async ([row, column]) => {
+                const layer = layers.find((one) => one.name === "site/t1");
+                return valueOf(layer, (await chunk(placeOf(0, column, row), layer))[indexOf(0, column, row)]);
+            }))""",
+            cells.tolist(),
+        )
+    np.testing.assert_allclose(found, values[tuple(cells.T)], rtol=5.1e-4)
 
 
 def test_a_map_across_the_date_line_is_whole(browser, tmp_path):

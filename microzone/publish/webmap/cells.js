@@ -36,9 +36,9 @@ async function unpack(key) {
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
   const planes = new Uint8Array(await new Response(stream).arrayBuffer());
   const numbers = new Uint16Array(planes.length / 2);
-  for (let i = 0, sum = 0; i < numbers.length; i++) {
+  for (let i = 0; i < numbers.length; i++) {
     const folded = planes[i] | (planes[numbers.length + i] << 8);
-    numbers[i] = sum += (folded >> 1) ^ -(folded & 1);
+    numbers[i] = (folded >> 1) ^ -(folded & 1);
   }
   return numbers;
 }
@@ -51,32 +51,36 @@ function cached(key, make) {
   return found;
 }
 
-// Each cell's rank when the mapped cells are sorted by class.
-async function ranks(place) {
-  const classes = await chunk(place, layers[0]);
-  const next = new Int32Array(layers[0].style.marks.length + 2), rank = new Int32Array(classes.length);
-  for (let i = 0; i < classes.length; i++) if (classes[i]) next[classes[i] + 1]++;
-  for (let k = 1; k < next.length; k++) next[k] += next[k - 1];
-  for (let i = 0; i < classes.length; i++) rank[i] = classes[i] ? next[classes[i]]++ : -1;
-  return rank;
+// Adds to each mapped cell's difference the prediction that packing.py took from it. The sums wrap round.
+function restored(differences, classes, width) {
+  const cells = new Uint16Array(classes.length), last = new Uint16Array(layers[0].style.marks.length + 1);
+  for (let i = 0, next = 0; i < cells.length; i++) {
+    const own = classes[i];
+    if (!own) continue;
+    const hasLeft = i % width > 0 && classes[i - 1] === own, hasUp = i >= width && classes[i - width] === own;
+    let predicted = hasLeft ? cells[i - 1] : hasUp ? cells[i - width] : last[own];
+    if (hasLeft && hasUp && classes[i - width - 1] === own) predicted += cells[i - width] - cells[i - width - 1];
+    last[own] = cells[i] = predicted + differences[next++];
+  }
+  return cells;
 }
+
+const widthOf = (level, firstColumn) => Math.min(grid.chunk, Math.ceil(grid.columns / 2 ** level) - firstColumn);
 
 // A chunk's whole numbers, row by row; 0 where there is no value.
 function chunk(place, layer) {
   return cached(`${place}/${layer.mark}`, async () => {
-    const numbers = await unpack(`${place}/${layer.mark}`);
-    if (layer.number === 0) return numbers;
-    const rank = await cached(place, () => ranks(place)), cells = new Uint16Array(rank.length);
-    for (let i = 0; i < cells.length; i++) if (rank[i] >= 0) cells[i] = numbers[rank[i]];
-    return cells;
+    const numbers = await unpack(`${place}/${layer.mark}`), [level, , column] = place.split("-").map(Number);
+    if (layer.number > 0) return restored(numbers, await chunk(place, layers[0]), widthOf(level, column * grid.chunk));
+    for (let i = 1; i < numbers.length; i++) numbers[i] += numbers[i - 1];
+    return numbers;
   });
 }
 
 const placeOf = (level, column, row) => `${level}-${(row / grid.chunk) | 0}-${(column / grid.chunk) | 0}`;
 
 function indexOf(level, column, row) {
-  const width = Math.min(grid.chunk, Math.ceil(grid.columns / 2 ** level) - (column - (column % grid.chunk)));
-  return (row % grid.chunk) * width + (column % grid.chunk);
+  return (row % grid.chunk) * widthOf(level, column - (column % grid.chunk)) + (column % grid.chunk);
 }
 
 function valueOf(layer, number) {

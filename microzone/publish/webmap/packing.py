@@ -1,7 +1,7 @@
 """Packs the rasters for the browser, at full resolution. cells.js is the reverse.
 
-A layer is cut into square chunks. Within one, the mapped cells are put in order of class, since values jump
-between classes and hardly within one. Each is rounded to a whole step, and the differences are deflated.
+A layer is cut into square chunks, and each value is rounded to a whole step. It is predicted from its
+neighbours of the same class, since values jump between classes. What the prediction misses is deflated.
 """
 
 import base64
@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,27 @@ CHUNK = 512
 MOST_INLINE_BYTES = 21_000_000
 _OVERVIEW_CELLS = 4_000_000
 _MIDDLE, _GAP = 32768, 1  # 0 stands for unmapped ground, and the gap for mapped ground without a value
-_Orders: TypeAlias = dict[str, tuple[tuple[slice, slice], Ints]]  # each chunk's cut and its cells by class
+_PACKING = 2  # an earlier page's chunks are reused only if they were packed in the same way
+
+
+class _Chunk(NamedTuple):
+    cut: tuple[slice, slice]
+    cells: Ints  # the mapped ones, row by row
+    sources: Ints  # (3, cells): a + b − c predicts a cell. They count the mapped cells from 1, and 0 is none
+
+    @classmethod
+    def of(cls, cut: tuple[slice, slice], classes: Ints) -> "_Chunk":
+        """By the plane through three neighbours; else the left or upper one, or the class's last cell."""
+        cells, around, width = np.flatnonzero(classes), np.pad(classes, (1, 0)), classes.shape[1]
+        has_left, has_up, has_corner = (
+            (side == classes).ravel()[cells] for side in (around[1:, :-1], around[:-1, 1:], around[:-1, :-1])
+        )
+        numbers, own = np.cumsum(classes > 0), classes.ravel()[cells]
+        left, up, corner = (numbers.take(cells - back, mode="clip") for back in (1, width, width + 1))
+        order, last = np.argsort(own, kind="stable"), np.zeros(len(cells), dtype=int)
+        last[order[1:]] = np.where(own[order[1:]] == own[order[:-1]], order[:-1] + 1, 0)
+        plane = np.where(has_left & has_up & has_corner, [up, corner], 0)
+        return cls(cut, cells, np.vstack([np.select([has_left, has_up], [left, up], last), plane]))
 
 
 def step_of(layer: LayerInfo) -> tuple[float, bool]:
@@ -43,7 +63,7 @@ def mark_of(output: OutputFolder, layer: LayerInfo) -> str:
         if event["name"] == layer.event
     ]
     inputs = [entry["sha256"] for entry in output.run["inputs"] if "event" not in entry]
-    parts = layer.name, layer.statistics, output.layers[GEOLOGY].statistics, events, inputs
+    parts = _PACKING, layer.name, layer.statistics, output.layers[GEOLOGY].statistics, events, inputs
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:10]
 
 
@@ -52,8 +72,9 @@ def levels(grid: Grid) -> int:
     return next(level for level in range(32) if grid.rows * grid.columns <= _OVERVIEW_CELLS * 4**level) + 1
 
 
-def _packed(numbers: np.ndarray) -> str:
-    differences = np.diff(numbers.astype(np.uint16), prepend=np.uint16(0)).view(np.int16)
+def _packed(differences: np.ndarray) -> str:
+    """Of unsigned 16-bit numbers, which wrap round."""
+    differences = differences.view(np.int16)
     folded = ((differences << 1) ^ (differences >> 15)).astype("<u2")
     packer = zlib.compressobj(6, strategy=zlib.Z_RLE)
     return base64.b64encode(
@@ -65,20 +86,21 @@ def _pack_layer(
     output: OutputFolder,
     block: Tile,
     step: int,
-    orders: _Orders,
+    chunks: dict[str, _Chunk],
     marked: tuple[str, LayerInfo],
 ) -> dict[str, str]:
     mark, layer = marked
     size, in_ln = step_of(layer)
     values, packed = read_part(output, layer, block, step), {}
-    for key, (cut, order) in orders.items():
-        own: Floats = values[cut].ravel()[order]
+    for key, (cut, cells, sources) in chunks.items():
+        own: Floats = values[cut].ravel()[cells]
         steps = np.rint((np.log(np.maximum(own, 1e-12), dtype=float) if in_ln else own) / size).clip(
             2 - _MIDDLE, _MIDDLE - 1
         )
-        packed[f"{key}/{mark}"] = _packed(
-            np.nan_to_num(steps + _MIDDLE, nan=_GAP if layer.kind.without_value else 0)
-        )
+        numbers = np.zeros(len(cells) + 1, dtype=np.uint16)
+        numbers[1:] = np.nan_to_num(steps + _MIDDLE, nan=_GAP if layer.kind.without_value else 0)
+        first, second, less = numbers.take(sources)
+        packed[f"{key}/{mark}"] = _packed(numbers[1:] - first - second + less)
     return packed
 
 
@@ -94,14 +116,15 @@ def _chunks(output: OutputFolder, marks: dict[str, LayerInfo], places: list[str]
             for block, codes in mapped_blocks(output, step):
                 classes = numbers[np.nan_to_num(codes, nan=65535).astype(int)]
                 first_row, first_column = block.row // step // CHUNK, block.column // step // CHUNK
-                orders: _Orders = {}
+                chunks: dict[str, _Chunk] = {}
                 for row, column in np.ndindex(*(-(-side // CHUNK) for side in classes.shape)):
                     cut = slice(row * CHUNK, (row + 1) * CHUNK), slice(column * CHUNK, (column + 1) * CHUNK)
                     if (own := classes[cut].ravel()).any():
                         places.append(key := f"{level}-{first_row + row}-{first_column + column}")
-                        orders[key] = cut, np.argsort(own, kind="stable")[np.count_nonzero(own == 0) :]
-                        yield {f"{key}/{of_classes}": _packed(own)} if of_classes in marks else {}
-                yield from pool.map(partial(_pack_layer, output, block, step, orders), others)
+                        chunks[key] = _Chunk.of(cut, classes[cut])
+                        if of_classes in marks:
+                            yield {f"{key}/{of_classes}": _packed(np.diff(own, prepend=np.uint16(0)))}
+                yield from pool.map(partial(_pack_layer, output, block, step, chunks), others)
 
 
 class Packed(NamedTuple):
