@@ -3,6 +3,7 @@
 import difflib
 import math
 from fnmatch import fnmatchcase
+from typing import Any
 
 from microzone.core.layers import LayerInfo
 from microzone.core.regions import region_of
@@ -30,6 +31,16 @@ def is_secondary(output: OutputFolder, layer: LayerInfo) -> bool:
     """JMA intensity leads in Japan, and MMI elsewhere, wherever the event has both."""
     other, lead = ("mmi", "intensity") if region_of(output.grid) == "japan" else ("intensity", "mmi")
     return layer.quantity == other and sibling(output, layer, lead) is not None
+
+
+def district_layers(output: OutputFolder) -> list[LayerInfo]:
+    """Those that are summed by area. Damage is summed by buildings, and has a table of its own."""
+    return [layer for layer in value_layers(output) if layer.quantity != "damage"]
+
+
+def is_worst_case(event: dict[str, Any]) -> bool:
+    """Whether each place has its own worst case, so that the map is of no one earthquake."""
+    return bool(event.get("beneath") or event.get("maximum_of"))
 
 
 def _is_maximum(output: OutputFolder, layer: LayerInfo) -> bool:

@@ -12,7 +12,7 @@ from microzone.core.layers import POPULATION, LayerInfo
 from microzone.core.measures import Z90
 from microzone.output import GEOLOGY, ZONE
 from microzone.publish.cautions import assumed_classes, event_of
-from microzone.publish.choices import count_layers, sibling
+from microzone.publish.choices import count_layers, is_worst_case, sibling
 from microzone.publish.publication import Publication
 from microzone.publish.strongest_place import strongest_place
 from microzone.publish.summary import Summaries
@@ -212,7 +212,7 @@ def of_event(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     for stem, sentences in (("governing", of_members), ("pl", of_liquefaction), ("damage", of_damage)):
         if other := sibling(output, layer, stem):
             yield from sentences(publication, other)
-    if count_layers(output) and (event.get("beneath") or event.get("maximum_of")):
+    if count_layers(output) and is_worst_case(event):
         yield publication.words("finding.not_at_once")
 
 

@@ -11,7 +11,7 @@ from microzone.core.stations import COLUMNS
 from microzone.output import ZONE, OutputFolder
 from microzone.publish import summary
 from microzone.publish.captions import Captions
-from microzone.publish.choices import value_layers
+from microzone.publish.choices import district_layers, value_layers
 from microzone.publish.words import Words
 
 if TYPE_CHECKING:
@@ -50,9 +50,8 @@ class Publication:
     def by_district(self) -> summary.Summaries | None:
         layers = [
             layer
-            for layer in value_layers(self.output)
-            if layer.quantity != "damage"
-            and (layer.name not in self.settled or layer in self.spectrum_layers)
+            for layer in district_layers(self.output)
+            if layer.name not in self.settled or layer in self.spectrum_layers
         ]
         return None if self.districts is None else summary.by_district(self.output, self.districts, layers)
 

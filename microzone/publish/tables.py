@@ -12,7 +12,7 @@ from microzone.core.csvfile import as_rows, write_csv
 from microzone.core.layers import LayerInfo
 from microzone.core.scales import Step
 from microzone.output import OutputFolder
-from microzone.publish.choices import count_layers, value_layers
+from microzone.publish.choices import count_layers, district_layers, value_layers
 from microzone.publish.publication import Publication
 from microzone.publish.summary import Summaries, Summary, is_ln_amount
 from microzone.publish.words import Words
@@ -81,13 +81,10 @@ def settled_columns(
         _, *columns = zip(*csv.reader(file), strict=True)
     kept = {header.removeprefix("'"): [float(cell or "nan") for cell in cells] for header, *cells in columns}
     publication = Publication(output)
-    headers = {one.name: _headers(publication, one) for one in _by_area(output) if one.event not in renewed}
+    headers = {
+        one.name: _headers(publication, one) for one in district_layers(output) if one.event not in renewed
+    }
     return {name: {one: kept[one] for one in own} for name, own in headers.items() if kept.keys() >= set(own)}
-
-
-def _by_area(output: OutputFolder) -> list[LayerInfo]:
-    """Damage is summed by buildings, and has a table of its own."""
-    return [layer for layer in value_layers(output) if layer.quantity != "damage"]
 
 
 def _write_districts(publication: Publication) -> None:
@@ -98,7 +95,7 @@ def _write_districts(publication: Publication) -> None:
         words("column.area_km2"): _short(publication.districts.area / 1e6),
         words("column.mapped_km2"): _short(summaries.mapped * output.grid.cell_size_m**2 / 1e6),
     }
-    for layer in _by_area(output):
+    for layer in district_layers(output):
         if layer.name in publication.settled:
             columns |= publication.settled[layer.name]
         else:

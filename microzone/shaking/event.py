@@ -33,7 +33,7 @@ class Motion(NamedTuple):
     variance: Floats
 
 
-OnRock = Callable[[Measure], Floats]  # the ln motion that an outcrop would have
+LnOnRock = Callable[[Measure], Floats]  # the ln motion that an outcrop would have
 
 
 def following_pgv(pgv: Motion, component: Component) -> dict[Measure, Motion]:
@@ -130,7 +130,7 @@ class Shaking:
     def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
         return self.predict_with_rock(places, ground)[0]
 
-    def predict_with_rock(self, places: Places, ground: Ground) -> tuple[dict[Measure, Motion], OnRock]:
+    def predict_with_rock(self, places: Places, ground: Ground) -> tuple[dict[Measure, Motion], LnOnRock]:
         distances = self.quake.distances(places)
         residuals = self.residuals.at(places) if self.residuals else None
         ln_bedrock = cache(partial(self._ln_bedrock, distances=distances, residuals=residuals))

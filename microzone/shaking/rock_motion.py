@@ -15,7 +15,7 @@ from microzone.core.components import ln_component_change
 from microzone.core.measures import FOLLOWING_PGV, MMI, PGA, PGV, Component, Measure
 from microzone.core.stations import Places
 from microzone.shaking import mmi
-from microzone.shaking.event import Motion, OnRock, following_pgv
+from microzone.shaking.event import LnOnRock, Motion, following_pgv
 from microzone.shaking.factors import ln_sa_at
 from microzone.shaking.rock_field import RockField
 from microzone.site.model import SiteModel
@@ -124,7 +124,7 @@ class RockShaking:
     def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
         return self.predict_with_rock(places, ground)[0]
 
-    def predict_with_rock(self, places: Places, ground: Ground) -> tuple[dict[Measure, Motion], OnRock]:
+    def predict_with_rock(self, places: Places, ground: Ground) -> tuple[dict[Measure, Motion], LnOnRock]:
         ln_rock, motions = self.on_rock(places), {}
         to_760 = ln_ground_change(PGA, self.vs30_mps, ROCK_VS30_MPS)
         to_760 += ln_component_change(PGA, self.component, "rotd50")

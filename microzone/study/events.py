@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from microzone.amplification.amplifiers import Ground
 from microzone.core.grid import Grid
 from microzone.core.measures import Measure
 from microzone.core.threads import one_blas_thread
@@ -84,8 +85,8 @@ def _fit_event(
         else:
             settings, quake, records = read_event(given, project, grid, locate)
 
-            def shaking_on(model: SiteModel) -> Shaking:
-                return fit_shaking(quake, model, mapped_measures(model.settings))
+            def shaking_on(model: SiteModel, ground: Ground | None = None) -> Shaking:
+                return fit_shaking(quake, model, mapped_measures(model.settings), ground)
 
             if site.response_ground:
                 response = fit_response(settings, shaking_on, site, project.blend)
@@ -93,7 +94,7 @@ def _fit_event(
             ground = site.ground(quake.observed.places)
             with ThreadPoolExecutor(threads) as pool:  # in a large network, this is most of the fit
                 list(pool.map(ground, site.blends if len(quake.observed) else ()))
-            shaking = fit_shaking(quake, site, mapped_measures(site.settings), ground)
+            shaking = shaking_on(site, ground)
             if records:
                 event_checks.check_bias(settings.name, shaking, records)
             event_checks.warn_of_ranges(settings, shaking, site, grid)

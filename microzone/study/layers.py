@@ -16,7 +16,7 @@ from microzone.core.scales import SITE_CLASSES
 from microzone.core.stations import Places
 from microzone.liquefaction.mapping import LIMITS, Potential
 from microzone.shaking import factors
-from microzone.shaking.event import OUTCROP_VS30_MPS, Motion, OnRock
+from microzone.shaking.event import OUTCROP_VS30_MPS, LnOnRock, Motion
 from microzone.shaking.intensity import SI_PER_PGV
 from microzone.shaking.maximum import Maximum
 from microzone.site.model import SiteModel, mapped_measures
@@ -50,7 +50,7 @@ class AtPlaces:
     kept: set[str]  # the events that a maximum needs again
     _motions: dict[str, dict[Measure, Motion]] = field(default_factory=dict)
     _grounds: dict[str, Ground] = field(default_factory=dict)
-    _on_rock: dict[str, OnRock] = field(default_factory=dict)
+    _on_rock: dict[str, LnOnRock] = field(default_factory=dict)
     _potentials: dict[str, Potential] = field(default_factory=dict)
 
     def ground_of(self, event: FittedEvent) -> Ground:

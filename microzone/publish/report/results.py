@@ -14,6 +14,7 @@ from microzone.publish.cautions import event_of
 from microzone.publish.choices import (
     count_layers,
     event_headlines,
+    is_worst_case,
     mapped_cells,
     settings_of,
     value_layers,
@@ -140,7 +141,7 @@ def damage(publication: Publication) -> Iterator[Block]:
     state = first["state"]
     yield heading(words("report.damage"))
     yield text(words("report.damage_note", state=words.state(state), curves=words.curves(first["curves"])))
-    if any(event.get("beneath") or event.get("maximum_of") for event in events):
+    if any(map(is_worst_case, events)):
         yield text(words("report.damage_not_at_once"))
     for start in range(0, len(events), _MOST_EVENT_COLUMNS):
         shown = events[start : start + _MOST_EVENT_COLUMNS]
