@@ -1,6 +1,6 @@
 """Hold-out accuracy on real data, as the tables of docs/validation.md. It takes about half an hour.
 
-python benchmarks/accuracy.py [PART ...]     each is a function here, in scenarios.py or conditioned.py
+python benchmarks/accuracy.py [PART ...]     each is a function here, or in a file that it imports
 """
 
 import sys
@@ -10,6 +10,7 @@ from unittest import mock
 import conditioned
 import damage
 import geopandas
+import liquefaction
 import numpy as np
 import pandas as pd
 import scenarios
@@ -193,6 +194,7 @@ if __name__ == "__main__":
         conditioned.from_rasters,
         conditioned.suggested_stations,
         boreholes,
+        liquefaction.canterbury,
         damage.laquila,
     ]
     parts = {part.__name__: part for part in every}

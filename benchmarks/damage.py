@@ -5,6 +5,7 @@ import tempfile
 import geopandas
 import numpy as np
 import pandas as pd
+from scipy import stats
 from workloads import DATA, TOKYO, timed
 
 import microzone
@@ -26,34 +27,48 @@ LEAST_GRADES = {"slight": 1, "moderate": 2, "extensive": 3, "complete": 4}
 FEWEST_BUILDINGS = 100
 
 
-def laquila():
-    survey, curves = pd.read_csv(FOLDER / "laquila_survey.csv"), FOLDER / "gem_structural_fragility.xml"
+def laquila_project(survey):
     bounds = [*(survey[["lon", "lat"]].min() - 0.01), *(survey[["lon", "lat"]].max() + 0.01)]
     event = {"name": "e", "rupture": FOLDER / "laquila_rupture.json", "rake_deg": -90}
-    project = {
+    curves = FOLDER / "gem_structural_fragility.xml"
+    return {
         "grid": {"bounds_lonlat": bounds, "cell_size_m": 100},
         "geology": {"path": FOLDER / "laquila_vs30_grid.csv"},
         "event": event | {"observations": FOLDER / "laquila_stations.csv", "component": "geometric-mean"},
         "buildings": {"path": survey[["lon", "lat", "type"]], "fragility": curves, "types": MATCHED},
     }
+
+
+def mean_chance(curve, motions):
+    """By equally likely motions, which is not how the product does it. So each checks the other."""
+    name = f"events/e/{curve.measure.name}"
+    deviates = stats.norm.ppf((np.arange(400) + 0.5) / 400)[:, None]
+    return curve.chance(
+        motions[name].to_numpy() * np.exp(deviates * motions[f"{name}_sigma"].to_numpy())
+    ).mean(axis=0)
+
+
+def laquila():
+    survey = pd.read_csv(FOLDER / "laquila_survey.csv")
+    project = laquila_project(survey)
     with tempfile.TemporaryDirectory() as out:
         output = microzone.build(project, out=out, rasters_only=True)
         totals = pd.read_csv(output.folder / "damage.csv").groupby("state").sum(numeric_only=True)
         motions = microzone.sample(output, survey[["lon", "lat"]])
-    fragility = read_fragility(BuildingSettings(path="-", fragility=curves))
+    fragility = read_fragility(BuildingSettings(path="-", fragility=project["buildings"]["fragility"]))
     for state, grade in LEAST_GRADES.items():
         table = survey.assign(observed=survey["damage_grade"] >= grade, ours=np.nan)
         for name, rows in survey.groupby("type").groups.items():
-            curve = fragility.curves[MATCHED[name]][state]
-            table.loc[rows, "ours"] = curve.chance(motions[f"events/e/{curve.measure.name}"][rows].to_numpy())
-        towns = table.groupby("municipality")[["observed", "ours"]].mean()[
-            table.groupby("municipality").size() >= FEWEST_BUILDINGS
-        ]
-        count, low, high = totals.loc[state, ["count", "low_90", "high_90"]] / totals.loc[state, "buildings"]
+            table.loc[rows, "ours"] = mean_chance(fragility.curves[MATCHED[name]][state], motions.loc[rows])
+        by_town = table.groupby("municipality")
+        towns = by_town[["observed", "ours"]].mean()[by_town.size() >= FEWEST_BUILDINGS]
+        shares = totals.loc[state] / totals.loc[state, "buildings"]
         print(
-            f"| {state} | {grade} | {table['observed'].mean():.1%} | {count:.1%} ({low:.1%} to {high:.1%}) |"
-            f" {towns.corr('spearman').iloc[0, 1]:.2f} |"
-            f" {(towns['ours'] - towns['observed']).abs().mean():.1%} | {len(towns)} towns"
+            f"| {state} | {grade} | {table['observed'].mean():.1%} |"
+            f" {shares['count']:.1%} ({shares['low_90']:.1%} to {shares['high_90']:.1%}) |"
+            f" {shares['count_at_median']:.1%} | {towns.corr('spearman').iloc[0, 1]:.2f} |"
+            f" {(towns['ours'] - towns['observed']).abs().mean():.1%} |"
+            f" {len(towns)} towns; {table['ours'].mean():.1%} by quadrature"
         )
 
 

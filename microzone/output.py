@@ -19,6 +19,7 @@ from microzone.errors import InputError, OutputError, listing
 
 if TYPE_CHECKING:
     import geopandas
+    import pandas
 
 OUTPUT_FORMAT = 1
 _MOST_CELLS_IN_MEMORY = 70_000_000
@@ -108,6 +109,17 @@ class OutputFolder:
         import pyogrio
 
         return pyogrio.read_dataframe(path, layer=name)
+
+    def event_table(self, event_folder: str, name: str) -> "pandas.DataFrame | None":
+        """Return one of an event's own tables, which `shake` renews. It is None if the event has none."""
+        import pandas as pd
+
+        path = self.file(f"{event_folder}/{name}")
+        if not path.is_file():
+            return None
+        table = pd.read_csv(path, converters={"id": str})
+        # An id that a spreadsheet would take for a formula is stored behind an apostrophe.
+        return table.assign(id=table["id"].str.replace(r"^'(?=\s*[-=+@])", "", regex=True))
 
     def layer(self, name: str) -> LayerInfo:
         if name not in self.layers:

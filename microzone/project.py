@@ -1,7 +1,7 @@
 """The project file as validated, frozen settings. docs/project-file.md explains each key."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
@@ -264,6 +264,7 @@ class AmplificationSettings(Section):
     nonlinear: bool = True
     site_class: SiteClassScheme | Auto = "auto"
     spectra: bool = False
+    response_floor: Annotated[Number, Field(ge=0, le=1)] = 0.8
 
     @model_validator(mode="before")
     @classmethod
@@ -311,6 +312,7 @@ class BuildingSettings(LayerSettings):
     types: dict[str, str] = {}
     state: str | None = None
     component: Component | None = None
+    shaking: Literal["mean", "median"] = "mean"
 
     @property
     def as_counts(self) -> PopulationSettings:
@@ -446,6 +448,11 @@ class Project(Section):
     @property
     def class_table(self) -> Any:
         return self.geology.class_table if self.geology else None
+
+    def with_periods(self, periods_s: Iterable[float]) -> Self:
+        """Return the project with Sa mapped at these periods."""
+        amplification = self.amplification.model_copy(update={"periods_s": tuple(periods_s)})
+        return self.model_copy(update={"amplification": amplification})
 
     @model_validator(mode="after")
     def _has_extent(self) -> Self:

@@ -107,7 +107,7 @@ LEVELS = [
     ["study"],
     ["validation"],
     ["shaking", "measure"],
-    ["liquefaction"],
+    ["liquefaction", "damage"],
     ["site", "inputs"],
     ["amplification"],
     ["interpolation"],

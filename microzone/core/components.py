@@ -4,6 +4,8 @@ From Boore and Kishida (2017), at Mw 5.5 and 50 km, as the USGS ShakeMap library
 The peak of the vector sum is their RotD100.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from microzone.core.measures import Component, Measure
@@ -16,6 +18,11 @@ _LN_OVER_ROTD50 = {
     "larger": (0.125, (0.113, 0.112, 0.123, 0.134, 0.137, 0.137, 0.149, 0.156)),
     "vector-sum": (0.205, (0.186, 0.185, 0.199, 0.214, 0.217, 0.220, 0.232, 0.243)),
 }
+
+
+def largest_component(components: Iterable[Component]) -> Component:
+    """Return the one that gives the highest values. The order is the same in every measure."""
+    return max(components, key=lambda component: _LN_OVER_ROTD50[component][0])
 
 
 def ln_component_change(measure: Measure, given: Component, wanted: Component) -> float:

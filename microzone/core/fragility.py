@@ -56,3 +56,12 @@ class Fragility:
     @property
     def measures(self) -> list[Measure]:
         return sorted({curve.measure for own in self.curves.values() for curve in own.values()})
+
+    @property
+    def periods_s(self) -> list[float]:
+        return [measure.period_s for measure in self.measures if measure.period_s]
+
+    @property
+    def states(self) -> list[str]:
+        """The first type's states, from the slightest. The curves that are in use all have the same."""
+        return list(next(iter(self.curves.values())))

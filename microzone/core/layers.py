@@ -10,11 +10,14 @@ from microzone.core.measures import UNITS
 from microzone.core.scales import (
     ACCELERATION_BINS_GAL,
     DAMAGE_BINS,
+    FLOOR_CLASSES,
     JMA_SCALE,
+    LIQUEFACTION_CLASSES,
     MMI_SCALE,
     NO_BUILDINGS,
     NOT_ASSESSED,
     PL_CLASSES,
+    PL_LIMITS,
     SITE_CLASSES,
     VELOCITY_BINS_CMS,
     Step,
@@ -26,7 +29,8 @@ Group: TypeAlias = Literal["site", "amplification", "event"]
 
 
 FA_BANDS_S = {"fa_0.1-0.5": (0.1, 0.5), "fa_0.4-0.8": (0.4, 0.8), "fa_0.7-1.1": (0.7, 1.1)}
-PL_MAPS = ("pl", "pl_over_5", "pl_over_15")
+LIQUEFACTION, RESPONSE_FLOOR = "liquefaction", "response_floor"
+PL_MAPS = ("pl", "pl_over_5", "pl_over_15", LIQUEFACTION)
 POPULATION = "population"
 
 
@@ -138,9 +142,14 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
         "PL",
         steps=PL_CLASSES,
         is_ln=False,
-        zones="always",
         without_value=NOT_ASSESSED,
         web_step=0.005,
+    ),
+    ("event", LIQUEFACTION): replace(
+        _SITE_CLASS, label="Class of liquefaction", steps=LIQUEFACTION_CLASSES, without_value=NOT_ASSESSED
+    ),
+    ("event", RESPONSE_FLOOR): replace(
+        _SITE_CLASS, label="What governs the site-response map", steps=FLOOR_CLASSES, zones="never"
     ),
     **{
         ("event", f"pl_over_{limit}"): LayerKind(
@@ -148,10 +157,9 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
             "share",
             "chance",
             is_ln=False,
-            sheet=limit == 5,
             without_value=NOT_ASSESSED,
         )
-        for limit in (5, 15)
+        for limit in PL_LIMITS
     },
 }
 

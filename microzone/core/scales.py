@@ -26,11 +26,31 @@ JMA_SCALE = (
     Step(6.5, "7", "#b40068"),
 )
 
+PL_LIMITS = (5, 15)  # of the high class, and of the very high one
+# PL alone cannot say that a place is safe, so maps of PL show these spans and not the classes' names.
 PL_CLASSES = (
-    Step(float("-inf"), "very-low", "#cfe8d5"),
-    Step(0.025, "low", "#fbe88a"),
-    Step(5, "high", "#f39040"),
-    Step(15, "very-high", "#b81d2c"),
+    Step(float("-inf"), "very-low", "#cfe8d5", "0"),
+    Step(0.025, "low", "#fbe88a", "0 – 5"),
+    Step(5, "high", "#f39040", "5 – 15"),
+    Step(15, "very-high", "#b81d2c", "≥ 15"),
+)
+# The classes of a place. It is low or very low only if its chance of a PL over 5 is under this.
+LOW_CHANCE = 0.2
+CANNOT_TELL = "cannot-tell"
+LIQUEFACTION_CLASSES = (
+    Step(0.5, "very-low", "#cfe8d5"),
+    Step(1.5, "low", "#fbe88a"),
+    Step(2.5, CANNOT_TELL, "#c9b3de"),
+    Step(3.5, "high", "#f39040"),
+    Step(4.5, "very-high", "#b81d2c"),
+)
+# What governs a site-response map.
+FLOOR_CLASSES = (
+    Step(0.5, "analysis", "#cfe0ee"),
+    Step(1.5, "floor-in-sa", "#f0e442"),
+    Step(2.5, "floor-in-pga", "#e69f00"),
+    Step(3.5, "floor-in-pgv", "#cc79a7"),
+    Step(4.5, "floor-in-pga-and-pgv", "#8c2d04"),
 )
 # Where the two highest classes fill a map.
 PL_FINER = {5: "#f8b05c", 10: "#ee7c2c", 15: "#d93a2b", 20: "#a11236", 30: "#6d1578", 40: "#1f1766"}

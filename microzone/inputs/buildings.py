@@ -4,14 +4,15 @@ import difflib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from microzone.core.arrays import Floats, Ints
 from microzone.core.fragility import Fragility
 from microzone.core.grid import Grid
-from microzone.errors import InputError, listing
+from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
 from microzone.inputs.count_values import column_counts
 from microzone.inputs.counts import Counts, read_counts
@@ -20,6 +21,7 @@ from microzone.inputs.tables import Table
 from microzone.inputs.text import class_key, split_header
 from microzone.project import HAZUS, BuildingSettings
 
+_NOTABLE_CHANCE = 0.01
 _TYPE_HEADERS = ("type", "building_type", "taxonomy", "構造", "種別")
 _COUNT_HEADERS = ("count", "buildings", "number", "棟数")
 _NO_TYPE = re.compile(
@@ -143,8 +145,26 @@ def _read_buildings(path: Any, settings: BuildingSettings, fragility: Fragility,
     return TypedCounts(counts, counts.unit_of_row[rows[placed]], names[placed], values[placed])
 
 
-def used_curves(types: list[str], settings: BuildingSettings, fragility: Fragility) -> tuple[Fragility, str]:
-    """The curves under the buildings' own names for them, and the state to map: by default the worst."""
+def _warn_of_crossing(fragility: Fragility) -> None:
+    """Curves with different betas always cross somewhere. Only a notable difference is worth a warning."""
+    motions = np.geomspace(0.1, 1e4, 1000)
+    crossing = []
+    for name, curves in fragility.curves.items():
+        for (milder_state, milder), (worse_state, worse) in pairwise(curves.items()):
+            if milder.measure != worse.measure:
+                continue
+            if (worse.chance(motions) - milder.chance(motions)).max() > _NOTABLE_CHANCE:
+                crossing.append(f"{name} ({worse_state} over {milder_state})")
+    if crossing:
+        warn(
+            f"{fragility.source}: at some motions, a worse state has a higher chance than a milder one:"
+            f" {listing(crossing, 4)}. The milder state then takes the chance of the worse. Check"
+            " these curves."
+        )
+
+
+def used_curves(types: list[str], settings: BuildingSettings, fragility: Fragility) -> Fragility:
+    """Return the curves of these types, under the buildings' own names, with the states in one order."""
     names = curve_names(types, settings, fragility)
     curves = {name: fragility.curves[names[name] or ""] for name in types}
     states = max((list(own) for own in curves.values()), key=len)
@@ -153,17 +173,30 @@ def used_curves(types: list[str], settings: BuildingSettings, fragility: Fragili
             f"{fragility.source}: {listing(others)} lack one of the states {listing(states)}, so totals"
             " would be too low. Give every type the same states."
         )
-    if (state := settings.state or states[-1]) not in states:
-        raise InputError(f"[buildings] state: {state!r} is not one of {listing(states)}. Correct it.")
-    return Fragility(
-        fragility.source, {name: {one: own[one] for one in states} for name, own in curves.items()}
-    ), state
+    if settings.state and settings.state not in states:
+        raise InputError(
+            f"[buildings] state: {settings.state!r} is not one of {listing(states)}. Correct it."
+        )
+    if fragility.source == HAZUS and settings.shaking == "median":
+        warn(
+            '[buildings] shaking = "median" gives too little damage with Hazus\'s curves, since their beta'
+            " leaves out the scatter of the shaking. Remove that setting."
+        )
+    in_order = {name: {state: own[state] for state in states} for name, own in curves.items()}
+    used = Fragility(fragility.source, in_order)
+    _warn_of_crossing(used)
+    return used
 
 
-def read_stock(settings: BuildingSettings, grid: Grid) -> tuple[list[TypedCounts], Fragility, str]:
-    """Each file's buildings, their curves, and the state to map."""
+class Buildings(NamedTuple):
+    files: list[TypedCounts]
+    fragility: Fragility  # only the curves that these buildings use
+
+
+def read_stock(settings: BuildingSettings, grid: Grid) -> Buildings:
     fragility = read_fragility(settings)
-    read = [_read_buildings(path, settings, fragility, grid) for path in settings.path]
-    if not (types := sorted({name for one in read for name in set(one.types)})):
-        raise InputError(f"{read[0].counts.source}: counts no building. Check `column`.")
-    return read, *used_curves(types, settings, fragility)
+    files = [_read_buildings(path, settings, fragility, grid) for path in settings.path]
+    types = sorted({name for file in files for name in set(file.types)})
+    if not types:
+        raise InputError(f"{files[0].counts.source}: counts no building. Check `column`.")
+    return Buildings(files, used_curves(types, settings, fragility))

@@ -12,13 +12,13 @@ from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.core.fragility import Curve, Fragility, Lognormal, Tabulated
 from microzone.core.measures import GAL_PER_G, INTENSITY, MMI, PGA, Component, Measure
-from microzone.errors import InputError, collect_warnings, listing, warn
+from microzone.errors import InputError, listing, warn
 from microzone.inputs import columns
 from microzone.inputs.fields import Field
 from microzone.inputs.nrml import read_nrml
 from microzone.inputs.tables import Table, frame_table, read_table
 from microzone.inputs.text import split_header
-from microzone.project import HAZUS, BuildingSettings, Project
+from microzone.project import HAZUS, BuildingSettings
 
 _HAZUS_BETA = 0.4
 _LEAST_INTENSITY_BETA = 0.15  # any less can only be meant in ln
@@ -168,17 +168,3 @@ def read_fragility(settings: BuildingSettings) -> Fragility:
         for name, own in found.curves.items()
     }
     return Fragility(found.source, curves)
-
-
-def with_periods_of_curves(project: Project) -> Project:
-    """So that Sa is mapped where the curves need it. Their faults are reported when they are used."""
-    try:
-        with collect_warnings():
-            measures = read_fragility(project.buildings).measures if project.buildings else []
-    except InputError:
-        return project
-    periods_s = {*project.amplification.periods_s, *(one.period_s for one in measures if one.period_s)}
-    if len(periods_s) == len(project.amplification.periods_s):
-        return project
-    amplification = project.amplification.model_copy(update={"periods_s": tuple(sorted(periods_s))})
-    return project.model_copy(update={"amplification": amplification})

@@ -34,7 +34,7 @@ def _discrete(imls: Element, poes: Element, shape: Curve, factor: float) -> Tabu
     chances = list(map(_number, (poes.text or "").split()))
     if not 1 < len(levels) == len(chances) or max(chances) > 1 or any(a >= b for a, b in pairwise(levels)):
         raise ValueError("it needs rising levels, and a probability for each")
-    if 0 < shape.no_damage_limit < levels[0]:
+    if shape.no_damage_limit < levels[0]:  # as in OpenQuake, the curve starts there, or else at no motion
         levels, chances = [shape.no_damage_limit, *levels], [0, *chances]
     return Tabulated(
         shape.measure, shape.component, shape.no_damage_limit, levels=tuple(levels), chances=tuple(chances)

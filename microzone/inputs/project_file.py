@@ -11,7 +11,6 @@ from pydantic import BaseModel, ValidationError
 
 from microzone.core import limits
 from microzone.errors import InputError
-from microzone.inputs.fragility import with_periods_of_curves
 from microzone.inputs.text import decode_typed
 from microzone.project import PROJECT_FORMAT, Project
 
@@ -89,9 +88,9 @@ def read_toml(path: Path) -> dict[str, Any]:
 def load_project(source: ProjectSource) -> tuple[Project, Path]:
     """The settings, and the folder that their paths start from."""
     if isinstance(source, Mapping):
-        return with_periods_of_curves(validated(Project, source, "project")), Path()
+        return validated(Project, source, "project"), Path()
     path = Path(source) / "project.toml" if Path(source).is_dir() else Path(source)
     values = read_toml(path)
     if isinstance(values.get("format"), int) and values["format"] > PROJECT_FORMAT:
         raise InputError(f"{path}: format {values['format']} needs a newer microzone. Upgrade to open it.")
-    return with_periods_of_curves(validated(Project, values, str(path), path.parent)), path.parent
+    return validated(Project, values, str(path), path.parent), path.parent

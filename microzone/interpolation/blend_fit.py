@@ -123,7 +123,9 @@ def fit_blend(
     if _is_kriged(settings, sample):
         blend = replace(_widened_without_data(blend, sample), weights=replace(_KRIGED_WEIGHTS, **fixed))
         kriged = KrigedBlend.fit(blend, sample, weights * sample.measured)
-        if kriged.posterior.is_averaged:  # the blend then carries the detail that the squares lose
+        if like:
+            kriged = replace(kriged, weights=like.weights)
+        elif kriged.posterior.is_averaged:  # the blend then carries the detail that the squares lose
             rest = Sample(stations, kriged.residuals, np.zeros(sample.table.shape), sample.usual_sigma)
             of_rest = fit_blend(rest, settings.model_copy(update={"class_value": "mean"}), _WITHIN_SQUARES)
             kriged = replace(kriged, weights=of_rest.weights)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats, of_each_place
+from microzone.core.scales import CANNOT_TELL, LIQUEFACTION_CLASSES, LOW_CHANCE, PL_CLASSES, PL_LIMITS
 from microzone.core.stations import Places
 from microzone.interpolation.blend import Blend
 from microzone.interpolation.blend_fit import fit_blend
@@ -14,7 +15,6 @@ from microzone.interpolation.sample import Sample
 from microzone.liquefaction.potential import Liquefiable, Shock
 from microzone.project import BlendSettings, LiquefactionMethod
 
-LIMITS = (5, 15)
 LEAST_PL = 0.05  # any less is only the blend's tail, and counts as 0
 LEVELS_GAL = 50 * 2 ** (np.arange(19) / 3)
 _FALLBACK_SIGMA = 1.5  # of √PL; an assumption, for where holes are too few to tell
@@ -51,7 +51,7 @@ class Potential(NamedTuple):
 
     pl: Floats
     variance: Floats
-    chances: Floats  # (LIMITS, places)
+    chances: Floats  # (PL_LIMITS, places)
 
     @classmethod
     def highest(cls, several: list["Potential"]) -> "Potential":
@@ -59,6 +59,15 @@ class Potential(NamedTuple):
         pl, variance, chances = map(np.array, zip(*several, strict=True))
         governing = np.nan_to_num(pl + 1e-6 * variance).argmax(axis=0)
         return cls(pl.max(axis=0), of_each_place(list(variance), governing), chances.max(axis=0))
+
+    def classes(self) -> Floats:
+        """Return each place's number among LIQUEFACTION_CLASSES, and NaN where it is not assessed."""
+        names = [step.name for step in LIQUEFACTION_CLASSES]
+        number_of_pl_class = np.array([1 + names.index(step.name) for step in PL_CLASSES])
+        by_pl = number_of_pl_class[np.digitize(self.pl, [step.lowest for step in PL_CLASSES[1:]])]
+        is_doubtful = (self.pl < PL_LIMITS[0]) & (self.chances[0] >= LOW_CHANCE)
+        numbers = np.where(is_doubtful, 1 + names.index(CANNOT_TELL), by_pl)
+        return np.where(np.isnan(self.pl), np.nan, numbers)
 
 
 @dataclass(frozen=True)
@@ -103,7 +112,7 @@ class PlMap:
     def at(self, places: Places, ln_pga: Floats, ln_pga_variance: Floats) -> Potential:
         from scipy.special import ndtr
 
-        found = np.zeros((2 + len(LIMITS), len(places)), dtype=np.float32)
+        found = np.zeros((2 + len(PL_LIMITS), len(places)), dtype=np.float32)
         found[:, ~self.is_assessed[places.class_index]] = np.nan
         rows = (self.is_assessed & ~self.is_none)[places.class_index]
         if self.blend is None or not rows.any():
@@ -128,5 +137,5 @@ class PlMap:
         middle = pl[len(_NODES) // 2]
         found[0, rows] = np.where(middle < LEAST_PL, 0, middle)
         found[1, rows] = ((pl - middle) ** 2 + 4 * pl * sigma**2 + sigma**4).mean(axis=0)
-        found[2:, rows] = [ndtr((root - limit**0.5) / sigma).mean(axis=0) for limit in LIMITS]
+        found[2:, rows] = [ndtr((root - limit**0.5) / sigma).mean(axis=0) for limit in PL_LIMITS]
         return Potential(found[0], found[1], found[2:].clip(0, 1))

@@ -21,14 +21,15 @@ from microzone.publish.products import publish
 from microzone.shaking.event import Shaking
 from microzone.store import features, provenance, run_record
 from microzone.store.count_rasters import write_counts
-from microzone.store.damage import Damage, damage_names, save_stock
+from microzone.store.damage import DamageMaps, damage_names
 from microzone.store.ground_rasters import write_ground
 from microzone.store.reading import on_land
 from microzone.store.staging import VALIDATION, staging
+from microzone.store.stored_buildings import save_stock
 from microzone.store.stored_model import StoredModel, save_model
 from microzone.store.value_rasters import write_event_tables, write_values
 from microzone.store.zone_raster import write_zones
-from microzone.study.buildings import Stock
+from microzone.study.buildings import stock_on_grid
 from microzone.study.events import FittedEvent, fit_events
 from microzone.study.ground import Study, fit_ground, warn_of_gaps
 from microzone.study.holdout import score_project
@@ -58,7 +59,9 @@ def _write_study(
     inputs, event_inputs = provenance.site_inputs(project), list(map(provenance.event_inputs, project.event))
     building_inputs = provenance.building_inputs(project)
     words = read_own_words(project)
+    own_periods_s = project.amplification.periods_s
     study = fit_ground(project, progress)
+    project = study.project
     area, site, grid = study.area, study.fit.model, study.area.grid
     districts = read_districts(project.districts, grid)[0] if project.districts else {}
     landmarks = [read_landmarks(settings, grid) for settings in project.landmarks]
@@ -74,7 +77,7 @@ def _write_study(
     sections = list(project.population)
     files = [[read_counts(path, settings, grid) for path in settings.path] for settings in sections]
     if buildings := project.buildings:
-        typed, curves, state = read_stock(buildings, grid)
+        typed, curves = read_stock(buildings, grid)
         sections.append(buildings.as_counts)
         files.append([one.counts for one in typed])
     waters = find_waters(area, _measured_places(study, events), [one for own in files for one in own])
@@ -128,7 +131,7 @@ def _write_study(
     }
     with step(progress, "Finding the microzones"):
         land = on_land(OutputFolder(folder, plain(run), in_memory=in_memory or LayersInMemory()), [GEOLOGY])
-        zones = write_zones(land, project.zones, tags)
+        zones = write_zones(land, project.zones, own_periods_s, tags)
     if zones:
         run["layers"].append(asdict(zones[0]))
     else:
@@ -139,10 +142,12 @@ def _write_study(
     }
     if buildings:
         with step(progress, "Estimating the damage"):
-            stock = Stock.of(typed, placed, grid)
+            stock = stock_on_grid(typed, placed, grid)
             save_stock(folder, stock)
             output = OutputFolder(folder, plain(run), in_memory=in_memory or LayersInMemory())
-            run["layers"] += map(asdict, Damage(output, stock, curves, state).write(run["events"], tags))
+            damage = DamageMaps(output, stock, curves, buildings).write(run["events"], tags)
+            run["layers"] += map(asdict, damage.layers)
+            run["left_out"] += damage.left_out
     return run, events
 
 

@@ -39,6 +39,10 @@ from microzone.study.motions import read_motions
 from microzone.study.population import spread
 
 Result = TypeVar("Result")
+_COUNTED = {
+    "mean": "damage is the expected number, over the uncertainty of the shaking",
+    "median": "damage is counted at the median shaking",
+}
 _LARGE_CELLS = 50_000_000
 
 
@@ -93,7 +97,7 @@ def _count_notes(path: object, settings: PopulationSettings, area: Area, measure
 
 
 def _building_notes(settings: BuildingSettings, area: Area, measured: Places) -> list[str]:
-    typed, fragility, state = read_stock(settings, area.grid)
+    typed, fragility = read_stock(settings, area.grid)
     components = {
         curve.component or "the one that is mapped"
         for own in fragility.curves.values()
@@ -104,8 +108,9 @@ def _building_notes(settings: BuildingSettings, area: Area, measured: Places) ->
         f"{len(fragility.curves)} types: {listing(fragility.curves, 30)}",
         f"curves from {fragility.source}, in {listing(one.name for one in fragility.measures)}; their"
         f" component is {listing(sorted(components))}",
-        f"states, from the slightest: {listing(next(iter(fragility.curves.values())))}; the map shows"
-        f" {state}",
+        f"states, from the slightest: {listing(fragility.states)}; the map shows"
+        f" {settings.state or fragility.states[-1]}",
+        _COUNTED[settings.shaking],
     ]
 
 

@@ -38,5 +38,5 @@ class PointModel:
 def fit_project(project: Project) -> PointModel:
     study = fit_ground(project, silent)
     site, area = study.fit.model, study.area
-    events = fit_events(project, site, area.grid, area.places, study.liquefiable)
+    events = fit_events(study.project, site, area.grid, area.places, study.liquefiable)
     return PointModel(area, Maps(site, events, origins=study.origins))

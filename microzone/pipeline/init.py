@@ -16,7 +16,6 @@ from microzone.core import limits
 from microzone.errors import InputError, OutputError, collect_warnings, listing
 from microzone.inputs import columns
 from microzone.inputs.class_table import read_class_table
-from microzone.inputs.fragility import with_periods_of_curves
 from microzone.inputs.geology import format_of, open_geology
 from microzone.inputs.geology.polygons import folders_are_classes
 from microzone.inputs.geology.raster_legend import read_legend
@@ -162,7 +161,7 @@ def write_project_file(target: Path, files: dict[str, Path | None], language: st
         target.parent.mkdir(parents=True, exist_ok=True)
         values = tomllib.loads(template.render(facts | {"question": None}, findings=[]))
         draft = validated(Project, values, str(target), target.parent)
-        findings = check_project(with_periods_of_curves(draft))
+        findings = check_project(draft)
         if question := facts.get("question"):  # what `check` found rests on a guess
             findings = [{"input": "geology", "level": "error", "message": question}]
             draft = validated(

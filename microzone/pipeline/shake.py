@@ -15,6 +15,7 @@ from microzone.core.jsonfile import as_json, plain
 from microzone.core.progress import Progress, step
 from microzone.core.regions import region_of
 from microzone.core.stations import Places
+from microzone.damage.stock import Stock
 from microzone.errors import InputError, OutputError, collect_warnings, listing, warn
 from microzone.inputs.buildings import used_curves
 from microzone.inputs.fragility import read_fragility
@@ -26,14 +27,15 @@ from microzone.publish.publication import Publication
 from microzone.publish.qgis.qml import write_styles
 from microzone.publish.tables import DISTRICTS, TABLES, settled_columns, write_tables
 from microzone.store import provenance, run_record
-from microzone.store.damage import STOCK_FILE, Damage, load_stock
+from microzone.store.damage import DamageMaps
 from microzone.store.ground_rasters import PRIOR, GroundRasters
 from microzone.store.reading import on_land
 from microzone.store.staging import Stage, checksum, staging
 from microzone.store.stale import stale_files
+from microzone.store.stored_buildings import STOCK_FILE, load_stock
 from microzone.store.stored_model import MODEL_FILE, StoredModel, load_model
 from microzone.store.value_rasters import write_event_tables, write_values
-from microzone.study.buildings import Stock
+from microzone.study.buildings import with_periods_of
 from microzone.study.earthquakes import Locator
 from microzone.study.events import fit_events
 from microzone.study.maps import Maps
@@ -43,14 +45,17 @@ _PAGE = "index.html"
 _RENEWED = (_PAGE, *TABLES)
 
 
-def _current_model(
-    stage: Stage, previous: OutputFolder, project: Project, inputs: list[dict[str, str]]
-) -> StoredModel:
+def _check_stored_files(stage: Stage) -> None:
     for name in {MODEL_FILE, f"{GEOLOGY}.tif", f"{PRIOR}.tif", STOCK_FILE} & stage.owned.keys():
         if not _is_intact(stage, name):
             raise OutputError(
                 f"{stage.out / name}: missing or changed since the build. Run `microzone build` again."
             )
+
+
+def _current_model(
+    stage: Stage, previous: OutputFolder, project: Project, inputs: list[dict[str, str]]
+) -> StoredModel:
     model = load_model(stage.out)
     site = replace(model.site, settings=project.amplification, region=region_of(previous.grid))
     # Naming the relation that is Japan's default leaves the fingerprint as it was.
@@ -135,18 +140,36 @@ def _to_renew(project: Project, name: str, run: dict[str, Any]) -> list[EventSet
     return [given for given in project.event if given.name in wanted]
 
 
-def _damage(project: Project, previous: OutputFolder) -> tuple[Stock, Fragility, str] | None:
-    if previous.run.get("buildings_fingerprint") != provenance.buildings_fingerprint(
-        project, provenance.building_inputs(project)
-    ):
+def _stored_buildings(project: Project, previous: OutputFolder) -> tuple[Stock, Fragility] | None:
+    fingerprint = provenance.buildings_fingerprint(project, provenance.building_inputs(project))
+    if previous.run.get("buildings_fingerprint") != fingerprint:
         raise OutputError(
             f"{previous.folder}: its buildings or their curves differ from the project's. Run `microzone"
             " build` again."
         )
-    if (settings := project.buildings) is None:
+    if project.buildings is None:
         return None
     stock = load_stock(previous.folder)
-    return stock, *used_curves(stock.names, settings, read_fragility(settings))
+    return stock, used_curves(stock.names, project.buildings, read_fragility(project.buildings))
+
+
+def _with_periods_of_curves(project: Project, used: Fragility, previous: OutputFolder) -> Project:
+    """Release 1.2 mapped the periods of unused curves too, and its folders keep them."""
+    if project.buildings and previous.run["microzone_version"] == "1.2.0":
+        unused_too = read_fragility(project.buildings).periods_s
+        return project.with_periods(sorted({*project.amplification.periods_s, *unused_too}))
+    return with_periods_of(used, project)
+
+
+def _warn_of_earlier_damage(run: dict[str, Any]) -> None:
+    earlier = [
+        event["name"] for event in run["events"] if "damage" in event and "shaking" not in event["damage"]
+    ]
+    if earlier:
+        warn(
+            f"Release 1.2 counted the damage of {listing(earlier)} at the median shaking, which gives too"
+            " little. Run `microzone build` to renew it."
+        )
 
 
 def _beyond_the_map(project: Project, model: StoredModel, ground: GroundRasters) -> Locator:
@@ -216,7 +239,11 @@ def shake_event(
         inputs = provenance.site_inputs(project, previous.run["microzone_version"])
         own_inputs = list(map(provenance.event_inputs, renewed))
         words: dict[str, Any] = {"words": read_own_words(project)} if publish else {}
-        model, buildings = _current_model(stage, previous, project, inputs), _damage(project, previous)
+        _check_stored_files(stage)
+        buildings = _stored_buildings(project, previous)
+        if buildings:
+            project = _with_periods_of_curves(project, buildings[1], previous)
+        model = _current_model(stage, previous, project, inputs)
         ground = GroundRasters(stage.out, grid, model.codes, model.blocks, PRIOR in previous.layers)
         with step(progress, "Fitting the event"):
             locate = ground.locator(_beyond_the_map(project, model, ground))
@@ -240,6 +267,8 @@ def shake_event(
         for event in events:
             write_event_tables(stage.folder, event, grid)
 
+        left_out = [entry for entry in maps.left_out() if entry["layer"].startswith("events/")]
+
         def current() -> dict[str, Any]:
             rows = run_record.warning_rows(warnings, events)
             new = {
@@ -249,16 +278,18 @@ def shake_event(
                     row | {"event": row["event"] or name} for row in rows if row["event"] in (None, *names)
                 ],
                 "events": records,
-                "left_out": [entry for entry in maps.left_out() if entry["layer"].startswith("events/")],
+                "left_out": left_out,
             }
             run = _merged(previous.run, renewed, new) | words
             run["settings"] |= {"publish": project.publish.model_dump()} if publish else {}
             return plain(run)
 
-        if buildings:
-            layers += Damage(OutputFolder(stage.folder, current(), stage.out, in_memory), *buildings).write(
-                records, tags
-            )
+        if buildings and project.buildings:
+            shaken = OutputFolder(stage.folder, current(), stage.out, in_memory)
+            damage = DamageMaps(shaken, *buildings, project.buildings).write(records, tags)
+            layers += damage.layers
+            left_out += damage.left_out
+            _warn_of_earlier_damage(current())
         stale = _stale(previous.run, current(), publish=publish)
         own = [layer.name for layer in layers]
         output = on_land(

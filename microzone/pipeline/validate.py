@@ -19,8 +19,10 @@ def validate_project(
     project: Project, out: Path | None, folds: int | None, progress: Progress
 ) -> dict[str, Any]:
     """The content of validation.json, which is also written to `out` if that is given."""
-    fingerprint = provenance.site_fingerprint(project, provenance.site_inputs(project))
+    inputs = provenance.site_inputs(project)
     study = fit_ground(project, progress)
+    project = study.project
+    fingerprint = provenance.site_fingerprint(project, inputs)
     area, site = study.area, study.fit.model
     events = fit_events(project, site, area.grid, area.cell_places, study.liquefiable)
     scores = plain(score_project(project, study.evidence, study.fit, events, progress, folds))

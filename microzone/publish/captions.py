@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from microzone.core import crs as crs_tools
-from microzone.core.layers import PL_MAPS, LayerInfo
+from microzone.core.language import percent
+from microzone.core.layers import LIQUEFACTION, PL_MAPS, RESPONSE_FLOOR, LayerInfo
+from microzone.core.scales import LOW_CHANCE
 from microzone.output import OutputFolder
 from microzone.publish.cautions import FROM_PGV, cautions_on, event_of, measures_of
 from microzone.publish.choices import sibling
@@ -15,6 +17,11 @@ def uses_measurements(output: OutputFolder) -> bool:
     run = output.run
     at_stations = any(blend["stations"] for blend in run["blend"].values())
     return at_stations or any(event["observations"] for event in run["events"])
+
+
+def is_expected(damage: dict[str, Any]) -> bool:
+    """Return whether an event's damage is the mean over its shaking. Release 1.2 counted at the median."""
+    return damage.get("shaking") == "mean"
 
 
 class Captions:
@@ -96,6 +103,7 @@ class Captions:
         # Beside a city's own factors, a reader must know which maps take them.
         if {"class-factors", "site-response"} & set(event.get("amplified_by", {}).values()):
             yield self._origin(event["amplified_by"][base])
+        yield from self._of_floor(layer)
         if event.get("softening", {}).get(base, event["nonlinear"]):
             yield words("caption.softened")
         elif not event["nonlinear"]:
@@ -120,13 +128,62 @@ class Captions:
         if record["min_area_ha"]:
             yield self._words("caption.zones_merged", area=record["min_area_ha"])
 
+    def _of_damage(self, layer: LayerInfo) -> Iterator[str]:
+        words = self._words
+        damage = event_of(self._output, layer)["damage"]
+        key = "caption.expected_damage" if is_expected(damage) else "caption.damage"
+        yield words(key, state=words.state(damage["state"]), curves=words.curves(damage["curves"]))
+        yield words("caption.statistical")
+
+    def _of_liquefaction(self, layer: LayerInfo) -> Iterator[str]:
+        words = self._words
+        record = self._output.run["liquefaction"]
+        cones = record.get("cones", 0)
+        if not cones or cones < sum(record["holes"].values()):
+            yield self._origin(layer.method)
+        if cones:
+            yield words("caption.cones", count=cones)
+        if layer.quantity == LIQUEFACTION:
+            yield words("caption.liquefaction_classes", chance=percent(LOW_CHANCE))
+        elif layer.quantity == "pl":
+            yield words("caption.pl_estimate")
+        else:
+            yield words("caption.pl_chance")
+
+    def _of_floor(self, layer: LayerInfo) -> Iterator[str]:
+        if floor := event_of(self._output, layer).get("response_floor"):
+            yield self._words("caption.floor", share=percent(floor))
+
+    def _of_event(self, layer: LayerInfo) -> Iterator[str]:
+        yield self.source(layer)
+        if layer.method == "fa":
+            yield self.level_of_motion(layer)
+        elif layer.quantity == "governing":
+            yield self._words("caption.governing")
+        elif layer.quantity == RESPONSE_FLOOR:
+            yield from self._of_floor(layer)
+            yield self._words("caption.floor_governs")
+        elif layer.quantity == "damage":
+            yield from self._of_damage(layer)
+        elif layer.quantity in PL_MAPS:
+            yield from self._of_liquefaction(layer)
+        else:
+            yield from self._of_shaking(layer)
+
+    def _of_ground(self, layer: LayerInfo) -> Iterator[str]:
+        yield self._origin(layer.method)
+        if layer.quantity in ("t1", "vs30") and self._output.run.get("liquefaction"):
+            yield self._words("caption.with_boreholes")
+        if layer.reference_vs30_mps:
+            yield self._words("caption.over", vs30=round(layer.reference_vs30_mps))
+
     def _sentences(self, layer: LayerInfo) -> Iterator[str]:
-        words, kind = self._words, layer.kind
-        if layer.role != "value":
-            yield words(
-                "caption.sigma_ln" if layer.role == "sigma" and kind.is_ln else f"caption.{layer.role}"
-            )
-        elif kind.form == "count":
+        words = self._words
+        if layer.role == "sigma" and layer.kind.is_ln:
+            yield words("caption.sigma_ln")
+        elif layer.role != "value":
+            yield words(f"caption.{layer.role}")
+        elif layer.kind.form == "count":
             yield words("caption.count", size=self._output.grid.cell_size_m)
         elif layer.quantity == "zone":
             yield from self._of_zones()
@@ -135,34 +192,9 @@ class Captions:
         elif layer.quantity == "site_class_probability":
             yield words("caption.class_chance", scheme=words(f"layer.{layer.method}"))
         elif layer.event:
-            yield self.source(layer)
-            if layer.method == "fa":
-                yield self.level_of_motion(layer)
-            elif layer.quantity == "governing":
-                yield words("caption.governing")
-            elif layer.quantity == "damage":
-                damage = event_of(self._output, layer)["damage"]
-                yield words(
-                    "caption.damage",
-                    state=words.state(damage["state"]),
-                    curves=words.curves(damage["curves"]),
-                )
-                yield words("caption.statistical")
-            elif layer.quantity in PL_MAPS:
-                cones, holes = (self._output.run["liquefaction"].get(key) for key in ("cones", "holes"))
-                if cones != sum(holes.values()) or not cones:
-                    yield self._origin(layer.method)
-                if cones:
-                    yield words("caption.cones", count=cones)
-                yield words("caption.pl_classes" if kind.steps else "caption.pl_chance")
-            else:
-                yield from self._of_shaking(layer)
+            yield from self._of_event(layer)
         elif layer.method:
-            yield self._origin(layer.method)
-            if layer.quantity in ("t1", "vs30") and self._output.run.get("liquefaction"):
-                yield words("caption.with_boreholes")
-            if layer.reference_vs30_mps:
-                yield words("caption.over", vs30=round(layer.reference_vs30_mps))
+            yield from self._of_ground(layer)
 
     def explanation(self, layer: LayerInfo) -> str:
         return self._words.sentences(list(self._sentences(layer)))

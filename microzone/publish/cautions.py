@@ -3,7 +3,7 @@
 from typing import Any
 
 from microzone.core.language import percent
-from microzone.core.layers import FA_BANDS_S, PL_MAPS, LayerInfo
+from microzone.core.layers import FA_BANDS_S, PL_MAPS, RESPONSE_FLOOR, LayerInfo
 from microzone.core.measures import FOLLOWING_PGV
 from microzone.core.scales import SITE_CLASSES
 from microzone.output import OutputFolder
@@ -34,6 +34,8 @@ def measures_of(output: OutputFolder, layer: LayerInfo) -> list[str]:
         return [f"sa_{one.period_s}" for one in own if band_s[0] / 2 < (one.period_s or 0) < 2 * band_s[1]]
     if layer.quantity in PL_MAPS:
         return ["pga"]
+    if layer.quantity == RESPONSE_FLOOR:
+        return ["pga", "pgv"]
     if layer.quantity in ("damage", "governing"):
         names = event_of(output, layer)["damage"]["measures"] if layer.quantity == "damage" else ["pgv"]
         return ["pgv" if name in FROM_PGV else name for name in names]

@@ -5,7 +5,7 @@ import math
 from fnmatch import fnmatchcase
 from typing import Any
 
-from microzone.core.layers import LayerInfo
+from microzone.core.layers import LIQUEFACTION, RESPONSE_FLOOR, LayerInfo
 from microzone.core.regions import region_of
 from microzone.errors import InputError, listing
 from microzone.output import GEOLOGY, OutputFolder
@@ -35,7 +35,9 @@ def is_secondary(output: OutputFolder, layer: LayerInfo) -> bool:
 
 def district_layers(output: OutputFolder) -> list[LayerInfo]:
     """Those that are summed by area. Damage is summed by buildings, and has a table of its own."""
-    return [layer for layer in value_layers(output) if layer.quantity != "damage"]
+    layers = [layer for layer in value_layers(output) if layer.quantity != "damage"]
+    # These come last, so that the columns of earlier releases keep their places.
+    return sorted(layers, key=lambda layer: layer.quantity in (LIQUEFACTION, RESPONSE_FLOOR))
 
 
 def is_worst_case(event: dict[str, Any]) -> bool:

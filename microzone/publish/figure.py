@@ -16,6 +16,7 @@ from microzone.core.typeface import HouseFigure, house_style
 from microzone.inputs.geometry import reproject
 from microzone.output import OutputFolder
 from microzone.publish.backdrop import rings_of, source_of
+from microzone.publish.holes import holes_on
 from microzone.publish.pictures import picture, view_of
 from microzone.publish.publication import Publication
 from microzone.publish.styles import LAND, SEA, SHORE, Style, style_for
@@ -92,6 +93,12 @@ def draw_layer(output: OutputFolder, name: str) -> Figure:
             linewidth=0.3,
             zorder=3,
         )
+        if holes := holes_on(output, layer):
+            easting, northing = shapely.get_coordinates(holes.points(view.crs)).T
+            own_colours = np.array(holes.style.colours)[holes.steps]
+            axes.scatter(
+                easting, northing, s=14, facecolor=own_colours, edgecolor=INK, linewidth=0.4, zorder=3
+            )
         named: list[Any] = []
         for text, point, _ in backdrop.names:
             (at,) = in_view(np.array([point]))

@@ -8,11 +8,14 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats
 from microzone.core.language import percent
-from microzone.core.layers import POPULATION, LayerInfo
+from microzone.core.layers import LIQUEFACTION, POPULATION, RESPONSE_FLOOR, LayerInfo
 from microzone.core.measures import Z90
+from microzone.core.scales import CANNOT_TELL, PL_LIMITS
 from microzone.output import GEOLOGY, ZONE
+from microzone.publish.captions import is_expected
 from microzone.publish.cautions import assumed_classes, event_of
 from microzone.publish.choices import count_layers, is_worst_case, sibling
+from microzone.publish.holes import holes_on
 from microzone.publish.publication import Publication
 from microzone.publish.strongest_place import strongest_place
 from microzone.publish.summary import Summaries
@@ -23,7 +26,7 @@ NOTABLE_SHARE = 0.01
 WIDE_RANGE = 5
 _LEAST_CONTRAST, _TIE = 0.1, 0.02  # in intensity, or in a share of the area
 _MOST_NAMED, _SAMPLE_SIDE = 3, 1500
-_HIGH_PL = slice(2, 4)
+_NEGLIGIBLE_SHARE = 1e-4
 _NO_DISTRICT = "所属未定地"  # in MLIT's files, the land that no municipality has yet
 
 
@@ -51,16 +54,16 @@ def _is_assumed(publication: Publication, layer: LayerInfo) -> Bools:
     return np.array([row["class"] in bare for row in publication.output.run["classes"]])
 
 
-def _counted(publication: Publication, layer: LayerInfo, steps: slice) -> str:
-    """Such as "about 12,000 people (35%)"."""
-    words, parts = publication.words, []
-    totals = publication.by_class.of[layer.name].counts_by_step
-    for counted, own in zip(count_layers(publication.output), totals, strict=True):
-        key = "finding.people" if counted.method == POPULATION else "finding.things"
-        share = percent(own[steps].sum() / (own.sum() or 1))
-        parts.append(
-            words(key, count=words.number(round(own[steps].sum())), name=words.counted(counted), share=share)
-        )
+def _described_counts(publication: Publication, numbers: Floats) -> str:
+    """Describe a part of each count, as in "about 12,000 people (35%)"."""
+    words = publication.words
+    parts = []
+    for layer, entry, number in zip(
+        count_layers(publication.output), publication.output.run["counts"], numbers, strict=True
+    ):
+        key = "finding.people" if layer.method == POPULATION else "finding.things"
+        share = percent(number / (entry["mapped"] or 1))
+        parts.append(words(key, count=words.number(round(number)), name=words.counted(layer), share=share))
     return words("mark.semicolon").join(parts)
 
 
@@ -131,7 +134,7 @@ def of_shaking(publication: Publication, layer: LayerInfo) -> Iterator[str]:
         key = "finding.top_or_more" if or_more[top] else "finding.top"
         sentences.append(words(key, step=_label(publication, layer, top), share=percent(at_least[top])))
     yield words.sentences(sentences)
-    every = -(-max(output.grid.rows, output.grid.columns) // _SAMPLE_SIDE)
+    every = _sample_step(publication)
     values, sigmas, codes = (
         read_part(output, output.layers[name], step=every)
         for name in (layer.name, f"{layer.name}_sigma", GEOLOGY)
@@ -140,32 +143,78 @@ def of_shaking(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     if is_sampled:
         yield from _where(publication, layer, values, codes)
     for step, ending in or_more.items() if count_layers(output) else ():
-        counts = _counted(publication, layer, slice(step, -1))
+        numbers = publication.by_class.of[layer.name].counts_by_step[:, step:-1].sum(axis=1)
+        counts = _described_counts(publication, numbers)
         yield words(f"finding.exposed{ending}", step=_label(publication, layer, step), counts=counts)
     if is_sampled:
         yield _how_sure(publication, layer, top, values, sigmas)
 
 
-def high_pl_shares(summaries: Summaries, layer_name: str) -> Floats:
-    """Of each zone's mapped area."""
-    return summaries.of[layer_name].by_step[0][:, _HIGH_PL].sum(axis=1) / np.maximum(summaries.mapped, 1e-9)
+def _sample_step(publication: Publication) -> int:
+    grid = publication.output.grid
+    return -(-max(grid.rows, grid.columns) // _SAMPLE_SIDE)
 
 
-def of_liquefaction(publication: Publication, layer: LayerInfo) -> Iterator[str]:
-    words, shares, districts = publication.words, _shares(publication, layer), publication.by_district
-    high, sentences = shares[_HIGH_PL].sum(), []
-    if shares[-1] < 1:
-        sentences.append(words("finding.pl", share=percent(high)) if high else words("finding.no_pl"))
-    if high and districts:
-        own = high_pl_shares(districts, layer.name)
-        if names := _leading(districts.names, own, _real_districts(districts)):
-            sentences.append(words("finding.pl_districts", names=words.joined(names)))
-    if sentences:
-        yield words.sentences(sentences)
-    if high and count_layers(publication.output):
-        yield words("finding.pl_exposed", counts=_counted(publication, layer, _HIGH_PL))
-    if shares[-1]:
-        yield words("finding.not_assessed", share=percent(shares[-1]))
+def _expected_share(publication: Publication, chance: LayerInfo) -> float:
+    """Return the share of the assessed area that is expected to pass the limit: the mean of its chance."""
+    summary = publication.by_class.of[chance.name]
+    return float(summary.total.sum() / summary.valued.sum())
+
+
+def _of_expected_liquefaction(
+    publication: Publication, over_5: LayerInfo, over_15: LayerInfo
+) -> Iterator[str]:
+    words = publication.words
+    high = _expected_share(publication, over_5)
+    very_high = _expected_share(publication, over_15)
+    sentences = [words("finding.expected_pl", high=percent(high), very_high=percent(very_high))]
+    if high < _NEGLIGIBLE_SHARE:
+        sentences = [words("finding.no_pl")]
+    if holes := holes_on(publication.output, over_5):
+        high_holes, very_high_holes = (percent(float(np.mean(holes.pl > limit))) for limit in PL_LIMITS)
+        sentences.append(
+            words("finding.pl_holes", count=len(holes.pl), high=high_holes, very_high=very_high_holes)
+        )
+    districts = publication.by_district
+    if high >= NOTABLE_SHARE and districts:
+        names = _leading(districts.names, districts.of[over_5.name].mean, _real_districts(districts))
+        sentences += [words("finding.expected_pl_districts", names=words.joined(names))] if names else []
+    yield words.sentences(sentences)
+    if high >= _NEGLIGIBLE_SHARE and count_layers(publication.output):
+        counts = _described_counts(publication, publication.by_class.of[over_5.name].expected_counts)
+        yield words("finding.expected_pl_exposed", counts=counts)
+
+
+def _of_undecided_liquefaction(
+    publication: Publication, classes: LayerInfo, over_5: LayerInfo
+) -> Iterator[str]:
+    position = [step.name for step in classes.kind.steps].index(CANNOT_TELL)
+    step = _sample_step(publication)
+    is_undecided = read_part(publication.output, classes, step=step) == position + 1
+    if is_undecided.any():
+        chance = float(read_part(publication.output, over_5, step=step)[is_undecided].mean())
+        share = _shares(publication, classes)[position]
+        yield publication.words("finding.cannot_tell", share=percent(share), chance=percent(chance))
+
+
+def of_liquefaction(publication: Publication, classes: LayerInfo) -> Iterator[str]:
+    folder = classes.name.rpartition("/")[0]
+    over_5, over_15 = (publication.output.layers[f"{folder}/pl_over_{limit}"] for limit in PL_LIMITS)
+    not_assessed = _shares(publication, classes)[-1]
+    if not_assessed < 1:
+        yield from _of_expected_liquefaction(publication, over_5, over_15)
+        yield from _of_undecided_liquefaction(publication, classes, over_5)
+    if not_assessed:
+        yield publication.words("finding.not_assessed", share=percent(not_assessed))
+
+
+def of_floor(publication: Publication, layer: LayerInfo) -> Iterator[str]:
+    shares = dict(zip((step.name for step in layer.kind.steps), _shares(publication, layer), strict=False))
+    if shares["analysis"] < 1:
+        in_both = shares["floor-in-pga-and-pgv"]
+        pga = percent(shares["floor-in-pga"] + in_both)
+        pgv = percent(shares["floor-in-pgv"] + in_both)
+        yield publication.words("finding.floor", share=percent(1 - shares["analysis"]), pga=pga, pgv=pgv)
 
 
 def of_members(publication: Publication, layer: LayerInfo) -> Iterator[str]:
@@ -179,7 +228,7 @@ def of_members(publication: Publication, layer: LayerInfo) -> Iterator[str]:
 
 
 def damage_total(damage: dict[str, Any], state: str) -> Floats:
-    """At the mapped motion, and at the two ends of its range."""
+    """Return the count of all types, and its values at the two ends of the shaking's range."""
     return np.sum([row["counts"][state] for row in damage["type"]], axis=0)
 
 
@@ -192,8 +241,9 @@ def of_damage(publication: Publication, layer: LayerInfo) -> Iterator[str]:
         "share": percent(count / buildings),
         "state": words.state(state),
     }
+    key = "expected_damage" if is_expected(damage) else "damage"
     sentences = [
-        words("finding.damage" if count >= 0.5 else "finding.no_damage", **shown),
+        words(f"finding.{key}" if count >= 0.5 else f"finding.no_{key}", **shown),
         words("finding.damage_range", low=words.number(round(low), 2), high=words.number(round(high), 2)),
     ]
     rows = [row for row in damage["district"] if row["buildings"] >= NOTABLE_SHARE * buildings]
@@ -209,7 +259,13 @@ def of_event(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     """From its main layer."""
     output, event = publication.output, event_of(publication.output, layer)
     yield from of_shaking(publication, layer)
-    for stem, sentences in (("governing", of_members), ("pl", of_liquefaction), ("damage", of_damage)):
+    of_stem = {
+        "governing": of_members,
+        RESPONSE_FLOOR: of_floor,
+        LIQUEFACTION: of_liquefaction,
+        "damage": of_damage,
+    }
+    for stem, sentences in of_stem.items():
         if other := sibling(output, layer, stem):
             yield from sentences(publication, other)
     if count_layers(output) and is_worst_case(event):

@@ -5,6 +5,7 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core import jis_mesh
 from microzone.core.csvfile import write_columns
+from microzone.core.layers import LIQUEFACTION, RESPONSE_FLOOR
 from microzone.core.regions import region_of
 from microzone.errors import warn
 from microzone.output import OutputFolder
@@ -17,7 +18,10 @@ _MOST_CELLS, _COARSEST_M = 25_000_000, 200
 
 def write_mesh(output: OutputFolder) -> None:
     """Each square's mean over the mapped cells whose centres lie in it. Only for maps in Japan."""
-    grid, layers, words = output.grid, value_layers(output), Words(output)
+    grid = output.grid
+    words = Words(output)
+    # A square's commonest class would hide its worst cells. Its mean chances do not.
+    layers = [layer for layer in value_layers(output) if layer.quantity not in (LIQUEFACTION, RESPONSE_FLOOR)]
     if region_of(grid) != "japan":
         return
     if mapped_cells(output) > _MOST_CELLS or grid.cell_size_m > _COARSEST_M:

@@ -10,7 +10,8 @@ from rasterio.features import shapes
 from rasterio.transform import Affine
 
 from microzone.core.colours import ramp_colour
-from microzone.core.layers import LayerInfo
+from microzone.core.layers import LIQUEFACTION, LayerInfo
+from microzone.core.scales import CANNOT_TELL, LIQUEFACTION_CLASSES, PL_CLASSES
 from microzone.core.threads import without_collecting
 from microzone.errors import warn
 from microzone.output import ZONE, OutputFolder
@@ -35,13 +36,25 @@ def zoned_layers(output: OutputFolder) -> list[LayerInfo]:
 
 
 def zone_name(layer: LayerInfo) -> str:
-    return layer.name.replace("/", "_")
+    """The classes of liquefaction keep the name under which programs find them."""
+    name = layer.name.replace("/", "_")
+    return f"{name.removesuffix(LIQUEFACTION)}pl" if layer.quantity == LIQUEFACTION else name
+
+
+def _pl_limits() -> list[tuple[float, float]]:
+    """Return the span of the mapped PL in each class of liquefaction."""
+    limits = pairwise([np.nan, *(step.lowest for step in PL_CLASSES[1:]), np.nan])
+    by_name = {step.name: span for step, span in zip(PL_CLASSES, limits, strict=True)}
+    by_name[CANNOT_TELL] = (np.nan, by_name["low"][1])
+    return [by_name[step.name] for step in LIQUEFACTION_CLASSES]
 
 
 def bands(output: OutputFolder, layer: LayerInfo) -> list[dict[str, Any]]:
     """Each band's label, colour and limits; the outer ones are open."""
     style = scale_for(output, layer)
     limits = list(pairwise([np.nan, *style.marks, np.nan]))
+    if layer.quantity == LIQUEFACTION:
+        limits = _pl_limits()
     if style.kind == "steps":
         labels, colours = list(style.labels), list(style.colours)
     else:

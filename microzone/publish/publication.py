@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from microzone.core.layers import PL_MAPS, LayerInfo
+from microzone.core.layers import LIQUEFACTION, PL_MAPS, LayerInfo
 from microzone.core.stations import COLUMNS
 from microzone.output import ZONE, OutputFolder
 from microzone.publish import summary
@@ -57,17 +57,21 @@ class Publication:
 
     @cached_property
     def by_class(self) -> summary.Summaries:
-        stepped = [layer for layer in value_layers(self.output) if layer.kind.steps]
-        return summary.by_class(self.output, stepped + self.spectrum_layers)
+        layers = [
+            layer for layer in value_layers(self.output) if layer.kind.steps or layer.quantity in PL_MAPS
+        ]
+        return summary.by_class(self.output, layers + self.spectrum_layers)
 
     @cached_property
     def by_zone(self) -> summary.Summaries | None:
         if ZONE not in self.output.layers:
             return None
-        return summary.by_zone(
-            self.output,
-            [layer for layer in value_layers(self.output) if layer.kind.form in ("amount", "count")],
-        )
+        layers = [
+            layer
+            for layer in value_layers(self.output)
+            if layer.kind.form in ("amount", "count") or layer.quantity == LIQUEFACTION
+        ]
+        return summary.by_zone(self.output, layers)
 
     @cached_property
     def validation(self) -> dict[str, Any]:
@@ -78,14 +82,15 @@ class Publication:
         return {name: self.output.features(name) for name in ("stations", "observations")}
 
     def measured_at(self, layer: LayerInfo) -> tuple[str, np.ndarray]:
-        """The "stations" or "observations" that a layer rests on. Liquefaction rests on the holes."""
-        kind = "observations" if layer.event and layer.quantity not in PL_MAPS else "stations"
+        """The "stations" or "observations" that a layer rests on. `holes_on` gives those of liquefaction."""
+        kind = "observations" if layer.event else "stations"
         points = self._points[kind]
         if layer.quantity == "zone":
             layer = self.output.layers[self.output.run["microzones"]["by"][0]]
         if (
             points is None
             or layer.kind.form == "count"
+            or layer.quantity in PL_MAPS
             or layer.method in ("supplied", "class-table", "class-factors")
         ):
             return kind, np.empty(0, dtype=object)

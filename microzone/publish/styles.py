@@ -115,15 +115,11 @@ def _finer_pl(scale: Style, statistics: Mapping[str, float]) -> Style:
     if not is_filled(scale.marks, statistics) or statistics["p50"] < min(PL_FINER):
         return scale
     marks, spans = (scale.marks[0], *PL_FINER), ranges(list(map(str, PL_FINER)))[1:]
-    labels = [
-        f"{scale.labels[bisect_right(scale.marks, low)]} ({span})"
-        for low, span in zip(PL_FINER, spans, strict=True)
-    ]
     return replace(
         scale,
         marks=marks,
         colours=(*scale.colours[:2], *PL_FINER.values()),
-        labels=(*scale.labels[:2], *labels),
+        labels=(*scale.labels[:2], *spans),
         listed=tuple(range(bisect_right(marks, statistics["maximum"]), -1, -1)),
         high=marks[-1],
     )

@@ -34,6 +34,7 @@ class Summary:
         self.lowest, self.highest = np.full((2, zones), np.nan)
         # The area, then each count, in each step. The last step is for cells without a value.
         self.by_step = np.zeros((1 + counts, zones, len(layer.kind.steps) + 1))
+        self.expected_counts = np.zeros(counts)  # of a chance: each count times it, over all zones
 
     def _mean(self, sums: Floats) -> Floats:
         return sums / np.where(self.valued > 0, self.valued, np.nan)
@@ -77,6 +78,8 @@ class Summary:
             self._ln[own.zones] += sums(shares * ln_values)
             self._squares[own.zones] += sums(shares * ln_values**2)
             self._variances[own.zones] += sums(shares * sigmas**2)
+        if layer.kind.form == "chance" and len(counts):
+            self.expected_counts += counts.astype(float) @ (shares * filled)
         if layer.kind.steps:
             size = self.by_step.shape[2]
             steps = np.where(known, np.digitize(values, layer.kind.limits), size - 1)

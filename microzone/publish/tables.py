@@ -9,7 +9,7 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.csvfile import as_rows, write_csv
-from microzone.core.layers import LayerInfo
+from microzone.core.layers import LIQUEFACTION, LayerInfo
 from microzone.core.scales import Step
 from microzone.output import OutputFolder
 from microzone.publish.choices import count_layers, district_layers, value_layers
@@ -35,7 +35,11 @@ def steps_of(layer: LayerInfo) -> list[Step]:
 
 
 def _step_name(words: Words, layer: LayerInfo, step: Step) -> str:
-    return step.name if words.language == "en" or layer.quantity == "zone" else words.step(layer, step)
+    if words.language == "en" or layer.quantity == "zone":
+        return step.name
+    if layer.quantity == "pl":  # programs rely on these headers, though the maps show spans of PL
+        return words(f"step.{step.name}")
+    return words.step(layer, step)
 
 
 def _count_name(words: Words, layer: LayerInfo) -> str:
@@ -160,6 +164,8 @@ def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[
     yield words("column.geology"), geology_of(publication)
     for name, summary in zones.of.items():
         layer = output.layers[name]
+        if layer.quantity == LIQUEFACTION:
+            continue
         if not is_ln_amount(layer):
             yield from _columns(publication, layer, summary)
             continue
@@ -171,6 +177,9 @@ def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[
         for key in ("plateau_gal", "tb_s", "tc_s", "td_s") if shapes else ():
             start = f"events/{event['folder']}/design_" if words.language == "en" else f"{event['name']}: "
             yield start + words(f"column.{key}"), _short(np.array([getattr(shape, key) for shape in shapes]))
+    for name, summary in zones.of.items():
+        if output.layers[name].quantity == LIQUEFACTION:
+            yield from _columns(publication, output.layers[name], summary)
 
 
 def _damage_rows(publication: Publication, by: str) -> Iterator[dict[str, Any]]:
@@ -185,6 +194,8 @@ def _damage_rows(publication: Publication, by: str) -> Iterator[dict[str, Any]]:
                     "share": share,
                     "low_90": low,
                     "high_90": high,
+                    # Release 1.2 counted at the median alone.
+                    "count_at_median": row.get("counts_at_median", {}).get(state, count),
                 }
                 yield {"event": event["name"], **named, "state": state} | {
                     key: float(f"{value:.7g}") for key, value in numbers.items()

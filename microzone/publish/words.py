@@ -113,6 +113,8 @@ class Words(Language):
             return self("step.zone", number=step.name, name=self.zone_names[int(step.name) - 1])
         if layer.quantity == "governing" and layer.event:
             return self.event(self._events[layer.event]["maximum_of"][int(step.name) - 1])
+        if layer.quantity == "pl" and step.span:
+            return step.span
         if step.span:
             key = "step.japanese_class" if layer.method == "japan" else "step.site_class"
             return self(key, name=step.name, span=step.span)

@@ -13,6 +13,7 @@ from microzone.core.measures import INTENSITY, PGA, PGV, SI, Component, Measure
 from microzone.shaking import intensity
 from microzone.shaking.distances import Distances
 from microzone.shaking.event import Earthquake, Shaking
+from microzone.shaking.floor import Floor
 from microzone.shaking.model_sets import choose_models
 from microzone.shaking.residuals import ResidualField, inference_for
 from microzone.shaking.scenario import Scenario, scenario_for
@@ -150,6 +151,8 @@ def fit_shaking(
         if models and (scenario := scenario_for(measure, quake.source, models, site, component)):
             scenarios[measure] = scenario
     shaking = Shaking(quake, component, [measure for measure in measures if measure in scenarios], scenarios)
+    if site.floor:
+        shaking = replace(shaking, floor=Floor(fit_shaking(quake, site.floor.site, measures), site.floor))
     if not (observed and shaking.measures):
         return shaking
     return _conditioned(shaking, observed, ground or site.ground(quake.observed.places))

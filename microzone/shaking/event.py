@@ -1,54 +1,25 @@
 """One earthquake's shaking at any places: a scenario, or one conditioned on observations."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
 
 from microzone.amplification.amplifiers import Amplifier, Ground
-from microzone.amplification.relations import LN10
 from microzone.core.arrays import Floats
-from microzone.core.components import ln_component_change
-from microzone.core.measures import FOLLOWING_PGV, INTENSITY, MMI, PGA, PGV, SI, Component, Measure
+from microzone.core.measures import FOLLOWING_PGV, INTENSITY, PGA, PGV, SI, Component, Measure
 from microzone.core.stations import Places, Stations
 from microzone.project import BlendSettings, ModelNames
-from microzone.shaking import intensity, mmi
 from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource, Rupture
+from microzone.shaking.floor import Floor
+from microzone.shaking.motion import LnOnRock, Motion, following_pgv
 from microzone.shaking.residuals import Inference, ResidualField, Residuals
 from microzone.shaking.scenario import Scenario
 from microzone.shaking.source import Source
 
 OUTCROP_VS30_MPS = 800.0  # where Eurocode 8's ground A begins
 _SAME_GROUND_M = 50.0  # this near an observation, the site's error is observed with it
-
-
-class Motion(NamedTuple):
-    """A mean and its variance: of the ln of the motion, or of intensity as it is."""
-
-    mean: Floats
-    variance: Floats
-
-
-LnOnRock = Callable[[Measure], Floats]  # the ln motion that an outcrop would have
-
-
-def following_pgv(pgv: Motion, component: Component) -> dict[Measure, Motion]:
-    log10_larger = (pgv.mean + ln_component_change(PGV, component, "larger")) / LN10
-    log10_variance = pgv.variance / LN10**2
-    return {
-        SI: Motion(pgv.mean + math.log(intensity.SI_PER_PGV), pgv.variance),
-        INTENSITY: Motion(
-            intensity.intensity_from_pgv(log10_larger),
-            log10_variance * intensity.intensity_slope(log10_larger) ** 2,
-        ),
-        MMI: Motion(
-            mmi.mmi_from_pgv(log10_larger), log10_variance * mmi.mmi_slope(log10_larger) ** 2 + mmi.SIGMA**2
-        ),
-    }
 
 
 @dataclass(frozen=True)
@@ -83,6 +54,7 @@ class Shaking:
     inferences: dict[Measure, Inference] = field(default_factory=dict)
     station_site_variance: dict[Measure, float] = field(default_factory=dict)  # of their amplification
     corrections: ResidualField | None = None  # of SI and intensity, where those were observed themselves
+    floor: Floor | None = None  # with site response
 
     @property
     def needs_rock_pga(self) -> bool:
@@ -114,18 +86,19 @@ class Shaking:
         ln_motion = self.scenarios[measure].bedrock.ln_median(distances)
         return ln_motion + self.inferences[measure].residual(residuals.ln_ratio) if residuals else ln_motion
 
-    def on_reference(self, places: Places) -> dict[Measure, Floats]:
-        """The ln motions on the ground that the amplification is relative to."""
+    def on_rock(self, places: Places, vs30_mps: float = OUTCROP_VS30_MPS) -> dict[Measure, Floats]:
+        """Return the ln motions that an outcrop would have at the places."""
         distances = self.quake.distances(places)
         residuals = self.residuals.at(places) if self.residuals else None
-        return {measure: self._ln_bedrock(measure, distances, residuals) for measure in self.measures}
+        return {
+            measure: self._to_outcrop(measure, self._ln_bedrock(measure, distances, residuals), vs30_mps)
+            for measure in self.measures
+        }
 
-    def on_rock(self, places: Places) -> dict[Measure, Floats]:
-        """The ln motions that an outcrop would have at the places."""
-        return {one: self._to_outcrop(one, ln_motion) for one, ln_motion in self.on_reference(places).items()}
-
-    def _to_outcrop(self, measure: Measure, ln_reference: Floats) -> Floats:
-        return ln_reference - self.amplifier(measure).ln_to_reference(OUTCROP_VS30_MPS)
+    def _to_outcrop(
+        self, measure: Measure, ln_reference: Floats, vs30_mps: float = OUTCROP_VS30_MPS
+    ) -> Floats:
+        return ln_reference - self.amplifier(measure).ln_to_reference(vs30_mps)
 
     def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
         return self.predict_with_rock(places, ground)[0]
@@ -142,6 +115,8 @@ class Shaking:
             ln_motion = ln_bedrock(measure) + site.ln_factor
             ln_motion += scenario.ln_softening(distances, ground, site.ln_factor, rock_pga_gal)
             motions[measure] = Motion(ln_motion, self._variance(measure, distances, site.variance, residuals))
+        if self.floor:
+            motions = self.floor.raised(motions, places, ground)
         motions |= self._from_pgv(places, motions[PGV]) if PGV in motions else {}
         return motions, lambda measure: self._to_outcrop(measure, ln_bedrock(measure))
 

@@ -8,7 +8,8 @@ from microzone.amplification.amplifiers import Amplifier
 from microzone.core.arrays import Floats, Ints, of_each_place
 from microzone.core.components import ln_component_change
 from microzone.core.measures import INTENSITY, MMI, Component, Measure
-from microzone.shaking.event import Motion, Shaking
+from microzone.shaking.event import Shaking
+from microzone.shaking.motion import Motion
 from microzone.shaking.rock_motion import RockShaking
 
 

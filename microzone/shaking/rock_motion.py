@@ -15,8 +15,9 @@ from microzone.core.components import ln_component_change
 from microzone.core.measures import FOLLOWING_PGV, MMI, PGA, PGV, Component, Measure
 from microzone.core.stations import Places
 from microzone.shaking import mmi
-from microzone.shaking.event import LnOnRock, Motion, following_pgv
 from microzone.shaking.factors import ln_sa_at
+from microzone.shaking.floor import Floor
+from microzone.shaking.motion import LnOnRock, Motion, following_pgv
 from microzone.shaking.rock_field import RockField
 from microzone.site.model import SiteModel
 from microzone.site.softening_choice import softening_for
@@ -64,6 +65,7 @@ class RockShaking:
     pgv_from: Measure
     amplifiers: dict[Measure, Amplifier]
     softenings: dict[Measure, Softening | None]
+    floor: Floor | None  # with site response
 
     @classmethod
     def fit(
@@ -83,7 +85,10 @@ class RockShaking:
             for measure, amplifier in amplifiers.items()
         }
         field = RockField(sites, np.array(list(ln_values.values())))
-        return cls(field, list(ln_values), vs30_mps, component, pgv_from, amplifiers, softenings)
+        floor = None
+        if site.floor:
+            floor = Floor(cls.fit(sites, ln_given, vs30_mps, component, site.floor.site, wanted), site.floor)
+        return cls(field, list(ln_values), vs30_mps, component, pgv_from, amplifiers, softenings, floor)
 
     @property
     def measures(self) -> list[Measure]:
@@ -136,5 +141,7 @@ class RockShaking:
                 ln_motion += softening.ln_factor(ground, site.ln_factor, rock_pga_gal)
             is_converted = measure == PGV and self.pgv_from != PGV
             motions[measure] = Motion(ln_motion, site.variance + (_PGV_SIGMA**2 if is_converted else 0))
+        if self.floor:
+            motions = self.floor.raised(motions, places, ground)
         motions |= following_pgv(motions[PGV], self.component) if PGV in motions else {}
         return motions, ln_rock.__getitem__

@@ -23,9 +23,9 @@ from microzone.interpolation.surroundings import Surroundings
 from microzone.project import Project
 from microzone.site import joining, regional
 from microzone.site.boring_ground import ESTIMATED_SIGMA
-from microzone.site.model import SiteModel, TermBands
+from microzone.site.model import DISPLACED_TERMS, DisplacedTerms, SiteModel, TermBands
 from microzone.site.model_choice import with_chosen_model
-from microzone.site.response import HoleResponses, ResponseGround, response_sample
+from microzone.site.response import SITE_RESPONSE, HoleResponses, ResponseGround, response_sample
 from microzone.site.terms import SiteTerms, fit_site_terms, term_name
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
@@ -200,6 +200,27 @@ def _own_relations(terms: SiteTerms | None) -> dict[str, Relation]:
     return {name: relation for name, relation in fitted.items() if relation}
 
 
+def _with_response(model: SiteModel, evidence: Evidence, project: Project) -> SiteModel:
+    """The holes' response takes the place of any other terms. Those are kept, for the events' floors."""
+    assert evidence.response is not None
+    ground, weak_motion = evidence.response
+    sample = response_sample(ground.places, weak_motion, model.blends["vs30"], evidence.surroundings)
+    blends = model.blends | {"terms": fit_blend(sample, project.blend)}
+    displaced = None
+    if model.terms:
+        blends[DISPLACED_TERMS] = model.blends["terms"]
+        displaced = DisplacedTerms(model.terms, model.model)
+    return replace(
+        model,
+        blends=blends,
+        model=SITE_RESPONSE,
+        model_reason="as given",
+        terms=response_bands(weak_motion),
+        response_ground=ground,
+        displaced_terms=displaced,
+    )
+
+
 def fit_site(evidence: Evidence, project: Project) -> SiteFit:
     settings = project.amplification
     measured, stations, terms, shape_sigma = _station_values(evidence, project)
@@ -207,11 +228,7 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
     bands = None
     at_stations = regional.term_measures(measured)
     of_classes = [Measure.parse(name[3:]) for name in evidence.class_values if name.startswith("af_")]
-    if evidence.response and "vs30" in blends:
-        ground, found = evidence.response
-        sample = response_sample(ground.places, found, blends["vs30"], evidence.surroundings)
-        blends["terms"], bands, at_stations = fit_blend(sample, project.blend), response_bands(found), []
-    elif measures := sorted({*at_stations, *of_classes}):
+    if measures := sorted({*at_stations, *of_classes}):
         blends["terms"] = _fit_terms(measured, measures, evidence, project)
         bands = _term_bands(measures, terms, evidence)
     if not blends:
@@ -235,6 +252,10 @@ def fit_site(evidence: Evidence, project: Project) -> SiteFit:
         own_relations=_own_relations(terms) if settings.vs30_relation == "records" else {},
         equations=regional.fit_equations(terms) if terms else {},
         region=region_of(evidence.grid),
-        response_ground=evidence.response[0] if evidence.response else None,
     )
-    return SiteFit(with_chosen_model(model, measured, has_class_factors=bool(of_classes)), stations, terms)
+    with_response = evidence.response is not None and "vs30" in blends
+    wanted = "auto" if with_response else settings.model
+    model = with_chosen_model(model, wanted, measured, has_class_factors=bool(of_classes))
+    if with_response:
+        model = _with_response(model, evidence, project)
+    return SiteFit(model, stations, terms)

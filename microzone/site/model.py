@@ -27,6 +27,8 @@ from microzone.interpolation.surroundings import Surroundings
 from microzone.project import AmplificationSettings
 from microzone.site.response import SITE_RESPONSE, ResponseGround
 
+DISPLACED_TERMS = "displaced terms"
+
 
 def mapped_measures(settings: AmplificationSettings) -> list[Measure]:
     return [PGA, PGV, *(Measure("sa", period_s) for period_s in settings.periods_s)]
@@ -43,6 +45,22 @@ class TermBands:
 
 
 @dataclass(frozen=True)
+class DisplacedTerms:
+    """Terms from records or supplied factors, in a project whose maps come from site response."""
+
+    bands: TermBands
+    model: str  # the one that the project would choose without site response
+
+
+@dataclass(frozen=True)
+class EventFloor:
+    """What one event's site response may not fall under."""
+
+    site: "SiteModel"  # without site response
+    blend: Blend  # as `response_floor.blend_floor` gives it
+
+
+@dataclass(frozen=True)
 class SiteModel:
     blends: dict[str, Blend]
     settings: AmplificationSettings
@@ -55,6 +73,8 @@ class SiteModel:
     equations: dict[str, Equation]
     region: WorldRegion = "elsewhere"
     response_ground: ResponseGround | None = None  # where the terms come from site response
+    displaced_terms: DisplacedTerms | None = None  # their blend is DISPLACED_TERMS
+    floor: EventFloor | None = None  # only in an event's own model
 
     @property
     def vs30_relation(self) -> str:
@@ -76,6 +96,19 @@ class SiteModel:
             return blend.predict(places, None if prior is None else np.log(prior), own)
 
         return Ground(estimate)
+
+    def without_response(self) -> "SiteModel":
+        """Return the model that the same project has without site response."""
+        blends = {
+            name: blend for name, blend in self.blends.items() if name not in ("terms", DISPLACED_TERMS)
+        }
+        if displaced := self.displaced_terms:
+            blends["terms"] = self.blends[DISPLACED_TERMS]
+            return replace(
+                self, blends=blends, model=displaced.model, terms=displaced.bands, response_ground=None
+            )
+        model = "t1-gp" if {"t1", "gp"} <= blends.keys() else "vs30"
+        return replace(self, blends=blends, model=model, terms=None, response_ground=None)
 
     def with_surroundings(self, surroundings: Surroundings) -> "SiteModel":
         blends = {

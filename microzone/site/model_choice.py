@@ -56,11 +56,12 @@ def _best_on_terms(model: SiteModel, able: list[str], stations: Stations) -> tup
     return min(scores, key=scores.__getitem__), reason
 
 
-def with_chosen_model(model: SiteModel, stations: Stations, *, has_class_factors: bool) -> SiteModel:
-    """The one that the project names, else the one that predicts left-out stations' terms best."""
-    name: str = model.settings.model
+def with_chosen_model(
+    model: SiteModel, name: str, stations: Stations, *, has_class_factors: bool
+) -> SiteModel:
+    """Take the named model. For "auto", take the one that predicts left-out stations' terms best."""
     able = [name for name, needs in _NEEDS.items() if needs <= model.blends.keys()]
-    if name in able or (name == SITE_RESPONSE and model.response_ground):
+    if name in able:
         reason = "as given"
     elif name != "auto":
         raise InputError(

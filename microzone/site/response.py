@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.amplification.relations import SOFTEST_MPS
 from microzone.amplification.response import bedrock, motions
 from microzone.amplification.response.analysis import Column
-from microzone.amplification.seyhan_stewart import ln_ground_change, nonlinear_term
+from microzone.amplification.seyhan_stewart import ln_ground_change
 from microzone.core.arrays import Floats
 from microzone.core.layered_ground import LayeredGround, NamedCurves
 from microzone.core.measures import PGA, PGV, Measure
@@ -30,17 +29,6 @@ def with_driving_periods(settings: AmplificationSettings) -> AmplificationSettin
     return settings.model_copy(
         update={"periods_s": tuple(sorted({*settings.periods_s, *_DRIVING_PERIODS_S}))}
     )
-
-
-def _by_vs30(measures: tuple[Measure, ...], column: Column, rock_pga_gal: float) -> list[float]:
-    """ln of surface over half-space by Seyhan and Stewart, with their softening."""
-    within_m = np.diff(np.r_[0, np.cumsum(column.thickness_m[:-1]).clip(max=30), 30])
-    rock_mps, vs30_mps = column.vs_mps[-1], max(30 / (within_m / column.vs_mps).sum(), SOFTEST_MPS)
-    return [
-        ln_ground_change(one, rock_mps, vs30_mps)
-        + float(np.diff(nonlinear_term(one).ln_factor(np.array([rock_mps, vs30_mps]), rock_pga_gal))[0])
-        for one in measures
-    ]
 
 
 class HoleResponses(NamedTuple):
@@ -82,8 +70,6 @@ class ResponseGround:
             own = column.respond(motion, linear=not settings.nonlinear)
             on_rock = motion.peaks(measures)
             ln_factors = np.log(motion.peaks(measures, own.transfer) / on_rock)
-            if own.doubts:  # the method then damps far too much, and would map the softest ground as calm
-                ln_factors = np.maximum(ln_factors, _by_vs30(measures, column, on_rock[0]))
             return ln_factors, own.max_strain_pct, "; ".join(own.doubts)
 
         with ThreadPoolExecutor(usable_threads()) as pool:

@@ -25,6 +25,7 @@ from microzone.shaking.faults import Fault, Rupture
 from microzone.shaking.maximum import Maximum
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.fitting import SiteFit
+from microzone.site.model import DISPLACED_TERMS
 from microzone.store import provenance
 from microzone.store.class_colours import class_colours
 from microzone.store.ground_rasters import class_codes
@@ -84,6 +85,7 @@ def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:
             name: asdict(blend.weights)
             | {"stations": len(blend.stations), "class_value": _class_value(blend)}
             for name, blend in model.blends.items()
+            if name != DISPLACED_TERMS
         },
         "amplification": {
             "model": model.model,
@@ -192,6 +194,7 @@ def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -
         "amplified_by": {measure.name: shaking.amplifier(measure).method for measure in measures},
         "nonlinear": next(filter(None, softening.values()), None),
         "softening": softening,
+        "response_floor": event.response_floor,
         "observations": len(rows),
         "rests_on": {
             measure.name: [one.name for one in shaking.observed_for(measure)] for measure in measures

@@ -27,14 +27,14 @@ from microzone.interpolation.variogram import ErrorVariogram
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.liquefaction.potential import Liquefiable
 from microzone.project import AmplificationSettings
-from microzone.site.model import SiteModel, TermBands
+from microzone.site.model import DisplacedTerms, SiteModel, TermBands
 from microzone.site.response import ResponseGround
 from microzone.store.format2_blend import BlendWithTrend
 
 MODEL_FILE = "site/model.json"
-# 2 adds trends and boreholes, and 3 kriging, cones and site response.
-# The lowest that holds the model is written.
-_FORMATS = (1, 2, 3)
+# 2 adds trends and boreholes, 3 kriging, cones and site response, and 4 the terms that site response
+# displaces. The lowest that holds the model is written.
+_FORMATS = (1, 2, 3, 4)
 _LONG_ARRAY = 1000
 
 
@@ -104,6 +104,7 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
         _keys("scale near_share length_m", scale="sill", near_share="nugget_share", length_m="range_m"),
     ),
     "TermBands": (TermBands, _keys("names reference reference_vs30_mps component")),
+    "DisplacedTerms": (DisplacedTerms, _keys("bands model")),
     "Relation": (
         Relation,
         _keys("a b sigma_log10 reference_vs30_mps lowest_mps highest_mps magnitudes component"),
@@ -195,6 +196,8 @@ def save_model(folder: Path, model: StoredModel) -> None:
         newest["is_cone"] = model.liquefiable.is_cone
     is_newest = bool(newest) or any(isinstance(blend, KrigedBlend) for blend in model.site.blends.values())
     content = {"format": 3 if is_newest else 2 if added else 1, "model": model, **added, **newest}
+    if model.site.displaced_terms:
+        content |= {"format": 4, "displaced_terms": model.site.displaced_terms}
     text = json.dumps(content, default=partial(_plain, packs=is_newest))
     (folder / MODEL_FILE).write_text(text, encoding="utf-8")
 
@@ -212,7 +215,11 @@ def load_model(folder: Path) -> StoredModel:
     try:
         content = json.loads((folder / MODEL_FILE).read_text(encoding="utf-8"), object_hook=_rebuilt)
         if content["format"] in _FORMATS:
-            site = replace(content["model"].site, response_ground=content.get("response"))
+            site = replace(
+                content["model"].site,
+                response_ground=content.get("response"),
+                displaced_terms=content.get("displaced_terms"),
+            )
             model = replace(content["model"], site=site, liquefiable=_liquefiable(content))
             return replace(model, site=_with_trends(model.site, content)) if "trends" in content else model
     except (OSError, ValueError, LookupError, TypeError, zlib.error) as error:

@@ -20,6 +20,7 @@ from microzone.output import LayersInMemory
 from microzone.store.geotiff import BLOCK_SIZE, Palette, write_raster
 from microzone.store.ground_rasters import GroundRasters
 from microzone.study.events import FittedEvent
+from microzone.study.liquefaction import hole_rows
 from microzone.study.maps import Maps
 from microzone.study.tiles import Computing, TileValues, evaluate
 
@@ -144,7 +145,7 @@ def write_values(
 
 
 def write_event_tables(folder: Path, event: FittedEvent, grid: Grid) -> None:
-    if event.liquefaction and (holes := event.liquefaction.rows(grid)):
+    if event.liquefactions and (holes := hole_rows(event.liquefactions, grid)):
         write_csv(folder / event.folder / "boreholes.csv", holes)
     if event.response:
         write_csv(folder / event.folder / "response.csv", event.response.rows(grid))

@@ -33,9 +33,13 @@ def zoning_step(output: OutputFolder) -> int:
     return math.ceil(math.sqrt(output.grid.rows * output.grid.columns / MOST_CELLS))
 
 
-def _zoned_by(output: OutputFolder) -> list[LayerInfo]:
+def _zoned_by(output: OutputFolder, periods_s: tuple[float, ...]) -> list[LayerInfo]:
     """Amplification across periods; where there is none, what is known of the ground."""
-    values = [layer for layer in output.layers.values() if layer.role == "value"]
+    values = [
+        layer
+        for layer in output.layers.values()
+        if layer.role == "value" and layer.period_s in (None, *periods_s)
+    ]
     factors = [layer for layer in values if layer.group == "amplification" and layer.quantity != "psi"]
     spectrum = [layer for layer in factors if layer.period_s]
     if len(spectrum) >= _FEWEST_PERIODS:
@@ -143,10 +147,13 @@ def _names(output: OutputFolder, contents: _Contents, key: str, values: Floats) 
 
 
 def write_zones(
-    output: OutputFolder, settings: ZoneSettings, provenance: dict[str, str]
+    output: OutputFolder, settings: ZoneSettings, periods_s: tuple[float, ...], provenance: dict[str, str]
 ) -> tuple[LayerInfo, dict[str, Any]] | None:
-    """Returns the layer and its entry in run.json; None where the ground does not vary."""
-    zoned_by, step = _zoned_by(output), zoning_step(output)
+    """Returns the layer and its entry in run.json; None where the ground does not vary.
+
+    `periods_s` are the project's own, so that the zones do not change with the buildings' curves.
+    """
+    zoned_by, step = _zoned_by(output, periods_s), zoning_step(output)
     if not zoned_by:
         return None
     least_cells = settings.min_area_ha * 1e4 / (step * output.grid.cell_size_m) ** 2

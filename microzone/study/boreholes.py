@@ -2,13 +2,17 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Bools
-from microzone.core.stations import Places, Stations
+from microzone.core.language import percent
+from microzone.core.layers import PL_MAPS
+from microzone.core.scales import LOW_CHANCE, PL_LIMITS
+from microzone.core.stations import Places, Stations, group_means
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.area import Area
 from microzone.inputs.boreholes import read_boreholes
@@ -20,11 +24,17 @@ from microzone.interpolation import neighbours
 from microzone.liquefaction.layering import layered, why_no_response
 from microzone.liquefaction.logs import AnalysedLog, analyse, default_method, warn_of_unknown_soils
 from microzone.liquefaction.mapping import LiquefiableGround
-from microzone.liquefaction.potential import Liquefiable
+from microzone.liquefaction.potential import Liquefiable, Shock
 from microzone.project import BoreholeSettings
 from microzone.site.fitting import LEAST_T1, of_hole
 from microzone.site.response import ResponseGround
+from microzone.study.land import mapped_sample
 
+# This far from the holes, the PL map of Fukui is no better than simpler methods: see docs/validation.md.
+_HOLES_REACH_M = 500
+# Strong shaking, by our judgement. It is the same for every event, so that no map jumps with its level.
+_TRIAL_SHOCK = Shock(7.5, "interface")
+_TRIAL_PGA_GAL = 500
 # Model-labelled: class names of rock, hills and terraces, unless they name loose ground as well.
 _ROCK = re.compile(
     r"(?i)山地|火山|丘陵|岩盤|基盤|[岩]$"
@@ -64,6 +74,21 @@ def _cannot_liquefy(settings: BoreholeSettings, area: Area, table: ClassTable) -
     return np.array([key in named for key in area.classes])
 
 
+def _with_names_tested(ground: LiquefiableGround, classes: list[str]) -> LiquefiableGround:
+    """A class's name rules out liquefaction only as long as its own holes do not speak against that."""
+    is_high = ground.pl(_TRIAL_SHOCK, np.array([[_TRIAL_PGA_GAL]]))[0] > PL_LIMITS[0]
+    high_share = group_means(ground.places.class_index, is_high.astype(float), len(classes))
+    is_belied = ground.cannot_liquefy & (high_share >= LOW_CHANCE)
+    if is_belied.any():
+        warn(
+            f"The names of the classes {listing(compress(classes, is_belied))} suggest ground that cannot"
+            f" liquefy. But {LOW_CHANCE:.0%} or more of their holes have a PL over {PL_LIMITS[0]} under"
+            f" {_TRIAL_PGA_GAL} gal, so they are mapped from those holes. To rule a class out, list it in"
+            " `cannot_liquefy`."
+        )
+    return replace(ground, cannot_liquefy=ground.cannot_liquefy & ~is_belied)
+
+
 def _without_folder(problem: str) -> str:
     source, separator, rest = re.split(r"(, |: |$)", problem, maxsplit=1)
     return f"{Path(source).name}{separator}{rest}"
@@ -92,6 +117,25 @@ def _stations(logs: list[AnalysedLog], places: Places) -> Stations:
     ids = np.array([log.hole.id for log in logs], dtype=object)
     stations = Stations(ids, places, values, sigmas)
     return stations[~np.isnan(values["vs30"])].merged()
+
+
+def _warn_if_sparse(ground: LiquefiableGround, area: Area) -> None:
+    holes = ground.places[~ground.cannot_liquefy[ground.places.class_index]]
+    sample = area.places(*mapped_sample(area))
+    assessed = sample[np.isin(sample.class_index, holes.class_index)]
+    if not len(assessed):
+        return
+    distances_m = neighbours.nearest(assessed, holes).distance_m
+    far_share = float(np.mean(distances_m > _HOLES_REACH_M))
+    if far_share > 0.5:
+        warn(
+            f"The holes are too sparse for the liquefaction map to say much: {far_share:.0%} of the ground"
+            f" that may liquefy is over {_HOLES_REACH_M} m from a usable hole. There the map is little more"
+            " than the average of each class. Read its chances, or add holes.",
+            on_map=Caution(
+                "sparse_holes", PL_MAPS, {"share": percent(far_share), "distance": _HOLES_REACH_M}
+            ),
+        )
 
 
 def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -> PlacedBoreholes:
@@ -126,6 +170,8 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
         _cannot_liquefy(settings, area, table),
         np.array([log.hole.cone is not None for log in kept], dtype=bool),
     )
+    if settings.cannot_liquefy is None:
+        ground = _with_names_tested(ground, area.classes)
     stations, classes = _stations(logs, places), np.array(area.classes)
     if read.problems:
         warn(
@@ -161,6 +207,7 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
             f"Liquefaction is not assessed in the classes {listing(classes[bare], 30)}, which have no usable"
             " hole."
         )
+    _warn_if_sparse(ground, area)
     cones = sum(log.hole.cone is not None for log in logs)
     notes = [
         f"{len(read.holes)} holes, {len(logs)} near the map; {len(stations)} places give Vs30 by"

@@ -7,10 +7,11 @@ from functools import partial
 from typing import Any
 
 from microzone.amplification.amplifiers import Ground
+from microzone.core.components import largest_component
 from microzone.core.grid import Grid
 from microzone.core.measures import Measure
 from microzone.core.threads import one_blas_thread
-from microzone.errors import MicrozoneWarning, collect_warnings
+from microzone.errors import MicrozoneWarning, collect_warnings, listing, warn
 from microzone.liquefaction.mapping import LiquefiableGround
 from microzone.project import EventSettings, Project
 from microzone.shaking.conditioning import fit_shaking
@@ -21,7 +22,7 @@ from microzone.site.model import SiteModel, mapped_measures
 from microzone.study import event_checks
 from microzone.study.earthquakes import Locator, read_event
 from microzone.study.hazard import fit_hazard, read_hazard
-from microzone.study.liquefaction import EventLiquefaction, fit_liquefaction
+from microzone.study.liquefaction import EventLiquefaction, fit_liquefaction, why_no_liquefaction
 from microzone.study.observations import observation_rows
 from microzone.study.response import EventResponse, fit_response
 
@@ -38,12 +39,25 @@ class FittedEvent:
     with_factors: bool  # whether Italy's FA are mapped
     members: tuple["FittedEvent", ...] = ()  # of a maximum
     response: EventResponse | None = None
+    why_no_liquefaction: str = ""  # although the project has boreholes
 
     @property
     def liquefactions(self) -> list[EventLiquefaction]:
         """Its own, or its members' if they all have one."""
         found = [event.liquefaction for event in self.members or (self,)]
         return [one for one in found if one] if all(found) else []
+
+    @property
+    def response_floor(self) -> float | None:
+        """The setting that its site response, or that of its members, was mapped with."""
+        response = next(filter(None, (event.response for event in self.members or (self,))), None)
+        return response.site.settings.response_floor if response else None
+
+    @property
+    def stems(self) -> list[str]:
+        """The file names of its measures, and of PL if it has that."""
+        stems = [measure.name for measure in (*self.shaking.measures, *self.shaking.derived)]
+        return [*stems, "pl"] if self.liquefactions else stems
 
     def softened_by(self, measure: Measure) -> str | None:
         if any(one.response and one.response.is_nonlinear for one in self.members or (self,)):
@@ -100,9 +114,12 @@ def _fit_event(
             event_checks.warn_of_ranges(settings, shaking, site, grid)
             is_reversed = event_checks.softest_shakes_least(settings.name, shaking, site, grid)
             rows = observation_rows(settings.name, shaking, ground, grid)
-        liquefaction = (
-            fit_liquefaction(settings, liquefiable, shaking, site, project.blend) if liquefiable else None
-        )
+        liquefaction = None
+        why_none = why_no_liquefaction(settings, liquefiable, shaking) if liquefiable else ""
+        if why_none:
+            warn(f"Event {settings.name!r}: liquefaction is left out, since {why_none}.")
+        elif liquefiable:
+            liquefaction = fit_liquefaction(settings, liquefiable, shaking, site, project.blend)
     return FittedEvent(
         given,
         settings,
@@ -113,13 +130,32 @@ def _fit_event(
         liquefaction,
         site.settings.spectra,
         response=response,
+        why_no_liquefaction=why_none,
     )
 
 
+def _warn_of_lost_layers(name: str, members: tuple[FittedEvent, ...]) -> None:
+    every = dict.fromkeys(stem for member in members for stem in member.stems)
+    for member in members:
+        if lacking := [stem for stem in every if stem not in member.stems]:
+            warn(
+                f"Event {name!r}: this maximum has no {listing(lacking)}, since its member {member.name!r}"
+                " has none. Other members do, so read those maps from them."
+            )
+
+
 def _maximum(given: EventSettings, members: tuple[FittedEvent, ...]) -> FittedEvent:
-    parts = [one.shaking for one in members if not isinstance(one.shaking, Maximum)]
-    shaking = Maximum(parts, given.component or parts[0].component)
-    return FittedEvent(given, given, shaking, [], False, [], None, False, members)
+    parts = [member.shaking for member in members if not isinstance(member.shaking, Maximum)]
+    largest = largest_component(part.component for part in parts)
+    component = given.component or largest
+    with collect_warnings(reissue=True) as warnings:
+        _warn_of_lost_layers(given.name, members)
+        if largest_component([component, largest]) != component:
+            warn(
+                f"Event {given.name!r}: its `component` is {component}, but a member's is {largest}. The same"
+                " shaking then has lower numbers in the maximum. Remove its `component` to avoid that."
+            )
+    return FittedEvent(given, given, Maximum(parts, component), [], False, warnings, None, False, members)
 
 
 def fit_events(

@@ -23,9 +23,10 @@ from microzone.project import Project
 from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
 from microzone.site.fitting import ALL_GROUND, Evidence, SiteFit, fit_site
-from microzone.site.model import SiteModel, mapped_measures
+from microzone.site.model import DISPLACED_TERMS, SiteModel, mapped_measures
 from microzone.site.response import SITE_RESPONSE
 from microzone.study.boreholes import beside, place_boreholes, response_ground
+from microzone.study.buildings import with_periods_of_used_curves
 from microzone.study.motions import read_motions
 from microzone.study.surroundings import on_lattice, surroundings_of
 
@@ -155,6 +156,8 @@ def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarra
     """Name the mapped classes that nothing gives a value for."""
     lacking: dict[tuple[str, ...], list[str]] = {}
     for name, blend in fit.model.blends.items():
+        if name == DISPLACED_TERMS:
+            continue
         known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)
         if name == "terms" and fit.model.response_ground:
             known |= ~fit.model.blends["vs30"].without_data[:-1]
@@ -228,6 +231,7 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
 class Study:
     """A project's ground, read and fitted."""
 
+    project: Project  # with the periods that its buildings' curves add
     area: Area
     table: ClassTable
     evidence: Evidence
@@ -252,6 +256,7 @@ class Study:
 def fit_ground(project: Project, progress: Progress) -> Study:
     with step(progress, "Reading the inputs"):
         area, table = read_area(project), read_class_table(project.class_table)
+        project = with_periods_of_used_curves(project, area.grid)
         evidence = gather(area, table, placed_stations(project, area), placed_records(project, area))
         holes = place_boreholes(project.boreholes, area, table) if project.boreholes else None
         if holes:
@@ -268,4 +273,4 @@ def fit_ground(project: Project, progress: Progress) -> Study:
         fit = fit_site(evidence, project)
         fit = replace(fit, model=on_lattice(fit.model, area))
     warn_of_unused(project, evidence, fit.model)
-    return Study(area, table, evidence, fit, holes.liquefiable if holes else None)
+    return Study(project, area, table, evidence, fit, holes.liquefiable if holes else None)

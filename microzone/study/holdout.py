@@ -86,7 +86,9 @@ def score_project(
         for event in fitted:
             if event.response:
                 mapped = mapped_measures(project.amplification)
-                bands = {band: one for band, one in enumerate(event.response.found.measures) if one in mapped}
+                bands = {
+                    band: one for band, one in enumerate(event.response.analysis.measures) if one in mapped
+                }
                 source, sample = f"response {event.name}", event.response.sample
                 trials += response_trials(source, sample, bands, project.blend, folds or _PL_FOLDS)
     return summary(trials)

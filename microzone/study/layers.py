@@ -10,15 +10,16 @@ import numpy as np
 from microzone.amplification.amplifiers import Amplifier, Ground
 from microzone.core.arrays import Floats
 from microzone.core.language import built_in
-from microzone.core.layers import FA_BANDS_S, KINDS, Group, LayerInfo
+from microzone.core.layers import FA_BANDS_S, KINDS, LIQUEFACTION, RESPONSE_FLOOR, Group, LayerInfo
 from microzone.core.measures import INTENSITY, MMI, PGA, PGV, PSI, SI, Measure
-from microzone.core.scales import SITE_CLASSES
+from microzone.core.scales import PL_LIMITS, SITE_CLASSES
 from microzone.core.stations import Places
-from microzone.liquefaction.mapping import LIMITS, Potential
+from microzone.liquefaction.mapping import Potential
 from microzone.shaking import factors
-from microzone.shaking.event import OUTCROP_VS30_MPS, LnOnRock, Motion
+from microzone.shaking.event import OUTCROP_VS30_MPS
 from microzone.shaking.intensity import SI_PER_PGV
 from microzone.shaking.maximum import Maximum
+from microzone.shaking.motion import LnOnRock, Motion
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.site.response import SITE_RESPONSE
 from microzone.site.site_class import classify, mapped_scheme
@@ -245,6 +246,11 @@ def _chance(event: FittedEvent, number: int, at: AtPlaces) -> tuple[Floats, None
     return at.potential(event).chances[number], None
 
 
+def _with_class_numbers(info: LayerInfo) -> LayerInfo:
+    numbers = ", ".join(f"{number} {step.name}" for number, step in enumerate(info.kind.steps, 1))
+    return replace(info, description=f"{info.description}: {numbers}")
+
+
 def liquefaction_layers(event: FittedEvent) -> Iterator[MappedLayer]:
     if not event.liquefactions:
         return
@@ -265,8 +271,24 @@ def liquefaction_layers(event: FittedEvent) -> Iterator[MappedLayer]:
         )
 
     yield MappedLayer(info("pl"), lambda at: at.potential(event)[:2])
-    for number, limit in enumerate(LIMITS):
+    for number, limit in enumerate(PL_LIMITS):
         yield MappedLayer(info(f"pl_over_{limit}"), partial(_chance, event, number))
+    classes = _with_class_numbers(info(LIQUEFACTION))
+    yield MappedLayer(classes, lambda at: (at.potential(event).classes(), None))
+
+
+def floor_layers(event: FittedEvent) -> Iterator[MappedLayer]:
+    if isinstance(event.shaking, Maximum) or event.shaking.floor is None:
+        return
+    floor = event.shaking.floor
+    text = f"{KINDS['event', RESPONSE_FLOOR].label} in {event.name}"
+    name = f"{event.folder}/{RESPONSE_FLOOR}"
+    info = LayerInfo(name, "event", RESPONSE_FLOOR, "value", "class", text, SITE_RESPONSE, event=event.name)
+
+    def estimate(at: AtPlaces) -> tuple[Floats, None]:
+        return floor.classes(at.motions(event), at.places, at.ground_of(event)).astype(float), None
+
+    yield MappedLayer(_with_class_numbers(info), estimate)
 
 
 def governing_layers(event: FittedEvent) -> Iterator[MappedLayer]:
@@ -287,4 +309,4 @@ def governing_layers(event: FittedEvent) -> Iterator[MappedLayer]:
 
 
 SITE_LAYERS = (ground_layers, site_class_layers, amplification_layers)
-EVENT_LAYERS = (shaking_layers, factor_layers, liquefaction_layers, governing_layers)
+EVENT_LAYERS = (shaking_layers, factor_layers, liquefaction_layers, governing_layers, floor_layers)

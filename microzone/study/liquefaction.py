@@ -13,12 +13,14 @@ from microzone.core.csvfile import as_rows
 from microzone.core.grid import Grid
 from microzone.core.layers import PL_MAPS
 from microzone.core.measures import PGA
+from microzone.core.scales import PL_LIMITS
 from microzone.core.stations import Places
 from microzone.errors import Caution, listing, warn
-from microzone.liquefaction.mapping import LIMITS, LiquefiableGround, PlMap, Potential
+from microzone.liquefaction.mapping import LiquefiableGround, PlMap, Potential
 from microzone.liquefaction.potential import COMPONENTS, Shock
 from microzone.project import BlendSettings, EventSettings
-from microzone.shaking.event import Motion, Shaking
+from microzone.shaking.event import Shaking
+from microzone.shaking.motion import Motion
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.model import SiteModel
 
@@ -35,15 +37,33 @@ class EventLiquefaction:
     def at(self, places: Places, pga: Motion) -> Potential:
         return self.model.at(places, pga.mean + self.ln_to_component, pga.variance)
 
-    def rows(self, grid: Grid) -> list[dict[str, Any]]:
-        places = self.ground.places
-        lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, places.easting, places.northing)
-        columns = {"id": self.ground.ids, "lon": lon, "lat": lat, "pga_gal": self.pga_gal, "pl": self.pl}
+    def at_holes(self) -> dict[str, Floats]:
+        columns = {"pga_gal": self.pga_gal, "pl": self.pl}
         if self.ground.is_cone is not None and self.ground.cones:
             critical_gal = self.ground.slices.critical_gal(self.ground.method, self.shock)
             for name, values in self.ground.slices.settlement(critical_gal, self.pga_gal).items():
                 columns[name] = np.where(self.ground.is_cone, values, np.nan)
-        return as_rows(columns)
+        return columns
+
+
+def hole_rows(events: list[EventLiquefaction], grid: Grid) -> list[dict[str, Any]]:
+    """Return the rows of boreholes.csv: of one event, or the highest values of a maximum's members."""
+    ground = events[0].ground
+    lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, ground.places.easting, ground.places.northing)
+    by_event = [event.at_holes() for event in events]
+    highest = {name: np.max([own[name] for own in by_event], axis=0) for name in by_event[0]}
+    return as_rows({"id": ground.ids, "lon": lon, "lat": lat, **highest})
+
+
+def why_no_liquefaction(
+    event: EventSettings, ground: LiquefiableGround, shaking: Shaking | RockShaking
+) -> str:
+    """Return an empty text for an event whose liquefaction can be mapped."""
+    if PGA not in shaking.measures:
+        return "it needs PGA"
+    if event.magnitude is None and (ground.cones or ground.method == "boulanger-idriss-2014"):
+        return "its method needs a `magnitude`. Give the magnitude that contributes most to the hazard"
+    return ""
 
 
 def fit_liquefaction(
@@ -52,15 +72,7 @@ def fit_liquefaction(
     shaking: Shaking | RockShaking,
     site: SiteModel,
     settings: BlendSettings,
-) -> EventLiquefaction | None:
-    if PGA not in shaking.measures:
-        return None
-    if event.magnitude is None and (ground.cones or ground.method == "boulanger-idriss-2014"):
-        warn(
-            f"Event {event.name!r}: liquefaction is left out, since its method needs a `magnitude`. Give the"
-            " magnitude that contributes most to the hazard."
-        )
-        return None
+) -> EventLiquefaction:
     # FL needs no magnitude. Of its two motions, that of a plate boundary liquefies the more.
     shock, places = Shock(event.magnitude or math.nan, event.type or "interface"), ground.places
     change = ln_component_change(PGA, shaking.component, COMPONENTS[ground.method])
@@ -70,9 +82,9 @@ def fit_liquefaction(
         else np.empty(0)
     )
     pl = ground.pl(shock, pga_gal[None])[0]
-    if (belied := ground.cannot_liquefy[places.class_index] & (pl > LIMITS[0])).any():
+    if (belied := ground.cannot_liquefy[places.class_index] & (pl > PL_LIMITS[0])).any():
         warn(
-            f"Event {event.name!r}: {belied.sum()} holes have a PL over {LIMITS[0]} in classes that are"
+            f"Event {event.name!r}: {belied.sum()} holes have a PL over {PL_LIMITS[0]} in classes that are"
             f" mapped as unable to liquefy ({listing(np.array(ground.ids)[belied], 4)}). Check the geology"
             f" there, or set `cannot_liquefy`.",
             on_map=Caution("belied", PL_MAPS),

@@ -8,10 +8,11 @@ import numpy as np
 
 from microzone.amplification.amplifiers import FromVs30, Ground
 from microzone.core.arrays import Floats
-from microzone.core.layers import FA_BANDS_S, LayerInfo
-from microzone.core.measures import FOLLOWING_PGV, PGV, PSI
+from microzone.core.layers import FA_BANDS_S, PL_MAPS, RESPONSE_FLOOR, LayerInfo
+from microzone.core.measures import FOLLOWING_PGV, PGV, PSI, Measure
 from microzone.core.scales import SITE_CLASSES
 from microzone.core.stations import COLUMNS, Places
+from microzone.errors import listing
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.site.site_class import scheme_for
 from microzone.study import layers
@@ -77,8 +78,7 @@ class Maps:
                     counts[key] = int(((vs30_mps < lowest * 0.9999) | (vs30_mps > highest * 1.0001)).sum())
         return counts
 
-    def left_out(self) -> list[dict[str, str]]:
-        """The layers that the inputs cannot support, each with its reason."""
+    def _unsupported_by_the_ground(self) -> dict[str, str]:
         reasons = {
             f"site/{name}": f"no station or class table gives {COLUMNS[name]}"
             for name in layers.GROUND_QUANTITIES
@@ -88,29 +88,61 @@ class Maps:
             if self.site.amplifier(measure) is None:
                 needs = "Vs30, f1 with Gmax," if measure == PSI else "Vs30, T1 with Gp,"
                 reasons[f"amplification/{measure.name}"] = f"it needs {needs} or records of it"
-                for event in self.events if measure != PSI else ():
-                    for lost in (measure, *FOLLOWING_PGV) if measure == PGV else (measure,):
-                        reasons[f"{event.folder}/{lost.name}"] = (
-                            f"it needs the amplification of {layers.label_of('event', measure)}"
-                        )
         scheme = scheme_for(self.site)
-        if (needed := SITE_CLASSES[scheme].quantity) not in self.site.blends:
+        needed = SITE_CLASSES[scheme].quantity
+        if needed not in self.site.blends:
             reasons["site/site_class"] = f"the {scheme} classes need {COLUMNS[needed]}"
         elif self.origins.get(needed) == "assumed":
             reasons["site/site_class"] = "the ground is only assumed"
-        mapped = {layer.name for layer in self.layers}
-        for event in self.events:
-            wanted = {
-                measure.name: "one of its members lacks it"
-                if event.members
-                else "its `bedrock` does not cover it"
-                for measure in (*mapped_measures(self.site.settings), *FOLLOWING_PGV)
-            }
-            for name, (low_s, high_s) in FA_BANDS_S.items() if event.with_factors else ():
-                wanted[name] = (
+        return reasons
+
+    def _why_no_measure(self, event: FittedEvent, measure: Measure) -> str:
+        amplified = PGV if measure in FOLLOWING_PGV else measure
+        if self.site.amplifier(amplified) is None:
+            return f"it needs the amplification of {layers.label_of('event', amplified)}"
+        if event.members:
+            return _lacking_members(event, measure.name)
+        return "its `bedrock` does not cover it"
+
+    def _reasons_if_absent(self, event: FittedEvent) -> dict[str, str]:
+        """Return the stem of each layer that the event might have, with the reason if it does not."""
+        measures = (*mapped_measures(self.site.settings), *FOLLOWING_PGV)
+        reasons = {measure.name: self._why_no_measure(event, measure) for measure in measures}
+        if event.members:
+            return reasons | _reasons_of_a_maximum(event)
+        if event.with_factors:
+            for name, (low_s, high_s) in FA_BANDS_S.items():
+                reasons[name] = (
                     f"it needs Sa from {low_s:g} to {high_s:g} s, each period within twice the last"
                 )
-            for name, reason in wanted.items():
-                if f"{event.folder}/{name}" not in mapped:
-                    reasons.setdefault(f"{event.folder}/{name}", reason)
+        if event.why_no_liquefaction:
+            reasons |= dict.fromkeys(PL_MAPS, event.why_no_liquefaction)
+        return reasons
+
+    def left_out(self) -> list[dict[str, str]]:
+        """Return the layers that the inputs cannot support, each with its reason."""
+        reasons = self._unsupported_by_the_ground()
+        mapped = {layer.name for layer in self.layers}
+        for event in self.events:
+            for stem, reason in self._reasons_if_absent(event).items():
+                if f"{event.folder}/{stem}" not in mapped:
+                    reasons[f"{event.folder}/{stem}"] = reason
         return [{"layer": layer, "reason": reason} for layer, reason in reasons.items()]
+
+
+def _lacking_members(maximum: FittedEvent, stem: str) -> str:
+    names = [repr(member.name) for member in maximum.members if stem not in member.stems]
+    return f"a maximum needs it of every member, and it is lacking in {listing(names)}"
+
+
+def _reasons_of_a_maximum(maximum: FittedEvent) -> dict[str, str]:
+    reasons: dict[str, str] = {}
+    if any(member.liquefaction or member.why_no_liquefaction for member in maximum.members):
+        reasons |= dict.fromkeys(PL_MAPS, _lacking_members(maximum, "pl"))
+    if any(member.with_factors for member in maximum.members):
+        reasons |= dict.fromkeys(
+            FA_BANDS_S, "FA holds for one event's motion on rock, and a maximum has none"
+        )
+    if maximum.response_floor:
+        reasons[RESPONSE_FLOOR] = "each member has a floor of its own"
+    return reasons

@@ -44,7 +44,8 @@ def _sites(events: list[HeldEvent], evidence: Evidence) -> Stations:
 
 
 def _simplified(site: SiteModel, change: Callable[[Blend], Blend]) -> SiteModel:
-    return replace(site, blends={name: change(blend) for name, blend in site.blends.items()})
+    floor = site.floor and replace(site.floor, site=_simplified(site.floor.site, change))
+    return replace(site, blends={name: change(blend) for name, blend in site.blends.items()}, floor=floor)
 
 
 def _without_prior(places: Places) -> Places:

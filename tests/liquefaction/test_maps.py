@@ -9,7 +9,7 @@ import shapely
 import towns
 from PIL import Image
 from scipy import stats
-from support import ROOT
+from support import ROOT, report_text
 from towns import CRS, SOUTH, WEST
 
 import microzone
@@ -95,6 +95,54 @@ def test_the_user_names_the_classes_that_cannot_liquefy():
         model = microzone.fit(project(cannot_liquefy=["Reclaimed"]))
     points = pd.DataFrame({"easting": [WEST + 100, WEST + 600], "northing": SOUTH + 900})
     assert model.predict(points, crs=CRS)["events/bay/pl"].tolist() == pytest.approx([np.nan, 0], nan_ok=True)
+
+
+def test_holes_that_liquefy_outweigh_the_name_of_their_class():
+    terraces = STRIPS.replace("Reclaimed", "Terrace")
+    with pytest.warns(microzone.DataWarning, match="classes Terrace suggest ground that cannot liquefy"):
+        model = microzone.fit(project() | {"geology": {"path": terraces}})
+    points = pd.DataFrame({"easting": [WEST + 100, WEST + 600], "northing": SOUTH + 900})
+    hills, terrace = model.predict(points, crs=CRS)["events/bay/pl"]
+    assert hills == 0 and terrace > 5
+
+
+@pytest.fixture(scope="module")
+def patchy(tmp_path_factory):
+    """A few loose holes among dense ones, all in the west of one class."""
+    easting, northing = towns.positions(16)
+    places = zip(*towns.to_lonlat(WEST + (easting - WEST) / 4, northing), strict=True)
+    tables = [
+        borings.table([(12, "sand", 3 if number % 4 == 0 else 30), (20, "gravel", 90)], f"B{number}", *place)
+        for number, place in enumerate(places)
+    ]
+    given = {
+        "grid": {"cell_size_m": 100},
+        "geology": {"path": towns.geology().assign(unit="plain")},
+        "boreholes": {"path": pd.concat(tables)},
+        "amplification": {"periods_s": []},
+        "event": EVENT | {"magnitude": 6.3},
+    }
+    return microzone.build(given, out=tmp_path_factory.mktemp("patchy") / "out")
+
+
+def test_no_product_calls_a_place_low_against_its_chance(patchy):
+    pl, over_5, over_15 = (
+        patchy.read(f"events/bay/{name}").values for name in ("pl", "pl_over_5", "pl_over_15")
+    )
+    is_doubtful = (pl < 5) & (over_5 >= 0.2)
+    assert is_doubtful.mean() > 0.5
+    zones = geopandas.read_file(patchy.folder / "zones.gpkg", layer="events_bay_pl")
+    areas_km2 = zones.groupby("zone")["area_km2"].sum()
+    assert areas_km2["Cannot tell"] == pytest.approx(is_doubtful.sum() / 100)
+    assert "low" not in (patchy.folder / "events/bay/pl.qml").read_text().lower()
+    text = report_text(patchy)
+    assert f"on {over_5.mean():.0%} of the assessed area, and very high on {over_15.mean():.0%}" in text
+    assert "Of the 16 boreholes, 25% are high or very high, and 25% very high" in text
+    assert f"On {is_doubtful.mean():.0%} of the area, the data cannot tell" in text
+    assert "too sparse for this map to say much" in text
+    # The holes show on the map of the chance, whose own colours are others.
+    picture = np.asarray(Image.open(patchy.folder / "sheets/events_bay_pl_over_5.png"))[..., :3]
+    assert (picture == (0xB8, 0x1D, 0x2C)).all(axis=2).sum() > 4 * 30
 
 
 def test_zones_districts_and_sheets_show_what_is_not_assessed(output):

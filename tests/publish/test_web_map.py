@@ -324,14 +324,16 @@ def test_ground_that_is_not_assessed_is_grey_and_says_so(browser, tmp_path):
     with opened(browser, output, "#layer=events/bay/pl") as tab:
         for east, text in zip(lon, ("Very high", "Not assessed"), strict=True):
             tab.evaluate("(text) => goTo(text)", f"{lat[0]}, {east}")
-            expect(tab.locator("tr[data-layer='events/bay/pl'] td").nth(1)).to_contain_text(text)
-        wide = {"pl": 6, "pl_sigma": 9, "pl_over_5": 0.62, "intensity": 6.2, "intensity_sigma": 0.8}
+            expect(tab.locator("[data-answer='events/bay/pl'] h3")).to_have_text(text)
+        wide = {"pl": 3, "liquefaction": 3, "pl_over_5": 0.46, "pl_over_15": 0.1}
+        wide |= {"intensity": 6.2, "intensity_sigma": 0.8}
         said = tab.evaluate(
-            "(wide) => ['pl', 'intensity'].map("
-            "(name) => howSure(layerNamed.get(`events/bay/${name}`), new Map(wide)))",
+            "(wide) => [liquefactionAnswer('events/bay', new Map(wide), 'h3').textContent,"
+            " howSure(layerNamed.get('events/bay/intensity'), new Map(wide))]",
             [[f"events/bay/{name}", value] for name, value in wide.items()],
         )
-        assert said[0] == "The chance of a high or very high risk is 62%."
+        assert "Cannot tell" in said[0] and "The chance of a high or very high risk is 46%." in said[0]
+        assert tab.evaluate("stationMarkers.getLayers().map((hole) => hole.options.fillColor)") == ["#1f1766"]
         assert said[1].endswith("The chance of 6 upper or more is 60%.")
         drawn(tab)
         middle = tab.evaluate("map.latLngToContainerPoint(map.getCenter())")

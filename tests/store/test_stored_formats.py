@@ -97,8 +97,32 @@ def test_a_folder_with_zones_damage_and_site_response_gives_its_scenario_again(s
     assert json.loads((output.folder / "site/model.json").read_text())["format"] == 3
     before = microzone.sample(output, folder / "buildings.csv")
     assert {"site/zone", "events/bay/damage", "events/bay/pl"} <= set(before)
-    after = microzone.shake(folder / "project.toml", event="bay", publish=True)
-    pd.testing.assert_frame_equal(microzone.sample(after, folder / "buildings.csv"), before, rtol=1e-3)
+    buildings = pd.read_csv(output.folder / "damage.csv")[["type", "state", "buildings"]]
+    # Its damage and its floor have been corrected since, so a new build is the measure for the event.
+    shaken = microzone.shake(folder / "project.toml", event="bay", publish=True)
+    rebuilt = microzone.build(folder / "project.toml", out=folder / "new", rasters_only=True)
+    after, expected = (microzone.sample(one, folder / "buildings.csv") for one in (shaken, rebuilt))
+    # A new build also maps liquefaction on the terrace, whose holes speak against its name.
+    same = [name for name in expected if not name.startswith(("events/bay/pl", "events/bay/liquefaction"))]
+    pd.testing.assert_frame_equal(after[same], expected[same], rtol=1e-3)
+    ground = [name for name in before if not name.startswith("events/")]
+    pd.testing.assert_frame_equal(after[ground], before[ground])
+    for name in ("events/bay/pgv", "events/bay/pl", "events/bay/damage"):
+        assert (after[name] >= before[name] * 0.999).all()
+    tables = [pd.read_csv(one.folder / "damage.csv") for one in (shaken, rebuilt)]
+    pd.testing.assert_frame_equal(*tables, rtol=1e-3)
+    pd.testing.assert_frame_equal(tables[0][buildings.columns], buildings)
+
+
+def test_another_event_on_that_folder_leaves_its_damage_and_says_that_it_is_too_low(stored):
+    folder = shutil.copytree(ROOT / "tests/format3", stored.with_name("format3"))
+    before = pd.read_csv(folder / "out/damage.csv")
+    with (folder / "project.toml").open("a") as file:
+        file.write('[[event]]\nname = "new"\nbeneath = true\nmagnitude = 6\ndepth_km = 9\n')
+    with pytest.warns(microzone.DataWarning, match="counted the damage of bay at the median"):
+        microzone.shake(folder / "project.toml", event="new", publish=True)
+    after = pd.read_csv(folder / "out/damage.csv").query("event == 'bay'")
+    pd.testing.assert_frame_equal(after, before.assign(count_at_median=before["count"]))
 
 
 def test_a_folder_with_kriged_values_and_a_maximum_gives_its_events_and_tables_again(stored):

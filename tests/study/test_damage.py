@@ -1,5 +1,6 @@
 """An earthquake beneath every place, the maximum of events, and damage against closed forms."""
 
+import borings
 import geopandas
 import numpy as np
 import pandas as pd
@@ -84,10 +85,11 @@ def test_damage_beneath_every_place_has_its_closed_form(tmp_path, buildings):
     for row in CURVES.itertuples():
         motions = pgv * np.exp(1.645 * sigma * np.array([0, -1, 1]))
         expected = WIDE[row.type].sum() * stats.lognorm.cdf(motions, row.beta, scale=row.median)
-        assert found.loc[(row.type, row.state), ["count", "low_90", "high_90"]].tolist() == pytest.approx(
-            expected, rel=1e-3
-        )
-    share = stats.lognorm.cdf(pgv, 0.5, scale=60)
+        mean = WIDE[row.type].sum() * stats.lognorm.cdf(pgv, np.hypot(row.beta, sigma), scale=row.median)
+        counts = found.loc[(row.type, row.state), ["count", "count_at_median", "low_90", "high_90"]]
+        assert counts.tolist() == pytest.approx([mean, *expected], rel=1e-3)
+    assert found.columns[-1] == "count_at_median"
+    share = stats.lognorm.cdf(pgv, np.hypot(0.5, sigma), scale=60)
     by_area = pd.read_csv(output.folder / "damage_by_area.csv").query("state == 'collapse'").set_index("name")
     assert by_area.loc["A", "count"] == pytest.approx(600 * share, rel=1e-3)
     assert np.nanmax(output.read("events/below/damage").values) == pytest.approx(share, rel=1e-3)
@@ -95,17 +97,20 @@ def test_damage_beneath_every_place_has_its_closed_form(tmp_path, buildings):
     assert output.run["counts"][0]["mapped"] == pytest.approx(1200)
 
 
-def test_curves_in_intensity(tmp_path):
+def test_curves_in_intensity_that_were_fitted_to_estimated_shaking(tmp_path):
     normal = {"type": "rc", "median": 6.5, "beta": 0.4}
     table = [
         {"type": "wood", "level": level, "probability": share} for level, share in ((5, "0%"), (7, "50%"))
     ]
-    output = build(
-        tmp_path, town(fragility=pd.DataFrame([normal, *table]).assign(state="全壊", measure="jma_intensity"))
-    )
+    fragility = pd.DataFrame([normal, *table]).assign(state="全壊", measure="jma_intensity")
+    output = build(tmp_path, town(fragility=fragility, shaking="median"))
     intensity = mapped(output, "intensity")
     expected = 200 * stats.norm.cdf(intensity, 6.5, 0.4), 1000 * (intensity - 5) / 4
     assert damage(output)["count"].tolist() == pytest.approx(expected, rel=1e-4)
+    assert damage(output)["count_at_median"].equals(damage(output)["count"])
+    assert "at the mapped shaking" in towns.publication(output).captions.explanation(
+        output.layers["events/below/damage"]
+    )
 
 
 def test_nrml_as_openquake_takes_it(tmp_path):
@@ -116,6 +121,64 @@ def test_nrml_as_openquake_takes_it(tmp_path):
     lognormal = stats.lognorm(beta, scale=0.5 * np.exp(-(beta**2) / 2))
     assert (lognormal.mean(), lognormal.std()) == pytest.approx((0.5, 0.3))
     assert rc(G * np.array([0.09, 0.4, 3])) == pytest.approx([0, *lognormal.cdf([0.4, 1])])
+
+
+def test_a_discrete_curve_without_a_limit_starts_at_no_motion(tmp_path):
+    """As OpenQuake 3.26 reads it."""
+    (tmp_path / "a.xml").write_text(NRML.replace(' noDamageLimit="0.1">', ">"))
+    assert curves(tmp_path / "a.xml")["wood"]["heavy"].chance(G * np.array([0.15, 0.19])) == pytest.approx(
+        [0.075, 0.095]
+    )
+
+
+def many_curves(count):
+    periods_s = 2 + np.arange(count) / 100
+    rows = [
+        (f"type {number}", "collapse", f"sa_{period_s:.2f}_g", 0.5, 0.5)
+        for number, period_s in enumerate(periods_s)
+    ]
+    return pd.DataFrame(rows, columns=["type", "state", "measure", "median", "beta"])
+
+
+def test_only_the_curves_in_use_add_periods_and_the_zones_ignore_them(tmp_path):
+    buildings = {"path": towns.POINTS.assign(type="type 1"), "fragility": many_curves(250)}
+    project = towns.project(buildings=buildings, event=towns.SCENARIO)
+    output = build(tmp_path, project)
+    assert output.run["settings"]["amplification"]["periods_s"] == [0.2, 0.5, 1.0, 2.01]
+    assert output.run["microzones"]["by"] == [f"amplification/sa_{period_s}" for period_s in (0.2, 0.5, 1.0)]
+    assert "events/bay/damage" in microzone.shake(project, event="bay", out=output.folder).layers
+    every_type = towns.stations(250)[["lon", "lat"]].assign(type=many_curves(250)["type"])
+    findings = microzone.check(project | {"buildings": buildings | {"path": every_type}})
+    assert "253 periods. The limit is 200" in findings.query("level == 'error'")["message"].item()
+
+
+@pytest.mark.parametrize(
+    ("changed", "message"),
+    [
+        ({"fragility": CURVES.assign(beta=[1.0, 0.2, 0.6, 0.6])}, r"wood \(collapse over heavy\)"),
+        (
+            {"fragility": "hazus", "types": {"wood": "W1.PC", "rc": "W1.HC"}, "shaking": "median"},
+            "too little damage",
+        ),
+    ],
+)
+def test_doubtful_curves_are_warned_of(tmp_path, changed, message):
+    with pytest.warns(microzone.DataWarning, match=message):
+        build(tmp_path, town(**changed))
+
+
+def test_a_maximum_names_each_layer_that_it_cannot_have(tmp_path):
+    rock = {"name": "rock", "bedrock": {"pga_gal": 300}, "bedrock_vs30_mps": 600}
+    project = town(event=[BELOW, rock, {"name": "worst", "maximum_of": ["below", "rock"]}])
+    project["boreholes"] = {"path": borings.table(lon=139.74), "method": "boulanger-idriss-2014"}
+    with pytest.warns(microzone.DataWarning, match="this maximum has no pgv, .* member 'rock'"):
+        output = build(tmp_path, project)
+    reasons = {entry["layer"]: entry["reason"] for entry in output.run["left_out"]}
+    stems = {name.rpartition("/")[2] for name in output.layers if "/below/" in name and "_sigma" not in name}
+    for name in (f"events/worst/{stem}" for stem in stems):
+        assert (name in output.layers) != (name in reasons), name
+    assert "'rock'" in reasons["events/worst/pl"] and "magnitude" in reasons["events/rock/pl"]
+    assert reasons["events/worst/damage"] == "the curves need pgv"
 
 
 def test_the_curves_periods_are_mapped_and_their_component_is_converted(tmp_path):
@@ -129,7 +192,7 @@ def test_the_curves_periods_are_mapped_and_their_component_is_converted(tmp_path
     )
     expected = 1000 * np.interp(mapped(own, "sa_0.3") / G, [0.1, 0.2, 0.4, 0.8], [0, 0.1, 0.5, 0.9])
     assert mapped(larger, "sa_0.3") > 1.1 * mapped(own, "sa_0.3")
-    assert [damage(one).loc[("wood", "heavy"), "count"] for one in (larger, own)] == pytest.approx(
+    assert [damage(one).loc[("wood", "heavy"), "count_at_median"] for one in (larger, own)] == pytest.approx(
         [expected] * 2, rel=1e-3
     )
 

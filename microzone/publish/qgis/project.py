@@ -22,7 +22,7 @@ from microzone.publish.styles import LAND, SEA, SHORE, style_for
 from microzone.store.features import write_layer
 
 BACKDROP_FILE = "backdrop.gpkg"
-_PRINTED = ("zone", "t1", "vs30", "site_class", "pga", "pl", "damage")
+_PRINTED = ("zone", "t1", "vs30", "site_class", "pga", "liquefaction", "damage")
 _Node = dict[str, Any]
 
 

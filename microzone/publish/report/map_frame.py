@@ -13,6 +13,7 @@ from microzone.core.colours import INK
 from microzone.core.layers import LayerInfo
 from microzone.inputs.geometry import reproject
 from microzone.publish.backdrop import Source, rings_of
+from microzone.publish.holes import Holes, holes_on
 from microzone.publish.pictures import view_of
 from microzone.publish.publication import Publication
 from microzone.publish.report.drawing import GREY, MM_PER_POINT, Svg, figure, label, text_mm
@@ -203,15 +204,31 @@ class MapFrame:
         side = -1 if at[0] > middle[0] else 1
         return [label(at[0] + 3.5 * side, at[1], text, 6, plate=True, side=side)]
 
+    def _measured(self, svg: Svg, kind: str, measured: np.ndarray) -> None:
+        points = self._points(measured)
+        if len(points) > _MOST_POINTS:  # one in each square, or they would bury the map
+            points = points[np.unique(points // 3, axis=0, return_index=True)[1]]
+        marker = "circle" if kind == "stations" else "triangle"
+        svg.markers(points, marker, 0.6 if len(points) < 500 else 0.25, "white", INK)
+
+    def _holes(self, svg: Svg, holes: Holes) -> None:
+        shapes = holes.points(self._publication.output.grid.crs)
+        radius_mm = 0.9 if len(shapes) < 500 else 0.5
+        for step in np.unique(holes.steps):
+            points = self._points(shapes[holes.steps == step])
+            svg.markers(points, "circle", radius_mm, holes.style.colours[step], INK)
+
     def draw(self, layer: LayerInfo, picture_file: str, source: Source | None) -> dict[str, Any]:
         kind, measured = self._publication.measured_at(layer)
-        key = layer.event, kind, len(measured), len(measured) and layer.quantity * (layer.group == "site")
+        holes = holes_on(self._publication.output, layer)
+        # Sheets that show the same points share their drawing.
+        of_site = len(measured) and layer.group == "site" and layer.quantity
+        key = layer.event, kind, len(measured), of_site, holes and holes.style
         if key not in self._own:
-            svg, points = Svg(*self._size), self._points(measured)
-            if len(points) > _MOST_POINTS:  # one in each square, or they would bury the map
-                points = points[np.unique(points // 3, axis=0, return_index=True)[1]]
-            marker = "circle" if kind == "stations" else "triangle"
-            svg.markers(points, marker, 0.6 if len(points) < 500 else 0.25, "white", INK)
+            svg = Svg(*self._size)
+            self._measured(svg, kind, measured)
+            if holes:
+                self._holes(svg, holes)
             labels = self._source(svg, source) if source else []
             self._own[key] = svg.save(self._folder), labels
         own, labels = self._own[key]

@@ -9,7 +9,9 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.core.language import percent
+from microzone.core.layers import LIQUEFACTION
 from microzone.publish import findings, tested
+from microzone.publish.captions import is_expected
 from microzone.publish.cautions import event_of
 from microzone.publish.choices import (
     count_layers,
@@ -17,6 +19,7 @@ from microzone.publish.choices import (
     is_worst_case,
     mapped_cells,
     settings_of,
+    sibling,
     value_layers,
 )
 from microzone.publish.publication import Publication
@@ -82,11 +85,9 @@ def districts(publication: Publication) -> Iterator[Block]:
             f"{words.step(layer, steps[np.digitize(mean, layer.kind.limits)])} ({in_tenths(mean)})"
             for mean in means
         ]
-        pl_name = f"{layer.name.rpartition('/')[0]}/pl"
-        if (pl := summaries.of.get(pl_name)) is not None:
-            shares = findings.high_pl_shares(summaries, pl_name)
+        if over_5 := sibling(output, layer, "pl_over_5"):
             columns[f"{words.group(layer)}: {words('report.high_pl')}"] = [
-                percent(share) if known else "–" for share, known in zip(shares, pl.valued, strict=True)
+                "–" if np.isnan(share) else percent(share) for share in summaries.of[over_5.name].mean
             ]
     order = (
         np.argsort(-np.nan_to_num(summaries.of[layers[0].name].mean), kind="stable")
@@ -107,7 +108,10 @@ def districts(publication: Publication) -> Iterator[Block]:
 
 def exposure(publication: Publication) -> Iterator[Block]:
     output, words = publication.output, publication.words
-    shown = [*event_headlines(output), *(layer for layer in value_layers(output) if layer.quantity == "pl")]
+    shown = [
+        *event_headlines(output),
+        *(layer for layer in value_layers(output) if layer.quantity == LIQUEFACTION),
+    ]
     if not count_layers(output) or not shown:
         return
     yield heading(words("report.exposure"))
@@ -140,7 +144,8 @@ def damage(publication: Publication) -> Iterator[Block]:
     first = events[0]["damage"]
     state = first["state"]
     yield heading(words("report.damage"))
-    yield text(words("report.damage_note", state=words.state(state), curves=words.curves(first["curves"])))
+    note = "report.expected_damage_note" if is_expected(first) else "report.damage_note"
+    yield text(words(note, state=words.state(state), curves=words.curves(first["curves"])))
     if any(map(is_worst_case, events)):
         yield text(words("report.damage_not_at_once"))
     for start in range(0, len(events), _MOST_EVENT_COLUMNS):

@@ -21,11 +21,12 @@ from microzone.publish.choices import (
     settings_of,
     value_layers,
 )
+from microzone.publish.holes import holes_on
 from microzone.publish.pictures import picture, view_of
 from microzone.publish.publication import Publication
 from microzone.publish.report.drawing import Svg
 from microzone.publish.report.map_frame import MapFrame
-from microzone.publish.styles import LAND, PAPERS_MM, SEA, style_for
+from microzone.publish.styles import LAND, PAPERS_MM, SEA, scale_for, style_for
 
 # What the margins, title and legend take of the width and height. report.typ lays them out.
 _AROUND_MM = {"portrait": (24, 88), "landscape": (88, 30)}
@@ -34,6 +35,8 @@ _MOST_LISTED, _FEW_LISTED, _LONG_LEGEND_MM = 36, 12, 18
 
 def _has_a_pattern(output: OutputFolder, layer: LayerInfo) -> bool:
     statistics, style = layer.statistics or {}, style_for(output, layer)
+    if layer.quantity == "pl":  # the sheet of its classes shows all but its finer steps
+        return style != scale_for(output, layer)
     if layer.kind.without_value and layer.kind.steps:  # that nothing liquefies is worth a sheet
         return bool(statistics.get("cells"))
     if style.kind != "ramp" and len(style.listed) < 2:
@@ -136,7 +139,7 @@ class Sheets:
                 svg.path([box], close=True, stroke=colour, stroke_width=0.3, stroke_dasharray="1 0.6")
                 svg.path([box[:2]], stroke=colour, stroke_width=0.8)
             else:
-                edge = INK if colour == "white" else "white"
+                edge = INK if colour == "white" or shape == "circle" else "white"
                 svg.markers(np.array([[3, 1.8]]), shape, 1.7 if shape == "star" else 0.9, colour, edge)
             self._symbols[shape, colour] = svg.save(self._folder)["file"]
         return {"file": self._symbols[shape, colour], "text": text}
@@ -154,6 +157,10 @@ class Sheets:
             key += [] if source.outline.is_empty else [self._symbol("fault", INK, words("fault"))]
         if len(measured):
             key.append(self._symbol("circle" if kind == "stations" else "triangle", "white", words(kind)))
+        if holes := holes_on(self._publication.output, layer):
+            for step in np.unique(holes.steps)[::-1]:
+                label = words("hole", span=holes.style.labels[step])
+                key.append(self._symbol("circle", holes.style.colours[step], label))
         for own in backdrop.landmarks:
             key.append(self._symbol("line" if own.dimensions else own.marker, own.colour, own.title))
         key += [{"colour": SEA, "text": words("water")}] if len(backdrop.water) else []

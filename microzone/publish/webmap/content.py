@@ -7,13 +7,12 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from microzone.core import crs as crs_tools
 from microzone.core.colours import INK
 from microzone.core.grid import Grid
-from microzone.core.layers import LayerInfo
+from microzone.core.layers import PL_MAPS, LayerInfo
 from microzone.core.measures import Measure
 from microzone.core.regions import region_of
 from microzone.core.stations import COLUMNS
@@ -22,6 +21,7 @@ from microzone.output import OutputFolder
 from microzone.publish import findings
 from microzone.publish.backdrop import rings_of, source_of
 from microzone.publish.choices import count_layers, event_headlines, leading_layer, value_layers
+from microzone.publish.holes import holes_on
 from microzone.publish.publication import Publication
 from microzone.publish.styles import LAND, SEA, SHORE, scale_for, style_for
 from microzone.publish.webmap import packing
@@ -97,17 +97,30 @@ def _layer(publication: Publication, layer: LayerInfo) -> dict[str, Any]:
         "step": step,
         "inLn": in_ln,
         "form": layer.kind.form,
+        "isLiquefaction": layer.quantity in PL_MAPS,
         "stepNames": [one.name for one in layer.kind.steps] if layer.role == "value" else [],
         "totals": _totals(publication, layer),
     }
 
 
 def _observations(output: OutputFolder, event: dict[str, Any]) -> Any:
-    """From the event's own table, which `shake` renews."""
     if not event["observations"]:
         return None
-    frame = pd.read_csv(output.file(f"events/{event['folder']}/observations.csv"), converters={"id": str})
-    return frame.assign(id=frame["id"].str.replace(r"^'(?=\s*[-=+@])", "", regex=True))
+    return output.event_table(f"events/{event['folder']}", "observations.csv")
+
+
+def _holes(output: OutputFolder) -> Iterator[dict[str, Any]]:
+    """Each event's holes, with their own PL."""
+    centre = crs_tools.centre_lonlat(output.grid.crs, output.grid.bounds)[0]
+    for layer in value_layers(output):
+        if layer.quantity == "pl" and (holes := holes_on(output, layer)):
+            yield {
+                "event": layer.event,
+                "ids": holes.ids,
+                "lon": crs_tools.wrapped(holes.lon, centre).round(6),
+                "lat": holes.lat.round(6),
+                "pl": holes.pl.round(3),
+            }
 
 
 def _points(output: OutputFolder) -> Iterator[dict[str, Any]]:
@@ -216,7 +229,7 @@ def page_content(
     headlines = event_headlines(output)
     return {
         "words": words.texts["page"]
-        | {key: words(key) for key in ("epicentre", "fault", "observations")}
+        | {key: words(key) for key in ("epicentre", "fault", "observations", "holes")}
         | {
             "finer": words("caption.finer"),
             "sentence": words("mark.sentence"),
@@ -240,6 +253,7 @@ def page_content(
         "spectra": bool(publication.spectrum_layers),
         "totals": list(findings.of_counts(publication)),
         "points": list(_points(output)),
+        "holes": list(_holes(output)),
         "backdrop": backdrop or _backdrop(publication),
         "sources": list(_sources(output)),
         "basemap": _basemap(output),

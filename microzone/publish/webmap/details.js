@@ -46,6 +46,7 @@ function spectrumChart(group, values) {
 }
 
 function stationTable({ set, index }) {
+  if (set.pl) return [element("p", { id: "station" }, filled(words.hole, { id: set.ids[index], pl: cutToHundredths(set.pl[index]) }))];
   const rows = Object.entries(set.values).filter(([, [measured]]) => measured[index] !== null).map(([name, columns]) => {
     const layer = layerNamed.get(name);
     return tableRow("td", [layer.event ? shortLabel(layer) : layer.title, ...columns.map((column) => withUnit(layer, column[index]))]);

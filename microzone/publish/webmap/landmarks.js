@@ -56,18 +56,29 @@ function showSource(layer) {
   sourceMarkers.addLayer(L.marker(source.at, { icon, interactive: false, keyboard: false, zIndexOffset: 500 }));
 }
 
-// An event shows its observations; the other maps show the stations.
-const pointsOf = (layer) => content.points.find(({ event }) => event === layer.event);
+// Liquefaction shows its holes, and an event's other maps its observations. The rest show the stations.
+const pointsOf = (layer) => (layer.isLiquefaction ? content.holes : content.points).find(({ event }) => event === layer.event);
+
+// On the map of PL itself, the holes share its steps, which may be finer.
+function holeStyle(layer) {
+  const pl = layerNamed.get(`${layer.group}/pl`);
+  return layer === pl ? pl.style : pl.scale;
+}
+
+function pointLook(layer, set, index) {
+  const few = set.ids.length < 500, edge = { color: colours.ink, weight: few ? 1 : 0.5, fillOpacity: 1, interactive: false };
+  if (!set.pl) return { ...edge, radius: few ? 3.5 : 1.6, fillColor: "#fff" };
+  const style = holeStyle(layer);
+  return { ...edge, radius: few ? 5 : 3, fillColor: style.colours[stepOf(style, set.pl[index])] };
+}
 
 function showStations(layer, wanted) {
   const set = pointsOf(layer);
   byId("stations").parentElement.hidden = !set;
-  if (shownPoints === (wanted ? set : undefined)) return;
+  if (shownPoints === (wanted ? set : undefined) && !layer.isLiquefaction) return;
   shownPoints = wanted ? set : undefined;
   stationMarkers.clearLayers();
-  const few = shownPoints?.ids.length < 500;
-  const look = { radius: few ? 3.5 : 1.6, color: colours.ink, weight: few ? 1 : 0.5, fillColor: "#fff", fillOpacity: 1, interactive: false };
-  shownPoints?.lat.forEach((lat, index) => L.circleMarker([lat, set.lon[index]], look).addTo(stationMarkers));
+  shownPoints?.lat.forEach((lat, index) => L.circleMarker([lat, set.lon[index]], pointLook(layer, set, index)).addTo(stationMarkers));
   ownPoints.bringToFront();
 }
 

@@ -26,12 +26,19 @@ function stepKey({ style, scale, totals }) {
 function symbols(layer) {
   const source = content.sources.find(({ event }) => event === layer.event);
   const entry = (mark, colour, text) => element("li", {}, element("b", { style: `color:${colour}` }, mark), text);
+  const pointsName = layer.isLiquefaction ? words.holes : layer.event ? words.observations : words.stations;
   return [
     ...(source ? [entry("☆", colours.ink, words.epicentre)] : []),
     ...(source?.outline.length ? [entry("⬚", colours.ink, words.fault)] : []),
-    ...(pointsOf(layer) ? [entry("○", colours.ink, layer.event ? words.observations : words.stations)] : []),
+    ...(pointsOf(layer) ? [entry("○", colours.ink, pointsName)] : []),
     ...backdrop.landmarks.map(({ points, colour, title }) => entry(points ? "●" : "━", colour, title)),
   ];
+}
+
+function holeKey(layer) {
+  if (!layer.isLiquefaction || !pointsOf(layer)) return [];
+  const style = holeStyle(layer), dot = (colour) => element("i", { class: "hole", style: `background:${colour}` });
+  return [element("ul", { class: "symbols" }, ...style.listed.map((at) => element("li", {}, dot(style.colours[at]), `PL ${style.labels[at]}`)))];
 }
 
 const cautionsOf = (layer) => layer.cautions.map((text) => element("p", { class: "caution" }, text));
@@ -47,5 +54,6 @@ function showLegend(layer) {
   byId("caption").replaceChildren(
     ...notes.filter(Boolean).map((text) => element("p", { class: "quiet" }, text)),
     element("ul", { class: "symbols" }, ...symbols(layer)),
+    ...holeKey(layer),
   );
 }
