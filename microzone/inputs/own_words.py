@@ -10,15 +10,9 @@ from microzone.errors import InputError, listing, warn
 from microzone.inputs.project_file import read_toml
 from microzone.project import Project
 
-# No product uses these any more, since they would now be untrue. A file of words that has them still loads.
-_RETIRED = ("caption.pl_classes", "finding.pl", "finding.pl_districts", "finding.pl_exposed")
-
 
 def _fault(part: str, key: str, text: Any) -> str | None:
     english = built_in("en")
-    if f"{part}.{key}" in _RETIRED:
-        warn(f"[publish] words: {part}.{key} is no longer used. Remove it.")
-        return None
     if key not in english.get(part, {}):
         every = [f"{name}.{one}" for name, entries in english.items() for one in entries]
         near = difflib.get_close_matches(f"{part}.{key}", every, n=1)

@@ -144,7 +144,7 @@ class Captions:
         if cones:
             yield words("caption.cones", count=cones)
         if layer.quantity == LIQUEFACTION:
-            yield words("caption.liquefaction_classes", chance=percent(LOW_CHANCE))
+            yield words("caption.pl_classes", chance=percent(LOW_CHANCE))
         elif layer.quantity == "pl":
             yield words("caption.pl_estimate")
         else:

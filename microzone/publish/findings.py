@@ -167,7 +167,7 @@ def _of_expected_liquefaction(
     words = publication.words
     high = _expected_share(publication, over_5)
     very_high = _expected_share(publication, over_15)
-    sentences = [words("finding.expected_pl", high=percent(high), very_high=percent(very_high))]
+    sentences = [words("finding.pl", share=percent(high), very_high=percent(very_high))]
     if high < _NEGLIGIBLE_SHARE:
         sentences = [words("finding.no_pl")]
     if holes := holes_on(publication.output, over_5):
@@ -178,11 +178,11 @@ def _of_expected_liquefaction(
     districts = publication.by_district
     if high >= NOTABLE_SHARE and districts:
         names = _leading(districts.names, districts.of[over_5.name].mean, _real_districts(districts))
-        sentences += [words("finding.expected_pl_districts", names=words.joined(names))] if names else []
+        sentences += [words("finding.pl_districts", names=words.joined(names))] if names else []
     yield words.sentences(sentences)
     if high >= _NEGLIGIBLE_SHARE and count_layers(publication.output):
         counts = _described_counts(publication, publication.by_class.of[over_5.name].expected_counts)
-        yield words("finding.expected_pl_exposed", counts=counts)
+        yield words("finding.pl_exposed", counts=counts)
 
 
 def _of_undecided_liquefaction(

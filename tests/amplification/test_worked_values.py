@@ -69,11 +69,10 @@ def test_parker_at_one_second():
 
 
 def test_each_branch_of_the_tokyo_papers_spectrum():
-    found = [
-        spectral_amplification(period_s, np.array([1.0]), np.array([3.0]), 0.5)[0]
-        for period_s in (0.3, 0.6, 1.1, 2, 12)
-    ]
-    assert found == approx([1, 2, 3, 3 - 10 / 11, 1])
+    periods_s = np.array([0.15, 0.3, 0.55, 1, 12])
+    expected = [1, 2, 3, 3 - 2 * 20 / 47, 1]
+    assert spectral_amplification(periods_s, np.array(0.5), np.array(3.0), 0.5) == approx(expected)
+    assert spectral_amplification(periods_s[:4], np.array(0.5), np.array(3.0), 0.5) == approx(expected[:4])
 
 
 def test_psi_from_the_first_peak():

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from microzone.core.boreholes import Borehole, Cone
+from microzone.core.boreholes import Borehole, Cone, SoilColumn
 from microzone.liquefaction import boulanger_idriss, jra, zhang
 from microzone.liquefaction.cones import readings_of
 from microzone.liquefaction.mapping import Potential
-from microzone.liquefaction.potential import Liquefiable, Shock
+from microzone.liquefaction.potential import Liquefiable, Shock, assess, assess_cone
 
 G = 980.665
 
@@ -173,3 +173,82 @@ def test_a_place_is_low_only_if_its_chance_is():
         (0, 0.19, 1), (3, 0.19, 2), (0, 0.2, 3), (4.9, 0.49, 3), (5, 0.5, 4), (15, 0.9, 5), (np.nan,) * 3
     )
     np.testing.assert_array_equal(Potential(pl, pl, np.array([chance, chance / 2])).classes(), expected)
+
+
+def test_the_limits_of_a_cones_corrections():
+    clean, silty = boulanger_idriss.clean_sand_resistance(
+        np.array(5000), 50, np.array([[1.0, 1.7], [137 / 80 + 1.25, 3.5]])
+    )
+    assert clean[0] == clean[1] and silty[0] == approx(silty[1])
+    shallow = boulanger_idriss.cone_critical_g(5, *columns((18, 10, 200)), 6.0)
+    assert shallow == approx([2.489278 * 1.1 / 0.821301], rel=1e-5)
+
+
+def test_the_cones_own_area_ratio_corrects_its_resistance():
+    """qt is 740 kPa in both."""
+    depth_m = 0.05 + np.arange(100) / 10
+    cone = Cone(depth_m, np.full(100, 0.7), np.full(100, 0.035), np.full(100, 0.1), area_ratio=0.6)
+    assert readings_of(Borehole("C", "", 0, 0, [], water_depth_m=1, cone=cone)).ic[50] == approx(
+        3.0267, rel=1e-4
+    )
+
+
+def one_metre_of_a_log(**changed):
+    """Clean sand with N = 12, at 5 m."""
+    values = {"depth_m": 5.0, "thickness_m": 1.0, "soil": "sand", "group": "granular", "n_value": 12.0}
+    values |= {"fines_pct": 0.0, "d50_mm": 0.3, "is_plastic": False, "is_unread": False}
+    values |= {"unit_weight_knm3": 18.0, "total_stress_kpa": 90.0, "effective_stress_kpa": 50.0}
+    values |= dict.fromkeys(["logged_vs_mps", "d10_mm", "plasticity_index"], np.nan)
+    return SoilColumn(**{name: np.array([value]) for name, value in (values | changed).items()})
+
+
+@pytest.mark.parametrize(
+    ("method", "energy_pct", "in_japan", "blows", "strength"),
+    [
+        ("jra-2017", np.nan, True, 12, 0.0882 * 10**0.5 + 1.6e-6 * 3**4.5),
+        ("jra-2017", np.nan, False, 14.4, 0.0882 * 10**0.5 + 1.6e-6 * 3**4.5),
+        ("boulanger-idriss-2014", 75, True, 10 / 0.95 / 1.25, 14.183),
+    ],
+)
+def test_a_logs_weight_in_pl_and_its_hammers_energy(method, energy_pct, in_japan, blows, strength):
+    hole = Borehole("B", "", 0, 0, [], water_depth_m=1, energy_ratio_pct=energy_pct)
+    found = assess(hole, one_metre_of_a_log(n_value=blows), method, in_japan=in_japan, ends_firm=False)
+    slices = found.slices
+    assert [*slices.weight, *slices.total_kpa, *slices.strength] == approx([7.5, 90, strength], rel=1e-5)
+    assert (found.assessed_share, found.unknown_share) == approx((0.075, 0))
+
+
+@pytest.mark.parametrize(
+    ("changed", "by_road_association", "by_boulanger_idriss"),
+    [
+        ({"fines_pct": 35, "plasticity_index": 30}, True, False),
+        ({"fines_pct": 36, "plasticity_index": 15}, True, False),
+        ({"fines_pct": 36, "plasticity_index": 16}, False, False),
+        ({"plasticity_index": 7}, True, False),
+        ({"plasticity_index": 6.9, "group": "cohesive"}, True, True),
+        ({"fines_pct": 60, "is_plastic": True}, False, False),
+        ({"fines_pct": 60}, True, True),
+        ({"d50_mm": 10, "d10_mm": 1}, True, True),
+        ({"d50_mm": 10.5}, False, True),
+        ({"d10_mm": 1.5}, False, True),
+        ({"group": "rock"}, False, False),
+        ({"depth_m": 1}, False, False),
+        ({"depth_m": 20}, False, False),
+    ],
+)
+def test_which_soils_can_liquefy(changed, by_road_association, by_boulanger_idriss):
+    hole = Borehole("B", "", 0, 0, [], water_depth_m=1)
+    for method, expected in (
+        ("jra-2017", by_road_association),
+        ("boulanger-idriss-2014", by_boulanger_idriss),
+    ):
+        found = assess(hole, one_metre_of_a_log(**changed), method, in_japan=True, ends_firm=True)
+        assert len(found.slices.weight) == expected
+
+
+def test_the_weights_of_a_wet_cone_add_up_to_100():
+    depth_m = 0.05 + np.arange(250) / 10
+    cone = Cone(depth_m, np.full(250, 8.0), np.full(250, 0.02), np.zeros(250))
+    hole = Borehole("C", "", 0, 0, [], water_depth_m=0, cone=cone)
+    slices = assess_cone(hole, readings_of(hole), ends_firm=False).slices
+    assert slices.weight.sum() == approx(100) and slices.weight[50] == approx(0.7475)

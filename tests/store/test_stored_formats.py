@@ -138,3 +138,11 @@ def test_a_folder_with_kriged_values_and_a_maximum_gives_its_events_and_tables_a
     for name, table in tables.items():
         again = pd.read_csv(after.folder / name)
         pd.testing.assert_frame_equal(again.iloc[:, : table.shape[1]], table, rtol=2e-3)
+
+
+def test_a_folder_with_a_floor_from_supplied_factors_gives_its_scenario_again(stored):
+    folder = shutil.copytree(ROOT / "tests/format4", stored.with_name("format4"))
+    assert json.loads((folder / "out/site/model.json").read_text())["format"] == 4
+    before = microzone.sample(microzone.Output.open(folder / "out"), folder / "buildings.csv")
+    after = microzone.shake(folder / "project.toml", event="bay")
+    pd.testing.assert_frame_equal(microzone.sample(after, folder / "buildings.csv"), before, rtol=1e-3)

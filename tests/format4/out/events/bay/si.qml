@@ -1,0 +1,16 @@
+<!DOCTYPE qgis>
+<qgis version="3.22.0" styleCategories="Symbology">
+<pipe>
+  <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1" classificationMin="22.0" classificationMax="28.0">
+    <rastershader>
+      <colorrampshader colorRampType="DISCRETE" classificationMode="1" clip="0" minimumValue="22.0" maximumValue="28.0">
+        <item value="21.9999999" color="#fdc93a" alpha="255" label="&lt; 22 cm/s"/>
+        <item value="24.9999999" color="#fba02c" alpha="255" label="22 – 25 cm/s"/>
+        <item value="27.9999999" color="#f5742a" alpha="255" label="25 – 28 cm/s"/>
+        <item value="inf" color="#e4422b" alpha="255" label="≥ 28 cm/s"/>
+        <rampLegendSettings useContinuousLegend="0"/>
+      </colorrampshader>
+    </rastershader>
+  </rasterrenderer>
+</pipe>
+</qgis>
