@@ -9,7 +9,7 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-TOWNS = "microzone/inputs/towns.tsv.gz"
+TOWNS = "microzone/inputs/gis/towns.tsv.gz"
 _JAPANESE = re.compile("[ぁ-ヿ一-鿿々]+")
 
 

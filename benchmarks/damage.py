@@ -9,7 +9,7 @@ from scipy import stats
 from workloads import DATA, TOKYO, timed
 
 import microzone
-from microzone.inputs.fragility import read_fragility
+from microzone.inputs.exposure.fragility import read_fragility
 from microzone.project import BuildingSettings
 
 FOLDER = DATA / "damage"

@@ -14,11 +14,11 @@ from workloads import DATA
 import microzone
 from microzone.amplification.response import bedrock, motions
 from microzone.amplification.response.analysis import Column
-from microzone.core.layered_ground import STRAINS_PCT, LayeredGround, Layers, usual_weight_knm3
+from microzone.commands.boreholes import read_logs
 from microzone.core.measures import GAL_PER_G, Measure
+from microzone.core.soil_profile import STRAINS_PCT, Layers, SoilProfile, usual_weight_knm3
 from microzone.core.threads import one_blas_thread
 from microzone.liquefaction.cones import readings_of
-from microzone.measure.boring_logs import read_logs
 from microzone.measure.oscillator import response_spectrum
 
 PERIODS_S = np.array([0.1, 0.2, 0.3, 0.5, 1.0, 2.0])
@@ -32,7 +32,7 @@ def columns():
         vs_mps, count = own.Vs.to_numpy(), len(own)
         soil = np.full(count, "sand"), np.full(count, 10.0), np.full(count, np.nan)
         layers = Layers(own.Thk.to_numpy(), vs_mps, usual_weight_knm3(vs_mps), *soil)
-        yield Column.of(LayeredGround(str(name), bedrock.on_bedrock(layers, 760), 2.0), {})
+        yield Column.of(SoilProfile(str(name), bedrock.on_bedrock(layers, 760), 2.0), {})
 
 
 def peer_profile(column):

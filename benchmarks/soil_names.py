@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from workloads import DATA
 
-from microzone.inputs.boreholes import read_boreholes
+from microzone.inputs.boreholes.reading import read_boreholes
 from microzone.inputs.boreholes.soils import Soils
 from microzone.project import BoreholeSettings
 

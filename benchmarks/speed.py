@@ -37,9 +37,9 @@ from microzone.core.grid import Grid
 from microzone.core.stations import Places
 from microzone.errors import collect_warnings
 from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.options import BlendOptions
 from microzone.interpolation.sample import Sample
-from microzone.project import BlendSettings
-from microzone.study.tiles import TILE_SIZE, Computing
+from microzone.study.tiles import TILE_SIZE, Workers
 
 COLUMNS = [f"sa_{period_s}_gal" for period_s in PERIODS_S]
 
@@ -63,7 +63,7 @@ def interpolation(folder):
         Grid.covering(CRS, (-30_000, -30_000, 30_000, 30_000), cell_size_m=50),
     )
     stations = Places.unclassified(table["easting"].to_numpy(), table["northing"].to_numpy())
-    settings = BlendSettings(zeta=1, rg_m=1000, radius_m=5000, smoothing_m=0)
+    settings = BlendOptions(zeta=1, rg_m=1000, radius_m=5000, smoothing_m=0)
     blend = fit_blend(Sample(stations, np.log(table[COLUMNS].to_numpy().T), np.empty((20, 0)), 0.5), settings)
 
     def one(tile):
@@ -71,7 +71,7 @@ def interpolation(folder):
             Places.unclassified(*grid.part(tile).centres(*np.indices(tile[2:]).reshape(2, -1)))
         )[0]
 
-    with ThreadPoolExecutor(Computing().threads) as pool:
+    with ThreadPoolExecutor(Workers().threads) as pool:
         ours = timed(lambda: list(pool.map(one, grid.tiles(TILE_SIZE))), 5)
     theirs = 20 * gdal_seconds_per_band()
     print(

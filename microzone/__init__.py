@@ -19,20 +19,39 @@ from microzone.errors import (
 )
 
 if TYPE_CHECKING:
-    from microzone.api.formulas import Blend, ground_motion, spectral_amplification, vs30_amplification
-    from microzone.api.output import Output
-    from microzone.api.projects import build, check, demo, example, fit, init, shake, suggest, validate
-    from microzone.api.results import Model, SiteTerms, Validation
-    from microzone.api.tables import export, sample, site_terms
-    from microzone.measure import boreholes, hvsr, niom, record, response, spac, vs30
+    from microzone.commands.blend import Blend
+    from microzone.commands.boreholes import boreholes
+    from microzone.commands.build import build
+    from microzone.commands.check import check
+    from microzone.commands.example import demo, example
+    from microzone.commands.export import export
+    from microzone.commands.fit import Model, fit
+    from microzone.commands.formulas import ground_motion, spectral_amplification, vs30_amplification
+    from microzone.commands.hvsr import hvsr
+    from microzone.commands.init import init
+    from microzone.commands.niom import niom
+    from microzone.commands.output import Output
+    from microzone.commands.record import record
+    from microzone.commands.response import response
+    from microzone.commands.sample import sample
+    from microzone.commands.shake import shake
+    from microzone.commands.site_terms import SiteTerms, site_terms
+    from microzone.commands.spac import spac
+    from microzone.commands.suggest import suggest
+    from microzone.commands.validate import Validation, validate
+    from microzone.commands.vs30 import vs30
 
+# Every other verb is in the module of its own name.
 _HOMES = {
-    "api.formulas": ("Blend", "ground_motion", "spectral_amplification", "vs30_amplification"),
-    "api.projects": ("build", "check", "demo", "example", "fit", "init", "shake", "suggest", "validate"),
-    "api.results": ("Model", "SiteTerms", "Validation"),
-    "api.tables": ("export", "sample", "site_terms"),
-    "measure": ("boreholes", "hvsr", "niom", "record", "response", "spac", "vs30"),
-    "api.output": ("Output",),
+    "Blend": "blend",
+    "Model": "fit",
+    "Output": "output",
+    "SiteTerms": "site_terms",
+    "Validation": "validate",
+    "demo": "example",
+    "ground_motion": "formulas",
+    "spectral_amplification": "formulas",
+    "vs30_amplification": "formulas",
 }
 
 __all__ = [
@@ -74,7 +93,7 @@ __all__ = [
 ]
 
 
-__getattr__ = lazy_getattr(__name__, _HOMES)
+__getattr__ = lazy_getattr(__name__, {name: f"commands.{_HOMES.get(name, name)}" for name in __all__})
 
 
 def __dir__() -> list[str]:

@@ -1,5 +1,6 @@
 """The errors and warnings that microzone raises."""
 
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -8,19 +9,51 @@ from typing import NamedTuple
 
 
 class MicrozoneError(Exception):
-    """Something the user can put right. The message names the file, the cause and the remedy."""
+    """Something that the user can put right. The message names the file, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import microzone
+    >>> try:
+    ...     microzone.Output.open("nowhere")
+    ... except microzone.MicrozoneError as error:
+    ...     print(type(error).__name__)
+    OutputError
+    """
 
 
 class InputError(MicrozoneError):
-    """A file, setting or argument cannot be used as it is."""
+    """A file, setting or argument cannot be used as it is.
+
+    Examples
+    --------
+    >>> import microzone
+    >>> microzone.vs30_amplification(-200, "pgv")
+    Traceback (most recent call last):
+    microzone.errors.InputError: vs30_mps must be positive and finite; use NaN for a missing value.
+    """
 
 
 class LimitError(InputError):
-    """An input is beyond a stated limit."""
+    """An input is beyond a stated limit. docs/inputs.md lists them.
+
+    Examples
+    --------
+    >>> issubclass(LimitError, InputError)
+    True
+    """
 
 
 class OutputError(MicrozoneError):
-    """The output folder cannot be written or reused."""
+    """The output folder cannot be written or reused.
+
+    Examples
+    --------
+    >>> import microzone
+    >>> microzone.Output.open("nowhere")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    microzone.errors.OutputError: nowhere: not a finished output folder ...
+    """
 
 
 class Caution(NamedTuple):
@@ -37,27 +70,63 @@ EVERY_MAP = ("site", "amplification", "event")
 
 
 class MicrozoneWarning(UserWarning):
-    """Base of every warning; a build also records each one in run.json."""
+    """The base of every warning. A build also records each one in run.json.
+
+    Examples
+    --------
+    >>> import warnings, microzone
+    >>> with warnings.catch_warnings(action="ignore", category=microzone.MicrozoneWarning):
+    ...     factor = microzone.vs30_amplification(50, "pgv")
+    """
 
     _on_map: Caution | None = None
     _minor = ""
 
 
 class DataWarning(MicrozoneWarning):
-    """Part of an input was left out, repaired or assumed."""
+    """Part of an input was left out, repaired or assumed.
+
+    Examples
+    --------
+    >>> import warnings, microzone
+    >>> blend = microzone.Blend().fit([0], [0], [0.8], classes=["clay"])
+    >>> with warnings.catch_warnings(action="error"):  # doctest: +ELLIPSIS
+    ...     blend.predict([0], [0], classes=["Clay"])
+    Traceback (most recent call last):
+    microzone.errors.DataWarning: The classes 'Clay' have no station ...
+    """
 
 
 class RangeWarning(MicrozoneWarning):
-    """A model was used outside the range that its source supports."""
+    """A model was used outside the range that its source supports.
+
+    Examples
+    --------
+    >>> import warnings, microzone
+    >>> with warnings.catch_warnings(action="error"):  # doctest: +ELLIPSIS
+    ...     microzone.vs30_amplification(50, "pgv")
+    Traceback (most recent call last):
+    microzone.errors.RangeWarning: 1 values are outside ...
+    """
 
 
 _collected: ContextVar[list[MicrozoneWarning] | None] = ContextVar("collected", default=None)
 
 
+def _callers_level() -> int:
+    """Return the `stacklevel` of the first line outside this package, as `_issue` sees it."""
+    level = 0
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("microzone", "contextlib"):
+        frame = frame.f_back
+        level += 1
+    return level
+
+
 def _issue(warning: MicrozoneWarning) -> None:
     collected = _collected.get()
     if collected is None:
-        warnings.warn(warning, stacklevel=3)
+        warnings.warn(warning, stacklevel=_callers_level())
     elif all(str(earlier) != str(warning) for earlier in collected):
         collected.append(warning)
 
@@ -74,7 +143,8 @@ def warn(
     `minor` names the topic of one that leaves the values as they are, so that a build can sum it up.
     """
     warning = kind(message)
-    warning._on_map, warning._minor = on_map, minor
+    warning._on_map = on_map
+    warning._minor = minor
     _issue(warning)
 
 
@@ -87,8 +157,9 @@ def collect_warnings(*, reissue: bool = False) -> Iterator[list[MicrozoneWarning
         yield collected
     finally:
         _collected.reset(token)
-    for warning in collected if reissue else ():
-        _issue(warning)
+    if reissue:
+        for warning in collected:
+            _issue(warning)
 
 
 def reissue(collected: Iterable[MicrozoneWarning]) -> None:
@@ -97,7 +168,7 @@ def reissue(collected: Iterable[MicrozoneWarning]) -> None:
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
-    """The first few items, for a message.
+    """Return the first few items, for a message.
 
     >>> listing(range(10), most=3)
     '0, 1, 2 and 7 more'

@@ -19,41 +19,34 @@ from pydantic import (
 )
 
 from microzone.core import limits
+from microzone.core.choices import (
+    AmplificationModel,
+    Auto,
+    EventType,
+    LiquefactionMethod,
+    ModelNames,
+    PublishedModel,
+    RelationName,
+    SiteClassScheme,
+    TermMethod,
+    VsRelation,
+)
 from microzone.core.language import BUILT_IN
 from microzone.core.measures import Component
 
 PROJECT_FORMAT = 1
 BUILT_IN_CLASS_TABLE = "tokyo-gas"
-HAZUS, BUILDINGS = "hazus", "buildings"
+HAZUS = "hazus"
+BUILDINGS = "buildings"
+_PAPER_BLEND = {
+    "class_value": "mean",
+    "zeta": 100,
+    "rg_m": 100,
+    "radius_m": 5000,
+    "smoothing_m": 0,
+    "decluster_m": 0,
+}
 SPECTRUM_PERIODS_S = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 0.8, 1.0, 1.1, 1.5, 2.0, 3.0)
-
-EventType: TypeAlias = Literal["crustal", "interface", "intraslab"]
-LiquefactionMethod: TypeAlias = Literal["jra-2017", "boulanger-idriss-2014"]
-VsRelation: TypeAlias = Literal["jra-2017", "imai-tonouchi-1982", "ohta-goto-1978"]
-SiteClassScheme: TypeAlias = Literal["nehrp", "asce-7-22", "eurocode-8", "japan"]
-TermMethod: TypeAlias = Literal["event-terms", "regression", "reference-ratio"]
-PublishedModel: TypeAlias = Literal[
-    "si-midorikawa-1999",
-    "morikawa-fujiwara-2013",
-    "ask14",
-    "bssa14",
-    "cb14",
-    "cy14",
-    "akkar-2014",
-    "parker-2020",
-    "kuehn-2020",
-    "abrahamson-gulerce-2020",
-]
-ModelNames: TypeAlias = PublishedModel | Literal["records"] | dict[PublishedModel, float]
-RelationName: TypeAlias = Literal[
-    "yokohama",
-    "yokohama-microtremor",
-    "kanagawa",
-    "midorikawa-1994",
-    "fujimoto-midorikawa-2006",
-    "seyhan-stewart-2014",
-    "records",
-]
 
 
 def _resolve(value: Any, info: ValidationInfo) -> Any:
@@ -67,7 +60,9 @@ def _resolve(value: Any, info: ValidationInfo) -> Any:
 
 def _class_table(value: Any, info: ValidationInfo) -> Any:
     is_file = not (value is None or (isinstance(value, str) and value == BUILT_IN_CLASS_TABLE))
-    return _resolve(value, info) if is_file else value
+    if is_file:
+        return _resolve(value, info)
+    return value
 
 
 def _depth_or_raster(value: Any, info: ValidationInfo) -> Any:
@@ -79,7 +74,9 @@ def _depth_or_raster(value: Any, info: ValidationInfo) -> Any:
 
 
 def _fragility(value: Any, info: ValidationInfo) -> Any:
-    return HAZUS if isinstance(value, str) and value.lower() == HAZUS else _resolve(value, info)
+    if isinstance(value, str) and value.lower() == HAZUS:
+        return HAZUS
+    return _resolve(value, info)
 
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -92,7 +89,9 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 def _bedrock(value: Any, info: ValidationInfo) -> Any:
     if not isinstance(value, dict):
-        return value if value is None else _resolve(value, info)
+        if value is None:
+            return value
+        return _resolve(value, info)
     motions = {
         key: _resolve(one, info) if isinstance(one, str | Path) else one for key, one in _flattened(value)
     }
@@ -108,48 +107,69 @@ def _bedrock(value: Any, info: ValidationInfo) -> Any:
 
 
 def _own_words(value: Any, info: ValidationInfo) -> Any:
-    return value if value is None or isinstance(value, dict) else _resolve(value, info)
+    if value is None or isinstance(value, dict):
+        return value
+    return _resolve(value, info)
 
 
 def _file_name(text: str) -> str:
     safe = re.sub(r"[^\w .+-]", "_", text)[:60].strip(" .") or "_"
-    return f"_{safe}" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe) else safe
+    if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe):
+        return f"_{safe}"
+    return safe
 
 
 def _label(value: Any) -> Any:
-    """Only the file's name, so that a published folder tells nothing of its author's disk."""
+    """Return only the file's name, so that a published folder tells nothing of its author's disk."""
     if isinstance(value, dict):
         return {key: _label(one) for key, one in value.items()}
-    return value.name if isinstance(value, Path) else "(data frame)" if hasattr(value, "columns") else value
+    if isinstance(value, Path):
+        return value.name
+    if hasattr(value, "columns"):
+        return "(data frame)"
+    return value
 
 
 def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
+    if isinstance(value, list | tuple):
+        return value
+    return [value]
 
 
 def _date_as_text(value: Any) -> Any:
-    return value.isoformat() if isinstance(value, date) else value
+    if isinstance(value, date):
+        return value.isoformat()
+    return value
 
 
 def _sections(value: Any) -> Any:
-    return [] if value is None else _as_list(value)
+    if value is None:
+        return []
+    return _as_list(value)
 
 
 def _one_or_many(sections: Any, dump: Any) -> Any:
-    """As it is written: [stations] for one, and [[stations]] for several."""
+    """Keep the section as it is written: [stations] for one, and [[stations]] for several."""
     dumped = dump(sections)
-    return dumped if len(dumped) > 1 else next(iter(dumped), None)
+    if len(dumped) > 1:
+        return dumped
+    return next(iter(dumped), None)
 
 
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number")
-    return float("inf") if isinstance(value, str) and value == "inf" else value
+    if isinstance(value, str) and value == "inf":
+        return float("inf")
+    return value
 
 
 def _model_weights(value: Any) -> Any:
     """A list of models counts them alike."""
-    weights = dict.fromkeys(map(str, value), 1.0) if isinstance(value, list | tuple) else value
+    if isinstance(value, list | tuple):
+        weights = dict.fromkeys(map(str, value), 1.0)
+    else:
+        weights = value
     known = get_args(PublishedModel)
     if isinstance(weights, dict):
         if not weights or not weights.keys() <= set(known):
@@ -168,7 +188,6 @@ Number: TypeAlias = Annotated[float, BeforeValidator(_not_boolean)]
 Positive: TypeAlias = Annotated[Number, Field(gt=0)]
 Length: TypeAlias = Annotated[Number, Field(ge=0, le=1e7)]
 Velocity: TypeAlias = Annotated[Number, Field(ge=100, le=4000)]
-Auto: TypeAlias = Literal["auto"]
 
 
 class Section(BaseModel):
@@ -237,6 +256,14 @@ class BlendSettings(Section):
     decluster_m: Length | Auto = "auto"
     averaging: Literal["log", "linear"] = "log"
     class_value: Literal["auto", "kriged", "mean"] = "auto"
+    preset: Literal["paper"] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_preset(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("preset") == "paper":
+            return _PAPER_BLEND | {key: value for key, value in given.items() if value != "auto"}
+        return given
 
 
 class RecordSettings(TableSettings):
@@ -251,7 +278,7 @@ class RecordSettings(TableSettings):
 
 
 class AmplificationSettings(Section):
-    model: Literal["auto", "t1-gp", "vs30", "site-terms", "site-response"] = "auto"
+    model: AmplificationModel = "auto"
     vs30_relation: RelationName = "yokohama"  # in Japan; `SiteModel.vs30_relation` has the other regions'
     periods_s: Annotated[
         tuple[Annotated[Number, Field(ge=0.01, le=20)], ...],
@@ -270,11 +297,9 @@ class AmplificationSettings(Section):
     @classmethod
     def _periods_of_a_spectrum(cls, given: Any) -> Any:
         wanted = isinstance(given, dict) and given.get("spectra") is True
-        return {"periods_s": SPECTRUM_PERIODS_S} | given if wanted else given
-
-    @property
-    def stated_relation(self) -> RelationName | None:
-        return self.vs30_relation if "vs30_relation" in self.model_fields_set else None
+        if wanted:
+            return {"periods_s": SPECTRUM_PERIODS_S} | given
+        return given
 
 
 class ZoneSettings(Section):
@@ -300,8 +325,10 @@ class PopulationSettings(LayerSettings):
 
     @property
     def stem(self) -> str:
-        """Of its raster."""
-        return self.name if self.name == "population" else f"count_{_file_name(self.name)}"
+        """The stem of its raster's name."""
+        if self.name == "population":
+            return self.name
+        return f"count_{_file_name(self.name)}"
 
 
 class BuildingSettings(LayerSettings):
@@ -447,7 +474,9 @@ class Project(Section):
 
     @property
     def class_table(self) -> Any:
-        return self.geology.class_table if self.geology else None
+        if self.geology:
+            return self.geology.class_table
+        return None
 
     def with_periods(self, periods_s: Iterable[float]) -> Self:
         """Return the project with Sa mapped at these periods."""

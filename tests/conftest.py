@@ -10,7 +10,10 @@ settings.register_profile(
     "seeded", derandomize=True, max_examples=30, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-collect_ignore = ["publish/qgis_probe.py", "publish/plugin_probe.py"]  # scripts for the Python that has QGIS
+collect_ignore = [
+    "products/qgis_probe.py",
+    "products/plugin_probe.py",
+]  # scripts for the Python that has QGIS
 
 
 @pytest.hookimpl(wrapper=True)

@@ -7,8 +7,7 @@ import shapely
 from pyproj import Transformer
 
 import microzone
-from microzone.output import OutputFolder
-from microzone.publish.publication import Publication
+from microzone.products.publication import Publication
 
 NRML = """<nrml xmlns="http://openquake.org/xmlns/nrml/0.5"><fragilityModel><limitStates>heavy</limitStates>
 <fragilityFunction id="wood" format="discrete"><imls imt="SA(0.3)" noDamageLimit="0.1">0.2 0.4 0.8</imls>
@@ -74,7 +73,7 @@ def predict(event, **sections):
 
 
 def publication(output):
-    return Publication(OutputFolder(output.folder, output.run))
+    return Publication(output._stored)
 
 
 def write_project(folder, extra=""):

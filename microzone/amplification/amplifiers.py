@@ -28,7 +28,7 @@ class Amplification(NamedTuple):
     variance: Floats
 
 
-class Ground:
+class SiteValues:
     """The site model at one set of places. Each part is computed once, however many layers use it."""
 
     def __init__(self, estimate: Callable[[str], Estimate]) -> None:
@@ -36,12 +36,12 @@ class Ground:
         self._kept: dict[Hashable, Any] = {}
 
     def __call__(self, quantity: str) -> Estimate:
-        """The blended "t1", "gp", "vs30", "f1", "gmax" or "terms"."""
+        """Return the blended "t1", "gp", "vs30", "f1", "gmax" or "terms"."""
         return self._estimate(quantity)
 
-    def without_nugget(self) -> "Ground":
-        """For stations' very spots, where the scatter within a cell does not apply."""
-        return Ground(lambda name: replace(self(name), variance=self(name).variance_without_nugget))
+    def without_nugget(self) -> "SiteValues":
+        """Return the values for the stations' very spots, where the scatter within a cell does not apply."""
+        return SiteValues(lambda name: replace(self(name), variance=self(name).variance_without_nugget))
 
     def once(self, key: Hashable, compute: Callable[[], _Kept]) -> _Kept:
         if key not in self._kept:
@@ -61,8 +61,8 @@ class Amplifier(ABC):
     component: Component | None
 
     @abstractmethod
-    def at(self, ground: Ground) -> Amplification:
-        """In weak motion."""
+    def at(self, ground: SiteValues) -> Amplification:
+        """Return the amplification in weak motion."""
 
     @property
     def scatter(self) -> float:
@@ -70,7 +70,7 @@ class Amplifier(ABC):
         return UNSTATED_SIGMA_LOG10 * LN10
 
     def ln_to_reference(self, ground_vs30_mps: float) -> float:
-        """What to add to a ln motion on the given stiff ground, to have it on our reference."""
+        """Return what to add to a ln motion on the given stiff ground, to have it on our reference."""
         return ln_ground_change(self.measure, ground_vs30_mps, self.reference_vs30_mps or ground_vs30_mps)
 
 
@@ -78,8 +78,9 @@ class Amplifier(ABC):
 class FromVs30(Amplifier):
     relation: Relation
 
-    def at(self, ground: Ground) -> Amplification:
-        vs30, relation = ground("vs30"), self.relation
+    def at(self, ground: SiteValues) -> Amplification:
+        vs30 = ground("vs30")
+        relation = self.relation
         variance = relation.a**2 * vs30.variance[0] + self.scatter**2
         return Amplification(relation.ln_amplification(vs30.ln_value[0]), variance)
 
@@ -97,14 +98,18 @@ class FromPeak(Amplifier):
     t2_ratio: float
     shape_sigma: float  # how far real spectra lie from the two-parameter shape
 
-    def at(self, ground: Ground) -> Amplification:
-        kind, t1_s, gp = self.measure.kind, ground("t1").with_sigmas, ground("gp")
-        periods_s = (
-            [self.measure.period_s] if kind == "sa" else np.geomspace(*BANDS_S[kind], _BAND_POINTS).tolist()
-        )
+    def at(self, ground: SiteValues) -> Amplification:
+        kind = self.measure.kind
+        t1_s = ground("t1").with_sigmas
+        gp = ground("gp")
+        if kind == "sa":
+            periods_s = [self.measure.period_s]
+        else:
+            periods_s = np.geomspace(*BANDS_S[kind], _BAND_POINTS).tolist()
         shape = ground.once((peak_shape, self.t2_ratio), lambda: peak_shape(t1_s, self.t2_ratio))
         height = gp.value - 1
-        product, slack = np.ones_like(t1_s), np.zeros_like(height)
+        product = np.ones_like(t1_s)
+        slack = np.zeros_like(height)
         for period_s in periods_s:
             factors = shape(period_s)
             unreached = 1 - factors[0]
@@ -128,7 +133,7 @@ class FromPeak(Amplifier):
 class FromTerms(Amplifier):
     bands: dict[int, float]  # the blend's bands and their weights
 
-    def at(self, ground: Ground) -> Amplification:
+    def at(self, ground: SiteValues) -> Amplification:
         terms = ground("terms")
         ln_value, variance = (
             np.sum([weight * part[band] for band, weight in self.bands.items()], axis=0)
@@ -139,15 +144,16 @@ class FromTerms(Amplifier):
 
 @dataclass(frozen=True)
 class PsiFromPeak(Amplifier):
-    def at(self, ground: Ground) -> Amplification:
-        f1_hz, gmax = ground("f1").with_sigmas, ground("gmax").with_sigmas
+    def at(self, ground: SiteValues) -> Amplification:
+        f1_hz = ground("f1").with_sigmas
+        gmax = ground("gmax").with_sigmas
         ln_psi = np.log(psi_regression(f1_hz[[0, 1, 0]], gmax[[0, 0, 1]]))
         from_inputs = ((ln_psi[1:] - ln_psi[0]) ** 2).sum(axis=0)
         return Amplification(ln_psi[0], from_inputs + (PEAK_SIGMA_LOG10 * LN10) ** 2)
 
 
 def period_weights(period_s: float, periods_s: dict[int, float]) -> dict[int, float]:
-    """Weights that interpolate in ln period between the two nearest keys, or hold at either end."""
+    """Return weights that interpolate in ln period between the two nearest keys, or hold at either end."""
     below = max(
         (key for key in periods_s if periods_s[key] <= period_s), key=periods_s.__getitem__, default=None
     )

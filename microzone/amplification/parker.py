@@ -31,7 +31,12 @@ class _Kinked(Relation):
 
 def linear_term(measure: Measure, *, japan: bool) -> Relation:
     row = coefficients(_TABLE, measure)
-    slope, soft_slope = (row["s2_japan"], row["s1_japan"]) if japan else (row["s2"], row["s2"])
+    if japan:
+        slope = row["s2_japan"]
+        soft_slope = row["s1_japan"]
+    else:
+        slope = row["s2"]
+        soft_slope = row["s2"]
     b = -slope * math.log10(ROCK_VS30_MPS)
     return _Kinked(
         slope,

@@ -60,12 +60,12 @@ class NonlinearTerm:
         return self.f4 * math.exp(self.f5 * (ROCK_VS30_MPS - self.centre_mps))
 
     def slope(self, vs30_mps: Floats | float) -> Floats:
-        """f2."""
+        """Return the paper's f2."""
         held_mps = np.clip(vs30_mps, SOFTEST_MPS, ROCK_VS30_MPS)
         return self.f4 * np.exp(self.f5 * (held_mps - self.centre_mps)) - self.offset
 
     def strength(self, rock_pga_gal: Floats | float) -> Floats:
-        """How hard the soil is driven."""
+        """Return how hard the soil is driven."""
         return np.log(1 + rock_pga_gal / self.f3_gal)  # log1p is several times as slow
 
     def ln_factor(self, vs30_mps: Floats | float, rock_pga_gal: Floats | float) -> Floats:

@@ -14,7 +14,7 @@ def bssa14_coefficients(measure: Measure) -> dict[str, float]:
 
 
 def linear_term(measure: Measure) -> Relation:
-    """ln F = c ln(Vs30 / 760), flat above a corner velocity."""
+    """Return ln F = c ln(Vs30 / 760), flat above a corner velocity."""
     row = bssa14_coefficients(measure)
     b = -row["c"] * math.log10(ROCK_VS30_MPS)
     return Relation(row["c"], b, UNSTATED_SIGMA_LOG10, ROCK_VS30_MPS, 150, row["V_c"], component="rotd50")
@@ -26,6 +26,6 @@ def nonlinear_term(measure: Measure) -> NonlinearTerm:
 
 
 def ln_ground_change(measure: Measure, from_mps: float, to_mps: float) -> float:
-    """The ln of the motion on one stiff ground over that on another, by the linear term."""
+    """Return the ln of the motion on one stiff ground over that on another, by the linear term."""
     relation = linear_term(measure)
     return relation.a * math.log(min(to_mps, relation.highest_mps) / min(from_mps, relation.highest_mps))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microzone.amplification.amplifiers import Amplifier, Ground
+from microzone.amplification.amplifiers import Amplifier, SiteValues
 from microzone.amplification.relations import ROCK_VS30_MPS, SOFTEST_MPS, NonlinearTerm, Relation
 from microzone.core.arrays import Floats
 
@@ -17,8 +17,8 @@ class Softening(ABC):
     term: NonlinearTerm
 
     @abstractmethod
-    def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
-        """What strong shaking adds to the weak-motion ln amplification `ln_weak`."""
+    def ln_factor(self, ground: SiteValues, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
+        """Return what strong shaking adds to the weak-motion ln amplification `ln_weak`."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class ByVs30(Softening):
     reference_mps: float
     share: float = 1.0
 
-    def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
+    def ln_factor(self, ground: SiteValues, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
         return self.ln_factor_on(ground("vs30").value, rock_pga_gal)
 
     def ln_factor_on(self, vs30_mps: Floats | float, rock_pga_gal: Floats) -> Floats:
@@ -45,7 +45,8 @@ class NeverReversed(ByVs30):
 
     def ln_factor_on(self, vs30_mps: Floats | float, rock_pga_gal: Floats) -> Floats:
         assert self.linear is not None
-        term, candidates_mps = self.term, np.geomspace(SOFTEST_MPS, ROCK_VS30_MPS, 200)
+        term = self.term
+        candidates_mps = np.geomspace(SOFTEST_MPS, ROCK_VS30_MPS, 200)
         # The strength at which the sum of both terms is level in ln Vs30, at each candidate.
         level_at = -self.linear.a / (candidates_mps * term.f5 * (term.slope(candidates_mps) + term.offset))
         held_mps = np.maximum(vs30_mps, np.interp(term.strength(rock_pga_gal), level_at, candidates_mps))
@@ -61,7 +62,7 @@ class Flattening(Softening):
 
     rate: float
 
-    def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
+    def ln_factor(self, ground: SiteValues, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
         return np.maximum(ln_weak, 0) * (np.exp(-self.rate * self.term.strength(rock_pga_gal)) - 1)
 
 
@@ -76,11 +77,13 @@ class TiedToPga(Flattening):
     pga_by_vs30: tuple[Amplifier, Softening | None]
     pga_by_peak: tuple[Amplifier, Softening | None]
 
-    def ln_factor(self, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
+    def ln_factor(self, ground: SiteValues, ln_weak: Floats, rock_pga_gal: Floats) -> Floats:
         def ln_pga(amplifier: Amplifier, softening: Softening | None) -> Floats:
             weak = ground.amplification(amplifier).ln_factor
             on_600_mps = weak + amplifier.ln_to_reference(STIFF_MPS)
-            return on_600_mps + softening.ln_factor(ground, weak, rock_pga_gal) if softening else on_600_mps
+            if softening:
+                return on_600_mps + softening.ln_factor(ground, weak, rock_pga_gal)
+            return on_600_mps
 
         strong = self.share * rock_pga_gal / (rock_pga_gal + self.term.f3_gal)
         apart = ground.once(  # it is the same at every period

@@ -8,17 +8,20 @@ from microzone.core.arrays import Floats
 
 LONGEST_TRUSTED_S = 5.0
 CLEAR_GP = 1.3  # below this a curve has no peak to name a period by
-_T1_GRID_S, _GP_GRID = np.geomspace(0.05, LONGEST_TRUSTED_S, 201), np.geomspace(1, 20, 151)
+_T1_GRID_S = np.geomspace(0.05, LONGEST_TRUSTED_S, 201)
+_GP_GRID = np.geomspace(1, 20, 151)
 
 
-def peak_shape(t1_s: Floats, t2_ratio: float) -> Callable[[float | Floats], Floats]:
-    """(G − 1) / (Gp − 1) by period: 0 at short periods, 1 around T1, and back to 0 at 10 s."""
-    rise_per_s, corner = 1 / (0.8 * (1 - t2_ratio) * t1_s), (1 / 1.2) / t1_s - 0.1
+def peak_shape(t1_s: Floats, t2_ratio: float | Floats) -> Callable[[float | Floats], Floats]:
+    """Return (G − 1) / (Gp − 1) by period: 0 at short periods, 1 around T1, and back to 0 at 10 s."""
+    rise_per_s = 1 / (0.8 * (1 - t2_ratio) * t1_s)
+    corner = (1 / 1.2) / t1_s - 0.1
     # Both ends of the fall are kept from zero, so T1 past 8.33 s needs no case of its own.
     fall_rate = 1 / np.maximum(corner, 1e-9)
 
     def at(period_s: float | Floats) -> Floats:
-        shape, remaining = np.asarray(period_s * rise_per_s), 1 / period_s - 0.1
+        shape = np.asarray(period_s * rise_per_s)
+        remaining = 1 / period_s - 0.1
         shape -= t2_ratio / (1 - t2_ratio)  # in place, since a map does this for every cell and period
         if np.all(remaining > 1e-6):
             fall = remaining * fall_rate
@@ -29,14 +32,17 @@ def peak_shape(t1_s: Floats, t2_ratio: float) -> Callable[[float | Floats], Floa
     return at
 
 
-def spectral_amplification(period_s: float | Floats, t1_s: Floats, gp: Floats, t2_ratio: float) -> Floats:
-    return 1 + (gp - 1) * peak_shape(t1_s, t2_ratio)(period_s)
+def spectral_amplification(
+    period_s: float | Floats, t1_s: Floats, gp: Floats, t2_ratio: float | Floats
+) -> Floats:
+    shape = peak_shape(t1_s, t2_ratio)(period_s)
+    return 1 + (gp - 1) * shape
 
 
 def fit_peak(
     periods_s: Floats, ln_terms: Floats, known_t1_s: Floats, t2_ratio: float
 ) -> tuple[Floats, Floats, Floats]:
-    """T1, Gp and the ln RMS misfit that suit each row of `ln_terms` (stations, periods) best.
+    """Return T1, Gp and the ln RMS misfit that suit each row of `ln_terms` (stations, periods) best.
 
     Least squares over the whole curve, since its highest point alone is too noisy. A known T1 is kept.
     """

@@ -43,8 +43,12 @@ def error(message: str) -> None:
 
 def _cell(value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
-    return "" if value is None else " ".join(str(value).split())
+        if 1e4 <= abs(value) < 1e9:
+            return f"{value:.0f}"
+        return f"{value:.4g}"
+    if value is None:
+        return ""
+    return " ".join(str(value).split())
 
 
 def show_rows(rows: Sequence[Mapping[str, Any]], *, as_json: bool, columns: Sequence[str] = ()) -> None:
@@ -90,7 +94,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
 @contextmanager
 def ranked_warnings() -> Iterator[None]:
-    """Those that stand on the maps, then the others that bear on them, then the rest in one line."""
+    """Show the warnings that stand on the maps, then the others that matter, then the rest in one line."""
     minor: list[MicrozoneWarning] = []
     try:
         with collect_warnings() as found:

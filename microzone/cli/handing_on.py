@@ -29,7 +29,7 @@ def qgis_plugin(
     ),
 ) -> None:
     """Write the plugin that makes the maps from inside QGIS."""
-    from microzone.publish.qgis.plugin_zip import write_plugin
+    from microzone.products.qgis.plugin_zip import write_plugin
 
     write_plugin(out)
     console.say(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")

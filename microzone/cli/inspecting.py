@@ -20,7 +20,9 @@ OutTable = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the t
 def _mapping(pairs: list[str] | None) -> dict[str, str] | None:
     if faulty := [pair for pair in pairs or () if "=" not in pair]:
         raise InputError(f"--column {faulty[0]}: write it as OURS=THEIRS, such as lon=Longitude.")
-    return dict(pair.split("=", 1) for pair in pairs) if pairs else None
+    if pairs:
+        return dict(pair.split("=", 1) for pair in pairs)
+    return None
 
 
 def init(
@@ -88,7 +90,7 @@ def check(project: ProjectFile, as_json: JsonFlag = False) -> None:
 
 
 def _show_tests(scores: list[dict[str, Any]]) -> None:
-    """A line for each test, beside the baseline that decides it."""
+    """Show a line for each test, beside the baseline that decides it."""
     rmse = {(row["source"], row["target"], row["scheme"], row["method"]): row["rmse"] for row in scores}
     ours = [row for row in scores if row["method"] == "microzone"]
     rows = [
@@ -150,7 +152,7 @@ def sample(
     if out and not as_json:
         console.say(f"Wrote {len(table)} points to {out}")
     else:
-        console.show_rows(table.to_dict("records"), as_json=as_json)
+        console.show_rows(table.drop(columns="geometry").to_dict("records"), as_json=as_json)
 
 
 def suggest(
@@ -170,7 +172,7 @@ def suggest(
     """Where to measure next, as a table and as points for a GIS or GPS receiver."""
     out = out or (project if project.is_dir() else project.parent) / "suggested.csv"
     table = microzone.suggest(project, count=count, quantity=quantity, candidates=candidates, out=out)
-    console.show_rows(table.to_dict("records"), as_json=as_json)
+    console.show_rows(table.drop(columns="geometry").to_dict("records"), as_json=as_json)
     console.note(
         f"Together they would narrow the map's sigma by about {table['gain_percent'].sum():.2g}%. Wrote"
         f" {out.with_suffix('.csv')}, and beside it .geojson, .gpx and .kml."

@@ -11,7 +11,8 @@ import microzone
 from microzone.cli import console
 
 if TYPE_CHECKING:
-    from microzone.api.output import Output
+    from microzone.commands.output import Output
+    from microzone.store.run import Run
 
 ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.", show_default=False)]
 OutFolder = Annotated[
@@ -45,39 +46,43 @@ def outcomes(found: Iterable[str]) -> str:
     )
 
 
-def _summarise(output: "Output") -> None:
-    run, grid = output.run, output.grid
-    cells = sum(row["cells"] for row in run["classes"])
-    console.say(
-        f"\n{run['name']}: {len(output.layers)} rasters of {cells:,} cells of {grid.cell_size_m:g} m",
-        bold=True,
-    )
-    for name, blend in run["blend"].items():
+def _describe_blends(run: "Run") -> None:
+    for name, blend in run.blend.items():
         if blend["stations"]:
             constants = ", ".join(
                 f"{key} {float(blend[key]):g}" for key in ("zeta", "rg_m", "radius_m", "smoothing_m")
             )
             console.say(f"  {name}: {blend['stations']} stations; {constants} ({blend['reason']})")
-        if (chosen := blend.get("class_value", {})).get("by", "class mean") != "class mean":
-            plain, used = (chosen["tried"][key]["class_value_rmse"] for key in ("class mean", chosen["by"]))
+        method = blend["class_value"]["by"]
+        if method != "class mean":
+            rmse = {name: trial["class_value_rmse"] for name, trial in blend["class_value"]["tried"].items()}
             console.say(
-                f"    class values are kriged from the {chosen['by']}: ln RMSE {used:.3f}, against"
-                f" {plain:.3f} for means"
+                f"    class values are kriged from the {method}: ln RMSE {rmse[method]:.3f}, against"
+                f" {rmse['class mean']:.3f} for means"
             )
-    console.say("  amplification: {model} ({reason})".format(**run["amplification"]))
-    if zones := run.get("microzones"):
+
+
+def _summarise(output: "Output") -> None:
+    run = output._stored.run
+    cells = sum(row.cells for row in run.classes)
+    console.say(
+        f"\n{run.name}: {len(run.layers)} rasters of {cells:,} cells of {run.grid.cell_size_m:g} m", bold=True
+    )
+    _describe_blends(run)
+    console.say("  amplification: {model} ({reason})".format(**run.amplification))
+    if run.microzones:
         console.say(
-            f"  {len(zones['zones'])} microzones, which keep {zones['kept_share']:.0%} of the variance"
+            f"  {len(run.zones)} microzones, which keep {run.microzones.kept_share:.0%} of the variance"
         )
     by_reason: dict[str, list[str]] = {}
-    for entry in run["left_out"]:
-        by_reason.setdefault(entry["reason"], []).append(entry["layer"])
+    for entry in run.left_out:
+        by_reason.setdefault(entry.reason, []).append(entry.layer)
     for reason, layers in by_reason.items():
         console.say(f"  left out {', '.join(layers)}: {reason}")
-    for entry in run["counts"]:
+    for count in run.counts:
         console.say(
-            f"  {entry['name']}: {entry['mapped']:,.0f} on mapped ground, {entry['unmapped']:,.0f} on"
-            f" unmapped, {entry['outside']:,.0f} outside the map"
+            f"  {count.name}: {count.mapped:,.0f} on mapped ground, {count.unmapped:,.0f} on"
+            f" unmapped, {count.outside:,.0f} outside the map"
         )
     if verdicts := (output.validation() or {}).get("verdicts"):
         console.say(f"  hold-out: {outcomes(verdict['outcome'] for verdict in verdicts)}")

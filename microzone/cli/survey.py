@@ -56,7 +56,9 @@ def _numbers(option: str, text: str) -> list[float]:
 
 def _number_or_file(text: str | None) -> float | str | None:
     try:
-        return None if text is None else float(text)
+        if text is None:
+            return None
+        return float(text)
     except ValueError:
         return text
 
@@ -75,7 +77,10 @@ def _deliver(survey: "Survey", out: Path | None, plot: Path | None, as_json: boo
         as_json=as_json,
         columns=[name for name in ("id", *shown) if any(name in row for row in survey.rows)],
     )
-    saved = f"Wrote {out}." if out else "Add --out FILE to save every column."
+    if out:
+        saved = f"Wrote {out}."
+    else:
+        saved = "Add --out FILE to save every column."
     console.note(f"{len(survey.rows)} rows, {len(survey.problems)} skipped. {saved}")
 
 
@@ -109,7 +114,8 @@ def record(
         "low_cut_hz": low_cut_hz,
         "unit": unit,
     }
-    options |= {"periods_s": _numbers("--periods-s", periods_s)} if periods_s else {}
+    if periods_s:
+        options |= {"periods_s": _numbers("--periods-s", periods_s)}
     survey = microzone.record(files, **options, **_plain(rate_hz, columns, positions))
     _deliver(
         survey,
@@ -373,7 +379,8 @@ def psi(
     as_json: JsonFlag = False,
 ) -> None:
     """Amplification of PSI over seismic bedrock."""
-    modes, dampings = _numbers("--modes-hz", modes_hz), _numbers("--damping", damping)
+    modes = _numbers("--modes-hz", modes_hz)
+    dampings = _numbers("--damping", damping)
     if f1_hz is not None and gmax is not None and not modes:
         factors = {"first peak": measure.psi_from_peak(f1_hz, gmax)}
     elif modes and corner_hz is not None and len(dampings) in (1, len(modes)):

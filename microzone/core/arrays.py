@@ -11,5 +11,5 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 
 def of_each_place(options: list[Floats], chosen: Ints) -> Floats:
-    """At each place, the value of the option that is chosen there."""
+    """Return, at each place, the value of the option that is chosen there."""
     return np.take_along_axis(np.array(np.broadcast_arrays(*options)), chosen[None], axis=0)[0]

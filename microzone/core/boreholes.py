@@ -64,14 +64,18 @@ class Borehole:
 
 
 def n_value(blows: float, penetration_cm: float) -> float:
-    """Blows for 30 cm. A sampler that did not go in at all has met refusal.
+    """Return blows for 30 cm. A sampler that did not go in at all has met refusal.
 
     >>> n_value(50, 10), n_value(50, 0), n_value(2, 40), n_value(7, NAN)
     (150.0, 300.0, 1.5, 7)
     """
     if math.isnan(penetration_cm) or penetration_cm < 0:
         return blows
-    return min(blows * 30 / penetration_cm, REFUSAL_N) if penetration_cm else REFUSAL_N if blows > 0 else NAN
+    if penetration_cm:
+        return min(blows * 30 / penetration_cm, REFUSAL_N)
+    if blows > 0:
+        return REFUSAL_N
+    return NAN
 
 
 @dataclass(frozen=True)

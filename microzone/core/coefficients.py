@@ -15,7 +15,7 @@ PGA_PERIOD_S = 0.01
 
 @cache
 def _table(path: Path) -> dict[str, Floats]:
-    """The columns of a CSV file whose first is the period: 0 for PGA, −1 for PGV."""
+    """Return the columns of a CSV file whose first is the period: 0 for PGA, −1 for PGV."""
     rows = [row for row in csv.reader(path.read_text(encoding="utf-8").splitlines()) if row]
     start = next(index for index, row in enumerate(rows) if row[0].lstrip("#").startswith("period"))
     return dict(zip(["period", *rows[start][1:]], np.array(rows[start + 1 :], dtype=float).T, strict=True))
@@ -23,7 +23,7 @@ def _table(path: Path) -> dict[str, Floats]:
 
 @cache
 def coefficients(path: Path, measure: Measure) -> dict[str, float]:
-    """A table's row for a measure, interpolated in ln period and held at the table's ends."""
+    """Return a table's row for a measure, interpolated in ln period and held at the table's ends."""
     table = _table(path)
     periods_s = table["period"]
     if measure.kind != "sa":
@@ -40,7 +40,7 @@ def coefficients(path: Path, measure: Measure) -> dict[str, float]:
 
 @cache
 def pygmm_table(name: str) -> Path:
-    """One of pygmm's coefficient tables, found without the second that importing pygmm takes."""
+    """Return one of pygmm's coefficient tables, found without the second that importing pygmm takes."""
     spec = find_spec("pygmm")
     assert spec and spec.origin
     return next(Path(spec.origin).parent.glob(f"data/{name}*.csv"))

@@ -26,7 +26,8 @@ SHAKING = (
 
 
 def mix(first: str, second: str, share: float) -> str:
-    """
+    """Return a colour between two others.
+
     >>> mix("#000000", "#ff8000", 0.5)
     '#804000'
     """

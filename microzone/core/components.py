@@ -26,7 +26,7 @@ def largest_component(components: Iterable[Component]) -> Component:
 
 
 def ln_component_change(measure: Measure, given: Component, wanted: Component) -> float:
-    """What to add to a ln motion of one definition to have it in another. SI goes as PGV does."""
+    """Return what to add to a ln motion of one definition to have it in another. SI goes as PGV does."""
 
     def over_rotd50(component: Component) -> float:
         velocity, spectrum = _LN_OVER_ROTD50[component]

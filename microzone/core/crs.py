@@ -25,7 +25,7 @@ def _parsed(text: str) -> CRS:
 
 
 def parse_crs(given: Any, source: object) -> str:
-    """A CRS as a short code where it has one, else as WKT."""
+    """Return a CRS as a short code where it has one, else as WKT."""
     try:
         crs = _parsed(given.to_wkt() if hasattr(given, "to_wkt") else str(given))
     except (ProjError, ValueError) as error:
@@ -38,12 +38,16 @@ def parse_crs(given: Any, source: object) -> str:
             f"{source}: the CRS {crs.name!r} has no position on the earth. Set `crs` to the real one."
         )
     authority = crs.to_authority(min_confidence=90)
-    return ":".join(authority) if authority else crs.to_wkt()
+    if authority:
+        return ":".join(authority)
+    return crs.to_wkt()
 
 
 def crs_name(crs: str) -> str:
     name = _parsed(crs).name
-    return f"{crs} ({name})" if len(crs) < 20 else name
+    if len(crs) < 20:
+        return f"{crs} ({name})"
+    return name
 
 
 def is_geographic(crs: str) -> bool:
@@ -51,7 +55,7 @@ def is_geographic(crs: str) -> bool:
 
 
 def x_is_northing(crs: str) -> bool:
-    """True where surveyors call the northing X, as in Japan's plane coordinates."""
+    """Tell whether surveyors call the northing X, as in Japan's plane coordinates."""
     axis = _parsed(crs).axis_info[0]
     return axis.direction == "north" and axis.abbrev.upper() == "X"
 
@@ -79,8 +83,9 @@ def _transformer(source: str, target: str) -> tuple[Transformer, bool]:
 
 
 def transform(source: str, target: str, east: Any, north: Any) -> tuple[Floats, Floats]:
-    """Coordinates in another CRS, the east-west one always first; inf where there are none."""
-    east, north = np.asarray(east, dtype=float), np.asarray(north, dtype=float)
+    """Return coordinates in another CRS, the east-west one always first; inf where there are none."""
+    east = np.asarray(east, dtype=float)
+    north = np.asarray(north, dtype=float)
     if same_crs(source, target):
         return east, north
     transformer, knows_datum = _transformer(source, target)
@@ -96,9 +101,11 @@ def transform(source: str, target: str, east: Any, north: Any) -> tuple[Floats, 
 
 
 def outline(bounds: Bounds, points: int = 33) -> tuple[Floats, Floats]:
-    """Points along a rectangle's four edges."""
+    """Return points along a rectangle's four edges."""
     west, south, east, north = bounds
-    across, up, ones = np.linspace(west, east, points), np.linspace(south, north, points), np.ones(points)
+    across = np.linspace(west, east, points)
+    up = np.linspace(south, north, points)
+    ones = np.ones(points)
     return (
         np.r_[across, east * ones, across[::-1], west * ones],
         np.r_[south * ones, up, north * ones, up[::-1]],
@@ -106,7 +113,10 @@ def outline(bounds: Bounds, points: int = 33) -> tuple[Floats, Floats]:
 
 
 def transform_bounds(source: str, target: str, bounds: Bounds) -> Bounds:
-    """The rectangle that holds a transformed rectangle. Across the date line, its east is beyond 180°."""
+    """Return the rectangle that holds a transformed rectangle.
+
+    Across the date line, its east is beyond 180°.
+    """
     east, north = transform(source, target, *outline(bounds))
     if is_geographic(target) and np.isfinite(east).all() and np.abs(np.diff(east)).max() > 180:
         east = np.unwrap(east, period=360)
@@ -126,7 +136,7 @@ def describe_extent(crs: str, bounds: Bounds) -> str:
 
 
 def scale_error(crs: str, lon: float, lat: float) -> float:
-    """The worst relative error of the CRS's unit as a metre on the ground there."""
+    """Return the worst relative error of the CRS's unit as a metre on the ground there."""
     if is_geographic(crs):
         return np.inf
     step_m = 100.0
@@ -138,7 +148,7 @@ def scale_error(crs: str, lon: float, lat: float) -> float:
 
 
 def local_zone(lon: float, lat: float) -> str:
-    """The UTM zone of a place.
+    """Return the UTM zone of a place.
 
     >>> local_zone(139.7, 35.7), local_zone(174.8, -41.3)
     ('EPSG:32654', 'EPSG:32760')
@@ -152,7 +162,8 @@ def centre_lonlat(crs: str, bounds: Bounds) -> tuple[float, float]:
 
 
 def wrapped(lon: Any, centre: float = 0.0) -> Any:
-    """The same longitudes, within 180° of the centre. Those that already are stay exactly as they were.
+    """Return the same longitudes, within 180° of the centre. Those that already are stay exactly as
+    they were.
 
     >>> wrapped(np.array([241.5, -179.0, 170.0])).tolist(), float(wrapped(-179.0, 180))
     ([-118.5, -179.0, 170.0], 181.0)
@@ -162,7 +173,8 @@ def wrapped(lon: Any, centre: float = 0.0) -> Any:
 
 
 def in_one_piece(lon: Floats) -> Floats:
-    """A region's longitudes without the jump at 180° or at 0°. Those of the whole world stay as they are.
+    """Return a region's longitudes without the jump at 180° or at 0°. Those of the whole world stay
+    as they are.
 
     >>> in_one_piece(np.array([179.5, -179.5])).tolist(), in_one_piece(np.array([359.5, 0.5])).tolist()
     ([179.5, 180.5], [-0.5, 0.5])
@@ -170,11 +182,13 @@ def in_one_piece(lon: Floats) -> Floats:
     if not lon.size or np.ptp(lon) <= 180:
         return lon
     joined = lon % 360 if lon.min() < 0 else wrapped(lon)
-    return joined if 0 < np.ptp(joined) < _WIDEST_REGION_DEG else lon
+    if 0 < np.ptp(joined) < _WIDEST_REGION_DEG:
+        return joined
+    return lon
 
 
 def every_turn(crs: str, bounds: Bounds) -> list[Bounds]:
-    """The same rectangle in each range of longitudes that a file may use."""
+    """Return the same rectangle in each range of longitudes that a file may use."""
     west, south, east, north = bounds
     return [
         (west + turn, south, east + turn, north) for turn in ((0, -360, 360) if is_geographic(crs) else (0,))
@@ -182,11 +196,13 @@ def every_turn(crs: str, bounds: Bounds) -> list[Bounds]:
 
 
 def transform_near(source: str, target: str, east: Any, north: Any, bounds: Bounds) -> tuple[Floats, Floats]:
-    """As `transform`, with longitudes in the range that the target's `bounds` use."""
+    """Do as `transform`, with longitudes in the range that the target's `bounds` use."""
     east, north = transform(source, target, east, north)
     return (wrapped(east, (bounds[0] + bounds[2]) / 2) if is_geographic(target) else east), north
 
 
 def unit_m(crs: str) -> float | None:
-    """The metres in one unit of a plane CRS."""
-    return None if is_geographic(crs) else float(CRS(crs).axis_info[0].unit_conversion_factor)
+    """Return the metres in one unit of a plane CRS."""
+    if is_geographic(crs):
+        return None
+    return float(CRS(crs).axis_info[0].unit_conversion_factor)

@@ -14,14 +14,18 @@ _ROWS_AT_ONCE = 20_000
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
-        return f"{value:.10g}" if math.isfinite(value) else ""
+        if math.isfinite(value):
+            return f"{value:.10g}"
+        return ""
     if isinstance(value, str):
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        if value.lstrip().startswith(("=", "+", "-", "@")):
+            return f"'{value}"
+        return value
     return value
 
 
 def as_rows(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Arrays give plain Python values."""
+    """Return the columns as rows. Arrays give plain Python values."""
     lists = (column.tolist() if hasattr(column, "tolist") else column for column in columns.values())
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
@@ -35,11 +39,13 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], columns: Sequence[s
 
 
 def write_columns(path: Path, columns: Mapping[str, Any]) -> None:
-    """As `write_csv`, and several times as quick, for long arrays of numbers that are rounded already."""
+    """Do as `write_csv`, several times as quickly, for long arrays of numbers that are rounded already."""
 
     def cells(values: Any) -> list[Any]:
         is_plain = values.dtype.kind in "iuf" and math.isfinite(values.sum())
-        return values.tolist() if is_plain else list(map(_cell, values.tolist()))
+        if is_plain:
+            return values.tolist()
+        return list(map(_cell, values.tolist()))
 
     starts = range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE)
     parts = (
@@ -65,3 +71,8 @@ def _write(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) ->
             f"{path}: cannot be written ({error.strerror}). Check the folder and the free space, "
             "and close the file in other programs."
         ) from error
+
+
+def refuse_overwriting(path: Path, inputs: Iterable[object]) -> None:
+    if any(isinstance(source, Path) and source.resolve() == path.resolve() for source in inputs):
+        raise OutputError(f"{path}: is also an input, and would be lost. Choose another name with --out.")

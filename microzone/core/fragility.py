@@ -32,7 +32,10 @@ class Lognormal(Curve):
         from scipy.special import ndtr
 
         motion = motion.clip(*self.limits)
-        excess = np.log(motion / self.median) if self.in_ln else motion - self.median
+        if self.in_ln:
+            excess = np.log(motion / self.median)
+        else:
+            excess = motion - self.median
         return np.where(motion > self.no_damage_limit, ndtr(excess / self.beta), 0)
 
 
@@ -42,7 +45,7 @@ class Tabulated(Curve):
     chances: tuple[float, ...]
 
     def chance(self, motion: Floats) -> Floats:
-        """Straight between the levels, 0 below them, and the last chance above."""
+        """Return the chance: straight between the levels, 0 below them, and the last chance above."""
         return np.where(
             motion >= self.no_damage_limit, np.interp(motion, self.levels, self.chances, left=0), 0
         )

@@ -45,7 +45,7 @@ class Grid:
 
     @classmethod
     def covering(cls, crs: str, bounds: tuple[float, float, float, float], *, cell_size_m: float) -> "Grid":
-        """The smallest grid that holds the bounds (west, south, east, north)."""
+        """Return the smallest grid that holds the bounds (west, south, east, north)."""
         slack = 1e-6  # of a cell: rounding in a transform must not add a row
         west, south = (math.floor(edge / cell_size_m + slack) for edge in bounds[:2])
         east, north = (math.ceil(edge / cell_size_m - slack) for edge in bounds[2:])
@@ -54,41 +54,40 @@ class Grid:
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        """West, south, east and north edges in metres."""
+        """The west, south, east and north edges, in metres."""
         size = self.cell_size_m
         return self.west_m, self.north_m - self.rows * size, self.west_m + self.columns * size, self.north_m
 
     @property
     def transform(self) -> Affine:
-        """From column and row to easting and northing."""
+        """The transform from column and row to easting and northing."""
         return Affine(self.cell_size_m, 0, self.west_m, 0, -self.cell_size_m, self.north_m)
 
     def tiles(self, size: int) -> Iterator[Tile]:
-        """Tiles of at most `size` cells a side, row by row."""
+        """Yield tiles of at most `size` cells a side, row by row."""
         for row in range(0, self.rows, size):
             for column in range(0, self.columns, size):
                 yield Tile(row, column, min(size, self.rows - row), min(size, self.columns - column))
 
     def part(self, tile: Tile) -> "Grid":
-        """One tile as a grid of its own."""
+        """Return one tile as a grid of its own."""
         size = self.cell_size_m
-        west_m, north_m = self.west_m + tile.column * size, self.north_m - tile.row * size
+        west_m = self.west_m + tile.column * size
+        north_m = self.north_m - tile.row * size
         return Grid(self.crs, west_m, north_m, size, tile.rows, tile.columns)
 
     def centres(self, row: np.ndarray, column: np.ndarray) -> tuple[Floats, Floats]:
-        """Easting and northing of the centres of the given cells."""
+        """Return easting and northing of the centres of the given cells."""
         return self.west_m + (column + 0.5) * self.cell_size_m, self.north_m - (row + 0.5) * self.cell_size_m
 
     def cells_at(self, easting: Floats, northing: Floats) -> tuple[Ints, Ints, Bools]:
-        """Row and column of the cell that holds each point, and whether it is in the grid at all."""
-        row, column = (
-            np.floor((self.north_m - northing) / self.cell_size_m),
-            np.floor((easting - self.west_m) / self.cell_size_m),
-        )
+        """Return row and column of the cell that holds each point, and whether it is in the grid at all."""
+        row = np.floor((self.north_m - northing) / self.cell_size_m)
+        column = np.floor((easting - self.west_m) / self.cell_size_m)
         inside = (row >= 0) & (row < self.rows) & (column >= 0) & (column < self.columns)
         return np.where(inside, row, 0).astype(int), np.where(inside, column, 0).astype(int), inside
 
     def distance_outside_m(self, easting: Floats, northing: Floats) -> Floats:
-        """How far each point lies beyond the grid's edge; 0 inside."""
+        """Return how far each point lies beyond the grid's edge; 0 inside."""
         west, south, east, north = self.bounds
         return np.hypot(easting - np.clip(easting, west, east), northing - np.clip(northing, south, north))

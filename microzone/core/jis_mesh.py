@@ -7,24 +7,25 @@ import numpy as np
 
 from microzone.core.arrays import Floats, Ints
 
-ROWS_PER_DEGREE, COLUMNS_PER_DEGREE = 480, 320
+ROWS_PER_DEGREE = 480
+COLUMNS_PER_DEGREE = 320
 SIDE_BY_DIGITS = {8: 4, 9: 2, 10: 1}  # 1 km, 500 m and 250 m codes
 
 
 def square_at(lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
-    """Row and column of the 250 m square that holds each point."""
+    """Return row and column of the 250 m square that holds each point."""
     return np.floor(lat * ROWS_PER_DEGREE).astype(np.int64), np.floor(
         (lon - 100) * COLUMNS_PER_DEGREE
     ).astype(np.int64)
 
 
 def corner(row: np.ndarray, column: np.ndarray) -> tuple[Floats, Floats]:
-    """Longitude and latitude of a square's south-west corner; add 0.5 to both for its centre."""
+    """Return longitude and latitude of a square's south-west corner; add 0.5 to both for its centre."""
     return 100 + column / COLUMNS_PER_DEGREE, row / ROWS_PER_DEGREE
 
 
 def encode(row: Ints, column: Ints) -> Ints:
-    """The ten-digit codes.
+    """Return the ten-digit codes.
 
     >>> encode(*square_at(np.array([139.7671]), np.array([35.6812]))).tolist()
     [5339461132]
@@ -37,8 +38,9 @@ def encode(row: Ints, column: Ints) -> Ints:
 
 
 def decode(code: Ints) -> tuple[Ints, Ints]:
-    """Row and column of ten-digit codes. A code is valid if `encode` gives it back."""
-    half, quarter = code // 10 % 10 - 1, code % 10 - 1
+    """Return row and column of ten-digit codes. A code is valid if `encode` gives it back."""
+    half = code // 10 % 10 - 1
+    quarter = code % 10 - 1
     row = code // 10**8 * 320 + code // 10**5 % 10 * 40 + code // 1000 % 10 * 4 + half // 2 * 2 + quarter // 2
     column = (
         code // 10**6 % 100 * 320

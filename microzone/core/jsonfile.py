@@ -6,14 +6,17 @@ from typing import Any
 
 
 def plain(value: Any) -> Any:
-    """The value in strict JSON's terms: NaN becomes null, and infinity "inf"."""
-    value = value.tolist() if hasattr(value, "tolist") else value
+    """Return the value in strict JSON's terms: NaN becomes null, and infinity "inf"."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
+        if math.isnan(value):
+            return None
+        return str(value)
     return value
 
 

@@ -23,25 +23,29 @@ def built_in(language: str) -> Texts:
 
 class Language:
     def __init__(self, language: str, own: Texts | None = None) -> None:
-        self.language, self._own = language, own or {}
+        self.language = language
+        self._own = own or {}
         self.texts = {
             part: {**entries, **self._own.get(part, {})} for part, entries in built_in(language).items()
         }
 
     def __call__(self, key: str, **values: object) -> str:
-        """The text "part.key", or "key" of the part [text], with the values filled in.
+        """Return the text "part.key", or "key" of the part [text], with the values filled in.
 
         >>> Language("en")("caption.observed", count=1, measures="PGA")
         'The map is estimated from one observation of PGA.'
         """
         part, _, name = key.partition(".") if "." in key else ("text", "", key)
-        singular, own = f"{name}_one", self._own.get(part, {})
+        singular = f"{name}_one"
+        own = self._own.get(part, {})
         if values.get("count") == 1 and singular in self.texts[part] and (singular in own or name not in own):
             name = singular
 
         def filled(slot: re.Match[str]) -> str:
             value = values[slot[1]]
-            return self.number(value, 6) if isinstance(value, int | float) else str(value)
+            if isinstance(value, int | float):
+                return self.number(value, 6)
+            return str(value)
 
         return SLOT.sub(filled, self.texts[part][name])
 
@@ -49,22 +53,27 @@ class Language:
         return f"{value:,.0f}".replace(",", self("mark.thousands"))
 
     def number(self, value: float, digits: int = 3) -> str:
-        """
+        """Write a number to that many significant digits.
+
         >>> Language("en").number(1234567), Language("en").number(0.012345, 2)
         ('1,230,000', '0.012')
         """
         short = float(f"{value:.{digits}g}")
-        return self.whole(short) if abs(short) >= 1000 else f"{short:g}"
+        if abs(short) >= 1000:
+            return self.whole(short)
+        return f"{short:g}"
 
     def sentences(self, sentences: Sequence[str]) -> str:
         return self("mark.sentence").join(filter(None, sentences))
 
     def joined(self, names: Sequence[str], most: int = 6) -> str:
-        """
+        """Join names as this language lists them.
+
         >>> Language("en").joined(["Fill", "Fan", "Peat"]), Language("en").joined(["Fill", "Bar and dune"])
         ('Fill, Fan and Peat', 'Fill; Bar and dune')
         """
-        comma, last = self("mark.comma"), self("mark.and")
+        comma = self("mark.comma")
+        last = self("mark.and")
         if any(comma in name or last in name for name in names):
             comma = last = self("mark.semicolon")
         if len(names) > most:
@@ -73,11 +82,13 @@ class Language:
 
 
 def percent(share: float) -> str:
-    """Never 0% or 100% for a part.
+    """Return a share as a percentage, which is never 0% or 100% for a part.
 
     >>> percent(0.001), percent(0.5), percent(0.998), percent(1)
     ('<1%', '50%', '>99%', '100%')
     """
     if 0 < share < 0.005:
         return "<1%"
-    return ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+    if 0.995 <= share < 1 - 1e-9:
+        return ">99%"
+    return f"{share:.0%}"

@@ -29,9 +29,13 @@ Group: TypeAlias = Literal["site", "amplification", "event"]
 
 
 FA_BANDS_S = {"fa_0.1-0.5": (0.1, 0.5), "fa_0.4-0.8": (0.4, 0.8), "fa_0.7-1.1": (0.7, 1.1)}
-LIQUEFACTION, RESPONSE_FLOOR = "liquefaction", "response_floor"
+LIQUEFACTION = "liquefaction"
+RESPONSE_FLOOR = "response_floor"
 PL_MAPS = ("pl", "pl_over_5", "pl_over_15", LIQUEFACTION)
 POPULATION = "population"
+GEOLOGY = "site/geology"
+ZONE = "site/zone"
+PRIOR = "site/vs30_prior"
 
 
 @dataclass(frozen=True)
@@ -181,7 +185,7 @@ class LayerInfo:
     reference_vs30_mps: float | None = None  # the ground that an amplification is relative to
     component: str | None = None
     # cells, minimum, maximum, mean and std are exact; the percentiles p02 to p98 come from a regular sample.
-    statistics: dict[str, float] | None = None
+    statistics: dict[str, int | float] | None = None
 
     @property
     def kind(self) -> LayerKind:
@@ -207,3 +211,8 @@ class Layer:
     values: Floats
     grid: Grid
     info: LayerInfo
+
+    def __repr__(self) -> str:
+        grid = self.grid
+        cells = f"{grid.rows} by {grid.columns} cells of {grid.cell_size_m:g} m"
+        return f"<Layer {self.info.name!r} in {self.info.unit}: {cells}>"

@@ -11,6 +11,7 @@ BOREHOLES = 100_000
 STATIONS = 500_000
 TABLE_ROWS = 5_000_000  # of any other table or layer
 PERIODS = 200
+VALUES_IN_MEMORY = 1_000_000_000  # cells times layers, of maps that are computed without a folder
 COUNT_PIXELS = 200_000_000  # at the map
 LANDMARK_POINTS = 200_000
 TABLE_BYTES = 1 << 30
@@ -21,7 +22,7 @@ ARCHIVE_MEMBERS = 100_000
 
 
 def checked_file(path: Path, most_bytes: int = TABLE_BYTES) -> Path:
-    """The path, once it is known to be a regular file of a size that we read."""
+    """Return the path, once it is known to be a regular file of a size that we read."""
     try:
         is_file = path.is_file()
     except (OSError, ValueError):
@@ -38,7 +39,7 @@ def checked_file(path: Path, most_bytes: int = TABLE_BYTES) -> Path:
 
 
 def read_bytes(path: Path, most_bytes: int = TABLE_BYTES) -> bytes:
-    """A whole file, with our own error where it cannot be read."""
+    """Return a whole file, with our own error where it cannot be read."""
     try:
         return checked_file(path, most_bytes).read_bytes()
     except OSError as error:

@@ -46,12 +46,16 @@ class Measure:
     @property
     def name(self) -> str:
         """The stem of its raster."""
-        return f"sa_{float(self.period_s)!r}" if self.kind == "sa" else self.kind
+        if self.kind == "sa":
+            return f"sa_{float(self.period_s)!r}"
+        return self.kind
 
     @property
     def column(self) -> str:
         """Its header in our tables."""
-        return f"{self.name}_gal" if self.kind == "sa" else _COLUMNS[self.kind]
+        if self.kind == "sa":
+            return f"{self.name}_gal"
+        return _COLUMNS[self.kind]
 
     @property
     def unit(self) -> str:

@@ -15,7 +15,7 @@ def silent(step: str, done: int, total: int) -> None:
 
 @contextmanager
 def step(progress: Progress, name: str) -> Iterator[None]:
-    """A step that has no parts to count."""
+    """Report a step that has no parts to count."""
     stop_if_interrupted()
     progress(name, 0, 1)
     yield

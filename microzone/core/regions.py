@@ -23,7 +23,8 @@ TITLES = {"japan": "in Japan", "europe": "in Europe and the Middle East", "elsew
 
 
 def region_at(lon: float, lat: float) -> WorldRegion:
-    """
+    """Return the region that a place is in.
+
     >>> region_at(139.7, 35.7), region_at(127.7, 26.2), region_at(129.0, 35.2), region_at(51.4, 35.7)
     ('japan', 'japan', 'elsewhere', 'europe')
     """

@@ -102,10 +102,8 @@ class SiteClasses(NamedTuple):
 
     @property
     def steps(self) -> tuple[Step, ...]:
-        unit, limits = (
-            "m/s" if self.quantity == "vs30" else "s",
-            [f"{limit:.3g}" if limit < 100 else f"{limit:.0f}" for limit in self.limits],
-        )
+        unit = "m/s" if self.quantity == "vs30" else "s"
+        limits = [f"{limit:.3g}" if limit < 100 else f"{limit:.0f}" for limit in self.limits]
         if self.quantity == "vs30":
             spans = [
                 f"> {limits[0]}",
@@ -124,16 +122,14 @@ class SiteClasses(NamedTuple):
         )
 
 
-_A, _B, _BC, _C, _CD, _D, _DE, _E = (
-    "#fffbd6",
-    "#fde725",
-    "#b5de2b",
-    "#6ece58",
-    "#35b779",
-    "#26828e",
-    "#3e4989",
-    "#482475",
-)
+_A = "#fffbd6"
+_B = "#fde725"
+_BC = "#b5de2b"
+_C = "#6ece58"
+_CD = "#35b779"
+_D = "#26828e"
+_DE = "#3e4989"
+_E = "#482475"
 SITE_CLASSES = {
     "nehrp": SiteClasses(
         "vs30",
@@ -155,7 +151,7 @@ SITE_CLASSES = {
 
 
 def zone_steps(count: int) -> tuple[Step, ...]:
-    """Microzones, numbered from the firmest."""
+    """Return a step for each microzone, numbered from the firmest."""
     return tuple(
         Step(number + 0.5, str(number + 1), ramp_colour(VIRIDIS, number / max(count - 1, 1)))
         for number in range(count)
@@ -163,7 +159,7 @@ def zone_steps(count: int) -> tuple[Step, ...]:
 
 
 def member_steps(count: int) -> tuple[Step, ...]:
-    """The events of a maximum, numbered from 1."""
+    """Return a step for each event of a maximum, numbered from 1."""
     colours = _MEMBER_COLOURS
     if count > len(colours):
         colours = tuple(ramp_colour(colours, number / (count - 1)) for number in range(count))

@@ -25,7 +25,10 @@ class Places:
         return len(self.easting)
 
     def __getitem__(self, rows: Any) -> "Places":
-        prior = None if self.vs30_prior_mps is None else self.vs30_prior_mps[rows]
+        if self.vs30_prior_mps is None:
+            prior = None
+        else:
+            prior = self.vs30_prior_mps[rows]
         return Places(self.easting[rows], self.northing[rows], self.class_index[rows], prior)
 
     @classmethod
@@ -34,10 +37,11 @@ class Places:
 
 
 def group_means(groups: Ints, values: Floats, count: int) -> Floats:
-    """The mean of each group's values, ignoring NaN."""
+    """Return the mean of each group's values, ignoring NaN."""
     present = ~np.isnan(values)
     order = np.argsort(values[present], kind="stable")  # so that row order cannot change the rounding
-    members, kept = groups[present][order], values[present][order]
+    members = groups[present][order]
+    kept = values[present][order]
     with np.errstate(invalid="ignore"):
         return np.bincount(members, kept, count) / np.bincount(members, minlength=count)
 
@@ -69,7 +73,7 @@ class Stations:
 
     @classmethod
     def stacked(cls, parts: list["Stations"]) -> "Stations":
-        """One after another, with NaN where a part lacks a quantity."""
+        """Return the parts one after another, with NaN where a part lacks a quantity."""
 
         def joined(columns: list[Floats | None]) -> Floats:
             sizes = map(len, parts)
@@ -100,12 +104,13 @@ class Stations:
         return name in self.ln_values and not np.isnan(self.ln_values[name]).all()
 
     def merged(self) -> "Stations":
-        """One station for each place, with the mean ln value, sorted by position."""
+        """Return one station for each place, with the mean ln value, sorted by position."""
         # Rounding to a centimetre joins one place written in two ways.
         position = np.round(self.places.easting, 2) + 1j * np.round(self.places.northing, 2)
         order = np.lexsort((self.places.northing, self.places.easting))
         _, first, groups = np.unique(position[order], return_index=True, return_inverse=True)
-        ordered, count = self[order], len(first)
+        ordered = self[order]
+        count = len(first)
         ids = ordered.ids[first].astype(object)
         shared: dict[int, set[str]] = {}
         for row in np.flatnonzero(np.bincount(groups, minlength=count)[groups] > 1):

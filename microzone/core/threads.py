@@ -17,7 +17,7 @@ def one_blas_thread() -> Iterator[None]:
 
 @contextmanager
 def without_collecting() -> Iterator[None]:
-    """For making millions of small tuples, which the garbage collector would scan again and again."""
+    """Pause the garbage collector, which would scan millions of small new tuples again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -28,5 +28,8 @@ def without_collecting() -> Iterator[None]:
 
 
 def usable_threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
+    return min(cores, 8)

@@ -17,7 +17,10 @@ from microzone.core.lazy import package_folder
 
 @cache
 def font_files() -> tuple[Path, Path, Path]:
-    """Latin, its bold, and Japanese. Importing matplotlib-fontja would change the user's own settings."""
+    """Return the Latin, bold and Japanese fonts.
+
+    Importing matplotlib-fontja would change the user's settings.
+    """
     folder = package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf"
     japanese = next(package_folder("matplotlib_fontja").rglob("*.ttf"))
     return folder / "DejaVuSans.ttf", folder / "DejaVuSans-Bold.ttf", japanese
@@ -63,3 +66,11 @@ class HouseFigure(Figure):
         picture = io.BytesIO()
         self.savefig(picture, format="png")
         return picture.getvalue()
+
+
+def figure_of(axes: Any) -> Figure:
+    """Return the whole figure, also for axes in a subfigure."""
+    figure = axes.figure
+    while not isinstance(figure, Figure):
+        figure = figure.figure
+    return figure

@@ -44,6 +44,6 @@ VECTOR_SUFFIXES = {
 
 
 def attribute_table_beside(raster: Path) -> Path | None:
-    """As ArcGIS and QGIS write it."""
+    """Return the raster's attribute table, where ArcGIS or QGIS has written one beside it."""
     names = (f"{raster.name}.vat.dbf", f"{raster.stem}.vat.dbf")
     return next((path for path in map(raster.with_name, names) if path.is_file()), None)

@@ -111,14 +111,18 @@ def _expand(data: bytes, name: str, budget: _Budget, depth: int) -> Iterator[tup
 def contents(
     path: Path, wanted: Callable[[str], bool] = bool, most_bytes: int = limits.ARCHIVE_BYTES
 ) -> Iterator[tuple[str, bytes]]:
-    """The name and bytes of the file, or of each file within it. Those that are not wanted come empty."""
-    most_bytes = limits.ARCHIVE_BYTES if path.suffix.lower() in ARCHIVE_SUFFIXES else most_bytes
+    """Return the name and bytes of the file, or of each file within it.
+
+    Those that are not wanted come empty.
+    """
+    if path.suffix.lower() in ARCHIVE_SUFFIXES:
+        most_bytes = limits.ARCHIVE_BYTES
     return _expand(limits.read_bytes(path, most_bytes), str(path), _Budget(path, wanted=wanted), 0)
 
 
 @contextmanager
 def opened_zip(path: Path) -> Iterator[tuple[zipfile.ZipFile, list[str]]]:
-    """For files that GDAL reads in place: the archive, and its members' names."""
+    """Return the archive and its members' names, for files that GDAL reads in place."""
     try:
         with zipfile.ZipFile(limits.checked_file(path, limits.GEOMETRY_BYTES)) as archive:
             members = archive.infolist()
@@ -133,7 +137,7 @@ def opened_zip(path: Path) -> Iterator[tuple[zipfile.ZipFile, list[str]]]:
 
 
 def suffix_of(path: Path) -> str:
-    """In lower case, and of the file within if it is gzipped."""
+    """Return the suffix in lower case. Of a gzipped file, it is that of the file within."""
     return Path(re.sub(r"(?i)\.gz$", "", path.name)).suffix.lower()
 
 
@@ -144,7 +148,8 @@ def _scratch() -> tempfile.TemporaryDirectory[str]:
 
 @cache
 def _gunzipped(path: Path, changed_ns: int) -> Path:
-    target, budget = Path(tempfile.mkdtemp(dir=_scratch().name)) / path.stem, _Budget(path)
+    target = Path(tempfile.mkdtemp(dir=_scratch().name)) / path.stem
+    budget = _Budget(path)
     try:
         with gzip.open(path) as packed, target.open("wb") as file:
             while chunk := packed.read(_CHUNK_BYTES):
@@ -156,7 +161,7 @@ def _gunzipped(path: Path, changed_ns: int) -> Path:
 
 
 def unpacked(path: Path) -> Path:
-    """The file itself or, if it is gzipped, a temporary copy of what it holds."""
+    """Return the file itself or, if it is gzipped, a temporary copy of what it holds."""
     if path.suffix.lower() != ".gz":
         return path
     return _gunzipped(path.absolute(), limits.checked_file(path, limits.GEOMETRY_BYTES).stat().st_mtime_ns)

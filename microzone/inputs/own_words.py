@@ -16,7 +16,10 @@ def _fault(part: str, key: str, text: Any) -> str | None:
     if key not in english.get(part, {}):
         every = [f"{name}.{one}" for name, entries in english.items() for one in entries]
         near = difflib.get_close_matches(f"{part}.{key}", every, n=1)
-        remedy = f"Did you mean {near[0]}?" if near else f"{FOLDER / 'en.toml'} has every key."
+        if near:
+            remedy = f"Did you mean {near[0]}?"
+        else:
+            remedy = f"{FOLDER / 'en.toml'} has every key."
         return f"{part}.{key} is no known text. {remedy}"
     if not isinstance(text, str):
         return f"{part}.{key} should be text in quotes."

@@ -3,7 +3,6 @@
 import difflib
 import tomllib
 from collections.abc import Mapping
-from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, get_args
 
@@ -11,10 +10,11 @@ from pydantic import BaseModel, ValidationError
 
 from microzone.core import limits
 from microzone.errors import InputError
-from microzone.inputs.text import decode_typed
+from microzone.inputs.sources import PathName
+from microzone.inputs.tables.text import decode_typed
 from microzone.project import PROJECT_FORMAT, Project
 
-ProjectSource: TypeAlias = str | PathLike[str] | Mapping[str, Any]
+ProjectLike: TypeAlias = PathName | Mapping[str, Any]
 Settings = TypeVar("Settings", bound=BaseModel)
 
 
@@ -36,19 +36,24 @@ def _suggestion(key: str, model: type[BaseModel]) -> str:
     ]
     if near:
         return f"Did you mean `{near[0]}`?"
-    return f"It belongs under [{homes[0]}]." if homes else f"Known keys: {', '.join(known)}."
+    if homes:
+        return f"It belongs under [{homes[0]}]."
+    return f"Known keys: {', '.join(known)}."
 
 
 def _faults(error: ValidationError, root: type[BaseModel]) -> list[str]:
     faults: dict[str, str] = {}
     for fault in error.errors():
-        model, place, key = root, "", ""
+        model = root
+        place = ""
+        key = ""
         for part in fault["loc"]:
             field = model.model_fields.get(str(part))
             if isinstance(part, int):
                 place += f"(number {part + 1}) "
             elif field and (section := _section(field.annotation)):
-                model, place = section, f"[{part}] "
+                model = section
+                place = f"[{part}] "
             else:
                 key = part
                 break
@@ -57,7 +62,10 @@ def _faults(error: ValidationError, root: type[BaseModel]) -> list[str]:
         elif fault["type"] == "missing":
             message = "is required; add it."
         else:
-            given = "" if isinstance(fault["input"], dict) else f" (found {fault['input']!r:.60})"
+            if isinstance(fault["input"], dict):
+                given = ""
+            else:
+                given = f" (found {fault['input']!r:.60})"
             message = (
                 f"{fault['msg'].removeprefix('Value error, ').replace('Input should', 'should')}{given}."
             )
@@ -68,7 +76,7 @@ def _faults(error: ValidationError, root: type[BaseModel]) -> list[str]:
 def validated(
     model: type[Settings], values: Mapping[str, Any], source: str, folder: Path = Path()
 ) -> Settings:
-    """Settings from plain values, with every fault reported at once."""
+    """Return settings from plain values, with every fault reported at once."""
     try:
         return model.model_validate(values, context={"folder": folder})
     except ValidationError as error:
@@ -85,11 +93,14 @@ def read_toml(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def load_project(source: ProjectSource) -> tuple[Project, Path]:
-    """The settings, and the folder that their paths start from."""
+def load_project(source: ProjectLike) -> tuple[Project, Path]:
+    """Return the settings, and the folder that their paths start from."""
     if isinstance(source, Mapping):
         return validated(Project, source, "project"), Path()
-    path = Path(source) / "project.toml" if Path(source).is_dir() else Path(source)
+    if Path(source).is_dir():
+        path = Path(source) / "project.toml"
+    else:
+        path = Path(source)
     values = read_toml(path)
     if isinstance(values.get("format"), int) and values["format"] > PROJECT_FORMAT:
         raise InputError(f"{path}: format {values['format']} needs a newer microzone. Upgrade to open it.")

@@ -9,10 +9,10 @@ from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import COLUMNS, Places, Stations
 from microzone.errors import InputError, listing, warn
-from microzone.inputs import columns
-from microzone.inputs.points import Region, not_excluded, read_points, warn_of_repeated_ids
-from microzone.inputs.shakemap import warn_of_inferred_vs30
-from microzone.inputs.tables import Table
+from microzone.inputs.earthquakes.shakemap import warn_of_inferred_vs30
+from microzone.inputs.tables import columns
+from microzone.inputs.tables.points import Region, not_excluded, read_points, warn_of_repeated_ids
+from microzone.inputs.tables.table import Table
 from microzone.project import StationSettings
 
 SITE_TERMS_FORMAT = 1
@@ -30,7 +30,10 @@ class StationFile:
 
 
 def _ln_period(table: Table, period: columns.Column | None, frequency: columns.Column) -> Floats:
-    """T1 from a frequency. Beside a column of periods, each fills the other's gaps, and they must agree."""
+    """Return T1 from a frequency.
+
+    Beside a column of periods, each fills the other's gaps, and they must agree.
+    """
     from_frequency_s = 1 / columns.read_values(table, frequency, gaps_expected=period is not None)
     table.notes.append("t1_s is the reciprocal of that frequency")
     if period is None:
@@ -54,7 +57,8 @@ def _ln_period(table: Table, period: columns.Column | None, frequency: columns.C
 
 
 def _ln_factors(table: Table, header: str) -> Floats:
-    factors, (low, high) = table.numbers(header), _PLAUSIBLE_FACTORS
+    factors = table.numbers(header)
+    low, high = _PLAUSIBLE_FACTORS
     if (odd := np.flatnonzero((factors > 0) & ((factors < low) | (factors > high)))).size:
         raise InputError(
             f"{table.source}, column {header!r}, row {table.lines[odd[0]]}: {factors[odd[0]]:g} is not a"
@@ -65,12 +69,16 @@ def _ln_factors(table: Table, header: str) -> Floats:
 
 
 def site_values(table: Table, mapping: dict[str, str]) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """The ln of each site quantity and factor in a table of stations or classes, and any sigmas."""
+    """Return the ln of each site quantity and factor in a table of stations or classes, and any sigmas."""
     found = columns.quantities(table, mapping)
     named = {column.quantity for column in filter(None, map(columns.recognise, mapping))} & {"t1_s", "f0_hz"}
-    for other in {"t1_s", "f0_hz"} - named if named else ():
-        found.pop(other, None)
-    ln_values = {"t1": _ln_period(table, found.pop("t1_s", None), found["f0_hz"])} if "f0_hz" in found else {}
+    if named:
+        for other in {"t1_s", "f0_hz"} - named:
+            found.pop(other, None)
+    if "f0_hz" in found:
+        ln_values = {"t1": _ln_period(table, found.pop("t1_s", None), found["f0_hz"])}
+    else:
+        ln_values = {}
     ln_values |= {
         ours: np.log(columns.read_values(table, found[name]))
         for name, ours in _OUR_NAMES.items()
@@ -93,14 +101,19 @@ def site_values(table: Table, mapping: dict[str, str]) -> tuple[dict[str, Floats
 
 
 def one_number(table: Table, header: str) -> float | None:
-    values = np.unique(table.numbers(header)) if header in table.headers else np.empty(0)
+    if header in table.headers:
+        values = np.unique(table.numbers(header))
+    else:
+        values = np.empty(0)
     values = values[~np.isnan(values)]
     if len(values) > 1:
         raise InputError(
             f"{table.source}: {header!r} differs between rows, so their terms cannot be compared. Derive them"
             " together."
         )
-    return float(values[0]) if len(values) else None
+    if len(values):
+        return float(values[0])
+    return None
 
 
 def read_stations(settings: StationSettings, region: Region | None) -> StationFile:
@@ -130,9 +143,10 @@ def read_stations(settings: StationSettings, region: Region | None) -> StationFi
     table.notes.append(f"{len(table)} rows: {len(kept)} used, {len(table) - len(kept)} dropped")
     table.note_unused()
     # Sharing a place is judged in metres, which unplaced stations do not have.
-    kept = (
-        _merged(kept, table.name) if region else kept[np.lexsort((kept.places.northing, kept.places.easting))]
-    )
+    if region:
+        kept = _merged(kept, table.name)
+    else:
+        kept = kept[np.lexsort((kept.places.northing, kept.places.easting))]
     return StationFile(table.name, kept, reference_mps, table.notes)
 
 
@@ -147,7 +161,7 @@ def _merged(stations: Stations, source: str) -> Stations:
 
 
 def combined(files: list[StationFile]) -> StationFile:
-    """Several files' placed stations as one list."""
+    """Return several files' placed stations as one list."""
     if len(files) == 1:
         return files[0]
     source = listing(file.source for file in files)

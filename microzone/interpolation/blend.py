@@ -46,7 +46,8 @@ class Estimate:
     @cached_property
     def with_sigmas(self) -> Floats:
         """The first band's values, then those one sigma above and one below."""
-        ln_value, sigma = self.ln_value[0], np.sqrt(self.variance[0])
+        ln_value = self.ln_value[0]
+        sigma = np.sqrt(self.variance[0])
         return np.exp([ln_value, ln_value + sigma, ln_value - sigma])
 
 
@@ -68,7 +69,7 @@ class _Columns(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Blend:
+class FittedBlend:
     stations: Places
     ln_values: Floats  # (bands, stations), NaN where a station lacks a band
     decluster_weights: Floats
@@ -89,15 +90,17 @@ class Blend:
 
     @cached_property
     def _centre(self) -> Floats:
-        """Taken off before summing, so that single precision is spent on the differences."""
+        """The value that is taken off before summing, so that single precision is spent on the
+        differences.
+        """
         return np.nan_to_num(self.class_mean[:, -1:])
 
-    def plain(self) -> "Blend":
-        """With the class means alone as class values."""
-        return Blend(**self.shared_fields(trend=None))
+    def plain(self) -> "FittedBlend":
+        """The same blend with the class means alone as class values."""
+        return FittedBlend(**self.shared_fields(trend=None))
 
     def shared_fields(self, **changed: Any) -> dict[str, Any]:
-        return {one.name: getattr(self, one.name) for one in fields(Blend)} | changed
+        return {one.name: getattr(self, one.name) for one in fields(FittedBlend)} | changed
 
     def _summed(self) -> Floats:
         return (np.exp(self.ln_values) if self.linear else self.ln_values) - self._centre
@@ -121,7 +124,7 @@ class Blend:
     def station_sums(
         self, places: Places, weighting: Weighting, smoothing_m: float, leave_out: Ints | None
     ) -> list[Floats]:
-        """Σ w y for each band, about the centre, and Σ w for each set of stations."""
+        """Return Σ w y for each band, about the centre, and Σ w for each set of stations."""
         columns = self._columns.table
         sums = weighted_sums(
             places, self.stations, smoothing_m**2 + self.own_smoothing_m2, columns, weighting, leave_out
@@ -129,7 +132,7 @@ class Blend:
         return np.split(sums, [len(self._columns.set_of_band)])
 
     def class_value(self, places: Places, ln_prior: Floats | None, leave_out: Ints | None) -> Floats:
-        """y_c at each place, about the centre."""
+        """Return y_c at each place, about the centre."""
         prior = (self.class_mean - self._centre).astype(np.float32)[:, places.class_index]
         if leave_out is not None and (own := leave_out >= 0).any():
             prior[:, own] = self.left_out_class_mean[:, leave_out[own]] - self._centre
@@ -139,14 +142,17 @@ class Blend:
         return prior
 
     def as_ln(self, centred: Floats) -> Floats:
-        """Of blended values about the centre, which it overwrites."""
+        """Return blended values as ln values. They come relative to the centre, and are overwritten."""
         centred += self._centre.astype(centred.dtype)
-        return np.log(np.maximum(centred, 1e-30)) if self.linear else centred
+        if self.linear:
+            return np.log(np.maximum(centred, 1e-30))
+        return centred
 
     def interpolate(
         self, places: Places, ln_prior: Floats | None = None, leave_out: Ints | None = None
     ) -> Interpolated:
-        chosen, sets = self.weights, self._columns.set_of_band
+        chosen = self.weights
+        sets = self._columns.set_of_band
         values, weight = self.station_sums(
             places, Weighting(chosen.zeta, 1, chosen.radius_m), chosen.smoothing_m, leave_out
         )
@@ -163,23 +169,28 @@ class Blend:
         return np.float32(max(self.weights.rg_m**-2, 1e-30))
 
     def by_band(self, by_set: Floats) -> Floats:
-        """An array with a row for each distinct set of stations, as one with a row for each band."""
+        """Return an array with a row for each distinct set of stations, as one with a row for each band."""
         sets = self._columns.set_of_band
-        return np.broadcast_to(by_set, (len(sets), by_set.shape[1])) if len(by_set) == 1 else by_set[sets]
+        if len(by_set) == 1:
+            return np.broadcast_to(by_set, (len(sets), by_set.shape[1]))
+        return by_set[sets]
 
     def distance_m(self, weight: Floats) -> Floats:
-        """How far one station of the same class would be to have this weight."""
+        """Return how far one station of the same class would be to have this weight."""
         return np.sqrt(np.float32(self.weights.zeta) / (weight + np.float32(1e-20)))
 
     def left_out_errors(self, ln_prior: Floats | None, ignored: Bools) -> Floats:
-        """(bands, stations): each value less what the other stations predict, the ignored ones aside."""
+        """Return each value less what the other stations predict, as (bands, stations).
+
+        Ignored ones do not count.
+        """
         rest = replace(self, decluster_weights=self.decluster_weights * ~ignored)
         return self.ln_values - rest.interpolate(self.stations, ln_prior, np.arange(len(ignored))).ln_value
 
     def predict(
         self, places: Places, ln_prior: Floats | None = None, leave_out: Ints | None = None
     ) -> Estimate:
-        """`ln_prior` stands in for the class mean where it is not NaN."""
+        """Predict at the places. `ln_prior` stands in for the class mean where it is not NaN."""
         ln_value, weight = self.interpolate(places, ln_prior, leave_out)
         variance = self.class_variance.astype(np.float32)[:, places.class_index]
         distance_m = self.distance_m(weight)

@@ -7,13 +7,13 @@ import numpy as np
 from microzone.core.arrays import Floats
 from microzone.core.stations import Places
 from microzone.interpolation import neighbours
-from microzone.interpolation.blend import Blend, LeftOutErrors, Weights
+from microzone.interpolation.blend import FittedBlend, LeftOutErrors, Weights
 from microzone.interpolation.classes import class_means, class_variances
 from microzone.interpolation.kriged_blend import KrigedBlend
+from microzone.interpolation.options import BlendOptions
 from microzone.interpolation.sample import Sample
 from microzone.interpolation.tuning import FEWEST_STATIONS, SITE_SEARCH, Search, Targets, tune
 from microzone.interpolation.variogram import ErrorVariogram, fit_variogram
-from microzone.project import BlendSettings
 
 # What the process leaves at a station is that station's own, so it fades within about 100 m.
 _KRIGED_WEIGHTS = Weights(100, 10, 2000, 0, "the defaults for a kriged class value")
@@ -27,10 +27,11 @@ _LONGEST_SPACING_M = 1000.0
 def _class_values(
     sample: Sample, weights: Floats, band: int, *, linear: bool
 ) -> tuple[Floats, Floats, Floats]:
-    """One band's mean and variance by class, and each station's class mean without that station."""
+    """Return one band's mean and variance by class, and each station's class mean without that station."""
     ln_table = sample.table[band]
     has = ~np.isnan(sample.values[band])
-    classes, ln_values = sample.stations.class_index[has], sample.values[band, has]
+    classes = sample.stations.class_index[has]
+    ln_values = sample.values[band, has]
     averaged = np.exp if linear else np.asarray
     fitted = class_means(classes, averaged(ln_values), weights[has], averaged(ln_table))
     left_out_mean = fitted.mean[sample.stations.class_index]
@@ -53,7 +54,7 @@ def _own_smoothing_m2(stations: Places, sigma: Floats | None, class_variance: Fl
     return min(spacing_m, _LONGEST_SPACING_M) ** 2 * np.nan_to_num(sigma) ** 2 / variance
 
 
-def _error_variogram(blend: Blend, targets: Targets) -> ErrorVariogram:
+def _error_variogram(blend: FittedBlend, targets: Targets) -> ErrorVariogram:
     if len(targets.rows) < 3:
         return ErrorVariogram()
     predicted, weight = blend.interpolate(targets.places, targets.ln_prior, targets.rows)
@@ -66,10 +67,13 @@ def _error_variogram(blend: Blend, targets: Targets) -> ErrorVariogram:
     )
 
 
-def _widened_without_data(blend: Blend, sample: Sample) -> Blend:
+def _widened_without_data(blend: FittedBlend, sample: Sample) -> FittedBlend:
     """Surveyed mud says nothing of the rock beside it, so a class without data could be any ground."""
     ln_regional = float(np.log(blend.class_mean[0, -1]) if blend.linear else blend.class_mean[0, -1])
-    least = sample.all_ground.mean_square_from(ln_regional) if sample.all_ground else sample.usual_sigma**2
+    if sample.global_spread:
+        least = sample.global_spread.mean_square_from(ln_regional)
+    else:
+        least = sample.usual_sigma**2
     # A table of one class gives the regional mean, and is data all the same.
     unlisted = np.append(np.isnan(sample.table).all(axis=0), True)
     floor = np.where(blend.without_data & unlisted, least / blend.variogram.sill, 0)
@@ -77,8 +81,11 @@ def _widened_without_data(blend: Blend, sample: Sample) -> Blend:
 
 
 def _left_out_scores(blend: KrigedBlend, targets: Targets) -> dict[str, LeftOutErrors]:
-    """For run.json: of the kriged class value, beside the class means under the same constants."""
-    at, plain = (targets.places, targets.ln_prior, targets.rows), blend.plain()
+    """Return the scores of the kriged class value, beside those of the class means under the same
+    constants.
+    """
+    at = targets.places, targets.ln_prior, targets.rows
+    plain = blend.plain()
     tried = (plain, plain.as_ln(plain.class_value(*at))), (blend, blend.left_out[:, targets.rows])
     return {
         one.class_value_name: LeftOutErrors(targets.rmse(one.predict(*at).ln_value), targets.rmse(alone))
@@ -86,7 +93,7 @@ def _left_out_scores(blend: KrigedBlend, targets: Targets) -> dict[str, LeftOutE
     }
 
 
-def _is_kriged(settings: BlendSettings, sample: Sample) -> bool:
+def _is_kriged(settings: BlendOptions, sample: Sample) -> bool:
     """The paper's constants go with the paper's class value, unless the other is asked for."""
     is_wanted = settings.class_value == "kriged" or (
         settings.class_value == "auto" and "auto" in (settings.zeta, settings.rg_m)
@@ -95,19 +102,25 @@ def _is_kriged(settings: BlendSettings, sample: Sample) -> bool:
 
 
 def fit_blend(
-    sample: Sample, settings: BlendSettings, search: Search = SITE_SEARCH, like: Blend | None = None
-) -> Blend:
+    sample: Sample, settings: BlendOptions, search: Search = SITE_SEARCH, like: FittedBlend | None = None
+) -> FittedBlend:
     """With `like`, the constants stay those that were tuned for it."""
-    stations, linear = sample.stations, settings.averaging == "linear"
+    if not settings.weighs_uncertainty:
+        sample = replace(sample, sigma=None, trust=None)
+    stations = sample.stations
+    linear = settings.averaging == "linear"
     fixed = {name: value for name in search.candidates if (value := getattr(settings, name)) != "auto"}
-    cluster_m = neighbours.CLUSTER_M if settings.decluster_m == "auto" else settings.decluster_m
+    if settings.decluster_m == "auto":
+        cluster_m = neighbours.CLUSTER_M
+    else:
+        cluster_m = settings.decluster_m
     trust = np.ones(len(stations)) if sample.trust is None else sample.trust
     weights = neighbours.decluster_weights(stations, cluster_m) * trust
     by_band = [_class_values(sample, weights, band, linear=linear) for band in range(len(sample.table))]
     class_mean, class_variance, left_out_mean = map(np.array, zip(*by_band, strict=True))
     # A user who gives both of the paper's constants gets exactly the paper's weights.
     as_paper = settings.decluster_m == "auto" and {"zeta", "rg_m"} <= fixed.keys()
-    blend = Blend(
+    blend = FittedBlend(
         stations=stations,
         ln_values=sample.values,
         decluster_weights=trust if as_paper else weights,
@@ -127,7 +140,7 @@ def fit_blend(
             kriged = replace(kriged, weights=like.weights)
         elif kriged.posterior.is_averaged:  # the blend then carries the detail that the squares lose
             rest = Sample(stations, kriged.residuals, np.zeros(sample.table.shape), sample.usual_sigma)
-            of_rest = fit_blend(rest, settings.model_copy(update={"class_value": "mean"}), _WITHIN_SQUARES)
+            of_rest = fit_blend(rest, replace(settings, class_value="mean"), _WITHIN_SQUARES)
             kriged = replace(kriged, weights=of_rest.weights)
         return replace(kriged, trials=_left_out_scores(kriged, targets))
     if like:

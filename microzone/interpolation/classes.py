@@ -13,14 +13,14 @@ _POOLED_WORTH = 8  # a class's own scatter outweighs the pooled one only beyond 
 _FALLBACK_WORTH = 2
 
 
-class AllGround(NamedTuple):
+class GlobalSpread(NamedTuple):
     """How a quantity's ln is spread over ground of every kind."""
 
     median: float
     sigma: float
 
     def mean_square_from(self, ln_value: float) -> float:
-        """The expected squared error of giving this value to ground that could be anything."""
+        """Return the expected squared error of giving this value to ground that could be anything."""
         return self.sigma**2 + (ln_value - math.log(self.median)) ** 2
 
 
@@ -36,7 +36,7 @@ class ClassMeans:
 
 
 def _shrinkage(classes: Ints, values: Floats, weights: Floats, count: int) -> float:
-    """Variance within classes over variance between them, by one-way analysis of variance."""
+    """Return variance within classes over variance between them, by one-way analysis of variance."""
     total = np.bincount(classes, weights, count)
     present = total > 0
     freedom = len(values) - present.sum()
@@ -46,21 +46,27 @@ def _shrinkage(classes: Ints, values: Floats, weights: Floats, count: int) -> fl
     within = np.average((values - means[classes]) ** 2, weights=weights) * len(values) / freedom
     spread = total @ (means - np.average(values, weights=weights)) ** 2 - (present.sum() - 1) * within
     between = spread / (total.sum() - total @ total / total.sum())
-    return float(np.clip(within / between, *_SHRINKAGE_RANGE)) if between > 0 else _SHRINKAGE_RANGE[1]
+    if between > 0:
+        return float(np.clip(within / between, *_SHRINKAGE_RANGE))
+    return _SHRINKAGE_RANGE[1]
 
 
 def class_means(class_index: Ints, values: Floats, weights: Floats, table: Floats) -> ClassMeans:
-    """The table's value where it has one, else the stations' mean shrunk toward the regional mean."""
-    count, listed = len(table) + 1, ~np.isnan(table)
+    """Return the table's value where it has one, else the stations' mean shrunk toward the regional mean."""
+    count = len(table) + 1
+    listed = ~np.isnan(table)
     classified = class_index >= 0
     in_class = weights * classified
     slots = class_index % count
     shrinkage = _shrinkage(slots[classified], values[classified], weights[classified], count)
     # In the regional mean, each row of the table counts as one station.
-    region_sum, region_weight = weights @ values + table[listed].sum(), weights.sum() + listed.sum()
+    region_sum = weights @ values + table[listed].sum()
+    region_weight = weights.sum() + listed.sum()
     regional = region_sum / region_weight if region_weight else np.nan
-    sums, total = np.bincount(slots, in_class * values, count), np.bincount(slots, in_class, count)
-    from_table, tabled = np.append(listed, False), np.append(table, np.nan)
+    sums = np.bincount(slots, in_class * values, count)
+    total = np.bincount(slots, in_class, count)
+    from_table = np.append(listed, False)
+    tabled = np.append(table, np.nan)
     rest = region_weight - weights
     regional_without = np.where(
         rest > 1e-9, (region_sum - weights * values) / np.maximum(rest, 1e-9), regional
@@ -77,7 +83,7 @@ def class_means(class_index: Ints, values: Floats, weights: Floats, table: Float
 def class_variances(
     means: ClassMeans, class_index: Ints, ln_errors: Floats, weights: Floats, fallback_sigma: float
 ) -> Floats:
-    """Expected squared ln error of each class's mean, from the stations' left-out errors."""
+    """Return expected squared ln error of each class's mean, from the stations' left-out errors."""
     count = len(means.mean)
     # A lone station is its own mean, so it tells nothing of the scatter.
     weights = weights * ((class_index >= 0) & (len(weights) > 1 or means.from_table.any()))

@@ -14,8 +14,10 @@ from microzone.interpolation.kernels import Inputs, Kernel
 from microzone.interpolation.neighbours import evenly
 
 _MOST_FOR_VARIANCES = 300  # stations
-_MOST_SINGLY, _MOST_SQUARES = 1000, 500  # more stations than the first are averaged in squares
-_ROUNDS, _SETTLED = 25, 0.02
+_MOST_SINGLY = 1000  # more stations are averaged in squares
+_MOST_SQUARES = 500
+_ROUNDS = 25
+_SETTLED = 0.02
 _LEAST_NUGGET = 1e-5  # of the variance, so that the covariance can be inverted
 
 
@@ -36,7 +38,7 @@ def _inverse(covariance: Floats) -> Floats:
 
 
 def _fullest(values: Floats) -> tuple[Floats, Ints]:
-    """The bands that most stations have, at an even sample of the stations that have them all."""
+    """Return the bands that most stations have, at an even sample of the stations that have them all."""
     present = ~np.isnan(values)
     bands = present[:, present[present.sum(axis=1).argmax()]].mean(axis=1) >= 0.97
     rows = np.flatnonzero(present[bands].all(axis=0))
@@ -45,20 +47,27 @@ def _fullest(values: Floats) -> tuple[Floats, Ints]:
 
 
 def _squares(inputs: Inputs) -> Ints:
-    """Each station's group: itself or, in a dense network, a square just large enough to keep this quick."""
+    """Return each station's group: itself or, in a dense network, a square just large enough to keep
+    this quick.
+    """
     if len(inputs) <= _MOST_SINGLY:
         return np.arange(len(inputs))
-    east, north = inputs.easting - inputs.easting.min(), inputs.northing - inputs.northing.min()
-    small_m, large_m = 10.0, max(east.max(), north.max(), 20.0)
+    east = inputs.easting - inputs.easting.min()
+    north = inputs.northing - inputs.northing.min()
+    small_m = 10.0
+    large_m = max(east.max(), north.max(), 20.0)
 
     def names(side_m: float) -> Ints:
         return ((east // side_m).astype(np.int64) << 32) + (north // side_m).astype(np.int64)
 
     while large_m > 1.1 * small_m:
         side_m = np.sqrt(small_m * large_m)
-        small_m, large_m = (
-            (side_m, large_m) if len(np.unique(names(side_m))) > _MOST_SQUARES else (small_m, side_m)
-        )
+        if len(np.unique(names(side_m))) > _MOST_SQUARES:
+            small_m = side_m
+            large_m = large_m
+        else:
+            small_m = small_m
+            large_m = side_m
     return np.unique(names(large_m), return_inverse=True)[1]
 
 
@@ -81,14 +90,15 @@ class GaussianProcess:
     def with_likeliest_variances(
         self, inputs: Inputs, values: Floats, worth: float, noise: Floats | None = None
     ) -> "GaussianProcess":
-        """By MacKay's (1992) fixed-point update. The first term is the level, and keeps its variance.
+        """Fit the variances by MacKay's (1992) fixed-point update. The first term, the level, keeps its own.
 
         The present variances count as `worth` degrees of freedom each, which steadies a fit to few stations.
         """
         if np.isnan(values).all() or len((sample := _fullest(values))[1]) < 3:
             return self
         values, rows = sample
-        terms, inputs = self.kernel.terms, inputs[rows]
+        terms = self.kernel.terms
+        inputs = inputs[rows]
         own = np.eye(len(rows)), np.diag(np.zeros(len(rows)) if noise is None else noise[rows])
         parts = np.array([*(term.correlation(inputs, inputs) for term in terms), *own])
         variances = expected = np.array([*self.kernel.variances, self.nugget, self.noise_factor])
@@ -100,14 +110,17 @@ class GaussianProcess:
                 np.tensordot(parts, one) for one in (weights.T @ weights / len(values), inverse)
             )
             likelier = (variances**2 * squares + worth * expected) / (variances * freedom + worth)
-            before, variances = variances, np.r_[expected[0], likelier[1:]]
+            before = variances
+            variances = np.r_[expected[0], likelier[1:]]
             if np.abs(np.log(variances / before)).max() < _SETTLED:
                 break
         return GaussianProcess(self.kernel.with_variances(variances[:-2].tolist()), *variances[-2:].tolist())
 
     def fit(self, inputs: Inputs, values: Floats, noise: Floats | None = None) -> "Posterior":
-        """`noise` is each station's variance beyond the nugget."""
-        groups, noise = _squares(inputs), np.zeros(len(inputs)) if noise is None else noise
+        """Fit the process. `noise` is each station's variance beyond the nugget."""
+        groups = _squares(inputs)
+        if noise is None:
+            noise = np.zeros(len(inputs))
         return Posterior(
             self, _averaged(inputs, groups), groups, values, self.noise_factor * noise + self.nugget
         )
@@ -143,11 +156,13 @@ class Posterior:
         patterns: dict[bytes, list[int]] = {}
         for band, row in enumerate(self.values):
             patterns.setdefault(np.isnan(row).tobytes(), []).append(band)
-        shared, systems = self.process.kernel(self.inputs, self.inputs), []
+        shared = self.process.kernel(self.inputs, self.inputs)
+        systems = []
         for bands in patterns.values():
             precision = ~np.isnan(self.values[bands[0]]) / self.noise
             total = self._by_group(precision)
-            pairs, inverse = np.ix_(total > 0, total > 0), np.zeros(shared.shape)
+            pairs = np.ix_(total > 0, total > 0)
+            inverse = np.zeros(shared.shape)
             least = _LEAST_NUGGET * sum(self.process.kernel.variances[1:])
             inverse[pairs] = _inverse(shared[pairs] + np.diag(1 / total[total > 0] + least))
             systems.append(_System(np.array(bands), precision, inverse))
@@ -163,14 +178,14 @@ class Posterior:
 
     @cached_property
     def _weights(self) -> Floats:
-        """K⁻¹ y, as (bands, groups)."""
+        """The weights K⁻¹ y, as (bands, groups)."""
         weights = np.zeros(self._group_values.shape)
         for bands, _, inverse in self._systems:
             weights[bands] = self._group_values[bands] @ inverse
         return weights
 
     def with_values(self, values: Floats) -> "Posterior":
-        """Other values at the same stations."""
+        """Return the process with other values at the same stations."""
         other = replace(self, values=values)
         if np.array_equal(np.isnan(values), np.isnan(self.values)):
             vars(other)["_systems"] = self._systems  # they do not depend on the values
@@ -182,7 +197,8 @@ class Posterior:
         return self.with_values(np.where(np.isnan(rest).all(axis=1, keepdims=True), self.values, rest))
 
     def predict(self, inputs: Inputs) -> Prediction:
-        shared, nugget = self.process.kernel(self.inputs, inputs), self.process.nugget
+        shared = self.process.kernel(self.inputs, inputs)
+        nugget = self.process.nugget
         variance = np.tile(self.process.kernel.diagonal(inputs) + nugget, (len(self.values), 1))
         for bands, _, inverse in self._systems:
             variance[bands] -= np.einsum("ij,ij->j", inverse @ shared, shared)
@@ -191,9 +207,11 @@ class Posterior:
     def predict_pairs(
         self, positions: Inputs, kinds: Inputs, position: Ints, kind: Ints, *, with_variance: bool = True
     ) -> Prediction:
-        """The same, and quicker, where each place has one of few positions and one of few kinds' features."""
-        kernel, nugget = self.process.kernel, self.process.nugget
-        near, alike = kernel.of_positions(self.inputs, positions), kernel.of_features(self.inputs, kinds)
+        """Predict more quickly, where each place has one of few positions and one of few kinds' features."""
+        kernel = self.process.kernel
+        nugget = self.process.nugget
+        near = kernel.of_positions(self.inputs, positions)
+        alike = kernel.of_features(self.inputs, kinds)
         mean = (self._weights @ near)[:, position] + (self._weights @ alike)[:, kind]
         if not with_variance:  # which is most of the work
             return Prediction(mean, np.full(mean.shape, np.nan))
@@ -208,37 +226,47 @@ class Posterior:
         return Prediction(mean, np.maximum(variance, nugget))
 
     def leave_one_out(self) -> Prediction:
-        """Each station from the others; NaN where it has no value. In a square, it stands at the centre."""
+        """Predict each station from the others; NaN where it has no value.
+
+        In a square, it stands at the centre.
+        """
         mean, variance = np.full((2, *self.values.shape), np.nan)
         for bands, precision, inverse in self._systems:
             has = np.flatnonzero(precision)
-            own, groups = precision[has], self.groups[has]
-            total, diagonal = self._by_group(precision)[groups], np.diag(inverse)[groups]
-            group_values, cells = self._group_values[np.ix_(bands, groups)], np.ix_(bands, has)
+            own = precision[has]
+            groups = self.groups[has]
+            total = self._by_group(precision)[groups]
+            diagonal = np.diag(inverse)[groups]
+            group_values = self._group_values[np.ix_(bands, groups)]
+            cells = np.ix_(bands, has)
             # From the other groups, and then from the rest of its own.
             outside = group_values - self._weights[np.ix_(bands, groups)] / diagonal
             outside_precision = 1 / np.maximum(1 / diagonal - 1 / total, 1e-12)
             both = outside_precision + (total - own)
-            mean[cells] = (
-                outside * outside_precision + (group_values * total - self.values[cells] * own)
-            ) / both
+            rest_of_group = group_values * total - self.values[cells] * own
+            mean[cells] = (outside * outside_precision + rest_of_group) / both
             variance[cells] = 1 / both + self.process.nugget
         return Prediction(mean, variance)
 
-    def own_pull(self) -> Floats:
-        """(bands, stations): how far each station moves the mean at its own place; 0 if it has no value."""
+    def own_pull(self, left_out: Floats) -> Floats:
+        """Return how far each station moves the mean at its own place, as (bands, stations).
+
+        It is 0 for a station without a value. `left_out` is the mean of `leave_one_out`.
+        """
         fitted = self._group_values.copy()
         for bands, precision, _ in self._systems:
             fitted[bands] -= self._weights[bands] / np.maximum(self._by_group(precision), 1e-30)
-        return np.nan_to_num(fitted[:, self.groups] - self.leave_one_out().mean)
+        return np.nan_to_num(fitted[:, self.groups] - left_out)
 
     def covariance(self, first: Inputs, second: Inputs) -> Floats:
-        """What remains between two sets of places, without the nugget, in the band with the most stations."""
+        """Return the covariance that remains between two sets of places, without the nugget, in the
+        fullest band.
+        """
         kernel = self.process.kernel
         inverse = max(self._systems, key=lambda system: np.count_nonzero(system.precision)).inverse
         return kernel(first, second) - kernel(first, self.inputs) @ (inverse @ kernel(self.inputs, second))
 
     def coefficients(self, name: str) -> Floats:
-        """(bands, features): those of a `Linear` term."""
+        """Return the coefficients of a `Linear` term, as (bands, features)."""
         variance = sum(one.variance for one in self.process.kernel.terms if getattr(one, "name", "") == name)
         return variance * self._weights @ self.inputs.features[name]

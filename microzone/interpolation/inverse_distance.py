@@ -9,7 +9,8 @@ from microzone.core.compiling import compiled
 from microzone.core.stations import Places
 
 _LANES = 32  # points handled together: the processor's vector lanes run across points
-_MANY_PAIRS, _MOST_GROUPS_ACROSS = 50_000_000, 12
+_MANY_PAIRS = 50_000_000
+_MOST_GROUPS_ACROSS = 12
 _NEAREST_M2 = 1e-6  # keeps the weight finite on a station
 
 
@@ -27,21 +28,34 @@ def _sums(
     radius_m: float,
     out: Floats,
 ) -> None:
-    count, zero, one = points.shape[1], np.float32(0), np.float32(1)
-    same, other, inverse_radius2 = np.float32(k_same), np.float32(k_other), np.float32(1 / radius_m**2)
-    east, north = np.empty(_LANES), np.empty(_LANES)
-    classes, skips = np.empty(_LANES, np.int32), np.empty(_LANES, np.int32)
+    count = points.shape[1]
+    zero = np.float32(0)
+    one = np.float32(1)
+    same = np.float32(k_same)
+    other = np.float32(k_other)
+    inverse_radius2 = np.float32(1 / radius_m**2)
+    east = np.empty(_LANES)
+    north = np.empty(_LANES)
+    classes = np.empty(_LANES, np.int32)
+    skips = np.empty(_LANES, np.int32)
     weights = np.zeros((4, _LANES), np.float32)
     near = np.zeros(stations.shape[1] + 4, np.int64)
     total = np.empty((columns.shape[1], _LANES), np.float32)
     for start in range(0, count, _LANES):
-        west, south, east_most, north_most = np.inf, np.inf, -np.inf, -np.inf
+        west = np.inf
+        south = np.inf
+        east_most = -np.inf
+        north_most = -np.inf
         for lane in range(_LANES):
             point = min(start + lane, count - 1)
-            east[lane], north[lane] = points[0, point], points[1, point]
-            classes[lane], skips[lane] = point_tags[0, point], point_tags[1, point]
-            west, east_most = min(west, east[lane]), max(east_most, east[lane])
-            south, north_most = min(south, north[lane]), max(north_most, north[lane])
+            east[lane] = points[0, point]
+            north[lane] = points[1, point]
+            classes[lane] = point_tags[0, point]
+            skips[lane] = point_tags[1, point]
+            west = min(west, east[lane])
+            east_most = max(east_most, east[lane])
+            south = min(south, north[lane])
+            north_most = max(north_most, north[lane])
         found = 0
         for station in range(stations.shape[1]):
             gap_east = max(west - stations[0, station], stations[0, station] - east_most, 0.0)
@@ -54,15 +68,15 @@ def _sums(
         for first in range(0, found, 4):  # four stations for each pass over the totals
             for slot in range(4):
                 station = near[first + slot]
-                at_east, at_north, smoothing2 = (
-                    stations[0, station],
-                    stations[1, station],
-                    np.float32(stations[2, station]),
-                )
-                own_class, number = station_tags[0, station], station_tags[1, station]
+                at_east = stations[0, station]
+                at_north = stations[1, station]
+                smoothing2 = np.float32(stations[2, station])
+                own_class = station_tags[0, station]
+                number = station_tags[1, station]
                 live = one if first + slot < found else zero
                 for lane in range(_LANES):
-                    dx, dy = np.float32(east[lane] - at_east), np.float32(north[lane] - at_north)
+                    dx = np.float32(east[lane] - at_east)
+                    dy = np.float32(north[lane] - at_north)
                     distance2 = dx * dx + dy * dy
                     taper = max(one - distance2 * inverse_radius2, zero)
                     k = (same if classes[lane] == own_class else other) * live
@@ -70,8 +84,10 @@ def _sums(
                         (zero if skips[lane] == number else k) * taper * taper / (distance2 + smoothing2)
                     )
             for band in range(columns.shape[1]):
-                a, b = columns[near[first], band], columns[near[first + 1], band]
-                c, d = columns[near[first + 2], band], columns[near[first + 3], band]
+                a = columns[near[first], band]
+                b = columns[near[first + 1], band]
+                c = columns[near[first + 2], band]
+                d = columns[near[first + 3], band]
                 for lane in range(_LANES):
                     partial = total[band, lane] + weights[0, lane] * a + weights[1, lane] * b
                     total[band, lane] = partial + weights[2, lane] * c + weights[3, lane] * d
@@ -90,8 +106,11 @@ class Weighting:
 
 
 def _neighbourhoods(places: Places, radius_m: float) -> list[Ints]:
-    """Scattered places in compact groups, and near ones in sequence, so that far stations are passed over."""
-    east, north = places.easting - places.easting.min(), places.northing - places.northing.min()
+    """Put scattered places in compact groups, and near ones in sequence, so that far stations are
+    passed over.
+    """
+    east = places.easting - places.easting.min()
+    north = places.northing - places.northing.min()
     side_m = max(2 * radius_m, max(east.max(), north.max()) / _MOST_GROUPS_ACROSS)
     squares = east // side_m * 2 * _MOST_GROUPS_ACROSS + north // side_m
     order = np.lexsort((north, east // (side_m / 8), squares))
@@ -106,7 +125,7 @@ def weighted_sums(
     weighting: Weighting,
     leave_out: Ints | None = None,
 ) -> Floats:
-    """Σ w · column at each place, for each of the stations' columns: an array (columns, places).
+    """Return Σ w · column at each place, for each of the stations' columns: an array (columns, places).
 
     `leave_out` names, for each place, a station to ignore (−1 for none).
     """

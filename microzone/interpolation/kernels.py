@@ -19,7 +19,7 @@ class Inputs:
 
     @classmethod
     def of(cls, places: Places, features: dict[str, Floats] | None = None) -> "Inputs":
-        """With the feature "level", which all places share, unless it is given."""
+        """Gather the inputs, with the feature "level" that all places share, unless it is given."""
         return cls(places.easting, places.northing, {"level": np.ones((len(places), 1))} | (features or {}))
 
     def __len__(self) -> int:
@@ -86,7 +86,8 @@ class Kernel:
         return self.of_positions(first, second) + self.of_features(first, second)
 
     def of_positions(self, first: Inputs, second: Inputs) -> Floats:
-        apart_m, total = _apart_m(first, second), np.zeros((len(first), len(second)))
+        apart_m = _apart_m(first, second)
+        total = np.zeros((len(first), len(second)))
         for term in self.terms:
             if isinstance(term, Exponential):
                 total += term.variance * term.at(apart_m)

@@ -7,7 +7,7 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import Places
-from microzone.interpolation.blend import Blend, Estimate
+from microzone.interpolation.blend import Estimate, FittedBlend
 from microzone.interpolation.gaussian_process import Posterior, Prediction
 from microzone.interpolation.inverse_distance import Weighting
 from microzone.interpolation.kriging import ClassFeatures, base_at, krige
@@ -17,11 +17,12 @@ from microzone.interpolation.sample import Sample
 from microzone.interpolation.variogram import ErrorVariogram
 
 _FINEST_STEP_M = 100.0
-_BAND_WORTH, _CLASS_WORTH = 10, 8  # stations that it takes to change a band's or a class's variance
+_BAND_WORTH = 10  # the stations that it takes to change a band's variance
+_CLASS_WORTH = 8  # and a class's
 
 
 @dataclass(frozen=True, kw_only=True)
-class KrigedBlend(Blend):
+class KrigedBlend(FittedBlend):
     posterior: Posterior
     features: ClassFeatures
     base: Floats  # (bands, classes + 1): what the process varies about
@@ -31,10 +32,15 @@ class KrigedBlend(Blend):
     own_variance: Floats | None  # of each station, where sigmas are given
 
     @classmethod
-    def fit(cls, plain: Blend, sample: Sample, test_weights: Floats) -> "KrigedBlend":
-        """`plain` has the class means and the constants. `test_weights` are (bands, stations)."""
-        kriging, stations = krige(sample, plain.class_mean), sample.stations
-        posterior, alone = kriging.posterior, kriging.posterior.leave_one_out()
+    def fit(cls, plain: FittedBlend, sample: Sample, test_weights: Floats) -> "KrigedBlend":
+        """Fit the kriged blend.
+
+        `plain` has the class means and the constants. `test_weights` are (bands, stations).
+        """
+        kriging = krige(sample, plain.class_mean)
+        stations = sample.stations
+        posterior = kriging.posterior
+        alone = posterior.leave_one_out()
         blend = cls(
             **plain.shared_fields(
                 trend=kriging.trend,
@@ -52,7 +58,7 @@ class KrigedBlend(Blend):
         )
         kriged, variance = blend.kriged(stations, sample.prior)
         if posterior.is_averaged:
-            left_out = kriged - posterior.own_pull()
+            left_out = kriged - posterior.own_pull(alone.mean)
         else:  # exactly, without the lattice
             left_out = np.where(np.isnan(alone.mean), kriged, sample.values - posterior.values + alone.mean)
             variance = alone.variance
@@ -67,10 +73,14 @@ class KrigedBlend(Blend):
     def class_value_name(self) -> str:
         if self.trend is None:
             return "neighbours"
-        return "surroundings and terrain" if self.trend.uses_terrain else "surroundings"
+        if self.trend.uses_terrain:
+            return "surroundings and terrain"
+        return "surroundings"
 
     def _summed(self) -> Floats:
-        return self.residuals if self.own_variance is None else np.vstack([self.residuals, self.own_variance])
+        if self.own_variance is None:
+            return self.residuals
+        return np.vstack([self.residuals, self.own_variance])
 
     @cached_property
     def _limits(self) -> tuple[Floats, Floats]:
@@ -79,7 +89,7 @@ class KrigedBlend(Blend):
         return np.nanmin(known, axis=1, keepdims=True), np.nanmax(known, axis=1, keepdims=True)
 
     def kriged(self, places: Places, ln_prior: Floats | None) -> Prediction:
-        """m, and its variance."""
+        """Return the kriged class value m, and its variance."""
         mean, variance = predict_on_lattice(self.posterior, places, self.features.inputs, _FINEST_STEP_M)
         if not self.features.varies.all():
             mean *= self.features.varies[places.class_index]
@@ -94,7 +104,8 @@ class KrigedBlend(Blend):
         value, variance = self.kriged(places, ln_prior)
         if leave_out is not None:
             value[:, leave_out >= 0] = self.left_out[:, leave_out[leave_out >= 0]]
-        weighting, bands = Weighting(self.weights.zeta, 1, self.weights.radius_m), len(value)
+        weighting = Weighting(self.weights.zeta, 1, self.weights.radius_m)
+        bands = len(value)
         sums, weight = self.station_sums(places, weighting, self.weights.smoothing_m, leave_out)
         weight = self.by_band(weight)[:bands]
         total = weight + self._class_weight
@@ -124,7 +135,8 @@ class KrigedBlend(Blend):
 
 def _variance_scales(errors: Floats, variance: Floats, sample: Sample, weights: Floats) -> Floats:
     """The bands and classes share one kernel, but some scatter more than others."""
-    squares, count = np.nan_to_num(errors**2 / variance) * weights, sample.table.shape[1] + 1
+    squares = np.nan_to_num(errors**2 / variance) * weights
+    count = sample.table.shape[1] + 1
     by_band = (squares.sum(axis=1) + _BAND_WORTH) / (weights.sum(axis=1) + _BAND_WORTH)
     sums, totals = (
         np.array([np.bincount(sample.stations.class_index % count, row, count) for row in part])

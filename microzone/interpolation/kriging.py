@@ -22,7 +22,7 @@ _USUAL_WORTH = 2  # the usual sigma counts as this many stations
 
 
 def _class_averages(table: Floats, stations: Places, count: int, weights: Floats) -> tuple[Floats, Floats]:
-    """Each class's weighted sum of the rows, and its sum of weights. The last class is none."""
+    """Return each class's weighted sum of the rows, and its sum of weights. The last class is none."""
     classes = stations.class_index % count
     sums = np.array([np.bincount(classes, column, count) for column in table.T]).reshape(-1, count).T
     return sums.astype(float), np.bincount(classes, weights, count)[:, None].astype(float)
@@ -41,7 +41,9 @@ class ClassFeatures:
     def of(cls, sample: Sample, around: Floats) -> "ClassFeatures":
         count = sample.table.shape[1] + 1
         is_given = np.append(~np.isnan(sample.table).all(axis=0) | (sample.prior is not None), False)
-        shares, terrain, cover = around[:, :-TERRAIN_FEATURES], around[:, -TERRAIN_FEATURES:-1], around[:, -1]
+        shares = around[:, :-TERRAIN_FEATURES]
+        terrain = around[:, -TERRAIN_FEATURES:-1]
+        cover = around[:, -1]
         share_sums, stations = _class_averages(shares, sample.stations, count, np.ones(len(around)))
         terrain_sums, covered = _class_averages(terrain, sample.stations, count, cover)
         alone = np.tile(np.eye(count, count - 1), shares.shape[1] // max(count - 1, 1))
@@ -62,8 +64,12 @@ class ClassFeatures:
         return self.has_stations | ~self.is_given
 
     def inputs(self, places: Places, around: Floats | None = None) -> Inputs:
-        """`around` is from `Surroundings.features`. Without it, each place is typical of its class."""
-        classes, terrain_start = places.class_index, 1 - TERRAIN_FEATURES
+        """Return the inputs.
+
+        `around` is from `Surroundings.features`; without it, each place is typical of its class.
+        """
+        classes = places.class_index
+        terrain_start = 1 - TERRAIN_FEATURES
         features = self.typical[classes]
         if around is not None:  # beyond the DEM, the terrain stays typical
             features[:, terrain_start:] *= 1 - around[:, -1:]
@@ -97,7 +103,9 @@ def features_around(sample: Sample, places: Places) -> Floats:
 
 def base_at(base: Floats, places: Places, prior: Floats | None) -> Floats:
     values = base[:, places.class_index]
-    return values if prior is None else np.where(np.isnan(prior), values, prior).astype(values.dtype)
+    if prior is None:
+        return values
+    return np.where(np.isnan(prior), values, prior).astype(values.dtype)
 
 
 def _expected_process(values: Floats, usual_sigma: float, inputs: Inputs) -> GaussianProcess:
@@ -130,20 +138,27 @@ def _trend(posterior: Posterior, features: ClassFeatures, surroundings: Surround
 
 def own_noise(sigma: Floats | None, count: int) -> Floats:
     """What all stations' sigmas have in common is in the nugget already."""
-    variance = np.zeros(count) if sigma is None else np.nan_to_num(sigma) ** 2
+    if sigma is None:
+        return np.zeros(count)
+    variance = np.nan_to_num(sigma) ** 2
     return variance - variance.min(initial=np.inf)
 
 
 def krige(sample: Sample, class_mean: Floats) -> Kriging:
-    stations, around = sample.stations, features_around(sample, sample.stations)
+    stations = sample.stations
+    around = features_around(sample, sample.stations)
     features = ClassFeatures.of(sample, around)
     base = np.nan_to_num(np.where(features.is_given, class_mean, class_mean[:, -1:]))
-    inputs, values = features.inputs(stations, around), sample.values - base_at(base, stations, sample.prior)
+    inputs = features.inputs(stations, around)
+    values = sample.values - base_at(base, stations, sample.prior)
     noise = own_noise(sample.sigma, len(stations))
     process = _expected_process(values, sample.usual_sigma, inputs)
     measured = np.where(sample.measured, values, np.nan)
     posterior = process.with_likeliest_variances(inputs, measured, _EXPECTED_WORTH, noise).fit(
         inputs, values, noise
     )
-    trend = _trend(posterior, features, sample.surroundings) if sample.surroundings else None
+    if sample.surroundings:
+        trend = _trend(posterior, features, sample.surroundings)
+    else:
+        trend = None
     return Kriging(posterior, features, base, trend)

@@ -9,10 +9,15 @@ from microzone.core.stations import Places
 from microzone.interpolation.gaussian_process import Posterior, Prediction
 from microzone.interpolation.kernels import Inputs
 
-_BITS, _CLASS_BITS = 23, 17  # a node's row, column and class make one number
-_MIDDLE, _MASK, _CLASS_MASK = 1 << (_BITS - 1), (1 << _BITS) - 1, (1 << _CLASS_BITS) - 1
+# A node's row, column and class make one number.
+_BITS = 23
+_CLASS_BITS = 17
+_MIDDLE = 1 << (_BITS - 1)
+_MASK = (1 << _BITS) - 1
+_CLASS_MASK = (1 << _CLASS_BITS) - 1
 _CORNERS = np.array([[0], [1], [1 << _BITS], [(1 << _BITS) + 1]]) << _CLASS_BITS
-_STATIONS_PER_STEP, _STEPS_WHEN_AVERAGED = 250, 1000.0
+_STATIONS_PER_STEP = 250
+_STEPS_WHEN_AVERAGED = 1000.0
 _NODES_AT_ONCE = 1000
 
 
@@ -26,7 +31,7 @@ def _step_m(posterior: Posterior, finest_m: float) -> float:
 
 
 def _numbered(keys: Ints) -> tuple[Ints, Ints]:
-    """As np.unique with its inverse, but quick where keys repeat in runs, as a raster's do."""
+    """Do as np.unique with its inverse, but quickly where keys repeat in runs, as a raster's do."""
     is_new = np.diff(keys, prepend=-1) != 0
     names, numbers = np.unique(keys[is_new], return_inverse=True)
     return names, numbers[np.cumsum(is_new) - 1]
@@ -42,11 +47,16 @@ def predict_on_lattice(
 ) -> Prediction:
     """Each class has nodes of its own. The lattice starts at the first station, whatever the places are."""
     step_m = _step_m(posterior, finest_m)
-    west, south = posterior.inputs.easting[0], posterior.inputs.northing[0]
-    up, across = (places.northing - south) / step_m + _MIDDLE, (places.easting - west) / step_m + _MIDDLE
-    up, across = up.clip(0, _MASK - 1), across.clip(0, _MASK - 1)
-    rows, columns = up.astype(np.int64), across.astype(np.int64)
-    north, east = (up - rows).astype(np.float32), (across - columns).astype(np.float32)
+    west = posterior.inputs.easting[0]
+    south = posterior.inputs.northing[0]
+    up = (places.northing - south) / step_m + _MIDDLE
+    across = (places.easting - west) / step_m + _MIDDLE
+    up = up.clip(0, _MASK - 1)
+    across = across.clip(0, _MASK - 1)
+    rows = up.astype(np.int64)
+    columns = across.astype(np.int64)
+    north = (up - rows).astype(np.float32)
+    east = (across - columns).astype(np.float32)
     both = north * east
     squares, square = _numbered((((rows << _BITS) + columns) << _CLASS_BITS) + places.class_index + 1)
     names, corners = np.unique(squares + _CORNERS, return_inverse=True)

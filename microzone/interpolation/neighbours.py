@@ -14,12 +14,13 @@ _FLAT_M2 = 1e16  # smoothing so wide that only the taper is left of the weight
 
 
 def decluster_weights(places: Places, distance_m: float) -> Floats:
-    """1 for a lone station; stations of one class within the distance share a weight of about 1."""
+    """Return 1 for a lone station. Stations of one class within the distance share a weight of about 1."""
     if distance_m == 0:
         return np.ones(len(places))
     # The unclassified are a group too.
     grouped = Places(places.easting, places.northing, places.class_index + 1)
-    flat, ones = np.full(len(places), _FLAT_M2), np.ones((len(places), 1))
+    flat = np.full(len(places), _FLAT_M2)
+    ones = np.ones((len(places), 1))
     counts = weighted_sums(grouped, grouped, flat, ones, Weighting(_FLAT_M2, 0, distance_m))[0]
     return 1 / np.maximum(counts, 1).astype(float)
 
@@ -30,7 +31,7 @@ class Nearest(NamedTuple):
 
 
 def nearest(places: Places, stations: Places, *, other: bool = False) -> Nearest:
-    """Each place's nearest station; with `other`, the second nearest."""
+    """Return each place's nearest station; with `other`, the second nearest."""
     from scipy.spatial import KDTree
 
     tree = KDTree(np.column_stack([stations.easting, stations.northing]))
@@ -39,7 +40,7 @@ def nearest(places: Places, stations: Places, *, other: bool = False) -> Nearest
 
 
 def same_site(places: Places, stations: Places) -> Ints:
-    """For each place, the station that stands there, or −1."""
+    """Return, for each place, the station that stands there, or −1."""
     if not len(places) or not len(stations):
         return np.full(len(places), -1)
     distance_m, index = nearest(places, stations)
@@ -47,5 +48,5 @@ def same_site(places: Places, stations: Places) -> Ints:
 
 
 def evenly(count: int, most: int) -> Ints:
-    """At most that many of the rows, evenly spread."""
+    """Return at most that many of the rows, evenly spread."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats
-from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend import FittedBlend
 
-_OUTLIER_SIGMAS, _OUTLIER_ROUNDS, _FEWEST_TO_JUDGE = 3.5, 8, 6
+_OUTLIER_SIGMAS = 3.5
+_OUTLIER_ROUNDS = 8
+_FEWEST_TO_JUDGE = 6
 
 
 class LeftOutResiduals(NamedTuple):
@@ -16,8 +18,9 @@ class LeftOutResiduals(NamedTuple):
     outlying: Bools
 
 
-def left_out_errors(blend: Blend, errors_without: Callable[[Bools], Floats]) -> LeftOutResiduals:
-    """Each station's ln value less what the others predict for it, and whether that makes it an outlier.
+def left_out_errors(blend: FittedBlend, errors_without: Callable[[Bools], Floats]) -> LeftOutResiduals:
+    """Return each station's ln value less what the others predict for it, and whether that makes it
+    an outlier.
 
     An outlier spoils its neighbours' predictions too, so the worst are set aside first and the rest judged
     again.

@@ -6,7 +6,7 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats
 from microzone.core.stations import Places
-from microzone.interpolation.classes import AllGround
+from microzone.interpolation.classes import GlobalSpread
 from microzone.interpolation.surroundings import Surroundings
 
 
@@ -20,9 +20,11 @@ class Sample:
     trust: Floats | None = None  # a factor on each station's weight
     prior: Floats | None = None  # a map of given values, at each station
     inferred: Bools | None = None  # these values shape the map, but are no test of it
-    all_ground: AllGround | None = None
+    global_spread: GlobalSpread | None = None
     surroundings: Surroundings | None = None
 
     @property
     def measured(self) -> Bools:
-        return ~np.isnan(self.values) if self.inferred is None else ~np.isnan(self.values) & ~self.inferred
+        if self.inferred is None:
+            return ~np.isnan(self.values)
+        return ~np.isnan(self.values) & ~self.inferred

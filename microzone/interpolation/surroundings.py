@@ -18,9 +18,13 @@ from microzone.core.stations import NO_CLASS, Places
 
 SCALES_M = (150.0, 400.0, 1200.0)  # of the Gaussian filters
 TERRAIN_FEATURES = 4  # ln slope at two scales, ln height, and the share of these that the DEM gives
-_STEP_M, _SIDE, _HALO = 100.0, 256, 38
+_STEP_M = 100.0
+_SIDE = 256
+_HALO = 38
 _WIDE = _SIDE + 1 + 2 * _HALO
-_LEAST_SLOPE, _LEAST_HEIGHT_M = 0.01, 5.0  # keep the logarithms finite on flat ground and at the shore
+# Keep the logarithms finite on flat ground and at the shore.
+_LEAST_SLOPE = 0.01
+_LEAST_HEIGHT_M = 5.0
 
 Key = tuple[int, int]
 
@@ -33,7 +37,7 @@ class Block(NamedTuple):
 
     @classmethod
     def of(cls, classes: Ints, heights_m: Floats | None) -> "Block":
-        """From north-up arrays."""
+        """Make the surroundings from north-up arrays."""
         packed = zlib.compress(classes[::-1].astype("<i2").tobytes())
         if heights_m is None or np.isnan(heights_m).all():
             return cls(packed, None)
@@ -45,7 +49,7 @@ def _unpacked(nodes: bytes, dtype: str) -> np.ndarray:
 
 
 def block_grid(crs: str, key: Key) -> Grid:
-    """Its cells' centres are the block's nodes."""
+    """Return the grid whose cells' centres are the block's nodes."""
     return Grid(crs, key[1] * _SIDE * _STEP_M, (key[0] + 1) * _SIDE * _STEP_M, _STEP_M, _SIDE, _SIDE)
 
 
@@ -56,7 +60,7 @@ def keys_within(bounds: tuple[float, float, float, float]) -> Iterator[Key]:
 
 @cache
 def _filter(scale_m: float, rim: int = 0) -> Floats:
-    """A matrix from a block's nodes with their halo to its own, and `rim` more on each side."""
+    """Return a matrix from a block's nodes with their halo to its own, and `rim` more on each side."""
     steps = np.arange(_WIDE) - np.arange(_HALO - rim, _WIDE - _HALO + rim)[:, None]
     sigmas = steps * _STEP_M / scale_m
     return np.where(np.abs(sigmas) <= 3, np.exp(-0.5 * sigmas**2), 0).astype(np.float32)
@@ -73,7 +77,7 @@ def _mean_around(values: Floats, where: Bools, scale_m: float, rim: int = 0) -> 
 
 
 def _ln_slope(heights_m: Floats) -> Floats:
-    """Of all but the outermost nodes."""
+    """Return the ln slope of all but the outermost nodes."""
     rise = np.hypot(heights_m[2:, 1:-1] - heights_m[:-2, 1:-1], heights_m[1:-1, 2:] - heights_m[1:-1, :-2])
     return np.log(rise / (2 * _STEP_M) + _LEAST_SLOPE)
 
@@ -97,20 +101,31 @@ class _InBlock(NamedTuple):
 
 
 def _by_block(places: Places) -> Iterator[_InBlock]:
-    up, across = places.northing / _STEP_M - 0.5, places.easting / _STEP_M - 0.5
-    rows, columns = np.floor(up).astype(np.int64), np.floor(across).astype(np.int64)
-    up, across = (up - rows).astype(np.float32), (across - columns).astype(np.float32)
+    up = places.northing / _STEP_M - 0.5
+    across = places.easting / _STEP_M - 0.5
+    rows = np.floor(up).astype(np.int64)
+    columns = np.floor(across).astype(np.int64)
+    up = (up - rows).astype(np.float32)
+    across = (across - columns).astype(np.float32)
     names = (rows // _SIDE << 32) + columns // _SIDE
     order = np.argsort(names, kind="stable")
-    for members in np.split(order, np.flatnonzero(np.diff(names[order])) + 1) if len(places) else ():
-        row, column, north, east = rows[members], columns[members], up[members], across[members]
-        corners = row % _SIDE * (_SIDE + 1) + column % _SIDE + np.array([0, 1, _SIDE + 1, _SIDE + 2])[:, None]
-        weights = np.array([(1 - north) * (1 - east), (1 - north) * east, north * (1 - east), north * east])
-        yield _InBlock((int(row[0] // _SIDE), int(column[0] // _SIDE)), members, corners, weights)
+    if len(places):
+        for members in np.split(order, np.flatnonzero(np.diff(names[order])) + 1):
+            row = rows[members]
+            column = columns[members]
+            north = up[members]
+            east = across[members]
+            corners = (
+                row % _SIDE * (_SIDE + 1) + column % _SIDE + np.array([0, 1, _SIDE + 1, _SIDE + 2])[:, None]
+            )
+            weights = np.array(
+                [(1 - north) * (1 - east), (1 - north) * east, north * (1 - east), north * east]
+            )
+            yield _InBlock((int(row[0] // _SIDE), int(column[0] // _SIDE)), members, corners, weights)
 
 
 def interpolated(places: Places, fields: Callable[[Key], Floats], count: int) -> Floats:
-    """(count, places), from each block's (nodes, count)."""
+    """Interpolate each block's (nodes, count) to (count, places)."""
     values = np.empty((len(places), count), dtype=np.float32)
     for key, members, corners, weights in _by_block(places):
         nodes = fields(key)
@@ -146,7 +161,9 @@ class Surroundings:
         return self.blocks.get(key)
 
     def _assembled(self, key: Key) -> tuple[Ints, Floats, Floats]:
-        """A block's classes with their halo; its own nodes' terrain, and their sums of classified ground."""
+        """Return a block's classes with their halo; its own nodes' terrain, and their sums of
+        classified ground.
+        """
         classes = np.full((3, _SIDE, 3, _SIDE), NO_CLASS, dtype=np.int16)
         heights_m = np.full(classes.shape, np.nan, dtype=np.float32)
         for row, column in product(range(3), repeat=2):
@@ -155,7 +172,8 @@ class Surroundings:
                 if block.heights_m:
                     heights_m[row, :, column] = _unpacked(block.heights_m, "<f4")
         cut = slice(_SIDE - _HALO, _SIDE - _HALO + _WIDE)
-        own, own_m = classes.reshape(3 * _SIDE, -1)[cut, cut], heights_m.reshape(3 * _SIDE, -1)[cut, cut]
+        own = classes.reshape(3 * _SIDE, -1)[cut, cut]
+        own_m = heights_m.reshape(3 * _SIDE, -1)[cut, cut]
         terrain = np.zeros((TERRAIN_FEATURES, (_SIDE + 1) ** 2), dtype=np.float32)
         if self.has_terrain:
             terrain = _terrain(own, own_m).reshape(terrain.shape)
@@ -176,8 +194,12 @@ class Surroundings:
         return np.einsum("fcm,cm->mf", at_corners, part.weights)
 
     def features(self, places: Places) -> Floats:
-        """(places, features). They are remembered, as hold-out tests ask for the same stations many times."""
-        positions, (known, table) = places.easting + 1j * places.northing, self._known
+        """Return (places, features).
+
+        They are remembered, as hold-out tests ask for the same stations many times.
+        """
+        positions = places.easting + 1j * places.northing
+        known, table = self._known
         rows = np.searchsorted(known, positions)
         if not (is_new := np.append(known, np.inf)[rows] != positions).any():
             return table[rows]
@@ -190,8 +212,9 @@ class Surroundings:
         return table[np.searchsorted(known, positions)]
 
     def weighted(self, key: Key, coefficients: Floats) -> Floats:
-        """(nodes, rows): the features times each row of coefficients, at all of a block's nodes."""
-        (classes, terrain, ground), coefficients = self._nodes(key), coefficients.astype(np.float32)
+        """Return the features times each row of coefficients at all of a block's nodes, as (nodes, rows)."""
+        classes, terrain, ground = self._nodes(key)
+        coefficients = coefficients.astype(np.float32)
         total = (coefficients[:, -TERRAIN_FEATURES:] @ terrain).astype(np.float32)
         for scale, by_class in enumerate(
             np.split(coefficients[:, :-TERRAIN_FEATURES], len(SCALES_M), axis=1)

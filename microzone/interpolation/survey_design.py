@@ -20,13 +20,15 @@ class Choice(NamedTuple):
 def choose(
     sample: Sample, class_mean: Floats, cells: Places, weights: Floats, candidates: Places, count: int
 ) -> list[Choice]:
-    """`cells` sample the map, with `weights` that sum to 1."""
+    """Choose the best places in turn. `cells` sample the map, with `weights` that sum to 1."""
     posterior, features, *_ = krige(sample, class_mean)
     targets, options = (features.inputs(one, features_around(sample, one)) for one in (cells, candidates))
     shared = np.sqrt(weights)[:, None] * posterior.covariance(targets, options)
     at_cells, at_options = (posterior.predict(one).variance.min(axis=0) for one in (targets, options))
     told_options = np.empty((0, len(candidates)))
-    map_variance, choices, is_free = float(weights @ at_cells), [], np.ones(len(candidates), dtype=bool)
+    map_variance = float(weights @ at_cells)
+    choices = []
+    is_free = np.ones(len(candidates), dtype=bool)
     for _ in range(count):
         gains = np.where(is_free, np.einsum("ij,ij->j", shared, shared) / at_options, -1)
         best = int(gains.argmax())
@@ -38,6 +40,8 @@ def choose(
             posterior.covariance(options[[best]], options)[0] - told_options[:, best] @ told_options
         ) * scale
         shared -= np.outer(shared[:, best] * scale, told)
-        at_options, told_options = at_options - told**2, np.vstack([told_options, told])
-        map_variance, is_free[best] = map_variance - gains[best], False
+        at_options = at_options - told**2
+        told_options = np.vstack([told_options, told])
+        map_variance = map_variance - gains[best]
+        is_free[best] = False
     return choices

@@ -52,7 +52,10 @@ class Trend:
         def by_class(table: Floats) -> Floats:
             return table.astype(np.float32)[:, places.class_index]
 
-        added = sums[:-1] + (1 - sums[-1]) * by_class(self.without_dem) if self.uses_terrain else sums[:-1]
+        if self.uses_terrain:
+            added = sums[:-1] + (1 - sums[-1]) * by_class(self.without_dem)
+        else:
+            added = sums[:-1]
         return (added * by_class(self.gates) + by_class(self.offsets)).clip(
             by_class(self.lowest), by_class(self.highest)
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import Places
-from microzone.interpolation.blend import Blend, Weights
+from microzone.interpolation.blend import FittedBlend, Weights
 from microzone.interpolation.inverse_distance import Weighting
 from microzone.interpolation.sample import Sample
 
@@ -52,10 +52,11 @@ class Targets(NamedTuple):
 
     @classmethod
     def of(cls, sample: Sample, weights: Floats) -> "Targets":
-        """Many stations are thinned evenly by weight."""
+        """Choose the targets. Many stations are thinned evenly by weight."""
         weights = weights * sample.measured.any(axis=0)
         if np.count_nonzero(weights) <= _MOST_TARGETS:
-            rows, weights = np.flatnonzero(weights), weights[weights > 0]
+            rows = np.flatnonzero(weights)
+            weights = weights[weights > 0]
         else:
             total = np.cumsum(weights)
             steps = (np.arange(_MOST_TARGETS) + 0.5) / _MOST_TARGETS * total[-1]
@@ -82,15 +83,18 @@ def _affordable(radii_m: Sequence[float], stations: Places) -> list[float]:
 
 
 def _or_all(wanted: Bools, allowed: Bools) -> Bools:
-    return wanted & allowed if (wanted & allowed).any() else allowed
+    if (wanted & allowed).any():
+        return wanted & allowed
+    return allowed
 
 
-def _weighted_errors(options: Mapping[str, list[float]], blend: Blend, targets: Targets) -> Floats:
-    """A row for each candidate, whose sum of squares is its mean square error."""
+def _weighted_errors(options: Mapping[str, list[float]], blend: FittedBlend, targets: Targets) -> Floats:
+    """Return a row for each candidate, whose sum of squares is its mean square error."""
     zeta = np.array(options["zeta"], dtype=float)[:, None, None, None]
     class_weight = np.maximum(np.array(options["rg_m"], dtype=float) ** -2, 1e-30)[:, None, None]
     places, ln_prior, rows, _, weights = targets
-    class_value, errors = blend.class_value(places, ln_prior, rows), []
+    class_value = blend.class_value(places, ln_prior, rows)
+    errors = []
     for radius_m, smoothing_m in product(options["radius_m"], options["smoothing_m"]):
         same, same_weight = blend.station_sums(places, Weighting(1, 0, radius_m), smoothing_m, rows)
         other, other_weight = blend.station_sums(places, Weighting(0, 1, radius_m), smoothing_m, rows)
@@ -106,7 +110,9 @@ def _allowed(candidates: list[tuple[float, ...]], ln_likelihood: Floats) -> Bool
     # A station that still outweighs its class near the radius would leave a ring there.
     allowed = _or_all(rgs_m * np.sqrt(zetas) <= radii_m * 1.001, np.ones(len(candidates), dtype=bool))
     exact = _or_all(smoothings_m == 0, allowed)
-    return exact if ln_likelihood[allowed].max() - ln_likelihood[exact].max() < _CLEAR_GAIN else allowed
+    if ln_likelihood[allowed].max() - ln_likelihood[exact].max() < _CLEAR_GAIN:
+        return exact
+    return allowed
 
 
 def _nearest_to_average(errors: Floats, ln_likelihood: Floats, allowed: Bools, tie: float) -> int:
@@ -117,8 +123,8 @@ def _nearest_to_average(errors: Floats, ln_likelihood: Floats, allowed: Bools, t
     return int(np.flatnonzero(distance <= distance.min() + tie)[0])
 
 
-def tune(blend: Blend, targets: Targets, search: Search, fixed: Mapping[str, float]) -> Blend:
-    """With the constants that have the least error at the targets."""
+def tune(blend: FittedBlend, targets: Targets, search: Search, fixed: Mapping[str, float]) -> FittedBlend:
+    """Return the blend with the constants that have the least error at the targets."""
     start, count = replace(search.fallback, **fixed), len(targets.rows)  # type: ignore[arg-type]
     options = {name: [fixed[name]] if name in fixed else list(search.candidates[name]) for name in _NAMES}
     searched = sum(len(values) > 1 for values in options.values())
@@ -128,7 +134,8 @@ def tune(blend: Blend, targets: Targets, search: Search, fixed: Mapping[str, flo
         reason = f"{start.reason}: {count} stations are too few to tune on"
         return replace(blend, weights=replace(start, reason=reason))
     options["radius_m"] = _affordable(options["radius_m"], blend.stations)
-    candidates, errors = list(product(*options.values())), _weighted_errors(options, blend, targets)
+    candidates = list(product(*options.values()))
+    errors = _weighted_errors(options, blend, targets)
     mean_square = np.einsum("ij,ij->i", errors, errors, dtype=float)
     if mean_square.min() < 1e-10:
         reason = f"{start.reason}: the stations do not tell settings apart"

@@ -21,7 +21,7 @@ class ErrorVariogram:
     range_m: float = 1000.0
 
     def at(self, distance_m: Floats) -> Floats:
-        """The factor at an effective distance h from the stations."""
+        """Return the factor at an effective distance h from the stations."""
         rise = self.sill * (1 - self.nugget_share)
         return self.sill - rise * self.range_m / (distance_m + self.range_m)
 
@@ -29,11 +29,13 @@ class ErrorVariogram:
 def fit_variogram(
     errors: Floats, variances: Floats, distance_m: Floats, weights: Floats, *, tuned: int
 ) -> ErrorVariogram:
-    """The most likely variogram for left-out errors; with few of them it stays near the default.
+    """Return the most likely variogram for left-out errors; with few of them it stays near the default.
 
     `tuned` is the number of constants that were chosen on these same errors.
     """
-    count, default, best = weights.sum(), ErrorVariogram(), (np.inf, ErrorVariogram())
+    count = weights.sum()
+    default = ErrorVariogram()
+    best = np.inf, ErrorVariogram()
     # A variance from few errors is itself uncertain, and tuning on them makes them look smaller than new
     # ones. The allowance for both was set on simulated fields, as in tests/interpolation/test_blend.py.
     squares = errors**2 * (1 + (3 + 2 * tuned) / (count + 2))

@@ -3,21 +3,23 @@
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.layered_ground import ATMOSPHERE_KPA
+from microzone.core.soil_profile import ATMOSPHERE_KPA
 
 _STICK_UP_M = 1.5
-_RODS_M, _ROD_FACTORS = (3, 4, 6, 10), (0.75, 0.8, 0.85, 0.95, 1.0)
+_RODS_M = 3, 4, 6, 10
+_ROD_FACTORS = 0.75, 0.8, 0.85, 0.95, 1.0
 _DENSEST = 46
 
 
 def rod_factor(depth_m: Floats) -> Floats:
-    """Short rods pass on less of the hammer's energy."""
+    """Return the correction for short rods, which pass on less of the hammer's energy."""
     return np.array(_ROD_FACTORS)[np.digitize(depth_m + _STICK_UP_M, _RODS_M)]
 
 
 def clean_sand_blows(n60: Floats, effective_kpa: Floats, fines_pct: Floats) -> Floats:
-    """(N1)60cs."""
-    added, blows = np.exp(1.63 + 9.7 / (fines_pct + 0.01) - (15.7 / (fines_pct + 0.01)) ** 2), n60
+    """Return (N1)60cs."""
+    added = np.exp(1.63 + 9.7 / (fines_pct + 0.01) - (15.7 / (fines_pct + 0.01)) ** 2)
+    blows = n60
     for _ in range(20):
         exponent = 0.784 - 0.0768 * np.sqrt(np.minimum(blows, _DENSEST))
         blows = np.minimum(1.7, (ATMOSPHERE_KPA / effective_kpa) ** exponent) * n60 + added
@@ -25,7 +27,7 @@ def clean_sand_blows(n60: Floats, effective_kpa: Floats, fines_pct: Floats) -> F
 
 
 def resistance(blows: Floats) -> Floats:
-    """CRR at magnitude 7.5 and one atmosphere."""
+    """Return CRR at magnitude 7.5 and one atmosphere."""
     n = np.minimum(blows, _DENSEST)
     return np.exp(n / 14.1 + (n / 126) ** 2 - (n / 23.6) ** 3 + (n / 25.4) ** 4 - 2.8)
 
@@ -43,7 +45,7 @@ def overburden_factor(blows: Floats, effective_kpa: Floats) -> Floats:
 def _demand_per_g(
     depth_m: Floats, total_kpa: Floats, effective_kpa: Floats, denseness: Floats, magnitude: Floats | float
 ) -> Floats:
-    """CSR at magnitude 7.5."""
+    """Return CSR at magnitude 7.5."""
     scaling = 1 + (np.minimum(2.2, 1.09 + denseness) - 1) * (8.64 * np.exp(-magnitude / 4) - 1.325)
     return 0.65 * total_kpa / effective_kpa * stress_reduction(depth_m, magnitude) / scaling
 
@@ -51,14 +53,15 @@ def _demand_per_g(
 def critical_g(
     depth_m: Floats, total_kpa: Floats, effective_kpa: Floats, blows: Floats, magnitude: Floats | float
 ) -> Floats:
-    """The surface PGA at which the factor of safety is 1."""
+    """Return the surface PGA at which the factor of safety is 1."""
     demand = _demand_per_g(depth_m, total_kpa, effective_kpa, (blows / 31.5) ** 2, magnitude)
     return resistance(blows) * overburden_factor(blows, effective_kpa) / demand
 
 
 def clean_sand_resistance(qc_kpa: Floats, effective_kpa: Floats, ic: Floats) -> Floats:
-    """qc1Ncs, with the fines content from Ic."""
-    fines_pct, clean = np.clip(80 * ic - 137, 0, 100), qc_kpa / ATMOSPHERE_KPA
+    """Return qc1Ncs, with the fines content from Ic."""
+    fines_pct = np.clip(80 * ic - 137, 0, 100)
+    clean = qc_kpa / ATMOSPHERE_KPA
     by_fines = np.exp(1.63 - 9.7 / (fines_pct + 2) - (15.7 / (fines_pct + 2)) ** 2)
     for _ in range(20):
         exponent = 1.338 - 0.249 * clean.clip(21, 254) ** 0.264

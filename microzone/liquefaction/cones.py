@@ -10,18 +10,17 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats
 from microzone.core.boreholes import Borehole, SoilColumn
-from microzone.core.layered_ground import ATMOSPHERE_KPA, WATER_KNM3
-from microzone.inputs.boreholes.soil_names import UNKNOWN
-from microzone.inputs.boreholes.soils import soil_types
+from microzone.core.soil_profile import ATMOSPHERE_KPA, WATER_KNM3
+from microzone.core.soil_types import UNKNOWN, soil_types
 
 SAND_LIKE_IC = 2.6
 # Robertson's zones 7 to 2, as our soil types.
-_IC_LIMITS, _TYPES = (
-    (1.31, 2.05, SAND_LIKE_IC, 2.95, 3.6),
-    ("gravel", "sand", "silty-sand", "silt", "clay", "peat"),
-)
-_USUAL_AREA_RATIO, _UNTESTED_KNM3 = 0.8, 17.0
-_FINEST_M, _WIDEST_M = 0.045, 0.55  # readings are thinned to the first, and stand for no more than the second
+_IC_LIMITS = 1.31, 2.05, SAND_LIKE_IC, 2.95, 3.6
+_TYPES = "gravel", "sand", "silty-sand", "silt", "clay", "peat"
+_USUAL_AREA_RATIO = 0.8
+_UNTESTED_KNM3 = 17.0
+_FINEST_M = 0.045  # readings are thinned to this spacing
+_WIDEST_M = 0.55  # a reading stands for no more ground than this
 
 
 @dataclass(frozen=True)
@@ -39,14 +38,18 @@ class Readings:
 
 
 def _slices(depth_m: Floats, valid: Bools) -> tuple[Floats, np.ndarray]:
-    """Edges, and each slice's reading: -1 above the first, and in a gap."""
+    """Return edges, and each slice's reading: -1 above the first, and in a gap."""
     rows = np.flatnonzero(valid)
     rows = rows[np.unique(np.floor(depth_m[rows] / _FINEST_M + 1e-6), return_index=True)[1]]
     at_m = depth_m[rows]
-    step_m = min(float(np.median(np.diff(at_m))), _WIDEST_M) if len(rows) > 1 else _FINEST_M
+    if len(rows) > 1:
+        step_m = min(float(np.median(np.diff(at_m))), _WIDEST_M)
+    else:
+        step_m = _FINEST_M
     is_near = np.diff(at_m) <= min(max(2.5 * step_m, 0.15), _WIDEST_M)
     halves_m = np.where(is_near, np.diff(at_m), step_m) / 2
-    tops_m, bottoms_m = (at_m - np.r_[step_m, halves_m]).clip(0), at_m + np.r_[halves_m, step_m / 2]
+    tops_m = (at_m - np.r_[step_m, halves_m]).clip(0)
+    bottoms_m = at_m + np.r_[halves_m, step_m / 2]
     edges_m = np.unique(np.r_[0, tops_m, bottoms_m].round(5))
     gaps = np.flatnonzero(np.diff(edges_m) > _WIDEST_M)
     edges_m = np.unique(
@@ -72,11 +75,15 @@ def readings_of(hole: Borehole) -> Readings:
     cone = hole.cone
     assert cone is not None
     edges_m, rows = _slices(cone.depth_m, cone.valid)
-    depth_m, thickness_m = (edges_m[1:] + edges_m[:-1]) / 2, np.diff(edges_m)
+    depth_m = (edges_m[1:] + edges_m[:-1]) / 2
+    thickness_m = np.diff(edges_m)
     qc_kpa, fs_kpa, u2_kpa = (
         np.append(1000 * one, np.nan)[rows] for one in (cone.qc_mpa, cone.fs_mpa, cone.u2_mpa)
     )
-    area_ratio = cone.area_ratio if 0 < cone.area_ratio <= 1 else _USUAL_AREA_RATIO
+    if 0 < cone.area_ratio <= 1:
+        area_ratio = cone.area_ratio
+    else:
+        area_ratio = _USUAL_AREA_RATIO
     qt_kpa = np.maximum(qc_kpa + (1 - area_ratio) * np.nan_to_num(u2_kpa), 1)
     ratio_pct = np.maximum(100 * fs_kpa / qt_kpa, 0.1)
     weight_knm3 = WATER_KNM3 * (0.27 * np.log10(ratio_pct) + 0.36 * np.log10(qt_kpa / ATMOSPHERE_KPA) + 1.236)
@@ -92,7 +99,7 @@ def readings_of(hole: Borehole) -> Readings:
 
 
 def with_cone(column: SoilColumn, readings: Readings) -> tuple[SoilColumn, Floats]:
-    """The column with each slice's behaviour type and weight; and its Vs."""
+    """Return the column with each slice's behaviour type and weight, and its Vs."""
     known = ~np.isnan(readings.ic)
     edges_m, own_edges_m = (np.r_[0, np.cumsum(one.thickness_m)] for one in (column, readings))
 

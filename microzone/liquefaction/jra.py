@@ -6,7 +6,7 @@ from microzone.core.arrays import Floats
 
 
 def resistance(n_value: Floats, effective_kpa: Floats, fines_pct: Floats, d50_mm: Floats) -> Floats:
-    """RL, the cyclic triaxial strength ratio."""
+    """Return RL, the cyclic triaxial strength ratio."""
     n1 = 170 * n_value / (effective_kpa + 70)
     by_fines = np.where(
         fines_pct < 10, 1, np.where(fines_pct < 40, (fines_pct + 20) / 30, (fines_pct - 16) / 12)
@@ -19,6 +19,9 @@ def resistance(n_value: Floats, effective_kpa: Floats, fines_pct: Floats, d50_mm
 def critical_g(
     depth_m: Floats, total_kpa: Floats, effective_kpa: Floats, rl: Floats, *, inland: bool
 ) -> Floats:
-    """The surface PGA at which FL is 1. Inland earthquakes have fewer cycles, so soil bears more."""
-    cw = np.clip(3.3 * rl + 0.67, 1, None) * (rl <= 0.4) + 2 * (rl > 0.4) if inland else 1
+    """Return the surface PGA at which FL is 1. Inland earthquakes have fewer cycles, so soil bears more."""
+    if inland:
+        cw = np.clip(3.3 * rl + 0.67, 1, None) * (rl <= 0.4) + 2 * (rl > 0.4)
+    else:
+        cw = 1
     return cw * rl / ((1 - 0.015 * depth_m) * total_kpa / effective_kpa)

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats, of_each_place
+from microzone.core.choices import LiquefactionMethod
 from microzone.core.scales import CANNOT_TELL, LIQUEFACTION_CLASSES, LOW_CHANCE, PL_CLASSES, PL_LIMITS
 from microzone.core.stations import Places
-from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend import FittedBlend
 from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.options import BlendOptions
 from microzone.interpolation.sample import Sample
 from microzone.liquefaction.potential import Liquefiable, Shock
-from microzone.project import BlendSettings, LiquefactionMethod
 
 LEAST_PL = 0.05  # any less is only the blend's tail, and counts as 0
 LEVELS_GAL = 50 * 2 ** (np.arange(19) / 3)
@@ -24,7 +25,7 @@ _NODES = np.array([NormalDist().inv_cdf((number + 0.5) / 15) for number in range
 
 
 @dataclass(frozen=True)
-class LiquefiableGround:
+class AssessedHoles:
     """The assessed holes, and the classes that cannot liquefy. It does not depend on the earthquake."""
 
     method: LiquefactionMethod
@@ -36,10 +37,12 @@ class LiquefiableGround:
 
     @property
     def cones(self) -> int:
-        return 0 if self.is_cone is None else int(self.is_cone.sum())
+        if self.is_cone is None:
+            return 0
+        return int(self.is_cone.sum())
 
     def pl(self, shock: Shock, pga_gal: Floats) -> Floats:
-        """A row for each row of PGAs, which has one for each hole."""
+        """Return a row of PL for each row of PGAs, which has one for each hole."""
         critical_gal = self.slices.critical_gal(self.method, shock)
         return np.array(
             [self.slices.pl(critical_gal, np.broadcast_to(row, len(self.ids))) for row in pga_gal]
@@ -55,7 +58,7 @@ class Potential(NamedTuple):
 
     @classmethod
     def highest(cls, several: list["Potential"]) -> "Potential":
-        """With the variance of the one that governs."""
+        """Return the highest estimate, with the variance of the one that governs."""
         pl, variance, chances = map(np.array, zip(*several, strict=True))
         governing = np.nan_to_num(pl + 1e-6 * variance).argmax(axis=0)
         return cls(pl.max(axis=0), of_each_place(list(variance), governing), chances.max(axis=0))
@@ -74,23 +77,22 @@ class Potential(NamedTuple):
 class PlMap:
     """The blend is of √PL, which is far less skewed than PL and, unlike its logarithm, may be 0."""
 
-    blend: Blend | None  # with a band for each of LEVELS_GAL
+    blend: FittedBlend | None  # with a band for each of LEVELS_GAL
     is_none: Bools  # by class, and last for no class
     is_assessed: Bools
     sigma_scales: Floats
 
     @classmethod
     def fit(
-        cls, ground: LiquefiableGround, shock: Shock, settings: BlendSettings, rows: Bools | None = None
+        cls, ground: AssessedHoles, shock: Shock, settings: BlendOptions, rows: Bools | None = None
     ) -> "PlMap":
-        """From all holes, or those of `rows`."""
-        places, count, cannot = (
-            ground.places,
-            len(ground.cannot_liquefy),
-            np.append(ground.cannot_liquefy, False),
-        )
+        """Fit the map to all holes, or to those of `rows`."""
+        places = ground.places
+        count = len(ground.cannot_liquefy)
+        cannot = np.append(ground.cannot_liquefy, False)
         rows = (places.class_index >= 0) & ~cannot[places.class_index] & (True if rows is None else rows)
-        roots, places = np.sqrt(ground.pl(shock, LEVELS_GAL[:, None])[:, rows]), places[rows]
+        roots = np.sqrt(ground.pl(shock, LEVELS_GAL[:, None])[:, rows])
+        places = places[rows]
         holes, liquefying = (
             np.bincount(places.class_index, weights, count + 1) for weights in (None, roots[-1] > 0)
         )
@@ -99,14 +101,14 @@ class PlMap:
             return cls(None, is_none, is_none, np.ones(len(LEVELS_GAL)))
         no_table = np.full((len(LEVELS_GAL), count), np.nan)
         sample = Sample(places, roots, no_table, _FALLBACK_SIGMA)
-        blend = fit_blend(sample, settings.model_copy(update={"averaging": "log"}))
+        blend = fit_blend(sample, replace(settings, averaging="log"))
         # Shaking that is too weak for every hole leaves little doubt, however few they are.
         scales = (
             np.maximum(roots.max(axis=1) / max(roots.max(), 1e-9), (LEVELS_GAL / 400) ** 2).clip(max=0.5) * 2
         )
         return cls(blend, is_none, is_none | (holes > 0), scales)
 
-    def with_blend(self, blend: Blend) -> "PlMap":
+    def with_blend(self, blend: FittedBlend) -> "PlMap":
         return replace(self, blend=blend)
 
     def at(self, places: Places, ln_pga: Floats, ln_pga_variance: Floats) -> Potential:
@@ -123,17 +125,16 @@ class PlMap:
             -1, len(LEVELS_GAL) - 1.001
         )
         below = level.clip(0).astype(int)
-        share, fading = (level - below).clip(0).astype(np.float32), (1 + level).clip(max=1).astype(np.float32)
+        share = (level - below).clip(0).astype(np.float32)
+        fading = (1 + level).clip(max=1).astype(np.float32)
 
         def read(bands: Floats) -> Floats:
             low, high = (np.take_along_axis(bands, below + step, axis=0) for step in (0, 1))
             return (low + (high - low) * share) * fading
 
         pl = read(curves.ln_value.clip(0) ** 2)
-        root, sigma = (
-            np.sqrt(pl),
-            read(np.sqrt(curves.variance) * self.sigma_scales[:, None].astype(np.float32)) + 1e-6,
-        )
+        root = np.sqrt(pl)
+        sigma = read(np.sqrt(curves.variance) * self.sigma_scales[:, None].astype(np.float32)) + 1e-6
         middle = pl[len(_NODES) // 2]
         found[0, rows] = np.where(middle < LEAST_PL, 0, middle)
         found[1, rows] = ((pl - middle) ** 2 + 4 * pl * sigma**2 + sigma**4).mean(axis=0)

@@ -7,17 +7,19 @@ import numpy as np
 
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.boreholes import Borehole, SoilColumn
+from microzone.core.choices import EventType, LiquefactionMethod
 from microzone.core.components import ln_component_change
 from microzone.core.measures import GAL_PER_G, PGA, Component
 from microzone.liquefaction import boulanger_idriss, jra, zhang
 from microzone.liquefaction.cones import SAND_LIKE_IC, Readings
-from microzone.project import EventType, LiquefactionMethod
 
 COMPONENTS: dict[str, Component] = {"jra-2017": "larger", "boulanger-idriss-2014": "geometric-mean"}
-_DEEPEST_M, _DEEPEST_WATER_M = 20.0, 10.0
+_DEEPEST_M = 20.0
+_DEEPEST_WATER_M = 10.0
 _JAPANESE_ENERGY_PCT = 72.0
 _LEAST_MAPPED = 0.745  # as much as a log of 10 m shows
-_MOST_UNKNOWN, _HIGH_PL = 0.1, 5
+_MOST_UNKNOWN = 0.1
+_HIGH_PL = 5
 _SAND_LIKE_BELOW_PI = 7  # Boulanger and Idriss (2006)
 
 
@@ -42,7 +44,7 @@ class Liquefiable:
 
     @classmethod
     def stacked(cls, parts: list["Liquefiable"]) -> "Liquefiable":
-        """Of one hole each."""
+        """Join the slices of several single holes."""
         holes = np.repeat(np.arange(len(parts)), [len(part.hole) for part in parts])
         is_cone = np.array([part.is_cone is not None for part in parts], dtype=bool)[holes]
         columns = (
@@ -51,10 +53,17 @@ class Liquefiable:
         return replace(cls(holes, *columns), is_cone=is_cone if is_cone.any() else None)
 
     def critical_gal(self, method: LiquefactionMethod, shock: Shock) -> Floats:
-        """A slice's factor of safety is this over the PGA, in the method's component."""
+        """Return each slice's critical PGA, in the method's component.
+
+        Over the PGA, it is the factor of safety.
+        """
         state = np.array([self.depth_m, self.total_kpa, self.effective_kpa, self.strength])
-        is_cone = np.zeros(len(self.hole), dtype=bool) if self.is_cone is None else self.is_cone
-        found, (depth_m, total_kpa, effective_kpa, strength) = np.empty(len(is_cone)), state[:, ~is_cone]
+        if self.is_cone is None:
+            is_cone = np.zeros(len(self.hole), dtype=bool)
+        else:
+            is_cone = self.is_cone
+        found = np.empty(len(is_cone))
+        depth_m, total_kpa, effective_kpa, strength = state[:, ~is_cone]
         if method == "jra-2017":
             found[~is_cone] = jra.critical_g(
                 depth_m, total_kpa, effective_kpa, strength, inland=shock.type == "crustal"
@@ -73,14 +82,14 @@ class Liquefiable:
         return GAL_PER_G * found
 
     def settlement(self, critical_gal: Floats, pga_gal: Floats) -> dict[str, Floats]:
-        """Of each cone's top 20 m: the settlement, and the liquefaction severity number."""
+        """Return the settlement and the liquefaction severity number of each cone's top 20 m."""
         strain = zhang.volumetric_strain(critical_gal / pga_gal[self.hole], self.strength)
         sinking_mm = 1000 * strain * self.weight / (10 - 0.5 * self.depth_m)
         sums = {"settlement_mm": sinking_mm, "lsn": sinking_mm / self.depth_m}
         return {name: np.bincount(self.hole, one, len(pga_gal)).astype(float) for name, one in sums.items()}
 
     def pl(self, critical_gal: Floats, pga_gal: Floats) -> Floats:
-        """Of each hole, for a PGA at each."""
+        """Return each hole's PL, for a PGA at each."""
         pl = np.bincount(
             self.hole, self.weight * np.maximum(1 - critical_gal / pga_gal[self.hole], 0), len(pga_gal)
         )
@@ -107,7 +116,8 @@ class Assessment(NamedTuple):
 
 
 def _of_liquefiable_kind(hole: Borehole, column: SoilColumn, method: LiquefactionMethod) -> Bools:
-    is_soil, index = np.isin(column.group, ("cohesive", "granular")), column.plasticity_index
+    is_soil = np.isin(column.group, ("cohesive", "granular"))
+    index = column.plasticity_index
     if method == "boulanger-idriss-2014":
         return is_soil & np.where(np.isnan(index), ~column.is_plastic, index < _SAND_LIKE_BELOW_PI)
     is_loose = (column.fines_pct <= 35) | np.where(np.isnan(index), ~column.is_plastic, index <= 15)
@@ -118,10 +128,8 @@ def _of_liquefiable_kind(hole: Borehole, column: SoilColumn, method: Liquefactio
 def _judged(
     slices: Liquefiable, hole: Borehole, weight: Floats, able: Bools, unknown: Bools, *, is_complete: bool
 ) -> Assessment:
-    unknown_share, unlogged_share = (
-        float(weight[unknown].sum()) / 100,
-        0 if is_complete else 1 - weight.sum() / 100,
-    )
+    unknown_share = float(weight[unknown].sum()) / 100
+    unlogged_share = 0 if is_complete else 1 - weight.sum() / 100
     if np.isnan(hole.water_depth_m) and able.any():  # even a thin bed of sand then leaves the hole unjudged
         return Assessment(slices, 0.0, unknown_share)
     return Assessment(slices, float(np.clip(1 - unlogged_share - unknown_share, 0, 1)), unknown_share)
@@ -141,11 +149,9 @@ def assess(
     )
     rows = able & ~unknown
     energy_pct = np.nan_to_num(hole.energy_ratio_pct, nan=_JAPANESE_ENERGY_PCT if in_japan else 60)
-    depth_m, effective_kpa, blows = (
-        column.depth_m[rows],
-        column.effective_stress_kpa[rows],
-        column.n_value[rows] * energy_pct,
-    )
+    depth_m = column.depth_m[rows]
+    effective_kpa = column.effective_stress_kpa[rows]
+    blows = column.n_value[rows] * energy_pct
     if method == "jra-2017":
         strength = jra.resistance(
             blows / _JAPANESE_ENERGY_PCT, effective_kpa, column.fines_pct[rows], column.d50_mm[rows]
@@ -171,7 +177,8 @@ def assess_cone(hole: Borehole, readings: Readings, *, ends_firm: bool) -> Asses
     able = may_be_wet & (readings.ic <= SAND_LIKE_IC)
     unknown = (may_be_wet & np.isnan(readings.ic)) | (able & np.isnan(hole.water_depth_m))
     rows = able & ~unknown
-    effective_kpa, count = readings.effective_kpa[rows], int(rows.sum())
+    effective_kpa = readings.effective_kpa[rows]
+    count = int(rows.sum())
     strength = boulanger_idriss.clean_sand_resistance(readings.qc_kpa[rows], effective_kpa, readings.ic[rows])
     state = readings.depth_m[rows], weight[rows], readings.total_kpa[rows], effective_kpa, strength
     slices = Liquefiable(np.zeros(count, dtype=int), *state, np.ones(count, dtype=bool))

@@ -23,8 +23,9 @@ _A, _B, _LOOSE_UP_TO = np.array(
 
 
 def volumetric_strain(safety: Floats, clean_resistance: Floats) -> Floats:
-    """As a fraction, and straight between the published factors of safety."""
-    q, position = clean_resistance.clip(33, 200), np.interp(safety, _SAFETIES, np.arange(len(_SAFETIES)))
+    """Return the strain as a fraction, straight between the published factors of safety."""
+    q = clean_resistance.clip(33, 200)
+    position = np.interp(safety, _SAFETIES, np.arange(len(_SAFETIES)))
     below = position.astype(int).clip(max=len(_SAFETIES) - 2)
     low, high = (
         np.where(q <= _LOOSE_UP_TO[row], _A[0] * q ** _B[0], _A[row] * q ** _B[row])

@@ -1,22 +1,26 @@
-"""Station values from field recordings and borehole logs. Each name is imported when first used."""
+"""Station values from field recordings and borehole logs.
+
+The methods here take arrays. The survey verbs, which read files, are public under this name too. Each name is
+imported when first used.
+"""
 
 from typing import TYPE_CHECKING
 
 from microzone.core.lazy import lazy_getattr
 
 if TYPE_CHECKING:
-    from microzone.measure.boring_logs import boreholes
+    from microzone.commands.boreholes import boreholes
+    from microzone.commands.hvsr import hvsr
+    from microzone.commands.niom import niom
+    from microzone.commands.record import record
+    from microzone.commands.response import response
+    from microzone.commands.spac import spac
+    from microzone.commands.survey import Survey
+    from microzone.commands.vs30 import vs30
     from microzone.measure.intensity import jma_intensity
     from microzone.measure.layers import sh_transfer
-    from microzone.measure.logs import vs30
     from microzone.measure.oscillator import response_spectrum
-    from microzone.measure.propagation import niom
     from microzone.measure.psi import psi_from_modes, psi_from_peak
-    from microzone.measure.sensor_array import spac
-    from microzone.measure.single_station import hvsr
-    from microzone.measure.site_response import response
-    from microzone.measure.strong_motion import record
-    from microzone.measure.survey import Survey
     from microzone.measure.wave_models import niom_models
 
 __all__ = [
@@ -39,18 +43,19 @@ __all__ = [
 __getattr__ = lazy_getattr(
     __name__,
     {
-        "boring_logs": ("boreholes",),
-        "intensity": ("jma_intensity",),
-        "layers": ("sh_transfer",),
-        "logs": ("vs30",),
-        "oscillator": ("response_spectrum",),
-        "propagation": ("niom",),
-        "psi": ("psi_from_modes", "psi_from_peak"),
-        "sensor_array": ("spac",),
-        "single_station": ("hvsr",),
-        "site_response": ("response",),
-        "strong_motion": ("record",),
-        "survey": ("Survey",),
-        "wave_models": ("niom_models",),
+        "Survey": "commands.survey",
+        "boreholes": "commands.boreholes",
+        "hvsr": "commands.hvsr",
+        "jma_intensity": "measure.intensity",
+        "niom": "commands.niom",
+        "niom_models": "measure.wave_models",
+        "psi_from_modes": "measure.psi",
+        "psi_from_peak": "measure.psi",
+        "record": "commands.record",
+        "response": "commands.response",
+        "response_spectrum": "measure.oscillator",
+        "sh_transfer": "measure.layers",
+        "spac": "commands.spac",
+        "vs30": "commands.vs30",
     },
 )

@@ -25,7 +25,8 @@ class Pairs:
         return np.linalg.norm(self.offsets_m, axis=1)
 
     def imbalance(self, order: int, weights: Floats) -> float:
-        """0 where the pairs' azimuths cancel this harmonic of the waves' directions, 1 where all share it.
+        """Return 0 where the pairs' azimuths cancel this harmonic of the waves' directions, 1 where
+        all share it.
 
         A line fails at order 2. An L passes there but fails at order 4.
         """
@@ -34,7 +35,7 @@ class Pairs:
 
 
 def coherence_matrix(windows: Windows, dt_s: float, centres_hz: Floats, bandwidth_hz: float) -> Floats:
-    """Real coherence by sensor, sensor and frequency."""
+    """Return real coherence by sensor, sensor and frequency."""
     frequency_hz, spectra = windows.spectra(dt_s, taper_share=0.5)
     # Each frequency and each window counts alike. Otherwise one passing lorry sets the direction of the
     # waves, and a steep spectrum drags the smoothed coherence toward its louder side.
@@ -51,11 +52,12 @@ def coherence_matrix(windows: Windows, dt_s: float, centres_hz: Floats, bandwidt
 
 
 def chosen_pairs(positions_m: Floats) -> tuple[Ints, Ints]:
-    """Every pair, but of an L only its two arms: the third side would unbalance their azimuths."""
+    """Return every pair, but of an L only its two arms: the third side would unbalance their azimuths."""
     first, second = np.triu_indices(len(positions_m), 1)
     if len(positions_m) == 3:
         sides = np.linalg.norm(positions_m[first] - positions_m[second], axis=1)
-        arms, (short, long, across) = np.argsort(sides)[:2], np.sort(sides)
+        arms = np.argsort(sides)[:2]
+        short, long, across = np.sort(sides)
         cosine = (short**2 + long**2 - across**2) / (2 * short * long)
         if abs(cosine) < np.sin(np.radians(_RIGHT_ANGLE_WITHIN_DEG)):
             return first[arms], second[arms]

@@ -11,7 +11,8 @@ from microzone.measure.coherence import Pairs
 
 SHORTEST_IN_RADII = 2.0
 LONGEST_IN_RADII = 4.0
-_SMALL_ARRAY_IN_RADII, _SMALL_ARRAY_UP_TO_M = 10.0, 60.0
+_SMALL_ARRAY_IN_RADII = 10.0
+_SMALL_ARRAY_UP_TO_M = 60.0
 COHERENT = 0.6  # what sensors that record the same waves must reach at some frequency
 _J0_TROUGH = 3.8317
 _WAVENUMBERS = 600
@@ -45,7 +46,7 @@ def pair_weights(distance_m: Floats, wavelength_m: Floats | float) -> Floats:
 
 
 def steady(coherence: Floats) -> Floats:
-    """The curves without the narrow lines that machines put in them."""
+    """Return the curves without the narrow lines that machines put in them."""
     return ndimage.median_filter(coherence, size=9, mode="nearest", axes=(-1,))
 
 
@@ -62,13 +63,15 @@ def _first_descent(pairs: Pairs) -> slice:
     onward = curve[start:]
     lowest = np.minimum.accumulate(onward)
     turned = np.flatnonzero((lowest < 0) & (onward > lowest + 0.1))
-    onward = onward[: turned[0]] if len(turned) else onward
+    if len(turned):
+        onward = onward[: turned[0]]
     return slice(start, start + int(onward.argmin()) + 1)
 
 
 def fit_dispersion(frequency_hz: Floats, pairs: Pairs) -> Dispersion:
     """Fit J0(2π r / wavelength) to the pairs. For equal radii this inverts their mean coherence."""
-    descent, distance_m = _first_descent(pairs), pairs.distance_m
+    descent = _first_descent(pairs)
+    distance_m = pairs.distance_m
     observed = pairs.coherence[:, descent]
     trials_m = np.geomspace(2 * np.pi * distance_m.min() / _J0_TROUGH, 100 * distance_m.max(), _WAVENUMBERS)
     model = special.j0(2 * np.pi * distance_m / trials_m[:, np.newaxis])
@@ -90,7 +93,7 @@ def fit_dispersion(frequency_hz: Floats, pairs: Pairs) -> Dispersion:
 
 
 def velocity_at(curve: Dispersion, wavelength_m: float) -> float:
-    """Where the curve crosses the wavelength. It is never extrapolated."""
+    """Return where the curve crosses the wavelength. It is never extrapolated."""
     low_m, high_m = curve.limits_m
     if not low_m <= wavelength_m <= high_m:
         raise InputError(
@@ -98,7 +101,8 @@ def velocity_at(curve: Dispersion, wavelength_m: float) -> float:
             f" {high_m:.3g} m. Add sensors about {wavelength_m / 4:g} m apart, and check that the coordinates"
             " are in metres."
         )
-    ln_frequency, excess = np.log(curve.frequency_hz), np.log(curve.wavelength_m / wavelength_m)
+    ln_frequency = np.log(curve.frequency_hz)
+    excess = np.log(curve.wavelength_m / wavelength_m)
     # Wavelength only falls with frequency; fitting that rides over dips where vertical motion is weak.
     falling = optimize.isotonic_regression(excess, increasing=False).x
     if falling[0] > 0 > falling[-1]:

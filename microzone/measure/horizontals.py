@@ -14,7 +14,7 @@ _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def _rotated_peaks(motion: Floats) -> Floats:
-    """Only samples far from the origin can be a peak in any direction, so the rest are never rotated."""
+    """Return the peak in each direction. Only samples far from the origin can be one, and are rotated."""
     squares = np.einsum("ij,ij->j", motion, motion)
     extremes = motion[:, np.abs(_DIRECTIONS[::45] @ motion).argmax(axis=1)]
     floor = np.abs(_DIRECTIONS @ extremes).max(axis=1).min()
@@ -32,7 +32,7 @@ def peaks(motion: Floats, component: Component) -> Floats:
 
 
 def root_energies(motion: Floats, dt_s: float, component: Component) -> Floats:
-    """The root of the time integral of the square."""
+    """Return the root of the time integral of the square."""
     products = motion @ motion.T * dt_s
     if component == "rotd50":
         return np.sqrt(np.abs(np.einsum("ai,ij,aj->a", _DIRECTIONS, products, _DIRECTIONS)))
@@ -48,7 +48,7 @@ def spectra(
     damping: float,
     response: Response,
 ) -> Floats:
-    """Peak responses: a row for each period, and a column for each direction."""
+    """Return peak responses: a row for each period, and a column for each direction."""
     if component in ("larger", "geometric-mean"):
         return np.transpose(
             [response_spectrum(row, dt_s, periods_s, damping=damping, response=response) for row in motion]
@@ -61,7 +61,7 @@ def spectra(
 
 
 def reduce(directional: Floats, component: Component) -> Floats:
-    """One value from those along the last axis."""
+    """Return one value from those along the last axis."""
     if component == "rotd50":
         return np.median(directional, axis=-1)
     if component == "geometric-mean":

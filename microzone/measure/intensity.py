@@ -18,28 +18,46 @@ _JMA_DURATION_S = 0.3
 
 
 def _spectrum(motion: Floats, dt_s: float) -> tuple[Floats, np.ndarray, int]:
-    """Frequencies above zero, the transform, and its length: doubled so that the end cannot wrap round."""
+    """Return frequencies above zero, the transform, and its length: doubled so that the end cannot
+    wrap round.
+    """
     length = fft.next_fast_len(2 * motion.shape[-1], real=True)
     spectrum = fft.rfft(motion - motion.mean(axis=-1, keepdims=True), length)
     return fft.rfftfreq(length, dt_s)[1:], spectrum, length
 
 
 def velocity(acceleration: Floats, dt_s: float, low_cut_hz: tuple[float, float]) -> Floats:
-    """The integral, behind a filter that rises in a straight line between the two frequencies."""
+    """Return the integral, behind a filter that rises in a straight line between the two frequencies."""
     frequency_hz, spectrum, length = _spectrum(acceleration, dt_s)
     spectrum[..., 1:] *= np.interp(frequency_hz, low_cut_hz, (0, 1)) / (2j * np.pi * frequency_hz)
     return fft.irfft(spectrum, length)[..., : acceleration.shape[-1]]
 
 
 def jma_intensity(acceleration_gal: ArrayLike, dt_s: float) -> float:
-    """JMA's instrumental intensity from three rows of acceleration, before it is rounded.
+    """Compute JMA's instrumental intensity.
 
+    Parameters
+    ----------
+    acceleration_gal : array_like
+        Three rows of samples, one for each component, in gal.
+    dt_s : float
+        The time step, in s.
+
+    Returns
+    -------
+    float
+        The intensity, before it is rounded.
+
+    Examples
+    --------
     >>> wave = 100 * np.sin(2 * np.pi * np.arange(6000) * 0.01) * np.hanning(6000)
     >>> round(jma_intensity([wave, 0 * wave, 0 * wave], 0.01), 1)
     4.9
     """
     motion = np.asarray(acceleration_gal, dtype=float)
-    rank = math.ceil(_JMA_DURATION_S / dt_s - 1e-6) if dt_s > 0 else math.inf
+    rank = math.inf
+    if dt_s > 0:
+        rank = math.ceil(_JMA_DURATION_S / dt_s - 1e-6)
     if motion.ndim != 2 or len(motion) != 3 or motion.shape[1] < rank or not np.isfinite(motion).all():
         raise InputError(
             "JMA intensity needs three rows of acceleration in gal, 0.3 s or longer, with no gaps."
@@ -48,11 +66,13 @@ def jma_intensity(acceleration_gal: ArrayLike, dt_s: float) -> float:
     high_cut = np.polynomial.polynomial.polyval((frequency_hz / 10) ** 2, _JMA_HIGH_CUT)
     spectrum[:, 1:] *= np.sqrt(-np.expm1(-((frequency_hz / 0.5) ** 3)) / (frequency_hz * high_cut))
     level = np.sort(np.linalg.norm(fft.irfft(spectrum, length), axis=0))[-int(rank)]
-    return 2 * math.log10(level) + 0.94 if level else -math.inf
+    if level:
+        return 2 * math.log10(level) + 0.94
+    return -math.inf
 
 
 def as_reported(intensity: float) -> float:
-    """Rounded to two decimals, then cut to one.
+    """Round the intensity to two decimals, and then cut it to one.
 
     >>> as_reported(4.494), as_reported(4.496)
     (4.4, 4.5)
@@ -63,7 +83,7 @@ def as_reported(intensity: float) -> float:
 def peak_measures(
     horizontal_gal: Floats, dt_s: float, component: Component, low_cut_hz: tuple[float, float]
 ) -> dict[str, float]:
-    """PGA, PGV, SI and PSI under their column names."""
+    """Return PGA, PGV, SI and PSI under their column names."""
     velocity_cms = velocity(horizontal_gal, dt_s, low_cut_hz)
     swings = horizontals.spectra(
         horizontal_gal, dt_s, _SI_PERIODS_S, component, damping=_SI_DAMPING, response="velocity"

@@ -7,9 +7,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from microzone.core import checks
 from microzone.core.arrays import Floats
 from microzone.errors import InputError
-from microzone.measure import checks
 
 Extension: TypeAlias = Literal["last-layer", "yokohama", "boore-2004", "midorikawa-nogi"]
 
@@ -41,7 +41,7 @@ _BOORE = {
 
 
 def average_velocity(thickness_m: Floats, vs_mps: Floats, depth_m: float) -> float:
-    """Depth over travel time, with the last layer going on as far as needed.
+    """Return depth over travel time, with the last layer going on as far as needed.
 
     >>> round(average_velocity(np.array([10.0, 5.0]), np.array([100.0, 400.0]), 30), 6)
     200.0
@@ -51,7 +51,10 @@ def average_velocity(thickness_m: Floats, vs_mps: Floats, depth_m: float) -> flo
 
 
 def yokohama_layers(thickness_m: Floats, vs_mps: Floats) -> tuple[Floats, Floats]:
-    """Konno et al.'s extension: 5 m halfway to 700 m/s, then 700 m/s. A faster last layer is never slowed."""
+    """Extend as Konno et al. do: 5 m halfway to 700 m/s, then 700 m/s.
+
+    A faster last layer is never slowed.
+    """
     bedrock_mps = max(_YOKOHAMA_BEDROCK_MPS, vs_mps[-1])
     return (
         np.append(thickness_m, [_YOKOHAMA_TRANSITION_M, np.inf]),
@@ -60,7 +63,7 @@ def yokohama_layers(thickness_m: Floats, vs_mps: Floats) -> tuple[Floats, Floats
 
 
 def boore_vs30(thickness_m: Floats, vs_mps: Floats) -> tuple[float, float]:
-    """Vs30 from the log's whole metres, and the regression's sigma in ln units."""
+    """Return Vs30 from the log's whole metres, and the regression's sigma in ln units."""
     depth_m = math.floor(thickness_m.sum() + 1e-6)
     if depth_m not in _BOORE:
         raise InputError(
@@ -73,7 +76,7 @@ def boore_vs30(thickness_m: Floats, vs_mps: Floats) -> tuple[float, float]:
 def midorikawa_nogi_vs30(
     thickness_m: Floats, vs_mps: Floats, coefficients: Sequence[float], depth_m: float
 ) -> float:
-    """log Vs30 = a log Vsz + b log Vs(z) + c, with the coefficients for the depth z."""
+    """Return Vs30 by log Vs30 = a log Vsz + b log Vs(z) + c, with the coefficients for the depth z."""
     bottoms_m = np.cumsum(thickness_m) + 1e-6
     if bottoms_m[-1] < depth_m:
         raise InputError(
@@ -92,16 +95,37 @@ def sh_transfer(
     density: ArrayLike = 1.0,
     damping: float = 0.02,
 ) -> Floats:
-    """Surface motion over that of an outcrop of the last layer, for vertical SH waves.
+    """Compute the surface motion over that of an outcrop of the last layer, for vertical SH waves.
 
-    The last layer is a half-space, so its thickness is not used. Only the ratios of `density` matter.
+    Parameters
+    ----------
+    frequency_hz : array_like
+        The frequencies, in Hz.
+    thickness_m : array_like
+        Each layer's thickness, in m, from the top. The last layer is a half-space, so its thickness is not
+        used.
+    vs_mps : array_like
+        Each layer's shear-wave velocity, in m/s.
+    density : array_like
+        Each layer's density, in any unit, since only the ratios matter.
+    damping : float
+        The damping of all layers, as a share of critical.
+
+    Returns
+    -------
+    numpy.ndarray
+        The amplitude ratio, shaped as `frequency_hz`.
+
+    Examples
+    --------
     An undamped layer resonates at Vs / 4H, by the contrast in impedance:
 
     >>> sh_transfer([0.0, 2.5], [20, 0], [200, 800], damping=0).round(2).tolist()
     [1.0, 4.0]
     """
     checks.within("damping", damping, 0, 0.5)
-    thickness, vs = np.asarray(thickness_m, dtype=float), np.asarray(vs_mps, dtype=float)
+    thickness = np.asarray(thickness_m, dtype=float)
+    vs = np.asarray(vs_mps, dtype=float)
     if vs.ndim != 1 or thickness.shape != vs.shape or not (np.all(vs > 0) and np.all(thickness[:-1] >= 0)):
         raise InputError("Give a thickness and a velocity above zero for each layer, the half-space too.")
     omega = 2 * np.pi * np.asarray(frequency_hz, dtype=float)
@@ -119,7 +143,9 @@ def sh_transfer(
 
 
 def first_peak(curve: Floats) -> int | None:
-    """The first crest that amplifies by a tenth or more, and from which the curve falls a tenth."""
+    """Return the first crest that amplifies by a tenth or more, and from which the curve falls a tenth."""
     highest = np.maximum.accumulate(curve)
     fallen = np.flatnonzero((curve < 0.9 * highest) & (highest > 1.1))
-    return (int(curve[: fallen[0]].argmax()) or None) if len(fallen) else None
+    if len(fallen):
+        return int(curve[: fallen[0]].argmax()) or None
+    return None

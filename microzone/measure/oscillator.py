@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from microzone.core import checks
 from microzone.core.arrays import Floats, Ints
 from microzone.core.compiling import compiled
 from microzone.errors import InputError
-from microzone.measure import checks
 
 Response: TypeAlias = Literal["pseudo", "absolute", "velocity"]
 
@@ -21,12 +21,14 @@ _HISTORIES_AT_ONCE = 8
 
 @compiled(fastmath=True)
 def _run(motion: Floats, terms: Floats, history: Floats) -> Floats:
-    """Each oscillator's peak; `history` is filled too unless it is empty.
+    """Return each oscillator's peak. `history` is filled too, unless it is empty.
 
     The inner loop is over the oscillators, which are independent, so the processor steps several at once.
     """
     count = terms.shape[1]
-    real, imag, peak = np.zeros(count), np.zeros(count), np.zeros(count)
+    real = np.zeros(count)
+    imag = np.zeros(count)
+    peak = np.zeros(count)
     before = 0.0
     for step in range(len(motion)):
         now = motion[step]
@@ -42,7 +44,7 @@ def _run(motion: Floats, terms: Floats, history: Floats) -> Floats:
 
 
 def _terms(periods_s: Floats, dt_s: float, damping: float, response: Response) -> Floats:
-    """One step of z' = pole z + gain a(t), whose imaginary part is the response."""
+    """Return the terms of one step of z' = pole z + gain a(t), whose imaginary part is the response."""
     omega = 2 * np.pi / periods_s
     pole = omega * (-damping + 1j * np.sqrt(1 - damping**2))
     gain = {"pseudo": omega**2, "absolute": -(pole**2), "velocity": -pole}[response] / pole.imag
@@ -55,7 +57,7 @@ def _terms(periods_s: Floats, dt_s: float, damping: float, response: Response) -
 def _batches(
     motion: Floats, dt_s: float, periods_s: Floats, damping: float, response: Response
 ) -> Iterator[tuple[Ints, Floats, Floats]]:
-    """Periods that share a time step: their indices, the motion at that step, and their terms."""
+    """Yield periods that share a time step: their indices, the motion at that step, and their terms."""
     needed = 2 ** np.ceil(np.log2(_SAMPLES_PER_PERIOD * dt_s / periods_s) - 1e-9)
     # Beyond the Nyquist frequency nothing resonates, and the response tends to the samples themselves.
     factors = np.where(periods_s < 2 * dt_s, 1, np.clip(needed, 1, _MOST_UPSAMPLING)).astype(int)
@@ -86,16 +88,36 @@ def response_spectrum(
     damping: float = 0.05,
     response: Response = "pseudo",
 ) -> Floats:
-    """The peak response of one component at each period, in the unit of `acceleration`.
+    """Compute the peak response of an oscillator at each period.
 
-    `response` is "pseudo" or "absolute" acceleration, or relative "velocity" (that unit times seconds).
+    Parameters
+    ----------
+    acceleration : array_like
+        The samples of one component, in any unit.
+    dt_s : float
+        The time step, in s.
+    periods_s : array_like
+        The oscillators' periods, in s.
+    damping : float
+        Their damping, as a share of critical.
+    response : {"pseudo", "absolute", "velocity"}
+        Pseudo or absolute acceleration, or relative velocity.
+
+    Returns
+    -------
+    numpy.ndarray
+        A value for each period, in the unit of `acceleration`. A velocity is in that unit times s.
+
+    Examples
+    --------
     At resonance, 5% damping amplifies a long sine wave ten times:
 
     >>> wave = np.sin(2 * np.pi * np.arange(6000) * 0.01)
     >>> response_spectrum(wave, 0.01, [0.01, 1.0]).round(1).tolist()
     [1.0, 10.0]
     """
-    motion, periods = np.asarray(acceleration, dtype=float), np.asarray(periods_s, dtype=float).ravel()
+    motion = np.asarray(acceleration, dtype=float)
+    periods = np.asarray(periods_s, dtype=float).ravel()
     if motion.ndim != 1 or not len(motion) or not np.isfinite(motion).all():
         raise InputError("`acceleration` must be one component, with a number for every sample.")
     checks.within("dt_s", dt_s, 5e-5, 100)
@@ -109,7 +131,7 @@ def response_spectrum(
 def responses(
     motion: Floats, dt_s: float, periods_s: Floats, damping: float, response: Response
 ) -> Iterator[tuple[int, Floats]]:
-    """Each period's index, with the whole response to every row of `motion`."""
+    """Yield each period's index, with the whole response to every row of `motion`."""
     for chosen, fine, terms in _batches(motion, dt_s, periods_s, damping, response):
         for start in range(0, len(chosen), _HISTORIES_AT_ONCE):
             some = slice(start, start + _HISTORIES_AT_ONCE)

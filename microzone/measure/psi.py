@@ -8,44 +8,65 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from microzone.amplification.psi import psi_regression
+from microzone.core import checks
 from microzone.core.arrays import Floats
-from microzone.errors import InputError
-
-
-def _positive(name: str, values: ArrayLike) -> Floats:
-    """NaN passes, as the cells of a map that have no value."""
-    array = np.asarray(values, dtype=float)
-    if np.any((array <= 0) | np.isinf(array)):
-        raise InputError(f"{name} must be a finite number above zero.")
-    return array
 
 
 def psi_from_peak(f1_hz: ArrayLike, gmax: ArrayLike) -> Floats:
-    """The paper's regression (eq. 24, table 2) on the first peak of the Fourier site amplification.
+    """Compute the amplification of PSI by the paper's regression (eq. 24, table 2). The arguments broadcast.
 
-    `gmax` is that peak's height over seismic bedrock: neither Gp nor the height of an H/V peak.
+    Parameters
+    ----------
+    f1_hz : array_like
+        The frequency, in Hz, of the first peak of the Fourier site amplification.
+    gmax : array_like
+        That peak's height over seismic bedrock. It is neither Gp nor the height of an H/V peak.
 
+    Returns
+    -------
+    numpy.ndarray
+        The factor on PSI over seismic bedrock.
+
+    Examples
+    --------
     >>> round(float(psi_from_peak(2.0, 10.0)), 2)
     3.99
     """
-    return psi_regression(_positive("f1_hz", f1_hz), _positive("gmax", gmax))
+    return psi_regression(checks.positive("f1_hz", f1_hz), checks.positive("gmax", gmax))
 
 
 def psi_from_modes(
     frequency_hz: ArrayLike, damping: ArrayLike, *, corner_hz: ArrayLike, approximate: bool = False
 ) -> Floats:
-    """The amplification of an omega-squared source by resonant modes (eqs. 16 and 19).
+    """Compute the amplification of an omega-squared source's PSI by resonant modes (eqs. 16 and 19).
 
-    The modes lie along the last axis, and each peak is 1 / (2 damping) high. `approximate` takes
-    eq. 20, which holds where the source's corner frequency is far below every mode.
+    Parameters
+    ----------
+    frequency_hz : array_like
+        Each mode's frequency, in Hz. The modes lie along the last axis.
+    damping : array_like
+        Each mode's damping. Its peak is 1 / (2 damping) high.
+    corner_hz : array_like
+        The source's corner frequency, in Hz. It broadcasts with the other axes.
+    approximate : bool
+        Use eq. 20, which holds where the corner frequency is far below every mode.
 
+    Returns
+    -------
+    numpy.ndarray
+        The factor on PSI over seismic bedrock.
+
+    Examples
+    --------
     >>> round(float(psi_from_modes(2.0, 0.05, corner_hz=1.0)), 3)
     2.658
     >>> round(float(psi_from_modes([2.0, 6.0], [0.05, 0.1], corner_hz=0.1, approximate=True)), 3)
     1.472
     """
-    mode, height = np.atleast_1d(_positive("frequency_hz", frequency_hz), _positive("damping", damping))
-    corner = _positive("corner_hz", corner_hz)[..., np.newaxis]
+    mode, height = np.atleast_1d(
+        checks.positive("frequency_hz", frequency_hz), checks.positive("damping", damping)
+    )
+    corner = checks.positive("corner_hz", corner_hz)[..., np.newaxis]
     if approximate:
         squares = corner / (height * mode)
     else:

@@ -11,15 +11,17 @@ Smoothing: TypeAlias = Literal["konno-ohmachi", "parzen"]
 
 
 def smoother(frequency_hz: Floats, centres_hz: Floats, kind: Smoothing, width: float) -> sparse.csr_array:
-    """A row of weights for each centre. `width` is Konno and Ohmachi's b, or Parzen's bandwidth in Hz.
+    """Return a row of weights for each centre. `width` is Konno and Ohmachi's b, or Parzen's bandwidth in Hz.
 
     Both windows are sinc⁴, one in log frequency and one in frequency; each is cut at its first zeros.
     """
     if kind == "parzen":
         scale = 140 / (151 * width)
-        axis, centres = frequency_hz[1:] * scale, centres_hz * scale
+        axis = frequency_hz[1:] * scale
+        centres = centres_hz * scale
     else:
-        axis, centres = np.log10(frequency_hz[1:]) * width / np.pi, np.log10(centres_hz) * width / np.pi
+        axis = np.log10(frequency_hz[1:]) * width / np.pi
+        centres = np.log10(centres_hz) * width / np.pi
     # A window narrower than the spectrum's step takes the next frequency.
     first = np.minimum(np.searchsorted(axis, centres - 1), len(axis) - 1)
     counts = np.maximum(np.searchsorted(axis, centres + 1) - first, 1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from microzone.core.arrays import Floats, Ints
-from microzone.inputs.hv_curves import Curve
+from microzone.core.hv_curve import HvCurve
 from microzone.measure.smoothing import Smoothing, smoother
 from microzone.measure.windows import Windows
 
@@ -29,20 +29,25 @@ class Peak:
 
     @property
     def stands_out(self) -> bool:
-        """Above 2, and falling to half on both sides."""
+        """Whether the peak is above 2, and falls to half on both sides."""
         return all(self.clarity[:3])
 
     @property
     def verdict(self) -> str:
         if all(self.reliability) and sum(self.clarity) >= 5:
             return "clear"
-        return "doubtful" if self.stands_out else "none"
+        if self.stands_out:
+            return "doubtful"
+        return "none"
 
 
 def window_ratios(
     windows: Windows, dt_s: float, centres_hz: Floats, smoothing: Smoothing, width: float
 ) -> Floats:
-    """ln H/V, a row for each window. H is the quadratic mean of the first two channels, as in Geopsy."""
+    """Return ln H/V, a row for each window.
+
+    H is the quadratic mean of the first two channels, as in Geopsy.
+    """
     frequency_hz, spectra = windows.spectra(dt_s, _TAPER_SHARE)
     power = spectra.real**2 + spectra.imag**2
     weights = smoother(frequency_hz, centres_hz, smoothing, width)
@@ -54,8 +59,9 @@ def _crests(curve: Floats) -> Ints:
 
 
 def _assess(index: int, frequency_hz: Floats, mean: Floats, spread: Floats, scatter_hz: float) -> Peak:
-    """By the criteria that need only the curve, and the scatter of the windows' own peaks."""
-    peak_hz, height = frequency_hz[index], np.exp(mean[index])
+    """Judge a peak by the criteria that need only the curve, and by the scatter of the windows' own peaks."""
+    peak_hz = frequency_hz[index]
+    height = np.exp(mean[index])
     octaves = np.log2(frequency_hz / peak_hz)
     near = np.abs(octaves) < 1
     halved = mean < mean[index] - np.log(2)
@@ -75,7 +81,7 @@ def _assess(index: int, frequency_hz: Floats, mean: Floats, spread: Floats, scat
 
 
 def _separate_crests(frequency_hz: Floats, mean: Floats, band_hz: tuple[float, float]) -> Iterator[int]:
-    """Those within the band, the highest first."""
+    """Return the crests within the band, the highest first."""
     crests = _crests(mean)
     for index in crests[np.argsort(-mean[crests])]:
         near = np.abs(np.log(frequency_hz / frequency_hz[index])) < np.log(_SAME_PEAK_RATIO)
@@ -87,23 +93,23 @@ def _separate_crests(frequency_hz: Floats, mean: Floats, band_hz: tuple[float, f
 def find_peaks(
     frequency_hz: Floats, ratios: Floats, band_hz: tuple[float, float], window_s: float
 ) -> list[Peak]:
-    """The separate peaks of the windows' mean curve, the highest first."""
-    mean, spread, peaks = ratios.mean(axis=0), ratios.std(axis=0, ddof=1), []
+    """Return the separate peaks of the windows' mean curve, the highest first."""
+    mean = ratios.mean(axis=0)
+    spread = ratios.std(axis=0, ddof=1)
+    peaks = []
     for index in _separate_crests(
         frequency_hz, mean, (max(band_hz[0], CYCLES_PER_WINDOW / window_s), band_hz[1])
     ):
         near = np.abs(np.log2(frequency_hz / frequency_hz[index])) < 1
         own_hz = frequency_hz[near][ratios[:, near].argmax(axis=1)]
-        peak, cycles = (
-            _assess(index, frequency_hz, mean, spread, own_hz.std(ddof=1)),
-            float(frequency_hz[index]) * window_s,
-        )
+        peak = _assess(index, frequency_hz, mean, spread, own_hz.std(ddof=1))
+        cycles = float(frequency_hz[index]) * window_s
         reliability = (cycles > CYCLES_PER_WINDOW, cycles * len(ratios) > 200, *peak.reliability)
         peaks.append(replace(peak, period_spread=float(np.log(own_hz).std(ddof=1)), reliability=reliability))
     return peaks
 
 
-def curve_peaks(curve: Curve, band_hz: tuple[float, float]) -> list[Peak]:
+def curve_peaks(curve: HvCurve, band_hz: tuple[float, float]) -> list[Peak]:
     """The peak that the file names comes first, since a person may have picked it."""
     peaks: list[Peak] = []
     for index in _separate_crests(curve.frequency_hz, curve.ln_mean, band_hz):
@@ -115,7 +121,8 @@ def curve_peaks(curve: Curve, band_hz: tuple[float, float]) -> list[Peak]:
             curve.ln_spread,
             curve.f0_spread_hz if picked else np.nan,
         )
-        peaks = (
-            [replace(peak, frequency_hz=curve.f0_hz), *peaks] if picked and curve.f0_hz else [*peaks, peak]
-        )
+        if picked and curve.f0_hz:
+            peaks = [replace(peak, frequency_hz=curve.f0_hz), *peaks]
+        else:
+            peaks = [*peaks, peak]
     return peaks

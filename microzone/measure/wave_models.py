@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from microzone.core import checks
 from microzone.core.arrays import Floats
 from microzone.errors import InputError
-from microzone.measure import checks
 
 ROTATIONS_DEG = np.arange(10, 181, 10)
 _SAMPLES_PER_CYCLE = 40  # of the band's top, so that a crest's time can be read directly
@@ -29,10 +29,37 @@ def niom_models(
     similarity: float = 0.5,
     k0_s2: float = 0.1,
 ) -> tuple[Floats, Floats, Floats]:
-    """Times, the input model (1 at time 0), and a row for each output's model (eqs. 15 and 16).
+    """Compute the simplified waves of the NIOM method (eqs. 15 and 16).
 
-    `similarity` is the paper's s: 0 gives the original method. `k0_s2` damps high frequencies.
-    The defaults are the paper's, and all its weights c are 1. An output that lags peaks late:
+    The defaults are the paper's, and all its weights c are 1.
+
+    Parameters
+    ----------
+    reference : array_like
+        The samples of the input record.
+    outputs : array_like
+        A row of samples for each output record, in the same unit.
+    dt_s : float
+        The time step, in s.
+    band_hz : (float, float)
+        The frequencies that are used, in Hz.
+    similarity : float
+        The paper's s. 0 gives the original method.
+    k0_s2 : float
+        The weight, in s², that damps high frequencies.
+
+    Returns
+    -------
+    time_s : numpy.ndarray
+        The models' times, in s, around 0.
+    input_model : numpy.ndarray
+        The model of `reference`, which is 1 at time 0.
+    output_models : numpy.ndarray
+        A row for each output.
+
+    Examples
+    --------
+    An output that lags peaks late:
 
     >>> noise = np.random.default_rng(0).normal(size=4000)
     >>> time_s, _, (model,) = niom_models(noise, [np.roll(noise, 30)], 0.01)
@@ -42,7 +69,8 @@ def niom_models(
     checks.band("band_hz", band_hz)
     checks.within("similarity", similarity, 0, 1)
     checks.within("k0_s2", k0_s2, 0, 1e6)
-    first, others = np.asarray(reference, dtype=float), np.atleast_2d(np.asarray(outputs, dtype=float))
+    first = np.asarray(reference, dtype=float)
+    others = np.atleast_2d(np.asarray(outputs, dtype=float))
     if first.shape != others.shape[1:] or not np.isfinite(first + others).all() or not dt_s > 0:
         raise InputError("NIOM needs records of one length with no gaps, and a time step above zero.")
     motion = np.vstack([first, others])
@@ -83,7 +111,9 @@ class Arrivals:
     @property
     def travel_time_s(self) -> float | None:
         times_s = [abs(time_s) for time_s in (self.upgoing_s, self.downgoing_s) if time_s is not None]
-        return float(np.mean(times_s)) if times_s else None
+        if times_s:
+            return float(np.mean(times_s))
+        return None
 
 
 def arrivals(time_s: Floats, model: Floats, longest_s: float) -> Arrivals:
@@ -102,7 +132,9 @@ def arrivals(time_s: Floats, model: Floats, longest_s: float) -> Arrivals:
         and model[mirrored].max() > model[top] / 4
     ):
         return Arrivals("up and down", *sorted([lag_s, float(time_s[mirrored[model[mirrored].argmax()]])]))
-    return Arrivals("one way", lag_s, None) if lag_s < 0 else Arrivals("one way", None, lag_s)
+    if lag_s < 0:
+        return Arrivals("one way", lag_s, None)
+    return Arrivals("one way", None, lag_s)
 
 
 def rotated(north: Floats, east: Floats, azimuths_deg: ArrayLike) -> Floats:
@@ -121,7 +153,10 @@ class Orbit:
 
 
 def orbit(time_s: Floats, vertical: Floats, north: Floats, east: Floats) -> Orbit:
-    """From the models of one sensor, with the vertical as input. Azimuths are searched to the degree."""
+    """Find the orbit from one sensor's models, with the vertical as input.
+
+    Azimuths are searched to the degree.
+    """
     zero = int(np.abs(time_s).argmin())
     # The input model first crosses zero a quarter cycle out, where an ellipse's horizontal model peaks.
     quarter = int(np.argmax(vertical[zero:] < 0.2)) or 1
@@ -136,5 +171,8 @@ def orbit(time_s: Floats, vertical: Floats, north: Floats, east: Floats) -> Orbi
     in_step = np.abs(model[near]).max() > 0.8 * 2 * np.abs(fft.rfft(model)).sum() / len(model)
     significant = bool(in_step) or _significant(np.abs(model[near]).max(), model)
     # At the top of a retrograde ellipse the ground moves back toward the source.
-    toward_deg = None if abs(turning) < abs(model[zero]) else axis_deg + 180 * bool(turning > 0)
+    if abs(turning) < abs(model[zero]):
+        toward_deg = None
+    else:
+        toward_deg = axis_deg + 180 * bool(turning > 0)
     return Orbit(axis_deg, toward_deg, float(swings.max()), significant)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from microzone.core import checks
 from microzone.core.arrays import Floats
 from microzone.errors import InputError
-from microzone.measure import checks
 
 _BURST_S = 1.0
 _ALWAYS_KEPT = 10
@@ -25,7 +25,9 @@ class Windows:
     noisy: int  # kept in spite of a transient, because too few were quiet
 
     def spectra(self, dt_s: float, taper_share: float) -> tuple[Floats, np.ndarray]:
-        """Frequencies and transforms, after removing each window's trend and tapering with a Tukey window."""
+        """Return frequencies and transforms, after removing each window's trend and tapering with a
+        Tukey window.
+        """
         length = self.samples.shape[-1]
         ramp = np.linspace(-1, 1, length)
         level = self.samples - self.samples.mean(axis=-1, keepdims=True)

@@ -44,10 +44,14 @@ class Bedrock:
         return self.amplifier.reference_vs30_mps or _STIFF_MPS
 
     def _ln_at_nodes(self, model: GroundMotionModel) -> Floats:
-        """One model's motion, converted to the reference ground and to the event's component."""
-        amplifier, measure = self.amplifier, self.amplifier.measure
+        """Return one model's motion, converted to the reference ground and to the event's component."""
+        amplifier = self.amplifier
+        measure = self.amplifier.measure
         from_soil = isinstance(amplifier, FromVs30) and not self.models.only and not model.only_ground_mps
-        ground_mps = _ORDINARY_SOIL_MPS if from_soil else model.ground_for(self.reference_mps)
+        if from_soil:
+            ground_mps = _ORDINARY_SOIL_MPS
+        else:
+            ground_mps = model.ground_for(self.reference_mps)
         ln_motion = model.ln_median(measure, self.source, _AT_NODES, ground_mps)
         ln_motion = ln_motion + amplifier.ln_to_reference(ground_mps)
         if from_soil and isinstance(self.softening, ByVs30):
@@ -74,16 +78,17 @@ class Bedrock:
         return groups
 
     def ln_median(self, distances: Distances) -> Floats:
-        """The weighted mean of the models' ln motions."""
+        """Return the weighted mean of the models' ln motions."""
         parts = [
             group.weight * group.ln_median.at(distances.nodes[kind]) for kind, group in self._groups.items()
         ]
-        for model, weight in self.models.weights.items() if distances.hanging_wall else ():
-            parts.append(weight * model.ln_hanging_wall(self.amplifier.measure, self.source, distances))  # type: ignore[arg-type]
+        if distances.hanging_wall:
+            for model, weight in self.models.weights.items():
+                parts.append(weight * model.ln_hanging_wall(self.amplifier.measure, self.source, distances))  # type: ignore[arg-type]
         return sum(parts[1:], parts[0])
 
     def variance(self, distances: Distances) -> Floats:
-        """The models' own variance, their disagreement, and the doubt about an unknown fault."""
+        """Return the models' own variance, their disagreement, and the doubt about an unknown fault."""
         variance = sum(
             group.weight * group.variance.at(distances.nodes[kind]) for kind, group in self._groups.items()
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microzone.amplification.amplifiers import Ground
+from microzone.amplification.amplifiers import SiteValues
 from microzone.amplification.relations import LN10
 from microzone.core.arrays import Floats
 from microzone.core.components import ln_component_change
@@ -19,11 +19,15 @@ from microzone.shaking.residuals import ResidualField, inference_for
 from microzone.shaking.scenario import Scenario, scenario_for
 from microzone.site.model import SiteModel
 
-_MOST_ROUNDS, _SETTLED = 60, 1e-5
+_MOST_ROUNDS = 60
+_SETTLED = 1e-5
 
 
 def observed_motions(quake: Earthquake, component: Component) -> dict[Measure, Floats]:
-    """The observations in the event's component. A station without PGV has it from its SI or intensity."""
+    """Return the observations in the event's component.
+
+    A station without PGV has it from its SI or intensity.
+    """
     observed = {
         Measure.parse(name): values
         for name, values in quake.observed.ln_values.items()
@@ -33,7 +37,10 @@ def observed_motions(quake: Earthquake, component: Component) -> dict[Measure, F
         observed[measure] = observed[measure] + ln_component_change(
             measure, quake.observed_component or component, component
         )
-    stand_ins = [observed[SI] - math.log(intensity.SI_PER_PGV)] if SI in observed else []
+    if SI in observed:
+        stand_ins = [observed[SI] - math.log(intensity.SI_PER_PGV)]
+    else:
+        stand_ins = []
     if INTENSITY in observed:
         stand_ins.append(
             intensity.pgv_from_intensity(observed[INTENSITY]) * LN10
@@ -51,7 +58,7 @@ class _AtStations:
 
     scenarios: dict[Measure, Scenario]
     distances: Distances
-    ground: Ground
+    ground: SiteValues
 
     def ln_site(self, measure: Measure, rock_pga_gal: Floats | None) -> Floats:
         scenario = self.scenarios[measure]
@@ -61,7 +68,7 @@ class _AtStations:
     def residuals(
         self, observed: dict[Measure, Floats], rock_pga_gal: Floats | None
     ) -> dict[Measure, Floats]:
-        """ln(observed / predicted), each observation being first taken down to bedrock."""
+        """Return ln(observed / predicted), each observation being first taken down to bedrock."""
         return {
             measure: values
             - self.ln_site(measure, rock_pga_gal)
@@ -70,7 +77,7 @@ class _AtStations:
         }
 
     def ln_bedrock_pga_under(self, ln_surface: Floats) -> Floats:
-        """The bedrock PGA that, amplified and softened by itself, gives the observed PGA."""
+        """Return the bedrock PGA that, amplified and softened by itself, gives the observed PGA."""
         ln_bedrock = ln_surface
         for _ in range(_MOST_ROUNDS):  # a contraction, since softening's slope stays within ±0.7
             before = ln_bedrock
@@ -84,23 +91,30 @@ def _softened_residuals(
     shaking: Shaking, observed: dict[Measure, Floats], stations: _AtStations
 ) -> ResidualField:
     """A station without PGA is softened by the map's bedrock PGA, which depends on it in turn: iterate."""
-    places, settings, pga = shaking.quake.observed.places, shaking.quake.blend, shaking.scenarios[PGA]
-    own = stations.ln_bedrock_pga_under(observed[PGA]) if PGA in observed else np.full(len(places), np.nan)
+    places = shaking.quake.observed.places
+    settings = shaking.quake.blend
+    pga = shaking.scenarios[PGA]
+    if PGA in observed:
+        own = stations.ln_bedrock_pga_under(observed[PGA])
+    else:
+        own = np.full(len(places), np.nan)
     predicted = pga.bedrock.ln_median(stations.distances)
-    mapped, field = predicted, None
+    mapped = predicted
+    field = None
     for _ in range(_MOST_ROUNDS):
         residuals = stations.residuals(observed, pga.rock_pga_gal(np.where(np.isnan(own), mapped, own)))
         field = ResidualField.fit(places, residuals, settings, shaking.quake.cell_size_m, like=field)
         if not np.isnan(own).any():
             break
-        before, mapped = mapped, predicted + shaking.inferences[PGA].residual(field.at(places).ln_ratio)
+        before = mapped
+        mapped = predicted + shaking.inferences[PGA].residual(field.at(places).ln_ratio)
         if np.abs(mapped - before)[np.isnan(own)].max() < _SETTLED:
             break
     assert field is not None
     return field
 
 
-def _with_corrections(shaking: Shaking, observed: dict[Measure, Floats], ground: Ground) -> Shaking:
+def _with_corrections(shaking: Shaking, observed: dict[Measure, Floats], ground: SiteValues) -> Shaking:
     """Observed SI and intensity are returned at their stations too, not only what follows from PGV."""
     own = [measure for measure in (SI, INTENSITY) if measure in observed]
     if PGV not in shaking.measures or not own:
@@ -113,12 +127,16 @@ def _with_corrections(shaking: Shaking, observed: dict[Measure, Floats], ground:
     )
 
 
-def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], ground: Ground) -> Shaking:
-    quake, places = shaking.quake, shaking.quake.observed.places
+def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], ground: SiteValues) -> Shaking:
+    quake = shaking.quake
+    places = shaking.quake.observed.places
     usable = [measure for measure in observed if measure in shaking.scenarios]
     if not usable:
         return shaking
-    wanted = [*shaking.measures, PGA] if shaking.needs_rock_pga else shaking.measures
+    if shaking.needs_rock_pga:
+        wanted = [*shaking.measures, PGA]
+    else:
+        wanted = shaking.measures
     needed = {usable[band] for measure in wanted for band in inference_for(measure, usable).bands}
     used = {measure: observed[measure] for measure in usable if measure in needed}
     shaking = replace(shaking, inferences={measure: inference_for(measure, list(used)) for measure in wanted})
@@ -137,9 +155,9 @@ def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], ground: Grou
 
 
 def fit_shaking(
-    quake: Earthquake, site: SiteModel, measures: list[Measure], ground: Ground | None = None
+    quake: Earthquake, site: SiteModel, measures: list[Measure], ground: SiteValues | None = None
 ) -> Shaking:
-    """Of the measures that the site model can amplify. `ground` is that at the observations, if known."""
+    """Fit the measures that the site model can amplify. `ground` is that at the observations, if known."""
     choice = choose_models(quake.models, quake.source.type, site, quake.map_lonlat)
     component = (
         quake.component or quake.observed_component or ("larger" if len(quake.observed) else choice.component)
@@ -147,7 +165,10 @@ def fit_shaking(
     observed = observed_motions(quake, component)
     scenarios = {}
     for measure in sorted({PGA, *measures, *observed}):
-        models = choice.for_measure(measure) if measure.kind in ("pga", "pgv", "sa") else None
+        if measure.kind in ("pga", "pgv", "sa"):
+            models = choice.for_measure(measure)
+        else:
+            models = None
         if models and (scenario := scenario_for(measure, quake.source, models, site, component)):
             scenarios[measure] = scenario
     shaking = Shaking(quake, component, [measure for measure in measures if measure in scenarios], scenarios)

@@ -12,7 +12,8 @@ from microzone.core.arrays import Floats, Ints
 DistanceKind: TypeAlias = Literal["rupture", "joyner-boore"]
 
 # Evenly spaced in ln(distance + 1 km), so closely that a straight line between two is within 1e-5.
-_NODES, _FARTHEST_KM = 2048, 6000.0
+_NODES = 2048
+_FARTHEST_KM = 6000.0
 _NODE_STEP = math.log1p(_FARTHEST_KM) / (_NODES - 1)
 NODES_KM = np.expm1(np.arange(_NODES) * _NODE_STEP)
 
@@ -58,7 +59,7 @@ class Distances:
 
     @classmethod
     def given(cls, distance_km: Floats) -> "Distances":
-        """One distance that serves as either kind, as from a flatfile or a caller."""
+        """Take one distance to serve as either kind, as from a flatfile or a caller."""
         return cls(distance_km, distance_km)
 
     @cached_property
@@ -71,13 +72,17 @@ class Distances:
 
 def _squared_to_segment(east: Floats, north: Floats, start: Floats, end: Floats) -> Floats:
     step = end - start
-    dx, dy, dz = east - start[0], north - start[1], -start[2]
+    dx = east - start[0]
+    dy = north - start[1]
+    dz = -start[2]
     along = np.clip((dx * step[0] + dy * step[1] + dz * step[2]) / max(step @ step, 1e-12), 0, 1)
     return (dx - along * step[0]) ** 2 + (dy - along * step[1]) ** 2 + (dz - along * step[2]) ** 2
 
 
 def _squared_to_triangle(east: Floats, north: Floats, corners: Floats) -> Floats:
-    """From points at the surface to a triangle, which may be a line or a point."""
+    """Return the squared distance from points at the surface to a triangle, which may be a line or a
+    point.
+    """
     edges = list(zip(corners, np.roll(corners, -1, axis=0), strict=True))
     nearest = np.minimum.reduce([_squared_to_segment(east, north, start, end) for start, end in edges])
     normal = np.cross(corners[1] - corners[0], corners[2] - corners[0])
@@ -92,7 +97,9 @@ def _squared_to_triangle(east: Floats, north: Floats, corners: Floats) -> Floats
 
 
 def nearest_km(quads_km: Floats, east_km: Floats, north_km: Floats) -> Floats:
-    """From points at the surface to the nearest quadrilateral: (quads, 4, 3) as east, north, depth."""
+    """Return the distance from the surface to the nearest quadrilateral, (quads, 4, 3) as east,
+    north, depth.
+    """
     nearest = np.full(len(east_km), np.inf)
     for quad in quads_km:
         for corners in (quad[:3], quad[[0, 2, 3]]):

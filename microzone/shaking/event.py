@@ -5,11 +5,12 @@ from functools import cache, partial
 
 import numpy as np
 
-from microzone.amplification.amplifiers import Amplifier, Ground
+from microzone.amplification.amplifiers import Amplifier, SiteValues
 from microzone.core.arrays import Floats
+from microzone.core.choices import ModelNames
 from microzone.core.measures import FOLLOWING_PGV, INTENSITY, PGA, PGV, SI, Component, Measure
 from microzone.core.stations import Places, Stations
-from microzone.project import BlendSettings, ModelNames
+from microzone.interpolation.options import BlendOptions
 from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource, Rupture
 from microzone.shaking.floor import Floor
@@ -32,7 +33,7 @@ class Earthquake:
     component: Component | None = None
     observed: Stations = field(default_factory=Stations.none)
     observed_component: Component | None = None
-    blend: BlendSettings = field(default_factory=BlendSettings)
+    blend: BlendOptions = field(default_factory=BlendOptions)
     cell_size_m: float | None = None  # of the map
     map_lonlat: tuple[float, float] = (0.0, 0.0)
 
@@ -62,7 +63,9 @@ class Shaking:
 
     @property
     def derived(self) -> tuple[Measure, ...]:
-        return FOLLOWING_PGV if PGV in self.measures else ()
+        if PGV in self.measures:
+            return FOLLOWING_PGV
+        return ()
 
     def amplifier(self, measure: Measure) -> Amplifier:
         return self.scenarios[measure].amplifier
@@ -74,17 +77,21 @@ class Shaking:
         return self.scenarios[measure].bedrock.models.name
 
     def observed_for(self, measure: Measure) -> list[Measure]:
-        """The observed measures that its map rests on: itself, or those that it is inferred from."""
+        """Return the observed measures that its map rests on: itself, or those that it is inferred from."""
         if self.residuals is None:
             return []
         observed = self.quake.observed
         found = [self.residuals.measures[band] for band in self.inferences[measure].bands]
-        found += [SI, INTENSITY] if PGV in found else []  # they stand in for it
+        # SI and intensity stand in for PGV.
+        if PGV in found:
+            found += [SI, INTENSITY]
         return [one for one in found if observed.has(one.name)]
 
     def _ln_bedrock(self, measure: Measure, distances: Distances, residuals: Residuals | None) -> Floats:
         ln_motion = self.scenarios[measure].bedrock.ln_median(distances)
-        return ln_motion + self.inferences[measure].residual(residuals.ln_ratio) if residuals else ln_motion
+        if residuals:
+            return ln_motion + self.inferences[measure].residual(residuals.ln_ratio)
+        return ln_motion
 
     def on_rock(self, places: Places, vs30_mps: float = OUTCROP_VS30_MPS) -> dict[Measure, Floats]:
         """Return the ln motions that an outcrop would have at the places."""
@@ -100,14 +107,17 @@ class Shaking:
     ) -> Floats:
         return ln_reference - self.amplifier(measure).ln_to_reference(vs30_mps)
 
-    def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
+    def predict(self, places: Places, ground: SiteValues) -> dict[Measure, Motion]:
         return self.predict_with_rock(places, ground)[0]
 
-    def predict_with_rock(self, places: Places, ground: Ground) -> tuple[dict[Measure, Motion], LnOnRock]:
+    def predict_with_rock(self, places: Places, ground: SiteValues) -> tuple[dict[Measure, Motion], LnOnRock]:
         distances = self.quake.distances(places)
         residuals = self.residuals.at(places) if self.residuals else None
         ln_bedrock = cache(partial(self._ln_bedrock, distances=distances, residuals=residuals))
-        rock_pga_gal = self.scenarios[PGA].rock_pga_gal(ln_bedrock(PGA)) if self.needs_rock_pga else None
+        if self.needs_rock_pga:
+            rock_pga_gal = self.scenarios[PGA].rock_pga_gal(ln_bedrock(PGA))
+        else:
+            rock_pga_gal = None
         motions = {}
         for measure in self.measures:
             scenario = self.scenarios[measure]
@@ -117,7 +127,8 @@ class Shaking:
             motions[measure] = Motion(ln_motion, self._variance(measure, distances, site.variance, residuals))
         if self.floor:
             motions = self.floor.raised(motions, places, ground)
-        motions |= self._from_pgv(places, motions[PGV]) if PGV in motions else {}
+        if PGV in motions:
+            motions |= self._from_pgv(places, motions[PGV])
         return motions, lambda measure: self._to_outcrop(measure, ln_bedrock(measure))
 
     def _variance(
@@ -125,7 +136,8 @@ class Shaking:
     ) -> Floats:
         if residuals is None or self.residuals is None:
             return self.scenarios[measure].variance(distances, site_variance)
-        band, correlation = self.inferences[measure].main_band, self.inferences[measure].correlation
+        band = self.inferences[measure].main_band
+        correlation = self.inferences[measure].correlation
         apart_m = residuals.distance_m[band]
         # The residuals' scatter holds the site errors at the observations; only what exceeds those is added.
         beyond = np.maximum(site_variance - self.station_site_variance[measure], 0)

@@ -13,7 +13,8 @@ from microzone.shaking.distances import NODES_KM, Curve, Distances, HangingWall,
 from microzone.shaking.source import Source
 
 # A source is a point up to the first magnitude, and a fault of full size from the second.
-POINT_UNTIL_MAGNITUDE, _FULL_SIZE_MAGNITUDE = 6.0, 6.5
+POINT_UNTIL_MAGNITUDE = 6.0
+_FULL_SIZE_MAGNITUDE = 6.5
 # The dips that we take as plausible, each equally.
 _DIPS_DEG = {
     "interface": (10, 20, 30),
@@ -34,7 +35,7 @@ class Fault:
 
     @cached_property
     def _normals(self) -> Floats:
-        """Of each quadrilateral: as long as its area, and leaning toward its dip."""
+        """Return each quadrilateral's normal: as long as its area, and leaning toward its dip."""
         quads = self.quads_km
         normals = np.cross(quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1]) / 2
         return np.where(normals[:, 2:] > 0, -normals, normals)
@@ -46,40 +47,49 @@ class Fault:
     @cached_property
     def dip_deg(self) -> float:
         """The mean by area."""
-        sideways, upward = np.hypot(*self._normals[:, :2].T), -self._normals[:, 2]
+        sideways = np.hypot(*self._normals[:, :2].T)
+        upward = -self._normals[:, 2]
         areas = np.hypot(sideways, upward)
-        return float(np.degrees(np.arctan2(sideways, upward)) @ areas / areas.sum()) if areas.any() else 90.0
+        if areas.any():
+            return float(np.degrees(np.arctan2(sideways, upward)) @ areas / areas.sum())
+        return 90.0
 
     @cached_property
     def _dip_direction(self) -> Floats | None:
         """A unit vector on the map; None if the fault is vertical or flat, or dips in opposite ways."""
         sideways = self._normals[:, :2]
-        resultant, total = sideways.sum(axis=0), np.hypot(*sideways.T).sum()
+        resultant = sideways.sum(axis=0)
+        total = np.hypot(*sideways.T).sum()
         if self.dip_deg > 89.9 or np.hypot(*resultant) <= total / 2:
             return None
         return resultant / np.hypot(*resultant)
 
     def described(self, source: Source) -> Source:
-        """The source, with this fault's dip, top and width."""
+        """Return the source, with this fault's dip, top and width."""
         depths_km = self.quads_km[..., 2]
         width_km = float(np.ptp(depths_km)) / max(math.sin(math.radians(self.dip_deg)), 0.01)
         return replace(source, dip_deg=self.dip_deg, top_km=max(float(depths_km.min()), 0), width_km=width_km)
 
     def _hanging_wall(self, east_km: Floats, north_km: Floats) -> HangingWall | None:
-        """Measured from one plane of the fault's mean strike, through the middle of its top edge."""
+        """Measure the places from one plane of the fault's mean strike, through the middle of its top
+        edge.
+        """
         if self._dip_direction is None:
             return None
-        (dip_east, dip_north), corners = self._dip_direction, self.quads_km.reshape(-1, 3)
+        dip_east, dip_north = self._dip_direction
+        corners = self.quads_km.reshape(-1, 3)
         rise_km = (corners[:, 2] - corners[:, 2].min()) / math.tan(math.radians(self.dip_deg))
         top_edge_km = (corners[:, :2] @ self._dip_direction - rise_km).mean()
-        ends_km, along_km = corners[:, :2] @ [-dip_north, dip_east], north_km * dip_east - east_km * dip_north
+        ends_km = corners[:, :2] @ [-dip_north, dip_east]
+        along_km = north_km * dip_east - east_km * dip_north
         return HangingWall(
             (east_km * dip_east + north_km * dip_north - top_edge_km).astype(np.float32),
             np.abs(along_km - np.clip(along_km, ends_km.min(), ends_km.max())).astype(np.float32),
         )
 
     def distances(self, easting: Floats, northing: Floats) -> Distances:
-        east_km, north_km = easting / 1000, northing / 1000
+        east_km = easting / 1000
+        north_km = northing / 1000
         return Distances(
             nearest_km(self.quads_km, east_km, north_km),
             nearest_km(self.quads_km * [1, 1, 0], east_km, north_km),
@@ -88,7 +98,7 @@ class Fault:
 
 
 def plausible_size_km(source: Source) -> tuple[float, float]:
-    """A fault's length and width from its magnitude.
+    """Return a fault's length and width from its magnitude.
 
     Crustal: Wells and Coppersmith (1994), all mechanisms. Subduction: Strasser, Arango and Bommer (2010),
     with the intraslab area taken as a square.
@@ -101,7 +111,8 @@ def plausible_size_km(source: Source) -> tuple[float, float]:
         width_km = 10 ** (-1.01 + 0.32 * magnitude)
         length_km = 10 ** (-3.49 + 0.91 * magnitude) / width_km
     elif source.type == "interface":
-        length_km, width_km = 10 ** (-2.477 + 0.585 * magnitude), 10 ** (-0.882 + 0.351 * magnitude)
+        length_km = 10 ** (-2.477 + 0.585 * magnitude)
+        width_km = 10 ** (-0.882 + 0.351 * magnitude)
     else:
         length_km = width_km = 10 ** ((-3.225 + 0.89 * magnitude) / 2)
     share = float(np.interp(magnitude, (POINT_UNTIL_MAGNITUDE, _FULL_SIZE_MAGNITUDE), (0, 1)))
@@ -121,8 +132,11 @@ class PointSource:
 
     @cached_property
     def _planes(self) -> Floats:
-        """Rows of the dip in radians, and the hypocentre's distance from one end and from the top edge."""
-        source, (length_km, width_km) = self.source, plausible_size_km(self.source)
+        """The rows of the dip in radians, and of the hypocentre's distance from one end and from the
+        top edge.
+        """
+        source = self.source
+        length_km, width_km = plausible_size_km(self.source)
         dips = np.radians(_DIPS_DEG[source.mechanism if source.type == "crustal" else source.type])
         return np.array(
             [
@@ -132,7 +146,7 @@ class PointSource:
         ).T
 
     def described(self, source: Source) -> Source:
-        """The source, with the mean dip, top and width of its plausible faults."""
+        """Return the source, with the mean dip, top and width of its plausible faults."""
         dip, _, down_km = self._planes
         return replace(
             source,
@@ -143,13 +157,15 @@ class PointSource:
 
     @cached_property
     def _curves(self) -> list[tuple[Curve, Curve]]:
-        """Rupture and Joyner-Boore distance by epicentral distance: the mean, then ∓ one sigma."""
-        (length_km, width_km), depth_km = plausible_size_km(self.source), self.source.depth_km
+        """The rupture and Joyner-Boore distance by epicentral distance: the mean, then ∓ one sigma."""
+        length_km, width_km = plausible_size_km(self.source)
+        depth_km = self.source.depth_km
         dip, from_end_km, from_top_km = self._planes[:, :, None, None]
         epicentral_km = np.append(NODES_KM[::_EVERY_NODE], NODES_KM[-1])
         along, across = (turn(_AZIMUTHS - np.pi / 2)[:, None] * epicentral_km for turn in (np.cos, np.sin))
         beyond_ends = along - np.clip(along, -from_end_km, length_km - from_end_km)
-        top, bottom = -from_top_km, width_km - from_top_km
+        top = -from_top_km
+        bottom = width_km - from_top_km
         down_dip = across * np.cos(dip) - depth_km * np.sin(dip)
         off_plane = across * np.sin(dip) + depth_km * np.cos(dip)
         samples = (

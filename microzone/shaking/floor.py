@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from microzone.amplification.amplifiers import Ground
+from microzone.amplification.amplifiers import SiteValues
 from microzone.core.arrays import Bools, Ints
 from microzone.core.measures import PGA, PGV, Measure
 from microzone.core.scales import FLOOR_CLASSES
@@ -18,7 +18,7 @@ _CLASS_NUMBER = {step.name: number for number, step in enumerate(FLOOR_CLASSES, 
 
 
 class _Predicting(Protocol):
-    def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]: ...
+    def predict(self, places: Places, ground: SiteValues) -> dict[Measure, Motion]: ...
 
 
 class _AtPlaces(NamedTuple):
@@ -31,14 +31,16 @@ class Floor:
     without_response: _Predicting  # the same event, on the project's other amplification
     of_event: EventFloor
 
-    def _at(self, places: Places, ground: Ground) -> _AtPlaces:
+    def _at(self, places: Places, ground: SiteValues) -> _AtPlaces:
         def compute() -> _AtPlaces:
             motions = self.without_response.predict(places, self.of_event.site.ground(places))
             return _AtPlaces(motions, floor_at(self.of_event.blend, places))
 
         return ground.once(self, compute)
 
-    def raised(self, motions: dict[Measure, Motion], places: Places, ground: Ground) -> dict[Measure, Motion]:
+    def raised(
+        self, motions: dict[Measure, Motion], places: Places, ground: SiteValues
+    ) -> dict[Measure, Motion]:
         """Return the motions, none under the floor. Site response makes none of them more certain either."""
         without_response, values = self._at(places, ground)
         raised = {}
@@ -48,7 +50,7 @@ class Floor:
             raised[measure] = Motion(ln_motion, np.maximum(motion.variance, other.variance))
         return raised
 
-    def classes(self, motions: dict[Measure, Motion], places: Places, ground: Ground) -> Ints:
+    def classes(self, motions: dict[Measure, Motion], places: Places, ground: SiteValues) -> Ints:
         """Return the number among FLOOR_CLASSES at each place, from the motions that `raised` gave."""
         without_response, values = self._at(places, ground)
 

@@ -10,7 +10,7 @@ _LOG_PGV_AT_TURN = 2.603 / (2 * 0.213)
 
 
 def intensity_from_pgv(log10_pgv: Floats) -> Floats:
-    """Fujimoto and Midorikawa (2005).
+    """Return JMA intensity by Fujimoto and Midorikawa (2005).
 
     >>> intensity_from_pgv(np.log10([1, 100])).round(3).tolist()
     [2.165, 6.356]
@@ -22,11 +22,11 @@ def intensity_from_pgv(log10_pgv: Floats) -> Floats:
 
 
 def intensity_slope(log10_pgv: Floats) -> Floats:
-    """Intensity for each unit of log10 PGV."""
+    """Return intensity for each unit of log10 PGV."""
     return np.minimum(2.262, 2.603 - 0.426 * log10_pgv)
 
 
 def pgv_from_intensity(intensity: Floats) -> Floats:
-    """The log10 PGV that `intensity_from_pgv` turns into this."""
+    """Return the log10 PGV that `intensity_from_pgv` turns into this."""
     upper = _LOG_PGV_AT_TURN - np.sqrt(np.maximum(_LOG_PGV_AT_TURN**2 - (intensity - 2.002) / 0.213, 0))
     return np.where(intensity < 4, (intensity - 2.165) / 2.262, upper)

@@ -58,10 +58,11 @@ class Maximum:
         return np.argmax(self._means(motions, measure), axis=0)
 
     def of(self, motions: list[dict[Measure, Motion]]) -> dict[Measure, Motion]:
-        """From the members' motions. Each sigma is that of the member which governs."""
+        """Combine the members' motions. Each sigma is that of the member which governs."""
         found = {}
         for measure in (*self.measures, *self.derived):
-            means, variances = self._means(motions, measure), [own[measure].variance for own in motions]
+            means = self._means(motions, measure)
+            variances = [own[measure].variance for own in motions]
             chosen = np.argmax(means, axis=0)
             found[measure] = Motion(of_each_place(means, chosen), of_each_place(variances, chosen))
         return found

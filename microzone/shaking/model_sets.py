@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from microzone.core.choices import EventType, ModelNames
 from microzone.core.measures import Component, Measure
 from microzone.core.regions import WorldRegion
 from microzone.errors import InputError
-from microzone.project import EventType, ModelNames
 from microzone.shaking.models import PUBLISHED
 from microzone.shaking.models.base import GroundMotionModel
 from microzone.shaking.models.fitted import Fitted
@@ -36,7 +36,7 @@ class ModelSet:
 
     @classmethod
     def named(cls, weights: Mapping[Any, float], place: tuple[float, float] = (0, 0)) -> "ModelSet":
-        """`place` is the lon and lat that choose any regional form."""
+        """Return the named models. `place` is the lon and lat that choose any regional form."""
         return cls.of({PUBLISHED[name].at(*place): weight for name, weight in weights.items()})
 
     @property
@@ -46,13 +46,17 @@ class ModelSet:
     @property
     def only(self) -> GroundMotionModel | None:
         """The model of a set of one."""
-        return next(iter(self.weights)) if len(self.weights) == 1 else None
+        if len(self.weights) == 1:
+            return next(iter(self.weights))
+        return None
 
     def for_measure(self, measure: Measure) -> "ModelSet | None":
-        """The models that give the measure; one whose periods end before it counts only if all do."""
+        """Return the models that give the measure; one whose periods end before it counts only if all do."""
         able = {model: weight for model, weight in self.weights.items() if model.covers(measure)}
         within = {model: weight for model, weight in able.items() if measure.period_s <= model.periods_s[1]}
-        return ModelSet.of(within or able) if able else None
+        if able:
+            return ModelSet.of(within or able)
+        return None
 
 
 @dataclass(frozen=True)

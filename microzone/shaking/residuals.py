@@ -11,15 +11,15 @@ from microzone.amplification.amplifiers import period_weights
 from microzone.core.arrays import Bools, Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import Places
-from microzone.interpolation.blend import Blend, Weights
+from microzone.interpolation.blend import FittedBlend, Weights
 from microzone.interpolation.blend_fit import fit_blend
 from microzone.interpolation.gaussian_process import GaussianProcess, Posterior, Prediction
 from microzone.interpolation.kernels import Exponential, Inputs, Linear
 from microzone.interpolation.lattice import predict_on_lattice
+from microzone.interpolation.options import BlendOptions
 from microzone.interpolation.sample import Sample
 from microzone.interpolation.tuning import Search
 from microzone.interpolation.variogram import ErrorVariogram
-from microzone.project import BlendSettings
 
 # Without smoothing, so that the map returns each observation at its station.
 _SEARCH = Search(
@@ -101,7 +101,7 @@ def inference_for(measure: Measure, observed: list[Measure]) -> Inference:
 
 
 def _period_correlation(first_s: float, second_s: float) -> float:
-    """Baker and Jayaram (2008)."""
+    """Return the correlation between two periods by Baker and Jayaram (2008)."""
     from pygmm.baker_jayaram_2008 import calc_correls
 
     return float(calc_correls(np.array([min(first_s, 10.0)]), min(second_s, 10.0))[0])
@@ -123,7 +123,7 @@ class ResidualField:
     """
 
     measures: list[Measure]
-    blend: Blend
+    blend: FittedBlend
     regional: Posterior | None = None
     variance_scales: Floats | None = None  # for each band, over what the kriging expects
     cell_size_m: float | None = None
@@ -133,16 +133,17 @@ class ResidualField:
         cls,
         places: Places,
         residuals: Mapping[Measure, Floats],
-        settings: BlendSettings,
+        settings: BlendOptions,
         cell_size_m: float | None,
         like: "ResidualField | None" = None,
     ) -> "ResidualField":
         """With `like`, the constants stay those that were tuned for it."""
         values = np.array(list(residuals.values()), dtype=float)
         has = ~np.isnan(values).all(axis=0)
-        places, values = _one_class(places[has]), values[:, has]
+        places = _one_class(places[has])
+        values = values[:, has]
         tuned = like.blend if like else None
-        settings = settings.model_copy(update={"class_value": "mean"})
+        settings = replace(settings, class_value="mean")
         if (settings.rg_m, settings.radius_m) != ("auto", "auto"):
             sigma = _WITHIN_EVENT_SIGMA * np.sqrt(1 + 1 / has.sum())  # the bias is uncertain too
             sample = Sample(places, values, np.full((len(values), 1), np.nan), sigma)
@@ -163,10 +164,8 @@ class ResidualField:
     def _variance_scales(self) -> Floats:
         """The bands share one covariance, but some scatter more than others."""
         assert self.regional is not None
-        squares, expected = (
-            self.left_out(np.zeros(len(self.blend.stations), dtype=bool)) ** 2,
-            self.regional.leave_one_out().variance,
-        )
+        squares = self.left_out(np.zeros(len(self.blend.stations), dtype=bool)) ** 2
+        expected = self.regional.leave_one_out().variance
         ratios = np.where(np.isfinite(squares).sum(axis=1, keepdims=True) > 1, squares / expected, np.nan)
         return (np.nansum(ratios, axis=1) + _SCALE_WORTH) / (np.isfinite(ratios).sum(axis=1) + _SCALE_WORTH)
 
@@ -185,7 +184,9 @@ class ResidualField:
         return dict(zip(("regional", "local", "own"), np.sqrt(variances).tolist(), strict=True))
 
     def left_out(self, ignored: Bools) -> Floats:
-        """(bands, stations): each residual less what the other stations predict, the ignored ones aside."""
+        """Return each residual less what the other stations predict, as (bands, stations), without
+        the ignored.
+        """
         if self.regional is None:
             return self.blend.left_out_errors(None, ignored)
         regional = self.regional.without(ignored)
@@ -193,12 +194,13 @@ class ResidualField:
         if ignored.any():
             rest = self.regional.values - _kriged(regional, own.stations).mean
             own = replace(own, ln_values=rest + own.class_mean[:, :1])
-        return own.left_out_errors(None, ignored) + regional.own_pull()
+        return own.left_out_errors(None, ignored) + regional.own_pull(regional.leave_one_out().mean)
 
     @cached_property
-    def _mapping_blend(self) -> Blend:
+    def _mapping_blend(self) -> FittedBlend:
         """Each station stands at its cell's centre too, so that even a coarse raster shows its value."""
-        blend, size_m = self.blend, self.cell_size_m
+        blend = self.blend
+        size_m = self.cell_size_m
         if size_m is None:
             return blend
         own = blend.stations.easting + 1j * blend.stations.northing
@@ -214,7 +216,8 @@ class ResidualField:
         )
 
     def at(self, places: Places) -> Residuals:
-        blend, variance = self._mapping_blend, None
+        blend = self._mapping_blend
+        variance = None
         values, weight = blend.interpolate(_one_class(places))
         if self.regional:
             shared, variance = _kriged(self.regional, places, with_variance=True)

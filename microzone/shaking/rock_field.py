@@ -18,7 +18,7 @@ class RockField:
 
     @cached_property
     def _triangles(self) -> Any:
-        """None for sites along one line."""
+        """Return the triangles between the sites, or None for sites along one line."""
         from scipy.spatial import Delaunay, QhullError
 
         if len(self.sites) < 3:
@@ -38,11 +38,13 @@ class RockField:
         return pairwise(np.argsort(np.abs(self.sites - end)))
 
     def _on_rim(self, points: np.ndarray) -> Floats:
-        """The values at the rim's nearest point, so that the map has no seam there."""
-        nearest_m, share = np.full(len(points), np.inf), np.zeros(len(points))
+        """Return the values at the rim's nearest point, so that the map has no seam there."""
+        nearest_m = np.full(len(points), np.inf)
+        share = np.zeros(len(points))
         ends = np.zeros((2, len(points)), dtype=int)
         for first, second in self._rim:
-            start, edge = self.sites[first], self.sites[second] - self.sites[first]
+            start = self.sites[first]
+            edge = self.sites[second] - self.sites[first]
             along = ((points - start) / edge).real.clip(0, 1)
             apart_m = np.abs(points - start - along * edge)
             nearer = apart_m < nearest_m

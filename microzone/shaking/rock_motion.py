@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from microzone.amplification.amplifiers import Amplifier, FromVs30, Ground
+from microzone.amplification.amplifiers import Amplifier, FromVs30, SiteValues
 from microzone.amplification.relations import LN10, ROCK_VS30_MPS
 from microzone.amplification.seyhan_stewart import ln_ground_change
 from microzone.amplification.softening import ByVs30, Softening
@@ -25,11 +25,12 @@ from microzone.site.softening_choice import softening_for
 GIVEN = "given-bedrock"
 SA_1 = Measure("sa", 1.0)
 # Newmark and Hall (1982), with the scatter that the USGS ShakeMap library gives it.
-_LN_PGV_PER_SA_1, _PGV_SIGMA = -math.log(2 * math.pi * 1.65), 0.51
+_LN_PGV_PER_SA_1 = -math.log(2 * math.pi * 1.65)
+_PGV_SIGMA = 0.51
 
 
 def _at_period(given: dict[Measure, Floats], period_s: float) -> Floats | None:
-    """Straight in ln Sa and ln period, and never beyond the given periods."""
+    """Interpolate straight in ln Sa and ln period, and never beyond the given periods."""
     spectrum = {measure: values for measure, values in given.items() if measure.kind == "sa"}
     periods_s = [measure.period_s for measure in spectrum]
     if not min(periods_s, default=math.inf) <= period_s <= max(periods_s, default=0):
@@ -40,17 +41,19 @@ def _at_period(given: dict[Measure, Floats], period_s: float) -> Floats | None:
 def _completed(
     given: dict[Measure, Floats], wanted: list[Measure], component: Component
 ) -> tuple[dict[Measure, Floats], Measure]:
-    """The wanted measures that the given ones cover, and what PGV is taken from."""
+    """Return the wanted measures that the given ones cover, and what PGV is taken from."""
     found = {
         measure: _at_period(given, measure.period_s) if measure.kind == "sa" else given.get(measure)
         for measure in wanted
     }
     pgv_from = PGV
     if PGV not in given and (ln_sa := _at_period(given, SA_1.period_s)) is not None:
-        found[PGV], pgv_from = ln_sa + _LN_PGV_PER_SA_1, SA_1
+        found[PGV] = ln_sa + _LN_PGV_PER_SA_1
+        pgv_from = SA_1
     elif PGV not in given and PGA in given:
         larger = mmi.pgv_like_pga((given[PGA] + ln_component_change(PGA, component, "larger")) / LN10)
-        found[PGV], pgv_from = larger * LN10 + ln_component_change(PGV, "larger", component), PGA
+        found[PGV] = larger * LN10 + ln_component_change(PGV, "larger", component)
+        pgv_from = PGA
     return {measure: values for measure, values in found.items() if values is not None}, pgv_from
 
 
@@ -97,14 +100,20 @@ class RockShaking:
 
     @property
     def derived(self) -> tuple[Measure, ...]:
-        return FOLLOWING_PGV if PGV in self.measures else ((MMI,) if PGV in self.amplifiers else ())
+        if PGV in self.measures:
+            return FOLLOWING_PGV
+        if PGV in self.amplifiers:
+            return (MMI,)
+        return ()
 
     def amplifier(self, measure: Measure) -> Amplifier:
         return self.amplifiers[measure]
 
     def softened_by(self, measure: Measure) -> str | None:
         softening = self.softenings[measure]
-        return softening.term.name if softening else None
+        if softening:
+            return softening.term.name
+        return None
 
     def rock_source(self, measure: Measure) -> str:
         return GIVEN
@@ -116,8 +125,11 @@ class RockShaking:
         return dict(zip(self.covered, self.field.at(places), strict=True))
 
     def _ln_to_reference(self, measure: Measure, rock_pga_gal: Floats) -> Floats | float:
-        """Such that ground of the given Vs30 gets the given motion."""
-        amplifier, softening = self.amplifiers[measure], self.softenings[measure]
+        """Return the change to the reference ground, such that ground of the given Vs30 gets the
+        given motion.
+        """
+        amplifier = self.amplifiers[measure]
+        softening = self.softenings[measure]
         if isinstance(amplifier, FromVs30):
             change = -float(amplifier.relation.ln_amplification(np.log(self.vs30_mps)))
         else:
@@ -126,16 +138,21 @@ class RockShaking:
             return change - softening.ln_factor_on(self.vs30_mps, rock_pga_gal)
         return change
 
-    def predict(self, places: Places, ground: Ground) -> dict[Measure, Motion]:
+    def predict(self, places: Places, ground: SiteValues) -> dict[Measure, Motion]:
         return self.predict_with_rock(places, ground)[0]
 
-    def predict_with_rock(self, places: Places, ground: Ground) -> tuple[dict[Measure, Motion], LnOnRock]:
-        ln_rock, motions = self.on_rock(places), {}
+    def predict_with_rock(self, places: Places, ground: SiteValues) -> tuple[dict[Measure, Motion], LnOnRock]:
+        ln_rock = self.on_rock(places)
+        motions = {}
         to_760 = ln_ground_change(PGA, self.vs30_mps, ROCK_VS30_MPS)
         to_760 += ln_component_change(PGA, self.component, "rotd50")
-        rock_pga_gal = np.exp(ln_rock[PGA] + to_760) if PGA in ln_rock else np.zeros(len(places))
+        if PGA in ln_rock:
+            rock_pga_gal = np.exp(ln_rock[PGA] + to_760)
+        else:
+            rock_pga_gal = np.zeros(len(places))
         for measure, amplifier in self.amplifiers.items():
-            site, softening = ground.amplification(amplifier), self.softenings[measure]
+            site = ground.amplification(amplifier)
+            softening = self.softenings[measure]
             ln_motion = ln_rock[measure] + self._ln_to_reference(measure, rock_pga_gal) + site.ln_factor
             if softening:
                 ln_motion += softening.ln_factor(ground, site.ln_factor, rock_pga_gal)
@@ -143,5 +160,6 @@ class RockShaking:
             motions[measure] = Motion(ln_motion, site.variance + (_PGV_SIGMA**2 if is_converted else 0))
         if self.floor:
             motions = self.floor.raised(motions, places, ground)
-        motions |= following_pgv(motions[PGV], self.component) if PGV in motions else {}
+        if PGV in motions:
+            motions |= following_pgv(motions[PGV], self.component)
         return motions, ln_rock.__getitem__

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from microzone.amplification import seyhan_stewart
-from microzone.amplification.amplifiers import Amplification, Amplifier, FromVs30, Ground
+from microzone.amplification.amplifiers import Amplification, Amplifier, FromVs30, SiteValues
 from microzone.amplification.relations import ROCK_VS30_MPS
 from microzone.amplification.softening import Softening
 from microzone.core.arrays import Floats
@@ -30,7 +30,7 @@ class OwnSiteTerm(Amplifier):
         vs30_mps = np.maximum(vs30_mps, self.model.softest_mps)
         return np.asarray(self.model.ln_site(self.measure, vs30_mps, lambda _: 0.0))
 
-    def at(self, ground: Ground) -> Amplification:
+    def at(self, ground: SiteValues) -> Amplification:
         median, above, below = self._ln_weak(ground("vs30").with_sigmas)
         return Amplification(
             median - self._ln_weak(ROCK_VS30_MPS), ((above - below) / 2) ** 2 + self.scatter**2
@@ -48,15 +48,17 @@ class Scenario:
 
     @property
     def softened_by(self) -> str | None:
-        return self.softening.term.name if self.softening else None
+        if self.softening:
+            return self.softening.term.name
+        return None
 
     def rock_pga_gal(self, ln_bedrock_pga: Floats) -> Floats:
-        """For PGA's scenario: its bedrock motion as the RotD50 on 760 m/s, which drives softening."""
+        """Return the bedrock motion of PGA's scenario as the RotD50 on 760 m/s, which drives softening."""
         to_rock = seyhan_stewart.ln_ground_change(PGA, self.bedrock.reference_mps, ROCK_VS30_MPS)
         return np.exp(ln_bedrock_pga + to_rock + ln_component_change(PGA, self.bedrock.component, "rotd50"))
 
     def ln_softening(
-        self, distances: Distances, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats | None
+        self, distances: Distances, ground: SiteValues, ln_weak: Floats, rock_pga_gal: Floats | None
     ) -> Floats | float:
         if self.softening is None or rock_pga_gal is None:
             return 0.0
@@ -78,12 +80,16 @@ class AsPublished(Scenario):
     @property
     def softened_by(self) -> str | None:
         (model,) = self.bedrock.models.weights
-        return model.name if self.nonlinear and model.softens else None
+        if self.nonlinear and model.softens:
+            return model.name
+        return None
 
     def ln_softening(
-        self, distances: Distances, ground: Ground, ln_weak: Floats, rock_pga_gal: Floats | None
+        self, distances: Distances, ground: SiteValues, ln_weak: Floats, rock_pga_gal: Floats | None
     ) -> Floats | float:
-        (model,), measure, source = self.bedrock.models.weights, self.amplifier.measure, self.bedrock.source
+        (model,) = self.bedrock.models.weights
+        measure = self.amplifier.measure
+        source = self.bedrock.source
         published = model.ln_median(
             measure, source, distances, ground("vs30").value, linear=not self.nonlinear
         )
@@ -92,7 +98,9 @@ class AsPublished(Scenario):
 
 
 def _keeps_own_site_term(model: GroundMotionModel, amplifier: Amplifier, site: SiteModel) -> bool:
-    """Unless the project names another Vs30 relation, or the model has no site term."""
+    """Tell whether the model keeps its site term: it has one, and the project names no other Vs30
+    relation.
+    """
     named = site.settings.stated_relation
     is_own = named is None or (named, model.name) == (seyhan_stewart.NAME, "bssa14")
     return (
@@ -103,14 +111,16 @@ def _keeps_own_site_term(model: GroundMotionModel, amplifier: Amplifier, site: S
 def scenario_for(
     measure: Measure, source: Source, models: ModelSet, site: SiteModel, component: Component
 ) -> Scenario | None:
-    """None where the site model cannot amplify the measure."""
-    amplifier, nonlinear = site.amplifier(measure), site.settings.nonlinear
+    """Return the measure's scenario, or None where the site model cannot amplify it."""
+    amplifier = site.amplifier(measure)
+    nonlinear = site.settings.nonlinear
     if amplifier is None:
         return None
     if (model := models.only) and _keeps_own_site_term(model, amplifier, site):
         own = OwnSiteTerm(measure, model.name, "by its own site term", ROCK_VS30_MPS, model.component, model)
         return AsPublished(Bedrock(source, models, own, component, None), nonlinear=nonlinear)
-    softening, can_soften = softening_for(amplifier, site), nonlinear and site.amplifier(PGA) is not None
+    softening = softening_for(amplifier, site)
+    can_soften = nonlinear and site.amplifier(PGA) is not None
     return Scenario(
         Bedrock(source, models, amplifier, component, softening), softening if can_soften else None
     )

@@ -11,7 +11,10 @@ import numpy as np
 from microzone.core.arrays import Floats
 from microzone.core.measures import GAL_PER_G
 
-_SHORTEST_S, _LONGEST_S, _WIDEST_GAP = 0.2, 2.0, 2.5  # the periods must reach both, and lie this close
+# The periods must reach the shortest and the longest, and lie no further apart than the gap.
+_SHORTEST_S = 0.2
+_LONGEST_S = 2.0
+_WIDEST_GAP = 2.5
 
 
 class DesignShape(NamedTuple):

@@ -17,7 +17,7 @@ _PEAK_WIDTH = 0.6  # in ln period
 
 
 def rows_in(stations: Stations, ids: np.ndarray, places: Places) -> Ints:
-    """For each named place, the station that is the same one, or −1."""
+    """Return, for each named place, the station that is the same one, or −1."""
     numbers = {name: row for row, joined in enumerate(stations.ids) for name in joined.split("+")}
     rows = np.array([numbers.get(name, -1) for name in ids], dtype=int)
     named = np.flatnonzero(rows >= 0)
@@ -29,7 +29,7 @@ def rows_in(stations: Stations, ids: np.ndarray, places: Places) -> Ints:
 
 
 def with_table_vs30(records: Records, stations: Stations) -> Records:
-    """The records, with the station table's Vs30 in place of the flatfile's where it has one."""
+    """Return the records, with the station table's Vs30 in place of the flatfile's where it has one."""
     if not stations.has("vs30"):
         return records
     rows = rows_in(stations, records.station_ids, records.places)
@@ -38,7 +38,7 @@ def with_table_vs30(records: Records, stations: Stations) -> Records:
 
 
 def joined(table: Stations, recorded: Stations) -> Stations:
-    """Both lists as one; a station in both keeps the table's id and position."""
+    """Return both lists as one; a station in both keeps the table's id and position."""
     rows = rows_in(table, recorded.ids, recorded.places)
     both = np.where(rows >= 0, rows, len(table) + np.arange(len(recorded)))
     source = np.r_[np.arange(len(table)), both]
@@ -48,19 +48,21 @@ def joined(table: Stations, recorded: Stations) -> Stations:
 
 
 def infer_terms(stations: Stations, measures: list[Measure], ln_terms: Floats) -> tuple[Floats, Bools]:
-    """Terms for stations that have Vs30 or T1 but no records, by a fit at those that have both."""
+    """Return terms for stations that have Vs30 or T1 but no records, by a fit at those that have both."""
     nothing = np.full(len(stations), np.nan)
     ln_vs30, ln_t1 = (stations.ln_values.get(name, nothing) for name in ("vs30", "t1"))
     filled = ln_terms.copy()
     for band, measure in enumerate(measures):
         beyond = ln_t1 - np.log(_TYPICAL_PERIOD_S.get(measure.kind, measure.period_s))
-        by_vs30, by_t1 = [ln_vs30], [np.exp(-0.5 * (beyond / _PEAK_WIDTH) ** 2), np.tanh(beyond)]
+        by_vs30 = [ln_vs30]
+        by_t1 = [np.exp(-0.5 * (beyond / _PEAK_WIDTH) ** 2), np.tanh(beyond)]
         for features in (by_vs30 + by_t1, by_vs30, by_t1):
             columns = np.column_stack(features)
             known = ~np.isnan(ln_terms[band] + columns.sum(axis=1))
             if known.sum() < _FEWEST_TO_INFER:
                 continue
-            columns, level = columns - columns[known].mean(axis=0), ln_terms[band, known].mean()
+            columns = columns - columns[known].mean(axis=0)
+            level = ln_terms[band, known].mean()
             ridge = columns[known].T @ columns[known] + np.eye(len(features))
             slopes = np.linalg.solve(ridge, columns[known].T @ (ln_terms[band, known] - level))
             filled[band] = np.where(np.isnan(filled[band]), level + columns @ slopes, filled[band])

@@ -9,7 +9,7 @@ from microzone.core.arrays import Floats, Ints
 
 
 def indicators(index: Ints, count: int, values: Floats | None = None) -> sparse.csr_array:
-    """A column for each group, holding 1 (or `values`) in that group's rows."""
+    """Return a column for each group, holding 1 (or `values`) in that group's rows."""
     entries = np.ones(len(index)) if values is None else values
     return sparse.csr_array((entries, (np.arange(len(index)), index)), shape=(len(index), count))
 
@@ -23,7 +23,7 @@ class Covariance:
     core: Floats
 
     def of_contrasts(self, reference: Floats) -> Floats:
-        """The variance of each term less the weighted sum `reference` of all terms."""
+        """Return the variance of each term less the weighted sum `reference` of all terms."""
         product = self.own * reference + self.mix @ (self.core @ (self.mix.T @ reference))
         step = 2000
         blocks = (self.mix[start : start + step] for start in range(0, len(self.own), step))
@@ -41,7 +41,8 @@ class GroupedFit:
     """
 
     def __init__(self, groups: Ints, count: int, design: sparse.csr_array) -> None:
-        self._groups, self._design = groups, design
+        self._groups = groups
+        self._design = design
         self._sizes = np.maximum(np.bincount(groups, minlength=count), 1)
         totals = indicators(groups, count).T @ design
         self._means = sparse.csr_array(sparse.diags_array(1 / self._sizes) @ totals)
@@ -62,7 +63,7 @@ class GroupedFit:
         return np.bincount(self._groups, values, len(self._sizes)) / self._sizes
 
     def solve(self, values: Floats) -> tuple[Floats, Floats, Floats]:
-        """The groups' terms, the coefficients and the residuals."""
+        """Return the groups' terms, the coefficients and the residuals."""
         coefficients = self._inverse @ (self._design.T @ (values - self._group_means(values)[self._groups]))
         remainder = values - self._design @ coefficients
         terms = self._group_means(remainder)
@@ -72,7 +73,7 @@ class GroupedFit:
         return Covariance(1 / self._sizes, self._means, self._inverse)
 
     def coefficient_covariance(self, count: int) -> Covariance:
-        """Of the first `count` coefficients."""
+        """Return the covariance of the first `count` coefficients."""
         return Covariance(
             np.zeros(count), sparse.eye_array(count, len(self._inverse), format="csr"), self._inverse
         )

@@ -16,7 +16,8 @@ from microzone.core.arrays import Floats, Ints
 
 NO_ZONE = -1
 MOST_ZONES = 8
-_KEPT_BY_GROUPS, KEPT_SHARE = 0.895, 0.88  # of the variance: before the map is generalised, and after
+_KEPT_BY_GROUPS = 0.895  # of the variance, before the map is generalised
+KEPT_SHARE = 0.88  # and after
 _LEAST_RANGE = 0.04  # in ln: ground that varies less is all one
 _NEARLY_AS_GOOD = 0.02  # where no count keeps that share, the fewest zones within this of the best
 _SAMPLE_CELLS = 20_000
@@ -30,8 +31,9 @@ class Zoning(NamedTuple):
 
 
 def _split(sample: Floats, centres: Floats) -> Floats:
-    """One centre more: the group that gains most from being halved along its main axis is halved."""
-    groups, best = vq(sample, centres)[0], (0.0, centres)
+    """Add one centre: the group that gains most from being halved along its main axis is halved."""
+    groups = vq(sample, centres)[0]
+    best = 0.0, centres
     for group in range(len(centres)):
         own = sample[groups == group]
         if len(own) < 2 or np.ptp(own, axis=0).max() < 1e-4:
@@ -47,16 +49,20 @@ def _split(sample: Floats, centres: Floats) -> Floats:
 
 
 def _misfit(values: Floats, centre: Floats) -> Floats:
-    """`values` are (periods, cells)."""
+    """Return the misfit of each cell. `values` are (periods, cells)."""
     return sum((band - np.float32(middle)) ** 2 for band, middle in zip(values, centre, strict=True))  # type: ignore[return-value]
 
 
 def _nearest(values: Floats, centres: Floats, allowed: np.ndarray | None = None) -> Ints:
-    """For each cell, the nearest of the centres that are allowed there."""
-    zones, least = np.full(values.shape[1], NO_ZONE, np.int8), np.full(values.shape[1], np.inf, np.float32)
+    """Return, for each cell, the nearest of the centres that are allowed there."""
+    zones = np.full(values.shape[1], NO_ZONE, np.int8)
+    least = np.full(values.shape[1], np.inf, np.float32)
     for zone, centre in enumerate(centres):
         misfit = _misfit(values, centre)
-        nearer = misfit < least if allowed is None else (misfit < least) & allowed[zone]
+        if allowed is None:
+            nearer = misfit < least
+        else:
+            nearer = (misfit < least) & allowed[zone]
         zones[nearer], least[nearer] = zone, misfit[nearer]
     return zones
 
@@ -66,21 +72,25 @@ def _sums(groups: Ints, values: Floats, count: int) -> Floats:
 
 
 def kept_share(zones: Ints, values: Floats) -> float:
-    """The variance between the zones over that between the cells. `values` have a mean of 0."""
+    """Return the variance between the zones over that between the cells. `values` have a mean of 0."""
     sizes = np.bincount(zones)
     between = (_sums(zones, values, len(sizes)) ** 2 / np.maximum(sizes, 1)).sum()
     return float(between / sum(np.square(band, dtype=float).sum() for band in values))
 
 
 def _is_level(values: Floats, mapped: np.ndarray, most_change: float) -> np.ndarray:
-    """Where the mean across periods changes less than this among a cell's neighbours."""
-    highest, lowest = np.full(mapped.shape, -np.inf, np.float32), np.full(mapped.shape, np.inf, np.float32)
+    """Tell where the mean across periods changes less than this among a cell's neighbours."""
+    highest = np.full(mapped.shape, -np.inf, np.float32)
+    lowest = np.full(mapped.shape, np.inf, np.float32)
     highest[mapped] = lowest[mapped] = values.mean(axis=0)
     return ndimage.maximum_filter(highest, 3) - ndimage.minimum_filter(lowest, 3) < most_change
 
 
 def _extremes(zones: Ints, side: int) -> tuple[Ints, Ints]:
-    """The lowest and highest zone in a square about each cell. Water and the map's edge do not count."""
+    """Return the lowest and highest zone in a square about each cell.
+
+    Water and the map's edge do not count.
+    """
     return ndimage.minimum_filter(zones.view(np.uint8), side), ndimage.maximum_filter(zones, side)
 
 
@@ -89,7 +99,8 @@ def _without_rings(zones: Ints, values: Floats, centres: Floats, is_level: np.nd
 
     A strip stays if it is softer than both its sides, as a valley is, or level, as a terrace is.
     """
-    mapped, reach = zones != NO_ZONE, 2 * width + 1
+    mapped = zones != NO_ZONE
+    reach = 2 * width + 1
     is_wide = ndimage.maximum_filter(np.equal(*_extremes(zones, width)), width)
     is_terrace = ndimage.maximum_filter(np.equal(*_extremes(zones, 3)) & is_level, 3)
     lowest, highest = _extremes(zones, reach)
@@ -98,14 +109,16 @@ def _without_rings(zones: Ints, values: Floats, centres: Floats, is_level: np.nd
     allowed = np.array(
         [ndimage.maximum_filter(others == zone, reach)[is_ring] for zone in range(len(centres))]
     )
-    joined, zones = _nearest(values[:, is_ring[mapped]], centres, allowed), zones.copy()
+    joined = _nearest(values[:, is_ring[mapped]], centres, allowed)
+    zones = zones.copy()
     zones[is_ring] = np.where(joined == NO_ZONE, zones[is_ring], joined)
     return zones
 
 
 def _patches(zones: Ints) -> tuple[Ints, Ints, Ints]:
-    """Each cell's patch, each patch's zone, and the pairs of patches that share an edge."""
-    patches, zone_of = np.full(zones.shape, -1, np.int32), np.empty(0, np.int8)
+    """Return each cell's patch, each patch's zone, and the pairs of patches that share an edge."""
+    patches = np.full(zones.shape, -1, np.int32)
+    zone_of = np.empty(0, np.int8)
     for zone in range(zones.max() + 1):
         own, count = ndimage.label(zones == zone)
         np.add(own, len(zone_of) - 1, out=patches, where=own > 0)
@@ -121,8 +134,10 @@ def _patches(zones: Ints) -> tuple[Ints, Ints, Ints]:
 def _without_specks(zones: Ints, values: Floats, centres: Floats, least_cells: float) -> Ints:
     """Each small patch joins the most alike of its larger neighbours, until none is left but islands."""
     patches, zone_of, pairs = _patches(zones)
-    cells, count = patches[zones != NO_ZONE], len(zone_of)
-    sizes, sums = np.bincount(cells, minlength=count), _sums(cells, values, count)
+    cells = patches[zones != NO_ZONE]
+    count = len(zone_of)
+    sizes = np.bincount(cells, minlength=count)
+    sums = _sums(cells, values, count)
     merged = np.arange(count)
     while True:
         rank = np.argsort(np.argsort(sizes, kind="stable"))
@@ -139,9 +154,11 @@ def _without_specks(zones: Ints, values: Floats, centres: Floats, least_cells: f
         zone_of = zone_of[leader]
         alike = pairs[:, zone_of[pairs[0]] == zone_of[pairs[1]]]
         count, joined = connected_components(coo_array((np.ones(alike.shape[1]), alike), (len(sizes),) * 2))
-        sizes, sums = np.bincount(joined, sizes), _sums(joined, sums, count)
+        sizes = np.bincount(joined, sizes)
+        sums = _sums(joined, sums, count)
         zone_of = zone_of[np.unique(joined, return_index=True)[1]]
-        merged, pairs = joined[merged], joined[pairs]
+        merged = joined[merged]
+        pairs = joined[pairs]
         pairs = pairs[:, pairs[0] != pairs[1]]
     return np.append(zone_of[merged], np.int8(NO_ZONE))[patches]
 
@@ -164,7 +181,8 @@ def _zoned(values: Floats, mapped: np.ndarray, centres: Floats, least_cells: flo
 
 
 def find_zones(values: Floats, mapped: np.ndarray, count: int | None, least_cells: float) -> Zoning | None:
-    """From ln `values` as (periods, mapped cells), which it centres. None where they hardly vary.
+    """Find zones from ln `values` as (periods, mapped cells), which it centres. Return None if they
+    hardly vary.
 
     Without a `count`, the fewest zones that keep about 90% of the variance. Generalising can dissolve a
     zone, and ground can have fewer kinds, so there may be fewer than `count`.
@@ -181,7 +199,8 @@ def find_zones(values: Floats, mapped: np.ndarray, count: int | None, least_cell
     last = count + 3 if count else MOST_ZONES
     for number in range(1, last + 1):
         more = _split(sample, centres) if number > 1 else centres
-        is_exhausted, centres = len(more) < number, more
+        is_exhausted = len(more) < number
+        centres = more
         before = 1 - (vq(sample, centres)[1] ** 2).sum() / (sample**2).sum()
         is_enough = number >= count if count else before >= _KEPT_BY_GROUPS
         if is_enough or is_exhausted or number == last:

@@ -12,8 +12,8 @@ from microzone.amplification.amplifiers import (
     FromPeak,
     FromTerms,
     FromVs30,
-    Ground,
     PsiFromPeak,
+    SiteValues,
     period_weights,
 )
 from microzone.amplification.japanese_relations import RELATIONS
@@ -22,15 +22,15 @@ from microzone.core.measures import PGA, PGV, PSI, Component, Measure
 from microzone.core.regions import WorldRegion
 from microzone.core.stations import Places
 from microzone.interpolation import neighbours
-from microzone.interpolation.blend import Blend, Estimate
+from microzone.interpolation.blend import Estimate, FittedBlend
 from microzone.interpolation.surroundings import Surroundings
-from microzone.project import AmplificationSettings
-from microzone.site.response import SITE_RESPONSE, ResponseGround
+from microzone.site.options import AmplificationOptions
+from microzone.site.response import SITE_RESPONSE, ResponseProfiles
 
 DISPLACED_TERMS = "displaced terms"
 
 
-def mapped_measures(settings: AmplificationSettings) -> list[Measure]:
+def mapped_measures(settings: AmplificationOptions) -> list[Measure]:
     return [PGA, PGV, *(Measure("sa", period_s) for period_s in settings.periods_s)]
 
 
@@ -57,13 +57,13 @@ class EventFloor:
     """What one event's site response may not fall under."""
 
     site: "SiteModel"  # without site response
-    blend: Blend  # as `response_floor.blend_floor` gives it
+    blend: FittedBlend  # as `response_floor.blend_floor` gives it
 
 
 @dataclass(frozen=True)
 class SiteModel:
-    blends: dict[str, Blend]
-    settings: AmplificationSettings
+    blends: dict[str, FittedBlend]
+    settings: AmplificationOptions
     model: str
     model_reason: str
     gp_reference_vs30_mps: float | None
@@ -72,7 +72,7 @@ class SiteModel:
     own_relations: dict[str, Relation]
     equations: dict[str, Equation]
     region: WorldRegion = "elsewhere"
-    response_ground: ResponseGround | None = None  # where the terms come from site response
+    response_profiles: ResponseProfiles | None = None  # where the terms come from site response
     displaced_terms: DisplacedTerms | None = None  # their blend is DISPLACED_TERMS
     floor: EventFloor | None = None  # only in an event's own model
 
@@ -83,8 +83,8 @@ class SiteModel:
             "yokohama" if self.region == "japan" else seyhan_stewart.NAME
         )
 
-    def ground(self, places: Places, *, left_out: bool = False) -> Ground:
-        """The blends at the places, each computed when first asked for.
+    def ground(self, places: Places, *, left_out: bool = False) -> SiteValues:
+        """Return the blends at the places, each computed when first asked for.
 
         With `left_out`, a station at one of the places does not count there.
         """
@@ -95,7 +95,7 @@ class SiteModel:
             own = neighbours.same_site(places, blend.stations) if left_out else None
             return blend.predict(places, None if prior is None else np.log(prior), own)
 
-        return Ground(estimate)
+        return SiteValues(estimate)
 
     def without_response(self) -> "SiteModel":
         """Return the model that the same project has without site response."""
@@ -105,10 +105,10 @@ class SiteModel:
         if displaced := self.displaced_terms:
             blends["terms"] = self.blends[DISPLACED_TERMS]
             return replace(
-                self, blends=blends, model=displaced.model, terms=displaced.bands, response_ground=None
+                self, blends=blends, model=displaced.model, terms=displaced.bands, response_profiles=None
             )
         model = "t1-gp" if {"t1", "gp"} <= blends.keys() else "vs30"
-        return replace(self, blends=blends, model=model, terms=None, response_ground=None)
+        return replace(self, blends=blends, model=model, terms=None, response_profiles=None)
 
     def with_surroundings(self, surroundings: Surroundings) -> "SiteModel":
         blends = {
@@ -120,7 +120,7 @@ class SiteModel:
         return replace(self, blends=blends)
 
     def amplifier(self, measure: Measure) -> Amplifier | None:
-        """The chosen model's way to amplify a measure, else the best other that the inputs support."""
+        """Return the chosen model's way to amplify a measure, else the best other that the inputs support."""
         order = [self._from_vs30, self._from_peak, self._from_terms]
         if self.model in ("site-terms", SITE_RESPONSE):
             order = [self._from_terms, self._from_vs30, self._from_peak]
@@ -132,16 +132,22 @@ class SiteModel:
         if "vs30" not in self.blends:
             return
         chosen = self.vs30_relation
-        name, relation = chosen, self.own_relations.get(measure.name) if chosen == "records" else None
+        name = chosen
+        if chosen == "records":
+            relation = self.own_relations.get(measure.name)
+        else:
+            relation = None
         if measure.kind == "psi" and relation is None:
             name = "chugoku"
         elif measure.kind == "pga" and chosen == "fujimoto-midorikawa-2006":
             name = "midorikawa-1994"  # the chosen one has only PGV
         relation = relation or RELATIONS.get(name, {}).get(measure.kind)
         if relation is None and self.region == "japan" and chosen != seyhan_stewart.NAME:
-            name, relation = parker.JAPAN_NAME, parker.linear_term(measure, japan=True)
+            name = parker.JAPAN_NAME
+            relation = parker.linear_term(measure, japan=True)
         elif relation is None:
-            name, relation = seyhan_stewart.NAME, seyhan_stewart.linear_term(measure)
+            name = seyhan_stewart.NAME
+            relation = seyhan_stewart.linear_term(measure)
         text = f"from Vs30 by the {name} relation, {relation.formula}"
         yield FromVs30(measure, name, text, relation.reference_vs30_mps, relation.component, relation)
 
@@ -152,7 +158,8 @@ class SiteModel:
                     measure, "f1-gmax", "from f1 and Gmax by the Chugoku relation", None, "larger"
                 )
         elif {"t1", "gp"} <= self.blends.keys():
-            method, text = "t1-gp", "from T1 and Gp by the Tokyo paper's spectrum"
+            method = "t1-gp"
+            text = "from T1 and Gp by the Tokyo paper's spectrum"
             if measure.kind != "sa":
                 method = "t1-gp-band"
                 text = "as the geometric mean of the T1-Gp spectrum from {:g} to {:g} s".format(
@@ -183,12 +190,14 @@ class SiteModel:
             bands = period_weights(measure.period_s, periods_s)
         else:
             return
-        method, source = (
-            ("site-terms", "site terms of earthquake records")
-            if len(self.blends["terms"].stations)
-            else ("class-factors", "the class table's factors")
-        )
+        if len(self.blends["terms"].stations):
+            method = "site-terms"
+            source = "site terms of earthquake records"
+        else:
+            method = "class-factors"
+            source = "the class table's factors"
         if self.model == SITE_RESPONSE:
-            method, source = SITE_RESPONSE, "1-D response at boreholes"
+            method = SITE_RESPONSE
+            source = "1-D response at boreholes"
         text = f"from {source}, relative to {self.terms.reference}"
         yield FromTerms(measure, method, text, self.terms.reference_vs30_mps, self.terms.component, bands)

@@ -24,7 +24,7 @@ _REMEDIES = {
 
 
 def _left_out_error(model: SiteModel, places: Places, measures: list[Measure], ln_terms: Floats) -> float:
-    """About the mean, since the models' references differ."""
+    """Return the left-out error about its mean, since the models' references differ."""
     ground = model.ground(places, left_out=True)
     amplifiers = filter(None, map(model.amplifier, measures))
     errors = np.array([amplifier.at(ground).ln_factor for amplifier in amplifiers]) - ln_terms
@@ -68,11 +68,14 @@ def with_chosen_model(
             f'[amplification] model = "{name}" needs {_REMEDIES[name]}. Add that, or use "auto".'
         )
     elif has_class_factors:
-        name, reason = "site-terms", "the class table gives its own factors"
+        name = "site-terms"
+        reason = "the class table gives its own factors"
     elif not able:
-        name, reason = "none", "amplification needs Vs30, T1 with Gp, or records"
+        name = "none"
+        reason = "amplification needs Vs30, T1 with Gp, or records"
     elif len(able) == 1:
-        name, reason = able[0], "the only one that the inputs support"
+        name = able[0]
+        reason = "the only one that the inputs support"
     else:
         name, reason = _best_on_terms(model, able, stations)
     return replace(model, model=name, model_reason=reason)

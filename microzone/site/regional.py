@@ -10,15 +10,16 @@ from microzone.amplification.spectrum import fit_peak
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import Stations
-from microzone.site.terms import DEFAULT_REFERENCE_MPS, SiteTerms
+from microzone.site.terms import DEFAULT_REFERENCE_MPS, StationTerms
 
 _FEWEST_EVENTS = 4
 _FEWEST_FOR_SLOPE = 8
 
 
-def fit_equations(terms: SiteTerms) -> dict[str, Equation]:
-    """Eq. 1 for each measure, fitted to the records with their site terms removed."""
-    records, equations = terms.records, {}
+def fit_equations(terms: StationTerms) -> dict[str, Equation]:
+    """Fit eq. 1 for each measure, to the records with their site terms removed."""
+    records = terms.records
+    equations = {}
     distance_km = np.maximum(records.distance_km, 1)
     columns = np.column_stack([records.magnitude, distance_km, records.depth_km])
     for measure, residuals in terms.residuals.items():
@@ -41,8 +42,8 @@ def fit_equations(terms: SiteTerms) -> dict[str, Equation]:
     return equations
 
 
-def event_slopes(terms: SiteTerms, measure: Measure) -> list[dict[str, Any]]:
-    """log AF = a log Vs30 + b for each event by itself, as in the Yokohama paper's eq. 4."""
+def event_slopes(terms: StationTerms, measure: Measure) -> list[dict[str, Any]]:
+    """Fit log AF = a log Vs30 + b for each event by itself, as in the Yokohama paper's eq. 4."""
     records = terms.records
     ln_vs30 = terms.stations.ln_values["vs30"][terms.station_rows]
     ln_ratio = terms.ln_terms(measure)[terms.station_rows] + terms.residuals[measure]
@@ -54,7 +55,8 @@ def event_slopes(terms: SiteTerms, measure: Measure) -> list[dict[str, Any]]:
     def centred(values: Floats) -> Floats:
         return (values - (np.bincount(index, values) / counts)[index]) / LN10
 
-    x, y = centred(ln_vs30[used]), centred(ln_ratio[used])
+    x = centred(ln_vs30[used])
+    y = centred(ln_ratio[used])
     xx, xy, yy = (np.bincount(index, product) for product in (x * x, x * y, y * y))
     return [
         {
@@ -69,8 +71,8 @@ def event_slopes(terms: SiteTerms, measure: Measure) -> list[dict[str, Any]]:
     ]
 
 
-def fit_relation(terms: SiteTerms, measure: Measure) -> Relation | None:
-    """The events' mean slope and scatter, through 1 at the reference ground."""
+def fit_relation(terms: StationTerms, measure: Measure) -> Relation | None:
+    """Return the events' mean slope and scatter, through 1 at the reference ground."""
     if measure not in terms.residuals or not (events := event_slopes(terms, measure)):
         return None
     sizes = [event["stations"] for event in events]
@@ -79,7 +81,8 @@ def fit_relation(terms: SiteTerms, measure: Measure) -> Relation | None:
     )
     vs30_mps = np.exp(terms.stations.ln_values["vs30"][~np.isnan(terms.ln_terms(measure))])
     reference_mps = terms.reference_vs30_mps or DEFAULT_REFERENCE_MPS
-    lowest, highest = float(np.nanmin(vs30_mps)), float(np.nanmax(vs30_mps))
+    lowest = float(np.nanmin(vs30_mps))
+    highest = float(np.nanmax(vs30_mps))
     return Relation(
         slope,
         float(-slope * np.log10(reference_mps)),
@@ -105,7 +108,7 @@ class WithPeaks(NamedTuple):
 
 
 def with_peaks(stations: Stations, t2_ratio: float) -> WithPeaks:
-    """The stations with T1 and Gp from their terms, where they lack their own."""
+    """Return the stations with T1 and Gp from their terms, where they lack their own."""
     spectrum = [measure for measure in term_measures(stations) if measure.kind == "sa"]
     nothing = np.full(len(stations), np.nan)
     if len(spectrum) < 4:

@@ -10,25 +10,22 @@ from microzone.amplification.response import bedrock, motions
 from microzone.amplification.response.analysis import Column
 from microzone.amplification.seyhan_stewart import ln_ground_change
 from microzone.core.arrays import Floats
-from microzone.core.layered_ground import LayeredGround, NamedCurves
 from microzone.core.measures import PGA, PGV, Measure
+from microzone.core.soil_profile import NamedCurves, SoilProfile
 from microzone.core.stations import Places, Stations
 from microzone.core.threads import usable_threads
-from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend import FittedBlend
 from microzone.interpolation.sample import Sample
 from microzone.interpolation.surroundings import Surroundings
-from microzone.project import AmplificationSettings
+from microzone.site.options import FALLBACK_SIGMAS, AmplificationOptions
 
 SITE_RESPONSE = "site-response"
 # The spectrum on rock is taken at these periods too, whichever are mapped.
 _DRIVING_PERIODS_S = (0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0)
-_USUAL_SIGMA = 0.5  # an assumption, as for site terms
 
 
-def with_driving_periods(settings: AmplificationSettings) -> AmplificationSettings:
-    return settings.model_copy(
-        update={"periods_s": tuple(sorted({*settings.periods_s, *_DRIVING_PERIODS_S}))}
-    )
+def with_driving_periods(settings: AmplificationOptions) -> AmplificationOptions:
+    return replace(settings, periods_s=tuple(sorted({*settings.periods_s, *_DRIVING_PERIODS_S})))
 
 
 class HoleResponses(NamedTuple):
@@ -40,21 +37,21 @@ class HoleResponses(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ResponseGround:
+class ResponseProfiles:
     """The holes that can be analysed. They have no half-space, since that is the event's."""
 
     places: Places
-    holes: list[LayeredGround]
+    holes: list[SoilProfile]
     curves: NamedCurves
 
     def respond(
         self,
-        settings: AmplificationSettings,
+        settings: AmplificationOptions,
         spectra: list[dict[Measure, float]],
         durations_s: Floats,
         bedrock_mps: float,
     ) -> HoleResponses:
-        """Each hole under its own spectrum on rock."""
+        """Analyse each hole under its own spectrum on rock."""
         measures = (PGA, PGV, *(Measure("sa", period_s) for period_s in settings.periods_s))
         keys = [
             (*spectrum.values(), duration_s)
@@ -62,7 +59,7 @@ class ResponseGround:
         ]
         distinct = dict(zip(keys, spectra, strict=True))
 
-        def one(hole: LayeredGround, key: tuple[float, ...]) -> tuple[Floats, float, str]:
+        def one(hole: SoilProfile, key: tuple[float, ...]) -> tuple[Floats, float, str]:
             column = Column.of(
                 replace(hole, layers=bedrock.on_bedrock(hole.layers, bedrock_mps)), self.curves
             )
@@ -80,23 +77,24 @@ class ResponseGround:
             measures, bedrock_mps, np.array(ln_factors).T, np.array(strains_pct), list(doubts)
         )
 
-    def in_weak_motion(self, settings: AmplificationSettings) -> HoleResponses:
-        count, linear = (
-            len(self.holes),
-            with_driving_periods(settings).model_copy(update={"nonlinear": False}),
-        )
-        spectra, durations_s = (
-            [motions.standard_spectrum(1.0)] * count,
-            np.full(count, motions.USUAL_DURATION_S),
-        )
+    def in_weak_motion(self, settings: AmplificationOptions) -> HoleResponses:
+        count = len(self.holes)
+        linear = replace(with_driving_periods(settings), nonlinear=False)
+        spectra = [motions.standard_spectrum(1.0)] * count
+        durations_s = np.full(count, motions.USUAL_DURATION_S)
         return self.respond(linear, spectra, durations_s, bedrock.BEDROCK_MPS)
 
 
-def response_sample(places: Places, found: HoleResponses, vs30: Blend, around: Surroundings | None) -> Sample:
+def response_sample(
+    places: Places, found: HoleResponses, vs30: FittedBlend, around: Surroundings | None
+) -> Sample:
     """A class without a hole takes the weak-motion amplification of its Vs30, if that is known."""
     values = {measure.name: row for measure, row in zip(found.measures, found.ln_factors, strict=True)}
     holes = Stations(np.full(len(places), "", dtype=object), places, values).merged()
-    class_vs30_mps = vs30.class_mean[0, :-1] if vs30.linear else np.exp(vs30.class_mean[0, :-1])
+    if vs30.linear:
+        class_vs30_mps = vs30.class_mean[0, :-1]
+    else:
+        class_vs30_mps = np.exp(vs30.class_mean[0, :-1])
     table = np.array(
         [
             [ln_ground_change(one, found.bedrock_mps, mps) for mps in class_vs30_mps.tolist()]
@@ -105,5 +103,9 @@ def response_sample(places: Places, found: HoleResponses, vs30: Blend, around: S
     )
     table[:, vs30.without_data[:-1] | np.isin(np.arange(len(class_vs30_mps)), places.class_index)] = np.nan
     return Sample(
-        holes.places, np.array(list(holes.ln_values.values())), table, _USUAL_SIGMA, surroundings=around
+        holes.places,
+        np.array(list(holes.ln_values.values())),
+        table,
+        FALLBACK_SIGMAS["terms"],
+        surroundings=around,
     )

@@ -14,15 +14,15 @@ from microzone.amplification.response.analysis import LARGEST_STRAIN_PCT
 from microzone.core.arrays import Bools, Floats
 from microzone.core.measures import Measure
 from microzone.core.stations import Places, Stations
-from microzone.interpolation.blend import Blend
+from microzone.interpolation.blend import FittedBlend
 from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.options import BlendOptions
 from microzone.interpolation.sample import Sample
-from microzone.project import BlendSettings
 
 RISING_FROM_STRAIN_PCT = 0.3
 _KINDS = ("pga", "pgv", "sa")
 # Nothing is tuned, since a tuned constant could jump with the level of motion.
-_FIXED_BLEND = BlendSettings(zeta=100, rg_m=100, radius_m=5000, smoothing_m=0, class_value="mean")
+_FIXED_BLEND = BlendOptions(zeta=100, rg_m=100, radius_m=5000, smoothing_m=0, class_value="mean")
 
 
 def floor_ratio(strain_pct: Floats, lowest: float) -> Floats:
@@ -51,7 +51,7 @@ class HoleFloors(NamedTuple):
 
 def blend_floor(
     places: Places, floors: HoleFloors, measures: tuple[Measure, ...], mapped: list[Measure], class_count: int
-) -> Blend:
+) -> FittedBlend:
     """Blend the holes' ln ratios, and then whether the floor governs each kind of mapped measure."""
     bands = {"ratio": np.log(floors.ratio)}
     for kind in _KINDS:
@@ -68,6 +68,6 @@ class FloorValues(NamedTuple):
     governs_at_holes: dict[str, Bools]  # by the kind of measure: at most of the holes that a place rests on
 
 
-def floor_at(blend: Blend, places: Places) -> FloorValues:
+def floor_at(blend: FittedBlend, places: Places) -> FloorValues:
     ln_ratio, *shares = blend.predict(places).ln_value
     return FloorValues(ln_ratio, {kind: share > 0.5 for kind, share in zip(_KINDS, shares, strict=True)})

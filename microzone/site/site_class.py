@@ -10,16 +10,18 @@ _ROUNDING = 1e-5  # in ln: a class table's 760 m/s is on the limit, whatever the
 
 
 def scheme_for(site: SiteModel) -> str:
-    """The one that the project names, else the region's."""
+    """Return the scheme that the project names, or else the region's."""
     if site.settings.site_class != "auto":
         return site.settings.site_class
     if site.region == "japan" and "t1" in site.blends:
         return "japan"
-    return "eurocode-8" if site.region == "europe" else "nehrp"
+    if site.region == "europe":
+        return "eurocode-8"
+    return "nehrp"
 
 
 def classify(scheme: SiteClasses, ln_value: Floats, variance: Floats) -> tuple[np.ndarray, Floats]:
-    """The number of the estimate's class, and the share of its lognormal that lies in that class.
+    """Return the number of the estimate's class, and the share of its lognormal that lies in that class.
 
     A value on a limit is in the softer class, except that the softest class by Vs30 lies below its limit.
 
@@ -29,13 +31,17 @@ def classify(scheme: SiteClasses, ln_value: Floats, variance: Floats) -> tuple[n
     from scipy.special import ndtr
 
     sign = -1 if scheme.quantity == "vs30" else 1
-    softness, limits = sign * ln_value, sign * np.log(scheme.limits) - _ROUNDING
+    softness = sign * ln_value
+    limits = sign * np.log(scheme.limits) - _ROUNDING
     limits[-1] += 2 * _ROUNDING * (scheme.quantity == "vs30")
-    index, edges = np.digitize(softness, limits), np.r_[-np.inf, limits, np.inf]
+    index = np.digitize(softness, limits)
+    edges = np.r_[-np.inf, limits, np.inf]
     sigma = np.sqrt(np.maximum(variance, 1e-18))
     return index + 1, ndtr((edges[index + 1] - softness) / sigma) - ndtr((edges[index] - softness) / sigma)
 
 
 def mapped_scheme(site: SiteModel) -> str | None:
     name = scheme_for(site)
-    return name if SITE_CLASSES[name].quantity in site.blends else None
+    if SITE_CLASSES[name].quantity in site.blends:
+        return name
+    return None

@@ -48,7 +48,7 @@ def _counts(index: Ints) -> Ints:
 def usable_rows(
     design: Design, usable: Bools, min_records: int, method: str, anchored: bool
 ) -> tuple[Bools, Bools]:
-    """The records that give terms, and those of stations that no event ties to the rest."""
+    """Return the records that give terms, and those of stations that no event ties to the rest."""
     rows = np.flatnonzero(usable)
     untied = np.zeros(len(usable), dtype=bool)
     if not rows.size:
@@ -76,15 +76,26 @@ def usable_rows(
 
 
 def event_terms(design: Design) -> Solver:
-    """ln Y = c_event − ln X + c_type X + c_station (the Chugoku paper's eq. 21)."""
+    """Fit ln Y = c_event − ln X + c_type X + c_station (the Chugoku paper's eq. 21)."""
     events = np.unique(design.events, return_inverse=True)[1]
-    event_count, station_count = int(events.max()) + 1, design.station_count
+    event_count = int(events.max()) + 1
+    station_count = design.station_count
     path = indicators(design.types, int(design.types.max()) + 1, design.distance_km)
     spreading = np.log(design.distance_km)
     # The more numerous kind of term is absorbed, which leaves the smaller system to solve.
     by_station = station_count >= event_count
-    groups, others = (design.stations, events) if by_station else (events, design.stations)
-    group_count, other_count = (station_count, event_count) if by_station else (event_count, station_count)
+    groups: Ints
+    others: Ints
+    if by_station:
+        groups = design.stations
+        others = events
+        group_count = station_count
+        other_count = event_count
+    else:
+        groups = events
+        others = design.stations
+        group_count = event_count
+        other_count = station_count
     fit = GroupedFit(
         groups, group_count, sparse.hstack([indicators(others, other_count), path], format="csr")
     )
@@ -102,7 +113,10 @@ def event_terms(design: Design) -> Solver:
 
 
 def regression(design: Design) -> Solver:
-    """The Tokyo paper's eq. 1 with station dummies; a further station gets its mean ratio to the equation."""
+    """Fit the Tokyo paper's eq. 1 with station dummies.
+
+    A further station gets its mean ratio to the equation.
+    """
     columns = np.column_stack([design.magnitude, design.distance_km, design.depth_km])
     fitted = design.in_regression[design.stations]
     fit = GroupedFit(design.stations[fitted], design.station_count, sparse.csr_array(columns[fitted]))
@@ -120,8 +134,9 @@ def regression(design: Design) -> Solver:
 
 
 def reference_ratio(design: Design) -> Solver:
-    """The Yokohama paper's eqs. 2 and 3. It takes ln(observed / calculated), and averages over events."""
-    at_reference, event_count = design.stations == 0, design.events.max() + 1
+    """Apply the Yokohama paper's eqs. 2 and 3 to ln(observed / calculated), and average over events."""
+    at_reference = design.stations == 0
+    event_count = design.events.max() + 1
     references = np.maximum(np.bincount(design.events[at_reference], minlength=event_count), 1)
     sizes = np.maximum(np.bincount(design.stations, minlength=design.station_count), 1)
 

@@ -12,7 +12,7 @@ from microzone.core.measures import INTENSITY, PGA, Measure
 from microzone.core.records import Records
 from microzone.core.stations import Stations, group_means
 from microzone.errors import Caution, InputError, listing, warn
-from microzone.project import RecordSettings
+from microzone.site.options import TermOptions
 from microzone.site.term_methods import METHODS, Design, usable_rows
 
 DEFAULT_REFERENCE_MPS = 600.0
@@ -21,7 +21,7 @@ _NEAREST_KM = 1.0
 
 
 @dataclass(frozen=True)
-class SiteTerms:
+class StationTerms:
     """`stations` holds each measure's term as af_NAME, with its standard error as the sigma."""
 
     stations: Stations
@@ -55,8 +55,8 @@ def _numbered(names: np.ndarray) -> _Numbered:
     )
 
 
-def _prepared(records: Records, settings: RecordSettings) -> Records:
-    """Weak records with what the method needs, sorted, and with repeats averaged in ln."""
+def _prepared(records: Records, settings: TermOptions) -> Records:
+    """Return weak records with what the method needs, sorted, and with repeats averaged in ln."""
     needs = {"event_id": records.event_ids != "", "distance_km": ~np.isnan(records.distance_km)}
     if settings.method != "event-terms":
         needs |= {"magnitude": ~np.isnan(records.magnitude), "depth_km": ~np.isnan(records.depth_km)}
@@ -114,7 +114,7 @@ def _matching(ids: np.ndarray, patterns: tuple[str, ...], key: str, source: str)
 
 
 def _line_weights(ln_vs30: Floats, reference_mps: float) -> Floats | None:
-    """Weights that read the straight line of term against ln Vs30 at the reference."""
+    """Return weights that read the straight line of term against ln Vs30 at the reference."""
     known = ~np.isnan(ln_vs30)
     if known.sum() < _FEWEST_WITH_VS30 or np.nanstd(ln_vs30) < 0.1:
         return None
@@ -123,7 +123,7 @@ def _line_weights(ln_vs30: Floats, reference_mps: float) -> Floats | None:
 
 
 def _reference(
-    settings: RecordSettings, ln_vs30: Floats, is_reference: Bools, ids: np.ndarray, source: str
+    settings: TermOptions, ln_vs30: Floats, is_reference: Bools, ids: np.ndarray, source: str
 ) -> tuple[str, float | None]:
     if is_reference.any():
         known = ln_vs30[is_reference & ~np.isnan(ln_vs30)]
@@ -172,7 +172,7 @@ class _Solution(NamedTuple):
     residuals: Floats  # for each record
 
 
-def _network(records: Records, settings: RecordSettings) -> _Network:
+def _network(records: Records, settings: TermOptions) -> _Network:
     ids, rows = _numbered(records.station_ids)
     is_reference = _matching(ids, settings.reference_stations, "reference_stations", records.source)
     in_regression = _matching(
@@ -209,12 +209,16 @@ def _sharing_records(records: Records) -> list[list[Measure]]:
 
 
 def _reference_weights(network: _Network, has_term: Bools, reference_mps: float | None) -> Floats | None:
-    """The weighted sum of the terms that is fixed at 0."""
+    """Return the weighted sum of the terms that is fixed at 0."""
     if network.is_reference.any():
-        return (np.arange(len(has_term)) == 0) * 1.0 if has_term[0] else None
+        if has_term[0]:
+            return (np.arange(len(has_term)) == 0) * 1.0
+        return None
     if reference_mps:
         return _line_weights(np.where(has_term, np.r_[np.nan, network.ln_vs30], np.nan), reference_mps)
-    return has_term / has_term.sum() if has_term.any() else None
+    if has_term.any():
+        return has_term / has_term.sum()
+    return None
 
 
 def _solve(
@@ -224,17 +228,20 @@ def _solve(
     method: str,
     reference_mps: float | None,
 ) -> dict[Measure, _Solution]:
-    """Nothing, where the used records do not reach the reference."""
+    """Solve for the terms. There are none where the used records do not reach the reference."""
     design = network.design
     has_term = np.bincount(design.stations[used], minlength=design.station_count) > 0
     weights = _reference_weights(network, has_term, reference_mps)
     if weights is None or not design.in_regression[design.stations[used]].any():
         return {}
-    solver, solutions = METHODS[method](design[used]), {}
+    solver = METHODS[method](design[used])
+    solutions = {}
     unit_variance = solver.covariance.of_contrasts(weights)
     for measure, values in ln_motions.items():
         terms, left = solver.solve(values)
-        variance = left @ left / solver.freedom if solver.freedom > 0 else np.nan
+        variance = np.nan
+        if solver.freedom > 0:
+            variance = float(left @ left / solver.freedom)
         residuals = np.full(len(used), np.nan)
         residuals[used] = left
         solutions[measure] = _Solution(
@@ -258,12 +265,17 @@ def _untied_stations(network: _Network, untied: Bools, counts: Ints) -> list[str
 
 
 def fit_site_terms(
-    records: Records, settings: RecordSettings, ln_calculated: Callable[[Records, Measure], Floats]
-) -> SiteTerms:
-    """`ln_calculated` is a ground-motion model's value for each record, which the reference ratio needs."""
+    records: Records, settings: TermOptions, ln_calculated: Callable[[Records, Measure], Floats]
+) -> StationTerms:
+    """Fit the terms.
+
+    `ln_calculated` gives a model's value for each record, which the reference ratio needs.
+    """
     records = _prepared(records, settings)
     network = _network(records, settings)
-    ids, rows, is_reference = network.ids, network.station_rows, network.is_reference
+    ids = network.ids
+    rows = network.station_rows
+    is_reference = network.is_reference
     enough = (np.bincount(rows) >= settings.min_records) | is_reference
     reference, reference_mps = _reference(
         settings, np.where(enough, network.ln_vs30, np.nan), is_reference, ids, records.source
@@ -276,8 +288,9 @@ def fit_site_terms(
             network.design, present, settings.min_records, settings.method, bool(is_reference.any())
         )
         ln_motions = {measure: np.log(records.motions[measure][used]) for measure in measures}
-        for measure in measures if settings.method == "reference-ratio" and used.any() else ():
-            ln_motions[measure] -= ln_calculated(records[used], measure)
+        if settings.method == "reference-ratio" and used.any():
+            for measure in measures:
+                ln_motions[measure] -= ln_calculated(records[used], measure)
         solved = _solve(network, used, ln_motions, settings.method, reference_mps)
         solutions |= solved
         used_ever |= used & bool(solved)
@@ -290,7 +303,7 @@ def fit_site_terms(
         )
     counts = np.bincount(rows[used_ever], minlength=len(ids))
     untied_ids = _untied_stations(network, untied_ever, counts)
-    return SiteTerms(
+    return StationTerms(
         stations=Stations(
             ids,
             records.places[np.unique(rows, return_index=True)[1]],

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from microzone.core.arrays import Floats, Ints
 from microzone.core.stations import Places
-from microzone.interpolation.blend import Blend, Interpolated
+from microzone.interpolation.blend import FittedBlend, Interpolated
 from microzone.interpolation.trend import Trend
 
 
 @dataclass(frozen=True, kw_only=True)
-class BlendWithTrend(Blend):
+class BlendWithTrend(FittedBlend):
     """The trend is taken from the stations' ln values, and added at each place afterwards."""
 
     trend: Trend

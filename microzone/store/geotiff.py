@@ -13,8 +13,8 @@ import rasterio.shutil
 from microzone._version import __version__
 from microzone.core.grid import NODATA, Grid, Tile
 from microzone.core.layers import LayerInfo
+from microzone.core.rasters import BLOCK_SIZE
 
-BLOCK_SIZE = 2048
 CACHE_BYTES = 128 << 20
 _IN_MEMORY_CELLS = 8_000_000
 _SAMPLE_CELLS = 100_000
@@ -30,11 +30,15 @@ class Palette:
 
     @property
     def nodata(self) -> int:
-        return 255 if max(self.names) < 255 else 65535
+        if max(self.names) < 255:
+            return 255
+        return 65535
 
     @property
     def dtype(self) -> str:
-        return "uint8" if self.nodata == 255 else "uint16"
+        if self.nodata == 255:
+            return "uint8"
+        return "uint16"
 
 
 class Statistics:
@@ -48,7 +52,9 @@ class Statistics:
         mapped = block != nodata
         values = (block.ravel() if mapped.all() else block[mapped]).astype(float)
         if values.size:
-            low, high, mean = values.min(), values.max(), values.mean()
+            low = values.min()
+            high = values.max()
+            mean = values.mean()
             values -= mean
             self._parts.append((values.size, low, high, mean, np.einsum("i,i->", values, values)))
             sample = block[:: self._stride, :: self._stride]
@@ -63,7 +69,10 @@ class Statistics:
         sample = np.sort(np.concatenate(self._samples))  # the percentiles are then quicker
         # A small layer can slip between the sample's cells.
         few = [lows.min(), lows.min(), mean, highs.max(), highs.max()]
-        spread = np.percentile(sample, _PERCENTILES).tolist() if sample.size > 50 else few
+        if sample.size > 50:
+            spread = np.percentile(sample, _PERCENTILES).tolist()
+        else:
+            spread = few
         exact = {
             "cells": int(sizes.sum()),
             "minimum": float(lows.min()),
@@ -143,7 +152,8 @@ def write_raster(
         "sparse_ok": True,
         "bigtiff": "yes",
     }
-    draft, statistics = path.with_suffix(".draft"), Statistics(grid)
+    draft = path.with_suffix(".draft")
+    statistics = Statistics(grid)
     with rasterio.Env(
         GDAL_CACHEMAX=CACHE_BYTES,
         GDAL_PAM_ENABLED="NO",
@@ -158,11 +168,10 @@ def write_raster(
                 statistics.add(block, nodata)
             info = replace(info, statistics=statistics.result())
             _describe(raster, info, grid, provenance, palette)
-            options = (
-                {"overview_resampling": "nearest"}
-                if palette
-                else {"overview_resampling": "average", "predictor": "yes"}
-            )
+            if palette:
+                options = {"overview_resampling": "nearest"}
+            else:
+                options = {"overview_resampling": "average", "predictor": "yes"}
             rasterio.shutil.copy(
                 raster,
                 path,

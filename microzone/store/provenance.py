@@ -5,12 +5,12 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from microzone.core import limits
 from microzone.errors import InputError, listing
 from microzone.inputs import LOG_SUFFIXES, TABLE_SUFFIXES, VECTOR_SUFFIXES, attribute_table_beside
-from microzone.inputs.rupture import origin_files
+from microzone.inputs.earthquakes.rupture import origin_files
 from microzone.project import EventSettings, Project, Section
 
 _SITE_SECTIONS = {"grid", "geology", "stations", "blend", "records", "amplification"}
@@ -36,7 +36,8 @@ _CACHED_STATISTICS = re.compile(
 
 
 def _belongs(file: Path, named: Path) -> bool:
-    suffix, ending = named.suffix.lower(), file.name.removeprefix(named.stem).lower()
+    suffix = named.suffix.lower()
+    ending = file.name.removeprefix(named.stem).lower()
     if suffix in _SIDE_FILES:
         return ending in _SIDE_FILES[suffix]
     is_single = suffix in (VECTOR_SUFFIXES | TABLE_SUFFIXES) - {".txt", ".xyz"}
@@ -49,21 +50,26 @@ def _belongs(file: Path, named: Path) -> bool:
 
 def _files(role: str, path: Path, release: str) -> list[Path]:
     """Earlier releases hashed other files, and their fingerprints hold those."""
-    only_of_shapefiles, only_logs = release == "1.0.0", role == "boreholes" and release != "1.1.0"
+    only_of_shapefiles = release == "1.0.0"
+    only_logs = role == "boreholes" and release != "1.1.0"
     if path.is_dir():
         every = (file for file in path.rglob("*") if file.is_file())
         return sorted(file for file in every if not only_logs or file.suffix.lower() in LOG_SUFFIXES)
     if not path.is_file() or (only_of_shapefiles and path.suffix.lower() != ".shp"):
-        return [path] if path.is_file() else []
+        if path.is_file():
+            return [path]
+        return []
     beside = (file for file in path.parent.iterdir() if file.name.startswith(path.stem) and file.is_file())
     return sorted({path, *(file for file in beside if _belongs(file, path))})
 
 
 def _hash(path: Path) -> str | None:
-    """None for a file that tells a reader nothing, such as the statistics that a GIS leaves on viewing."""
+    """Return a checksum, or None for a file that no reader uses, such as the statistics that a GIS leaves."""
     if path.name.lower().endswith(".aux.xml"):
         rest = _CACHED_STATISTICS.sub(b"", limits.read_bytes(path))
-        return hashlib.sha256(rest).hexdigest() if rest else None
+        if rest:
+            return hashlib.sha256(rest).hexdigest()
+        return None
     if path.suffix == ".gpkg-wal" and not path.stat().st_size:
         return None
     try:
@@ -108,7 +114,8 @@ def _site_sources(project: Project, release: str = "") -> list[tuple[str, Any]]:
         sources += [("water_depth_m", holes.water_depth_m), ("curves", holes.curves)]
     sources += [("boundary", path) for path in project.grid.boundary]
     sources += [("stations", section.path) for section in project.stations]
-    sources += [("records", project.records.path)] if project.records else []
+    if project.records:
+        sources.append(("records", project.records.path))
     return sources
 
 
@@ -121,7 +128,7 @@ def check_sizes(project: Project) -> None:
 
 
 def product_inputs(project: Project) -> list[dict[str, str]]:
-    """Those that neither the site model nor the damage depends on."""
+    """Return the inputs that neither the site model nor the damage depends on."""
     sources = [("districts", path) for path in (project.districts.path if project.districts else ())]
     sources.append(("words", project.publish.words))
     sources += [("landmarks", section.path) for section in project.landmarks]
@@ -138,7 +145,9 @@ def building_inputs(project: Project) -> list[dict[str, str]]:
 
 
 def buildings_fingerprint(project: Project, inputs: list[dict[str, str]]) -> str | None:
-    return _digest(_stated(project.buildings), inputs) if project.buildings else None
+    if project.buildings:
+        return _digest(_stated(project.buildings), inputs)
+    return None
 
 
 def event_inputs(event: EventSettings) -> list[dict[str, str]]:
@@ -157,9 +166,11 @@ def _digest(*parts: Any) -> str:
 
 
 def _stated(section: Section | tuple[Section, ...] | None) -> Any:
-    """Settings other than defaults, so that a key added by a later release does not change a fingerprint."""
+    """Return the settings that are not defaults, so that a new key does not change a fingerprint."""
     if isinstance(section, tuple):
-        return list(map(_stated, section)) if len(section) > 1 else _stated(next(iter(section), None))
+        if len(section) > 1:
+            return list(map(_stated, section))
+        return _stated(next(iter(section), None))
     if section is None:
         return {}
     defaults = type(section).model_fields
@@ -176,5 +187,27 @@ def event_fingerprint(event: EventSettings, inputs: list[dict[str, str]]) -> str
 
 
 def raster_tags(project: Project, inputs: list[dict[str, str]]) -> dict[str, str]:
-    """For each GeoTIFF. Hashes and times stay in run.json, so that equal maps are equal files."""
+    """Return the tags of each GeoTIFF. Hashes and times stay in run.json, so that equal maps are
+    equal files.
+    """
     return {"project": project.name, "inputs": listing(dict.fromkeys(entry["file"] for entry in inputs), 50)}
+
+
+class ProjectInputs(NamedTuple):
+    """Every file of a project with its checksum, by what depends on it."""
+
+    site: list[dict[str, str]]
+    products: list[dict[str, str]]
+    buildings: list[dict[str, str]]
+    events: dict[str, list[dict[str, str]]]
+
+    @classmethod
+    def of(cls, project: Project) -> "ProjectInputs":
+        site = site_inputs(project)
+        events = {event.name: event_inputs(event) for event in project.event}
+        return cls(site, product_inputs(project), building_inputs(project), events)
+
+    @property
+    def every(self) -> list[dict[str, str]]:
+        of_events = [entry for own in self.events.values() for entry in own]
+        return self.site + self.products + self.buildings + of_events

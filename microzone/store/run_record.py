@@ -1,122 +1,139 @@
-"""The parts of run.json: the site model, the events and the warnings."""
+"""Describes a fitted study and its events for run.json."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from microzone._version import __version__
 from microzone.core import crs as crs_tools
+from microzone.core.arrays import Ints
 from microzone.core.grid import Grid
-from microzone.core.measures import PGA, PGV
+from microzone.core.jsonfile import plain
+from microzone.core.measures import PGV
 from microzone.core.regions import TITLES
-from microzone.core.stations import COLUMNS
 from microzone.errors import MicrozoneWarning
-from microzone.inputs.area import Area
-from microzone.inputs.class_table import ClassTable
-from microzone.interpolation.blend import Blend
-from microzone.liquefaction.mapping import LiquefiableGround
-from microzone.output import OUTPUT_FORMAT
-from microzone.project import EventSettings, Project
+from microzone.interpolation.blend import FittedBlend
+from microzone.project import EventSettings
 from microzone.shaking.event import Shaking
 from microzone.shaking.faults import Fault, Rupture
-from microzone.shaking.maximum import Maximum
 from microzone.shaking.rock_motion import RockShaking
-from microzone.site.fitting import SiteFit
-from microzone.site.model import DISPLACED_TERMS
+from microzone.site.model import DISPLACED_TERMS, SiteModel
 from microzone.store import provenance
-from microzone.store.class_colours import class_colours
-from microzone.store.ground_rasters import class_codes
-from microzone.study.event_checks import lattice
+from microzone.store.run import (
+    OUTPUT_FORMAT,
+    ClassRecord,
+    EventRecord,
+    LeftOut,
+    LiquefactionRecord,
+    Run,
+    WarningRecord,
+)
 from microzone.study.events import FittedEvent
 
-
-def class_rows(project: Project, area: Area, table: ClassTable, fit: SiteFit) -> list[dict[str, Any]]:
-    """The Tokyo paper's table 2 for these classes, with each one's raster code, name and colour."""
-    # The built-in table's names are English, and its classes already are their Japanese names.
-    in_japanese = project.language == "ja"
-    named = not (in_japanese and isinstance(project.class_table, str))
-    valued = ~np.isnan(list(fit.stations.ln_values.values()) or np.empty((0, len(fit.stations)))).all(axis=0)
-    rows = []
-    for index, (key, code) in enumerate(zip(area.classes, class_codes(area.classes), strict=True)):
-        name = table.name(key) if named and (not in_japanese or key.isascii()) else ""
-        row: dict[str, Any] = {
-            "code": code,
-            "class": key,
-            "name": name or area.geology.class_name(key, project.language),
-        }
-        row["stations"] = int(((fit.stations.places.class_index == index) & valued).sum())
-        for quantity, column in COLUMNS.items():
-            if blend := fit.model.blends.get(quantity):
-                mean = float(blend.class_mean[0, index])
-                row[column] = (
-                    None if quantity == "vs30" and area.prior else mean if blend.linear else math.exp(mean)
-                )
-                row[f"{quantity}_sigma"] = math.sqrt(blend.class_variance[0, index])
-                row[f"{quantity}_stations"] = int((blend.stations.class_index == index).sum())
-        rows.append(row)
-    own = [area.geology.class_colour(key) for key in area.classes]
-    colours = own if all(own) and len(set(own)) > 1 else class_colours(rows)
-    return [row | {"colour": colour} for row, colour in zip(rows, colours, strict=True)]
+if TYPE_CHECKING:  # `shake` must not wait for the readers of the ground
+    from microzone.study.classes import GeologyClass
+    from microzone.study.ground import Study
 
 
-def _class_value(blend: Blend) -> dict[str, Any]:
-    """Which one is used, and the leave-one-out ln error of each that was tried."""
+def _class_value(blend: FittedBlend) -> dict[str, Any]:
+    """Say which class value is used, and give the leave-one-out ln error of each that was tried."""
     return {
         "by": blend.class_value_name,
         "tried": {name: trial._asdict() for name, trial in blend.trials.items()},
     }
 
 
-def site_record(project: Project, area: Area, fit: SiteFit) -> dict[str, Any]:
-    model, terms, settings = fit.model, fit.terms, project.model_dump()
-    settings["amplification"]["vs30_relation"] = model.vs30_relation
+def _blends(site: SiteModel) -> dict[str, Any]:
     return {
-        "format": OUTPUT_FORMAT,
-        "microzone_version": __version__,
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
-        "name": project.name,
-        "language": project.language,
-        "grid": asdict(area.grid),
-        "settings": settings,
-        "blend": {
-            name: asdict(blend.weights)
-            | {"stations": len(blend.stations), "class_value": _class_value(blend)}
-            for name, blend in model.blends.items()
-            if name != DISPLACED_TERMS
-        },
-        "amplification": {
-            "model": model.model,
-            "reason": model.model_reason,
-            "vs30_relation": model.vs30_relation,
-            "vs30_relation_reason": "as given"
-            if model.settings.stated_relation
-            else f"the default {TITLES[model.region]}",
-        },
-        "site_terms": terms
-        and {
-            "method": project.records and project.records.method,
-            "reference": terms.reference,
-            "reference_vs30_mps": terms.reference_vs30_mps,
-            "records": int(terms.record_counts.sum()),
-            "stations": int(np.count_nonzero(terms.record_counts)),
-            "untied_stations": terms.untied,
-        },
+        name: asdict(blend.weights) | {"stations": len(blend.stations), "class_value": _class_value(blend)}
+        for name, blend in site.blends.items()
+        if name != DISPLACED_TERMS
     }
 
 
-def liquefaction_record(ground: LiquefiableGround | None, classes: list[str]) -> dict[str, Any] | None:
-    if ground is None:
+def _amplification(site: SiteModel) -> dict[str, str]:
+    if site.settings.stated_relation:
+        relation_reason = "as given"
+    else:
+        relation_reason = f"the default {TITLES[site.region]}"
+    return {
+        "model": site.model,
+        "reason": site.model_reason,
+        "vs30_relation": site.vs30_relation,
+        "vs30_relation_reason": relation_reason,
+    }
+
+
+def _site_terms(study: "Study") -> dict[str, Any] | None:
+    terms = study.fit.terms
+    if terms is None or study.project.records is None:
         return None
-    holes = np.bincount(ground.places.class_index, minlength=len(classes))
     return {
-        "method": ground.method,
-        "holes": dict(zip(classes, holes.tolist(), strict=True)),
-        "cones": ground.cones,
-        "cannot_liquefy": np.array(classes)[ground.cannot_liquefy].tolist(),
+        "method": study.project.records.method,
+        "reference": terms.reference,
+        "reference_vs30_mps": terms.reference_vs30_mps,
+        "records": int(terms.record_counts.sum()),
+        "stations": int(np.count_nonzero(terms.record_counts)),
+        "untied_stations": terms.untied,
     }
+
+
+def _liquefaction(study: "Study") -> LiquefactionRecord | None:
+    holes = study.liquefiable
+    if holes is None:
+        return None
+    classes = study.area.classes
+    by_class = np.bincount(holes.places.class_index, minlength=len(classes))
+    return LiquefactionRecord(
+        method=holes.method,
+        holes=dict(zip(classes, by_class.tolist(), strict=True)),
+        cones=holes.cones,
+        cannot_liquefy=np.array(classes)[holes.cannot_liquefy].tolist(),
+    )
+
+
+def _class_record(row: "GeologyClass", cells: int) -> ClassRecord:
+    named = {"code": row.code, "class": row.key, "name": row.name, "stations": row.stations}
+    return ClassRecord.model_validate(named | plain(row.means) | {"colour": row.colour, "cells": cells})
+
+
+def start_run(study: "Study", classes: list["GeologyClass"], cells: Ints) -> Run:
+    """Describe the ground. The build adds its layers, events and files as it writes them."""
+    site = study.fit.model
+    settings = study.project.model_dump()
+    settings["amplification"]["vs30_relation"] = site.vs30_relation
+    return Run(
+        format=OUTPUT_FORMAT,
+        microzone_version=__version__,
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+        name=study.project.name,
+        language=study.project.language,
+        grid=study.area.grid,
+        settings=plain(settings),
+        blend=plain(_blends(site)),
+        amplification=_amplification(site),
+        site_terms=plain(_site_terms(study)),
+        classes=[
+            _class_record(row, count) for row, count in zip(classes, cells.tolist(), strict=True) if count
+        ],
+        liquefaction=_liquefaction(study),
+        events=[],
+        layers=[],
+        counts=[],
+        left_out=[],
+        inputs=[],
+        stale=[],
+        microzones=None,
+        warnings=[],
+        files={},
+    )
+
+
+def left_out_records(reasons: Mapping[str, str]) -> list[LeftOut]:
+    return [LeftOut(layer=layer, reason=reason) for layer, reason in reasons.items()]
 
 
 def _corners(rupture: Rupture, grid: Grid) -> list[Any]:
@@ -128,7 +145,8 @@ def _corners(rupture: Rupture, grid: Grid) -> list[Any]:
 
 
 def _from_source(shaking: Shaking, grid: Grid) -> dict[str, Any]:
-    residuals, observed = shaking.residuals, shaking.quake.observed
+    residuals = shaking.residuals
+    observed = shaking.quake.observed
     weights = residuals.blend.weights if residuals else None
     return {
         "rupture": _corners(shaking.quake.rupture, grid),
@@ -165,26 +183,21 @@ def _of_its_kind(event: FittedEvent, grid: Grid) -> dict[str, Any]:
     shaking = event.shaking
     if isinstance(shaking, Shaking):
         return _from_source(shaking, grid) | ({"beneath": True} if event.settings.beneath else {})
-    own = (
-        _from_rock(shaking, event.settings)
-        if isinstance(shaking, RockShaking)
-        else {"maximum_of": event.settings.maximum_of}
-    )
+    if isinstance(shaking, RockShaking):
+        own = _from_rock(shaking, event.settings)
+    else:
+        own = {"maximum_of": event.settings.maximum_of}
     empty: dict[str, Any] = {"rupture": [], "weights": {}, "observed": {}, "bias_ln": {}}
     return empty | {"interpolation": None, "residual_sigmas": None} | own
 
 
-def _rock_pga_gal(shaking: Shaking | RockShaking, grid: Grid) -> list[float] | None:
-    """The lowest and highest over the map: the level of motion that FA holds for."""
-    ln_pga = shaking.on_rock(lattice(grid)).get(PGA)
-    return None if ln_pga is None else np.exp([ln_pga.min(), ln_pga.max()]).tolist()
-
-
-def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -> dict[str, Any]:
-    settings, shaking, rows = event.settings, event.shaking, event.observations
+def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -> EventRecord:
+    settings = event.settings
+    shaking = event.shaking
+    rows = event.observations
     measures = list(dict.fromkeys([*shaking.measures, PGV] if shaking.derived else shaking.measures))
     softening = {measure.name: event.softened_by(measure) for measure in measures}
-    return {
+    content = {
         **{
             key: getattr(settings, key)
             for key in ("name", "title", "folder", "magnitude", "lon", "lat", "depth_km", "type", "rake_deg")
@@ -200,26 +213,29 @@ def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -
             measure.name: [one.name for one in shaking.observed_for(measure)] for measure in measures
         },
         **_of_its_kind(event, grid),
-        "rock_pga_gal": _rock_pga_gal(shaking, grid)
-        if event.with_factors and not isinstance(shaking, Maximum)
-        else None,
+        "rock_pga_gal": event.rock_pga_gal,
         "outliers": [row["id"] for row in rows if row["outlier"]],
         "softest_shakes_least": event.softest_shakes_least,
         "fingerprint": provenance.event_fingerprint(event.given, inputs),
         "microzone_version": __version__,
     }
+    return EventRecord.model_validate(plain(content))
 
 
-def warning_rows(warnings: list[MicrozoneWarning], events: list[FittedEvent]) -> list[dict[str, Any]]:
-    """Each with the event that it is about, and what it puts on which maps."""
-    about = {
-        str(warning): event.name
-        for own in events
-        for event in (*own.members, own)
-        for warning in event.warnings
-    }
-    return [
-        {"kind": type(warning).__name__, "message": str(warning), "event": about.get(str(warning))}
-        | ({"on_map": warning._on_map._asdict()} if warning._on_map else {})
-        for warning in warnings
-    ]
+def warning_records(warnings: list[MicrozoneWarning], events: list[FittedEvent]) -> list[WarningRecord]:
+    """Describe each warning, with the event that it is about and what it puts on which maps."""
+    event_of: dict[str, str] = {}
+    for event in events:
+        for member in (*event.members, event):
+            event_of |= {str(warning): member.name for warning in member.warnings}
+    records = []
+    for warning in warnings:
+        row: dict[str, Any] = {
+            "kind": type(warning).__name__,
+            "message": str(warning),
+            "event": event_of.get(str(warning)),
+        }
+        if warning._on_map:
+            row["on_map"] = plain(warning._on_map._asdict())
+        records.append(WarningRecord.model_validate(row))
+    return records

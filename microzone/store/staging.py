@@ -21,15 +21,17 @@ from rasterio.errors import RasterioError
 
 from microzone.core.interrupts import remembering_interrupts, stop_if_interrupted
 from microzone.errors import MicrozoneError, OutputError, listing, warn
-from microzone.output import OutputFolder
+from microzone.store.output_folder import OutputFolder
+from microzone.store.run import Run
 
-RUN, VALIDATION = "run.json", "validation.json"
+RUN = "run.json"
+VALIDATION = "validation.json"
 _FULL_BYTES = 8 << 20
 _ALWAYS_WRITTEN = (RUN, "site/geology.tif")
 
 
 def checksum(path: Path) -> str:
-    """Enough to tell our own file from one that the user has changed."""
+    """Return a checksum that is enough to tell our own file from one that the user has changed."""
     value = 0
     with path.open("rb") as file:
         while chunk := file.read(1 << 20):
@@ -88,13 +90,13 @@ class Stage:
 
     @property
     def folder(self) -> Path:
-        """Where new files go."""
+        """The folder where new files go."""
         return self.work / "new"
 
     @cached_property
     def owned(self) -> dict[str, str]:
         """The previous run's files, with their checksums."""
-        files = dict(self.previous.run["files"]) if self.previous else {}
+        files = dict(self.previous.run.files) if self.previous else {}
         scores = self.out / VALIDATION  # `validate` may have written it before any build
         if (
             VALIDATION not in files
@@ -119,8 +121,9 @@ class Stage:
             )
 
     def _set_aside_edits(self, names: list[str]) -> dict[str, str]:
-        """New names for our files that the user has changed, such as a restyled QGIS project."""
-        kept, owned = {}, self.owned
+        """Return new names for our files that the user has changed, such as a restyled QGIS project."""
+        kept = {}
+        owned = self.owned
         for name in (name for name in names if checksum(self.out / name) != owned[name]):
             options = (
                 Path(name).with_stem(f"{Path(name).stem}.edited-{number}").as_posix() for number in count(1)
@@ -130,8 +133,12 @@ class Stage:
         return kept
 
     def _swap(self, leaving: list[str], entering: list[str]) -> None:
-        """A server finds the web map whole throughout: the page is replaced in one step, after its data."""
-        replaced, late = set(leaving) & set(entering) - {RUN}, []
+        """Swap the files in.
+
+        The page is replaced in one step after its data, so a server always finds it whole.
+        """
+        replaced = set(leaving) & set(entering) - {RUN}
+        late = []
         for name in leaving:
             if name in replaced:
                 _keep_a_copy(self.out / name, self.work / "old" / name)
@@ -145,12 +152,31 @@ class Stage:
             _move(self.out / name, self.work / "old" / name)
         _move(self.folder / entering[-1], self.out / entering[-1])
 
-    def commit(
-        self, run: Callable[[dict[str, str]], str] | None, replaced: Callable[[str], bool] = bool
-    ) -> None:
+    def _write_run(self, run: Run, new: list[str], leaving: list[str]) -> None:
+        files = {name: mark for name, mark in self.owned.items() if name not in leaving}
+        files |= {name: checksum(self.folder / name) for name in new}
+        (self.folder / RUN).write_text(run.changed(files=files).as_text(), encoding="utf-8")
+
+    def _statistics_caches(self, names: list[str]) -> list[str]:
+        """GDAL's own cache of a raster's statistics would describe the old raster."""
+        caches = (f"{name}.aux.xml" for name in names if name.endswith(".tif"))
+        return [name for name in caches if name not in names and _is_statistics_cache(self.out / name)]
+
+    def _remove_empty_folders(self, names: list[str]) -> None:
+        folders = {parent for name in names for parent in Path(name).parents[:-1]}
+        for folder in sorted(folders, reverse=True):
+            with suppress(OSError):
+                (self.out / folder).rmdir()  # only if it is empty now
+
+    def is_intact(self, name: str) -> bool:
+        """Tell whether a file of the earlier output is still as we wrote it."""
+        path = self.out / name
+        return path.is_file() and checksum(path) == self.owned.get(name)
+
+    def commit(self, run: Callable[[], Run] | None, replaced: Callable[[str], bool] = bool) -> None:
         """Swap in the new files, and out those of ours that are `replaced`: by default, all.
 
-        `run` makes run.json's text from the list of files.
+        `run` is called late, so that run.json also has the warnings of this step.
         """
         new = sorted(
             path.relative_to(self.folder).as_posix() for path in self.folder.rglob("*") if path.is_file()
@@ -159,27 +185,21 @@ class Stage:
         leaving = [name for name in self.owned if replaced(name) or name in new]
         old = [name for name in leaving if (self.out / name).is_file()]
         edited = self._set_aside_edits(old)
-        if run:
-            files = {name: mark for name, mark in self.owned.items() if name not in leaving}
-            files |= {name: checksum(self.folder / name) for name in new}
-            (self.folder / RUN).write_text(run(files), encoding="utf-8")
         for name, kept in edited.items():
             (self.folder / kept).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(self.out / name, self.folder / kept)
-        # GDAL's own cache of a raster's statistics would describe the old raster.
-        caches = (f"{name}.aux.xml" for name in old if name.endswith(".tif"))
-        old += [name for name in caches if name not in old and _is_statistics_cache(self.out / name)]
-        moves = {
-            "out": ([RUN] if self.previous else []) + old,
-            "in": [*new, *edited.values(), *([RUN] if run else [])],
-        }
+        going_out = old + self._statistics_caches(old)
+        coming_in = [*new, *edited.values()]
+        if self.previous:
+            going_out.insert(0, RUN)
+        if run:
+            self._write_run(run(), new, leaving)
+            coming_in.append(RUN)
         stop_if_interrupted()
-        _write_journal(self.work, moves)
-        self._swap(moves["out"], moves["in"])
+        _write_journal(self.work, {"out": going_out, "in": coming_in})
+        self._swap(going_out, coming_in)
         (self.work / "journal.json").unlink()
-        for folder in sorted({parent for name in old for parent in Path(name).parents[:-1]}, reverse=True):
-            with suppress(OSError):
-                (self.out / folder).rmdir()  # only if it is empty now
+        self._remove_empty_folders(going_out)
 
 
 def _is_statistics_cache(path: Path) -> bool:
@@ -187,10 +207,12 @@ def _is_statistics_cache(path: Path) -> bool:
 
 
 def _work_folder(out: Path) -> Path:
-    """Beside the output folder, so that a killed build leaves nothing in it, if renames can cross."""
+    """Put it beside the output folder if renames can cross, so that a killed build leaves nothing in it."""
     out.parent.mkdir(parents=True, exist_ok=True)
     crosses = out.exists() and (os.path.ismount(out) or not os.access(out.parent, os.W_OK))
-    return out / ".microzone-partial" if crosses else out.with_name(f".{out.name}.microzone-partial")
+    if crosses:
+        return out / ".microzone-partial"
+    return out.with_name(f".{out.name}.microzone-partial")
 
 
 def _previous(out: Path) -> OutputFolder | None:

@@ -1,31 +1,40 @@
 """Which files of an output folder still show values that `shake` has since changed."""
 
 from collections.abc import Collection
-from typing import Any
+
+from microzone.store.run import EventRecord, Run
 
 # What shows every event, beside the web map and the tables.
 _SUMMARIES = ("project.qgz", "report.pdf", "zones.gpkg", "mesh_250m.csv")
 _EXACT = ("cells", "minimum", "maximum", "mean", "std")
 
 
-def _values(run: dict[str, Any], name: str) -> dict[str, list[float | None]]:
-    own = (layer for layer in run["layers"] if layer.get("event") == name)
-    return {layer["name"]: [(layer["statistics"] or {}).get(key) for key in _EXACT] for layer in own}
+def _statistics(run: Run, event_name: str) -> dict[str, list[float | None]]:
+    layers = (layer for layer in run.layers if layer.event == event_name)
+    return {layer.name: [(layer.statistics or {}).get(key) for key in _EXACT] for layer in layers}
 
 
-def stale_files(before: dict[str, Any], after: dict[str, Any], summaries: Collection[str]) -> list[str]:
-    """From run.json before and after. An event has changed if its settings or any of its values have."""
-    found, earlier = set(before["stale"]), {event["name"]: event for event in before["events"]}
-    for event in after["events"]:
-        name, old = event["name"], earlier.get(event["name"], {})
-        if old.get("fingerprint") == event["fingerprint"] and _values(before, name) == _values(after, name):
-            continue
-        found |= {*summaries, *_SUMMARIES}
-        found |= {file for file in before["files"] if file.startswith(f"sheets/events_{event['folder']}_")}
-        if any(old.get(key) != event[key] for key in ("lon", "lat", "rupture")):
-            found.add("backdrop.gpkg")
-        if event["observations"] or old.get("observations"):
-            found |= {"stations.gpkg", "validation.json"}
-        if any(layer.endswith("/pl") for layer in _values(after, name)):
-            found.add("validation.json")
-    return sorted(found & before["files"].keys())
+def _files_that_show(event: EventRecord, old: EventRecord | None, before: Run, after: Run) -> set[str]:
+    files = {
+        *_SUMMARIES,
+        *(file for file in before.files if file.startswith(f"sheets/events_{event.folder}_")),
+    }
+    if old is None or (old.lon, old.lat, old.rupture) != (event.lon, event.lat, event.rupture):
+        files.add("backdrop.gpkg")
+    if event.observations or (old and old.observations):
+        files |= {"stations.gpkg", "validation.json"}
+    if f"events/{event.folder}/pl" in _statistics(after, event.name):
+        files.add("validation.json")
+    return files
+
+
+def stale_files(before: Run, after: Run, summaries: Collection[str]) -> list[str]:
+    """List the files that are out of date. An event has changed if its settings or any of its values have."""
+    stale = set(before.stale)
+    earlier = {event.name: event for event in before.events}
+    for event in after.events:
+        old = earlier.get(event.name)
+        has_same_values = _statistics(before, event.name) == _statistics(after, event.name)
+        if not (old and old.fingerprint == event.fingerprint and has_same_values):
+            stale |= {*summaries, *_files_that_show(event, old, before, after)}
+    return sorted(stale & before.files.keys())

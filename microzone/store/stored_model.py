@@ -13,10 +13,10 @@ import numpy as np
 from microzone.amplification.relations import Equation, Relation
 from microzone.core.crs import Bounds
 from microzone.core.grid import Tile
-from microzone.core.layered_ground import LayeredGround, Layers
+from microzone.core.soil_profile import Layers, SoilProfile
 from microzone.core.stations import Places
 from microzone.errors import OutputError
-from microzone.interpolation.blend import Blend, Weights
+from microzone.interpolation.blend import FittedBlend, Weights
 from microzone.interpolation.gaussian_process import GaussianProcess, Posterior
 from microzone.interpolation.kernels import Exponential, Inputs, Kernel, Linear
 from microzone.interpolation.kriged_blend import KrigedBlend
@@ -24,11 +24,11 @@ from microzone.interpolation.kriging import ClassFeatures
 from microzone.interpolation.surroundings import Block, Key, Surroundings
 from microzone.interpolation.trend import Trend
 from microzone.interpolation.variogram import ErrorVariogram
-from microzone.liquefaction.mapping import LiquefiableGround
+from microzone.liquefaction.mapping import AssessedHoles
 from microzone.liquefaction.potential import Liquefiable
-from microzone.project import AmplificationSettings
 from microzone.site.model import DisplacedTerms, SiteModel, TermBands
-from microzone.site.response import ResponseGround
+from microzone.site.options import AmplificationOptions
+from microzone.site.response import ResponseProfiles
 from microzone.store.format2_blend import BlendWithTrend
 
 MODEL_FILE = "site/model.json"
@@ -46,11 +46,11 @@ class StoredModel:
     blocks: list[Tile]
     geology_crs: str
     geology_bounds: Bounds
-    liquefiable: LiquefiableGround | None = None
+    liquefiable: AssessedHoles | None = None
 
 
 def _keys(names: str, **attributes: str) -> dict[str, str]:
-    """The keys in the file, in order, each with its attribute where the code's name differs."""
+    """Return the keys in the file, in order, each with its attribute where the code's name differs."""
     return {key: attributes.get(key, key) for key in names.split()}
 
 
@@ -65,11 +65,11 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
         ),
     ),
     "AmplificationSettings": (
-        AmplificationSettings,
+        AmplificationOptions,
         _keys("model vs30_relation periods_s t2_ratio gp_reference_vs30_mps nonlinear"),
     ),
     "Blend": (
-        Blend,
+        FittedBlend,
         _keys(
             "stations ln_values votes doubt_m2 class_mean class_variance left_out_prior linear weights"
             " spread",
@@ -94,8 +94,8 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
     "Exponential": (Exponential, _keys("range_m variance")),
     "Inputs": (Inputs, _keys("easting northing features")),
     "ClassFeatures": (ClassFeatures, _keys("is_given has_stations typical origin")),
-    "ResponseGround": (ResponseGround, _keys("places holes curves")),
-    "LayeredGround": (LayeredGround, _keys("id layers water_depth_m")),
+    "ResponseGround": (ResponseProfiles, _keys("places holes curves")),
+    "LayeredGround": (SoilProfile, _keys("id layers water_depth_m")),
     "Layers": (Layers, _keys("thickness_m vs_mps unit_weight_knm3 curve plasticity_index damping_pct")),
     "Places": (Places, _keys("easting northing class_index vs30_prior_mps")),
     "Weights": (Weights, _keys("zeta rg_m radius_m smoothing_m reason")),
@@ -110,7 +110,7 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
         _keys("a b sigma_log10 reference_vs30_mps lowest_mps highest_mps magnitudes component"),
     ),
     "Trend": (Trend, _keys("coefficients offsets gates without_dem lowest highest")),
-    "LiquefiableGround": (LiquefiableGround, _keys("method ids places slices cannot_liquefy")),
+    "LiquefiableGround": (AssessedHoles, _keys("method ids places slices cannot_liquefy")),
     "Liquefiable": (Liquefiable, _keys("hole depth_m weight total_kpa effective_kpa strength")),
     "Equation": (Equation, _keys("a b c d sigma_log10 magnitudes distances_km component")),
 }
@@ -154,7 +154,7 @@ def _trends(site: SiteModel) -> dict[str, Any]:
     }
 
 
-def _with_trend(blend: Blend, trend: Trend) -> Blend:
+def _with_trend(blend: FittedBlend, trend: Trend) -> FittedBlend:
     if isinstance(blend, KrigedBlend):
         return replace(blend, trend=trend)
     return BlendWithTrend(**blend.shared_fields(trend=trend))
@@ -186,24 +186,36 @@ def _rebuilt(entry: dict[str, Any]) -> Any:
 def _tuples(key: str, value: Any) -> Any:
     if key == "blocks":
         return [Tile(*block) for block in value]
-    return tuple(value) if key in ("magnitudes", "distances_km", "geology_bounds") else value
+    if key in ("magnitudes", "distances_km", "geology_bounds", "periods_s"):
+        return tuple(value)
+    return value
 
 
 def save_model(folder: Path, model: StoredModel) -> None:
-    added = _trends(model.site) | ({"liquefiable": model.liquefiable} if model.liquefiable else {})
-    newest: dict[str, Any] = {"response": model.site.response_ground} if model.site.response_ground else {}
+    """Write the model in the earliest format that can hold it."""
+    since_2: dict[str, Any] = _trends(model.site)
+    if model.liquefiable:
+        since_2["liquefiable"] = model.liquefiable
+    since_3: dict[str, Any] = {}
+    if model.site.response_profiles:
+        since_3["response"] = model.site.response_profiles
     if model.liquefiable and model.liquefiable.cones:
-        newest["is_cone"] = model.liquefiable.is_cone
-    is_newest = bool(newest) or any(isinstance(blend, KrigedBlend) for blend in model.site.blends.values())
-    content = {"format": 3 if is_newest else 2 if added else 1, "model": model, **added, **newest}
+        since_3["is_cone"] = model.liquefiable.is_cone
+    needs_3 = bool(since_3) or any(isinstance(blend, KrigedBlend) for blend in model.site.blends.values())
+    content = {"format": 1, "model": model, **since_2, **since_3}
+    if needs_3:
+        content["format"] = 3
+    elif since_2:
+        content["format"] = 2
     if model.site.displaced_terms:
         content |= {"format": 4, "displaced_terms": model.site.displaced_terms}
-    text = json.dumps(content, default=partial(_plain, packs=is_newest))
+    text = json.dumps(content, default=partial(_plain, packs=needs_3))
     (folder / MODEL_FILE).write_text(text, encoding="utf-8")
 
 
-def _liquefiable(content: dict[str, Any]) -> LiquefiableGround | None:
-    ground, is_cone = content.get("liquefiable"), content.get("is_cone")
+def _liquefiable(content: dict[str, Any]) -> AssessedHoles | None:
+    ground = content.get("liquefiable")
+    is_cone = content.get("is_cone")
     if ground is None or is_cone is None:
         return ground
     return replace(
@@ -217,11 +229,13 @@ def load_model(folder: Path) -> StoredModel:
         if content["format"] in _FORMATS:
             site = replace(
                 content["model"].site,
-                response_ground=content.get("response"),
+                response_profiles=content.get("response"),
                 displaced_terms=content.get("displaced_terms"),
             )
             model = replace(content["model"], site=site, liquefiable=_liquefiable(content))
-            return replace(model, site=_with_trends(model.site, content)) if "trends" in content else model
+            if "trends" in content:
+                return replace(model, site=_with_trends(model.site, content))
+            return model
     except (OSError, ValueError, LookupError, TypeError, zlib.error) as error:
         raise OutputError(
             f"{folder / MODEL_FILE}: missing or damaged. Run `microzone build` again."

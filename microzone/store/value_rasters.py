@@ -1,9 +1,9 @@
 """Streams computed tiles to disk, then turns each layer into its GeoTIFF."""
 
 import shutil
-from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,18 +13,14 @@ from microzone.core.csvfile import write_csv
 from microzone.core.grid import NODATA, Grid, Tile
 from microzone.core.interrupts import stop_if_interrupted
 from microzone.core.layers import LayerInfo
-from microzone.core.progress import Progress
-from microzone.core.threads import one_blas_thread
-from microzone.errors import Caution, OutputError, RangeWarning, warn
-from microzone.output import LayersInMemory
-from microzone.store.geotiff import BLOCK_SIZE, Palette, write_raster
-from microzone.store.ground_rasters import GroundRasters
+from microzone.core.rasters import BLOCK_SIZE
+from microzone.errors import OutputError
+from microzone.store.geotiff import Palette, write_raster
+from microzone.store.output_folder import LayersInMemory
 from microzone.study.events import FittedEvent
 from microzone.study.liquefaction import hole_rows
-from microzone.study.maps import Maps
-from microzone.study.tiles import Computing, TileValues, evaluate
+from microzone.study.tiles import TileValues
 
-_NOTABLE_SHARE = 0.1
 _SPARE_BITS = np.uint32(0xFFFFE000)  # a sigma is good to three digits at best, and the rest compresses badly
 
 
@@ -39,7 +35,8 @@ class _Spool:
     """Every layer's mapped cells, tile after tile. One file, since systems limit the open ones."""
 
     def __init__(self, path: Path, grid: Grid) -> None:
-        self.path, self._grid = path, grid
+        self.path = path
+        self._grid = grid
         self._blocks: dict[tuple[int, int], list[_Stored]] = {}
 
     def append(self, result: TileValues) -> None:
@@ -64,7 +61,8 @@ class _Spool:
                 for tile, offset, cells, mapped_bits in members:
                     file.seek(offset + 4 * layer * cells)
                     part = np.frombuffer(file.read(4 * cells), dtype=np.float32)
-                    part = (part.view(np.uint32) & _SPARE_BITS).view(np.float32) if coarse else part
+                    if coarse:
+                        part = (part.view(np.uint32) & _SPARE_BITS).view(np.float32)
                     target = values[tile.row - row :, tile.column - column :][: tile.rows, : tile.columns]
                     if cells == target.size:
                         target[:] = part.reshape(target.shape)
@@ -75,73 +73,64 @@ class _Spool:
                 yield block, values
 
 
-@one_blas_thread()
-def write_values(
-    folder: Path,
-    maps: Maps,
-    ground: GroundRasters,
-    cells: int,
-    provenance: dict[str, str],
-    computing: Computing,
-    progress: Progress,
-    in_memory: LayersInMemory | None,
-) -> list[LayerInfo]:
-    """Compute and write every layer of the maps; returns them with their statistics."""
-    layers, spool = maps.layers, _Spool(folder / "tiles.spool", ground.grid)
-    if not layers:
-        return []
-    needed, free = 4 * cells * len(layers), shutil.disk_usage(folder).free
+def _check_room(folder: Path, layer_count: int, cells: int) -> None:
+    needed = 4 * cells * layer_count
+    free = shutil.disk_usage(folder).free
     if needed > free:
         raise OutputError(
-            f"{folder.parent}: {len(layers)} layers need over {needed / 2**20:,.0f} MiB while they are built,"
+            f"{folder.parent}: {layer_count} layers need over {needed / 2**20:,.0f} MiB while they are built,"
             f" but the disk has {free / 2**20:,.0f} MiB free. Make room, or map fewer periods. The previous"
             " output is untouched."
         )
-    clamped: Counter[tuple[str, str]] = Counter()
-    done, with_gaps = 0, [row for row, layer in enumerate(layers) if layer.kind.without_value]
-    for result in evaluate(maps, ground.grid, ground.tiles(), computing):
-        for row in with_gaps:
+
+
+def _palette_of(layer: LayerInfo) -> Palette:
+    steps = dict(enumerate(layer.kind.steps, 1))
+    names = {code: step.name for code, step in steps.items()}
+    colours = {code: step.colour for code, step in steps.items()}
+    return Palette(names, colours)
+
+
+class ValueWriter:
+    """Takes computed tiles, each with all layers, and then writes each layer's GeoTIFF."""
+
+    def __init__(self, folder: Path, grid: Grid, layers: list[LayerInfo], cells: int) -> None:
+        _check_room(folder, len(layers), cells)
+        self._folder = folder
+        self._grid = grid
+        self._layers = layers
+        self._spool = _Spool(folder / "tiles.spool", grid)
+        self._with_gaps = [row for row, layer in enumerate(layers) if layer.kind.without_value]
+
+    def add(self, result: TileValues) -> None:
+        for row in self._with_gaps:
             np.nan_to_num(result.values[row], copy=False, nan=NODATA, posinf=np.inf)
         if not np.isfinite(result.values.max()):
             raise FloatingPointError(f"a value is not finite in {result.tile}")
         stop_if_interrupted()
-        spool.append(result)
-        clamped.update(result.clamped)
-        done += result.values.shape[1]
-        progress("Computing cells", done, cells)
-    for (relation, valid), count in (+clamped).items():
-        is_notable = count > _NOTABLE_SHARE * cells
-        warn(
-            f"Vs30 in {count:,} of {cells:,} cells is outside the range of the {relation} relation ({valid}),"
-            " and was clamped to it.",
-            RangeWarning,
-            on_map=Caution("clamped", ("amplification", "event"), via=(relation,)) if is_notable else None,
-            minor="" if is_notable else "a few cells beyond a relation's range",
-        )
+        self._spool.append(result)
 
-    def write(number: int) -> LayerInfo:
-        layer, palette = layers[number], None
-        blocks = spool.blocks(number, coarse=layer.role == "sigma" and number not in with_gaps)
-        if in_memory is not None and max(ground.grid.rows, ground.grid.columns) <= BLOCK_SIZE:
+    def _write(self, number: int, tags: dict[str, str], in_memory: LayersInMemory | None) -> LayerInfo:
+        layer = self._layers[number]
+        blocks = self._spool.blocks(number, coarse=layer.role == "sigma" and number not in self._with_gaps)
+        if in_memory is not None and max(self._grid.rows, self._grid.columns) <= BLOCK_SIZE:
             ((tile, whole),) = blocks
             in_memory.offer(layer.name, np.where(whole == NODATA, np.float32("nan"), whole))
             blocks = iter([(tile, whole)])
-        if layer.kind.form == "class":
-            steps = dict(enumerate(layer.kind.steps, 1))
-            palette = Palette(
-                {code: one.name for code, one in steps.items()},
-                {code: one.colour for code, one in steps.items()},
-            )
-            blocks = ((tile, np.where(values > 0, values, 255).astype(np.uint8)) for tile, values in blocks)
-        return write_raster(folder, layer, ground.grid, blocks, provenance, palette)
+        if layer.kind.form != "class":
+            return write_raster(self._folder, layer, self._grid, blocks, tags)
+        codes = ((tile, np.where(values > 0, values, 255).astype(np.uint8)) for tile, values in blocks)
+        return write_raster(self._folder, layer, self._grid, codes, tags, _palette_of(layer))
 
-    written = []
-    with ThreadPoolExecutor(computing.threads) as pool:
-        for layer in pool.map(write, range(len(layers))):
-            written.append(layer)
-            progress("Writing rasters", len(written), len(layers))
-    spool.path.unlink()
-    return written
+    def finish(
+        self, tags: dict[str, str], in_memory: LayersInMemory | None, threads: int
+    ) -> Iterator[LayerInfo]:
+        """Write the rasters, and yield each layer with its statistics."""
+        with ThreadPoolExecutor(threads) as pool:
+            yield from pool.map(
+                partial(self._write, tags=tags, in_memory=in_memory), range(len(self._layers))
+            )
+        self._spool.path.unlink()
 
 
 def write_event_tables(folder: Path, event: FittedEvent, grid: Grid) -> None:

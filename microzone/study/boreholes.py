@@ -9,25 +9,29 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Bools
+from microzone.core.boreholes import Borehole
+from microzone.core.choices import LiquefactionMethod
 from microzone.core.language import percent
 from microzone.core.layers import PL_MAPS
 from microzone.core.scales import LOW_CHANCE, PL_LIMITS
+from microzone.core.soil_types import soil_types
 from microzone.core.stations import Places, Stations, group_means
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
-from microzone.inputs.area import Area
-from microzone.inputs.boreholes import read_boreholes
-from microzone.inputs.boreholes.soils import Soils, soil_types
-from microzone.inputs.class_table import ClassTable
-from microzone.inputs.soil_curves import read_curves
-from microzone.inputs.text import class_key
+from microzone.inputs.boreholes.reading import read_boreholes
+from microzone.inputs.boreholes.soil_curves import read_curves
+from microzone.inputs.boreholes.soils import Soils
+from microzone.inputs.geology.class_table import ClassTable
+from microzone.inputs.gis.area import Area
+from microzone.inputs.sources import name_of
+from microzone.inputs.tables.text import class_key
 from microzone.interpolation import neighbours
 from microzone.liquefaction.layering import layered, why_no_response
 from microzone.liquefaction.logs import AnalysedLog, analyse, default_method, warn_of_unknown_soils
-from microzone.liquefaction.mapping import LiquefiableGround
+from microzone.liquefaction.mapping import AssessedHoles
 from microzone.liquefaction.potential import Liquefiable, Shock
 from microzone.project import BoreholeSettings
 from microzone.site.fitting import LEAST_T1, of_hole
-from microzone.site.response import ResponseGround
+from microzone.site.response import ResponseProfiles
 from microzone.study.land import mapped_sample
 
 # This far from the holes, the PL map of Fukui is no better than simpler methods: see docs/validation.md.
@@ -51,7 +55,7 @@ _LOOSE_GROUND = re.compile(
 @dataclass(frozen=True)
 class PlacedBoreholes:
     stations: Stations
-    liquefiable: LiquefiableGround
+    liquefiable: AssessedHoles
     notes: list[str]
     logs: list[AnalysedLog]
     places: Places  # of the logs
@@ -74,7 +78,7 @@ def _cannot_liquefy(settings: BoreholeSettings, area: Area, table: ClassTable) -
     return np.array([key in named for key in area.classes])
 
 
-def _with_names_tested(ground: LiquefiableGround, classes: list[str]) -> LiquefiableGround:
+def _with_names_tested(ground: AssessedHoles, classes: list[str]) -> AssessedHoles:
     """A class's name rules out liquefaction only as long as its own holes do not speak against that."""
     is_high = ground.pl(_TRIAL_SHOCK, np.array([[_TRIAL_PGA_GAL]]))[0] > PL_LIMITS[0]
     high_share = group_means(ground.places.class_index, is_high.astype(float), len(classes))
@@ -95,7 +99,7 @@ def _without_folder(problem: str) -> str:
 
 
 def _assessed(logs: list[AnalysedLog]) -> list[str]:
-    """How much of each hole could be assessed for liquefaction, the least first."""
+    """Return how much of each hole could be assessed for liquefaction, the least first."""
     partly = sorted(
         (log for log in logs if log.assessment.assessed_share < 0.995),
         key=lambda log: log.assessment.assessed_share,
@@ -104,7 +108,9 @@ def _assessed(logs: list[AnalysedLog]) -> list[str]:
         f"{log.hole.id} {log.assessment.assessed_share:.0%} ({log.note or 'a short log'})" for log in partly
     )
     notes = [f"{len(logs) - len(partly)} holes are fully assessed for liquefaction"]
-    return [*notes, f"partly assessed: {listing(each, 30)}"] if partly else notes
+    if partly:
+        return [*notes, f"partly assessed: {listing(each, 30)}"]
+    return notes
 
 
 def _stations(logs: list[AnalysedLog], places: Places) -> Stations:
@@ -119,7 +125,7 @@ def _stations(logs: list[AnalysedLog], places: Places) -> Stations:
     return stations[~np.isnan(values["vs30"])].merged()
 
 
-def _warn_if_sparse(ground: LiquefiableGround, area: Area) -> None:
+def _warn_if_sparse(ground: AssessedHoles, area: Area) -> None:
     holes = ground.places[~ground.cannot_liquefy[ground.places.class_index]]
     sample = area.places(*mapped_sample(area))
     assessed = sample[np.isin(sample.class_index, holes.class_index)]
@@ -138,89 +144,115 @@ def _warn_if_sparse(ground: LiquefiableGround, area: Area) -> None:
         )
 
 
-def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -> PlacedBoreholes:
-    read, soils, grid = read_boreholes(settings.path, settings), Soils(settings.soils), area.grid
-    if unknown := set(settings.exclude) - {hole.id for hole in read.holes}:
+def _near_the_map(
+    holes: list[Borehole], settings: BoreholeSettings, area: Area
+) -> tuple[list[Borehole], Places]:
+    """Return the holes that are used, in an order that does not depend on the files'."""
+    grid = area.grid
+    if unknown := set(settings.exclude) - {hole.id for hole in holes}:
         raise InputError(
             f"[boreholes] `exclude` names {listing(sorted(unknown))}, but no hole has that id. `microzone"
             " boreholes` lists the ids."
         )
-    lon, lat = np.array([(hole.lon, hole.lat) for hole in read.holes]).T
+    lon, lat = np.array([(hole.lon, hole.lat) for hole in holes]).T
     easting, northing = crs_tools.transform(crs_tools.LONLAT, grid.crs, lon, lat)
-    near = (grid.distance_outside_m(easting, northing) <= area.reach_m) & [
-        hole.id not in settings.exclude for hole in read.holes
-    ]
-    if not near.any():
+    is_used = grid.distance_outside_m(easting, northing) <= area.reach_m
+    is_used &= [hole.id not in settings.exclude for hole in holes]
+    if not is_used.any():
         raise InputError(
-            f"{listing(settings.path)}: its holes lie around lon {np.median(lon):.3f}, lat"
+            f"{listing(map(name_of, settings.path))}: its holes lie around lon {np.median(lon):.3f}, lat"
             f" {np.median(lat):.3f}, but the map covers {crs_tools.describe_extent(grid.crs, grid.bounds)}."
             " Check the coordinates and `crs`."
         )
-    rows = sorted(np.flatnonzero(near), key=lambda row: (easting[row], northing[row], read.holes[row].id))
-    method = settings.method or default_method(*crs_tools.centre_lonlat(grid.crs, grid.bounds))
-    logs = [analyse(read.holes[row], soils, settings.vs_relation, method) for row in rows]
-    places = area.places(easting[rows], northing[rows])
-    assessed = np.array([log.assessment.can_be_mapped for log in logs]) & (places.class_index >= 0)
-    kept = [log for log, is_kept in zip(logs, assessed, strict=True) if is_kept]
-    ground = LiquefiableGround(
+    rows = sorted(np.flatnonzero(is_used), key=lambda row: (easting[row], northing[row], holes[row].id))
+    return [holes[row] for row in rows], area.places(easting[rows], northing[rows])
+
+
+def _assessed_holes(
+    logs: list[AnalysedLog], places: Places, method: LiquefactionMethod, cannot_liquefy: Bools
+) -> AssessedHoles:
+    is_usable = np.array([log.assessment.can_be_mapped for log in logs]) & (places.class_index >= 0)
+    usable = list(compress(logs, is_usable))
+    return AssessedHoles(
         method,
-        [log.hole.id for log in kept],
-        places[assessed],
-        Liquefiable.stacked([log.assessment.slices for log in kept]),
-        _cannot_liquefy(settings, area, table),
-        np.array([log.hole.cone is not None for log in kept], dtype=bool),
+        [log.hole.id for log in usable],
+        places[is_usable],
+        Liquefiable.stacked([log.assessment.slices for log in usable]),
+        cannot_liquefy,
+        np.array([log.hole.cone is not None for log in usable], dtype=bool),
     )
-    if settings.cannot_liquefy is None:
-        ground = _with_names_tested(ground, area.classes)
-    stations, classes = _stations(logs, places), np.array(area.classes)
-    if read.problems:
-        warn(
-            f"{len(read.problems)} boring logs were skipped; `microzone boreholes` lists all. The first:"
-            f" {_without_folder(read.problems[0])}"
-        )
-    warn_of_unknown_soils([log.hole for log in logs], soils)
+
+
+def _warn_of_biased_values(stations: Stations, area: Area, table: ClassTable) -> None:
     if shallow := int(np.isnan(stations.ln_values["t1"]).sum()):
         warn(
             f"{shallow} of {len(stations)} holes end above firm ground. They give only a lower bound on"
             " T1, so the deepest ground's T1 may still be too short.",
             on_map=Caution("short_holes", EVERY_MAP, via=("t1",)),
         )
-    is_rock = _named_as(_ROCK, area, table) & np.isin(np.arange(len(classes)), stations.places.class_index)
-    is_rock &= np.isnan(table.for_classes(area.classes).get("vs30", np.nan)) & (area.prior is None)
-    if is_rock.any():
+    has_holes = np.isin(np.arange(len(area.classes)), stations.places.class_index)
+    has_no_vs30 = np.isnan(table.for_classes(area.classes).get("vs30", np.nan)) & (area.prior is None)
+    is_soft_rock = _named_as(_ROCK, area, table) & has_holes & has_no_vs30
+    if is_soft_rock.any():
         warn(
-            f"The Vs30 of {listing(classes[is_rock])} comes from boreholes. These are mostly drilled in"
+            f"The Vs30 of {listing(compress(area.classes, is_soft_rock))} comes from boreholes. These are"
+            " mostly drilled in"
             " valleys and on loose slopes, and blow counts give at most 600 m/s, so rock is mapped too soft."
             " Give such a class its Vs30 in a `class_table`.",
             on_map=Caution("soft_rock", ("vs30",)),
         )
-    if partly := [
+
+
+def _warn_of_unassessed(logs: list[AnalysedLog], ground: AssessedHoles, classes: list[str]) -> None:
+    left_out = [
         log.hole.id for log in logs if log.assessment.unknown_share > 0 and not log.assessment.can_be_mapped
-    ]:
+    ]
+    if left_out:
         warn(
-            f"{len(partly)} holes lack a soil, a blow count or the water depth over too much of the top 20"
-            f" m, and are left out of the liquefaction map: {listing(partly, 5)}. `microzone boreholes`"
+            f"{len(left_out)} holes lack a soil, a blow count or the water depth over too much of the top 20"
+            f" m, and are left out of the liquefaction map: {listing(left_out, 5)}. `microzone boreholes`"
             " gives each cause."
         )
-    if (bare := ~ground.cannot_liquefy & ~np.isin(np.arange(len(classes)), ground.places.class_index)).any():
+    has_holes = np.isin(np.arange(len(classes)), ground.places.class_index)
+    if bare := list(compress(classes, ~ground.cannot_liquefy & ~has_holes)):
+        warn(f"Liquefaction is not assessed in the classes {listing(bare, 30)}, which have no usable hole.")
+
+
+def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -> PlacedBoreholes:
+    read = read_boreholes(settings.path, settings)
+    soils = Soils(settings.soils)
+    holes, places = _near_the_map(read.holes, settings, area)
+
+    method = settings.method or default_method(*crs_tools.centre_lonlat(area.grid.crs, area.grid.bounds))
+    logs = [analyse(hole, soils.type_of, settings.vs_relation, method) for hole in holes]
+    ground = _assessed_holes(logs, places, method, _cannot_liquefy(settings, area, table))
+    if settings.cannot_liquefy is None:
+        ground = _with_names_tested(ground, area.classes)
+    stations = _stations(logs, places)
+
+    if read.problems:
         warn(
-            f"Liquefaction is not assessed in the classes {listing(classes[bare], 30)}, which have no usable"
-            " hole."
+            f"{len(read.problems)} boring logs were skipped; `microzone boreholes` lists all. The first:"
+            f" {_without_folder(read.problems[0])}"
         )
+    warn_of_unknown_soils(holes, soils.type_of)
+    _warn_of_biased_values(stations, area, table)
+    _warn_of_unassessed(logs, ground, area.classes)
     _warn_if_sparse(ground, area)
-    cones = sum(log.hole.cone is not None for log in logs)
     notes = [
         f"{len(read.holes)} holes, {len(logs)} near the map; {len(stations)} places give Vs30 by"
         f" {settings.vs_relation}",
-        f"{len(kept)} holes are used for the liquefaction map, by {method}",
-        *([f"{cones} are cone tests, by Robertson (2009) and boulanger-idriss-2014"] if cones else []),
-        *_assessed(logs),
-        f"taken as unable to liquefy: {listing(classes[ground.cannot_liquefy], 40) or 'no class'}",
+        f"{len(ground.places)} holes are used for the liquefaction map, by {method}",
     ]
+    if cones := sum(hole.cone is not None for hole in holes):
+        notes.append(f"{cones} are cone tests, by Robertson (2009) and boulanger-idriss-2014")
+    notes += _assessed(logs)
+    ruled_out = listing(compress(area.classes, ground.cannot_liquefy), 40)
+    notes.append(f"taken as unable to liquefy: {ruled_out or 'no class'}")
     return PlacedBoreholes(stations, ground, notes, logs, places)
 
 
-def response_ground(holes: PlacedBoreholes, settings: BoreholeSettings) -> ResponseGround | None:
+def response_profiles(holes: PlacedBoreholes, settings: BoreholeSettings) -> ResponseProfiles | None:
     reasons = list(map(why_no_response, holes.logs))
     if left_out := [
         f"{log.hole.id} ({reason})" for log, reason in zip(holes.logs, reasons, strict=True) if reason
@@ -240,22 +272,18 @@ def response_ground(holes: PlacedBoreholes, settings: BoreholeSettings) -> Respo
             f"[boreholes] curves: {listing(sorted(unused))} is unused. Name each after a soil type:"
             f" {listing(soil_types(), 20)}."
         )
-    return (
-        ResponseGround(holes.places[np.array(reasons) == ""], list(map(layered, kept)), curves)
-        if kept
-        else None
-    )
+    if kept:
+        return ResponseProfiles(holes.places[np.array(reasons) == ""], list(map(layered, kept)), curves)
+    return None
 
 
 def beside(measured: Stations, holes: Stations) -> Stations:
-    """Both as one list. Where a station stands at a hole, its own value is kept."""
+    """Return both as one list. Where a station stands at a hole, its own value is kept."""
     rows = neighbours.same_site(holes.places, measured.places)
-    values = {
-        name: np.where(np.isnan(np.append(measured.ln_values[name], np.nan)[rows]), own, np.nan)
-        if name in measured.ln_values
-        else own
-        for name, own in holes.ln_values.items()
-    }
+    values = dict(holes.ln_values)
+    for name in values.keys() & measured.ln_values.keys():
+        at_holes = np.append(measured.ln_values[name], np.nan)[rows]
+        values[name] = np.where(np.isnan(at_holes), values[name], np.nan)
     sigmas = {name: np.where(np.isnan(values[name]), np.nan, own) for name, own in holes.sigmas.items()}
     sigmas |= {of_hole(name): own for name, own in sigmas.items()}
     return Stations.stacked([measured, replace(holes, ln_values=values, sigmas=sigmas)]).merged()

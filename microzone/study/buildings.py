@@ -7,8 +7,8 @@ from microzone.core.fragility import Fragility
 from microzone.core.grid import Grid
 from microzone.damage.stock import Stock, TypesInUnits, UnitsInCells
 from microzone.errors import InputError, LimitError, collect_warnings
-from microzone.inputs.buildings import TypedCounts, read_stock
-from microzone.inputs.fragility import read_fragility
+from microzone.inputs.exposure.buildings import TypedCounts, read_stock
+from microzone.inputs.exposure.fragility import read_fragility
 from microzone.project import Project
 from microzone.study.population import Spread
 

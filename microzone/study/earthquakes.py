@@ -15,11 +15,12 @@ from microzone.core.records import Records
 from microzone.core.regions import TITLES, WorldRegion
 from microzone.core.stations import Places, Stations
 from microzone.errors import Caution, InputError, listing, warn
-from microzone.inputs.points import Region
+from microzone.inputs.earthquakes.rupture import RuptureFile, origin_files, read_rupture
+from microzone.inputs.earthquakes.shakemap import read_event_xml
 from microzone.inputs.project_file import validated
-from microzone.inputs.rupture import RuptureFile, origin_files, read_rupture
-from microzone.inputs.shakemap import read_event_xml
-from microzone.project import BlendSettings, EventSettings, Project, TableSettings
+from microzone.inputs.tables.points import Region
+from microzone.interpolation.options import BlendOptions
+from microzone.project import EventSettings, Project, TableSettings
 from microzone.shaking.event import Earthquake
 from microzone.shaking.faults import Beneath, Fault, PointSource, Rupture, plausible_size_km
 from microzone.shaking.model_sets import default_weights
@@ -54,7 +55,9 @@ def _stated_by(records: Records) -> dict[str, Any]:
 
 
 def completed(settings: EventSettings, rupture: RuptureFile, records: Records | None) -> EventSettings:
-    """The settings, with what they leave out taken from the rupture file, then from the observations."""
+    """Return the settings, with what they leave out taken from the rupture file, then from the
+    observations.
+    """
     stated = (_stated_by(records) if records else {}) | rupture.stated
     if len(rupture.quads):
         lon, lat, depth_km = rupture.quads.reshape(-1, 3).T
@@ -98,7 +101,7 @@ def completed(settings: EventSettings, rupture: RuptureFile, records: Records | 
 
 
 def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) -> Stations:
-    """The observations near the map; if there are none, the nearest few, to give the event's bias."""
+    """Return the observations near the map; if there are none, the nearest few, to give the event's bias."""
     values = {
         measure.name: motions if measure == INTENSITY else np.log(motions)
         for measure, motions in records.motions.items()
@@ -115,12 +118,15 @@ def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) ->
             f"{records.source}: its nearest station is {outside_m.min() / 1000:,.0f} km from the map, which"
             f" covers {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check the coordinates and `crs`."
         )
-    enough_m = np.sort(outside_m)[:_FEWEST_FOR_BIAS][-1] if outside_m.min() > reach_m else 0
+    if outside_m.min() > reach_m:
+        enough_m = np.sort(outside_m)[:_FEWEST_FOR_BIAS][-1]
+    else:
+        enough_m = 0
     return stations[outside_m <= max(reach_m, min(enough_m, _FARTHEST_OBSERVATION_M))]
 
 
 def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: Grid) -> Earthquake:
-    """The scenario of completed settings; `quads` may be empty."""
+    """Return the scenario of completed settings; `quads` may be empty."""
     assert settings.lon is not None and settings.lat is not None and settings.depth_km is not None
     assert settings.magnitude and settings.type
     hypocentre = settings.lon, settings.lat, settings.depth_km
@@ -137,17 +143,17 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
             " swapped."
         )
     source = Source(settings.magnitude, settings.depth_km, settings.type, settings.rake_deg)
-    rupture: Rupture = (
-        Fault(np.stack([east / 1000, north / 1000, quads[..., 2]], axis=-1))
-        if len(quads)
-        else PointSource(source, east.item() / 1000, north.item() / 1000)
-    )
+    rupture: Rupture
+    if len(quads):
+        rupture = Fault(np.stack([east / 1000, north / 1000, quads[..., 2]], axis=-1))
+    else:
+        rupture = PointSource(source, east.item() / 1000, north.item() / 1000)
     return Earthquake(
         rupture.described(source),
         rupture,
         settings.ground_motion_model,
         settings.component,
-        blend=BlendSettings(
+        blend=BlendOptions(
             radius_m=settings.radius_m or project.blend.radius_m,
             rg_m=settings.rg_m,
             decluster_m=project.blend.decluster_m,
@@ -190,14 +196,18 @@ def _beneath(settings: EventSettings, grid: Grid) -> EventInputs:
 def read_event(settings: EventSettings, project: Project, grid: Grid, locate: Locator) -> EventInputs:
     if settings.beneath:
         return _beneath(settings, grid)
-    records, rupture = None, RuptureFile()
+    records = None
+    rupture = RuptureFile()
     if settings.observations is not None:
         records = read_motions(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
     origin: dict[str, float] = {}
     for path in origin_files(settings.observations, settings.rupture):
         origin = read_event_xml(path) | origin
     known = origin | (_stated_by(records) if records else {}) | settings.model_dump(exclude_none=True)
-    epicentre = (known["lon"], known["lat"]) if {"lon", "lat"} <= known.keys() else None
+    if {"lon", "lat"} <= known.keys():
+        epicentre = known["lon"], known["lat"]
+    else:
+        epicentre = None
     if settings.rupture is not None:
         rupture = read_rupture(settings.rupture, epicentre, crs_tools.centre_lonlat(grid.crs, grid.bounds))
     if origin and _is_same_earthquake(origin, known | rupture.stated):
@@ -217,9 +227,13 @@ def read_event(settings: EventSettings, project: Project, grid: Grid, locate: Lo
 
 
 def describe_source(settings: EventSettings, quake: Earthquake, region: WorldRegion) -> list[str]:
-    """What `check` says of the source and of the models that it will go through."""
-    source, rupture = quake.source, quake.rupture
-    rake = "" if source.rake_deg is None else f" (rake {source.rake_deg:g}°)"
+    """Return what `check` says of the source and of the models that it will go through."""
+    source = quake.source
+    rupture = quake.rupture
+    if source.rake_deg is None:
+        rake = ""
+    else:
+        rake = f" (rake {source.rake_deg:g}°)"
     if isinstance(rupture, Fault):
         shape = (
             f"a fault of {len(rupture.quads_km)} plane{('s' if len(rupture.quads_km) > 1 else '')},"
@@ -239,7 +253,10 @@ def describe_source(settings: EventSettings, quake: Earthquake, region: WorldReg
         models: str = asked
     else:
         models = ", ".join(f"{name} {weight / sum(asked.values()):.3g}" for name, weight in asked.items())
-    place = "beneath every place" if settings.beneath else f"at lon {settings.lon:g}, lat {settings.lat:g}"
+    if settings.beneath:
+        place = "beneath every place"
+    else:
+        place = f"at lon {settings.lon:g}, lat {settings.lat:g}"
     return [
         f"Mw {source.magnitude:g} {source.type} {place}, {source.depth_km:g} km deep",
         f"the rupture is {shape}",

@@ -13,10 +13,12 @@ from microzone.core.stations import Places
 from microzone.errors import Caution, InputError, RangeWarning, listing, warn
 from microzone.project import EventSettings
 from microzone.shaking.event import Shaking
+from microzone.shaking.rock_motion import RockShaking
 from microzone.shaking.scenario import Scenario
 from microzone.site.model import SiteModel
 
-_ODD_BIAS, _ABSURD_BIAS = 6.0, 60.0  # observed over predicted, either way
+_ODD_BIAS = 6.0  # observed over predicted, either way
+_ABSURD_BIAS = 60.0
 
 
 def _lacks_rupture(shaking: Shaking) -> bool:
@@ -30,10 +32,8 @@ def lattice(grid: Grid) -> Places:
 
 
 def _warn_of_model_ranges(name: str, shaking: Shaking, grid: Grid) -> None:
-    source, farthest_km = (
-        shaking.quake.source,
-        float(shaking.quake.distances(lattice(grid)).rupture_km.max()),
-    )
+    source = shaking.quake.source
+    farthest_km = float(shaking.quake.distances(lattice(grid)).rupture_km.max())
     models_by_fault: dict[str, dict[str, float]] = {}
     measures_by_fault: dict[str, dict[str, None]] = {}
     for measure in shaking.measures:
@@ -42,19 +42,17 @@ def _warn_of_model_ranges(name: str, shaking: Shaking, grid: Grid) -> None:
                 models_by_fault.setdefault(fault, {}).setdefault(model.name, weight)
                 measures_by_fault.setdefault(fault, {})[measure.name] = None
     for fault, models in models_by_fault.items():
-        are_most = sum(models.values()) >= 0.499
-        warn(
-            f"Event {name!r}: the range of {listing(models)} is exceeded: {fault}.",
-            RangeWarning,
-            on_map=Caution("model_range", ("event",), via=tuple(measures_by_fault[fault]))
-            if are_most
-            else None,
-            minor="" if are_most else "the ranges of single models",
-        )
+        message = f"Event {name!r}: the range of {listing(models)} is exceeded: {fault}."
+        if sum(models.values()) >= 0.499:
+            caution = Caution("model_range", ("event",), via=tuple(measures_by_fault[fault]))
+            warn(message, RangeWarning, on_map=caution)
+        else:
+            warn(message, RangeWarning, minor="the ranges of single models")
 
 
 def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
-    amplifier, magnitude = scenario.amplifier, shaking.quake.source.magnitude
+    amplifier = scenario.amplifier
+    magnitude = shaking.quake.source.magnitude
     if isinstance(amplifier, FromVs30):
         low, high = amplifier.relation.magnitudes
         if not low <= magnitude <= high:
@@ -83,14 +81,12 @@ def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, g
     for measure in shaking.measures:
         _warn_of_amplifier(name, shaking, shaking.scenarios[measure])
     if _lacks_rupture(shaking):
-        cause, remedy = (
-            (
-                f"{settings.rupture.name} holds only a point",
-                "Give a file with the fault, or its strike, dip and size",
-            )
-            if settings.rupture
-            else ("it has no fault", "Give its `rupture`, or its strike, dip and size")
-        )
+        if settings.rupture:
+            cause = f"{settings.rupture.name} holds only a point"
+            remedy = "Give a file with the fault, or its strike, dip and size"
+        else:
+            cause = "it has no fault"
+            remedy = "Give its `rupture`, or its strike, dip and size"
         warn(
             f"Event {name!r}: {cause}, so distances are averaged over possible Mw {settings.magnitude:g}"
             f" faults. Shaking beside the true fault can be far stronger. {remedy}.",
@@ -108,14 +104,13 @@ def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, g
 
 
 def softest_shakes_least(name: str, shaking: Shaking, site: SiteModel, grid: Grid) -> bool:
-    """Whether, and a warning if, softening puts PGV on the softest class below that on a stiffer one."""
+    """Tell whether softening puts PGV on the softest class below that on a stiffer one, and warn if so."""
     if PGV not in shaking.measures or not shaking.scenarios[PGV].softened_by or "vs30" not in site.blends:
         return False
-    nodes, scenario = lattice(grid), shaking.scenarios[PGV]
-    count, nearest = (
-        site.blends["vs30"].class_mean.shape[1] - 1,
-        shaking.quake.distances(nodes).rupture_km.argmin(),
-    )
+    nodes = lattice(grid)
+    scenario = shaking.scenarios[PGV]
+    count = site.blends["vs30"].class_mean.shape[1] - 1
+    nearest = shaking.quake.distances(nodes).rupture_km.argmin()
     places = replace(nodes[np.full(count, nearest)], class_index=np.arange(count, dtype=np.int32))
     ground = site.ground(places)
     ln_pgv = shaking.predict(places, ground)[PGV].mean
@@ -134,20 +129,36 @@ def softest_shakes_least(name: str, shaking: Shaking, site: SiteModel, grid: Gri
 def check_bias(name: str, shaking: Shaking, records: Records) -> None:
     """Observations that are all far from the model are most likely in another unit."""
     odd = []
-    for measure, bias in shaking.residuals.bias.items() if shaking.residuals else ():
-        # A long fault can pass far nearer than its hypocentre, which alone explains much stronger shaking.
-        excess = abs(bias) if bias < 0 or not _lacks_rupture(shaking) else bias / 2
-        finding = f"{measure.name} averages {math.exp(bias):.2g} times the model's value"
-        if excess > math.log(_ODD_BIAS if measure.name in records.unstated_units else _ABSURD_BIAS):
-            raise InputError(
-                f"{records.source}: for event {name!r}, {finding}, which is implausible in {measure.unit}."
-                f" State the unit in the header, as in 'pga (g)', 'pga (%g)' or '{measure.column}', and check"
-                " the event's magnitude and place."
-            )
-        odd += [finding] if excess > math.log(_ODD_BIAS) else []
+    if shaking.residuals:
+        for measure, bias in shaking.residuals.bias.items():
+            # A long fault can pass far nearer than its hypocentre, which alone explains much stronger
+            # shaking.
+            if bias < 0 or not _lacks_rupture(shaking):
+                excess = abs(bias)
+            else:
+                excess = bias / 2
+            finding = f"{measure.name} averages {math.exp(bias):.2g} times the model's value"
+            if excess > math.log(_ODD_BIAS if measure.name in records.unstated_units else _ABSURD_BIAS):
+                raise InputError(
+                    f"{records.source}: for event {name!r}, {finding}, which is implausible in"
+                    f" {measure.unit}."
+                    f" State the unit in the header, as in 'pga (g)', 'pga (%g)' or '{measure.column}', and"
+                    " check"
+                    " the event's magnitude and place."
+                )
+            if excess > math.log(_ODD_BIAS):
+                odd.append(finding)
     if odd:
         warn(
             f"{records.source}: for event {name!r}, {listing(odd, 3)}. Check the units, and the event's"
             " magnitude and place.",
             on_map=Caution("odd_observations", ("event",)),
         )
+
+
+def rock_pga_range_gal(shaking: Shaking | RockShaking, grid: Grid) -> list[float] | None:
+    """Return the lowest and highest PGA on rock over the map: the level of motion that FA holds for."""
+    ln_pga = shaking.on_rock(lattice(grid)).get(PGA)
+    if ln_pga is None:
+        return None
+    return np.exp([ln_pga.min(), ln_pga.max()]).tolist()

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from microzone.amplification.amplifiers import Ground
+from microzone.amplification.amplifiers import SiteValues
 from microzone.core.components import largest_component
 from microzone.core.grid import Grid
 from microzone.core.measures import Measure
 from microzone.core.threads import one_blas_thread
 from microzone.errors import MicrozoneWarning, collect_warnings, listing, warn
-from microzone.liquefaction.mapping import LiquefiableGround
+from microzone.liquefaction.mapping import AssessedHoles
 from microzone.project import EventSettings, Project
 from microzone.shaking.conditioning import fit_shaking
 from microzone.shaking.event import Shaking
@@ -24,6 +24,7 @@ from microzone.study.earthquakes import Locator, read_event
 from microzone.study.hazard import fit_hazard, read_hazard
 from microzone.study.liquefaction import EventLiquefaction, fit_liquefaction, why_no_liquefaction
 from microzone.study.observations import observation_rows
+from microzone.study.options import blend_options
 from microzone.study.response import EventResponse, fit_response
 
 
@@ -40,24 +41,31 @@ class FittedEvent:
     members: tuple["FittedEvent", ...] = ()  # of a maximum
     response: EventResponse | None = None
     why_no_liquefaction: str = ""  # although the project has boreholes
+    rock_pga_gal: list[float] | None = None  # the range that its FA hold for
 
     @property
     def liquefactions(self) -> list[EventLiquefaction]:
         """Its own, or its members' if they all have one."""
         found = [event.liquefaction for event in self.members or (self,)]
-        return [one for one in found if one] if all(found) else []
+        if all(found):
+            return [one for one in found if one]
+        return []
 
     @property
     def response_floor(self) -> float | None:
         """The setting that its site response, or that of its members, was mapped with."""
         response = next(filter(None, (event.response for event in self.members or (self,))), None)
-        return response.site.settings.response_floor if response else None
+        if response:
+            return response.site.settings.response_floor
+        return None
 
     @property
     def stems(self) -> list[str]:
         """The file names of its measures, and of PL if it has that."""
         stems = [measure.name for measure in (*self.shaking.measures, *self.shaking.derived)]
-        return [*stems, "pl"] if self.liquefactions else stems
+        if self.liquefactions:
+            return [*stems, "pl"]
+        return stems
 
     def softened_by(self, measure: Measure) -> str | None:
         if any(one.response and one.response.is_nonlinear for one in self.members or (self,)):
@@ -65,7 +73,8 @@ class FittedEvent:
         return self.shaking.softened_by(measure)
 
     def without_files(self) -> "FittedEvent":
-        settings, members = self.settings.without_files(), tuple(one.without_files() for one in self.members)
+        settings = self.settings.without_files()
+        members = tuple(one.without_files() for one in self.members)
         return replace(self, given=settings, settings=settings, observations=[], members=members)
 
     @property
@@ -84,7 +93,7 @@ def _fit_event(
     site: SiteModel,
     grid: Grid,
     locate: Locator,
-    liquefiable: LiquefiableGround | None,
+    liquefiable: AssessedHoles | None,
     threads: int,
 ) -> FittedEvent:
     shaking: Shaking | RockShaking
@@ -92,18 +101,22 @@ def _fit_event(
     with collect_warnings(reissue=True) as warnings:
         if given.bedrock is not None:
             settings, motion = read_hazard(given, project, grid)
-            if site.response_ground:
-                response = fit_response(settings, partial(fit_hazard, settings, motion), site, project.blend)
+            if site.response_profiles:
+                response = fit_response(
+                    settings, partial(fit_hazard, settings, motion), site, blend_options(project.blend)
+                )
                 site = response.site
-            shaking, rows, is_reversed = fit_hazard(settings, motion, site), [], False
+            shaking = fit_hazard(settings, motion, site)
+            rows = []
+            is_reversed = False
         else:
             settings, quake, records = read_event(given, project, grid, locate)
 
-            def shaking_on(model: SiteModel, ground: Ground | None = None) -> Shaking:
+            def shaking_on(model: SiteModel, ground: SiteValues | None = None) -> Shaking:
                 return fit_shaking(quake, model, mapped_measures(model.settings), ground)
 
-            if site.response_ground:
-                response = fit_response(settings, shaking_on, site, project.blend)
+            if site.response_profiles:
+                response = fit_response(settings, shaking_on, site, blend_options(project.blend))
                 site = response.site
             ground = site.ground(quake.observed.places)
             with ThreadPoolExecutor(threads) as pool:  # in a large network, this is most of the fit
@@ -115,11 +128,16 @@ def _fit_event(
             is_reversed = event_checks.softest_shakes_least(settings.name, shaking, site, grid)
             rows = observation_rows(settings.name, shaking, ground, grid)
         liquefaction = None
-        why_none = why_no_liquefaction(settings, liquefiable, shaking) if liquefiable else ""
+        if liquefiable:
+            why_none = why_no_liquefaction(settings, liquefiable, shaking)
+        else:
+            why_none = ""
         if why_none:
             warn(f"Event {settings.name!r}: liquefaction is left out, since {why_none}.")
         elif liquefiable:
-            liquefaction = fit_liquefaction(settings, liquefiable, shaking, site, project.blend)
+            liquefaction = fit_liquefaction(
+                settings, liquefiable, shaking, site, blend_options(project.blend)
+            )
     return FittedEvent(
         given,
         settings,
@@ -131,6 +149,7 @@ def _fit_event(
         site.settings.spectra,
         response=response,
         why_no_liquefaction=why_none,
+        rock_pga_gal=event_checks.rock_pga_range_gal(shaking, grid) if site.settings.spectra else None,
     )
 
 
@@ -163,11 +182,11 @@ def fit_events(
     site: SiteModel,
     grid: Grid,
     locate: Locator,
-    liquefiable: LiquefiableGround | None,
+    liquefiable: AssessedHoles | None,
     names: Collection[str] | None = None,
     threads: int = 1,
 ) -> list[FittedEvent]:
-    """All, or the named ones, in the project's order."""
+    """Fit all the events, or the named ones, in the project's order."""
     wanted = [given for given in project.event if names is None or given.name in names]
     needed = {name for given in wanted for name in given.maximum_of or (given.name,)}
     single = {
@@ -175,9 +194,10 @@ def fit_events(
         for given in project.event
         if given.name in needed
     }
-    return [
-        _maximum(given, tuple(single[name] for name in given.maximum_of))
-        if given.maximum_of
-        else single[given.name]
-        for given in wanted
-    ]
+    events = []
+    for given in wanted:
+        if given.maximum_of:
+            events.append(_maximum(given, tuple(single[name] for name in given.maximum_of)))
+        else:
+            events.append(single[given.name])
+    return events

@@ -14,20 +14,21 @@ from microzone.core.records import Records
 from microzone.core.stations import Places, Stations, group_means
 from microzone.core.threads import one_blas_thread
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
-from microzone.inputs.area import Area, read_area
-from microzone.inputs.class_table import ClassTable, read_class_table
+from microzone.inputs.geology.class_table import ClassTable, read_class_table
+from microzone.inputs.gis.area import Area, read_area
 from microzone.inputs.stations import StationFile, combined, read_stations
 from microzone.interpolation.tuning import FEWEST_STATIONS
-from microzone.liquefaction.mapping import LiquefiableGround
+from microzone.liquefaction.mapping import AssessedHoles
 from microzone.project import Project
 from microzone.shaking.model_sets import uses_own_equation
 from microzone.shaking.models import ln_calculated
-from microzone.site.fitting import ALL_GROUND, Evidence, SiteFit, fit_site
+from microzone.site.fitting import GLOBAL_SPREAD, SiteData, SiteFit, fit_site
 from microzone.site.model import DISPLACED_TERMS, SiteModel, mapped_measures
 from microzone.site.response import SITE_RESPONSE
-from microzone.study.boreholes import beside, place_boreholes, response_ground
+from microzone.study.boreholes import beside, place_boreholes, response_profiles
 from microzone.study.buildings import with_periods_of_used_curves
 from microzone.study.motions import read_motions
+from microzone.study.options import site_options
 from microzone.study.surroundings import on_lattice, surroundings_of
 
 
@@ -37,7 +38,7 @@ def _classified(area: Area, places: Places) -> Places:
 
 
 def _distances_m(area: Area, places: Places, source: object) -> np.ndarray:
-    """How far each place is beyond the map's edge; it is an error if none is near."""
+    """Return how far each place is beyond the map's edge; it is an error if none is near."""
     outside_m = area.grid.distance_outside_m(places.easting, places.northing)
     if outside_m.min() > min(area.reach_m, 1e6):
         theirs = places.easting.min(), places.northing.min(), places.easting.max(), places.northing.max()
@@ -81,7 +82,7 @@ def placed_records(project: Project, area: Area) -> Records | None:
 
 
 def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
-    """The class table's values. Where a Vs30 prior has gaps, its own mean in each class fills them."""
+    """Return the class table's values. Where a Vs30 prior has gaps, its own mean in each class fills them."""
     values = table.for_classes(area.classes)
     if area.prior is None:
         return values
@@ -102,7 +103,7 @@ def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
     return values | {"vs30": np.where(np.isnan(listed), means, listed)}
 
 
-def gather(area: Area, table: ClassTable, stations: StationFile, records: Records | None) -> Evidence:
+def gather(area: Area, table: ClassTable, stations: StationFile, records: Records | None) -> SiteData:
     if table.rows and not table.rows.keys() & set(area.classes):
         warn(
             f"No class of the class table ({listing(table.rows, 4)}) is in the geology"
@@ -123,7 +124,7 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
         raise InputError(
             "[stations] holds site terms, and [records] would derive others. Keep one of the two."
         )
-    return Evidence(
+    return SiteData(
         area.grid,
         area.reach_m,
         len(area.classes),
@@ -141,30 +142,30 @@ def has_only_observations(project: Project) -> bool:
     return not has_ground and any(event.observations is not None for event in project.event)
 
 
-def on_unknown_ground(evidence: Evidence) -> Evidence:
-    typical_mps = ALL_GROUND["vs30"].median
+def on_unknown_ground(site_data: SiteData) -> SiteData:
+    typical_mps = GLOBAL_SPREAD["vs30"].median
     warn(
         f"Nothing describes the ground, so every place is taken as Vs30 {typical_mps:g} m/s, with a sigma"
         " wide enough for any ground. Between the observations, the maps do not show soft or stiff sites. If"
         " the observations have Vs30, give their file under [stations] too.",
         on_map=Caution("unknown_ground", EVERY_MAP),
     )
-    return replace(evidence, class_values={"vs30": np.log([typical_mps])}, unknown_ground=True)
+    return replace(site_data, class_values={"vs30": np.log([typical_mps])}, unknown_ground=True)
 
 
-def warn_of_gaps(area: Area, evidence: Evidence, fit: SiteFit, mapped: np.ndarray) -> None:
+def warn_of_gaps(area: Area, site_data: SiteData, fit: SiteFit, mapped: np.ndarray) -> None:
     """Name the mapped classes that nothing gives a value for."""
     lacking: dict[tuple[str, ...], list[str]] = {}
     for name, blend in fit.model.blends.items():
         if name == DISPLACED_TERMS:
             continue
         known = np.isin(np.arange(len(area.classes)), blend.stations.class_index)
-        if name == "terms" and fit.model.response_ground:
+        if name == "terms" and fit.model.response_profiles:
             known |= ~fit.model.blends["vs30"].without_data[:-1]
         elif name == "terms" and fit.model.terms:
-            known |= ~np.isnan(evidence.class_factors(fit.model.terms.names)).any(axis=0)
+            known |= ~np.isnan(site_data.class_factors(fit.model.terms.names)).any(axis=0)
         else:
-            known |= ~np.isnan(evidence.class_values.get(name, np.nan))
+            known |= ~np.isnan(site_data.class_values.get(name, np.nan))
         if (bare := mapped & ~known).any():
             lacking.setdefault(tuple(compress(area.classes, bare)), []).append(name)
     for classes, names in lacking.items():
@@ -193,8 +194,8 @@ def _warn_of_class_factors(factors: list[str], site: SiteModel) -> None:
         )
 
 
-def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> None:
-    """What the user gave, but the shaking does not take as they might expect."""
+def warn_of_unused(project: Project, site_data: SiteData, site: SiteModel) -> None:
+    """Warn of what the user gave, but the shaking does not take as they might expect."""
     uses_t1 = any(
         isinstance(site.amplifier(measure), FromPeak | FromTerms)
         for measure in mapped_measures(site.settings)
@@ -208,7 +209,7 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
             "T1 is mapped, but amplification and shaking come from Vs30 alone. T1 is used for them only"
             " together with Gp. Add `gp`, or [records]."
         )
-    if factors := [name for name in evidence.class_values if name.startswith("af_")]:
+    if factors := [name for name in site_data.class_values if name.startswith("af_")]:
         _warn_of_class_factors(factors, site)
     if project.terrain and not any(
         blend.trend and blend.trend.uses_terrain for blend in site.blends.values()
@@ -217,14 +218,15 @@ def warn_of_unused(project: Project, evidence: Evidence, site: SiteModel) -> Non
             f"[terrain] is unused: it needs a kriged class value. That needs {FEWEST_STATIONS} stations, ln"
             ' averaging, and `zeta` or `rg_m` left to "auto".'
         )
-    on_mj = evidence.records is not None and evidence.records.magnitude_type.lower() == "mj"
-    for event in project.event if on_mj and site.equations else ():
-        if event.bedrock is None and uses_own_equation(event.ground_motion_model, site):
-            warn(
-                f"Event {event.name!r}: its model is fitted to the records' JMA magnitudes (Mj), so its"
-                " `magnitude` is taken as Mj, not Mw. Give Mj there, or name a published"
-                " `ground_motion_model`.",
-            )
+    on_mj = site_data.records is not None and site_data.records.magnitude_type.lower() == "mj"
+    if on_mj and site.equations:
+        for event in project.event:
+            if event.bedrock is None and uses_own_equation(event.ground_motion_model, site):
+                warn(
+                    f"Event {event.name!r}: its model is fitted to the records' JMA magnitudes (Mj), so its"
+                    " `magnitude` is taken as Mj, not Mw. Give Mj there, or name a published"
+                    " `ground_motion_model`.",
+                )
 
 
 @dataclass(frozen=True)
@@ -234,9 +236,9 @@ class Study:
     project: Project  # with the periods that its buildings' curves add
     area: Area
     table: ClassTable
-    evidence: Evidence
+    site_data: SiteData
     fit: SiteFit
-    liquefiable: LiquefiableGround | None
+    liquefiable: AssessedHoles | None
 
     @property
     def origins(self) -> dict[str, str]:
@@ -244,33 +246,45 @@ class Study:
         found = {}
         for name, blend in self.fit.model.blends.items():
             if name == "vs30" and self.area.prior is not None:
-                found[name] = "supplied-and-stations" if len(blend.stations) else "supplied"
+                if len(blend.stations):
+                    found[name] = "supplied-and-stations"
+                else:
+                    found[name] = "supplied"
             elif len(blend.stations):
                 found[name] = "blend" if len(self.area.classes) > 1 else "stations"
             else:
-                found[name] = "assumed" if self.evidence.unknown_ground else "class-table"
+                if self.site_data.unknown_ground:
+                    found[name] = "assumed"
+                else:
+                    found[name] = "class-table"
         return found
 
 
 @one_blas_thread()
 def fit_ground(project: Project, progress: Progress) -> Study:
     with step(progress, "Reading the inputs"):
-        area, table = read_area(project), read_class_table(project.class_table)
+        area = read_area(project)
+        table = read_class_table(project.class_table)
         project = with_periods_of_used_curves(project, area.grid)
-        evidence = gather(area, table, placed_stations(project, area), placed_records(project, area))
-        holes = place_boreholes(project.boreholes, area, table) if project.boreholes else None
+        options = site_options(project)
+        site_data = gather(area, table, placed_stations(project, area), placed_records(project, area))
+        if project.boreholes:
+            holes = place_boreholes(project.boreholes, area, table)
+        else:
+            holes = None
         if holes:
-            stations = beside(evidence.stations, holes.stations)
-            evidence = replace(evidence, stations=stations, has_boreholes=bool(len(holes.stations)))
+            stations = beside(site_data.stations, holes.stations)
+            site_data = replace(site_data, stations=stations, has_boreholes=bool(len(holes.stations)))
             is_asked = project.amplification.model == SITE_RESPONSE
-            if project.boreholes and is_asked and (layered := response_ground(holes, project.boreholes)):
-                evidence = replace(
-                    evidence, response=(layered, layered.in_weak_motion(project.amplification))
+            if project.boreholes and is_asked and (layered := response_profiles(holes, project.boreholes)):
+                site_data = replace(
+                    site_data, response=(layered, layered.in_weak_motion(options.amplification))
                 )
-        evidence = replace(evidence, surroundings=surroundings_of(project, area))
-        evidence = on_unknown_ground(evidence) if has_only_observations(project) else evidence
+        site_data = replace(site_data, surroundings=surroundings_of(project, area))
+        if has_only_observations(project):
+            site_data = on_unknown_ground(site_data)
     with step(progress, "Fitting the site model"):
-        fit = fit_site(evidence, project)
+        fit = fit_site(site_data, options)
         fit = replace(fit, model=on_lattice(fit.model, area))
-    warn_of_unused(project, evidence, fit.model)
-    return Study(project, area, table, evidence, fit, holes.liquefiable if holes else None)
+    warn_of_unused(project, site_data, fit.model)
+    return Study(project, area, table, site_data, fit, holes.liquefiable if holes else None)

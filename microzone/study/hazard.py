@@ -12,26 +12,31 @@ from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
 from microzone.core.measures import PGA, PGV, Measure
 from microzone.errors import Caution, InputError, RangeWarning, listing, warn
-from microzone.inputs.hazard import RockMotion, read_rock_motion
-from microzone.inputs.points import Region
+from microzone.inputs.earthquakes.hazard import RockMotion, read_rock_motion
+from microzone.inputs.tables.points import Region
 from microzone.project import EventSettings, Project
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.study.event_checks import lattice
 
-_COVERED_M, _FARTHEST_M = 5_000.0, 50_000.0  # from a site, unless the sites lie further apart than that
+_COVERED_M = 5_000.0  # from a site, unless the sites lie further apart than that
+_FARTHEST_M = 50_000.0
 _WIDE_GAP = 3.0  # the ratio of two given periods
 
 
 def _near_sites(name: str, motion: RockMotion, grid: Grid) -> np.ndarray:
-    """Which sites can bear on the map. Refuses if none does, and warns if they cover only a part."""
+    """Tell which sites can bear on the map. Refuse if none does, and warn if they cover only a part."""
     from scipy.spatial import KDTree
 
     assert motion.sites is not None
     positions = np.column_stack([motion.sites.real, motion.sites.imag])
-    tree, outside_m = KDTree(positions), grid.distance_outside_m(*positions.T)
+    tree = KDTree(positions)
+    outside_m = grid.distance_outside_m(*positions.T)
     nearest = positions[np.argsort(outside_m)[:50]]
-    spacing_m = float(np.median(tree.query(nearest, k=2)[0][:, 1])) if len(positions) > 1 else 0
+    if len(positions) > 1:
+        spacing_m = float(np.median(tree.query(nearest, k=2)[0][:, 1]))
+    else:
+        spacing_m = 0
     if outside_m.min() > np.clip(spacing_m, _FARTHEST_M, 2 * _FARTHEST_M):
         raise InputError(
             f"{motion.source}: its nearest site is {outside_m.min() / 1000:,.0f} km from the map, which"
@@ -70,7 +75,7 @@ def _warn_of_periods(name: str, motion: RockMotion, wanted_s: tuple[float, ...])
 
 
 def read_hazard(settings: EventSettings, project: Project, grid: Grid) -> tuple[EventSettings, RockMotion]:
-    """The completed settings, and the motion at the sites near the map."""
+    """Return the completed settings, and the motion at the sites near the map."""
     motion = read_rock_motion(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
     if PGA not in motion.ln_values and project.amplification.nonlinear:
         raise InputError(
@@ -102,7 +107,10 @@ def read_hazard(settings: EventSettings, project: Project, grid: Grid) -> tuple[
 
 
 def describe_hazard(settings: EventSettings, motion: RockMotion) -> list[str]:
-    years = f", for {settings.return_period_years:g} years" if settings.return_period_years else ""
+    if settings.return_period_years:
+        years = f", for {settings.return_period_years:g} years"
+    else:
+        years = ""
     ranges = (
         f"{measure.name} {np.exp(values.min()):.3g}"
         + (f" to {np.exp(values.max()):.3g}" if len(values) > 1 else "")
@@ -117,10 +125,8 @@ def describe_hazard(settings: EventSettings, motion: RockMotion) -> list[str]:
 
 
 def fit_hazard(settings: EventSettings, motion: RockMotion, site: SiteModel) -> RockShaking:
-    vs30_mps, sites = (
-        settings.bedrock_vs30_mps,
-        np.zeros(1, complex) if motion.sites is None else motion.sites,
-    )
+    vs30_mps = settings.bedrock_vs30_mps
+    sites = np.zeros(1, complex) if motion.sites is None else motion.sites
     assert vs30_mps and settings.component
     shaking = RockShaking.fit(
         sites, motion.ln_values, vs30_mps, settings.component, site, mapped_measures(site.settings)

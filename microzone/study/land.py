@@ -8,10 +8,10 @@ import shapely
 
 from microzone.core.arrays import Floats
 from microzone.core.stations import Places
-from microzone.inputs import coast
-from microzone.inputs.area import Area
-from microzone.inputs.counts import Counts
+from microzone.inputs.exposure.counts import Counts
 from microzone.inputs.geology.base import OneClass
+from microzone.inputs.gis import coast
+from microzone.inputs.gis.area import Area
 
 SMALL_UNIT_M2 = 2e6  # a census square or block, which is settled throughout
 _AROUND_POINT_M = 500.0
@@ -28,7 +28,7 @@ class Waters(NamedTuple):
 
 
 def mapped_sample(area: Area) -> tuple[Floats, Floats]:
-    """Easting and northing of evenly spread places that have a class."""
+    """Return easting and northing of evenly spread places that have a class."""
     easting, northing = _lattice(area)
     mapped = area.places(easting, northing).class_index >= 0
     return easting[mapped], northing[mapped]
@@ -48,7 +48,7 @@ def _fills(area: Area, water: Any) -> bool:
 
 
 def _settled(counts: Counts, area: Area, water: Any) -> np.ndarray:
-    """The units with a count that the shoreline puts in the water."""
+    """Return the units with a count that the shoreline puts in the water."""
     is_near = area.grid.distance_outside_m(counts.easting, counts.northing) <= counts.size_m
     units = np.flatnonzero((counts.values > 0) & is_near)
     shore = water.buffer(counts.size_m, quad_segs=2)
@@ -70,7 +70,8 @@ def _less(water: Any, land: np.ndarray) -> Any:
     if is_point.any():
         points = np.unique(shapely.get_coordinates(land[is_point]).round(-2), axis=0)
         around = shapely.union_all(shapely.buffer(shapely.points(points), _AROUND_POINT_M, quad_segs=4))
-        water, near = water.difference(around), around.buffer(_AROUND_POINT_M)
+        water = water.difference(around)
+        near = around.buffer(_AROUND_POINT_M)
         beside = water.intersection(near.buffer(2 * _AROUND_POINT_M))
         wide = beside.buffer(-_AROUND_POINT_M).buffer(
             _AROUND_POINT_M + 1, join_style="mitre", mitre_limit=1.5
@@ -81,7 +82,8 @@ def _less(water: Any, land: np.ndarray) -> Any:
 
 def find_waters(area: Area, measured: Sequence[Places], counts: Sequence[Counts]) -> Waters:
     """`measured` are the places of stations, holes and observations."""
-    nothing, grid = shapely.Polygon(), area.grid
+    nothing = shapely.Polygon()
+    grid = area.grid
     could_be_blind = isinstance(area.geology, OneClass) and area.boundary is None
     if not (could_be_blind or counts):
         return Waters(nothing, nothing, False)

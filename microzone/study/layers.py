@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microzone.amplification.amplifiers import Amplifier, Ground
+from microzone.amplification.amplifiers import Amplifier, SiteValues
 from microzone.core.arrays import Floats
 from microzone.core.language import built_in
 from microzone.core.layers import FA_BANDS_S, KINDS, LIQUEFACTION, RESPONSE_FLOOR, Group, LayerInfo
@@ -47,19 +47,21 @@ class AtPlaces:
     """The work that layers share at one set of places."""
 
     places: Places
-    ground: Ground
+    ground: SiteValues
     kept: set[str]  # the events that a maximum needs again
     _motions: dict[str, dict[Measure, Motion]] = field(default_factory=dict)
-    _grounds: dict[str, Ground] = field(default_factory=dict)
+    _grounds: dict[str, SiteValues] = field(default_factory=dict)
     _on_rock: dict[str, LnOnRock] = field(default_factory=dict)
     _potentials: dict[str, Potential] = field(default_factory=dict)
 
-    def ground_of(self, event: FittedEvent) -> Ground:
+    def ground_of(self, event: FittedEvent) -> SiteValues:
         """With site response, each event has its own amplification."""
         if event.response and event.name not in self._grounds:
             self._grounds.clear()
             self._grounds[event.name] = event.response.site.ground(self.places)
-        return self._grounds[event.name] if event.response else self.ground
+        if event.response:
+            return self._grounds[event.name]
+        return self.ground
 
     def motions(self, event: FittedEvent) -> dict[Measure, Motion]:
         if event.name not in self._motions:
@@ -106,11 +108,14 @@ class MappedLayer(NamedTuple):
 
 def label_of(group: Group, measure: Measure) -> str:
     label = KINDS[group, measure.kind].label
-    return f"{label} at {measure.period_s:g} s" if measure.period_s else label
+    if measure.period_s:
+        return f"{label} at {measure.period_s:g} s"
+    return label
 
 
 def _info(folder: str, group: Group, measure: Measure, description: str, **more: Any) -> LayerInfo:
-    unit, period_s = KINDS[group, measure.kind].unit, measure.period_s or None
+    unit = KINDS[group, measure.kind].unit
+    period_s = measure.period_s or None
     return LayerInfo(
         f"{folder}/{measure.name}", group, measure.kind, "value", unit, description, period_s=period_s, **more
     )
@@ -129,7 +134,8 @@ def _share(name: str) -> MappedLayer:
 
 def ground_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLayer]:
     for name in (name for name in GROUND_QUANTITIES if name in site.blends):
-        kind, origin = KINDS["site", name], origins.get(name, "blend")
+        kind = KINDS["site", name]
+        origin = origins.get(name, "blend")
         text = f"{kind.label}, {_ORIGINS[origin]}"
         yield MappedLayer(
             LayerInfo(f"site/{name}", "site", name, "value", kind.unit, text, origin),
@@ -167,8 +173,14 @@ def mapped_amplifiers(site: SiteModel) -> list[Amplifier]:
 
 def _amplification_layer(amplifier: Amplifier) -> MappedLayer:
     reference_mps = amplifier.reference_vs30_mps
-    ground = f"Vs30 {reference_mps:.0f} m/s ground" if reference_mps else "seismic bedrock"
-    over = f" over {ground}" if reference_mps or amplifier.method in ("chugoku", "f1-gmax") else ""
+    if reference_mps:
+        ground = f"Vs30 {reference_mps:.0f} m/s ground"
+    else:
+        ground = "seismic bedrock"
+    if reference_mps or amplifier.method in ("chugoku", "f1-gmax"):
+        over = f" over {ground}"
+    else:
+        over = ""
     info = _info(
         "amplification",
         "amplification",
@@ -187,8 +199,10 @@ def amplification_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[M
 
 
 def _shaking_layer(event: FittedEvent, measure: Measure) -> MappedLayer:
-    shaking, base = event.shaking, PGV if measure in _FROM_PGV else measure
-    models, observed = shaking.rock_source(base), shaking.observed_for(base)
+    shaking = event.shaking
+    base = PGV if measure in _FROM_PGV else measure
+    models = shaking.rock_source(base)
+    observed = shaking.observed_for(base)
     how = [_FROM_PGV.get(measure, f"{models} on bedrock, amplified by {shaking.amplifier(base).method}")]
     if measure in observed:
         how.append("conditioned on observations")
@@ -225,21 +239,22 @@ def _factor(event: FittedEvent, band_s: tuple[float, float], at: AtPlaces) -> tu
 
 def factor_layers(event: FittedEvent) -> Iterator[MappedLayer]:
     rock_mps = event.settings.bedrock_vs30_mps or OUTCROP_VS30_MPS
-    for name, band_s in FA_BANDS_S.items() if event.with_factors else ():
-        if factors.spanning(event.shaking.measures, band_s):
-            text = f"{KINDS['event', name].label} in {event.name}, over Vs30 {rock_mps:g} m/s ground"
-            info = LayerInfo(
-                f"{event.folder}/{name}",
-                "event",
-                name,
-                "value",
-                "ratio",
-                text,
-                "fa",
-                event=event.name,
-                reference_vs30_mps=rock_mps,
-            )
-            yield MappedLayer(info, partial(_factor, event, band_s))
+    if event.with_factors:
+        for name, band_s in FA_BANDS_S.items():
+            if factors.spanning(event.shaking.measures, band_s):
+                text = f"{KINDS['event', name].label} in {event.name}, over Vs30 {rock_mps:g} m/s ground"
+                info = LayerInfo(
+                    f"{event.folder}/{name}",
+                    "event",
+                    name,
+                    "value",
+                    "ratio",
+                    text,
+                    "fa",
+                    event=event.name,
+                    reference_vs30_mps=rock_mps,
+                )
+                yield MappedLayer(info, partial(_factor, event, band_s))
 
 
 def _chance(event: FittedEvent, number: int, at: AtPlaces) -> tuple[Floats, None]:
@@ -292,7 +307,7 @@ def floor_layers(event: FittedEvent) -> Iterator[MappedLayer]:
 
 
 def governing_layers(event: FittedEvent) -> Iterator[MappedLayer]:
-    """By intensity, where the members have it."""
+    """Yield the layer of the member that governs, by intensity where the members have it."""
     shaking = event.shaking
     if not isinstance(shaking, Maximum) or not (measures := [*shaking.measures, *shaking.derived]):
         return

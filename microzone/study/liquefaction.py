@@ -16,9 +16,10 @@ from microzone.core.measures import PGA
 from microzone.core.scales import PL_LIMITS
 from microzone.core.stations import Places
 from microzone.errors import Caution, listing, warn
-from microzone.liquefaction.mapping import LiquefiableGround, PlMap, Potential
+from microzone.interpolation.options import BlendOptions
+from microzone.liquefaction.mapping import AssessedHoles, PlMap, Potential
 from microzone.liquefaction.potential import COMPONENTS, Shock
-from microzone.project import BlendSettings, EventSettings
+from microzone.project import EventSettings
 from microzone.shaking.event import Shaking
 from microzone.shaking.motion import Motion
 from microzone.shaking.rock_motion import RockShaking
@@ -27,7 +28,7 @@ from microzone.site.model import SiteModel
 
 @dataclass(frozen=True)
 class EventLiquefaction:
-    ground: LiquefiableGround
+    ground: AssessedHoles
     shock: Shock
     model: PlMap
     ln_to_component: float  # from the event's PGA to the method's
@@ -55,9 +56,7 @@ def hole_rows(events: list[EventLiquefaction], grid: Grid) -> list[dict[str, Any
     return as_rows({"id": ground.ids, "lon": lon, "lat": lat, **highest})
 
 
-def why_no_liquefaction(
-    event: EventSettings, ground: LiquefiableGround, shaking: Shaking | RockShaking
-) -> str:
+def why_no_liquefaction(event: EventSettings, ground: AssessedHoles, shaking: Shaking | RockShaking) -> str:
     """Return an empty text for an event whose liquefaction can be mapped."""
     if PGA not in shaking.measures:
         return "it needs PGA"
@@ -68,19 +67,19 @@ def why_no_liquefaction(
 
 def fit_liquefaction(
     event: EventSettings,
-    ground: LiquefiableGround,
+    ground: AssessedHoles,
     shaking: Shaking | RockShaking,
     site: SiteModel,
-    settings: BlendSettings,
+    settings: BlendOptions,
 ) -> EventLiquefaction:
     # FL needs no magnitude. Of its two motions, that of a plate boundary liquefies the more.
-    shock, places = Shock(event.magnitude or math.nan, event.type or "interface"), ground.places
+    shock = Shock(event.magnitude or math.nan, event.type or "interface")
+    places = ground.places
     change = ln_component_change(PGA, shaking.component, COMPONENTS[ground.method])
-    pga_gal = (
-        np.exp(shaking.predict(places, site.ground(places))[PGA].mean + change)
-        if len(places)
-        else np.empty(0)
-    )
+    if len(places):
+        pga_gal = np.exp(shaking.predict(places, site.ground(places))[PGA].mean + change)
+    else:
+        pga_gal = np.empty(0)
     pl = ground.pl(shock, pga_gal[None])[0]
     if (belied := ground.cannot_liquefy[places.class_index] & (pl > PL_LIMITS[0])).any():
         warn(

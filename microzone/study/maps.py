@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from microzone.amplification.amplifiers import FromVs30, Ground
+from microzone.amplification.amplifiers import FromVs30, SiteValues
 from microzone.core.arrays import Floats
 from microzone.core.layers import FA_BANDS_S, PL_MAPS, RESPONSE_FLOOR, LayerInfo
 from microzone.core.measures import FOLLOWING_PGV, PGV, PSI, Measure
@@ -36,7 +36,7 @@ class Maps:
     origins: dict[str, str] = field(default_factory=dict)  # what each ground layer's values come from
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """For Dask: the layers' functions cannot be pickled, and the tables of observations need not be."""
+        """Pickle the maps for Dask, without the layers' functions and the tables of observations."""
         events = [event.without_files() for event in self.events]
         return Maps, (self.site, events, self.with_site_layers, self.origins)
 
@@ -60,16 +60,20 @@ class Maps:
         rows = iter(values)
         for info, estimate in self._mapped:
             mean, variance = estimate(at)
-            next(rows)[:] = np.exp(mean) if info.role == "value" and info.kind.is_ln else mean
+            if info.role == "value" and info.kind.is_ln:
+                next(rows)[:] = np.exp(mean)
+            else:
+                next(rows)[:] = mean
             if variance is not None:
                 next(rows)[:] = np.sqrt(variance)
         return MapValues(values, self._clamped(at.ground) if self.with_site_layers else {})
 
-    def _clamped(self, ground: Ground) -> dict[tuple[str, str], int]:
+    def _clamped(self, ground: SiteValues) -> dict[tuple[str, str], int]:
         counts = {}
         for amplifier in layers.mapped_amplifiers(self.site):
             if isinstance(amplifier, FromVs30):
-                lowest, highest = amplifier.relation.lowest_mps, amplifier.relation.highest_mps
+                lowest = amplifier.relation.lowest_mps
+                highest = amplifier.relation.highest_mps
                 if amplifier.method.startswith(("seyhan", "parker")):
                     highest = max(highest, _NGA_STIFFEST_MPS)
                 key = amplifier.method, f"{lowest:.0f} to {highest:.0f} m/s"
@@ -119,7 +123,7 @@ class Maps:
             reasons |= dict.fromkeys(PL_MAPS, event.why_no_liquefaction)
         return reasons
 
-    def left_out(self) -> list[dict[str, str]]:
+    def left_out(self) -> dict[str, str]:
         """Return the layers that the inputs cannot support, each with its reason."""
         reasons = self._unsupported_by_the_ground()
         mapped = {layer.name for layer in self.layers}
@@ -127,7 +131,7 @@ class Maps:
             for stem, reason in self._reasons_if_absent(event).items():
                 if f"{event.folder}/{stem}" not in mapped:
                     reasons[f"{event.folder}/{stem}"] = reason
-        return [{"layer": layer, "reason": reason} for layer, reason in reasons.items()]
+        return reasons
 
 
 def _lacking_members(maximum: FittedEvent, stem: str) -> str:

@@ -4,28 +4,28 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from microzone.core.records import Records
-from microzone.inputs.flatfile import read_records
-from microzone.inputs.points import Region
+from microzone.inputs.earthquakes.flatfile import read_records
+from microzone.inputs.tables.points import Region
 from microzone.project import EventSettings, RecordSettings
 
 
 def read_motions(
     settings: RecordSettings | EventSettings, region: Region | None, periods_s: Sequence[float] = ()
 ) -> Records:
-    """A flatfile, or an event's observations. Recordings are measured at `periods_s` too."""
+    """Read a flatfile, or an event's observations. Recordings are measured at `periods_s` too."""
     if isinstance(settings, EventSettings):
-        source, event = (
-            settings.observations,
-            (settings.event_id or settings.name, settings.event_id is not None),
-        )
+        source = settings.observations
+        is_id_stated = settings.event_id is not None
+        event = settings.event_id or settings.name, is_id_stated
     else:
-        source, event = settings.path, None
+        source = settings.path
+        event = None
     if isinstance(source, Path) and source.is_dir():
-        from microzone.measure.strong_motion import PERIODS_S, record
+        import pandas as pd
 
-        table = record(
-            source, component=settings.component or "larger", periods_s=[*PERIODS_S, *periods_s]
-        ).table
+        from microzone.study.recordings import measure_folder
+
+        table = pd.DataFrame(measure_folder(source, settings.component or "larger", periods_s))
         table.attrs["source"] = source.name
         source = table
     return read_records(source, settings, region, event=event)

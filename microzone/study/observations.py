@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from microzone.amplification.amplifiers import Ground
+from microzone.amplification.amplifiers import SiteValues
 from microzone.core import crs as crs_tools
 from microzone.core.csvfile import as_rows
 from microzone.core.grid import Grid
@@ -15,8 +15,8 @@ from microzone.shaking.conditioning import observed_motions
 from microzone.shaking.event import Shaking
 
 
-def observation_rows(name: str, shaking: Shaking, ground: Ground, grid: Grid) -> list[dict[str, Any]]:
-    """Each observation beside the map's value, with its leave-one-out residual; warns of outliers."""
+def observation_rows(name: str, shaking: Shaking, ground: SiteValues, grid: Grid) -> list[dict[str, Any]]:
+    """Return each observation beside the map's value, with its leave-one-out residual. Warn of outliers."""
     observed = shaking.quake.observed
     if shaking.residuals is None:
         return []

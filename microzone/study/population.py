@@ -11,17 +11,20 @@ import shapely
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.grid import Grid, Tile
-from microzone.errors import InputError
-from microzone.inputs.area import Area
-from microzone.inputs.counts import Counts
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.exposure.counts import Counts
 from microzone.inputs.geology.base import OneClass
+from microzone.inputs.gis.area import Area
+from microzone.project import PopulationSettings
 from microzone.study.land import SMALL_UNIT_M2, Waters, mapped_sample
 
 _OUTSIDE, _WATER, _SHORELINES_WATER, _UNMAPPED, _MAPPED = range(5)
 _MARGIN_M = 2000.0  # of the land beyond the map; further out, all is taken as land
-_SHORE_M, _MOST_SHORE_CELLS = 200.0, 12  # how far a count on water is moved to land
+_SHORE_M = 200.0  # how far a count on water is moved to land
+_MOST_SHORE_CELLS = 12
 _LEAST_LAND = 0.25
-_BLOCK_SIZE, _NOTABLE_SHARE = 1024, 0.01
+_BLOCK_SIZE = 1024
+_NOTABLE_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,8 @@ class Spread:
 
 def _states(area: Area, part: Grid, waters: Waters) -> np.ndarray:
     """The geology says what is water. The shoreline decides where it is silent, or cannot tell."""
-    raw, centres = area.geology.class_on(part), part.centres(*np.indices((part.rows, part.columns)))
+    raw = area.geology.class_on(part)
+    centres = part.centres(*np.indices((part.rows, part.columns)))
     is_inside = shapely.contains_xy(area.outline, *centres)
     states = np.where(is_inside, np.where(area.renumbered[raw] >= 0, _MAPPED, _UNMAPPED), _OUTSIDE)
     doubtful = (raw < 0) | waters.is_blind | (isinstance(area.geology, OneClass) & ~is_inside)
@@ -47,8 +51,9 @@ def _states(area: Area, part: Grid, waters: Waters) -> np.ndarray:
 
 
 def _crowded(counts: Counts, cells: Floats, cell_m: float) -> Bools:
-    """The small units that the shoreline would press onto little land, denser than any unit is."""
-    whole, land = cells.sum(axis=0), cells[[_OUTSIDE, _UNMAPPED, _MAPPED]].sum(axis=0)
+    """Return the small units that the shoreline would press onto little land, denser than any unit is."""
+    whole = cells.sum(axis=0)
+    land = cells[[_OUTSIDE, _UNMAPPED, _MAPPED]].sum(axis=0)
     densest = (counts.values / np.maximum(whole, 1)).max(initial=0)
     is_pressed = (land < _LEAST_LAND * (land + cells[_SHORELINES_WATER])) & (counts.values > densest * land)
     return is_pressed & (land > 0) & (whole * cell_m**2 <= SMALL_UNIT_M2)
@@ -78,10 +83,12 @@ def _ashore(states: np.ndarray, rows: Ints, columns: Ints, reach: int) -> None:
 
 
 def spread(counts: Counts, area: Area, waters: Waters) -> Spread:
-    grid, cell_m = area.grid, area.grid.cell_size_m
+    grid = area.grid
+    cell_m = area.grid.cell_size_m
     margin = math.ceil((counts.size_m if counts.is_lattice else min(counts.size_m, _MARGIN_M)) / cell_m)
     wide = grid.part(Tile(-margin, -margin, grid.rows + 2 * margin, grid.columns + 2 * margin))
-    states, cells = np.zeros((wide.rows, wide.columns), dtype=np.uint8), np.zeros((5, len(counts.values)))
+    states = np.zeros((wide.rows, wide.columns), dtype=np.uint8)
+    cells = np.zeros((5, len(counts.values)))
     held: list[np.ndarray] = [np.empty((3, 0), dtype=np.int32)]
     for block, units in _blocks(counts, wide):
         own = states[tuple(slice(*span) for span in block.window)] = _states(area, wide.part(block), waters)
@@ -121,10 +128,59 @@ def spread(counts: Counts, area: Area, waters: Waters) -> Spread:
 
 
 def uncovered_share(files: list[Counts], area: Area) -> float:
-    """How much of the mapped ground no file speaks of, such as where a neighbouring sheet is missing."""
+    """Return how much of the mapped ground no file speaks of, such as where a neighbouring sheet is
+    missing.
+    """
     easting, northing = mapped_sample(area)
     if any(counts.extent is None for counts in files) or not len(easting):
         return 0.0
     covered = shapely.union_all([counts.extent for counts in files]).buffer(area.grid.cell_size_m)
     share = 1 - float(shapely.contains_xy(covered, easting, northing).mean())
-    return share if share >= _NOTABLE_SHARE else 0.0
+    if share >= _NOTABLE_SHARE:
+        return share
+    return 0.0
+
+
+@dataclass(frozen=True)
+class PlacedCounts:
+    """All the files of one count, on the grid."""
+
+    settings: PopulationSettings
+    file_names: str
+    spreads: list[Spread]
+    uncovered_share: float
+
+    @classmethod
+    def of(
+        cls, settings: PopulationSettings, files: list[Counts], area: Area, waters: Waters
+    ) -> "PlacedCounts":
+        spreads = [spread(counts, area, waters) for counts in files]
+        file_names = listing(Path(counts.source).name for counts in files)
+        uncovered = uncovered_share(files, area)
+        if uncovered:
+            warn(
+                f"{file_names}: does not cover {uncovered:.0%} of the mapped area, so the totals of"
+                f" {settings.name} are too low. Add the neighbouring files to `path`."
+            )
+        return cls(settings, file_names, spreads, uncovered)
+
+    def in_block(self, block: Tile) -> Floats:
+        sums = np.zeros((block.rows, block.columns))
+        for part in self.spreads:
+            rows = part.rows - block.row
+            columns = part.columns - block.column
+            inside = (rows >= 0) & (rows < block.rows) & (columns >= 0) & (columns < block.columns)
+            np.add.at(sums, (rows[inside], columns[inside]), part.values[inside])
+        return sums
+
+    def unmapped_beside(self, mapped: float) -> float:
+        """Return the count within the map that its raster does not hold, and warn of it."""
+        within_map = sum(part.values.sum() + part.unmapped for part in self.spreads)
+        unmapped = round(max(within_map - mapped, 0), 3)
+        if unmapped >= 0.5:
+            warn(
+                f"{self.file_names}: {unmapped:,.0f} of the {self.settings.name} within the map are on ground"
+                " that is not mapped, so they have no class of shaking. Extend the geology to include them.",
+                minor="counts on unmapped ground" if unmapped < _NOTABLE_SHARE * mapped else "",
+            )
+        return unmapped

@@ -16,13 +16,14 @@ from microzone.core.measures import PGA, Measure
 from microzone.core.stations import Places
 from microzone.errors import Caution, InputError, RangeWarning, collect_warnings, listing, warn
 from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.options import BlendOptions
 from microzone.interpolation.sample import Sample
-from microzone.project import BlendSettings, EventSettings
+from microzone.project import EventSettings
 from microzone.shaking.event import Shaking
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.fitting import response_bands
 from microzone.site.model import EventFloor, SiteModel, mapped_measures
-from microzone.site.response import HoleResponses, ResponseGround, response_sample, with_driving_periods
+from microzone.site.response import HoleResponses, ResponseProfiles, response_sample, with_driving_periods
 from microzone.site.response_floor import HoleFloors, blend_floor, floor_ratio
 
 _FEWEST_PERIODS = 2
@@ -32,7 +33,7 @@ _SHORTEST_DURATION_S = 2
 @dataclass(frozen=True)
 class EventResponse:
     site: SiteModel  # its terms hold the softening, so it adds none
-    ground: ResponseGround
+    ground: ResponseProfiles
     analysis: HoleResponses
     floors: HoleFloors | None
     sample: Sample
@@ -74,7 +75,7 @@ def _rock_motion(event: EventSettings, shaking: Shaking | RockShaking, places: P
     return _RockMotion(shaking.on_rock(places), durations_s, shaking.vs30_mps)
 
 
-def _analyse(name: str, rock: _RockMotion, ground: ResponseGround, site: SiteModel) -> HoleResponses:
+def _analyse(name: str, rock: _RockMotion, ground: ResponseProfiles, site: SiteModel) -> HoleResponses:
     measures = [measure for measure in rock.ln_motions if measure.kind in ("pga", "sa")]
     if PGA not in measures or len(measures) <= _FEWEST_PERIODS:
         raise InputError(
@@ -100,7 +101,7 @@ def _floors(
     )
 
 
-def _warn_of_range(name: str, ground: ResponseGround, analysis: HoleResponses, *, has_floor: bool) -> None:
+def _warn_of_range(name: str, ground: ResponseProfiles, analysis: HoleResponses, *, has_floor: bool) -> None:
     if not has_floor:
         warn(
             f"Event {name!r}: with response_floor = 0, the analysis is mapped as it is. Under strong shaking"
@@ -129,17 +130,20 @@ def fit_response(
     event: EventSettings,
     shaking_on: Callable[[SiteModel], Shaking | RockShaking],
     site: SiteModel,
-    settings: BlendSettings,
+    settings: BlendOptions,
 ) -> EventResponse:
     """Analyse each hole under the event, and blend the results into a site model of the event's own."""
-    ground = site.response_ground
+    ground = site.response_profiles
     assert ground is not None
     driven = _with_driving_periods(site)
     other_site = site.without_response()
     with collect_warnings():  # the final fit gives those that apply
         other_shaking = shaking_on(_with_driving_periods(other_site))
         # The response depends on the motion on rock, so it cannot serve to take observations down to rock.
-        driving = shaking_on(driven) if event.observations is None else other_shaking
+        if event.observations is None:
+            driving = shaking_on(driven)
+        else:
+            driving = other_shaking
     rock = _rock_motion(event, driving, ground.places)
     analysis = _analyse(event.name, rock, ground, driven)
     _warn_of_range(event.name, ground, analysis, has_floor=site.settings.response_floor > 0)
@@ -168,7 +172,7 @@ def fit_response(
         site,
         blends=site.blends | {"terms": blend},
         terms=response_bands(analysis),
-        settings=site.settings.model_copy(update={"nonlinear": False}),
+        settings=replace(site.settings, nonlinear=False),
         floor=floor,
     )
     if around:

@@ -6,8 +6,8 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.stations import NO_CLASS
-from microzone.inputs.area import REACH_M, Area
-from microzone.inputs.terrain import Terrain
+from microzone.inputs.gis.area import REACH_M, Area
+from microzone.inputs.gis.terrain import Terrain
 from microzone.interpolation.surroundings import Block, Key, Surroundings, block_grid, keys_within
 from microzone.project import Project
 from microzone.site.model import SiteModel
@@ -26,14 +26,19 @@ def _block(area: Area, terrain: Terrain | None, key: Key) -> Block | None:
 
 
 def surroundings_of(project: Project, area: Area) -> Surroundings | None:
-    terrain = Terrain(project.terrain, area.grid) if project.terrain else None
+    if project.terrain:
+        terrain = Terrain(project.terrain, area.grid)
+    else:
+        terrain = None
     if len(area.classes) > _MOST_CLASSES or not (terrain or len(area.classes) > 1):
         return None
     return Surroundings(len(area.classes), terrain is not None, read=partial(_block, area, terrain))
 
 
 def on_lattice(site: SiteModel, area: Area) -> SiteModel:
-    """The model with all the surroundings that it can need, so that it maps without the user's files."""
+    """Return the model with all the surroundings that it can need, so that it maps without the user's
+    files.
+    """
     if not (trends := [blend.trend for blend in site.blends.values() if blend.trend]):
         return site
     partly = trends[0].surroundings

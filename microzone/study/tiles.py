@@ -2,11 +2,11 @@
 
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,14 +15,19 @@ from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.grid import Grid, Tile
 from microzone.core.stations import Places
 from microzone.core.threads import usable_threads
-from microzone.errors import InputError, MicrozoneError
+from microzone.errors import Caution, InputError, MicrozoneError, RangeWarning, warn
 from microzone.study.maps import Maps
 
+if TYPE_CHECKING:  # `shake` must not wait for the readers of the ground
+    from microzone.inputs.gis.area import Area
+
 TILE_SIZE = 256
-_CONNECT_S, _WORKERLESS_S = 10, 60
+_NOTABLE_SHARE = 0.1
+_CONNECT_S = 10
+_WORKERLESS_S = 60
 
 
-class TileGround(NamedTuple):
+class TileGeology(NamedTuple):
     tile: Tile
     classes: Ints
     vs30_prior_mps: Floats | None
@@ -36,33 +41,50 @@ class TileValues(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Computing:
+class Workers:
     """Where the tiles are computed. None of it changes a result."""
 
-    workers: int | None = None
+    count: int | None = None
     scheduler: str | None = None
 
     @property
     def threads(self) -> int:
-        if self.workers is not None and self.workers < 1:
-            raise InputError(f"workers must be 1 or more, not {self.workers}.")
-        return self.workers or usable_threads()
+        if self.count is not None and self.count < 1:
+            raise InputError(f"workers must be 1 or more, not {self.count}.")
+        return self.count or usable_threads()
 
 
-def evaluate_tile(maps: Maps, grid: Grid, ground: TileGround) -> TileValues:
+def geology_tiles(area: "Area") -> Iterator[TileGeology]:
+    """Yield the tiles that have mapped cells, straight from the geology."""
+    for tile in area.grid.tiles(TILE_SIZE):
+        part = area.grid.part(tile)
+        classes, _ = area.class_and_water_on(part)
+        if classes.max() < 0:
+            continue
+        prior_mps = None
+        if area.prior is not None:
+            prior_mps = np.full(classes.shape, np.nan, dtype=np.float32)
+            prior_mps[classes >= 0] = area.prior.vs30_at(*part.centres(*np.nonzero(classes >= 0)))
+        yield TileGeology(tile, classes, prior_mps)
+
+
+def evaluate_tile(maps: Maps, grid: Grid, ground: TileGeology) -> TileValues:
     mapped = ground.classes >= 0
     rows, columns = np.nonzero(mapped)
     easting, northing = grid.centres(rows + ground.tile.row, columns + ground.tile.column)
-    prior = None if ground.vs30_prior_mps is None else ground.vs30_prior_mps[mapped]
+    if ground.vs30_prior_mps is None:
+        prior = None
+    else:
+        prior = ground.vs30_prior_mps[mapped]
     return TileValues(
         ground.tile, mapped, *maps.predict(Places(easting, northing, ground.classes[mapped], prior))
     )
 
 
 def _in_order(
-    submit: Callable[[TileGround], Any],
+    submit: Callable[[TileGeology], Any],
     wait: Callable[[Any], TileValues],
-    tiles: Iterable[TileGround],
+    tiles: Iterable[TileGeology],
     ahead: int,
 ) -> Iterator[TileValues]:
     """Only a few tiles are under way at once, which bounds the memory."""
@@ -106,7 +128,7 @@ def _cluster(address: str) -> Iterator[Any]:
         ) from error
 
 
-def _on_cluster(maps: Maps, grid: Grid, tiles: Iterable[TileGround], address: str) -> Iterator[TileValues]:
+def _on_cluster(maps: Maps, grid: Grid, tiles: Iterable[TileGeology], address: str) -> Iterator[TileValues]:
     with _cluster(address) as client:
         # A task, not scattered data: the scheduler can then restore the model when a worker is lost.
         model = client.submit(_unpack, pickle.dumps(maps), __version__, pure=False)
@@ -128,16 +150,29 @@ def _on_cluster(maps: Maps, grid: Grid, tiles: Iterable[TileGround], address: st
         )
 
 
-def evaluate(
-    maps: Maps, grid: Grid, tiles: Iterable[TileGround], computing: Computing
-) -> Iterator[TileValues]:
-    if computing.scheduler:
-        yield from _on_cluster(maps, grid, tiles, computing.scheduler)
+def evaluate(maps: Maps, grid: Grid, tiles: Iterable[TileGeology], workers: Workers) -> Iterator[TileValues]:
+    if workers.scheduler:
+        yield from _on_cluster(maps, grid, tiles, workers.scheduler)
         return
-    with ThreadPoolExecutor(computing.threads) as pool:
+    with ThreadPoolExecutor(workers.threads) as pool:
         yield from _in_order(
             lambda tile: pool.submit(evaluate_tile, maps, grid, tile),
             lambda future: future.result(),
             tiles,
-            computing.threads + 1,
+            workers.threads + 1,
         )
+
+
+def warn_of_clamping(clamped: Mapping[tuple[str, str], int], cells: int) -> None:
+    """`clamped` has the number of cells outside each Vs30 relation's range."""
+    for (relation, valid), count in clamped.items():
+        message = (
+            f"Vs30 in {count:,} of {cells:,} cells is outside the range of the {relation} relation ({valid}),"
+            " and was clamped to it."
+        )
+        if count > _NOTABLE_SHARE * cells:
+            warn(
+                message, RangeWarning, on_map=Caution("clamped", ("amplification", "event"), via=(relation,))
+            )
+        elif count:
+            warn(message, RangeWarning, minor="a few cells beyond a relation's range")

@@ -7,24 +7,26 @@ from scipy.spatial import KDTree
 
 from microzone.core.arrays import Floats
 from microzone.core.stations import Places
-from microzone.interpolation.blend import Blend, Weights
+from microzone.interpolation.blend import FittedBlend, Weights
 from microzone.interpolation.inverse_distance import Weighting, weighted_sums
 
-_KRIGING_NEIGHBOURS, _VARIOGRAM_STATIONS, _VARIOGRAM_BINS = 40, 500, 12
+_KRIGING_NEIGHBOURS = 40
+_VARIOGRAM_STATIONS = 500
+_VARIOGRAM_BINS = 12
 
 
-def class_means_only(blend: Blend) -> Blend:
+def class_means_only(blend: FittedBlend) -> FittedBlend:
     return replace(blend.plain(), weights=Weights(1, 1e-9, 1e-3, 1))
 
 
-def regional_mean_only(blend: Blend) -> Blend:
-    """No map of the ground at all."""
+def regional_mean_only(blend: FittedBlend) -> FittedBlend:
+    """Predict the regional mean everywhere, as with no map of the ground at all."""
     return replace(
         class_means_only(blend), class_mean=blend.class_mean[:, -1:].repeat(blend.class_mean.shape[1], 1)
     )
 
 
-def as_plain_idw(blend: Blend) -> Blend:
+def as_plain_idw(blend: FittedBlend) -> FittedBlend:
     return replace(
         blend.plain(),
         weights=Weights(1, np.inf, np.inf, 0),
@@ -34,16 +36,19 @@ def as_plain_idw(blend: Blend) -> Blend:
 
 
 def plain_idw(stations: Places, values: Floats, places: Places) -> Floats:
-    """Weights of 1 / r² over all stations."""
+    """Predict with weights of 1 / r² over all stations."""
     columns = np.column_stack([values - values.mean(), np.ones(len(values))])
     total, weight = weighted_sums(places, stations, np.zeros(len(values)), columns, Weighting(1, 1, np.inf))
     return total / weight + values.mean()
 
 
 def _variogram(positions: Floats, values: Floats) -> tuple[float, float, float]:
-    """Nugget, partial sill and range of an exponential variogram, by Cressie's weighted least squares."""
+    """Return nugget, partial sill and range of an exponential variogram, by Cressie's weighted least
+    squares.
+    """
     step = -(-len(values) // _VARIOGRAM_STATIONS)
-    positions, values = positions[::step], values[::step]
+    positions = positions[::step]
+    values = values[::step]
     first, second = np.triu_indices(len(values), 1)
     lags = np.abs(positions[first] - positions[second])
     halves = (values[first] - values[second]) ** 2 / 2
@@ -65,7 +70,7 @@ def _variogram(positions: Floats, values: Floats) -> tuple[float, float, float]:
 
 
 def ordinary_kriging(stations: Places, values: Floats, places: Places) -> tuple[Floats, Floats]:
-    """Predictions and their variances, from each place's nearest stations."""
+    """Return predictions and their variances, from each place's nearest stations."""
     if len(values) < 3:
         return np.full(len(places), values.mean()), np.full(len(places), np.nan)
     positions, targets = (part.easting + 1j * part.northing for part in (stations, places))
@@ -74,7 +79,8 @@ def ordinary_kriging(stations: Places, values: Floats, places: Places) -> tuple[
     near = KDTree(np.column_stack([positions.real, positions.imag])).query(
         np.column_stack([targets.real, targets.imag]), k=count
     )[1]
-    system, right = np.ones((len(places), count + 1, count + 1)), np.ones((len(places), count + 1))
+    system = np.ones((len(places), count + 1, count + 1))
+    right = np.ones((len(places), count + 1))
     apart_m = np.abs(positions[near][:, :, None] - positions[near][:, None, :])
     system[:, :count, :count] = partial_sill * np.exp(-apart_m / range_m) + nugget * np.eye(count)
     system[:, count, count] = 0

@@ -4,19 +4,22 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.stations import Stations
-from microzone.liquefaction.mapping import LiquefiableGround, PlMap
+from microzone.interpolation.options import BlendOptions
+from microzone.liquefaction.mapping import AssessedHoles, PlMap
 from microzone.liquefaction.potential import Shock
-from microzone.project import BlendSettings
 from microzone.validation import baselines
 from microzone.validation.schemes import FEWEST_STATIONS, cluster_schemes
 from microzone.validation.scores import OURS, Trial
 
 
 def pl_trials(
-    source: str, ground: LiquefiableGround, shock: Shock, pga_gal: Floats, settings: BlendSettings, folds: int
+    source: str, ground: AssessedHoles, shock: Shock, pga_gal: Floats, settings: BlendOptions, folds: int
 ) -> list[Trial]:
-    """Only where the map assesses the ground and does not rule liquefaction out beforehand."""
-    places, trials = ground.places, []
+    """Hold out holes, only where the map assesses the ground and does not rule liquefaction out
+    beforehand.
+    """
+    places = ground.places
+    trials = []
     rows = np.flatnonzero(~ground.cannot_liquefy[places.class_index])
     if len(rows) < FEWEST_STATIONS:
         return []
@@ -24,7 +27,8 @@ def pl_trials(
     for scheme, fold in cluster_schemes(Stations(np.array(ground.ids), places)[rows], folds).items():
         trials.append(Trial("pl", source, scheme))
         for number in np.unique(fold):
-            held, known = rows[fold == number], rows[fold != number]
+            held = rows[fold == number]
+            known = rows[fold != number]
             model = PlMap.fit(ground, shock, settings, np.isin(np.arange(len(places)), known))
             held = held[model.is_assessed[places.class_index[held]]]
             if model.blend is None or not held.size:

@@ -7,15 +7,15 @@ import numpy as np
 from microzone.core.measures import Measure
 from microzone.core.stations import Stations
 from microzone.interpolation.blend_fit import fit_blend
+from microzone.interpolation.options import BlendOptions
 from microzone.interpolation.sample import Sample
-from microzone.project import BlendSettings
 from microzone.validation import baselines
 from microzone.validation.schemes import FEWEST_STATIONS, cluster_schemes
 from microzone.validation.scores import OURS, Trial
 
 
 def response_trials(
-    source: str, sample: Sample, bands: dict[int, Measure], settings: BlendSettings, folds: int
+    source: str, sample: Sample, bands: dict[int, Measure], settings: BlendOptions, folds: int
 ) -> list[Trial]:
     places = sample.stations
     trials: list[Trial] = []

@@ -10,7 +10,7 @@ from microzone.core.arrays import Bools, Ints
 from microzone.core.stations import Stations
 from microzone.interpolation.neighbours import CLUSTER_M, evenly
 from microzone.site import joining
-from microzone.site.fitting import Evidence
+from microzone.site.fitting import SiteData
 
 FEWEST_STATIONS = 5
 SPATIAL_BLOCKS = 5
@@ -18,7 +18,7 @@ _ENOUGH_TESTED = 3000  # stations, which give an RMSE to about 1%
 
 
 def spatial_blocks(stations: Stations, count: int) -> Ints:
-    """Compact blocks of equal numbers of stations, by cutting the longer side again and again."""
+    """Return compact blocks of equal numbers of stations, by cutting the longer side again and again."""
     positions = np.column_stack([stations.places.easting, stations.places.northing])
     blocks = np.zeros(len(stations), dtype=int)
 
@@ -36,7 +36,10 @@ def spatial_blocks(stations: Stations, count: int) -> Ints:
 
 
 def schemes(stations: Stations, folds: int) -> dict[str, Ints]:
-    """Each scheme's fold for each station. With as many folds as stations, the first is leave-one-out."""
+    """Return each scheme's fold for each station.
+
+    With as many folds as stations, the first is leave-one-out.
+    """
     folds = min(folds, len(stations))
     name = "leave-one-out" if folds == len(stations) else f"{folds}-fold"
     return {
@@ -67,7 +70,7 @@ class Fold(NamedTuple):
 
 
 def folds_of(scheme: str, fold: Ints, *, every: bool) -> list[Fold]:
-    """Of a large network, enough random folds, or a sample of each spatial block, unless `every` is set."""
+    """Choose, of a large network, enough random folds or a sample of each block, unless `every` is set."""
     groups = [np.flatnonzero(fold == number) for number in np.unique(fold)]
     if every or len(fold) <= 2 * _ENOUGH_TESTED:
         return [Fold(rows, rows) for rows in groups]
@@ -80,10 +83,10 @@ def among(stations: Stations, held: Stations) -> Bools:
     return joining.rows_in(held, stations.ids, stations.places) >= 0
 
 
-def without(evidence: Evidence, held: Stations, event_ids: tuple[str, ...] = ()) -> Evidence:
-    """The evidence with some stations, and some earthquakes, gone from every input."""
-    records = evidence.records
+def without(site_data: SiteData, held: Stations, event_ids: tuple[str, ...] = ()) -> SiteData:
+    """Return the site data with some stations, and some earthquakes, gone from every input."""
+    records = site_data.records
     if records is not None:
         gone = joining.rows_in(held, records.station_ids, records.places) >= 0
         records = records[~gone & np.array([name not in event_ids for name in records.event_ids])]
-    return replace(evidence, stations=evidence.stations[~among(evidence.stations, held)], records=records)
+    return replace(site_data, stations=site_data.stations[~among(site_data.stations, held)], records=records)

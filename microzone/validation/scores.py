@@ -9,10 +9,12 @@ from microzone.core.arrays import Floats
 from microzone.core.measures import Z90
 
 VALIDATION_FORMAT = 1
-OURS, UNIFORM = "microzone", "uniform-ground"
+OURS = "microzone"
+UNIFORM = "uniform-ground"
 _MOST_PAIRS = 1500
 _SAME_MAP = 1e-4  # in ln, at every held-out place
-_SIGNIFICANT, _NEGLIGIBLE = 0.05, 0.01  # a p-value, and a share of the RMSE
+_SIGNIFICANT = 0.05  # a p-value
+_NEGLIGIBLE = 0.01  # a share of the RMSE
 
 
 @dataclass
@@ -37,7 +39,8 @@ class Trial:
 
 
 def _score(observed: Floats, predicted: Floats, variance: Floats) -> dict[str, Any]:
-    errors, varies = predicted - observed, min(observed.std(), predicted.std()) > 1e-9
+    errors = predicted - observed
+    varies = min(observed.std(), predicted.std()) > 1e-9
     return {
         "n": len(errors),
         "rmse": float(np.sqrt(np.mean(errors**2))),
@@ -50,14 +53,16 @@ def _score(observed: Floats, predicted: Floats, variance: Floats) -> dict[str, A
 
 
 def paired_p(ours: Floats, theirs: Floats) -> float:
-    """The two-sided p of a paired t-test on the squares of two methods' errors."""
+    """Return the two-sided p of a paired t-test on the squares of two methods' errors."""
     from scipy.special import stdtr
 
     gains = theirs**2 - ours**2
     if len(gains) < 2 or not gains.any():
         return 1.0
     spread = gains.std(ddof=1) / np.sqrt(len(gains))
-    return float(2 * stdtr(len(gains) - 1, -abs(gains.mean()) / spread)) if spread else 0.0
+    if spread:
+        return float(2 * stdtr(len(gains) - 1, -abs(gains.mean()) / spread))
+    return 0.0
 
 
 def _verdict(trial: Trial, errors: dict[str, Floats]) -> dict[str, Any]:
@@ -72,7 +77,10 @@ def _verdict(trial: Trial, errors: dict[str, Floats]) -> dict[str, Any]:
     ]
     better = [method for method in differing if rmse[method] < rmse[OURS]]
     rival = (better or rivals)[0]
-    outcome = "loss" if better else "win" if rival in differing else "tie"
+    if better:
+        outcome = "loss"
+    else:
+        outcome = "win" if rival in differing else "tie"
     said = {
         "loss": f"the baseline {rival} wins",
         "win": f"no baseline does as well; the best is {rival}",
@@ -93,8 +101,10 @@ def _verdict(trial: Trial, errors: dict[str, Floats]) -> dict[str, Any]:
 
 
 def summary(trials: list[Trial]) -> dict[str, Any]:
-    """The content of validation.json."""
-    scores, verdicts, pairs = [], [], []
+    """Return the content of validation.json."""
+    scores = []
+    verdicts = []
+    pairs = []
     for trial in (trial for trial in trials if sum(map(len, trial.observed))):
         key = {"target": trial.target, "source": trial.source, "scheme": trial.scheme}
         observed = np.concatenate(trial.observed)
@@ -130,11 +140,10 @@ def summary(trials: list[Trial]) -> dict[str, Any]:
             key
             | {name: [float(f"{value:.4g}") for value in values[::step]] for name, values in shown.items()}
         )
-    note = (
-        ""
-        if scores
-        else "Nothing was scored: that needs 5 stations in the map, or an event with observations in it."
-    )
+    if scores:
+        note = ""
+    else:
+        note = "Nothing was scored: that needs 5 stations in the map, or an event with observations in it."
     return {
         "format": VALIDATION_FORMAT,
         "written_by": "microzone",

@@ -1,19 +1,21 @@
 """Hold-out tests of T1, Gp and Vs30. Class means and tuning are redone inside every fold."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from microzone.core.arrays import Bools, Ints
 from microzone.core.stations import Stations
 from microzone.interpolation import neighbours
-from microzone.project import Project
-from microzone.site.fitting import LEAST_T1, Evidence, SiteFit, fit_quantity
+from microzone.site.fitting import LEAST_T1, SiteData, SiteFit, fit_quantity
+from microzone.site.options import SiteOptions
 from microzone.validation import baselines
 from microzone.validation.schemes import FEWEST_STATIONS, cluster_schemes, folds_of, schemes
 from microzone.validation.scores import OURS, Trial
 
-_MOST_SINGLY, _FOLDS_BEYOND = 200, 10
+_MOST_SINGLY = 200
+_FOLDS_BEYOND = 10
 
 
 def _held_with(stations: Stations, rows: Ints, name: str) -> Bools:
@@ -27,23 +29,26 @@ def _held_with(stations: Stations, rows: Ints, name: str) -> Bools:
 
 
 def site_trials(
-    evidence: Evidence, fit: SiteFit, project: Project, folds: int | None, step: Callable[[int, int], None]
+    site_data: SiteData,
+    fit: SiteFit,
+    options: SiteOptions,
+    folds: int | None,
+    step: Callable[[int, int], None],
 ) -> list[Trial]:
     """Stations in the map are held out; those near it only ever train."""
-    stations, jobs, trials = fit.stations, [], []
-    with_means = project.model_copy(
-        update={"blend": project.blend.model_copy(update={"class_value": "mean"})}
-    )
-    inside = evidence.grid.distance_outside_m(stations.places.easting, stations.places.northing) == 0
+    stations = fit.stations
+    jobs = []
+    trials = []
+    with_means = replace(options, blend=replace(options.blend, class_value="mean"))
+    inside = site_data.grid.distance_outside_m(stations.places.easting, stations.places.northing) == 0
     for name in ("t1", "gp", "vs30"):
         rows = np.flatnonzero(inside & ~np.isnan(stations.ln_values.get(name, np.nan)))
         if len(rows) >= FEWEST_STATIONS:
             count = folds or (len(rows) if len(rows) <= _MOST_SINGLY else _FOLDS_BEYOND)
-            groups = (
-                cluster_schemes(stations[rows], folds or _FOLDS_BEYOND)
-                if evidence.has_boreholes
-                else schemes(stations[rows], count)
-            )
+            if site_data.has_boreholes:
+                groups = cluster_schemes(stations[rows], folds or _FOLDS_BEYOND)
+            else:
+                groups = schemes(stations[rows], count)
             for scheme, fold in groups.items():
                 trials.append(Trial(name, "stations", scheme))
                 jobs += [
@@ -51,9 +56,10 @@ def site_trials(
                     for one in folds_of(scheme, fold, every=bool(folds))
                 ]
     for done, (trial, rows, scored) in enumerate(jobs, 1):
-        name, held = trial.target, stations[scored]
+        name = trial.target
+        held = stations[scored]
         known = stations[~_held_with(stations, rows, name)]
-        blend, of_means = (fit_quantity(name, known, evidence, one) for one in (project, with_means))
+        blend, of_means = (fit_quantity(name, known, site_data, one) for one in (options, with_means))
         assert blend is not None and of_means is not None
         prior = held.places.vs30_prior_mps if name == "vs30" else None
         ours, blended, by_class = (

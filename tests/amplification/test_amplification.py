@@ -155,7 +155,7 @@ def test_psi_is_mapped_from_f1_and_gmax():
 
 
 def test_the_built_in_table_is_the_papers():
-    from microzone.inputs.class_table import read_class_table
+    from microzone.inputs.geology.class_table import read_class_table
 
     table = read_class_table("tokyo-gas")
     values = table.for_classes(["埋立・干拓", "Tachikawa surface"])

@@ -9,8 +9,8 @@ from microzone.amplification.japanese_relations import RELATIONS
 from microzone.amplification.psi import psi_regression
 from microzone.amplification.response import darendeli
 from microzone.amplification.spectrum import spectral_amplification
-from microzone.core.layered_ground import STRAINS_PCT
 from microzone.core.measures import GAL_PER_G, PGA, Measure
+from microzone.core.soil_profile import STRAINS_PCT
 
 SA_1 = Measure("sa", 1.0)
 

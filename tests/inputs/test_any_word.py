@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import microzone
 from microzone.core.grid import Grid
-from microzone.inputs.counts import read_counts
-from microzone.inputs.hazard import read_rock_motion
-from microzone.inputs.response_inputs import read_spectrum
-from microzone.inputs.soil_curves import read_curves
+from microzone.inputs.boreholes.response_inputs import read_spectrum
+from microzone.inputs.boreholes.soil_curves import read_curves
+from microzone.inputs.earthquakes.hazard import read_rock_motion
+from microzone.inputs.exposure.counts import read_counts
 from microzone.inputs.stations import read_stations
 from microzone.project import EventSettings, PopulationSettings, StationSettings
 

@@ -6,8 +6,8 @@ import pytest
 
 from microzone import DataWarning, InputError
 from microzone.core.measures import GAL_PER_G
-from microzone.inputs.flatfile import read_records
-from microzone.inputs.shakemap import read_event_xml
+from microzone.inputs.earthquakes.flatfile import read_records
+from microzone.inputs.earthquakes.shakemap import read_event_xml
 from microzone.project import EventSettings
 
 

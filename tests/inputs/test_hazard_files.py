@@ -7,7 +7,7 @@ import pytest
 import rasterio
 
 from microzone import DataWarning, InputError
-from microzone.inputs.hazard import read_rock_motion
+from microzone.inputs.earthquakes.hazard import read_rock_motion
 from microzone.project import EventSettings
 
 G = 980.665

@@ -10,7 +10,7 @@ from borings import values
 import microzone
 from microzone import DataWarning, InputError
 from microzone.inputs.boreholes.log_fields import TESTS, WATER
-from microzone.inputs.fields import Habits, Unreadable
+from microzone.inputs.tables.fields import NumberStyle, Unreadable
 
 LOOSE = [(20, "sand", 6)]
 BLOWS = {
@@ -40,7 +40,7 @@ def test_blow_counts(text, blows):
 
 
 def test_a_penetration_in_a_log_in_feet_is_in_inches():
-    assert TESTS["n_value"].read("50/6", Habits(in_feet=True)) == pytest.approx(50 * 30 / 15.24)
+    assert TESTS["n_value"].read("50/6", NumberStyle(in_feet=True)) == pytest.approx(50 * 30 / 15.24)
 
 
 @pytest.mark.parametrize("text", ["soft", "12-14", "12 kPa", "UD", "-3"])

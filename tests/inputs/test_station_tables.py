@@ -17,9 +17,9 @@ from support import real_data
 import microzone
 from microzone import InputError
 from microzone.core.csvfile import write_csv
-from microzone.inputs.points import Region
 from microzone.inputs.stations import read_stations
-from microzone.inputs.tables import read_table
+from microzone.inputs.tables.points import Region
+from microzone.inputs.tables.table import read_table
 from microzone.project import StationSettings
 
 CLEAN = "id,lon,lat,t1_s,vs30_mps\n001,139.73,35.645,0.25,1250\n"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from microzone.core.grid import Grid
-from microzone.inputs.terrain import Terrain
+from microzone.inputs.gis.terrain import Terrain
 from microzone.project import TerrainSettings
 
 GRID = Grid("EPSG:6677", -12_000, -34_300, 4500, 2, 3)

@@ -48,7 +48,9 @@ def test_leaving_one_out_equals_fitting_without_it(seed, row, averaged):
         np.array(posterior.leave_one_out())[..., row], np.array(without)[..., 0], atol=2e-4
     )
     pull = posterior.predict(here).mean - without.mean
-    np.testing.assert_allclose(posterior.own_pull()[:, row], pull[:, 0], atol=2e-4)
+    np.testing.assert_allclose(
+        posterior.own_pull(posterior.leave_one_out().mean)[:, row], pull[:, 0], atol=2e-4
+    )
 
 
 def test_variances_are_those_of_greatest_likelihood():

@@ -151,7 +151,7 @@ def test_maps_points_and_shake_agree_whatever_the_cells_and_tiles(tmp_path, monk
     )
     coarse = microzone.build(given | {"grid": {"cell_size_m": 150}}, out=tmp_path / "c", rasters_only=True)
     model, places = microzone.fit(given), Places(*centres.to_numpy(float).T, np.ones(40, dtype=int))
-    maps = model._model.maps
+    maps = model._maps
     np.testing.assert_array_equal(
         pickle.loads(pickle.dumps(maps)).predict(places).by_layer, maps.predict(places).by_layer
     )

@@ -73,7 +73,7 @@ def test_the_map_returns_each_holes_own_pl_under_the_mapped_shaking(tmp_path, me
 
 
 def test_the_chance_at_a_hole_is_that_of_the_shaking_exceeding_its_threshold():
-    fitted = microzone.fit(project())._model.maps.events[0].liquefaction
+    fitted = microzone.fit(project())._maps.events[0].liquefaction
     pgas_gal = np.geomspace(50, 2000, 2000)
     threshold_gal = np.interp(15, fitted.ground.pl(fitted.shock, pgas_gal[:, None])[:, 0], pgas_gal)
     found = fitted.model.at(

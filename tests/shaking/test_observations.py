@@ -13,7 +13,7 @@ from support import real_data
 
 import microzone
 from microzone.core.measures import PGA, PGV, Measure
-from microzone.inputs.flatfile import read_records
+from microzone.inputs.earthquakes.flatfile import read_records
 from microzone.project import TableSettings
 
 COLUMNS = {"pga_gal": "pga", "pgv_cms": "pgv", "sa_0.5_gal": "sa_0.5"}

@@ -13,7 +13,7 @@ from support import real_data
 from towns import predict
 
 import microzone
-from microzone.inputs.rupture import read_rupture
+from microzone.inputs.earthquakes.rupture import read_rupture
 from microzone.shaking.faults import Fault, PointSource
 from microzone.shaking.source import Source
 

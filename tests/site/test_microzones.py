@@ -14,8 +14,8 @@ from towns import CRS, SOUTH, WEST
 import microzone
 from microzone.site.design_spectrum import DesignShape, can_fit, fit_shape
 from microzone.site.microzones import find_zones
-from microzone.store import zone_raster
 from microzone.study import tiles
+from microzone.study import zones as zoning
 
 
 def zoned(field, count=None, least_cells=20):
@@ -111,7 +111,7 @@ def test_zones_depend_on_neither_threads_nor_tiles(town, tmp_path, monkeypatch):
 
 
 def test_a_large_grid_is_zoned_in_squares(tmp_path, monkeypatch):
-    monkeypatch.setattr(zone_raster, "MOST_CELLS", 400)
+    monkeypatch.setattr(zoning, "MOST_CELLS", 400)
     output = microzone.build(towns.project(stations=None), out=tmp_path, rasters_only=True)
     zones = output.read("site/zone").values
     assert output.run["microzones"]["square_m"] == 200

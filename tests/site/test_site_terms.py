@@ -10,7 +10,7 @@ from towns import flatfile
 
 import microzone
 from microzone.core.measures import PGA, PGV, Measure
-from microzone.inputs.flatfile import read_records
+from microzone.inputs.earthquakes.flatfile import read_records
 from microzone.project import TableSettings
 
 

@@ -13,7 +13,7 @@ import towns
 
 import microzone
 from microzone.core import compiling, limits
-from microzone.inputs import tables
+from microzone.inputs.tables import table as tables
 from microzone.inputs.waveforms import sample_table
 from microzone.store import value_rasters
 

@@ -15,7 +15,7 @@ from towns import CRS, NRML, SOUTH, WEST
 
 import microzone
 from microzone import InputError, OutputError
-from microzone.inputs.fragility import read_fragility
+from microzone.inputs.exposure.fragility import read_fragility
 from microzone.project import BuildingSettings
 
 G = 980.665

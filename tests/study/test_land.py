@@ -8,8 +8,8 @@ import shapely
 from support import report_text
 
 import microzone
-from microzone.output import OutputFolder
-from microzone.store.reading import on_land, read_part
+from microzone.store.land import on_land
+from microzone.store.output_folder import OutputFolder
 
 URAYASU = {"bounds_lonlat": [139.89, 35.62, 139.95, 35.67]}
 INLAND, RECLAIMED, BAY = (139.900, 35.660), (139.930, 35.645), (139.945, 35.622)
@@ -23,7 +23,7 @@ def is_shown(output, *places):
     land = on_land(OutputFolder.open(output.folder))
     at = geopandas.GeoSeries(shapely.points(places), crs=4326).to_crs(output.grid.crs)
     rows, columns, _ = output.grid.cells_at(at.x.to_numpy(), at.y.to_numpy())
-    return np.isfinite(read_part(land, land.layers["site/vs30"])[rows, columns]).tolist()
+    return np.isfinite(land.read_part(land.layers["site/vs30"])[rows, columns]).tolist()
 
 
 def urayasu(tmp_path, stations=(INLAND,), **more):

@@ -16,8 +16,8 @@ from support import real_data
 from towns import CRS, SOUTH, WEST
 
 import microzone
-from microzone.inputs.area import read_area
-from microzone.inputs.counts import read_counts
+from microzone.inputs.exposure.counts import read_counts
+from microzone.inputs.gis.area import read_area
 from microzone.inputs.project_file import load_project
 from microzone.study.land import find_waters
 from microzone.study.population import spread

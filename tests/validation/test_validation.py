@@ -34,7 +34,9 @@ def test_scores_equal_refitting_without_each_station():
     (easting, northing), ln_t1 = towns.positions(20), np.log(stations["t1_s"].to_numpy())
     for row in range(20):
         ours.append(
-            microzone.fit(project_of(stations.drop(index=row))).predict(stations[row : row + 1])["site/t1"][0]
+            microzone.fit(project_of(stations.drop(index=row))).predict(stations[row : row + 1])["site/t1"][
+                row
+            ]
         )
         others = np.arange(20) != row
         plain.append(

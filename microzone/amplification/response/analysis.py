@@ -10,13 +10,16 @@ from microzone.amplification.response import darendeli
 from microzone.amplification.response.motions import RandomVibration, TimeSeries
 from microzone.amplification.response.waves import propagate, soften
 from microzone.core.arrays import Floats
-from microzone.core.layered_ground import STRAINS_PCT, WATER_KNM3, LayeredGround, NamedCurves
+from microzone.core.soil_profile import STRAINS_PCT, WATER_KNM3, NamedCurves, SoilProfile
 
 STRAIN_RATIO = 0.65
 LARGEST_STRAIN_PCT = 1.0  # beyond it, the method is not trusted
 THINNEST_S = 1 / 125  # the travel time through a layer: a fifth of a wave of 25 Hz
-_MOST_LAYERS, _MOST_ROUNDS, _SETTLED = 400, 100, 0.003
-_K0, _LEAST_STRESS_KPA = 0.5, 5.0
+_MOST_LAYERS = 400
+_MOST_ROUNDS = 100
+_SETTLED = 0.003
+_K0 = 0.5
+_LEAST_STRESS_KPA = 5.0
 _LN_STEP = math.log(STRAINS_PCT[1] / STRAINS_PCT[0])
 
 
@@ -31,7 +34,10 @@ class Response(NamedTuple):
 
     @property
     def doubts(self) -> list[str]:
-        found = [] if self.converged else [f"did not converge in {_MOST_ROUNDS} rounds"]
+        if self.converged:
+            found = []
+        else:
+            found = [f"did not converge in {_MOST_ROUNDS} rounds"]
         if self.max_strain_pct > LARGEST_STRAIN_PCT:
             found.append(f"strains over {LARGEST_STRAIN_PCT:g}% are beyond the method's range")
         return found
@@ -47,7 +53,7 @@ class Column:
     curves: Floats
 
     @classmethod
-    def of(cls, ground: LayeredGround, named: NamedCurves) -> "Column":
+    def of(cls, ground: SoilProfile, named: NamedCurves) -> "Column":
         layers = ground.layers
         time_s = layers.thickness_m[:-1] / layers.vs_mps[:-1]
         parts = np.r_[
@@ -60,7 +66,10 @@ class Column:
             np.cumsum(one) - one / 2
             for one in (layers.thickness_m * layers.unit_weight_knm3, layers.thickness_m)
         )
-        water_m = 0 if math.isnan(ground.water_depth_m) else ground.water_depth_m
+        if math.isnan(ground.water_depth_m):
+            water_m = 0.0
+        else:
+            water_m = ground.water_depth_m
         effective_kpa = load_kpa - WATER_KNM3 * np.maximum(depth_m - water_m, 0)
         curves = darendeli.curves(
             layers.plasticity_index, np.maximum(effective_kpa * (1 + 2 * _K0) / 3, _LEAST_STRESS_KPA)
@@ -73,11 +82,12 @@ class Column:
 
     @property
     def depth_m(self) -> Floats:
-        """Of each layer's middle."""
+        """The depth of each layer's middle."""
         return (np.cumsum(self.thickness_m) - self.thickness_m / 2)[:-1]
 
     def _propagate(self, omega: Floats, state: Floats, strain: np.ndarray) -> np.ndarray:
-        vs_mps, damping = self.vs_mps * np.sqrt(state[0]), state[1] / 100
+        vs_mps = self.vs_mps * np.sqrt(state[0])
+        damping = state[1] / 100
         return propagate(omega, self.thickness_m, self.unit_weight_knm3, vs_mps, damping, strain)
 
     def weak_transfer(self, frequency_hz: Floats) -> Floats:
@@ -92,10 +102,8 @@ class Column:
         strain_ratio: float = STRAIN_RATIO,
     ) -> Response:
         """Each layer's modulus and damping are set by its strain, again and again until they settle."""
-        state, strain = (
-            self.curves[:, :, 0].T.copy(),
-            np.empty((len(self.vs_mps) - 1, len(motion.omega)), complex),
-        )
+        state = self.curves[:, :, 0].T.copy()
+        strain = np.empty((len(self.vs_mps) - 1, len(motion.omega)), complex)
         for _ in range(_MOST_ROUNDS):
             transfer = self._propagate(motion.omega, state, strain)
             strain_pct = motion.peak_strains_pct(strain)  # a motion in gal gives a strain in %

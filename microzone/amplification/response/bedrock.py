@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.layered_ground import ROCK_DAMPING_PCT, Layers, usual_weight_knm3
+from microzone.core.soil_profile import ROCK_DAMPING_PCT, Layers, usual_weight_knm3
 
-FIRM_MPS, BEDROCK_MPS = 300.0, 600.0
+FIRM_MPS = 300.0
+BEDROCK_MPS = 600.0
 SHORTEST_LOG_M = 10.0  # of one that ends above firm ground
 EXTENDED = "ends above firm ground, and is extended by an assumed rule"
-_EXTENDED_TO_M, _TRANSITION_M, _STEP_M = 30.0, 5.0, 2.5
+_EXTENDED_TO_M = 30.0
+_TRANSITION_M = 5.0
+_STEP_M = 2.5
 
 
 def _like(last: Layers, thickness_m: Floats, vs_mps: Floats) -> Layers:
@@ -47,7 +50,10 @@ def extended(layers: Layers) -> Layers:
 
 
 def on_bedrock(layers: Layers, bedrock_mps: float) -> Layers:
-    """What is as stiff as the bedrock, down to the log's end, is the bedrock. Else 5 m halfway lead to it."""
+    """Put the layers on bedrock.
+
+    What is as stiff, down to the log's end, is bedrock; else 5 m halfway lead to it.
+    """
     softer = np.flatnonzero(layers.vs_mps < bedrock_mps)
     soil = layers[: softer[-1] + 1 if len(softer) else 0]
     if len(soil) == len(layers):

@@ -10,25 +10,26 @@ from microzone.core.arrays import Floats
 from microzone.core.measures import PGA, PGV, Measure
 
 USUAL_DURATION_S = 10.0
-_DAMPING, _QUIET_S = (
-    0.05,
-    10.0,
-)  # of the oscillators; and the zeros after a record, while the ground rings out
+_DAMPING = 0.05  # of the oscillators
+_QUIET_S = 10.0  # of zeros after a record, while the ground rings out
 # Evenly spaced within each octave, which the kernel is quickest with.
 FREQUENCIES_HZ = np.concatenate([2.0**octave * (1 + np.arange(24) / 24) for octave in range(-4, 6)])
 _OMEGA = 2 * np.pi * FREQUENCIES_HZ
 _MOMENTS = 2 * np.gradient(FREQUENCIES_HZ) * _OMEGA ** np.arange(3)[:, None]
-_MATCHED_S, _ROUNDS = np.geomspace(8, 0.02, 24), 12
+_MATCHED_S = np.geomspace(8, 0.02, 24)
+_ROUNDS = 12
 _RIGID_S = 0.02  # where Sa has become PGA
 
 
 @cache
 def _responses(measures: tuple[Measure, ...]) -> Floats:
-    """(measures, frequencies): each one's squared response to acceleration."""
+    """Return each measure's squared response to acceleration, as (measures, frequencies)."""
 
     def of(measure: Measure) -> Floats:
         ratio = FREQUENCIES_HZ * measure.period_s
-        return _OMEGA**-2 if measure == PGV else 1 / ((1 - ratio**2) ** 2 + (2 * _DAMPING * ratio) ** 2)
+        if measure == PGV:
+            return _OMEGA**-2
+        return 1 / ((1 - ratio**2) ** 2 + (2 * _DAMPING * ratio) ** 2)
 
     return np.array(list(map(of, measures)))
 
@@ -53,10 +54,14 @@ class RandomVibration:
 
 
 def _filled_in(spectrum: dict[Measure, float]) -> Floats:
-    """ln Sa at the matched periods. Beyond the longest given, it falls as 1/T, and from 3 s as 1/T²."""
+    """Return ln Sa at the matched periods.
+
+    Beyond the longest given, it falls as 1/T, and from 3 s as 1/T².
+    """
     given = {measure.period_s: value for measure, value in spectrum.items() if measure.kind == "sa"}
     given = dict(sorted((given | ({_RIGID_S: spectrum[PGA]} if PGA in spectrum else {})).items()))
-    ln_periods, ln_matched = np.log(list(given)), np.log(_MATCHED_S)
+    ln_periods = np.log(list(given))
+    ln_matched = np.log(_MATCHED_S)
     beyond = sum(
         np.maximum(ln_matched - start, 0) for start in (ln_periods[-1], max(ln_periods[-1], np.log(3)))
     )
@@ -64,8 +69,10 @@ def _filled_in(spectrum: dict[Measure, float]) -> Floats:
 
 
 def matching(spectrum: dict[Measure, float], duration_s: float) -> RandomVibration:
-    """The random vibration whose response spectrum, in gal, is this one."""
-    ln_target, ln_hz, ln_matched_hz = _filled_in(spectrum), np.log(FREQUENCIES_HZ), -np.log(_MATCHED_S)
+    """Return the random vibration whose response spectrum, in gal, is this one."""
+    ln_target = _filled_in(spectrum)
+    ln_hz = np.log(FREQUENCIES_HZ)
+    ln_matched_hz = -np.log(_MATCHED_S)
     # A rough start that falls off at both ends, where the spectrum says little.
     ends = 2 * np.minimum(ln_hz - ln_matched_hz[0], 0) - 0.06 * np.maximum(FREQUENCIES_HZ - 10, 0)
     ln_fourier = (
@@ -79,7 +86,7 @@ def matching(spectrum: dict[Measure, float], duration_s: float) -> RandomVibrati
 
 
 def standard_spectrum(pga_gal: float) -> dict[Measure, float]:
-    """The shape of Eurocode 8, type 1, on ground A."""
+    """Return the shape of Eurocode 8, type 1, on ground A."""
     factors = {0.05: 1.5, 0.1: 2.0, 0.15: 2.5, 0.4: 2.5, 2.0: 0.5, 4.0: 0.125}
     return {PGA: pga_gal} | {
         Measure("sa", period_s): factor * pga_gal for period_s, factor in factors.items()
@@ -87,7 +94,10 @@ def standard_spectrum(pga_gal: float) -> dict[Measure, float]:
 
 
 def duration_of(magnitude: float, distance_km: Floats) -> Floats:
-    """Boore (2003): one over the corner frequency of a Brune source of 100 bar, and 0.05 s for each km."""
+    """Return Boore's (2003) duration.
+
+    It is one over the corner frequency of a Brune source of 100 bar, and 0.05 s for each km.
+    """
     return 1 / (4.9e6 * 3.5 * (100 / 10 ** (1.5 * magnitude + 16.05)) ** (1 / 3)) + 0.05 * distance_km
 
 
@@ -95,10 +105,8 @@ class TimeSeries:
     def __init__(self, gal: Floats, dt_s: float) -> None:
         from scipy import fft
 
-        self.dt_s, self._length = (
-            dt_s,
-            2 * fft.next_fast_len((len(gal) + int(_QUIET_S / dt_s) + 1) // 2, real=True),
-        )
+        self.dt_s = dt_s
+        self._length = 2 * fft.next_fast_len((len(gal) + int(_QUIET_S / dt_s) + 1) // 2, real=True)
         self._fourier, self.omega = fft.rfft(gal, self._length), 2 * np.pi * fft.rfftfreq(self._length, dt_s)
 
     def peak_strains_pct(self, strain: np.ndarray) -> Floats:

@@ -13,8 +13,13 @@ _TAILS = np.exp(-(_NODES**2) / 2)
 
 @compiled(error_model="numpy", fastmath=True)
 def _turns(omega: Floats, delay_s: complex, out: np.ndarray) -> None:
-    """exp(i ω delay). Where the frequencies are evenly spaced, each follows from the last by one product."""
-    spacing, value, step = -1.0, 0j, 0j
+    """Fill in exp(i ω delay).
+
+    Where the frequencies are evenly spaced, each follows from the last by one product.
+    """
+    spacing = -1.0
+    value = 0j
+    step = 0j
     for at in range(len(out)):
         if at and abs(omega[at] - omega[at - 1] - spacing) < 1e-9 * spacing:
             value *= step
@@ -29,18 +34,16 @@ def _turns(omega: Floats, delay_s: complex, out: np.ndarray) -> None:
 def propagate(
     omega: Floats, thickness_m: Floats, density: Floats, vs_mps: Floats, damping: Floats, strain: np.ndarray
 ) -> np.ndarray:
-    """Surface over outcrop motion. `strain` is filled with each layer's middle strain for 1 m/s².
+    """Return surface over outcrop motion. `strain` is filled with each layer's middle strain for 1 m/s².
 
     The complex modulus is G (√(1 − 4 D²) + 2 i D), which keeps both the stiffness and the energy lost.
     """
     velocity = vs_mps * np.sqrt(np.sqrt(1 - 4 * damping**2) + 2j * damping)
     decay_s = -(thickness_m[:-1] / velocity[:-1]).imag.sum()
     count = np.searchsorted(omega, _MOST_DECAY / max(decay_s, 1e-12))
-    up, down, half = (
-        np.ones(count, np.complex128),
-        np.ones(count, np.complex128),
-        np.empty(count, np.complex128),
-    )
+    up = np.ones(count, np.complex128)
+    down = np.ones(count, np.complex128)
+    half = np.empty(count, np.complex128)
     for layer in range(len(vs_mps) - 1):
         _turns(omega, thickness_m[layer] / 2 / velocity[layer], half)
         contrast = density[layer] * velocity[layer] / (density[layer + 1] * velocity[layer + 1])
@@ -48,11 +51,14 @@ def propagate(
         for at in range(count):
             forth = half[at]
             back = forth.conjugate() * (1 / (forth.real**2 + forth.imag**2))
-            rising, falling = up[at] * forth, down[at] * back
+            rising = up[at] * forth
+            falling = down[at] * back
             strain[layer, at] = (rising - falling) * slowness
-            rising, falling = rising * forth, falling * back
+            rising = rising * forth
+            falling = falling * back
             shear = contrast * (rising - falling)
-            up[at], down[at] = (rising + falling + shear) * 0.5, (rising + falling - shear) * 0.5
+            up[at] = (rising + falling + shear) * 0.5
+            down[at] = (rising + falling - shear) * 0.5
     transfer = np.zeros(len(omega), np.complex128)
     for at in range(count):
         transfer[at] = up[at].conjugate() * (1 / (up[at].real ** 2 + up[at].imag ** 2))
@@ -66,14 +72,15 @@ def propagate(
 
 @compiled(error_model="numpy", fastmath=True)
 def expected_peaks(moments: Floats, duration_s: float) -> Floats:
-    """From rows of the spectral moments 0, 1 and 2, with the peak factor of Vanmarcke (1975)."""
+    """Return the peaks from rows of the spectral moments 0, 1 and 2, by Vanmarcke's (1975) peak factor."""
     peaks = np.zeros(len(moments))
     for row in range(len(moments)):
         m0, m1, m2 = moments[row]
         if not m0 > 1e-200:
             continue
         bandwidth = np.sqrt(np.pi / 2) * max(1 - (m1 / m0) * (m1 / m2), 0.0) ** 0.6
-        crossings, factor = max(duration_s * np.sqrt(m2 / m0) / np.pi, 1.33), 0.0
+        crossings = max(duration_s * np.sqrt(m2 / m0) / np.pi, 1.33)
+        factor = 0.0
         for node in range(len(_NODES)):
             tail = _TAILS[node]
             rate = crossings * tail * (1 - np.exp(-bandwidth * _NODES[node])) / (1 - tail)
@@ -84,20 +91,22 @@ def expected_peaks(moments: Floats, duration_s: float) -> Floats:
 
 @compiled(error_model="numpy", fastmath=True)
 def moments_of(transfers: np.ndarray, weights: Floats) -> Floats:
-    """(rows, 3), for the (3, frequencies) `weights` of a motion."""
+    """Return the spectral moments as (rows, 3), for the (3, frequencies) `weights` of a motion."""
     moments = np.empty((len(transfers), 3))
     for row in range(len(transfers)):
         m0 = m1 = m2 = 0.0
         for at in range(transfers.shape[1]):
             power = transfers[row, at].real ** 2 + transfers[row, at].imag ** 2
-            m0, m1, m2 = m0 + power * weights[0, at], m1 + power * weights[1, at], m2 + power * weights[2, at]
+            m0 = m0 + power * weights[0, at]
+            m1 = m1 + power * weights[1, at]
+            m2 = m2 + power * weights[2, at]
         moments[row] = m0, m1, m2
     return moments
 
 
 @compiled(error_model="numpy")
 def soften(curves: Floats, position: Floats, state: Floats) -> float:
-    """Sets each layer's G/Gmax and damping from its curves, at a position among their strains.
+    """Set each layer's G/Gmax and damping from its curves, at a position among their strains.
 
     Returns the largest relative change.
     """
@@ -106,7 +115,8 @@ def soften(curves: Floats, position: Floats, state: Floats) -> float:
         at = min(max(position[layer], 0.0), curves.shape[2] - 1.000001)
         below = int(at)
         for kind in range(2):
-            low, high = curves[layer, kind, below], curves[layer, kind, below + 1]
+            low = curves[layer, kind, below]
+            high = curves[layer, kind, below + 1]
             value = low + (high - low) * (at - below)
             change = max(change, abs(value - state[kind, layer]) / max(value, 1e-9))
             state[kind, layer] = value

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,9 +23,9 @@ from microzone.inputs.boreholes.log_fields import (
     or_unread,
     water_depth_m,
 )
-from microzone.inputs.fields import Field, Habits, unit_key
-from microzone.inputs.numbers import parse_degrees
-from microzone.inputs.text import decode
+from microzone.inputs.tables.fields import Field, NumberStyle, unit_key
+from microzone.inputs.tables.numbers import parse_degrees
+from microzone.inputs.tables.text import decode
 
 _NATIONAL_GRIDS = {
     **dict.fromkeys(("OSGB", "OSGB36", "BNG"), "EPSG:27700"),
@@ -32,7 +33,9 @@ _NATIONAL_GRIDS = {
     "TM75": "EPSG:29903",
     "ITM": "EPSG:2157",
 }
-_SEATING_MM, _INCREMENT_MM, _MAIN_MM = 150, 75, 300
+_SEATING_MM = 150
+_INCREMENT_MM = 75
+_MAIN_MM = 300
 _STOPPING_N = (50, 100)  # the blows at which a drive is given up
 _FINES_SIEVE_MM = 0.06, 0.08
 _WATER_GROUPS = ("WSTG", "WSTD", "WSTK", "POBS")
@@ -54,14 +57,43 @@ _USED_GROUPS = {
 _PENETRATION = Field("", {"mm": 1, "cm": 10, "m": 1000, "in": 25.4}, (0, 5000))
 _BLOWS = replace(TESTS["n_value"], notation=None)
 _COORDINATE = Field("", {"m": 1}, (-1e8, 1e8))
-_ENERGY, _ANGLE = Field("", {"%": 1}, (0, 100)), Field("", {"deg": 1, "degrees": 1, "°": 1}, (0, 180))
+_ENERGY = Field("", {"%": 1}, (0, 100))
+_ANGLE = Field("", {"deg": 1, "degrees": 1, "°": 1}, (0, 180))
 _AREA_RATIO = Field("", {"-": 1, "%": 0.01}, (0.3, 1))
 _LIMIT = replace(TESTS["plasticity_index"], plausible=(0, 1500))
 
 
+class _Spt(NamedTuple):
+    """The numbers of one standard penetration test. Each is NaN where the file gives none."""
+
+    increments: list[float]
+    seating_increments: int  # how many of them the seating drive took; 0 if that is not known
+    seating_blows: float
+    main_blows: float
+    main_mm: float
+    stated_n: float
+
+    def states_a_whole_n(self, report: str) -> bool:
+        """ISPT_NPEN may be of the main drive alone, and some exports put a whole N into one increment."""
+        is_lumped = self.stated_n == self.main_blows and not self.increments[0] >= 0 and "/" not in report
+        if is_lumped and self.stated_n not in _STOPPING_N:
+            return True
+        return not self.seating_increments and 0 <= self.stated_n < min(_STOPPING_N)
+
+    @property
+    def is_refusal_in_seating(self) -> bool:
+        has_no_main_drive = self.main_mm <= 0 and not self.main_blows > 0
+        return (
+            has_no_main_drive
+            and max(self.seating_blows, np.nansum(self.increments[:2])) >= min(_STOPPING_N) / 2
+        )
+
+
 class _Hole:
     def __init__(self, name: str, groups: Groups) -> None:
-        self._name, self._groups, self._cells = name, groups, Cells()
+        self._name = name
+        self._groups = groups
+        self._cells = Cells()
 
     def _rows(self, *groups: str) -> list[Row]:
         return self._groups.of(self._name, *groups)
@@ -69,7 +101,10 @@ class _Hole:
     def _read(self, row: Row, heading: str, kind: Field) -> float | None:
         unit = unit_key(row.units.get(heading, ""))
         return self._cells.read(
-            kind, row.cells.get(heading, ""), f"row {row.line}, {heading}", Habits(unit, ".", unit == "ft")
+            kind,
+            row.cells.get(heading, ""),
+            f"row {row.line}, {heading}",
+            NumberStyle(unit, ".", unit == "ft"),
         )
 
     def _number(self, row: Row, heading: str, kind: Field = DEPTH) -> float:
@@ -79,9 +114,13 @@ class _Hole:
         row = self._rows("LOCA")[0]
         if grid := crs or grid_of(row):
             grid = crs_tools.parse_crs(grid, source)
-            feet = {"ft": 1} if math.isclose(crs_tools.unit_m(grid) or 1, 0.3048, rel_tol=1e-4) else None
+            if math.isclose(crs_tools.unit_m(grid) or 1, 0.3048, rel_tol=1e-4):
+                feet = {"ft": 1}
+            else:
+                feet = None
             kind = replace(_COORDINATE, units=feet or _COORDINATE.units)
-            east, north = self._number(row, "LOCA_NATE", kind), self._number(row, "LOCA_NATN", kind)
+            east = self._number(row, "LOCA_NATE", kind)
+            north = self._number(row, "LOCA_NATN", kind)
             if east or north:  # a hole that was not surveyed is often at 0, 0
                 lon, lat = map(float, crs_tools.transform(grid, crs_tools.LONLAT, east, north))
                 if math.isfinite(lon):
@@ -95,15 +134,12 @@ class _Hole:
         return lon, lat
 
     def _drives(self, row: Row, counts: list[float]) -> tuple[float, int]:
-        """The penetration of the main drive in mm, and how many increments only seat the sampler."""
+        """Return the penetration of the main drive in mm, and how many increments only seat the sampler."""
         lengths_mm = [self._number(row, f"ISPT_PEN{number}", _PENETRATION) for number in range(1, 7)]
-        seating = (
-            1
-            if lengths_mm[0] >= _SEATING_MM > lengths_mm[1] - 1
-            and math.isnan(lengths_mm[4])
-            and counts[2] >= 0
-            else 2
-        )
+        if lengths_mm[0] >= _SEATING_MM > lengths_mm[1] - 1 and math.isnan(lengths_mm[4]) and counts[2] >= 0:
+            seating = 1
+        else:
+            seating = 2
         if any(length_mm >= 0 for length_mm in lengths_mm[seating:]):
             usual_mm = [_INCREMENT_MM if count >= 0 else 0 for count in counts]
             main_mm = np.where(np.isnan(lengths_mm), usual_mm, lengths_mm)[seating : 3 * seating]
@@ -112,33 +148,43 @@ class _Hole:
         total_mm *= 1000 if total_mm < 1 and not row.units.get("ISPT_NPEN") else 1  # version 3 has it in m
         return total_mm - (np.nansum(lengths_mm[:2]) or _SEATING_MM), 0
 
+    def _penetration_test(self, row: Row) -> _Spt | None:
+        """Return the row's numbers, or None if a cell cannot be read."""
+        faults_before = len(self._cells.faults)
+        increments = [self._number(row, f"ISPT_INC{number}", _BLOWS) for number in range(1, 7)]
+        seating_blows = self._number(row, "ISPT_SEAT", _BLOWS)
+        main_blows = self._number(row, "ISPT_MAIN", _BLOWS)
+        stated_n = self._number(row, "ISPT_NVAL", TESTS["n_value"])
+        main_mm, seating_increments = self._drives(row, increments)
+        if len(self._cells.faults) > faults_before:
+            return None
+        first = seating_increments or 2
+        driven = [count for count in increments[first : 3 * first] if count >= 0]
+        has_no_total = math.isnan(main_blows) and math.isnan(stated_n)
+        if driven and (seating_increments or len(driven) == 4 or has_no_total):
+            main_blows = sum(driven)
+        return _Spt(increments, seating_increments, seating_blows, main_blows, main_mm, stated_n)
+
     def _blows(self, row: Row) -> float | None:
         """The increments and penetrations decide. A test that stopped short has no N, or the blows so far."""
-        before = len(self._cells.faults)
-        counts = [self._number(row, f"ISPT_INC{number}", _BLOWS) for number in range(1, 7)]
-        seat, main = (self._number(row, heading, _BLOWS) for heading in ("ISPT_SEAT", "ISPT_MAIN"))
-        stated, (main_mm, seating) = (
-            self._number(row, "ISPT_NVAL", TESTS["n_value"]),
-            self._drives(row, counts),
-        )
-        if len(self._cells.faults) > before:
+        test = self._penetration_test(row)
+        if test is None:
             return None
-        driven = [count for count in counts[seating or 2 : 3 * (seating or 2)] if count >= 0]
-        if driven and (seating or len(driven) == 4 or (math.isnan(main) and math.isnan(stated))):
-            main = sum(driven)
-        # ISPT_NPEN may be of the main drive alone, and some exports put a whole N into one increment.
-        is_lumped = stated == main and not counts[0] >= 0 and "/" not in row.cells.get("ISPT_REP", "")
-        if (is_lumped and stated not in _STOPPING_N) or (not seating and 0 <= stated < min(_STOPPING_N)):
-            return stated
-        if main_mm <= 0 and not main > 0 and max(seat, np.nansum(counts[:2])) >= min(_STOPPING_N) / 2:
+        if test.states_a_whole_n(report=row.cells.get("ISPT_REP", "")):
+            return test.stated_n
+        if test.is_refusal_in_seating:
             return REFUSAL_N
-        blows = stated if math.isnan(main) and stated in _STOPPING_N else main
-        if blows >= 0 and not math.isnan(main_mm):
-            return n_value(blows, max(min(main_mm, _MAIN_MM), 0) / 10)
-        if stated >= 0 and stated not in _STOPPING_N:
-            return stated
+        blows = test.main_blows
+        if math.isnan(blows) and test.stated_n in _STOPPING_N:
+            blows = test.stated_n
+        if blows >= 0 and not math.isnan(test.main_mm):
+            return n_value(blows, max(min(test.main_mm, _MAIN_MM), 0) / 10)
+        if test.stated_n >= 0 and test.stated_n not in _STOPPING_N:
+            return test.stated_n
         reported = self._read(row, "ISPT_REP", TESTS["n_value"])
-        return reported if math.isnan(blows) or or_nan(reported) >= 0 else blows
+        if math.isnan(blows) or or_nan(reported) >= 0:
+            return reported
+        return blows
 
     def _plasticity(self, row: Row) -> float | None:
         index = self._read(row, "LLPL_PI", TESTS["plasticity_index"])
@@ -147,7 +193,9 @@ class _Hole:
         liquid, plastic = (self._read(row, heading, _LIMIT) for heading in ("LLPL_LL", "LLPL_PL"))
         if liquid is None or plastic is None:
             return None
-        return 0 if 0 in (liquid, plastic) else max(liquid - plastic, 0)
+        if 0 in (liquid, plastic):
+            return 0
+        return max(liquid - plastic, 0)
 
     def _water_depth_m(self, bottom_m: float) -> float:
         """Strikes and piezometers come first. The level while drilling counts only if there are none."""
@@ -180,13 +228,18 @@ class _Hole:
                 self._number(row, "SAMP_TOP"),
                 or_unread(self._read(row, "GRAG_FINE", TESTS["fines_pct"])),
             )
-        for row in self._rows("GRAT", "GRAD") if "fines_pct" not in hole.tests else ():
-            if _FINES_SIEVE_MM[0] <= self._number(row, "GRAT_SIZE", TESTS["d10_mm"]) <= _FINES_SIEVE_MM[1]:
-                hole.add(
-                    "fines_pct",
-                    self._number(row, "SAMP_TOP"),
-                    or_unread(self._read(row, "GRAT_PERP", TESTS["fines_pct"])),
-                )
+        if "fines_pct" not in hole.tests:
+            for row in self._rows("GRAT", "GRAD"):
+                if (
+                    _FINES_SIEVE_MM[0]
+                    <= self._number(row, "GRAT_SIZE", TESTS["d10_mm"])
+                    <= _FINES_SIEVE_MM[1]
+                ):
+                    hole.add(
+                        "fines_pct",
+                        self._number(row, "SAMP_TOP"),
+                        or_unread(self._read(row, "GRAT_PERP", TESTS["fines_pct"])),
+                    )
         for row in self._rows("LLPL", "CLSS"):
             hole.add("plasticity_index", self._number(row, "SAMP_TOP"), or_unread(self._plasticity(row)))
         ratios = [
@@ -195,7 +248,8 @@ class _Hole:
         hole.energy_ratio_pct = float(np.median(ratios)) if ratios else NAN
 
     def sounding(self, place: tuple[float, float], source: str, name: str) -> Borehole:
-        rows, tests = self._rows("SCPT", "STCN"), self._rows("SCPG")
+        rows = self._rows("SCPT", "STCN")
+        tests = self._rows("SCPG")
         headings = {
             "SCPT_DPTH": DEPTH,
             **dict(zip(("SCPT_RES", "SCPT_FRES", "SCPT_PWP2"), CONE.values(), strict=True)),
@@ -203,7 +257,10 @@ class _Hole:
         depth_m, qc, fs, u2 = (
             np.array([self._number(row, key, kind) for row in rows]) for key, kind in headings.items()
         )
-        area_ratio = self._number(tests[0], "SCPG_CAR", _AREA_RATIO) if tests else NAN
+        if tests:
+            area_ratio = self._number(tests[0], "SCPG_CAR", _AREA_RATIO)
+        else:
+            area_ratio = NAN
         levels_m = [*(self._read(row, "SCPG_WAT", WATER) for row in tests), self._water_depth_m(0)]
         hole = sounding(name, source, place, Cone(depth_m, qc, fs, u2, area_ratio), self._cells.faults)
         hole.water_depth_m = water_depth_m(levels_m, (), 0)
@@ -233,33 +290,46 @@ def grid_of(row: Row) -> str | None:
     return _NATIONAL_GRIDS.get(re.sub(r"\W", "", row.cells.get("LOCA_GREF", "")).upper())
 
 
-def read_ags(data: bytes, source: str, crs: str | None, problems: list[str]) -> list[Borehole]:
-    groups, name, holes = read_groups(decode(data, source)[0]), PurePath(source).name, []
-    locations = groups.rows.get("LOCA", {})
-    if broken := [f"{line} ({group})" for group, line, _ in groups.broken if group in _USED_GROUPS]:
-        warn(f"{name}: the rows {listing(broken)} do not fit their group's headings, and are left out.")
-    if strays := groups.rows.get("GEOL", {}).keys() - locations.keys():
-        problems.append(
-            f"{source}: the holes {listing(sorted(strays))} have no row in LOCA. Add their positions."
-        )
-    own_grids = {grid for rows in locations.values() if (grid := grid_of(rows[0]))}
+def _places(
+    readers: dict[str, _Hole], groups: Groups, source: str, crs: str | None
+) -> dict[str, tuple[float, float]]:
+    own_grids = {grid for rows in groups.rows.get("LOCA", {}).values() if (grid := grid_of(rows[0]))}
     if crs and (others := own_grids - {crs_tools.parse_crs(crs, source)}):
         warn(
-            f"{name}: its LOCA_GREF says {listing(sorted(others))}, but `crs` is used. Remove `crs` if the"
+            f"{PurePath(source).name}: its LOCA_GREF says {listing(sorted(others))}, but `crs` is used."
+            " Remove `crs` if the"
             " file is right."
         )
-    readers = {hole: _Hole(hole, groups) for hole in locations}
     places = {hole: reader.position(crs, source) for hole, reader in readers.items()}
     if not (crs or own_grids) and all(math.isnan(lon) for lon, _ in places.values()):
         raise InputError(
             f"{source}: no hole has a position in a known CRS. Set `crs` to the EPSG code of the grid that"
             " the survey used, or check LOCA_NATE and LOCA_NATN."
         )
-    problems += (
-        [] if locations else [f"{source}: has no LOCA rows, and so no holes. Ask for the complete file."]
-    )
+    return places
+
+
+def read_ags(data: bytes, source: str, crs: str | None, problems: list[str]) -> list[Borehole]:
+    text, _ = decode(data, source)
+    groups = read_groups(text)
+    locations = groups.rows.get("LOCA", {})
+    if broken := [f"{line} ({group})" for group, line, _ in groups.broken if group in _USED_GROUPS]:
+        warn(
+            f"{PurePath(source).name}: the rows {listing(broken)} do not fit their group's headings, and are"
+            " left out."
+        )
+    if strays := groups.rows.get("GEOL", {}).keys() - locations.keys():
+        problems.append(
+            f"{source}: the holes {listing(sorted(strays))} have no row in LOCA. Add their positions."
+        )
+    readers = {hole: _Hole(hole, groups) for hole in locations}
+    places = _places(readers, groups, source, crs)
+    if not locations:
+        problems.append(f"{source}: has no LOCA rows, and so no holes. Ask for the complete file.")
+    holes = []
     for hole, reader in readers.items():
-        is_cone, is_bored = bool(groups.of(hole, "SCPT", "STCN")), bool(groups.of(hole, "ISPT"))
+        is_cone = bool(groups.of(hole, "SCPT", "STCN"))
+        is_bored = bool(groups.of(hole, "ISPT"))
         try:
             if is_bored or not is_cone:
                 holes.append(reader.borehole(places[hole], source))

@@ -42,11 +42,13 @@ class Groups:
 
 def _records(text: str, is_version_3: bool) -> Iterator[tuple[int, str]]:
     """A line break within a cell does not end its row."""
-    start, record = 0, ""
+    start = 0
+    record = ""
     for line, part in enumerate(re.split(r"\r*\n|\r", text), 1):
-        is_new = (
-            part.startswith('"') and not record.endswith('",') if is_version_3 else _ROW_START.match(part)
-        )
+        if is_version_3:
+            is_new = part.startswith('"') and not record.endswith('",')
+        else:
+            is_new = _ROW_START.match(part)
         if (
             is_new
             or not record
@@ -55,7 +57,8 @@ def _records(text: str, is_version_3: bool) -> Iterator[tuple[int, str]]:
         ):
             if record:
                 yield start, record
-            start, record = line, part.strip()
+            start = line
+            record = part.strip()
         elif part.strip():
             record += part.strip() if record.endswith(",") else f" {part.strip()}"
     if record:
@@ -71,14 +74,23 @@ def _cells(record: str, width: int) -> list[str]:
         cells = next(csv.reader([record], skipinitialspace=True))
     except csv.Error:
         return split
-    return cells[:width] if width and not any(cells[width:]) else cells
+    if width and not any(cells[width:]):
+        return cells[:width]
+    return cells
 
 
 def read_groups(text: str) -> Groups:
-    groups, is_version_3 = Groups(), bool(re.search(r'(?m)^"\*\*', text[:5000]))
-    name, headings, units, last = "", list[str](), dict[str, str](), None
+    groups = Groups()
+    is_version_3 = bool(re.search(r'(?m)^"\*\*', text[:5000]))
+    name = ""
+    headings = list[str]()
+    units = dict[str, str]()
+    last = None
     for line, record in _records(text, is_version_3):
-        is_heading = record.startswith('"*') if is_version_3 else re.match('"?(GROUP|HEADING)', record)
+        if is_version_3:
+            is_heading = record.startswith('"*')
+        else:
+            is_heading = bool(re.match('"?(GROUP|HEADING)', record))
         kind, *rest = cells = _cells(record, 0 if is_heading else len(headings) + (not is_version_3))
         if is_version_3:
             kind = {"<UNITS>": "UNIT", "<CONT>": "CONT"}.get(kind, "DATA")
@@ -88,7 +100,10 @@ def read_groups(text: str) -> Groups:
         else:
             cells = rest
         if kind == "GROUP":
-            name, headings, units, last = "".join(cells[:1]), [], {}, None
+            name = "".join(cells[:1])
+            headings = []
+            units = {}
+            last = None
         elif kind == "HEADING":
             headings += cells
         elif kind == "TYPE":

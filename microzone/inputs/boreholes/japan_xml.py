@@ -22,8 +22,8 @@ from microzone.inputs.boreholes.log_fields import (
     strata_from_bases,
     water_depth_m,
 )
-from microzone.inputs.fields import Field, Habits
-from microzone.inputs.text import decode, decodes, detect_encoding, fold_width
+from microzone.inputs.tables.fields import Field, NumberStyle
+from microzone.inputs.tables.text import decode, decodes, detect_encoding, fold_width
 
 # By major version: a stratum's element, its name's ending, and the cm in one unit of penetration.
 _VERSIONS = {
@@ -45,10 +45,8 @@ _GRAINS = {
     name: replace(TESTS[name], no_value=(-1, 0) if name == "d50_mm" else (-1,))
     for name in ("d50_mm", "d10_mm")
 }
-_PART, _DENSITY = (
-    replace(TESTS["fines_pct"], no_value=(-1,)),
-    replace(TESTS["unit_weight_knm3"], no_value=(-1, 0)),
-)
+_PART = replace(TESTS["fines_pct"], no_value=(-1,))
+_DENSITY = replace(TESTS["unit_weight_knm3"], no_value=(-1, 0))
 _PLASTICITY = replace(TESTS["plasticity_index"], words={**TESTS["plasticity_index"].words, r"-1(\.0*)?": 0})
 
 
@@ -61,7 +59,7 @@ class Laboratory:
 
 
 def _read(cells: Cells, parent: Element, path: str, kind: Field, unit: str = "") -> float | None:
-    return cells.read(kind, parent.findtext(path) or "", path.lstrip("./"), Habits(unit))
+    return cells.read(kind, parent.findtext(path) or "", path.lstrip("./"), NumberStyle(unit))
 
 
 def _number(cells: Cells, parent: Element, path: str, kind: Field = _NUMBER) -> float:
@@ -99,13 +97,16 @@ def _position(cells: Cells, root: Element, source: str) -> tuple[float, float]:
 
 
 def _water_depth_m(cells: Cells, root: Element, bottom_m: float) -> float:
-    """The shallowest reading; drilling mud and confined water count only if there is no other.
+    """Return the shallowest reading; drilling mud and confined water count only if there is no other.
 
     A code's first digit 2 is mud. Its second is 1 for no water, down to any depth given, and 3 for confined.
     """
-    free, others, dry_to_m = [], [], []
+    free = []
+    others = []
+    dry_to_m = []
     for reading in root.iter("孔内水位"):
-        code, remark = fold_width(_words(reading, "水位種別コード")), _words(reading, "水位種別備考")
+        code = fold_width(_words(reading, "水位種別コード"))
+        remark = _words(reading, "水位種別備考")
         level_m = _part(cells, reading, "孔内水位", WATER)
         if code and not re.fullmatch("[0-9]{1,2}", code):
             cells.faults.append(f"孔内水位_水位種別コード: {code[:40]!r} is not understood")
@@ -122,7 +123,8 @@ def _water_depth_m(cells: Cells, root: Element, bottom_m: float) -> float:
 def _older_below_m(cells: Cells, root: Element) -> float:
     tops = [math.inf]
     for age in (*root.iter("地質時代"), *root.iter("地層岩体区分")):
-        text, code = "".join(age.itertext()), _words(age, "コード")
+        text = "".join(age.itertext())
+        code = _words(age, "コード")
         is_older = _OLDER.search(text) or (
             code.isdecimal() and _PLEISTOCENE_CODE <= int(code) < _UNKNOWN_AGE_CODE
         )
@@ -132,8 +134,10 @@ def _older_below_m(cells: Cells, root: Element) -> float:
 
 
 def _add_blows(cells: Cells, hole: Borehole, test: Element, cm_per_unit: float) -> None:
-    blows, length = _part(cells, test, "合計打撃回数", _BLOWS), _part(cells, test, "合計貫入量", _PENETRATION)
-    penetration_cm, remark = or_nan(length) * cm_per_unit, _words(test, "備考")
+    blows = _part(cells, test, "合計打撃回数", _BLOWS)
+    length = _part(cells, test, "合計貫入量", _PENETRATION)
+    penetration_cm = or_nan(length) * cm_per_unit
+    remark = _words(test, "備考")
     if blows is None or length is None:
         value = UNREAD
     elif not blows > 0 and "自沈" in remark:
@@ -147,7 +151,8 @@ def _add_blows(cells: Cells, hole: Borehole, test: Element, cm_per_unit: float) 
 
 
 def _borehole(root: Element, source: str) -> Borehole:
-    version, cells = root.get("DTD_version", ""), Cells()
+    version = root.get("DTD_version", "")
+    cells = Cells()
     if version[:1] not in _VERSIONS:
         raise InputError(f"{source}: version {version!r} is not one that we read. Convert it to 4.00.")
     tag, name, cm_per_unit = _VERSIONS[version[0]]
@@ -181,9 +186,15 @@ def _sample(cells: Cells, test: Element) -> tuple[float, dict[str, float]]:
     gravel, sand, silt, clay = map(or_nan, parts)
     # Where the fines were not split, only the coarse parts are listed.
     fines_pct = silt + clay if silt + clay >= 0 else 100 - gravel - sand
-    top_m, bottom_m = (_number(cells, test, f".//{end}端深度", DEPTH) for end in "上下")
-    return (top_m + bottom_m) / 2 if bottom_m > top_m else top_m, {
-        "fines_pct": UNREAD if None in parts else fines_pct if 0 <= fines_pct <= 100.5 else NAN,
+    if None in parts:
+        fines_pct = UNREAD
+    elif not 0 <= fines_pct <= 100.5:
+        fines_pct = NAN
+    top_m = _number(cells, test, ".//上端深度", DEPTH)
+    bottom_m = _number(cells, test, ".//下端深度", DEPTH)
+    depth_m = (top_m + bottom_m) / 2 if bottom_m > top_m else top_m
+    return depth_m, {
+        "fines_pct": fines_pct,
         "d50_mm": or_unread(_read(cells, test, ".//D50", _GRAINS["d50_mm"])),
         "d10_mm": or_unread(_read(cells, test, ".//D10", _GRAINS["d10_mm"])),
         "plasticity_index": or_unread(_read(cells, test, ".//塑性指数", _PLASTICITY)),
@@ -192,10 +203,16 @@ def _sample(cells: Cells, test: Element) -> tuple[float, dict[str, float]]:
 
 
 def read_xml(data: bytes, source: str) -> Borehole | Laboratory | None:
-    """None for XML of another kind, such as a delivery's index."""
+    """Read a log or a laboratory's tests. Return None for XML of another kind, such as a delivery's index."""
     # Files that were re-encoded often keep their old declaration, so the bytes decide.
-    encoding = detect_encoding(data) if decodes(data, "utf-8") or b"\0" in data[:4] else "cp932"
-    text = data.decode(encoding, errors="replace") if encoding == "cp932" else decode(data, source)[0]
+    if decodes(data, "utf-8") or b"\0" in data[:4]:
+        encoding = detect_encoding(data)
+    else:
+        encoding = "cp932"
+    if encoding == "cp932":
+        text = data.decode(encoding, errors="replace")
+    else:
+        text = decode(data, source)[0]
     if not re.search("<(ボーリング情報|SOILTESTLIST)[ >]", text[:5000]) and not re.match(
         "(?i)BED", PurePath(source).name
     ):
@@ -220,16 +237,20 @@ def attach(laboratories: list[Laboratory], holes: list[Borehole]) -> None:
 
     def keys(source: str, name: str) -> list[tuple[PurePath, str, str]]:
         path = PurePath(source)
-        delivery = path.parent.parent if path.parent.name.upper() in ("DATA", "TEST") else path.parent
+        if path.parent.name.upper() in ("DATA", "TEST"):
+            delivery = path.parent.parent
+        else:
+            delivery = path.parent
         return [
             (delivery, "name", re.sub(r"\s", "", fold_width(name).casefold())),
             (delivery, "number", path.stem[3:]),
         ]
 
     listed: dict[tuple[PurePath, str, str], list[Borehole]] = {}
-    for hole in holes if laboratories else ():
-        for key in keys(hole.source, hole.id):
-            listed.setdefault(key, []).append(hole)
+    if laboratories:
+        for hole in holes:
+            for key in keys(hole.source, hole.id):
+                listed.setdefault(key, []).append(hole)
     orphans = []
     for laboratory in laboratories:
         matches = [

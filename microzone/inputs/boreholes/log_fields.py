@@ -6,16 +6,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from microzone.core.boreholes import NAN, UNREAD, Stratum
-from microzone.core.layered_ground import WATER_KNM3
+from microzone.core.soil_profile import WATER_KNM3
 from microzone.errors import InputError
 from microzone.inputs.boreholes.blows import blow_count
-from microzone.inputs.fields import (
+from microzone.inputs.tables.fields import (
     LENGTHS_M,
     NO_VALUE_CODES,
+    PLAIN,
     SPEEDS_MPS,
     Field,
-    Habits,
     Implausible,
+    NumberStyle,
     Unreadable,
 )
 
@@ -56,18 +57,18 @@ _DRY = (
 _DRY_TO_THE_END_M = 2.0
 
 
-def _below_ground(text: str, kind: Field, habits: Habits) -> float | None:
+def _below_ground(text: str, kind: Field, number_style: NumberStyle) -> float | None:
     """GL-6.5 is 6.5 m down, and GL+0.5 is above the ground."""
     found = re.fullmatch(r"g\.?l\.? ?([-+±]?) ?(\d.*)", text)
-    return found and (0.0 if found[1] in ("+", "±") else kind.amount(found[2], habits))
+    return found and (0.0 if found[1] in ("+", "±") else kind.amount(found[2], number_style))
 
 
-def _water_depth(text: str, kind: Field, habits: Habits) -> float | None:
-    """Of a range or a bound, the shallowest that it can be."""
+def _water_depth(text: str, kind: Field, number_style: NumberStyle) -> float | None:
+    """Read a water depth. Of a range or a bound, take the shallowest that it can be."""
     found = re.fullmatch(r"[>≥~] ?(\d.*)|(\d.*?) ?以深|(\d[\d.,]*) ?(?:-|~|〜|to) ?\d[\d.,]*(\D*)", text)
     if found:
-        return kind.amount(found[1] or found[2] or found[3] + found[4], habits)
-    return _below_ground(text, kind, habits)
+        return kind.amount(found[1] or found[2] or found[3] + found[4], number_style)
+    return _below_ground(text, kind, number_style)
 
 
 DEPTH = Field(
@@ -156,10 +157,10 @@ class Cells:
     refuses_implausible: bool = False  # in a table, such a value means a whole column in another unit
     faults: list[str] = field(default_factory=list)
 
-    def read(self, kind: Field, text: str, where: str, habits: Habits = Habits()) -> float | None:  # noqa: B008
-        """NaN for no value, and None for a cell that could not be read."""
+    def read(self, kind: Field, text: str, where: str, number_style: NumberStyle = PLAIN) -> float | None:
+        """Return the cell's value, NaN if it has none, or None if it cannot be read."""
         try:
-            return kind.read(text, habits)
+            return kind.read(text, number_style)
         except Unreadable as error:
             if self.refuses_implausible and isinstance(error, Implausible):
                 raise InputError(
@@ -170,16 +171,24 @@ class Cells:
 
 
 def or_nan(value: float | None) -> float:
-    return NAN if value is None else value
+    if value is None:
+        return NAN
+    return value
 
 
 def or_unread(value: float | None) -> float:
-    return UNREAD if value is None else value
+    if value is None:
+        return UNREAD
+    return value
 
 
 def water_depth_m(levels_m: Iterable[float | None], dry_to_m: Iterable[float], bottom_m: float) -> float:
-    """The shallowest level. A hole that was seen dry only part of the way may have water just below that."""
-    levels_m, dry_to_m = list(levels_m), [depth_m for depth_m in dry_to_m if not math.isnan(depth_m)]
+    """Return the shallowest level.
+
+    A hole that was seen dry only part of the way may have water just below that.
+    """
+    levels_m = list(levels_m)
+    dry_to_m = [depth_m for depth_m in dry_to_m if not math.isnan(depth_m)]
     if None in levels_m:
         return NAN
     known_m = [max(level_m, 0.0) for level_m in map(or_nan, levels_m) if not math.isnan(level_m)]
@@ -187,12 +196,15 @@ def water_depth_m(levels_m: Iterable[float | None], dry_to_m: Iterable[float], b
         return min(known_m)
     if dry_to_m and max(dry_to_m) < bottom_m - _DRY_TO_THE_END_M:
         return max(dry_to_m)
-    return math.inf if known_m or dry_to_m else NAN
+    if known_m or dry_to_m:
+        return math.inf
+    return NAN
 
 
 def strata_from_bases(bases: Iterable[tuple[float | None, str]]) -> list[Stratum]:
-    """Each starts where the last ended. After a base that could not be read, the ground is unknown."""
-    known, is_lost = [], False
+    """Start each stratum where the last ended. After a base that could not be read, the ground is unknown."""
+    known = []
+    is_lost = False
     for base_m, soil in bases:
         if base_m is not None and base_m > 0:
             known.append((base_m, "" if is_lost else soil))

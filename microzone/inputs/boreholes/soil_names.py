@@ -7,10 +7,10 @@ import re
 from functools import cache
 from pathlib import Path
 
-from microzone.inputs.tables import read_table
-from microzone.inputs.text import fold_width
+from microzone.core.soil_types import UNKNOWN
+from microzone.inputs.tables.table import read_table
+from microzone.inputs.tables.text import fold_width
 
-UNKNOWN = "unknown"
 _MOST_LIQUEFIABLE_FIRST = (
     *("sand", "coarse-sand", "fine-sand", "very-fine-sand", "silty-sand"),
     *("gravel", "fill", "sandy-silt", "non-plastic-silt"),
@@ -45,7 +45,7 @@ _JAPANESE_MINOR = r"(?:質|状|分|優勢|混|まじ|交じ|入り|の?(?:薄層
 
 @cache
 def _words() -> tuple[dict[str, str], set[str], re.Pattern[str]]:
-    """Each word's type; the words that are origins; and a pattern for any word."""
+    """Return each word's type; the words that are origins; and a pattern for any word."""
     table = read_table(Path(__file__).with_name("soil_words.csv"), known=("type", "words"))
     rows = [
         (word, *row)
@@ -79,25 +79,28 @@ def _qualified(kind: str, text: str) -> str:
         and re.search(r"\b(sandy|arenos[oa])\b", text)
         and (kind == "silt" or "loam" in text)
     ):
-        return "sandy-silt" if "clay" not in text or kind == "silt" else kind
+        if "clay" not in text or kind == "silt":
+            return "sandy-silt"
+        return kind
     if kind != "sand":
         return kind
     if re.search(r"\b(silty|clayey|limosa|arcillosa)\b", text):
         return "silty-sand"
     sizes = set(re.findall(r"\b(very fine|fine|coarse|medium(?![- ]+dense))\b", text))
-    return (
-        {"very fine": "very-fine-sand", "fine": "fine-sand", "coarse": "coarse-sand"}.get(min(sizes), kind)
-        if len(sizes) == 1
-        else kind
-    )
+    if len(sizes) == 1:
+        return {"very fine": "very-fine-sand", "fine": "fine-sand", "coarse": "coarse-sand"}.get(
+            min(sizes), kind
+        )
+    return kind
 
 
 def _main_clauses(text: str) -> list[str]:
-    """The first sentences' clauses, each without its minor parts."""
+    """Return the first sentences' clauses, each without its minor parts."""
     text = re.sub(r"(?i)\bwith [a-z /]*mottl\w+", "", text)
     text = re.sub(r"(?i)[- ]sized? (fragments?|pieces?)( of)?\b[^,;.]*?(?=\bwith\b|[,;.]|$)", " ", text)
     clauses = re.split(r"[,;:()]|\.(?!\d)| - ", re.sub(r"(?i)\btr\.", "tr", text))
-    kept, in_a_list = list[str](), False
+    kept = list[str]()
+    in_a_list = False
     for clause in clauses:
         main = _MINOR.sub("", clause)
         # "with sand, gravel and brick": a bare list goes on with the minor part.
@@ -108,8 +111,9 @@ def _main_clauses(text: str) -> list[str]:
 
 
 def _english_head(clause: str) -> str | None:
-    """The last noun of each of the equal parts."""
-    heads, pieces = list[str](), list[str]()
+    """Return the last noun of each of the equal parts."""
+    heads = list[str]()
+    pieces = list[str]()
     for part in _AS_EQUALS.split(re.sub(r"(?i)(hard|sub)-", r"\1", clause)):
         if found := _materials(part):
             is_pieces = re.match(rf"(?i)s? (?:{_PIECES}|layers?)\b", part[found[-1].end() :]) or re.search(
@@ -117,7 +121,9 @@ def _english_head(clause: str) -> str | None:
             )
             (pieces if is_pieces else heads).append(_type(found[-1]))
     if pieces and not heads:
-        return "gravel" if pieces[0] in ("rock", "paving") else pieces[0]
+        if pieces[0] in ("rock", "paving"):
+            return "gravel"
+        return pieces[0]
     return _most_liquefiable(heads)
 
 
@@ -160,37 +166,47 @@ def _japanese_part(text: str) -> str | None:
         "(シルト|粘土|細粒分)質(?!砂礫)", text
     ):
         return "silty-sand"
-    return "sandy-silt" if kind == "silt" and re.search("砂質(?!土)", text) else kind
+    if kind == "silt" and re.search("砂質(?!土)", text):
+        return "sandy-silt"
+    return kind
 
 
 def _japanese(text: str) -> str | None:
     text = re.sub(r"(?<![a-zA-Z])\s+", "", text).replace("れき", "礫").replace("レキ", "礫")
-    outside, inside = re.sub(r"\(.*?(\)|$)", "", text), "・".join(re.findall(r"\((.*?)(?:\)|$)", text))
+    outside = re.sub(r"\(.*?(\)|$)", "", text)
+    inside = "・".join(re.findall(r"\((.*?)(?:\)|$)", text))
     # Weathered rock is often named beside what it crumbles to.
     if re.search("風化.*岩$", inside):
         return "rock"
     if kind := _japanese_part(outside):
-        return "silty-sand" if kind == "sand" and re.fullmatch("(シルト|粘土)質", inside) else kind
+        if kind == "sand" and re.fullmatch("(シルト|粘土)質", inside):
+            return "silty-sand"
+        return kind
     return _japanese_part(inside)
 
 
 def _by_symbol(text: str) -> str | None:
-    """Of a dual symbol such as SP-SM or CL-ML, the part that liquefies more readily."""
+    """Return the type of a symbol. Of a dual one such as SP-SM, take the part that liquefies more readily."""
     found = re.fullmatch(_SYMBOL, text.upper()) or re.search(rf"(?<![\w-]){_SYMBOL}(?![\w-])", text)
-    return (
-        _most_liquefiable([_USCS[symbol] for symbol in re.findall("[A-Z]{2}", found[0])]) if found else None
-    )
+    if found:
+        return _most_liquefiable([_USCS[symbol] for symbol in re.findall("[A-Z]{2}", found[0])])
+    return None
 
 
 @cache
 def type_by_words(name: str) -> str:
-    """
+    """Return the soil type that a description names.
+
     >>> names = "シルト質砂礫", "盛土(砂質シルト)", "Loose sand, trace clay", "SAND, silty", "CL"
     >>> [type_by_words(name) for name in names]
     ['gravel', 'sandy-silt', 'sand', 'silty-sand', 'clay']
     """
-    text, (types, origins, pattern) = fold_width(name)[:2000], _words()
-    kind = _japanese(text) if re.search("[\u3040-\u9fff]", text) else _english(text)
+    text = fold_width(name)[:2000]
+    types, origins, pattern = _words()
+    if re.search("[\u3040-\u9fff]", text):
+        kind = _japanese(text)
+    else:
+        kind = _english(text)
     symbol = _by_symbol(text)
     origin = next((types[word.lower()] for word in pattern.findall(text) if word.lower() in origins), None)
     if (kind in (None, "silt") and symbol) or (kind == "sand" and symbol == "silty-sand"):

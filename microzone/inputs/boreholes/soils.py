@@ -1,38 +1,12 @@
 """From a log's soil names to soil types, by our table of words or the user's own."""
 
-from functools import cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from microzone.core.soil_types import SoilType, soil_types
 from microzone.errors import InputError, listing
 from microzone.inputs.boreholes.soil_names import type_by_words
-from microzone.inputs.tables import frame_table, read_table
-from microzone.inputs.text import fold_width
-
-
-class SoilType(NamedTuple):
-    name: str
-    group: str
-    is_plastic: bool
-    unit_weight_knm3: float  # below the water table
-    d50_mm: float
-    fines_pct: float
-    colour: str
-
-
-@cache
-def soil_types() -> dict[str, SoilType]:
-    table = read_table(Path(__file__).with_name("soil_types.csv"), known=("type", "group"))
-    numbers = (table.numbers(name).tolist() for name in ("unit_weight_knm3", "d50_mm", "fines_pct"))
-    rows = map(
-        SoilType,
-        table.text("type"),
-        table.text("group"),
-        map(bool, table.numbers("plastic")),
-        *numbers,
-        table.text("colour"),
-    )
-    return {row.name: row for row in rows}
+from microzone.inputs.tables.table import read_table
+from microzone.inputs.tables.text import fold_width
 
 
 class Soils:
@@ -42,11 +16,7 @@ class Soils:
         self._own: dict[str, str] = {}
         if source is None:
             return
-        table = (
-            read_table(source, known=("name", "type"))
-            if isinstance(source, Path)
-            else frame_table(source, "the soil table")
-        )
+        table = read_table(source, known=("name", "type"))
         names, types = (
             table.text(table.require(key, remedy="It needs the columns name and type."))
             for key in ("name", "type")
@@ -65,8 +35,3 @@ class Soils:
     def type_of(self, name: str) -> SoilType:
         key = fold_width(name).casefold()
         return soil_types()[self._own.get(key) or (key if key in soil_types() else type_by_words(name))]
-
-
-def usual_plasticity_index(type_name: str) -> float:
-    """An assumption, for curves of modulus and damping where no index was measured."""
-    return {"clay": 30, "peat": 50, "silt": 15, "topsoil": 15, "unknown": 15}.get(type_name, 0)

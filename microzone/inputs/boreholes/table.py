@@ -1,6 +1,7 @@
 """Boring logs in tables: a row for each stratum, sample or test, in one table or in several."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -11,7 +12,6 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core.boreholes import NAN, Borehole, Cone, Stratum
 from microzone.errors import InputError, listing, warn
-from microzone.inputs import columns
 from microzone.inputs.boreholes.cone_files import read_column, sounding
 from microzone.inputs.boreholes.log_fields import (
     CONE,
@@ -24,12 +24,16 @@ from microzone.inputs.boreholes.log_fields import (
     water_depth_m,
 )
 from microzone.inputs.boreholes.table_columns import POSITIONS, LogColumns
-from microzone.inputs.points import table_positions
-from microzone.inputs.tables import Table
+from microzone.inputs.tables import columns
+from microzone.inputs.tables.points import table_positions
+from microzone.inputs.tables.table import Table
 from microzone.project import BoreholeSettings, TableSettings
 
-_LONGEST_SAMPLE_M, _WIDEST_GAP_M = 0.8, 3.1
-_SAME_PLACE_DEG, _OVERLAP_M = 2e-4, 0.011
+_LONGEST_SAMPLE_M = 0.8
+_WIDEST_GAP_M = 3.1
+_NOTABLE_GAP_M = 0.3
+_SAME_PLACE_DEG = 2e-4
+_OVERLAP_M = 0.011
 
 
 class Row(NamedTuple):
@@ -39,6 +43,12 @@ class Row(NamedTuple):
 
     def get(self, name: str) -> float:
         return or_nan(self.values.get(name, NAN))
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.soil and all(
+            value is not None and math.isnan(value) for value in self.values.values()
+        )
 
 
 @dataclass
@@ -59,7 +69,7 @@ class Part:
 
 
 def _positions(table: Table, settings: BoreholeSettings) -> np.ndarray:
-    """Each row's lon and lat. A cell that is no position costs only its own row."""
+    """Return each row's lon and lat. A cell that is no position costs only its own row."""
     mapping = {key: name for key, name in settings.columns.items() if key in POSITIONS and table.find(name)}
     in_degrees = "easting" not in mapping and ("lon" in mapping or table.find(*columns.NAMES["lon"].split()))
     is_plane = settings.crs and not crs_tools.is_geographic(crs_tools.parse_crs(settings.crs, table.source))
@@ -89,25 +99,26 @@ def _warn_of_doubts(table: Table, parts: list[Part]) -> None:
 
 
 def _cone_parts(found: LogColumns, places: np.ndarray, name: str) -> list[Part]:
-    """Whole columns at once, since soundings have thousands of rows."""
-    table, habits, faults = found.table, found.habits(), list[tuple[int, str]]()
+    """Read whole columns at once, since soundings have thousands of rows."""
+    table = found.table
+    number_style = found.number_style()
+    faults = list[tuple[int, str]]()
     if missing := [key for key in ("depth_m", "fs_mpa") if key not in found.headers]:
         raise InputError(
             f"{table.source}: a cone test needs the column {listing(missing)}. Add it, or name it in"
             " `columns`."
         )
-    values = {
-        key: read_column(table, found.headers[key], kind, habits[key].unit, faults)
-        if key in habits
-        else np.full(len(table), np.nan)
-        for key, kind in (FIELDS | CONE).items()
-        if key in (*CONE, "depth_m", "water_depth_m", "vs_mps")
-    }
-    ids = (
-        [one or name for one in table.filled_down(found.headers["id"])]
-        if "id" in found.headers
-        else [name] * len(table)
-    )
+    values = {}
+    for key in ("depth_m", "water_depth_m", "vs_mps", *CONE):
+        values[key] = np.full(len(table), np.nan)
+        if key in number_style:
+            values[key] = read_column(
+                table, found.headers[key], (FIELDS | CONE)[key], number_style[key].unit, faults
+            )
+    if "id" in found.headers:
+        ids = [one or name for one in table.filled_down(found.headers["id"])]
+    else:
+        ids = [name] * len(table)
     names, numbers = np.unique(ids, return_inverse=True)
     parts = [Part(one, table.source) for one in names.tolist()]
     for row, fault in faults:
@@ -130,20 +141,28 @@ def _cone_parts(found: LogColumns, places: np.ndarray, name: str) -> list[Part]:
 
 def read_parts(found: LogColumns, settings: BoreholeSettings, name: str) -> list[Part]:
     """An empty id continues the hole above; the first is called `name`."""
-    table, habits = found.table, found.habits()
+    table = found.table
+    number_style = found.number_style()
     has_position = found.has_position or any(table.find(settings.columns.get(key, "\0")) for key in POSITIONS)
-    places = _positions(table, settings) if has_position else np.full((len(table), 2), np.nan)
+    if has_position:
+        places = _positions(table, settings)
+    else:
+        places = np.full((len(table), 2), np.nan)
     if "qc_mpa" in found.headers:
         return _cone_parts(found, places, name)
-    texts, parts = {key: table.text(header) for key, header in found.headers.items()}, dict[str, Part]()
+    texts = {key: table.text(header) for key, header in found.headers.items()}
+    parts = dict[str, Part]()
     for row, line in enumerate(table.lines):
-        name = texts["id"][row] or name if "id" in texts else name
-        part, cells = parts.setdefault(name, Part(name, table.source)), Cells(refuses_implausible=True)
-        part.places += [tuple(places[row])] if np.isfinite(places[row]).all() else []
+        if "id" in texts:
+            name = texts["id"][row] or name
+        part = parts.setdefault(name, Part(name, table.source))
+        cells = Cells(refuses_implausible=True)
+        if np.isfinite(places[row]).all():
+            part.places.append(tuple(places[row]))
         try:
             values = {
                 key: cells.read(FIELDS[key], texts[key][row], f"row {line}, {key}", own)
-                for key, own in habits.items()
+                for key, own in number_style.items()
                 if key in FIELDS
             }
         except InputError as error:
@@ -165,57 +184,93 @@ def _around_samples(samples: list[Stratum]) -> list[Stratum]:
     """Each sample stands for the ground halfway to the next, unless that is far."""
     gaps_m = [below.top_m - above.bottom_m for above, below in pairwise(samples)]
     halves_m = [min(gap_m, _WIDEST_GAP_M) / 2 for gap_m in gaps_m]
-    usual_m = float(np.median(halves_m)) if halves_m else _LONGEST_SAMPLE_M / 2
-    first_m = samples[0].top_m if samples[0].top_m <= _WIDEST_GAP_M else usual_m
+    if halves_m:
+        usual_m = float(np.median(halves_m))
+    else:
+        usual_m = _LONGEST_SAMPLE_M / 2
+    if samples[0].top_m <= _WIDEST_GAP_M:
+        first_m = samples[0].top_m
+    else:
+        first_m = usual_m
     return [
         Stratum(one.top_m - up_m, one.bottom_m + down_m, one.soil)
         for one, up_m, down_m in zip(samples, [first_m, *halves_m], [*halves_m, usual_m], strict=True)
     ]
 
 
-def _strata(rows: list[Row]) -> list[Stratum]:
-    rows = [row for row in rows if row.soil or any(value == value for value in row.values.values())]
-    if not any(row.get("top_m") >= 0 or row.get("bottom_m") > 0 for row in rows):
-        at_m = {row.get("depth_m"): row.soil or "" for row in rows if row.get("depth_m") >= 0}
-        return (
-            _around_samples([Stratum(depth_m, depth_m, at_m[depth_m]) for depth_m in sorted(at_m)])
-            if at_m
-            else []
-        )
-    if "bottom_m" not in rows[0].values:  # each ends where the next starts, and the last is a sample
-        at_m = {row.get("top_m"): row.soil or "" for row in rows if row.get("top_m") >= 0}
-        ends_m = [*sorted(at_m), max(at_m) + _LONGEST_SAMPLE_M / 2]
-        return [Stratum(top_m, bottom_m, at_m[top_m]) for top_m, bottom_m in pairwise(ends_m)]
-    if not any(row.get("top_m") > 0 for row in rows):
-        return strata_from_bases((row.values["bottom_m"], row.soil or "") for row in rows)
+def _soils_by(name: str, rows: list[Row]) -> dict[float, str]:
+    """Return the soil at each value of that depth column, from the top."""
+    soils = {row.get(name): row.soil or "" for row in rows if row.get(name) >= 0}
+    return dict(sorted(soils.items()))
+
+
+def _strata_from_samples(rows: list[Row]) -> list[Stratum]:
+    samples = [Stratum(depth_m, depth_m, soil) for depth_m, soil in _soils_by("depth_m", rows).items()]
+    if not samples:
+        return []
+    return _around_samples(samples)
+
+
+def _strata_from_tops(rows: list[Row]) -> list[Stratum]:
+    """Each stratum ends where the next starts, and the last is a sample."""
+    soils = _soils_by("top_m", rows)
+    edges_m = [*soils, max(soils) + _LONGEST_SAMPLE_M / 2]
+    return [Stratum(top_m, bottom_m, soils[top_m]) for top_m, bottom_m in pairwise(edges_m)]
+
+
+def _strata_from_spans(rows: list[Row]) -> list[Stratum]:
+    readable = [row for row in rows if None not in (row.values["top_m"], row.values["bottom_m"])]
     strata: list[Stratum] = []
-    readable = (row for row in rows if row.values["bottom_m"] is not None and row.values["top_m"] is not None)
+    above_m = 0.0
     for row in sorted(readable, key=lambda row: row.get("bottom_m")):
-        above_m = strata[-1].bottom_m if strata else 0.0
-        if strata and (row.get("bottom_m"), row.soil) == strata[-1][1:]:  # another test in the same stratum
-            continue
-        stratum = Stratum(
-            above_m if math.isnan(row.get("top_m")) else row.get("top_m"), row.get("bottom_m"), row.soil or ""
-        )
-        if not above_m - _OVERLAP_M <= stratum.top_m < stratum.bottom_m:
+        top_m = row.get("top_m")
+        bottom_m = row.get("bottom_m")
+        if strata and bottom_m == above_m and row.soil == strata[-1].soil:
+            continue  # another test in the same stratum
+        if math.isnan(top_m):
+            top_m = above_m
+        if not above_m - _OVERLAP_M <= top_m < bottom_m:
             raise InputError(
                 f"{row.where}: its depths are missing, or overlap another row's. Give depths below the"
                 " surface."
             )
-        strata.append(stratum)
-    are_apart = any(below.top_m - above.bottom_m > _OVERLAP_M for above, below in pairwise(strata))
-    are_samples = strata and np.median([one.bottom_m - one.top_m for one in strata]) <= _LONGEST_SAMPLE_M
-    return _around_samples(strata) if are_apart and are_samples else strata
+        strata.append(Stratum(top_m, bottom_m, row.soil or ""))
+        above_m = bottom_m
+    return strata
+
+
+def _are_samples(spans: list[Stratum]) -> bool:
+    """Short spans with gaps between them are samples, and not strata."""
+    are_apart = any(below.top_m - above.bottom_m > _OVERLAP_M for above, below in pairwise(spans))
+    return are_apart and bool(np.median([span.bottom_m - span.top_m for span in spans]) <= _LONGEST_SAMPLE_M)
+
+
+def _strata(rows: list[Row]) -> list[Stratum]:
+    """Return the strata of a log that gives samples, tops, bottoms, or tops and bottoms."""
+    rows = [row for row in rows if not row.is_empty]
+    tops_m = np.array([row.get("top_m") for row in rows])
+    bottoms_m = np.array([row.get("bottom_m") for row in rows])
+    if not (tops_m >= 0).any() and not (bottoms_m > 0).any():
+        return _strata_from_samples(rows)
+    if "bottom_m" not in rows[0].values:
+        return _strata_from_tops(rows)
+    if not (tops_m > 0).any():
+        return strata_from_bases((row.values["bottom_m"], row.soil or "") for row in rows)
+    spans = _strata_from_spans(rows)
+    if _are_samples(spans):
+        return _around_samples(spans)
+    return spans
 
 
 def _span_m(row: Row, strata: list[Stratum]) -> tuple[float, float, float]:
-    """A row's top and bottom, and the depth of its tests."""
+    """Return a row's top and bottom, and the depth of its tests."""
     top_m, bottom_m, depth_m = (row.get(name) for name in ("top_m", "bottom_m", "depth_m"))
     if math.isnan(top_m):
         top_m = next((one.top_m for one in strata if one.bottom_m == bottom_m), bottom_m)
     if math.isnan(bottom_m):
         bottom_m = top_m + _LONGEST_SAMPLE_M / 2
-    depth_m = (top_m + bottom_m) / 2 if math.isnan(depth_m) else depth_m
+    if math.isnan(depth_m):
+        depth_m = (top_m + bottom_m) / 2
     if math.isnan(top_m) or bottom_m - top_m <= _LONGEST_SAMPLE_M:
         around = (one[:2] for one in strata if row.soil is not None and one.top_m <= depth_m <= one.bottom_m)
         top_m, bottom_m = next(around, (top_m, bottom_m))
@@ -223,10 +278,16 @@ def _span_m(row: Row, strata: list[Stratum]) -> tuple[float, float, float]:
 
 
 def _cone_velocities(rows: list[Row]) -> list[tuple[float, float, float]]:
-    """One that has only a depth holds halfway to the next."""
+    """Return the velocities with their tops and bottoms.
+
+    One that has only a depth holds halfway to the next.
+    """
     rows = [row for row in rows if row.get("vs_mps") > 0]
     at_m = {row.get("depth_m"): row.get("vs_mps") for row in rows if row.get("depth_m") >= 0}
-    spans = _around_samples([Stratum(depth_m, depth_m, "") for depth_m in sorted(at_m)]) if at_m else []
+    if at_m:
+        spans = _around_samples([Stratum(depth_m, depth_m, "") for depth_m in sorted(at_m)])
+    else:
+        spans = []
     layers = [
         (row.get("top_m"), row.get("bottom_m"), row.get("vs_mps")) for row in rows if row.get("bottom_m") > 0
     ]
@@ -235,41 +296,56 @@ def _cone_velocities(rows: list[Row]) -> list[tuple[float, float, float]]:
     ]
 
 
-def hole_of(parts: list[Part]) -> Borehole:
-    """From the tables that speak of one hole. The first has its soils."""
-    main, places = parts[0], [place for part in parts for place in part.places]
-    if error := next((part.error for part in parts if part.error), None):
-        raise error
+def _position(parts: list[Part]) -> tuple[float, float]:
+    places = [place for part in parts for place in part.places]
     if not places or np.ptp(places, axis=0).max() > _SAME_PLACE_DEG:
         raise InputError(
-            f"{main.rows[0].where}: has no position, or several. Give each hole one position and its own id."
+            f"{parts[0].rows[0].where}: has no position, or several. Give each hole one position and its own"
+            " id."
         )
+    lon, lat = places[0]
+    return float(lon), float(lat)
+
+
+def _water_levels_m(rows: list[Row]) -> list[float | None]:
+    levels_m = [row.values.get("water_depth_m", NAN) for row in rows]
+    return [None if level_m is None else abs(level_m) for level_m in levels_m]
+
+
+def _gaps(strata: list[Stratum]) -> Iterator[str]:
+    for above, below in pairwise([Stratum(0, 0, ""), *strata]):
+        if below.top_m - above.bottom_m > _NOTABLE_GAP_M:
+            yield f"no row describes the ground from {above.bottom_m:g} to {below.top_m:g} m"
+
+
+def _add_tests(hole: Borehole, row: Row) -> None:
+    top_m, bottom_m, depth_m = _span_m(row, hole.strata)
+    for name in TESTS.keys() & row.values.keys():
+        hole.add(name, depth_m, or_unread(row.values[name]))
+    if row.get("vs_mps") > 0 and not bottom_m > top_m:
+        hole.faults.append(f"{Path(row.where).name}: a velocity needs its layer's top and bottom")
+    hole.velocities.append((top_m, bottom_m, row.get("vs_mps")))
+
+
+def hole_of(parts: list[Part]) -> Borehole:
+    """Join the tables that speak of one hole. The first has its soils."""
+    for part in parts:
+        if part.error:
+            raise part.error
+    main = parts[0]
+    lon, lat = _position(parts)
     faults = [fault for part in parts for fault in part.faults]
     rows = [row for part in parts for row in part.rows]
-    levels_m = [
-        level_m and abs(level_m) for level_m in (row.values.get("water_depth_m", NAN) for row in rows)
-    ]
     if main.cone:
-        hole = sounding(main.id, main.source, (float(places[0][0]), float(places[0][1])), main.cone, faults)
-        hole.water_depth_m, hole.velocities = water_depth_m(levels_m, (), 0), _cone_velocities(rows)
+        hole = sounding(main.id, main.source, (lon, lat), main.cone, faults)
+        hole.water_depth_m = water_depth_m(_water_levels_m(rows), (), 0)
+        hole.velocities = _cone_velocities(rows)
         return hole
-    if not (strata := _strata(main.rows)):
+    strata = _strata(main.rows)
+    if not strata:
         raise InputError(f"{main.rows[0].where}: no row has a depth. {listing(faults, 2)}")
-    hole = Borehole(main.id, main.source, float(places[0][0]), float(places[0][1]), strata, faults=faults)
-    gaps = [
-        (above, below)
-        for above, below in pairwise([Stratum(0, 0, ""), *strata])
-        if below.top_m - above.bottom_m > 0.3
-    ]
-    faults += [
-        f"no row describes the ground from {above.bottom_m:g} to {below.top_m:g} m" for above, below in gaps
-    ]
-    hole.water_depth_m = water_depth_m(levels_m, (), strata[-1].bottom_m)
+    hole = Borehole(main.id, main.source, lon, lat, strata, faults=[*faults, *_gaps(strata)])
+    hole.water_depth_m = water_depth_m(_water_levels_m(rows), (), strata[-1].bottom_m)
     for row in rows:
-        top_m, bottom_m, depth_m = _span_m(row, strata)
-        for name in TESTS.keys() & row.values.keys():
-            hole.add(name, depth_m, or_unread(row.values[name]))
-        if row.get("vs_mps") > 0 and not bottom_m > top_m:
-            faults.append(f"{Path(row.where).name}: a velocity needs its layer's top and bottom")
-        hole.velocities.append((top_m, bottom_m, row.get("vs_mps")))
+        _add_tests(hole, row)
     return hole

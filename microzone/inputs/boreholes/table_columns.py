@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from microzone.errors import InputError, listing
-from microzone.inputs import columns
 from microzone.inputs.boreholes.log_fields import CONE, FIELDS, TEXTS
-from microzone.inputs.fields import Habits, Unreadable, unit_key
-from microzone.inputs.tables import Table
-from microzone.inputs.text import split_header
+from microzone.inputs.tables import columns
+from microzone.inputs.tables.fields import NumberStyle, Unreadable, unit_key
+from microzone.inputs.tables.table import Table
+from microzone.inputs.tables.text import split_header
 
 POSITIONS = ("lon", "lat", "easting", "northing")
 DEPTHS = ("top_m", "bottom_m", "depth_m")
@@ -17,7 +17,7 @@ _EVERY = TEXTS | FIELDS | CONE
 
 
 def _field_of(key: str) -> tuple[str, str]:
-    """The field that a key of `columns` names, and any unit in it, as in bottom_ft."""
+    """Return the field that a key of `columns` names, and any unit in it, as in bottom_ft."""
     for name, kind in _EVERY.items():
         if found := kind.named_by(key):
             return name, "" if key == name else found[1]
@@ -48,7 +48,9 @@ class LogColumns:
     @classmethod
     def of(cls, table: Table, mapping: Mapping[str, str]) -> "LogColumns":
         """A key of the mapping counts in the tables that have its column."""
-        headers, units, taken = {}, {}, _position_headers(table, mapping)
+        headers = {}
+        units = {}
+        taken = _position_headers(table, mapping)
         for key, theirs in mapping.items():
             if key not in POSITIONS and (named := _field_of(key)) and (header := table.find(theirs)):
                 headers[named[0]], units[named[0]] = header, unit_key(split_header(header)[1]) or named[1]
@@ -78,8 +80,11 @@ class LogColumns:
         )
 
     def lacks(self) -> str:
-        """What a table would need to be a log, for a message."""
-        missing = [] if self.headers.keys() & {*DEPTHS} else ["bottom_m (or depth_m)"]
+        """Return what a table would need to be a log, for a message."""
+        if self.headers.keys() & {*DEPTHS}:
+            missing = []
+        else:
+            missing = ["bottom_m (or depth_m)"]
         missing += [] if "soil" in self.headers else ["soil"]
         return (
             f"{self.table.source}: no boring log that we read: it has no column {' and no '.join(missing)}"
@@ -87,15 +92,21 @@ class LogColumns:
             " `columns`."
         )
 
-    def habits(self) -> dict[str, Habits]:
-        """Of each field. A depth that states no unit has that of the other depths."""
-        table, lengths = self.table, [name for name in (*DEPTHS, "water_depth_m") if name in self.headers]
-        shared, found = next(filter(None, map(self.units.get, lengths)), ""), {}
+    def number_style(self) -> dict[str, NumberStyle]:
+        """Return how each field writes its numbers.
+
+        A depth that states no unit has that of the other depths.
+        """
+        table = self.table
+        lengths = [name for name in (*DEPTHS, "water_depth_m") if name in self.headers]
+        shared = next(filter(None, map(self.units.get, lengths)), "")
+        found = {}
         for name in (name for name in FIELDS | CONE if name in self.headers):
-            unit, header = self.units[name] or (shared if name in lengths else ""), self.headers[name]
+            unit = self.units[name] or (shared if name in lengths else "")
+            header = self.headers[name]
             try:
                 _EVERY[name].factor(unit)
             except Unreadable as error:
                 raise InputError(f"{table.source}, column {header!r}: {error}. Correct the header.") from None
-            found[name] = table.habits(header, unit)._replace(in_feet=shared == "ft")
+            found[name] = table.number_style(header, unit)._replace(in_feet=shared == "ft")
         return found

@@ -32,28 +32,28 @@ class Geology(ABC):
 
     @abstractmethod
     def class_at(self, easting: Floats, northing: Floats) -> Ints:
-        """The index into `classes`, or NO_CLASS."""
+        """Return the index into `classes`, or NO_CLASS."""
 
     @abstractmethod
     def covered_share(self) -> float:
-        """Roughly how much of its own extent it fills."""
+        """Return roughly how much of its own extent the geology fills."""
 
     def vs30_at(self, easting: Floats, northing: Floats) -> Floats:
         return np.full(len(easting), np.nan)
 
     def touches(self, key: str, outline: Any) -> bool:
-        """Whether a class has ground within the outline; only polygons can have some without a cell."""
+        """Tell whether a class has ground within the outline; only polygons can have some without a cell."""
         return False
 
     def class_name(self, key: str, language: str) -> str:
         return key
 
     def class_colour(self, key: str) -> str | None:
-        """The file's own colour, as "#rrggbb"."""
+        """Return the file's own colour, as "#rrggbb"."""
         return None
 
     def class_on(self, grid: Grid) -> Ints:
-        """The class at each cell's centre."""
+        """Return the class at each cell's centre."""
         rows, columns = np.indices((grid.rows, grid.columns)).reshape(2, -1)
         return self.class_at(*grid.centres(rows, columns)).reshape(grid.rows, grid.columns)
 
@@ -70,7 +70,8 @@ class OneClass(Geology):
     """Ground without classes. It ends where its Vs30 does."""
 
     def focus(self, crs: str, bounds: Bounds) -> None:
-        self._map_crs, self.classes = crs, ["ground"]
+        self._map_crs = crs
+        self.classes = ["ground"]
 
     def class_at(self, easting: Floats, northing: Floats) -> Ints:
         return np.where(np.isnan(self.vs30_at(easting, northing)), NO_CLASS, 0).astype(np.int32)
@@ -83,7 +84,10 @@ class NoGeology(OneClass):
     """For a project without [geology]: all places are alike."""
 
     def __init__(self, crs: str, bounds: Bounds) -> None:
-        self.source, self.crs, self.bounds, self.notes = "[grid]", crs, bounds, ["no geology: one class"]
+        self.source = "[grid]"
+        self.crs = crs
+        self.bounds = bounds
+        self.notes = ["no geology: one class"]
 
     def covered_share(self) -> float:
         return 1.0

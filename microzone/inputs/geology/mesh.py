@@ -7,10 +7,10 @@ from microzone.core import jis_mesh
 from microzone.core.arrays import Floats, Ints
 from microzone.core.stations import NO_CLASS
 from microzone.errors import InputError, collect_warnings
-from microzone.inputs import columns
 from microzone.inputs.geology.base import Geology
-from microzone.inputs.tables import Table, read_table_parts
-from microzone.inputs.text import class_key
+from microzone.inputs.tables import columns
+from microzone.inputs.tables.table import Table, read_table_parts
+from microzone.inputs.tables.text import class_key
 from microzone.project import GeologySettings
 
 # JCODE 1 to 24 of Wakamatsu and Matsuoka's classification; the English names are ours.
@@ -42,7 +42,7 @@ def is_mesh(settings: GeologySettings) -> bool:
 
 
 def mesh_squares(table: Table, code_header: str) -> tuple[Ints, Ints, int]:
-    """The row and column of each code's south-western 250 m square, and how many of those span it."""
+    """Return the row and column of each code's south-western 250 m square, and how many of those span it."""
     codes = np.nan_to_num(table.numbers(code_header)).clip(0, 1e11).astype(np.int64)
     digits = min(max(len(str(codes[0])), 8), 10)
     full = codes * 10 ** (10 - digits) + int("0" + "1" * (10 - digits))
@@ -60,14 +60,19 @@ def mesh_squares(table: Table, code_header: str) -> tuple[Ints, Ints, int]:
 
 
 def _squares(table: Table) -> tuple[Ints, Ints, Floats]:
-    """Each 250 m square's key, landform code and Vs30; a coarser square counts as all of those in it."""
+    """Return each 250 m square's key, landform code and Vs30; a coarser square counts as all of those
+    in it.
+    """
     remedy = "A mesh file needs the columns CODE, JCODE and AVS; give other geology as polygons or a raster."
     row, column, side = mesh_squares(table, table.require(*_CODE_HEADERS, remedy=remedy))
     landform = (
         np.nan_to_num(table.numbers(table.require("JCODE", remedy=remedy))).clip(0, 30_000).astype(np.int16)
     )
     found = columns.quantities(table, {}).get("vs30_mps")
-    vs30_mps = columns.read_values(table, found, report=False) if found else np.full(len(table), np.nan)
+    if found:
+        vs30_mps = columns.read_values(table, found, report=False)
+    else:
+        vs30_mps = np.full(len(table), np.nan)
     offsets = (np.arange(side)[:, None] * _ROW_STRIDE + np.arange(side)).ravel()
     keys = ((row * _ROW_STRIDE + column)[:, None] + offsets).ravel()
     return keys, landform.repeat(side**2), vs30_mps.astype(np.float32).repeat(side**2)
@@ -80,8 +85,11 @@ class MeshGeology(Geology):
         parts = read_table_parts(settings.path, known=_HEADERS, encoding=settings.encoding)
         keys, landform, vs30_mps = map(np.concatenate, zip(*map(_squares, parts), strict=True))
         order = np.lexsort((vs30_mps, landform, keys))
-        self._keys, self._landform, self._vs30_mps = keys[order], landform[order], vs30_mps[order]
-        self.source, self.has_vs30 = str(settings.path), bool(np.isfinite(vs30_mps).any())
+        self._keys = keys[order]
+        self._landform = landform[order]
+        self._vs30_mps = vs30_mps[order]
+        self.source = str(settings.path)
+        self.has_vs30 = bool(np.isfinite(vs30_mps).any())
         self.crs = crs_tools.parse_crs(settings.crs or "EPSG:6668", self.source)
         row, column = np.divmod(self._keys, _ROW_STRIDE)
         west, south = jis_mesh.corner(row.min(), column.min())
@@ -122,4 +130,6 @@ class MeshGeology(Geology):
 
     def class_name(self, key: str, language: str) -> str:
         names = _NAMES.get(language, _NAMES["en"]).split(",")
-        return names[int(key) - 1] if 1 <= int(key) <= len(names) else key
+        if 1 <= int(key) <= len(names):
+            return names[int(key) - 1]
+        return key

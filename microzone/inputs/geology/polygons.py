@@ -16,10 +16,10 @@ from microzone.core.stations import NO_CLASS
 from microzone.core.threads import without_collecting
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.geology.base import Geology
-from microzone.inputs.geometry import read_polygons, reproject
-from microzone.inputs.layer_files import KML_FOLDER
-from microzone.inputs.tables import Table
-from microzone.inputs.text import class_key
+from microzone.inputs.gis.geometry import read_polygons, reproject
+from microzone.inputs.gis.layer_files import KML_FOLDER
+from microzone.inputs.tables.table import Table
+from microzone.inputs.tables.text import class_key
 from microzone.project import GeologySettings
 
 _ONE_POLYGON = 1 << 16  # added to each class index, so that a sum also counts the polygons
@@ -28,7 +28,7 @@ _UNNAMED = re.compile(r"(?i)|\d+|(untitled )?polygon ?\d*|無題.*")
 
 
 def _as_mappings(polygons: np.ndarray) -> list[dict[str, Any]]:
-    """GeoJSON for rasterio, several times quicker than asking each polygon for its own."""
+    """Return GeoJSON for rasterio, several times quicker than asking each polygon for its own."""
     _, coordinates, (ring_starts, polygon_starts) = shapely.to_ragged_array(polygons)
     points = coordinates.tolist()
     rings = [points[start:end] for start, end in pairwise(ring_starts.tolist())]
@@ -39,10 +39,13 @@ def _as_mappings(polygons: np.ndarray) -> list[dict[str, Any]]:
 
 
 def folders_are_classes(table: Table) -> bool:
-    """In KML without attributes they are, unless a name recurs in several: those are sheets or districts."""
+    """Tell whether KML's folders are the classes. A name that recurs in several marks sheets or districts."""
     if KML_FOLDER not in table.headers or not {header.lower() for header in table.headers} <= _PLAIN_KML:
         return False
-    names = table.text(header) if (header := table.find("name")) else [""] * len(table)
+    if header := table.find("name"):
+        names = table.text(header)
+    else:
+        names = [""] * len(table)
     pairs = {
         pair for pair in zip(names, table.text(KML_FOLDER), strict=True) if not _UNNAMED.fullmatch(pair[0])
     }
@@ -75,17 +78,18 @@ class PolygonGeology(Geology):
         if not classified.all():
             warn(f"{table.name}: {(~classified).sum()} polygons have no class and are left unmapped.")
         table.note_unused()
-        self.source, self.crs, self.notes = (
-            table.source,
-            features.crs,
-            [*table.notes, f"class from {header!r}"],
-        )
-        self._all_shapes, self._all_keys = features.geometries[classified], keys[classified]
+        self.source = table.source
+        self.crs = features.crs
+        self.notes = [*table.notes, f"class from {header!r}"]
+        self._all_shapes = features.geometries[classified]
+        self._all_keys = keys[classified]
         self.bounds = tuple(shapely.total_bounds(self._all_shapes).tolist())
         self._name = table.name
 
     def extent_in(self, crs: str) -> crs_tools.Bounds:
-        """The polygons' own extent in a CRS, which is tighter than that of their transformed bounds."""
+        """Return the polygons' own extent in a CRS, which is tighter than that of their transformed
+        bounds.
+        """
         if crs_tools.same_crs(self.crs, crs):
             return self.bounds
         hull = shapely.convex_hull(shapely.geometrycollections(self._all_shapes))
@@ -95,7 +99,8 @@ class PolygonGeology(Geology):
         return float(shapely.area(self._all_shapes).sum() / shapely.box(*self.bounds).area)
 
     def focus(self, crs: str, bounds: crs_tools.Bounds) -> None:
-        boxes, near = shapely.bounds(self._all_shapes).T, np.zeros(len(self._all_shapes), dtype=bool)
+        boxes = shapely.bounds(self._all_shapes).T
+        near = np.zeros(len(self._all_shapes), dtype=bool)
         for west, south, east, north in crs_tools.every_turn(
             self.crs, crs_tools.transform_bounds(crs, self.crs, bounds)
         ):
@@ -108,7 +113,8 @@ class PolygonGeology(Geology):
         shapes = reproject(parts, self.crs, crs)
         # Drawn in this order, so the smallest ends on top.
         order = np.lexsort((indices, -shapely.area(shapes)))
-        self._shapes, self._indices = shapes[order], indices[order]
+        self._shapes = shapes[order]
+        self._indices = indices[order]
         self._tree = shapely.STRtree(self._shapes)
 
     def class_at(self, easting: Floats, northing: Floats) -> Ints:

@@ -11,10 +11,10 @@ from rasterio.io import MemoryFile
 
 from microzone.errors import InputError, listing
 from microzone.inputs import attribute_table_beside
-from microzone.inputs.layer_files import read_attributes
-from microzone.inputs.raster_file import RasterFile
-from microzone.inputs.tables import Table, frame_table
-from microzone.inputs.text import class_key, decode
+from microzone.inputs.gis.layer_files import read_attributes
+from microzone.inputs.gis.raster_file import RasterFile
+from microzone.inputs.tables.table import Table, frame_table
+from microzone.inputs.tables.text import class_key, decode
 
 # GDAL's usages of a field, and our name for each.
 _USAGES = {"1": "Count", "5": "Value", "6": "Red", "7": "Green", "8": "Blue", "9": "Alpha"}
@@ -32,7 +32,9 @@ class RasterLegend:
 
 
 def _band(file: RasterFile, encoding: str | None) -> Element:
-    """rasterio has no call for attribute tables, but GDAL writes them into a band's VRT description."""
+    """Return the band's VRT description, where GDAL writes the attribute table that rasterio has no
+    call for.
+    """
     with file.opened() as raster, MemoryFile(ext=".vrt") as memory:
         rasterio.shutil.copy(raster, memory.name, driver="VRT")
         return ElementTree.fromstring(decode(memory.read(), file.path, encoding)[0]).find("VRTRasterBand")
@@ -44,7 +46,8 @@ def _gdal_table(band: Element, path: Path) -> Table | None:
     ]
     rows = [[cell.text or "" for cell in row] for row in band.iter("Row")]
     if not rows:
-        fields, rows = ["name"], [[category.text or ""] for category in band.iter("Category")]
+        fields = ["name"]
+        rows = [[category.text or ""] for category in band.iter("Category")]
     if not rows:
         return None
     table = Table(str(path), fields, list(zip(*rows, strict=False)), list(range(1, len(rows) + 1)))
@@ -78,18 +81,19 @@ def _name_header(table: Table) -> str | None:
 
 
 def read_legend(file: RasterFile, class_column: str | None, encoding: str | None) -> RasterLegend:
-    band, beside = _band(file, encoding), attribute_table_beside(file.path)
+    band = _band(file, encoding)
+    beside = attribute_table_beside(file.path)
     legend = RasterLegend(
         colours={
             str(code): "#" + bytes(int(entry.attrib[part]) % 256 for part in ("c1", "c2", "c3")).hex()
             for code, entry in enumerate(band.iter("Entry"))
         }
     )
-    table = (
-        frame_table(read_attributes(beside, encoding), str(beside))
-        if beside
-        else _gdal_table(band, file.path)
-    )
+    table: Table | None
+    if beside:
+        table = frame_table(read_attributes(beside, encoding), str(beside))
+    else:
+        table = _gdal_table(band, file.path)
     if table is None and class_column is not None:
         raise InputError(
             f"{file.path}: has no attribute table, so its pixel values are the classes. Remove"

@@ -8,15 +8,18 @@ from microzone.core.stations import NO_CLASS
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.geology.base import Geology, OneClass
 from microzone.inputs.geology.raster_legend import read_legend
-from microzone.inputs.raster_file import RasterFile
-from microzone.inputs.text import class_key
+from microzone.inputs.gis.raster_file import RasterFile
+from microzone.inputs.tables.text import class_key
 from microzone.project import GeologySettings
 
 
 class _Raster(Geology):
     def __init__(self, file: RasterFile) -> None:
         self._file = file
-        self.source, self.crs, self.bounds, self.notes = str(file.path), file.crs, file.bounds, [file.note]
+        self.source = str(file.path)
+        self.crs = file.crs
+        self.bounds = file.bounds
+        self.notes = [file.note]
 
     def covered_share(self) -> float:
         return float(np.isfinite(self._file.overview()).mean())
@@ -29,7 +32,8 @@ class ClassRaster(_Raster):
         self.notes += self.legend.notes
 
     def focus(self, crs: str, bounds: crs_tools.Bounds) -> None:
-        self._map_crs, self._codes = crs, np.empty(0)
+        self._map_crs = crs
+        self._codes = np.empty(0)
         for strip in self._file.strips(crs, bounds):
             self._codes = np.union1d(self._codes, strip[np.isfinite(strip)])
             if (self._codes % 1).any():
@@ -38,15 +42,20 @@ class ClassRaster(_Raster):
                     'If it holds Vs30 in m/s, set kind = "vs30" under [geology].'
                 )
             self._set_classes(set(map(class_key, self._codes)))
-        values, by_column = list(map(class_key, self._codes)), self.legend.classes
-        keys = values if by_column is None else [by_column.get(value, "") for value in values]
+        values = list(map(class_key, self._codes))
+        by_column = self.legend.classes
+        if by_column is None:
+            keys = values
+        else:
+            keys = [by_column.get(value, "") for value in values]
         if unlisted := [value for value, key in zip(values, keys, strict=True) if not key]:
             warn(
                 f"{self._file.path.name}: the values {listing(unlisted)} have no class in its attribute"
                 " table, and are left unmapped."
             )
         self._set_classes(set(keys) - {""})
-        self.classes = values if by_column is None else self.classes
+        if by_column is None:
+            self.classes = values
         numbers = {key: index for index, key in enumerate(self.classes)}
         self._indices = np.array([*(numbers.get(key, NO_CLASS) for key in keys), NO_CLASS], dtype=np.int32)
         self._colours = {key: self.legend.colours.get(value) for value, key in zip(values, keys, strict=True)}

@@ -9,13 +9,14 @@ from scipy.spatial import KDTree
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing, warn
-from microzone.inputs import columns
 from microzone.inputs.geology.base import OneClass
-from microzone.inputs.points import table_positions
-from microzone.inputs.tables import Table, read_table_parts
+from microzone.inputs.tables import columns
+from microzone.inputs.tables.points import table_positions
+from microzone.inputs.tables.table import Table, read_table_parts
 from microzone.project import TableSettings
 
-_SAMPLED_POINTS, _NEIGHBOURS = 2000, 13
+_SAMPLED_POINTS = 2000
+_NEIGHBOURS = 13
 
 
 def _known(cell: str) -> bool:
@@ -23,7 +24,7 @@ def _known(cell: str) -> bool:
 
 
 def _points(table: Table, settings: TableSettings) -> tuple[Floats, str]:
-    """Rows of east, north and Vs30."""
+    """Return rows of east, north and Vs30."""
     if all(re.fullmatch(r"[-+0-9.eE]+", header) for header in table.headers):
         raise InputError(
             f"{table.source}: has no header. Add a first row that names its columns, such as lon lat vs30."
@@ -48,14 +49,15 @@ def _points(table: Table, settings: TableSettings) -> tuple[Floats, str]:
 
 
 def _spacings(tree: KDTree, source: str) -> tuple[float, float]:
-    """The distance between points along the grid's two axes."""
+    """Return the distance between points along the grid's two axes."""
     sample = tree.data[:: max(1, tree.n // _SAMPLED_POINTS)]
     if tree.n >= 4:
         distance, index = (part[:, 1:] for part in tree.query(sample, k=min(_NEIGHBOURS, tree.n)))
         steps = tree.data[index] - sample[:, None]
         sideways = np.abs(steps[..., 0] * steps[:, :1, 1] - steps[..., 1] * steps[:, :1, 0])
         across = np.where(sideways > 0.7 * distance * distance[:, :1], distance, np.inf).min(axis=1)
-        near, far = float(np.median(distance[:, 0])), float(np.median(across))
+        near = float(np.median(distance[:, 0]))
+        far = float(np.median(across))
         if 0 < far < np.inf and np.mean(np.abs(distance[:, 0] - near) < 0.15 * near) > 0.8:
             return near, far
     raise InputError(
@@ -68,7 +70,8 @@ class Vs30Table(OneClass):
     has_vs30 = True
 
     def __init__(self, path: Path, crs: str | None, encoding: str | None) -> None:
-        parts, settings = [], TableSettings(crs=crs)
+        parts = []
+        settings = TableSettings(crs=crs)
         for table in read_table_parts(path, known=_known, encoding=encoding):
             points, self.crs = _points(table, settings)
             parts.append(points)
@@ -76,9 +79,11 @@ class Vs30Table(OneClass):
         east, north, self._vs30_mps = np.concatenate(parts).T
         if np.isnan(self._vs30_mps).all():
             raise InputError(f"{path}: no row has both a position and a Vs30. Check its cells.")
-        self.source, self._east_scale = str(path), 1.0
+        self.source = str(path)
+        self._east_scale = 1.0
         if crs_tools.is_geographic(self.crs):
-            east, self._east_scale = crs_tools.in_one_piece(east), float(np.cos(np.radians(north.mean())))
+            east = crs_tools.in_one_piece(east)
+            self._east_scale = float(np.cos(np.radians(north.mean())))
         self._tree = KDTree(np.column_stack([east * self._east_scale, north]))
         near, far = _spacings(self._tree, self.source)
         self._reach = 0.51 * float(np.hypot(near, far))  # to a cell's corner

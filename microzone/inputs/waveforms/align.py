@@ -25,7 +25,10 @@ class Aligned:
 
 
 def clipped_samples(samples: Floats) -> Bools:
-    """Samples on a flat top. A coarsely digitised peak is flat too, but is entered in small steps."""
+    """Find the samples on a flat top.
+
+    A coarsely digitised peak is flat too, but is entered in small steps.
+    """
     mask = np.zeros(len(samples), dtype=bool)
     for extreme in (np.fmax.reduce(samples), np.fmin.reduce(samples)):
         at = samples == extreme
@@ -39,7 +42,9 @@ def clipped_samples(samples: Floats) -> Bools:
 
 
 def _on_axis(trace: Trace, start_s: float, rate_hz: float) -> tuple[int, Floats, bool]:
-    """The trace at the given rate and sample times: its first index, its samples, and whether it clips."""
+    """Return the trace at the given rate and sample times: its first index, its samples, and whether
+    it clips.
+    """
     samples = trace.samples.astype(float)
     clipped = clipped_samples(samples)
     samples[clipped] = np.nan
@@ -65,7 +70,7 @@ def _on_axis(trace: Trace, start_s: float, rate_hz: float) -> tuple[int, Floats,
 
 
 def align(channels: Sequence[Sequence[Trace]]) -> Aligned:
-    """The time that all channels cover, at the lowest of their rates."""
+    """Return the time that all channels cover, at the lowest of their rates."""
     label = listing(dict.fromkeys(channel[0].source for channel in channels), 2)
     rates = sorted({trace.rate_hz for channel in channels for trace in channel})
     if rates[-1] > 1.001 * rates[0]:
@@ -87,7 +92,8 @@ def align(channels: Sequence[Sequence[Trace]]) -> Aligned:
     for row, channel in zip(samples, channels, strict=True):
         for trace in channel:
             index, values, clipped = _on_axis(trace, start_s, rates[0])
-            low, high = max(index, 0), min(index + len(values), count)
+            low = max(index, 0)
+            high = min(index + len(values), count)
             if low < high:
                 row[low:high] = values[low - index : high - index]
                 any_clipped |= clipped or trace.clipped
@@ -96,7 +102,7 @@ def align(channels: Sequence[Sequence[Trace]]) -> Aligned:
 
 
 def unbroken(channels: Sequence[Sequence[Trace]], label: str) -> Aligned:
-    """As `align`, for methods that need every sample."""
+    """Do as `align`, for methods that need every sample."""
     if any(trace.truncated for channel in channels for trace in channel):
         raise InputError(f"{label}: truncated, so the strongest motion may be missing. Copy it again.")
     aligned = align(channels)

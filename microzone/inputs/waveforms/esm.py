@@ -27,14 +27,21 @@ def _optional(header: dict[str, str], key: str) -> float | None:
 
 def _place(header: dict[str, str], what: str) -> tuple[float, float] | None:
     lon, lat = (_optional(header, f"{what}_{axis}_DEGREE") for axis in ("LONGITUDE", "LATITUDE"))
-    return None if lon is None or lat is None else place(lon, lat)
+    if lon is None or lat is None:
+        return None
+    return place(lon, lat)
 
 
 def _earthquake(header: dict[str, str]) -> Earthquake | None:
     if not header.get("EVENT_ID"):
         return None
-    moment, local = _optional(header, "MAGNITUDE_W"), _optional(header, "MAGNITUDE_L")
-    scale = "Mw" if moment else "ML" if local else None
+    moment = _optional(header, "MAGNITUDE_W")
+    local = _optional(header, "MAGNITUDE_L")
+    scale = None
+    if moment:
+        scale = "Mw"
+    elif local:
+        scale = "ML"
     lon, lat = _place(header, "EVENT") or (None, None)
     return Earthquake(
         header["EVENT_ID"], moment or local, scale, lon, lat, _optional(header, "EVENT_DEPTH_KM")
@@ -64,11 +71,10 @@ def read_esm(text: str, source: str) -> list[Trace]:
     promised = header_number(header.get("NDATA", ""), source, "NDATA")
     check_count(len(words), promised, source)
     dt_s = header_number(header.get("SAMPLING_INTERVAL_S", ""), source, "SAMPLING_INTERVAL_S")
-    stream, unit = header.get("STREAM") or header.get("COMPONENT", ""), header.get("UNITS", "")
-    direction, start_s = (
-        direction_of(stream),
-        _start_s(header.get("DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS", "")),
-    )
+    stream = header.get("STREAM") or header.get("COMPONENT", "")
+    unit = header.get("UNITS", "")
+    direction = direction_of(stream)
+    start_s = _start_s(header.get("DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS", ""))
     keys = (
         "EVENT_NAME",
         "EVENT_ID",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from microzone.errors import InputError, warn
-from microzone.inputs.text import decode
+from microzone.inputs.tables.text import decode
 from microzone.inputs.waveforms.columns import read_columns
 from microzone.inputs.waveforms.esm import read_esm
 from microzone.inputs.waveforms.geonet import read_v2a
@@ -63,7 +63,10 @@ _COLUMN_SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".asc")
 def parse(
     data: bytes, source: str, *, named: bool = True, rate_hz: float | None = None, columns: Sequence[str] = ()
 ) -> list[Trace]:
-    """The traces in one file. Unless the user `named` it, only a likely suffix is tried as plain columns."""
+    """Return the traces in one file.
+
+    Unless the user `named` it, only a likely suffix is tried as plain columns.
+    """
     if kind := seismic_format(data):
         return read_seismic(data, source, kind)
     try:

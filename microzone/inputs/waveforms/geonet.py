@@ -17,7 +17,9 @@ from microzone.inputs.waveforms.trace import (
     sample_values,
 )
 
-_TEXT_ROWS, _NUMBER_ROWS, _FIELD_WIDTH = 16, 10, 8
+_TEXT_ROWS = 16
+_NUMBER_ROWS = 10
+_FIELD_WIDTH = 8
 _GAL_PER_MM_S2 = 0.1
 _ANGLE = r"(\d{1,3}) +(\d\d?) +(\d\d?) ?([NSEW])"
 
@@ -27,7 +29,9 @@ def _place(line: str) -> tuple[float, float] | None:
         round(int(degrees) + int(minutes) / 60 + int(seconds) / 3600, 5) * (-1 if side in "SW" else 1)
         for degrees, minutes, seconds, side in re.findall(_ANGLE, line)
     ]
-    return place(angles[1], angles[0]) if len(angles) >= 2 else None
+    if len(angles) >= 2:
+        return place(angles[1], angles[0])
+    return None
 
 
 def _earthquake(text: list[str], first_row: str) -> Earthquake | None:
@@ -46,7 +50,8 @@ def _earthquake(text: list[str], first_row: str) -> Earthquake | None:
 
 def _component(block: str, source: str) -> Trace:
     lines = block.split("\n")
-    text, body = lines[:_TEXT_ROWS], lines[_TEXT_ROWS + _NUMBER_ROWS :]
+    text = lines[:_TEXT_ROWS]
+    body = lines[_TEXT_ROWS + _NUMBER_ROWS :]
     header = "\n".join(text)
 
     def field(pattern: str, name: str) -> str:
@@ -56,7 +61,8 @@ def _component(block: str, source: str) -> Trace:
 
     count = int(field(r"^Number of points +(\d{1,9})", "the number of points"))
     dt_s = header_number(field(r"at +([0-9.]+) +s\w* intervals", "the interval"), source, "interval")
-    station, label = field(r"^Site +(\S+)", "the site"), field(r"^Component +(\S+)", "the component")
+    station = field(r"^Site +(\S+)", "the site")
+    label = field(r"^Component +(\S+)", "the component")
     # A full field leaves no space before the next.
     rows = (line.rstrip() for line in body[: -(-count // 10)])
     words = [row[at : at + _FIELD_WIDTH] for row in rows for at in range(0, len(row), _FIELD_WIDTH)]

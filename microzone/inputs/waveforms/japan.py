@@ -23,7 +23,7 @@ _KNET_HEADER_LINES = 17
 _KNET_LABEL_WIDTH = 18
 _KNET_LEAD_S = 15  # the samples start this long before "Record Time"
 _KIKNET_AXES = dict(zip("123456", ("NS", "EW", "UD") * 2, strict=True))
-_EVENT_ID = "%Y%m%d-%H%M"  # K-NET gives no seconds
+EVENT_ID = "%Y%m%d-%H%M"  # K-NET gives no seconds
 
 
 def _time(text: str, source: str, field: str) -> datetime:
@@ -43,7 +43,8 @@ def read_knet(text: str, source: str) -> list[Trace]:
     def number(field: str) -> float:
         return header_number(header.get(field, ""), source, field)
 
-    direction, station = header.get("Dir.", ""), header.get("Station Code", "")
+    direction = header.get("Dir.", "")
+    station = header.get("Station Code", "")
     axis = _KIKNET_AXES.get(direction) or axis_named(direction)
     full_scale = header_number(header.get("Scale Factor", "").partition("/")[2], source, "Scale Factor")
     if not (axis and station and full_scale >= 1 and 0 < number("Scale Factor") < 1e9):
@@ -54,7 +55,8 @@ def read_knet(text: str, source: str) -> list[Trace]:
     if not np.all(np.abs(counts) < 2**32):
         raise InputError(f"{source}: damaged, with absurd values. Copy or download it again.")
     gal = (counts - counts.mean()) * (number("Scale Factor") / full_scale)
-    peak, stated = np.abs(gal).max(), number("Max. Acc. (gal)")
+    peak = np.abs(gal).max()
+    stated = number("Max. Acc. (gal)")
     if abs(peak - stated) > 0.02 * stated + 0.001:
         warn(
             f"{source}: its peak is {peak:.3f} gal but its header says {stated:g}. Check that it is unedited."
@@ -63,7 +65,7 @@ def read_knet(text: str, source: str) -> list[Trace]:
     earthquake = None
     with suppress(InputError):  # records sent out at once have no hypocentre yet
         if epicentre := place(number("Long."), number("Lat.")):
-            origin = _time(header.get("Origin Time", ""), source, "Origin Time").strftime(_EVENT_ID)
+            origin = _time(header.get("Origin Time", ""), source, "Origin Time").strftime(EVENT_ID)
             earthquake = Earthquake(origin, number("Mag.") or None, "Mj", *epicentre, number("Depth. (km)"))
     borehole = direction in ("1", "2", "3") or re.search(r"(?i)\.(NS|EW|UD)1(\.gz)?$", source)
     trace = Trace(
@@ -88,7 +90,7 @@ def _jma_earthquake(cells: list[str]) -> Earthquake | None:
         lat, lon, depth_km, magnitude, day = map(float, cells[:5])
         origin = datetime(1899, 12, 30) + timedelta(days=day)
         if place(lon, lat) and origin.year > 1900 and 0 < magnitude < 10 and 0 <= depth_km < 1000:
-            return Earthquake(origin.strftime(_EVENT_ID), magnitude, "Mj", lon, lat, depth_km)
+            return Earthquake(origin.strftime(EVENT_ID), magnitude, "Mj", lon, lat, depth_km)
     return None
 
 

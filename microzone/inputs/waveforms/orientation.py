@@ -27,7 +27,8 @@ def _bearing(azimuth_deg: int) -> Direction:
 
 
 def direction_of(label: str) -> Direction:
-    """
+    """Return the direction that a channel's label gives.
+
     >>> [direction_of(label).axis for label in ("BHZ00", "S16W", "270", "DWN", "HN2", "EAST")]
     ['UD', '196', '270', 'UD', 'H2', 'EW']
     """
@@ -52,7 +53,10 @@ def _by_dip(trace: Trace) -> Trace:
     if trace.dip_deg is None:
         return trace
     if abs(abs(trace.dip_deg) - 90) < _WITHIN_DEG:
-        samples = -trace.samples.astype(float) if trace.dip_deg > 0 else trace.samples
+        if trace.dip_deg > 0:
+            samples = -trace.samples.astype(float)
+        else:
+            samples = trace.samples
         return replace(trace, axis=VERTICAL, oriented=True, samples=samples)
     if abs(trace.dip_deg) > _WITHIN_DEG:
         raise InputError(
@@ -63,16 +67,21 @@ def _by_dip(trace: Trace) -> Trace:
 
 
 def sac_dips(traces: list[Trace]) -> list[Trace]:
-    """One sensor's traces. Some writers put the dip in cmpinc, and some leave it 0 throughout."""
+    """Correct one sensor's dips. Some writers put the dip in cmpinc, and some leave it 0 throughout."""
     if any(trace.dip_deg == -180 for trace in traces):
         return [replace(one, dip_deg=None if one.dip_deg is None else one.dip_deg + 90) for one in traces]
     upright = {trace.axis for trace in traces if trace.dip_deg == -90}
     unset = len(upright) > 1 or (upright & {"NS", "EW"} and not any(one.dip_deg == 0 for one in traces))
-    return [replace(trace, dip_deg=None) for trace in traces] if unset else traces
+    if unset:
+        return [replace(trace, dip_deg=None) for trace in traces]
+    return traces
 
 
 def oriented(traces: list[Trace], names: Sequence[str]) -> list[Trace]:
-    """One sensor's traces, by their dips. The user's `names` are for channels that nothing else orients."""
+    """Orient one sensor's traces by their dips.
+
+    The user's `names` are for channels that nothing else orients.
+    """
     turned = list(map(_by_dip, traces))
     if crossed := {
         new.channel

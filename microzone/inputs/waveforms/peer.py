@@ -31,7 +31,11 @@ def read_peer(text: str, source: str) -> list[Trace]:
     record, _, label = lines[1].rpartition(",")
     # The names of both the earthquake and the station may hold commas; the date parts them.
     dated = re.fullmatch(r"(.*?), *([0-9]+/[0-9]+/[0-9]+) *,(.*)", record[:300])
-    event, station = (f"{dated[1].strip()} {dated[2]}", dated[3]) if dated else record.rpartition(",")[::2]
+    if dated:
+        event = f"{dated[1].strip()} {dated[2]}"
+        station = dated[3]
+    else:
+        event, station = record.rpartition(",")[::2]
     label = next(iter(label.split()), "")
     direction = direction_of(label.zfill(3) if label.isdigit() else label)
     unit = re.search(r"UNITS OF ([A-Z/^2]+)", lines[2].upper())

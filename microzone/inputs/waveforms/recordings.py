@@ -55,26 +55,29 @@ class Recording:
         return [*stems, PurePath(first.source).name, f"{first.network}.{first.station}", first.station]
 
     def azimuth_deg(self, axis: str) -> float:
-        """NaN where the file does not say."""
+        """Return a component's azimuth, or NaN where the file does not say."""
         stated = self.channels[axis][0].azimuth_deg
-        return AZIMUTHS_DEG.get(axis, np.nan) if stated is None else stated
+        if stated is None:
+            return AZIMUTHS_DEG.get(axis, np.nan)
+        return stated
 
     def check_orientation(self) -> None:
         """Beside a known vertical, the others are horizontal whatever their labels."""
         if VERTICAL not in self.channels and not all(trace.oriented for trace in self.traces):
             labels = listing(channel[0].channel.rpartition(".")[2] for channel in self.channels.values())
-            remedy = (
-                "Give its StationXML among the files, or name them in that order with `columns`, such as"
-                " ud,h1,h2."
-                if self.first.continues
-                else "Give the vertical's file too, or label it Z or UP in its header."
-            )
+            if self.first.continues:
+                remedy = (
+                    "Give its StationXML among the files, or name them in that order with `columns`, such as"
+                    " ud,h1,h2."
+                )
+            else:
+                remedy = "Give the vertical's file too, or label it Z or UP in its header."
             raise InputError(
                 f"{self.label}: nothing says which of the channels {labels} is vertical. {remedy}"
             )
 
     def three_components(self) -> list[list[Trace]]:
-        """Two horizontals, then the vertical."""
+        """Return two horizontals, then the vertical."""
         if len(self.horizontals) != 2 or VERTICAL not in self.channels:
             found = listing(axis or "one that is not named" for axis in self.channels)
             raise InputError(
@@ -99,7 +102,7 @@ def _recording(traces: list[Trace]) -> Recording:
 
 
 def _clash(recording: Recording) -> tuple[Trace, Trace] | None:
-    """Two files that claim one component at one time."""
+    """Return two files that claim one component at one time."""
     pairs = (pair for channel in recording.channels.values() for pair in pairwise(channel))
     return next(
         ((a, b) for a, b in pairs if a.source != b.source and b.start_s < (a.start_s + a.end_s) / 2), None
@@ -111,11 +114,15 @@ def _occasions(traces: list[Trace]) -> Iterator[list[Trace]]:
     end_s = -np.inf
     sources: set[str] = set()
     for trace in sorted(traces, key=lambda trace: trace.start_s):
-        allowed_s = _GAP_IN_FILE_S if trace.source in sources else _GAP_BETWEEN_FILES_S
+        if trace.source in sources:
+            allowed_s = _GAP_IN_FILE_S
+        else:
+            allowed_s = _GAP_BETWEEN_FILES_S
         moved = run and trace.start_s >= end_s - 1 and are_apart(trace.position, run[-1].position)
         if moved or (run and trace.start_s > end_s + allowed_s):
             yield run
-            run, sources = [], set()
+            run = []
+            sources = set()
         run.append(trace)
         sources.add(trace.source)
         end_s = max(end_s, trace.end_s)
@@ -149,7 +156,7 @@ def _separated(traces: list[Trace], report: Callable[[InputError], None]) -> lis
 
 
 def group(traces: Iterable[Trace], report: Callable[[InputError], None]) -> Iterator[Recording]:
-    """Each recording, as soon as it is known to be whole: a large archive is never all in memory."""
+    """Yield each recording, as soon as it is known to be whole: a large archive is never all in memory."""
     waiting: dict[tuple[str, str], list[Trace]] = defaultdict(list)
     done: dict[tuple[str, str, bytes], str] = {}  # each trace's file, by its samples
 
@@ -165,7 +172,8 @@ def group(traces: Iterable[Trace], report: Callable[[InputError], None]) -> Iter
         waiting[key].append(trace)
         if not trace.continues and len({each.axis for each in waiting[key]}) == 3:
             whole = waiting.pop(key)
-            yield from () if is_copy(whole) else _separated(whole, report)
+            if not (is_copy(whole)):
+                yield from _separated(whole, report)
     finished = {mark[:2] for mark in done}
     for key in list(waiting):
         if key in finished and is_copy(waiting[key]):
@@ -173,7 +181,11 @@ def group(traces: Iterable[Trace], report: Callable[[InputError], None]) -> Iter
         recordings = [
             one for occasion in _occasions(waiting.pop(key)) for one in _separated(occasion, report)
         ]
-        in_file, seen = Counter(one.first.source for one in recordings), Counter[str]()
+        in_file = Counter(one.first.source for one in recordings)
+        seen = Counter[str]()
         for one in recordings:
             seen[one.first.source] += 1
-            yield replace(one, part=seen[one.first.source]) if in_file[one.first.source] > 1 else one
+            if in_file[one.first.source] > 1:
+                yield replace(one, part=seen[one.first.source])
+            else:
+                yield one

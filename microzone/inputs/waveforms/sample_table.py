@@ -10,13 +10,14 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.errors import InputError
-from microzone.inputs import sheets
-from microzone.inputs.tables import Table
-from microzone.inputs.text import fold_width, tidy
+from microzone.inputs.tables import sheets
+from microzone.inputs.tables.table import Table
+from microzone.inputs.tables.text import fold_width, tidy
 from microzone.inputs.waveforms.trace import NotARecording, axis_named
 from microzone.inputs.waveforms.units import gal_per, other_quantity
 
-_FIRST_PIECE, _PIECE = 1 << 18, 1 << 21  # in characters
+_FIRST_PIECE = 1 << 18  # characters
+_PIECE = 1 << 21  # characters
 _FEWEST_ROWS = 64
 WRAPPED_FROM = 5  # columns: agencies' formats run one channel on through rows this wide
 _NUMBER = re.compile(r"['+−-]*[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?|nan", re.I)
@@ -38,18 +39,23 @@ def _is_unit(cell: str) -> bool:
 
 
 def _headers(above: list[list[str]], width: int) -> list[str]:
-    """The names in the row above the samples, or in the two rows of names and units."""
+    """Return the names in the row above the samples, or in the two rows of names and units."""
     rows = [[tidy(cell).lstrip("# ") for cell in cells if tidy(cell) != "#"] for cells in above[-2:]]
     rows = [row[:width] for row in rows if len(row) >= width and not any(row[width:])]
     if len(rows) == 2 and any(map(_is_unit, rows[1])):
         return [f"{name} ({unit.strip('()[]')})" for name, unit in zip(*rows, strict=True)]
-    return rows[-1] if rows else [""] * width
+    if rows:
+        return rows[-1]
+    return [""] * width
 
 
 def _seconds(clock: re.Match[str]) -> str:
-    """A logger's date and time as seconds since 2000; what is no date stays as it is."""
+    """Return a logger's date and time as seconds since 2000; what is no date stays as it is."""
     try:
-        days = (date(*map(int, clock.groups()[:3])) - date(2000, 1, 1)).days if clock[1] else 0
+        if clock[1]:
+            days = (date(*map(int, clock.groups()[:3])) - date(2000, 1, 1)).days
+        else:
+            days = 0
     except ValueError:
         return clock[0]
     return f"{((days * 24 + int(clock[4])) * 60 + int(clock[5])) * 60 + float(clock[6]):.6f}"
@@ -57,7 +63,8 @@ def _seconds(clock: re.Match[str]) -> str:
 
 def _pieces(text: str) -> Iterator[list[str]]:
     is_spaced = not any(delimiter in "".join(text[-20_000:].split("\n")[-5:]) for delimiter in ",;")
-    start, size = 0, _FIRST_PIECE
+    start = 0
+    size = _FIRST_PIECE
     while start <= len(text):
         end = text.find("\n", start + size)
         piece = text[start : end if end >= 0 else None]
@@ -65,7 +72,8 @@ def _pieces(text: str) -> Iterator[list[str]]:
         if is_spaced:
             lines = [line if "\t" in line and " " not in line else " ".join(line.split()) for line in lines]
         yield lines
-        start, size = start + len(piece) + 1, _PIECE
+        start = start + len(piece) + 1
+        size = _PIECE
 
 
 def _numbers(rows: sheets.Rows, width: int, source: str) -> Floats:
@@ -99,7 +107,7 @@ def _later_numbers(lines: list[str], delimiter: str, width: int, source: str, li
 
 
 def read_samples(text: str, source: str) -> tuple[list[str], list[Floats]]:
-    """The headers and the values under each."""
+    """Return the headers and the values under each."""
     pieces = _pieces(text)
     lines = next(pieces)
     found, delimiter = sheets.text_rows("\n".join(lines), Path(source))
@@ -117,7 +125,8 @@ def read_samples(text: str, source: str) -> tuple[list[str], list[Floats]]:
             f"GeoNet V2A, SAF, miniSEED, SAC, or columns of numbers in {_FEWEST_ROWS} rows or more."
         )
     width = max(index + 1 for _, cells in body[:20] for index, cell in enumerate(cells) if cell.strip())
-    parts, lines_above = [_numbers(body, width, source)], len(lines)
+    parts = [_numbers(body, width, source)]
+    lines_above = len(lines)
     for lines in pieces:
         parts.append(_later_numbers(lines, delimiter, width, source, lines_above))
         lines_above += len(lines)

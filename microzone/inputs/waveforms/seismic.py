@@ -27,7 +27,9 @@ def seismic_format(data: bytes) -> str | None:
     """ObsPy is always told the format: left to guess, it would also try to unpickle the file."""
     if re.match(rb"[0-9 \0]{6}[DRQM][ \0]", data) and b"\0" in data[:64]:
         return "MSEED"
-    return "SAC" if data[304:308] in _SAC_VERSIONS else None
+    if data[304:308] in _SAC_VERSIONS:
+        return "SAC"
+    return None
 
 
 def _sac_earthquake(stats: Any) -> Earthquake | None:
@@ -42,26 +44,35 @@ def _sac_earthquake(stats: Any) -> Earthquake | None:
 
 
 def _are_counts(samples: Any) -> bool:
-    """Whole steps apart, even with the mean removed, or too large for any usual unit."""
+    """Tell counts: they are whole steps apart, even with the mean removed, or too large for any usual
+    unit.
+    """
     steps = np.diff(samples[:100_000].astype(float))
     whole = np.abs(steps).max(initial=0) >= 1 and np.abs(steps - steps.round()).max() < 0.02
     return bool(whole or np.ptp(samples.astype(float)) > _MOST_IN_GAL)
 
 
-def _trace(stats: Any, samples: Any, source: str, truncated: bool) -> Trace:
-    sac, channel, station = stats.get("sac", {}), stats.channel.upper(), stats.station
+def as_trace(stats: Any, samples: Any, source: str, truncated: bool) -> Trace:
+    sac = stats.get("sac", {})
+    channel = stats.channel.upper()
+    station = stats.station
     if kiknet := re.fullmatch("(NS|EW|UD)([12]?)", channel):
         instrument = ""
         # miniSEED cuts NIED's six-letter codes to five; the file's name keeps all six.
         named = re.match(r"([A-Z0-9]{6})[0-9]{10}\.", PurePath(source).name)
-        station = named[1] if named and named[1].startswith(station) else station
+        if named and named[1].startswith(station):
+            station = named[1]
     else:
-        instrument = (
-            channel[:-1] if re.fullmatch("[A-Z]{2}[A-Z1-9]", channel) and channel not in _WORDS else ""
-        )
+        if re.fullmatch("[A-Z]{2}[A-Z1-9]", channel) and channel not in _WORDS:
+            instrument = channel[:-1]
+        else:
+            instrument = ""
     direction = direction_of(kiknet[1] if kiknet else channel)
     if not channel and "cmpinc" in sac:
-        direction = direction_of(f"{sac.get('cmpaz', 0):03.0f}") if sac["cmpinc"] == 90 else Direction("?")
+        if sac["cmpinc"] == 90:
+            direction = direction_of(f"{sac.get('cmpaz', 0):03.0f}")
+        else:
+            direction = Direction("?")
     holds = _SAC_QUANTITIES.get(
         sac.get("idep"), "velocity, from a seismometer" if instrument[1:] in ("H", "P") else ""
     )
@@ -88,6 +99,18 @@ def _trace(stats: Any, samples: Any, source: str, truncated: bool) -> Trace:
     )
 
 
+def is_ground_motion(wave: Any) -> bool:
+    """Log channels have no rate, or hold text."""
+    has_samples = wave.stats.sampling_rate >= 1 and wave.data.dtype.kind in "if"
+    return has_samples and not _OTHER_SENSOR.fullmatch(wave.stats.channel)
+
+
+def warn_of_other_channels(stream: Any, source: str) -> None:
+    others = {wave.id for wave in stream} - {wave.id for wave in stream if is_ground_motion(wave)}
+    if others:
+        warn(f"{source}: the channels {listing(sorted(others))} hold no ground motion, and were left out.")
+
+
 def read_seismic(data: bytes, source: str, kind: str) -> list[Trace]:
     import obspy
 
@@ -101,15 +124,8 @@ def read_seismic(data: bytes, source: str, kind: str) -> list[Trace]:
         if "integrity check" in said:
             raise ValueError("its samples fail their checksum")
         truncated = truncated or "end of file" in said
-        # Log channels have no rate, or hold text.
-        waves = [
-            wave
-            for wave in stream
-            if wave.stats.sampling_rate >= 1
-            and wave.data.dtype.kind in "if"
-            and not _OTHER_SENSOR.fullmatch(wave.stats.channel)
-        ]
-        traces = [_trace(wave.stats, wave.data, source, truncated) for wave in waves if len(wave.data)]
+        waves = list(filter(is_ground_motion, stream))
+        traces = [as_trace(wave.stats, wave.data, source, truncated) for wave in waves if len(wave.data)]
     except InputError:
         raise
     except Exception as error:  # ObsPy raises plain Exception too
@@ -119,8 +135,7 @@ def read_seismic(data: bytes, source: str, kind: str) -> list[Trace]:
         ) from error
     if not traces:
         raise InputError(f"{source}: this {label} file holds no ground motion. Give the sensor's channels.")
-    if others := sorted({wave.id for wave in stream} - {wave.id for wave in waves}):
-        warn(f"{source}: the channels {listing(others)} hold no ground motion, and were left out.")
+    warn_of_other_channels(stream, source)
     if truncated:
         warn(f"{source}: truncated; its last block is incomplete and the rest is missing.")
     return traces

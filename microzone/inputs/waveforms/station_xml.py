@@ -26,7 +26,8 @@ def is_station_xml(data: bytes) -> bool:
 
 def _acceleration_gal(trace: Trace, response: Any, cm_per_unit: float, power: int) -> Floats:
     """The stages give the response's shape, and the overall sensitivity its level."""
-    sensitivity, count = response.instrument_sensitivity, len(trace.samples)
+    sensitivity = response.instrument_sensitivity
+    count = len(trace.samples)
     counts = trace.samples - trace.samples.mean(dtype=float)
     if not response.response_stages:
         return counts / sensitivity.value * cm_per_unit
@@ -93,6 +94,10 @@ class Inventory:
             raise InputError(
                 f"{source}: not readable StationXML ({str(error)[:120]}). Download it again."
             ) from error
+        self.add_networks(networks, source)
+
+    def add_networks(self, networks: Any, source: str) -> None:
+        """Take the channels of ObsPy's own Inventory."""
         if not networks.get_contents()["channels"]:
             raise InputError(f"{source}: this StationXML lists no channels. Download it at level=response.")
         for network in networks:
@@ -102,7 +107,7 @@ class Inventory:
                     self._epochs.setdefault(code, []).append((channel, source))
 
     def described(self, trace: Trace) -> Trace:
-        """With what the StationXML says of its channel at that time."""
+        """Return the trace with what the StationXML says of its channel at that time."""
         if not self._epochs:
             return trace
         current = [
@@ -126,4 +131,6 @@ class Inventory:
             position=place(float(channel.longitude), float(channel.latitude)) or trace.position,
             sensor="borehole" if (channel.depth or 0) > 5 else trace.sensor,
         )
-        return _corrected(trace, channel.response, source) if trace.counts else trace
+        if trace.counts:
+            return _corrected(trace, channel.response, source)
+        return trace

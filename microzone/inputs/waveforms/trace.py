@@ -85,7 +85,7 @@ class Trace:
 
 
 def axis_named(name: str) -> str:
-    """Our name for a component, or "" for a name that is none.
+    """Return our name for a component, or "" for a name that is none.
 
     >>> [axis_named(name) for name in ("N-S", "BHZ", "上下", "time")]
     ['NS', 'UD', 'UD', '']
@@ -99,11 +99,13 @@ def axis_named(name: str) -> str:
 
 def place(lon: float, lat: float) -> tuple[float, float] | None:
     """Loggers and JMA write zeros where they have no position."""
-    return (float(wrapped(lon)), lat) if -180 <= lon <= 360 and abs(lat) <= 90 and (lon or lat) else None
+    if -180 <= lon <= 360 and abs(lat) <= 90 and (lon or lat):
+        return float(wrapped(lon)), lat
+    return None
 
 
 def are_apart(one: tuple[float, float] | None, other: tuple[float, float] | None) -> bool:
-    """By more than a handheld GPS errs."""
+    """Tell whether two places differ by more than a handheld GPS errs."""
     return bool(one and other and GEOD.inv(*one, *other)[2] > 30)
 
 

@@ -15,7 +15,7 @@ def _key(unit: str) -> str:
 
 
 def motion_unit(unit: str) -> tuple[float, int] | None:
-    """Its size in cm and s, and the power of s: 2 for acceleration, 1 for velocity, 0 for displacement.
+    """Return a unit's size in cm, and its power of s: 2 for acceleration, 1 for velocity, 0 for displacement.
 
     >>> motion_unit("M/S**2"), motion_unit("[mm/s]"), motion_unit("counts")
     ((100.0, 2), (0.1, 1), None)
@@ -25,27 +25,33 @@ def motion_unit(unit: str) -> tuple[float, int] | None:
         return _GAL_PER[key], 2
     length, _, time = key.partition("/")
     powers = {"": 0, "s": 1, "s2": 2}
-    return (_CM_PER[length], powers[time]) if length in _CM_PER and time in powers else None
+    if length in _CM_PER and time in powers:
+        return _CM_PER[length], powers[time]
+    return None
 
 
 def gal_per(unit: str) -> float | None:
-    """None for anything but a unit of acceleration.
+    """Return the gal in one unit, or None for anything but a unit of acceleration.
 
     >>> gal_per("m/s^2"), gal_per("gal(cm/s/s)"), gal_per("counts")
     (100.0, 1.0, None)
     """
     size, power = motion_unit(unit) or (None, 0)
-    return size if power == 2 else None
+    if power == 2:
+        return size
+    return None
 
 
 def other_quantity(unit: str, name: str = "") -> str:
-    """In words, what a unit or a column's name says that it holds, unless that is acceleration.
+    """Say in words what a unit or a column's name holds, unless that is acceleration.
 
     >>> other_quantity("cm/sec"), other_quantity("", "vel_ns"), other_quantity("gal")
     ('velocity in cm/s', 'velocity', '')
     """
     if known := motion_unit(unit):
-        return "" if known[1] == 2 else f"{('displacement', 'velocity')[known[1]]} in {_key(unit)}"
+        if known[1] == 2:
+            return ""
+        return f"{('displacement', 'velocity')[known[1]]} in {_key(unit)}"
     if re.fullmatch(_RAW, _key(unit)):
         return f"a digitiser's {_key(unit)}"
     words = {"velocity": "vel|(?<!加)速度", "displacement": "disp|変位", "a digitiser's counts": "count"}

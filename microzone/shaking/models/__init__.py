@@ -37,7 +37,7 @@ PUBLISHED: dict[str, GroundMotionModel] = {
 
 
 def ln_calculated(records: Records, measure: Measure) -> Floats:
-    """Each record's motion by the Japanese models, to correct a ratio of two stations for distance."""
+    """Return each record's motion by the Japanese models, to correct a ratio of two stations for distance."""
     measure = measure if measure.kind in ("pga", "sa") else PGV
     model = MorikawaFujiwara() if measure.kind == "sa" else SiMidorikawa()
     values = np.empty(len(records))

@@ -14,8 +14,10 @@ from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30, ln_si
 from microzone.shaking.source import Source
 
 _TABLE = Path(__file__).with_name("abrahamson_gulerce_2020.csv")
-_ROCK_MPS, _TAU = 1000.0, 0.47
-_BY_MAGNITUDE, _MORE_IN_SLAB = 0.73, 0.34
+_ROCK_MPS = 1000.0
+_TAU = 0.47
+_BY_MAGNITUDE = 0.73
+_MORE_IN_SLAB = 0.34
 
 
 class _Form(NamedTuple):
@@ -36,8 +38,11 @@ _FORMS = {
 
 
 class AbrahamsonGulerce(GroundMotionModel):
-    name, component = "abrahamson-gulerce-2020", "rotd50"
-    types, magnitudes, farthest_km = ("interface", "intraslab"), (5.0, 9.5), 500.0
+    name = "abrahamson-gulerce-2020"
+    component = "rotd50"
+    types = "interface", "intraslab"
+    magnitudes = 5.0, 9.5
+    farthest_km = 500.0
 
     def __init__(self, region: str = "global") -> None:
         self.region = region
@@ -64,8 +69,11 @@ class AbrahamsonGulerce(GroundMotionModel):
         }
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        c, magnitude, distance_km = self._row(measure), source.magnitude, distances.rupture_km
-        level, spreading = c["a1"] + c["a13"] * (10 - magnitude) ** 2, c["a2"] + 0.1 * (magnitude - 7)
+        c = self._row(measure)
+        magnitude = source.magnitude
+        distance_km = distances.rupture_km
+        level = c["a1"] + c["a13"] * (10 - magnitude) ** 2
+        spreading = c["a2"] + 0.1 * (magnitude - 7)
         if source.type == "intraslab":
             level += c["a10"] + (_BY_MAGNITUDE + _MORE_IN_SLAB) * (min(magnitude, c["c1s"]) - 7.5)
             level += c["a8" if source.top_km <= 50 else "a11"] * (min(source.top_km, 200) - 50)
@@ -85,7 +93,8 @@ class AbrahamsonGulerce(GroundMotionModel):
         return self._ln_site(measure, vs30_mps, on_rock(PGA)) - self._ln_site(measure, _ROCK_MPS, 0.0)
 
     def sigma(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        c, distance_km = self._row(measure), distances.rupture_km
+        c = self._row(measure)
+        distance_km = distances.rupture_km
         variance = _TAU**2 + c["d1"] + c["d2"] * np.clip((distance_km - 150) / 300, 0, 1)
 
         def at_short_periods(
@@ -96,10 +105,8 @@ class AbrahamsonGulerce(GroundMotionModel):
             return falling - alpha * np.interp(ln_period, np.log([0.03, 0.075]), (1, 0))
 
         if self.region in ("central-america", "japan", "south-america"):
-            far, alpha = (
-                np.clip(distance_km / 225 - 1, 0, 1),
-                np.clip(1 - 0.0036 * (distance_km - 250), 0.28, 1),
-            )
+            far = np.clip(distance_km / 225 - 1, 0, 1)
+            alpha = np.clip(1 - 0.0036 * (distance_km - 250), 0.28, 1)
             variance += (0.109 + 0.062 * far + 0.47 * far**2) * at_short_periods(alpha, 0.2, 1.0)
         if self.region in ("japan", "south-america"):
             variance += 0.242 * at_short_periods(0.42, 0.1, 0.3)

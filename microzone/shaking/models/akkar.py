@@ -15,8 +15,13 @@ def _row(measure: Measure) -> dict[str, float]:
 
 
 class Akkar(GroundMotionModel):
-    name, component, distance = "akkar-2014", "geometric-mean", "joyner-boore"
-    types, magnitudes, farthest_km, periods_s = ("crustal",), (4.0, 8.0), 200.0, (0.01, 4.0)
+    name = "akkar-2014"
+    component = "geometric-mean"
+    distance = "joyner-boore"
+    types = ("crustal",)
+    magnitudes = 4.0, 8.0
+    farthest_km = 200.0
+    periods_s = 0.01, 4.0
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
         c = _row(measure)
@@ -28,7 +33,8 @@ class Akkar(GroundMotionModel):
         return level + (c["a_4"] + c["a_5"] * beyond) * np.log(np.hypot(distances.joyner_boore_km, c["a_6"]))
 
     def ln_site(self, measure: Measure, vs30_mps: Vs30, on_rock: OnRock) -> Floats:
-        c, pga_g = _row(measure), on_rock(PGA)
+        c = _row(measure)
+        pga_g = on_rock(PGA)
         soft = np.minimum(vs30_mps / c["v_ref"], 1) ** c["n"]
         softening = c["b_2"] * np.log((pga_g + c["c"] * soft) / ((pga_g + c["c"]) * soft))
         return c["b_1"] * np.log(np.minimum(vs30_mps, c["v_con"]) / c["v_ref"]) + softening

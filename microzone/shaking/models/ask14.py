@@ -19,11 +19,15 @@ def _row(measure: Measure) -> dict[str, float]:
 
 
 class Ask14(GroundMotionModel):
-    name, component = "ask14", "rotd50"
-    types, magnitudes, farthest_km = ("crustal",), (3.0, 8.5), 300.0
+    name = "ask14"
+    component = "rotd50"
+    types = ("crustal",)
+    magnitudes = 3.0, 8.5
+    farthest_km = 300.0
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        c, magnitude = _row(measure), source.magnitude
+        c = _row(measure)
+        magnitude = source.magnitude
         hinged = max(magnitude, c["m2"])
         level = c["a1"] + c["a5" if hinged > c["m1"] else "a4"] * (hinged - c["m1"])
         level += c["a8"] * (8.5 - hinged) ** 2 + c["a6"] * (magnitude - hinged)

@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 
 from microzone.core.arrays import Floats
+from microzone.core.choices import EventType
 from microzone.core.measures import GAL_PER_G, PGA, Component, Measure
-from microzone.project import EventType
 from microzone.shaking.distances import DistanceKind, Distances
 from microzone.shaking.source import Source
 
@@ -19,8 +19,10 @@ Vs30: TypeAlias = Floats | float
 
 
 def ln_unit(measure: Measure) -> float:
-    """From ln g to ln gal; PGV is in cm/s already."""
-    return 0.0 if measure.kind == "pgv" else math.log(GAL_PER_G)
+    """Return what turns ln g into ln gal. PGV is in cm/s already."""
+    if measure.kind == "pgv":
+        return 0.0
+    return math.log(GAL_PER_G)
 
 
 class GroundMotionModel(ABC):
@@ -41,19 +43,19 @@ class GroundMotionModel(ABC):
     at_least_pga_until_s = 0.0
 
     def at(self, lon: float, lat: float) -> "GroundMotionModel":
-        """Its regional form for a map at this place."""
+        """Return its regional form for a map at this place."""
         return self
 
     def covers(self, measure: Measure) -> bool:
         return measure.kind in ("pga", "pgv", "sa")
 
     def ground_for(self, wanted_mps: float) -> float:
-        """The Vs30 nearest to the wanted one for which the model gives motions."""
+        """Return the Vs30 nearest to the wanted one for which the model gives motions."""
         return self.only_ground_mps or wanted_mps
 
     @abstractmethod
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        """The terms of source and path."""
+        """Return the terms of source and path."""
 
     def ln_hanging_wall(self, measure: Measure, source: Source, distances: Distances) -> Floats | float:
         return 0.0
@@ -63,18 +65,23 @@ class GroundMotionModel(ABC):
 
     @abstractmethod
     def sigma(self, measure: Measure, source: Source, distances: Distances) -> Floats | float:
-        """The total standard deviation in ln, for stiff ground."""
+        """Return the total standard deviation in ln, for stiff ground."""
 
     def ln_median(
         self, measure: Measure, source: Source, distances: Distances, vs30_mps: Vs30, *, linear: bool = False
     ) -> Floats:
-        """In gal or cm/s, on ground that `ground_for` gave. With `linear`, the ground does not soften."""
+        """Return the ln of gal or cm/s, on ground that `ground_for` gave.
+
+        With `linear`, it does not soften.
+        """
 
         def ln_on_rock(wanted: Measure) -> Floats:
             return self.ln_rock(wanted, source, distances) + self.ln_hanging_wall(wanted, source, distances)
 
         def on_rock(wanted: Measure) -> Floats | float:
-            return 0.0 if linear else np.exp(ln_on_rock(wanted))
+            if linear:
+                return 0.0
+            return np.exp(ln_on_rock(wanted))
 
         site = self.ln_site(measure, np.maximum(vs30_mps, self.softest_mps), on_rock)
         ln_motion = ln_on_rock(measure) + site + ln_unit(measure)
@@ -83,7 +90,7 @@ class GroundMotionModel(ABC):
         return ln_motion
 
     def outside_range(self, measure: Measure, source: Source, farthest_km: float) -> list[str]:
-        """Each way in which this use goes beyond the model's data."""
+        """Return each way in which this use goes beyond the model's data."""
         faults = []
         if source.type not in self.types:
             faults.append(f"it is for {' and '.join(self.types)} earthquakes, not {source.type} ones")
@@ -105,7 +112,7 @@ class GroundMotionModel(ABC):
 def ln_site_walling(
     vs30_over_linear: Vs30, rock: Floats | float, slope: float, b: float, c: float, n: float
 ) -> Floats:
-    """The site term of Walling, Silva and Abrahamson (2008), which three of the models share.
+    """Return the site term of Walling, Silva and Abrahamson (2008), which three of the models share.
 
     Ground softens only below the velocity that `vs30_over_linear` is relative to.
     """

@@ -16,8 +16,12 @@ _CONSTANTS = {"unspecified": "e_0", "strike-slip": "e_1", "normal": "e_2", "reve
 
 
 class Bssa14(GroundMotionModel):
-    name, component, distance = "bssa14", "rotd50", "joyner-boore"
-    types, magnitudes, farthest_km = ("crustal",), (3.0, 8.5), 300.0
+    name = "bssa14"
+    component = "rotd50"
+    distance = "joyner-boore"
+    types = ("crustal",)
+    magnitudes = 3.0, 8.5
+    farthest_km = 300.0
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
         c = bssa14_coefficients(measure)
@@ -34,7 +38,8 @@ class Bssa14(GroundMotionModel):
         return linear + seyhan_stewart.nonlinear_term(measure).ln_factor(vs30_mps, on_rock(PGA) * GAL_PER_G)
 
     def sigma(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        c, large = bssa14_coefficients(measure), min(max(source.magnitude - 4.5, 0), 1)
+        c = bssa14_coefficients(measure)
+        large = min(max(source.magnitude - 4.5, 0), 1)
         tau, phi = (c[f"{name}_1"] + (c[f"{name}_2"] - c[f"{name}_1"]) * large for name in ("tau", "phi"))
         far = np.log(np.clip(distances.joyner_boore_km, c["R_1"], c["R_2"]) / c["R_1"]) / math.log(
             c["R_2"] / c["R_1"]

@@ -23,12 +23,18 @@ def _ramp(value: float) -> float:
 
 
 class Cb14(GroundMotionModel):
-    name, component = "cb14", "rotd50"
-    types, magnitudes, farthest_km, deepest_top_km = ("crustal",), (3.3, 8.5), 300.0, 20.0
+    name = "cb14"
+    component = "rotd50"
+    types = ("crustal",)
+    magnitudes = 3.3, 8.5
+    farthest_km = 300.0
+    deepest_top_km = 20.0
     at_least_pga_until_s = 0.249
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        c, magnitude, distance_km = _row(measure), source.magnitude, distances.rupture_km
+        c = _row(measure)
+        magnitude = source.magnitude
+        distance_km = distances.rupture_km
         hinges = {"c_1": 0, "c_2": 4.5, "c_3": 5.5, "c_4": 6.5}
         level = c["c_0"] + sum(c[slope] * max(magnitude - hinge, 0) for slope, hinge in hinges.items())
         level += {"reverse": c["c_8"], "normal": c["c_9"]}.get(source.mechanism, 0) * _ramp(magnitude - 4.5)
@@ -40,12 +46,14 @@ class Cb14(GroundMotionModel):
         return level + spreading + anelastic + self._ln_site(measure, _ROCK_MPS, 0.0)
 
     def ln_hanging_wall(self, measure: Measure, source: Source, distances: Distances) -> Floats | float:
-        c, magnitude = _row(measure), source.magnitude
+        c = _row(measure)
+        magnitude = source.magnitude
         if distances.hanging_wall is None or magnitude <= 5.5:
             return 0.0
         rx_km = distances.hanging_wall.rx_km
         above_km = max(source.width_km * math.cos(math.radians(source.dip_deg)), 1e-6)
-        over, past = rx_km / above_km, (rx_km - above_km) / max(62 * magnitude - 350 - above_km, 1e-6)
+        over = rx_km / above_km
+        past = (rx_km - above_km) / max(62 * magnitude - 350 - above_km, 1e-6)
         by_rx = np.where(
             over < 1,
             c["h_1"] + c["h_2"] * over + c["h_3"] * over**2,
@@ -53,7 +61,8 @@ class Cb14(GroundMotionModel):
         )
         by_distance = 1 - distances.joyner_boore_km / np.maximum(distances.rupture_km, 1e-6)
         by_magnitude = _ramp(magnitude - 5.5) * (1 + c["a_2"] * (magnitude - 6.5))
-        by_top, by_dip = max(1 - 0.06 * source.top_km, 0), (90 - source.dip_deg) / 45
+        by_top = max(1 - 0.06 * source.top_km, 0)
+        by_dip = (90 - source.dip_deg) / 45
         return c["c_10"] * by_magnitude * by_top * by_dip * (rx_km >= 0) * by_rx * by_distance
 
     def _ln_site(self, measure: Measure, vs30_mps: Vs30, rock_pga_g: Floats | float) -> Floats:
@@ -67,5 +76,6 @@ class Cb14(GroundMotionModel):
         return self._ln_site(measure, vs30_mps, on_rock(PGA)) - self._ln_site(measure, _ROCK_MPS, 0.0)
 
     def sigma(self, measure: Measure, source: Source, distances: Distances) -> float:
-        c, small = _row(measure), _ramp(5.5 - source.magnitude)
+        c = _row(measure)
+        small = _ramp(5.5 - source.magnitude)
         return math.hypot(*(c[f"{n}_2"] + (c[f"{n}_1"] - c[f"{n}_2"]) * small for n in ("tau", "phi")))

@@ -25,12 +25,18 @@ def _usual_top_km(source: Source) -> float:
 
 
 class Cy14(GroundMotionModel):
-    name, component = "cy14", "rotd50"
-    types, magnitudes, farthest_km, deepest_top_km = ("crustal",), (3.5, 8.5), 300.0, 20.0
+    name = "cy14"
+    component = "rotd50"
+    types = ("crustal",)
+    magnitudes = 3.5, 8.5
+    farthest_km = 300.0
+    deepest_top_km = 20.0
     at_least_pga_until_s = 0.3
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        c, magnitude, distance_km = _row(measure), source.magnitude, distances.rupture_km
+        c = _row(measure)
+        magnitude = source.magnitude
+        distance_km = distances.rupture_km
         small = 1 / math.cosh(2 * max(magnitude - 4.5, 0))
         styles = {"reverse": c["c_1a"] + c["c_1c"] * small, "normal": c["c_1b"] + c["c_1d"] * small}
         level = c["c_1"] + styles.get(source.mechanism, 0) + c["c_2"] * (magnitude - 6)
@@ -48,13 +54,15 @@ class Cy14(GroundMotionModel):
     def ln_hanging_wall(self, measure: Measure, source: Source, distances: Distances) -> Floats | float:
         if distances.hanging_wall is None:
             return 0.0
-        c, rx_km = _row(measure), distances.hanging_wall.rx_km
+        c = _row(measure)
+        rx_km = distances.hanging_wall.rx_km
         by_rx = c["c_9a"] + (1 - c["c_9a"]) * np.tanh(rx_km / c["c_9b"])
         by_distance = 1 - np.hypot(distances.joyner_boore_km, source.top_km) / (distances.rupture_km + 1)
         return c["c_9"] * math.cos(math.radians(source.dip_deg)) * (rx_km >= 0) * by_rx * by_distance
 
     def ln_site(self, measure: Measure, vs30_mps: Vs30, on_rock: OnRock) -> Floats:
-        c, held_mps = _row(measure), np.minimum(vs30_mps, _ROCK_MPS)
+        c = _row(measure)
+        held_mps = np.minimum(vs30_mps, _ROCK_MPS)
         slope = c["phi_2"] * (
             np.exp(c["phi_3"] * (held_mps - 360)) - math.exp(c["phi_3"] * (_ROCK_MPS - 360))
         )

@@ -12,13 +12,16 @@ from microzone.shaking.source import Source
 
 
 class Fitted(GroundMotionModel):
-    name, softens, sigma_holds_site = "records", False, False
+    name = "records"
+    softens = False
+    sigma_holds_site = False
 
     def __init__(self, equations: dict[str, Equation], ground_mps: float | None) -> None:
         self._equations = {Measure.parse(name): equation for name, equation in equations.items()}
         self.only_ground_mps = ground_mps
         widest = max(equations.values(), key=lambda equation: equation.distances_km[1])
-        self.component, self.magnitudes = widest.component or "larger", widest.magnitudes
+        self.component = widest.component or "larger"
+        self.magnitudes = widest.magnitudes
         self._nearest_km, self.farthest_km = widest.distances_km
 
     def _weighted(self, measure: Measure) -> list[tuple[Equation, float]]:
@@ -28,11 +31,9 @@ class Fitted(GroundMotionModel):
         weights = period_weights(
             measure.period_s, {index: known.period_s for index, known in enumerate(spectrum)}
         )
-        return (
-            [(self._equations[spectrum[index]], weight) for index, weight in weights.items()]
-            if len(weights) == 2
-            else []
-        )
+        if len(weights) == 2:
+            return [(self._equations[spectrum[index]], weight) for index, weight in weights.items()]
+        return []
 
     def covers(self, measure: Measure) -> bool:
         return bool(self._weighted(measure))

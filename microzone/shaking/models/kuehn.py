@@ -20,17 +20,22 @@ _BREAK_TOPS_KM = {"interface": 30.0, "intraslab": 80.0}
 
 
 def _hinge(value: float, reference: float, corner: float, before: float, after: float, width: float) -> float:
-    """Two slopes that join smoothly at the corner; the first line is 0 at the reference."""
+    """Return two slopes that join smoothly at the corner; the first line is 0 at the reference."""
     return before * (value - reference) + (after - before) * width * np.logaddexp(0, (value - corner) / width)
 
 
 class Kuehn(GroundMotionModel):
-    name, component = "kuehn-2020", "rotd50"
-    types, magnitudes, farthest_km = ("interface", "intraslab"), (5.0, 9.5), 1000.0
+    name = "kuehn-2020"
+    component = "rotd50"
+    types = "interface", "intraslab"
+    magnitudes = 5.0, 9.5
+    farthest_km = 1000.0
     at_least_pga_until_s = 0.1
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        c, magnitude, distance_km = coefficients(_TABLE, measure), source.magnitude, distances.rupture_km
+        c = coefficients(_TABLE, measure)
+        magnitude = source.magnitude
+        distance_km = distances.rupture_km
         kind = "intraslab" if source.type == "intraslab" else "interface"
         level = c[f"c1_{kind}"] + _hinge(magnitude, 6, _BREAK_MAGNITUDES[kind], c[f"c4_{kind}"], c["c5"], 0.1)
         corner_km = _BREAK_TOPS_KM[kind] + c[f"dzb_{kind}"]

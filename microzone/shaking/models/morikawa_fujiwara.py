@@ -16,15 +16,18 @@ _TABLE = Path(__file__).with_name("morikawa_fujiwara_2013.csv")
 
 
 class MorikawaFujiwara(GroundMotionModel):
-    name, component, magnitudes, farthest_km = "morikawa-fujiwara-2013", "vector-sum", (5.5, 9.0), 200.0
-    periods_s, softest_mps, softens = (0.05, 10.0), 0.0, False
+    name = "morikawa-fujiwara-2013"
+    component = "vector-sum"
+    magnitudes = 5.5, 9.0
+    farthest_km = 200.0
+    periods_s = 0.05, 10.0
+    softest_mps = 0.0
+    softens = False
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        c, magnitude, distance_km = (
-            coefficients(_TABLE, measure),
-            min(source.magnitude, 8.2),
-            distances.rupture_km,
-        )
+        c = coefficients(_TABLE, measure)
+        magnitude = min(source.magnitude, 8.2)
+        distance_km = distances.rupture_km
         level = c["a"] * (magnitude - 16) ** 2 + c[f"c_{source.type}"]
         spreading = np.log(distance_km + c["d"] * 10 ** (0.5 * magnitude))
         return (level + c[f"b_{source.type}"] * distance_km) * LN10 - spreading - ln_unit(measure)

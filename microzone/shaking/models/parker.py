@@ -18,11 +18,15 @@ _BREAK_MAGNITUDES = {"interface": 7.9, "intraslab": 7.6}
 
 
 class Parker(GroundMotionModel):
-    name, component = "parker-2020", "rotd50"
-    types, magnitudes, farthest_km = ("interface", "intraslab"), (4.5, 9.5), 1000.0
+    name = "parker-2020"
+    component = "rotd50"
+    types = "interface", "intraslab"
+    magnitudes = 4.5, 9.5
+    farthest_km = 1000.0
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
-        c, magnitude = coefficients(_TABLE, measure), source.magnitude
+        c = coefficients(_TABLE, measure)
+        magnitude = source.magnitude
         kind = "intraslab" if source.type == "intraslab" else "interface"
         beyond = magnitude - _BREAK_MAGNITUDES[kind]
         level = c[f"c0_{kind}"] + (

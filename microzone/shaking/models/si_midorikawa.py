@@ -21,15 +21,20 @@ _SIGMA_LOG10 = {"pga": 0.27, "pgv": 0.23}
 
 
 class SiMidorikawa(GroundMotionModel):
-    name, component, magnitudes, farthest_km = "si-midorikawa-1999", "larger", (5.8, 8.3), 300.0
-    only_ground_mps, softens = 600.0, False
+    name = "si-midorikawa-1999"
+    component = "larger"
+    magnitudes = 5.8, 8.3
+    farthest_km = 300.0
+    only_ground_mps = 600.0
+    softens = False
 
     def covers(self, measure: Measure) -> bool:
         return measure.kind in _COEFFICIENTS
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
         (a, h, constant, c, k), by_type = _COEFFICIENTS[measure.kind]
-        magnitude, distance_km = min(source.magnitude, 8.3), distances.rupture_km
+        magnitude = min(source.magnitude, 8.3)
+        distance_km = distances.rupture_km
         level = a * magnitude + h * source.depth_km + by_type[source.type] + constant
         ln_motion = (level - k * distance_km) * LN10 - np.log(distance_km + c * 10 ** (0.5 * magnitude))
         return ln_motion - ln_unit(measure) - (math.log(_SOIL_OVER_ROCK) if measure.kind == "pga" else 0)
@@ -38,5 +43,8 @@ class SiMidorikawa(GroundMotionModel):
         return _SIGMA_LOG10[measure.kind] * LN10
 
     def outside_range(self, measure: Measure, source: Source, farthest_km: float) -> list[str]:
-        too_deep = [f"the depth of {source.depth_km:g} km is beyond 120 km"] if source.depth_km > 120 else []
+        if source.depth_km > 120:
+            too_deep = [f"the depth of {source.depth_km:g} km is beyond 120 km"]
+        else:
+            too_deep = []
         return super().outside_range(measure, source, farthest_km) + too_deep

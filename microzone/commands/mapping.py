@@ -1,0 +1,97 @@
+"""The steps that `build` and `shake` share: computing the maps of values, and the maps of damage."""
+
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from microzone.core.layers import LayerInfo
+from microzone.core.progress import Progress
+from microzone.core.threads import one_blas_thread
+from microzone.errors import warn
+from microzone.store.derived_rasters import write_damage
+from microzone.store.geology_rasters import GeologyRasters
+from microzone.store.output_folder import LayersInMemory, OutputFolder
+from microzone.store.run import DamageRecord, Run
+from microzone.store.run_record import left_out_records
+from microzone.store.value_rasters import ValueWriter
+from microzone.study.damage import DamageEstimator, Exposure, why_no_damage
+from microzone.study.events import FittedEvent
+from microzone.study.maps import Maps
+from microzone.study.tiles import Workers, evaluate, warn_of_clamping
+
+
+@dataclass(frozen=True)
+class Job:
+    """Where one run writes its files, and how it computes them."""
+
+    folder: Path
+    workers: Workers
+    progress: Progress
+    makes_products: bool  # the rasters are then kept in memory, as far as they fit
+    beneath: Path | None = None  # the earlier output, of which a part is renewed
+    in_memory: LayersInMemory = field(default_factory=LayersInMemory)
+
+    def output(self, run: Run) -> OutputFolder:
+        """Return what has been written so far, for reading."""
+        return OutputFolder(self.folder, run, self.beneath, self.in_memory)
+
+
+@one_blas_thread()
+def map_values(
+    job: Job, maps: Maps, geology: GeologyRasters, cells: int, tags: dict[str, str]
+) -> list[LayerInfo]:
+    """Compute and write every layer of the maps, and return the layers with their statistics."""
+    if not maps.layers:
+        return []
+    writer = ValueWriter(job.folder, geology.grid, maps.layers, cells)
+    clamped: Counter[tuple[str, str]] = Counter()
+    done = 0
+    for tile in evaluate(maps, geology.grid, geology.tiles(), job.workers):
+        writer.add(tile)
+        clamped.update(tile.clamped)
+        done += tile.values.shape[1]
+        job.progress("Computing cells", done, cells)
+    warn_of_clamping(clamped, cells)
+
+    in_memory = job.in_memory if job.makes_products else None
+    layers = []
+    for layer in writer.finish(tags, in_memory, job.workers.threads):
+        layers.append(layer)
+        job.progress("Writing rasters", len(layers), len(maps.layers))
+    return layers
+
+
+def _district_shapes(output: OutputFolder) -> dict[str, object]:
+    districts = output.features("districts")
+    if districts is None:
+        return {}
+    return dict(zip(districts["name"], districts.geometry, strict=True))
+
+
+def map_damage(
+    job: Job, run: Run, events: list[FittedEvent], exposure: Exposure, tags: dict[str, str]
+) -> Run:
+    """Write each event's map of damage, and return the run with those layers and their totals."""
+    mapped = []
+    reasons = {}
+    for event in events:
+        if reason := why_no_damage(event, exposure):
+            warn(f"Event {event.name!r}: damage is left out, since {reason}.")
+            reasons[f"{event.folder}/damage"] = reason
+        else:
+            mapped.append(event)
+    run = run.changed(left_out=[*run.left_out, *left_out_records(reasons)])
+    if not mapped:
+        return run
+
+    output = job.output(run)
+    estimator = DamageEstimator(output, exposure, _district_shapes(output), [zone.name for zone in run.zones])
+
+    def write(event: FittedEvent) -> tuple[LayerInfo, DamageRecord]:
+        return write_damage(job.folder, run.grid, estimator.estimate(event), exposure, tags)
+
+    with ThreadPoolExecutor(2) as pool:
+        for layer, totals in pool.map(write, mapped):
+            run = run.with_damage(layer, totals)
+    return run

@@ -1,0 +1,271 @@
+"""`shake`: one event's rasters, on the site model that an output folder already holds."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from microzone.commands.mapping import Job, map_damage, map_values
+from microzone.commands.output import Output
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Floats
+from microzone.core.fragility import Fragility
+from microzone.core.jsonfile import plain
+from microzone.core.layers import GEOLOGY, PRIOR
+from microzone.core.progress import Progress, silent, step
+from microzone.core.stations import Places
+from microzone.errors import InputError, OutputError, collect_warnings, listing, warn
+from microzone.inputs.exposure.buildings import used_curves
+from microzone.inputs.exposure.fragility import read_fragility
+from microzone.inputs.own_words import read_own_words
+from microzone.inputs.project_file import ProjectLike, load_project
+from microzone.inputs.sources import PathName
+from microzone.inputs.tables.points import Region
+from microzone.products.publication import Publication
+from microzone.products.qgis.qml import write_styles
+from microzone.products.tables import DISTRICTS, TABLES, settled_columns, write_tables
+from microzone.project import EventSettings, Project
+from microzone.store import provenance, renewal, run_record
+from microzone.store.geology_rasters import GeologyRasters
+from microzone.store.land import on_land
+from microzone.store.output_folder import OutputFolder
+from microzone.store.run import Run
+from microzone.store.staging import Stage, staging
+from microzone.store.stale import stale_files
+from microzone.store.stored_buildings import load_stock
+from microzone.store.stored_model import StoredModel
+from microzone.store.value_rasters import write_event_tables
+from microzone.study.buildings import with_periods_of
+from microzone.study.damage import Exposure
+from microzone.study.earthquakes import Locator
+from microzone.study.events import FittedEvent, fit_events
+from microzone.study.maps import Maps
+from microzone.study.tiles import Workers
+
+_PAGE = "index.html"
+_PUBLISHED = (_PAGE, *TABLES)
+
+
+def shake(
+    project: ProjectLike,
+    *,
+    event: str,
+    out: PathName | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    publish: bool = False,
+) -> Output:
+    """Compute one event's rasters on the site model that a build has stored.
+
+    It refuses if the inputs of that model have changed since.
+
+    Parameters
+    ----------
+    project : path or dict
+        A project file, its folder, or a dict with the same keys. In a dict, each `path` may also be a
+        DataFrame or GeoDataFrame.
+    event : str
+        The event's name in the project. Each maximum that holds it is renewed too.
+    out : path, optional
+        The folder of the build. The default is out/ beside the project file.
+    workers : int, optional
+        The number of threads. The default is the number of cores, up to 8.
+    scheduler : str, optional
+        The address of a Dask cluster that computes the tiles.
+    progress : callable, optional
+        It is called with a step's name, the amount done and the total.
+    publish : bool
+        Also renew the web map and the tables, all or nothing.
+
+    Returns
+    -------
+    Output
+        The folder, with the event in it.
+
+    Examples
+    --------
+    >>> import geopandas, shapely, microzone
+    >>> square = shapely.box(0, 0, 500, 500)
+    >>> geology = geopandas.GeoDataFrame({"unit": ["Terrace"]}, geometry=[square], crs=6677)
+    >>> project = {"geology": {"path": geology, "class_table": "tokyo-gas"}}
+    >>> _ = microzone.build(project, out="out", rasters_only=True)
+    >>> project["event"] = [{"name": "bay", "magnitude": 7, "lon": 139.9, "lat": 35.8, "depth_km": 20}]
+    >>> output = microzone.shake(project, event="bay", out="out")
+    >>> output.layers["events/bay/pgv"].unit
+    'cm/s'
+    """
+    settings, folder = load_project(project)
+    target = Path(out or folder / "out")
+    with collect_warnings(reissue=True) as warnings, staging(target) as stage:
+        before = (stage.previous or OutputFolder.open(target)).run
+        renewed = renewal.events_to_renew(settings, event, before)
+        names = [event, *(other.name for other in renewed if other.name != event)]
+        run = renewal.without_events(before, renewed)
+        if publish:
+            stage.refuse_foreign([_PAGE])
+            with_publish = run.settings | {"publish": plain(settings.publish.model_dump())}
+            run = run.changed(words=read_own_words(settings), settings=with_publish)
+
+        job = Job(stage.folder, Workers(workers, scheduler), progress or silent, publish, beneath=stage.out)
+        run, events = _map_events(job, stage, run, settings, renewed, names)
+        run = renewal.in_earlier_order(run, before)
+        _warn_of_earlier_damage(run)
+        stale = _stale_files(before, run, publish=publish)
+
+        def with_warnings() -> Run:
+            records = run_record.warning_records(warnings, events)
+            own = [record for record in records if record.event in (None, *names)]
+            named = [record.model_copy(update={"event": record.event or event}) for record in own]
+            return run.changed(warnings=run.warnings + named)
+
+        new_layers = [layer.name for layer in run.layers if layer.event in names]
+        output = on_land(job.output(with_warnings()), None if publish else new_layers)
+        write_styles(output, [output.layers[name] for name in new_layers])
+        replaced = [f"{one.folder}/" for one in events]
+        still_needed = set()
+        if publish:
+            replaced += ["web/", *_PUBLISHED]
+            with step(job.progress, "Renewing the web map and tables"):
+                still_needed = _renew_products(stage, output, names)
+        stage.commit(
+            lambda: with_warnings().changed(stale=stale),
+            lambda file: file.startswith(tuple(replaced)) and file not in still_needed,
+        )
+    return Output.open(target)
+
+
+def _map_events(
+    job: Job, stage: Stage, run: Run, project: Project, renewed: list[EventSettings], names: list[str]
+) -> tuple[Run, list[FittedEvent]]:
+    """Write the events' rasters and tables, and add them to a run that does not have them."""
+    site_inputs = provenance.site_inputs(project, run.microzone_version)
+    event_inputs = {event.name: provenance.event_inputs(event) for event in renewed}
+    renewal.check_stored_files(stage)
+    exposure = _stored_exposure(project, run, stage.out)
+    if exposure:
+        project = _with_periods_of_curves(project, exposure.fragility, run)
+    model = renewal.current_model(stage, run, project, site_inputs)
+    stored_layers = job.output(run).layers
+    geology = GeologyRasters(stage.out, run.grid, model.codes, model.blocks, PRIOR in stored_layers)
+
+    with step(job.progress, "Fitting the event"):
+        locate = geology.locator(_beyond_the_map(project, model, geology))
+        events = fit_events(
+            project, model.site, run.grid, locate, model.liquefiable, names, job.workers.threads
+        )
+    maps = Maps(model.site, events, with_site_layers=False)
+    if not maps.layers:
+        raise InputError(
+            f"Event {names[0]!r} cannot be mapped: {model.site.model_reason}. Add one of those, and build"
+            " again."
+        )
+
+    cells = int((stored_layers[GEOLOGY].statistics or {})["cells"])
+    tags = provenance.raster_tags(project, site_inputs)
+    layers = map_values(job, maps, geology, cells, tags)
+    for event in events:
+        write_event_tables(job.folder, event, run.grid)
+    reasons = {layer: reason for layer, reason in maps.left_out().items() if layer.startswith("events/")}
+    run = run.changed(
+        layers=run.layers + layers,
+        events=run.events
+        + [run_record.event_record(event, run.grid, event_inputs[event.name]) for event in events],
+        inputs=run.inputs + [entry for own in event_inputs.values() for entry in own],
+        left_out=run.left_out + run_record.left_out_records(reasons),
+    )
+    if exposure:
+        run = map_damage(job, run, events, exposure, tags)
+    return run, events
+
+
+def _stored_exposure(project: Project, run: Run, folder: Path) -> Exposure | None:
+    fingerprint = provenance.buildings_fingerprint(project, provenance.building_inputs(project))
+    if run.buildings_fingerprint != fingerprint:
+        raise OutputError(
+            f"{folder}: its buildings or their curves differ from the project's. Run `microzone build` again."
+        )
+    if project.buildings is None:
+        return None
+    stock = load_stock(folder)
+    fragility = used_curves(stock.names, project.buildings, read_fragility(project.buildings))
+    return Exposure(stock, fragility, project.buildings)
+
+
+def _with_periods_of_curves(project: Project, used: Fragility, run: Run) -> Project:
+    """Add the curves' periods. Release 1.2 mapped those of unused curves too, and its folders keep them."""
+    if project.buildings and run.microzone_version == "1.2.0":
+        unused_too = read_fragility(project.buildings).periods_s
+        return project.with_periods(sorted({*project.amplification.periods_s, *unused_too}))
+    return with_periods_of(used, project)
+
+
+def _beyond_the_map(project: Project, model: StoredModel, geology: GeologyRasters) -> Locator:
+    """Place stations that are off the grid.
+
+    Reading the geology takes time, so it waits until one needs it.
+    """
+
+    @cache
+    def area() -> Any:
+        from microzone.inputs.gis.area import read_area
+
+        with collect_warnings():  # the build has reported them
+            return read_area(project)
+
+    def locate(easting: Floats, northing: Floats) -> Places:
+        x, y = crs_tools.transform_near(
+            geology.grid.crs, model.geology_crs, easting, northing, model.geology_bounds
+        )
+        is_on_geology = Region(model.geology_crs, model.geology_bounds).holds(x, y)
+        if np.any(is_on_geology) or geology.has_prior or project.geology is None:
+            return area().places(easting, northing)
+        return Places.unclassified(easting, northing)
+
+    return locate
+
+
+def _warn_of_earlier_damage(run: Run) -> None:
+    earlier = [event.name for event in run.events if event.damage and event.damage.shaking is None]
+    if earlier:
+        warn(
+            f"Release 1.2 counted the damage of {listing(earlier)} at the median shaking, which gives too"
+            " little. Run `microzone build` to renew it."
+        )
+
+
+def _stale_files(before: Run, after: Run, *, publish: bool) -> list[str]:
+    """List the files that will still show the earlier result, and warn of them."""
+    stale = stale_files(before, after, _PUBLISHED)
+    if publish:
+        stale = [file for file in stale if file not in _PUBLISHED]
+    if not stale:
+        return []
+    named = [file for file in stale if not file.startswith("sheets/")]
+    if sheets := len(stale) - len(named):
+        named.append(f"{sheets} sheets")
+    remedy = "Run `microzone build` to renew them"
+    if set(stale) & set(_PUBLISHED):
+        remedy += ", or add --publish for the web map and tables"
+    warn(f"{listing(named, 30)} still show the last full build, not the newest result. {remedy}.")
+    return stale
+
+
+def _renew_products(stage: Stage, output: OutputFolder, names: list[str]) -> set[str]:
+    """Write the web map and the tables, and return the earlier files in web/ that the page still loads."""
+    from microzone.products.webmap.page import write_web_map
+
+    settled = {}
+    if DISTRICTS not in output.run.stale and stage.is_intact(DISTRICTS):
+        settled = settled_columns(output, stage.out / DISTRICTS, names)
+    publication = Publication(output, settled)
+    write_tables(publication)
+
+    earlier_page = ""
+    if stage.is_intact(_PAGE):
+        earlier_page = (stage.out / _PAGE).read_text(encoding="utf-8")
+    earlier_files = [file for file in stage.owned if file.startswith("web/")]
+    if not all((stage.out / file).is_file() for file in earlier_files):
+        earlier_files = []
+    return write_web_map(publication, names[0], earlier_page, earlier_files)

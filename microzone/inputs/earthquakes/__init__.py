@@ -1,0 +1,1 @@
+"""Ruptures, observations, flatfiles and the hazard on rock."""

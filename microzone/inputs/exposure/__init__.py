@@ -1,0 +1,1 @@
+"""People, buildings and their fragility curves."""

@@ -1,0 +1,1 @@
+"""Layers and rasters: the map's area, terrain, shoreline and names."""

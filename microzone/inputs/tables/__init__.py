@@ -1,0 +1,1 @@
+"""Any table as text, and its columns as typed values with units."""

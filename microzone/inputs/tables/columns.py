@@ -1,0 +1,296 @@
+"""Which column holds which quantity, and in what unit."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from microzone.core.arrays import Floats
+from microzone.core.measures import GAL_PER_G, Measure
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.tables.fields import SPEEDS_MPS, Field, Implausible
+from microzone.inputs.tables.numbers import is_blank
+from microzone.inputs.tables.table import Table
+from microzone.inputs.tables.text import fold_width, split_header
+
+# Ours first, then other people's, best first.
+NAMES = {
+    "id": (
+        "id station_id station station_code site_code site_id sta code site name station_name site_name "
+        "観測点コード 観測点番号 地点番号 観測点 観測点名 地点 地点名 番号 no"
+    ),
+    "lon": "lon long longitude lng longtitude station_lon station_longitude st_longitude lon_deg 経度 東経",
+    "lat": "lat latitude station_lat station_latitude st_latitude lat_deg 緯度 北緯",
+    "easting": "easting east easting_m e",
+    "northing": "northing north northing_m n",
+    "class": "class unit code class_code jcode 分類 地質分類 地形分類 区分",
+    "name": "name label description 名称",
+}
+
+ACCELERATION = {
+    "gal": 1,
+    "cm/s2": 1,
+    "cm/s/s": 1,
+    "cms2": 1,
+    "m/s2": 100,
+    "m/s/s": 100,
+    "ms2": 100,
+    "mps2": 100,
+}
+ACCELERATION_G = {"g": GAL_PER_G, "%g": GAL_PER_G / 100, "pctg": GAL_PER_G / 100}
+_MOTION_VELOCITY = {"cm/s": 1, "cms": 1, "kine": 1, "m/s": 100, "mps": 100, "mm/s": 0.1}
+_SIGMA = (0.0, 5.0)
+_GARBLED = re.compile(r"(?![<>≤≥≦≧#]|.*(未満|以下|以上)$).*\d")  # digits, but no bound
+_GARBLED_SHARE = 0.2  # a few cells such as 0.15/0.22 are left out; more mean a misread column
+
+
+_KINDS = {
+    "t1_s": Field(
+        "t1|t0|tg|tsite|tmedian|period|(?:site|peak|predominant|fundamental|natural)period|卓越周期|固有周期",
+        {"s": 1, "sec": 1, "秒": 1, "ms": 0.001},
+        (0.005, 30),
+    ),
+    "f0_hz": Field(
+        "f0|(?:peak|predominant|resonance)frequency|卓越振動数|卓越周波数", {"hz": 1, "f0": 1}, (0.03, 200)
+    ),
+    "gp": Field("gp|peakamplification|ピーク値|ピーク増幅率", {"-": 1, "倍": 1}, (0.1, 100)),
+    "vs30_mps": Field(
+        "a?vs30(?:median)?|avs|平均s波速度",
+        SPEEDS_MPS,
+        (20, 5000),
+    ),
+    "f1_hz": Field("f1", {"hz": 1}, (0.03, 200)),
+    "gmax": Field("gmax", {"-": 1}, (0.1, 200)),
+    "t1_sigma": Field(
+        "t1sigma|(?:t[01]?|f0)(?:lnsigma|sigmaln)|(?:lnsigma|sigmaln)(?:t[01]?|f0)", {"ln": 1}, _SIGMA
+    ),
+    "gp_sigma": Field("gp(?:ln)?sigma|(?:lnsigma|sigmaln)gp", {"ln": 1}, _SIGMA),
+    "vs30_sigma": Field("vs30(?:ln)?sigma|vs30lnstd|(?:lnsigma|sigmaln)vs30", {"ln": 1}, _SIGMA),
+    "pga": Field("pga|最大加速度", ACCELERATION | ACCELERATION_G, (0, 10_000)),
+    "pgv": Field("pgv|最大速度", _MOTION_VELOCITY, (0, 1000)),
+    "si": Field("si値?", _MOTION_VELOCITY, (0, 1500)),
+    "psi": Field("psi値?", {"cm/s0.5": 1}, (0, 5000)),
+    "intensity": Field("jmaintensity|計測震度", {"jma": 1}, (-6, 8)),
+    "sa": Field(r"p?sa\(?(?:t=)?(\d*\.?\d+)(?:s|,d=0\.050*)?\)?", ACCELERATION | ACCELERATION_G, (0, 50_000)),
+}
+_PATTERNS = {
+    quantity: re.compile(f"(?:{kind.names})(?P<unit>{'|'.join(map(re.escape, kind.units))})?")
+    for quantity, kind in _KINDS.items()
+}
+_ALL_UNITS = {unit for kind in _KINDS.values() for unit in kind.units} - {"-", "f0", "jma", "ln"} | {
+    "cps",
+    "min",
+}
+_ENDINGS = _ALL_UNITS - {"s", "ms", "min"}  # which may as well end a name
+MOTIONS = ("pga", "pgv", "si", "psi", "intensity", "sa")
+
+
+class Column(NamedTuple):
+    """A recognised column. `quantity` is a key of the kinds above, or a Sa measure's name."""
+
+    header: str
+    quantity: str
+    unit: str  # empty where the header states none
+
+    @property
+    def kind(self) -> Field:
+        return _KINDS["sa" if self.quantity.startswith("sa_") else self.quantity]
+
+    @property
+    def is_motion(self) -> bool:
+        return self.quantity.partition("_")[0] in MOTIONS
+
+
+def _unit(text: str) -> str:
+    return text.replace("^", "").replace("/sec", "/s")
+
+
+def recognise(header: str) -> Column | None:
+    """Return the quantity and unit that a header names.
+
+    >>> recognise("SA(0.50) [%g]")[1:], recognise("AVS30")[1:], recognise("Vs30_Ref")
+    (('sa_0.5', '%g'), ('vs30_mps', ''), None)
+    """
+    name, bracketed = split_header(header)
+    name = _unit(name)
+    for quantity, pattern in _PATTERNS.items():
+        if found := pattern.fullmatch(name):
+            if quantity == "sa":
+                if re.match(r"0\d", found[1]) or not 0 < float(found[1]) <= 100:
+                    return None  # psa03 may mean 0.3 s or 3 s
+                quantity = Measure("sa", float(found[1])).name
+            return Column(header, quantity, _unit(bracketed) or found["unit"] or "")
+    return None
+
+
+_KNOWN_NAMES = {split_header(name)[0] for names in NAMES.values() for name in names.split() if len(name) > 1}
+
+
+def is_known(header: str) -> bool:
+    """Tell whether a cell looks like one of our headers; this finds the header row."""
+    return len(header) < 60 and (split_header(header)[0] in _KNOWN_NAMES or recognise(header) is not None)
+
+
+def check_mapping(table: Table, mapping: Mapping[str, str], extra: tuple[str, ...] = ()) -> None:
+    """Refuse a `columns` setting with a key that we would otherwise ignore."""
+    for ours, theirs in mapping.items():
+        if ours not in (*NAMES, *extra) and recognise(ours) is None:
+            known = [*NAMES, *extra, "t1_s", "f0_hz", "gp", "vs30_mps", "pga_gal", "pgv_cms", "sa_0.5_gal"]
+            near = difflib.get_close_matches(ours, known, n=1, cutoff=0)[0]
+            raise InputError(
+                f"{table.source}: unknown key {ours!r} in `columns` (ours = theirs). Did you mean {near!r}?"
+            )
+        table.require(theirs, remedy=f"Correct `{ours}` in `columns`.")
+
+
+def named(table: Table, ours: str, mapping: Mapping[str, str], names: str = "") -> str | None:
+    """Return the header of a plain column: the user's choice, else the best known name."""
+    if ours in mapping:
+        header = table.find(mapping[ours])
+    else:  # an empty one does not hide the next
+        found = filter(None, map(table.find, (names or NAMES[ours]).split()))
+        header = next((one for one in found if any(table.columns[table.headers.index(one)])), None)
+    if header and header != ours:
+        table.notes.append(f"{ours} from {header!r}")
+    return header
+
+
+def _mapped(table: Table, key: str, ours: Column, header: str) -> Column:
+    """Return a column that the user names. A unit in its own header must agree with the key."""
+    own = recognise(header)
+    units = ours.kind.units
+    if re.search(r"[_ ]", header):
+        ending = _unit(re.split(r"[_ ]", header.casefold())[-1])
+    else:
+        ending = ""
+    stated = (
+        _unit(split_header(header)[1]) or (own.unit if own else "") or (ending if ending in _ENDINGS else "")
+    )
+    other_kind = (
+        own is not None and not own.kind.units.keys() & units.keys() and own.quantity != ours.quantity
+    )
+    is_unit = stated in _ALL_UNITS or "/" in stated
+    disagree = stated in units and units.get(ours.unit, 1) not in (1, units[stated])
+    if disagree or (stated not in units and (is_unit or other_kind)):
+        is_frequency = ours.quantity == "t1_s" and (stated == "hz" or (own and own.quantity == "f0_hz"))
+        if is_frequency:
+            remedy = "A frequency is `f0_hz`."
+        else:
+            remedy = f"Correct the key or the header; the units are {listing(units, 12)}."
+        raise InputError(
+            f"{table.source}: `columns` takes {header!r} as {key}, but its header says otherwise. {remedy}"
+        )
+    return Column(header, ours.quantity, stated if stated in units else ours.unit)
+
+
+def mapped_columns(table: Table, mapping: Mapping[str, str]) -> dict[str, Column]:
+    chosen: dict[str, Column] = {}
+    for ours, theirs in mapping.items():
+        if column := recognise(ours):
+            if column.quantity in chosen:
+                raise InputError(f"{table.source}: `columns` names {column.quantity} twice. Keep one.")
+            chosen[column.quantity] = _mapped(table, ours, column, table.require(theirs))
+    return chosen
+
+
+def quantities(table: Table, mapping: Mapping[str, str], only: tuple[str, ...] = ()) -> dict[str, Column]:
+    """Return every recognised column by quantity, or `only` some.
+
+    The user's mapping wins, then our own name.
+    """
+    chosen = {
+        name: column for name, column in mapped_columns(table, mapping).items() if name in only or not only
+    }
+    taken = {table.require(theirs) for theirs in mapping.values()}
+    found: dict[str, list[Column]] = {}
+    for header in table.headers:
+        if header not in taken and (column := recognise(header)) and column.quantity not in chosen:
+            found.setdefault(column.quantity, []).append(column)
+    for quantity, columns in found.items():
+        if only and quantity not in only:
+            continue
+        if columns[0].is_motion:
+            ours_ = Measure.parse(quantity).column
+        else:
+            ours_ = quantity
+        best = [column for column in columns if column.header == ours_] or columns
+        if len(best) > 1:
+            headers = listing(repr(column.header) for column in columns)
+            raise InputError(
+                f"{table.source}: {headers} could each be {ours_}. Remove one, or choose in `columns`."
+            )
+        chosen[quantity] = best[0]
+    return chosen
+
+
+def _refuse_implausible(table: Table, column: Column, rows: list[int]) -> None:
+    cells = table.text(column.header)
+    # Zero and negative values are how many files say that there is none.
+    rows = [row for row in rows if re.match(r"[+0.,]*[1-9]", fold_width(cells[row]))]
+    if not rows:
+        return
+    kind = column.kind
+    units = list(kind.units)
+    first = cells[rows[0]]
+    their_unit = column.unit if kind.factor(column.unit) != 1 else units[0]
+    low, high = kind.plausible
+    guess = ""
+    if column.quantity == "vs30_mps" and re.fullmatch(r"[0-4]([.,]\d*)?", first):
+        guess = " It looks like km/s."
+    raise InputError(
+        f"{table.source}, column {column.header!r}, row {table.lines[rows[0]]}: {first} {their_unit} is"
+        " implausible"
+        f" (expected {low:g} to {high:g} {units[0]}; {len(rows)} such rows).{guess} Correct the value, or"
+        f" state the unit in the header, as in '{split_header(column.header)[0]} ({units[-1]})'."
+    )
+
+
+def _refuse_garbled(table: Table, header: str, rows: list[int], most_share: float) -> None:
+    cells = table.text(header)
+    rows = [row for row in rows if _GARBLED.match(cells[row])]
+    if len(rows) > most_share * len(table):
+        raise InputError(
+            f"{table.source}, row {table.lines[rows[0]]}, column {header!r}: {cells[rows[0]][:40]!r} is not a"
+            " number. Correct it or leave it empty; a unit belongs in the header."
+        )
+
+
+def _note_column(table: Table, column: Column, count: int) -> None:
+    our_unit = next(iter(column.kind.units))
+    read_from = f"{column.quantity} from {column.header!r}"
+    if our_unit != "-":
+        read_from += f" in {column.unit or our_unit + ' (assumed)'}"
+    table.notes.append(f"{read_from}: {count} values")
+
+
+def _warn_of_gaps(table: Table, header: str, rows: list[int]) -> None:
+    cells = table.text(header)
+    written = [row for row in rows if not is_blank(cells[row])]
+    warn(
+        f"{table.name}, column {header!r}: {len(rows)} of {len(table)} rows left out"
+        f" ({table.cited(header, written) or 'empty'}).",
+        minor="empty or flagged cells" if all(cells[row] == "flagged" for row in written) else "",
+    )
+
+
+def read_values(table: Table, column: Column, *, report: bool = True, gaps_expected: bool = False) -> Floats:
+    """Return a column in our unit. Cells without a usable value become NaN, and are counted."""
+    values, faults = table.values(column.header, column.kind, column.unit)
+    implausible = [row for row, fault in faults.items() if isinstance(fault, Implausible)]
+    unread = [row for row, fault in faults.items() if not isinstance(fault, Implausible)]
+    if implausible:
+        _refuse_implausible(table, column, implausible)
+    if unread:
+        _refuse_garbled(table, column.header, unread, _GARBLED_SHARE if report else 0)
+    if column.is_motion and column.quantity != "intensity":
+        values[values == 0] = np.nan
+    missing = np.flatnonzero(np.isnan(values)).tolist()
+    if report:
+        _note_column(table, column, len(table) - len(missing))
+    if report and missing and not gaps_expected:
+        _warn_of_gaps(table, column.header, missing)
+    else:
+        table.report(column.header, unread)
+    return values

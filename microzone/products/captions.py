@@ -1,0 +1,213 @@
+"""What a layer's values are, and how the maps are to be read, in whole sentences."""
+
+from collections.abc import Iterator
+
+from microzone.core import crs as crs_tools
+from microzone.core.language import percent
+from microzone.core.layers import LIQUEFACTION, PL_MAPS, RESPONSE_FLOOR, LayerInfo
+from microzone.core.scales import LOW_CHANCE
+from microzone.products.cautions import FROM_PGV, cautions_on, measures_of
+from microzone.products.choices import sibling
+from microzone.products.words import Words
+from microzone.store.output_folder import OutputFolder
+from microzone.store.run import DamageRecord, EventRecord
+
+
+def uses_measurements(output: OutputFolder) -> bool:
+    run = output.run
+    at_stations = any(blend["stations"] for blend in run.blend.values())
+    return at_stations or any(event.observations for event in run.events)
+
+
+def is_expected(damage: DamageRecord) -> bool:
+    """Return whether an event's damage is the mean over its shaking. Release 1.2 counted at the median."""
+    return damage.shaking == "mean"
+
+
+class Captions:
+    def __init__(self, output: OutputFolder, words: Words) -> None:
+        self._output = output
+        self._words = words
+
+    @property
+    def note(self) -> str:
+        """How to read all the maps."""
+        output = self._output
+        keys = ["measured" if uses_measurements(output) else "unmeasured", "site"]
+        if any(not (event.observations or event.bedrock or event.maximum_of) for event in output.run.events):
+            keys.append("scenario")
+        shown = [
+            name for name in ("pl", "damage") if any(one.quantity == name for one in output.layers.values())
+        ]
+        keys.append(f"not_shown_but_{'_and_'.join(shown)}" if shown else "not_shown")
+        return self._words.sentences([self._words(f"note.{key}") for key in keys])
+
+    def source(self, layer: LayerInfo) -> str:
+        event = self._output.run.event(layer.event)
+        words = self._words
+        grid = self._output.grid
+        if members := event.maximum_of:
+            return words("caption.maximum", names=words.joined(list(map(words.event, members))))
+        if bedrock := event.bedrock:
+            years = bedrock.return_period_years
+            key = "caption.return_period" if years else "caption.given_rock"
+            return words(key, years=round(years or 0), vs30=bedrock.vs30_mps)
+        shown = dict(event) | {
+            "magnitude": str(round(event.magnitude or 0.0, 2)),
+            "type": words(f"type.{event.type}"),
+        }
+        if event.beneath:
+            return words("caption.beneath", **shown)
+        text = words("caption.source", **shown)
+        epicentre = crs_tools.transform(crs_tools.LONLAT, grid.crs, event.lon, event.lat)
+        if grid.distance_outside_m(*epicentre) == 0:
+            return text
+        azimuth_deg, _, away_m = crs_tools.GEOD.inv(
+            *crs_tools.centre_lonlat(grid.crs, grid.bounds), event.lon, event.lat
+        )
+        away = words("caption.away", km=words.number(away_m / 1000, 2), direction=words.compass(azimuth_deg))
+        return words.sentences([text, away])
+
+    def _basis(self, event: EventRecord, measure: str, base: str, models: str) -> Iterator[str]:
+        """Say whether the layer was observed, inferred from what was, or only predicted."""
+        words = self._words
+        observed = event.observed
+        if measure in observed:
+            yield words("caption.observed", count=observed[measure], measures=words.symbol(measure))
+        elif sources := event.rests_on.get(base):
+            count = max(observed[name] for name in sources)
+            names = list(map(words.symbol, sources))
+            yield words("caption.inferred", count=count, measures=words.joined(names))
+        elif event.observations:
+            yield words("caption.with_observations")
+        else:
+            if bedrock := event.bedrock:
+                if base == "pgv" != bedrock.pgv_from:
+                    yield words("caption.pgv_from", measure=words.symbol(bedrock.pgv_from))
+            elif event.maximum_of:
+                yield words("caption.sigma_of_governing")
+            elif "+" in models:
+                yield words("caption.scenario_set", count=models.count("+") + 1)
+            else:
+                yield words("caption.scenario", model=words.texts["model"].get(models, models))
+            if measure in FROM_PGV:
+                yield words("caption.converted_from", measure="PGV")
+
+    def _origin(self, method: str) -> str:
+        words = self._words
+        if method in words.texts["origin"]:
+            return words(f"origin.{method}")
+        return words("origin.relation", name=words.texts["model"].get(method, method))
+
+    def _of_shaking(self, layer: LayerInfo) -> Iterator[str]:
+        words = self._words
+        event = self._output.run.event(layer.event)
+        (base,) = measures_of(self._output, layer)
+        yield from self._basis(event, layer.name.rpartition("/")[2], base, layer.method)
+        # Beside a city's own factors, a reader must know which maps take them.
+        if {"class-factors", "site-response"} & set(event.amplified_by.values()):
+            yield self._origin(event.amplified_by[base])
+        yield from self._of_floor(layer)
+        if event.softening.get(base, event.nonlinear):
+            yield words("caption.softened")
+        elif not event.nonlinear:
+            yield words("caption.linear")
+        if layer.component:
+            yield words(f"component.{layer.component}")
+
+    def level_of_motion(self, layer: LayerInfo) -> str:
+        """Say which motion on rock a layer of FA holds for."""
+        words = self._words
+        pga = sibling(self._output, layer, "pga")
+        sentences = [words("caption.fa", vs30=layer.reference_vs30_mps)]
+        if pga and (ends_gal := self._output.run.event(layer.event).rock_pga_gal):
+            span = "–".join(dict.fromkeys(words.value(pga, end, 2) for end in ends_gal))
+            sentences.append(words("caption.fa_level", pga=f"{span} {words.unit(pga)}"))
+        return words.sentences(sentences)
+
+    def _of_zones(self) -> Iterator[str]:
+        record = self._output.run.microzones
+        assert record is not None
+        by_amplification = record.by[0].startswith("amplification/")
+        yield self._words("caption.zones" if by_amplification else "caption.zones_by_ground")
+        yield self._words(f"caption.zones_in_order_of_{record.ordered_by}")
+        if record.min_area_ha:
+            yield self._words("caption.zones_merged", area=record.min_area_ha)
+
+    def _of_damage(self, layer: LayerInfo) -> Iterator[str]:
+        words = self._words
+        damage = self._output.run.damage_of(layer.event)
+        if is_expected(damage):
+            key = "caption.expected_damage"
+        else:
+            key = "caption.damage"
+        yield words(key, state=words.state(damage.state), curves=words.curves(damage.curves))
+        yield words("caption.statistical")
+
+    def _of_liquefaction(self, layer: LayerInfo) -> Iterator[str]:
+        words = self._words
+        record = self._output.run.liquefaction
+        assert record is not None
+        cones = record.cones
+        if not cones or cones < sum(record.holes.values()):
+            yield self._origin(layer.method)
+        if cones:
+            yield words("caption.cones", count=cones)
+        if layer.quantity == LIQUEFACTION:
+            yield words("caption.pl_classes", chance=percent(LOW_CHANCE))
+        elif layer.quantity == "pl":
+            yield words("caption.pl_estimate")
+        else:
+            yield words("caption.pl_chance")
+
+    def _of_floor(self, layer: LayerInfo) -> Iterator[str]:
+        if floor := self._output.run.event(layer.event).response_floor:
+            yield self._words("caption.floor", share=percent(floor))
+
+    def _of_event(self, layer: LayerInfo) -> Iterator[str]:
+        yield self.source(layer)
+        if layer.method == "fa":
+            yield self.level_of_motion(layer)
+        elif layer.quantity == "governing":
+            yield self._words("caption.governing")
+        elif layer.quantity == RESPONSE_FLOOR:
+            yield from self._of_floor(layer)
+            yield self._words("caption.floor_governs")
+        elif layer.quantity == "damage":
+            yield from self._of_damage(layer)
+        elif layer.quantity in PL_MAPS:
+            yield from self._of_liquefaction(layer)
+        else:
+            yield from self._of_shaking(layer)
+
+    def _of_ground(self, layer: LayerInfo) -> Iterator[str]:
+        yield self._origin(layer.method)
+        if layer.quantity in ("t1", "vs30") and self._output.run.liquefaction:
+            yield self._words("caption.with_boreholes")
+        if layer.reference_vs30_mps:
+            yield self._words("caption.over", vs30=round(layer.reference_vs30_mps))
+
+    def _sentences(self, layer: LayerInfo) -> Iterator[str]:
+        words = self._words
+        if layer.role == "sigma" and layer.kind.is_ln:
+            yield words("caption.sigma_ln")
+        elif layer.role != "value":
+            yield words(f"caption.{layer.role}")
+        elif layer.kind.form == "count":
+            yield words("caption.count", size=self._output.grid.cell_size_m)
+        elif layer.quantity == "zone":
+            yield from self._of_zones()
+        elif layer.quantity == "site_class":
+            yield words(f"site_class.{layer.method}")
+        elif layer.quantity == "site_class_probability":
+            yield words("caption.class_chance", scheme=words(f"layer.{layer.method}"))
+        elif layer.event:
+            yield from self._of_event(layer)
+        elif layer.method:
+            yield from self._of_ground(layer)
+
+    def explanation(self, layer: LayerInfo) -> str:
+        return self._words.sentences(list(self._sentences(layer)))
+
+    def cautions(self, layer: LayerInfo) -> list[str]:
+        return cautions_on(self._output, self._words, layer)

@@ -1,0 +1,86 @@
+"""mesh_250m.csv: the maps on Japan's standard 250 m squares (JIS X 0410)."""
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core import jis_mesh
+from microzone.core.csvfile import write_columns
+from microzone.core.layers import LIQUEFACTION, RESPONSE_FLOOR
+from microzone.core.rasters import mapped_blocks
+from microzone.core.regions import region_of
+from microzone.errors import warn
+from microzone.products.choices import mapped_cells, value_layers
+from microzone.products.words import Words
+from microzone.store.output_folder import OutputFolder
+
+_MOST_CELLS = 25_000_000
+_COARSEST_M = 200
+
+
+def write_mesh(output: OutputFolder) -> None:
+    """Write each square's mean over the mapped cells whose centres lie in it.
+
+    This is only for maps in Japan.
+    """
+    grid = output.grid
+    words = Words(output)
+    # A square's commonest class would hide its worst cells. Its mean chances do not.
+    layers = [layer for layer in value_layers(output) if layer.quantity not in (LIQUEFACTION, RESPONSE_FLOOR)]
+    if region_of(grid) != "japan":
+        return
+    if mapped_cells(output) > _MOST_CELLS or grid.cell_size_m > _COARSEST_M:
+        warn(
+            f"mesh_250m.csv is left out: it needs cells of at most {_COARSEST_M} m, and at most"
+            f" {_MOST_CELLS:,} of them.",
+            minor="products left out",
+        )
+        return
+    codes = []
+    sums = []
+    for block, classes in mapped_blocks(output):
+        mapped = ~np.isnan(classes)
+        lon, lat = crs_tools.transform(grid.crs, "EPSG:6668", *grid.part(block).centres(*np.nonzero(mapped)))
+        own, squares = np.unique(jis_mesh.encode(*jis_mesh.square_at(lon, lat)), return_inverse=True)
+        codes.append(own)
+        own_sums = [np.bincount(squares)]
+        for layer in layers:
+            values = output.read_part(layer, block)[mapped]
+            if layer.kind.form == "class":
+                own_sums += [
+                    np.bincount(squares, values == code) for code in range(1, len(layer.kind.steps) + 1)
+                ]
+            elif layer.kind.without_value:
+                own_sums += [
+                    np.bincount(squares, part) for part in (np.nan_to_num(values), ~np.isnan(values))
+                ]
+            else:
+                own_sums += [np.bincount(squares, values), own_sums[0]]
+        sums.append(own_sums)
+    code, squares = np.unique(np.concatenate(codes), return_inverse=True)  # a square can straddle two blocks
+    cells, *totals = (np.bincount(squares, row) for row in np.concatenate(sums, axis=1))
+    row, column = jis_mesh.decode(code)
+    lon, lat = jis_mesh.corner(row + 0.5, column + 0.5)
+    columns = {
+        words("column.mesh_code"): code,
+        words("column.lon"): lon.round(6),
+        words("column.lat"): lat.round(6),
+        words("column.cells"): cells.astype(int),
+    }
+    rest = iter(totals)
+    for layer in layers:
+        if layer.kind.form == "class":
+            commonest = np.argmax([next(rest) for _ in layer.kind.steps], axis=0)
+            columns[words.header(layer)] = np.array([step.name for step in layer.kind.steps])[commonest]
+            continue
+        total = next(rest)
+        count = next(rest)
+        if layer.kind.form == "count":
+            means: np.ndarray = total
+        else:
+            means = total / np.where(count > 0, count, np.nan)
+        if layer.kind.without_value or layer.kind.form == "count":
+            typical = 1
+        else:
+            typical = np.median(np.abs(means))
+        columns[words.header(layer)] = means.round(3 - int(np.floor(np.log10(typical + 1e-9))))
+    write_columns(output.folder / "mesh_250m.csv", columns)

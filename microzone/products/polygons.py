@@ -1,0 +1,117 @@
+"""zones.gpkg: the microzones, and bands of the ground's values and of intensity, as polygons for planning."""
+
+from itertools import accumulate, chain, pairwise
+from typing import Any
+
+import geopandas
+import numpy as np
+import shapely
+from rasterio.features import shapes
+from rasterio.transform import Affine
+
+from microzone.core.colours import ramp_colour
+from microzone.core.layers import LIQUEFACTION, ZONE, LayerInfo
+from microzone.core.scales import CANNOT_TELL, LIQUEFACTION_CLASSES, PL_CLASSES
+from microzone.core.threads import without_collecting
+from microzone.errors import warn
+from microzone.products.choices import is_secondary, value_layers
+from microzone.products.styles import ranges, scale_for
+from microzone.store.features import write_layer
+from microzone.store.output_folder import OutputFolder
+from microzone.study.zones import zoning_step
+
+ZONES_FILE = "zones.gpkg"
+_MOST_CELLS = 30_000_000
+
+
+def zoned_layers(output: OutputFolder) -> list[LayerInfo]:
+    if output.grid.rows * output.grid.columns > _MOST_CELLS:
+        return [layer for layer in value_layers(output) if layer.name == ZONE]
+    first = [layer for layer in value_layers(output) if layer.kind.zones == "if first"][:1]
+    always = [layer for layer in value_layers(output) if layer.kind.zones == "always"]
+    return first + [
+        layer for layer in always if not (layer.quantity == "mmi" and is_secondary(output, layer))
+    ]
+
+
+def zone_name(layer: LayerInfo) -> str:
+    """Return a layer's name in zones.gpkg. The classes of liquefaction keep the one that programs know."""
+    name = layer.name.replace("/", "_")
+    if layer.quantity == LIQUEFACTION:
+        return f"{name.removesuffix(LIQUEFACTION)}pl"
+    return name
+
+
+def _pl_limits() -> list[tuple[float, float]]:
+    """Return the span of the mapped PL in each class of liquefaction."""
+    limits = pairwise([np.nan, *(step.lowest for step in PL_CLASSES[1:]), np.nan])
+    by_name = {step.name: span for step, span in zip(PL_CLASSES, limits, strict=True)}
+    by_name[CANNOT_TELL] = (np.nan, by_name["low"][1])
+    return [by_name[step.name] for step in LIQUEFACTION_CLASSES]
+
+
+def bands(output: OutputFolder, layer: LayerInfo) -> list[dict[str, Any]]:
+    """Return each band's label, colour and limits; the outer ones are open."""
+    style = scale_for(output, layer)
+    limits = list(pairwise([np.nan, *style.marks, np.nan]))
+    if layer.quantity == LIQUEFACTION:
+        limits = _pl_limits()
+    if style.kind == "steps":
+        labels = list(style.labels)
+        colours = list(style.colours)
+    else:
+        labels = list(ranges(style.labels))
+        colours = [ramp_colour(style.colours, style.position_of(float(np.nanmean(pair)))) for pair in limits]
+    if style.gap:
+        labels = [*labels, style.gap[1]]
+        colours = [*colours, style.gap[0]]
+        limits = [*limits, (np.nan, np.nan)]
+    return [
+        {"zone": label, "colour": colour, "lower": low, "upper": high}
+        for label, colour, (low, high) in zip(labels, colours, limits, strict=True)
+    ]
+
+
+def _polygons(outlines: list[dict[str, Any]]) -> np.ndarray:
+    """Build the polygons all at once, which is several times quicker than one by one."""
+    rings = [ring for outline in outlines for ring in outline["coordinates"]]
+    offsets = (
+        [0, *accumulate(map(len, rings))],
+        [0, *accumulate(len(outline["coordinates"]) for outline in outlines)],
+    )
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
+    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, tuple(map(np.array, offsets)))
+
+
+@without_collecting()
+def write_polygons(output: OutputFolder) -> None:
+    grid = output.grid
+    step = 1
+    if grid.rows * grid.columns > _MOST_CELLS:
+        step = zoning_step(output)
+        warn(
+            f"{ZONES_FILE} holds at most the microzones: the grid has over {_MOST_CELLS:,} cells. Build a"
+            " smaller area for the other polygons.",
+            minor="products left out",
+        )
+    for layer in zoned_layers(output):
+        values = output.read_part(layer, step=step)
+        size = Affine.scale(grid.columns / values.shape[1], grid.rows / len(values))
+        table = geopandas.GeoDataFrame(bands(output, layer))
+        numbers = np.digitize(values, np.array(scale_for(output, layer).marks, dtype=np.float32)).astype(
+            np.uint8
+        )
+        drawn = ~np.isnan(values)
+        if layer.kind.without_value:
+            missing = output.gaps(values)
+            numbers[missing], drawn = len(table) - 1, drawn | missing
+        outlines, found = zip(*shapes(numbers, mask=drawn, transform=grid.transform @ size), strict=True)
+        frame = geopandas.GeoDataFrame(
+            table.iloc[np.array(found, dtype=int)].reset_index(drop=True),
+            geometry=_polygons(list(outlines)),
+            crs=output.grid.crs,
+        )
+        frame.insert(4, "area_km2", frame.area / 1e6)
+        if layer.name == ZONE:
+            frame = frame.assign(number=np.array(found, dtype=int) + 1).drop(columns=["lower", "upper"])
+        write_layer(output.folder / ZONES_FILE, zone_name(layer), frame)

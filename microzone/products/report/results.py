@@ -1,0 +1,295 @@
+"""The report's chapters on what was found."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Floats
+from microzone.core.language import percent
+from microzone.core.layers import LIQUEFACTION, LayerInfo
+from microzone.products import findings, tested
+from microzone.products.captions import is_expected
+from microzone.products.choices import (
+    count_layers,
+    event_headlines,
+    is_worst_case,
+    mapped_cells,
+    settings_of,
+    sibling,
+    value_layers,
+)
+from microzone.products.publication import Publication
+from microzone.products.report import charts
+from microzone.products.report.blocks import Block, heading, number, table, text
+from microzone.products.summary import Summaries
+from microzone.products.tables import steps_of
+from microzone.products.words import Words, in_tenths
+from microzone.store.run import DamageRecord, DamageRow
+
+_MOST_DISTRICTS = 120
+_MOST_CHARTS = 12
+_MOST_EVENT_COLUMNS = 3
+
+
+def main_findings(publication: Publication) -> Iterator[Block]:
+    output = publication.output
+    words = publication.words
+    yield heading(words("report.findings"))
+    if (own := settings_of(output).findings) is not None:
+        yield {"kind": "finding", "title": "", "note": "", "items": own}
+        return
+    for layer in event_headlines(output):
+        assert layer.event
+        yield {
+            "kind": "finding",
+            "title": words.event(layer.event),
+            "note": publication.captions.source(layer),
+            "items": [*findings.of_event(publication, layer), *tested.of_event(publication, layer.event)],
+        }
+    general = [
+        *findings.of_ground(publication),
+        *findings.of_counts(publication),
+        *tested.of_ground(publication),
+    ]
+    if general:
+        yield {"kind": "finding", "title": words("report.ground"), "note": "", "items": general}
+
+
+def own_sections(publication: Publication) -> Iterator[Block]:
+    """Give the author's sections.
+
+    An empty line ends a paragraph, and lines that start with a dash make a list.
+    """
+    for section in settings_of(publication.output).section:
+        yield heading(section.title)
+        for paragraph in re.split(r"\n\s*\n", section.text.strip()):
+            start, *items = (" ".join(part.split()) for part in re.split(r"(?m)^\s*- ", paragraph))
+            if start:
+                yield text(start)
+            if items:
+                yield {"kind": "finding", "title": "", "note": "", "items": items}
+
+
+def districts(publication: Publication) -> Iterator[Block]:
+    """List the districts, the hardest shaken first."""
+    output = publication.output
+    words = publication.words
+    summaries = publication.by_district
+    layers = [layer for layer in event_headlines(output) if layer.kind.steps][:_MOST_EVENT_COLUMNS]
+    if summaries is None or not (layers or count_layers(output)):
+        return
+    columns = {
+        words("report.area"): [
+            number(words, cells * output.grid.cell_size_m**2 / 1e6) for cells in summaries.mapped
+        ]
+    }
+    for layer in count_layers(output):
+        columns[words.kind(layer)] = list(map(words.whole, summaries.of[layer.name].total))
+    for layer in layers:
+        means = np.nan_to_num(summaries.of[layer.name].mean)
+        steps = layer.kind.steps
+        columns[words.title(layer)] = [
+            f"{words.step(layer, steps[np.digitize(mean, layer.kind.limits)])} ({in_tenths(mean)})"
+            for mean in means
+        ]
+        if over_5 := sibling(output, layer, "pl_over_5"):
+            columns[f"{words.group(layer)}: {words('report.high_pl')}"] = [
+                "–" if np.isnan(share) else percent(share) for share in summaries.of[over_5.name].mean
+            ]
+    if layers:
+        order = np.argsort(-np.nan_to_num(summaries.of[layers[0].name].mean), kind="stable")
+    else:
+        order = np.arange(len(summaries.names))
+    rows = [
+        [summaries.names[row], *(cells[row] for cells in columns.values())]
+        for row in order
+        if summaries.mapped[row]
+    ]
+    yield heading(words("report.by_district"))
+    yield text(words("report.by_district_note"))
+    yield table([words("districts"), *columns], rows[:_MOST_DISTRICTS])
+    if len(rows) > _MOST_DISTRICTS:
+        yield text(words("report.more_rows", count=len(rows) - _MOST_DISTRICTS))
+
+
+def exposure(publication: Publication) -> Iterator[Block]:
+    output = publication.output
+    words = publication.words
+    shown = [
+        *event_headlines(output),
+        *(layer for layer in value_layers(output) if layer.quantity == LIQUEFACTION),
+    ]
+    if not count_layers(output) or not shown:
+        return
+    yield heading(words("report.exposure"))
+    yield text(words("report.exposure_note"))
+    for layer in (layer for layer in value_layers(output) if layer in shown and layer.kind.steps):
+        areas, *counts = publication.by_class.of[layer.name].by_step.sum(axis=1)
+        steps = [(at, step) for at, step in enumerate(steps_of(layer)) if areas[at]][::-1]
+        rows = [
+            [
+                words.step(layer, step),
+                number(words, areas[at] * output.grid.cell_size_m**2 / 1e6),
+                *(words.whole(own[at]) for own in counts),
+            ]
+            for at, step in steps
+        ]
+        header = [words.title(layer), words("report.area"), *map(words.kind, count_layers(output))]
+        yield table(header, rows, [step.colour for _, step in steps])
+
+
+def _damage_cell(words: Words, counts: Sequence[float] | Floats) -> str:
+    return "{} ({} – {})".format(*(words.number(round(count), 2) for count in counts))
+
+
+def _damage_table(words: Words, by: str, title: str, totals: dict[str, DamageRecord]) -> Iterator[Block]:
+    """`totals` has each event's damage. The rows go by the first event's count."""
+    state = next(iter(totals.values())).state
+    by_event: list[list[DamageRow]] = [getattr(record, by) for record in totals.values()]
+    areas = sorted(zip(*by_event, strict=True), key=lambda area: -area[0].counts[state][0])
+    rows = []
+    for area in areas:
+        if area[0].buildings:
+            counts = [_damage_cell(words, row.counts[state]) for row in area]
+            rows.append([area[0].name, words.whole(area[0].buildings), *counts])
+    if rows:
+        header = [words(title), words("layer.buildings"), *map(words.event, totals)]
+        yield table(header, rows[:_MOST_DISTRICTS])
+    if len(rows) > _MOST_DISTRICTS:
+        yield text(words("report.more_damage_rows", count=len(rows) - _MOST_DISTRICTS))
+
+
+def damage(publication: Publication) -> Iterator[Block]:
+    """List the mapped state by type, district and zone. The CSV tables hold every state."""
+    words = publication.words
+    run = publication.output.run
+    headlined = [run.event(layer.event) for layer in event_headlines(publication.output)]
+    events = [event for event in headlined if event.damage]
+    if not events:
+        return
+    first = run.damage_of(events[0].name)
+    yield heading(words("report.damage"))
+    if is_expected(first):
+        note = "report.expected_damage_note"
+    else:
+        note = "report.damage_note"
+    yield text(words(note, state=words.state(first.state), curves=words.curves(first.curves)))
+    if any(map(is_worst_case, events)):
+        yield text(words("report.damage_not_at_once"))
+    for start in range(0, len(events), _MOST_EVENT_COLUMNS):
+        totals = {
+            event.name: run.damage_of(event.name) for event in events[start : start + _MOST_EVENT_COLUMNS]
+        }
+        yield from _damage_table(words, "type", "report.building_type", totals)
+        yield from _damage_table(words, "district", "districts", totals)
+        yield from _damage_table(words, "zone", "layer.zone", totals)
+
+
+def _largest_areas(summaries: Summaries) -> list[int]:
+    by_size = np.argsort(-summaries.mapped, kind="stable")
+    return [area for area in by_size[:_MOST_CHARTS] if summaries.mapped[area]]
+
+
+def _spectrum_charts(
+    words: Words, folder: Path, title: str, summaries: Summaries, layers: list[LayerInfo]
+) -> Block:
+    areas = _largest_areas(summaries)
+    by_period = [summaries.of[layer.name].with_range[:, areas] for layer in layers]
+    by_area = np.array(by_period).T * words.factor(layers[0])
+    axis_titles = words("report.period_axis"), words.with_unit("Sa", layers[0])
+    periods_s = [layer.period_s or 0 for layer in layers]
+    drawn = [
+        charts.spectrum(folder, summaries.names[area], axis_titles, periods_s, own, by_area.max())
+        for area, own in zip(areas, by_area, strict=True)
+    ]
+    return {"kind": "charts", "title": f"{words.group(layers[0])} · {title}", "charts": drawn}
+
+
+def _factor_table(words: Words, title: str, summaries: Summaries, factors: list[LayerInfo]) -> Block:
+    ranges = [summaries.of[layer.name].with_range for layer in factors]
+    rows = []
+    for area in _largest_areas(summaries):
+        cells = ["{:.1f} ({:.1f} – {:.1f})".format(*own[:, area]) for own in ranges]
+        rows.append([summaries.names[area], *cells])
+    return table([title, *map(words.kind, factors)], rows)
+
+
+def spectra(publication: Publication, folder: Path) -> Iterator[Block]:
+    words = publication.words
+    every = publication.spectrum_layers
+    if not every:
+        return
+    yield heading(words("report.spectra"))
+    yield text(words("report.spectra_note"))
+    groupings = [(words("report.class"), publication.by_class)]
+    if publication.by_district is not None:
+        groupings.append((words("districts"), publication.by_district))
+    for event in dict.fromkeys(layer.event for layer in every):
+        own = [layer for layer in every if layer.event == event]
+        layers = [layer for layer in own if layer.period_s]
+        factors = [layer for layer in own if layer.method == "fa"]
+        if len(layers) < 2:
+            continue
+        for title, summaries in groupings:
+            yield _spectrum_charts(words, folder, title, summaries, layers)
+            if factors:
+                yield _factor_table(words, title, summaries, factors)
+                yield text(publication.captions.level_of_motion(factors[0])) | {"kind": "note"}
+
+
+def values(publication: Publication) -> Iterator[Block]:
+    output = publication.output
+    words = publication.words
+    grid = publication.output.grid
+    cells = mapped_cells(publication.output)
+    yield heading(words("report.summary"))
+    yield text(
+        words(
+            "report.grid",
+            cells=words.whole(cells),
+            size=grid.cell_size_m,
+            area=number(words, cells * grid.cell_size_m**2 / 1e6),
+            crs=crs_tools.crs_name(grid.crs),
+        )
+    )
+    rows = [
+        [
+            words.with_unit(words.title(layer), layer),
+            *(words.value(layer, layer.statistics[key]) for key in ("p02", "p50", "p98")),
+        ]
+        for layer in value_layers(output)
+        if layer.kind.form in ("amount", "chance") and layer.statistics and layer.statistics["cells"]
+    ]
+    yield table([words(f"report.{key}") for key in ("layer", "low", "median", "high")], rows)
+
+
+def classes(publication: Publication) -> Iterator[Block]:
+    output = publication.output
+    words = publication.words
+    listed = publication.output.run.classes
+    titles = {
+        "t1_s": "T1 (s)",
+        "t1_sigma": "σ",
+        "gp": "Gp",
+        "gp_sigma": "σ",
+        "vs30_mps": "Vs30 (m/s)",
+        "vs30_sigma": "σ",
+    }
+    titles = {key: title for key, title in titles.items() if key in listed[0].means}
+    if len(listed) > 1:
+        yield heading(words("report.classes"))
+        yield text(words("report.classes_note"))
+        rows = [
+            [
+                row.name,
+                words.number(row.cells * output.grid.cell_size_m**2 / 1e6),
+                str(row.stations),
+                *(number(words, row.means[key]) for key in titles),
+            ]
+            for row in listed
+        ]
+        header = [words("report.class"), words("report.area"), words("stations"), *titles.values()]
+        yield table(header, rows, [row.colour for row in listed])

@@ -1,0 +1,125 @@
+"""What `shake` must check in an output folder before it renews an event, and how it records the new one."""
+
+from dataclasses import replace
+
+from microzone._version import __version__
+from microzone.core.jsonfile import plain
+from microzone.core.layers import GEOLOGY, PRIOR, ZONE, LayerInfo
+from microzone.core.regions import region_of
+from microzone.errors import InputError, OutputError, listing
+from microzone.project import EventSettings, Project
+from microzone.store import provenance
+from microzone.store.run import Run
+from microzone.store.staging import Stage
+from microzone.store.stored_buildings import STOCK_FILE
+from microzone.store.stored_model import MODEL_FILE, StoredModel, load_model
+from microzone.study.options import amplification_options
+
+
+def _is_current(event: EventSettings, run: Run) -> bool:
+    fingerprint = provenance.event_fingerprint(event, provenance.event_inputs(event))
+    return any(
+        record.name == event.name
+        and record.fingerprint == fingerprint
+        and record.microzone_version == __version__
+        for record in run.events
+    )
+
+
+def _with_dependants(name: str, project: Project, run: Run) -> set[str]:
+    stored = {event.name for event in run.events}
+    wanted = {name}
+    while True:  # a member that is renewed may be in another maximum
+        wanted |= {
+            event.name for event in project.event if event.name in stored and wanted & set(event.maximum_of)
+        }
+        members = {member for event in project.event if event.name in wanted for member in event.maximum_of}
+        others = [event for event in project.event if event.name in members - wanted]
+        changed = {event.name for event in others if not _is_current(event, run)}
+        if not changed:
+            return wanted
+        wanted |= changed
+
+
+def events_to_renew(project: Project, name: str, run: Run) -> list[EventSettings]:
+    """Return the event, each maximum that holds it, and those of their members that have changed."""
+    names = [event.name for event in project.event]
+    if name not in names:
+        raise InputError(
+            f"The project has no event {name!r}. Its events are: {listing(names, 30) or 'none'}."
+        )
+    wanted = _with_dependants(name, project, run)
+    for other in run.events:
+        if other.name not in wanted and wanted & set(other.maximum_of):
+            raise OutputError(
+                f"The output folder's event {other.name!r} is a maximum that includes this event, but the"
+                " project no longer says so. Run `microzone build` again."
+            )
+    return [event for event in project.event if event.name in wanted]
+
+
+def check_stored_files(stage: Stage) -> None:
+    for name in {MODEL_FILE, f"{GEOLOGY}.tif", f"{PRIOR}.tif", STOCK_FILE} & stage.owned.keys():
+        if not stage.is_intact(name):
+            raise OutputError(
+                f"{stage.out / name}: missing or changed since the build. Run `microzone build` again."
+            )
+
+
+def current_model(stage: Stage, run: Run, project: Project, inputs: list[dict[str, str]]) -> StoredModel:
+    """Load the stored site model, or refuse it if the project's ground has changed since."""
+    model = load_model(stage.out)
+    site = replace(
+        model.site, settings=amplification_options(project.amplification), region=region_of(run.grid)
+    )
+    # Naming the relation that is Japan's default leaves the fingerprint as it was.
+    has_same_relation = run.amplification.get("vs30_relation", site.vs30_relation) == site.vs30_relation
+    if model.fingerprint == provenance.site_fingerprint(project, inputs) and has_same_relation:
+        return replace(model, site=site)
+    changed_files = listing(entry["file"] for entry in inputs if entry not in run.inputs)
+    raise OutputError(
+        f"{stage.out}: its site model is out of date, since {changed_files or 'the site settings or files'}"
+        " changed."
+        " Run `microzone build` again."
+    )
+
+
+def without_events(run: Run, renewed: list[EventSettings]) -> Run:
+    """Take these events' results out of the run, and put their new settings in."""
+    folders = {event.folder.casefold() for event in renewed}
+    gone = {event.name for event in renewed}
+    gone |= {event.name for event in run.events if event.folder.casefold() in folders}
+    starts = tuple(f"events/{event.folder}/" for event in renewed)
+    events = []
+    for event in run.events:
+        # Earlier releases said only for the whole folder which one they were.
+        version = event.microzone_version or run.microzone_version
+        if event.name not in gone:
+            events.append(event.model_copy(update={"microzone_version": version}))
+    settings = [entry for entry in run.settings["event"] if entry["name"] not in gone]
+    settings += [plain(event.model_dump()) for event in renewed]
+    return run.changed(
+        settings=run.settings | {"event": settings},
+        events=events,
+        layers=[layer for layer in run.layers if layer.event not in gone],
+        inputs=[entry for entry in run.inputs if entry.get("event") not in gone],
+        warnings=[warning for warning in run.warnings if warning.event not in gone],
+        left_out=[entry for entry in run.left_out if not entry.layer.startswith(starts)],
+    )
+
+
+def in_earlier_order(run: Run, earlier: Run) -> Run:
+    """Keep the layers in their places, and so the columns of our tables.
+
+    New ones go where a build puts them.
+    """
+    places = {layer.name: place for place, layer in enumerate(earlier.layers)}
+
+    def place_of(layer: LayerInfo) -> float:
+        if layer.name in places:
+            return places[layer.name]
+        if layer.quantity == "damage":
+            return len(places)
+        return places.get(ZONE, len(places)) - 0.5
+
+    return run.changed(layers=sorted(run.layers, key=place_of))
