@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 from workloads import DATA
 
+from microzone.inputs.boreholes.column_names import ground_column_names
 from microzone.inputs.boreholes.reading import read_boreholes
 from microzone.inputs.boreholes.soils import Soils
 from microzone.project import BoreholeSettings
@@ -24,7 +25,9 @@ def verdict(name):
 
 
 if __name__ == "__main__":
-    holes = read_boreholes(LOGS, BoreholeSettings(path=list(LOGS), crs="EPSG:27700")).holes
+    holes = read_boreholes(
+        LOGS, BoreholeSettings(path=list(LOGS), crs="EPSG:27700"), ground_column_names(None)
+    ).holes
     names = {one.soil for hole in holes for one in hole.strata}
     by_key = {f"{zlib.crc32(''.join(name.split()).encode()):08x}": name for name in sorted(names)}
     labels = pd.read_csv(Path(__file__).with_name("soil_labels.csv"), comment="#")

@@ -1,6 +1,7 @@
 """The errors and warnings that microzone raises."""
 
 import inspect
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -165,6 +166,49 @@ def collect_warnings(*, reissue: bool = False) -> Iterator[list[MicrozoneWarning
 def reissue(collected: Iterable[MicrozoneWarning]) -> None:
     for warning in collected:
         _issue(warning)
+
+
+def _pattern_of(message: str) -> str:
+    """Return a message without its file, hole, numbers and quoted cells."""
+    _, _, cause = message.partition(": ")
+    return re.sub(r"'[^']*'|[-+]?\d[\d.,]*", "", cause or message)
+
+
+def alike_once(messages: Iterable[str], most: int = 3) -> list[str]:
+    """Return the messages, with the many that tell of the same fault cut down to the first.
+
+    >>> alike_once(f"hole {number}: row {number} has no soil." for number in range(80))
+    ['hole 0: row 0 has no soil. The same holds for 79 more: hole 1, hole 2, hole 3 and 76 more.']
+    """
+    alike: dict[str, list[str]] = {}
+    for message in dict.fromkeys(messages):
+        alike.setdefault(_pattern_of(message), []).append(message)
+    kept = []
+    for first, *others in alike.values():
+        if len(others) < most:
+            kept += [first, *others]
+        else:
+            places = listing((other.partition(": ")[0] for other in others), most)
+            kept.append(f"{first} The same holds for {len(others):,} more: {places}.")
+    return kept
+
+
+def warn_of_skipped(problems: Iterable[str]) -> None:
+    for problem in alike_once(problems):
+        warn(f"Skipped: {problem}")
+
+
+@contextmanager
+def said_once() -> Iterator[None]:
+    """For reading many files: a warning that is the same for many of them is given once."""
+    collected: list[MicrozoneWarning] = []
+    try:
+        with collect_warnings() as collected:
+            yield
+    finally:
+        by_text = {str(warning): warning for warning in collected}
+        for message in alike_once(by_text):
+            _issue(by_text.get(message) or DataWarning(message))
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -217,6 +217,7 @@ class GeologySettings(LayerSettings):
     exclude: Names = ()
     vs30_raster: Source = None
     vs30_sigma: Annotated[Number, Field(ge=0.01, le=2)] | None = None
+    columns: dict[str, str] = {}
 
 
 class TerrainSettings(Section):
@@ -316,11 +317,13 @@ class LandmarkSettings(LayerSettings):
     path: Source
     name: str | None = None
     name_column: str | None = None
+    columns: dict[str, str] = {}
 
 
 class PopulationSettings(LayerSettings):
     path: Annotated[Sources, Field(min_length=1)]
     column: str | None = None
+    columns: dict[str, str] = {}
     name: Annotated[str, Field(min_length=1, max_length=60)] = "population"
 
     @property
@@ -336,6 +339,7 @@ class BuildingSettings(LayerSettings):
     fragility: Annotated[Any, AfterValidator(_fragility), PlainSerializer(_label)]
     column: Names = ()
     type_column: str | None = None
+    columns: dict[str, str] = {}
     types: dict[str, str] = {}
     state: str | None = None
     component: Component | None = None
@@ -343,7 +347,7 @@ class BuildingSettings(LayerSettings):
 
     @property
     def as_counts(self) -> PopulationSettings:
-        shared = {name: getattr(self, name) for name in (*LayerSettings.model_fields, "path")}
+        shared = {name: getattr(self, name) for name in (*LayerSettings.model_fields, "path", "columns")}
         return PopulationSettings.model_construct(**shared, name=BUILDINGS)
 
 
@@ -434,7 +438,7 @@ class EventSettings(TableSettings):
         own = {"bedrock", "bedrock_vs30_mps", "return_period_years"}
         if self.bedrock is None and (stray := sorted(given & own)):
             raise ValueError(f"{', '.join(stray)} goes with `bedrock`, the motion on rock; add that")
-        shared = {"name", "title", "magnitude", "type", "component", "encoding", "sheet"}
+        shared = {"name", "title", "magnitude", "type", "component", "encoding", "sheet", "columns"}
         if self.bedrock is not None and (stray := sorted(given - own - shared)):
             raise ValueError(f"`bedrock` takes the place of a source; remove {', '.join(stray)}")
         return self

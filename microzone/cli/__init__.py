@@ -2,6 +2,7 @@
 
 import gc
 import io
+import re
 import sys
 import warnings
 from collections.abc import Callable
@@ -78,6 +79,10 @@ def _with_flags(message: object) -> str:
     text = str(message)
     for flag in _flags("".join(sys.argv[1:2])):
         text = text.replace(f"`{flag[2:].replace('-', '_')}`", flag)
+    if "--column" in _flags("".join(sys.argv[1:2])):
+        text = re.sub(r'`columns` { "(.*?)" = "(.*?)" }', r'--column "\1=\2"', text).replace(
+            "`columns`", "--column"
+        )
     return text
 
 

@@ -12,12 +12,13 @@ from microzone.cli.maps import OutFolder, ProjectFile, outcomes
 from microzone.errors import InputError
 
 Columns = Annotated[
-    list[str] | None, typer.Option("--column", metavar="OURS=THEIRS", help="Name a column; may be repeated.")
+    list[str] | None,
+    typer.Option("--column", "--columns", metavar="OURS=THEIRS", help="Name a column; may be repeated."),
 ]
 OutTable = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table to this CSV file.")]
 
 
-def _mapping(pairs: list[str] | None) -> dict[str, str] | None:
+def column_mapping(pairs: list[str] | None) -> dict[str, str] | None:
     if faulty := [pair for pair in pairs or () if "=" not in pair]:
         raise InputError(f"--column {faulty[0]}: write it as OURS=THEIRS, such as lon=Longitude.")
     if pairs:
@@ -148,7 +149,7 @@ def sample(
     as_json: JsonFlag = False,
 ) -> None:
     """Every layer's value at the points."""
-    table = microzone.sample(output, points, crs=crs, columns=_mapping(columns), out=out)
+    table = microzone.sample(output, points, crs=crs, columns=column_mapping(columns), out=out)
     if out and not as_json:
         console.say(f"Wrote {len(table)} points to {out}")
     else:
@@ -215,7 +216,7 @@ def site_terms(
         regression_stations=regression_station or None,
         min_records=min_records,
         max_pga_gal=max_pga_gal,
-        columns=_mapping(columns),
+        columns=column_mapping(columns),
         out=out,
     )
     brief = [

@@ -9,7 +9,8 @@ import microzone
 from microzone import measure
 from microzone.cli import console
 from microzone.cli.console import JsonFlag
-from microzone.cli.inspecting import OutTable
+from microzone.cli.inspecting import Columns, OutTable, column_mapping
+from microzone.core.readings import Reading, as_lines
 from microzone.errors import InputError
 
 if TYPE_CHECKING:
@@ -72,6 +73,8 @@ def _deliver(survey: "Survey", out: Path | None, plot: Path | None, as_json: boo
         survey.save(out)
     if plot:
         survey.save_figures(plot)
+    for line in as_lines(Reading(**reading) for reading in survey.readings):  # type: ignore[arg-type]
+        console.note(line)
     console.show_rows(
         survey.rows,
         as_json=as_json,
@@ -204,6 +207,7 @@ def vs30(
     ] = "",
     damping: Annotated[float, typer.Option(help="Of the layers, for the transfer function.")] = 0.02,
     positions: Positions = None,
+    columns: Columns = None,
     out: OutTable = None,
     plot: Plot = None,
     as_json: JsonFlag = False,
@@ -215,7 +219,7 @@ def vs30(
         "damping": damping,
     }
     _deliver(
-        microzone.vs30(files, positions=positions, **options),
+        microzone.vs30(files, positions=positions, columns=column_mapping(columns), **options),
         out,
         plot,
         as_json,
@@ -250,12 +254,14 @@ def boreholes(
         Path | None, typer.Option(metavar="FILE", help="Write each soil name's type here, to check and edit.")
     ] = None,
     water_depth_m: WaterDepth = None,
+    columns: Columns = None,
     out: OutTable = None,
     plot: Plot = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Vs30, T1 and liquefaction potential from boring logs and cone tests."""
     options: dict[str, Any] = {"event_type": event_type, "method": method, "vs_relation": vs_relation}
+    options["columns"] = column_mapping(columns)
     options["water_depth_m"] = _number_or_file(water_depth_m)
     survey = microzone.boreholes(
         files, crs=crs, pga_gal=pga_gal, magnitude=magnitude, soils=soils, list_soils=list_soils, **options
@@ -273,6 +279,7 @@ def boreholes(
         "settlement_mm",
         "lsn",
         "pl_assessed_share",
+        "why_pl_0",
         "note",
     )
 
@@ -307,6 +314,7 @@ def response(
     vs_relation: Annotated[str, typer.Option(help="Vs from N, as for boreholes.")] = "jra-2017",
     soils: SoilTable = None,
     water_depth_m: WaterDepth = None,
+    columns: Columns = None,
     out: OutTable = None,
     plot: Plot = None,
     as_json: JsonFlag = False,
@@ -327,6 +335,7 @@ def response(
         unit=unit,
         crs=crs,
         soils=soils,
+        columns=column_mapping(columns),
         **options,
     )
     shown = "t1_s", "transfer_peak", "pga_gal", "sa_0.2_gal", "sa_1.0_gal", "max_strain_pct", "note"

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from functools import partial
 from os import PathLike
 from pathlib import Path, PurePath
@@ -14,7 +15,9 @@ from microzone.core import checks
 from microzone.core.boreholes import Borehole
 from microzone.core.choices import EventType, LiquefactionMethod, VsRelation
 from microzone.core.csvfile import write_csv
-from microzone.errors import OutputError, warn
+from microzone.core.readings import as_dicts, collect_readings
+from microzone.errors import OutputError, warn_of_skipped
+from microzone.inputs.boreholes.column_names import ground_column_names
 from microzone.inputs.boreholes.reading import Logs, read_boreholes
 from microzone.inputs.boreholes.soils import Soils
 from microzone.inputs.sources import (
@@ -27,6 +30,7 @@ from microzone.inputs.sources import (
     paths_among,
     table_sources,
 )
+from microzone.inputs.tables.choosing import ColumnNames
 from microzone.liquefaction.logs import AnalysedLog, analyse, default_method, warn_of_unknown_soils
 from microzone.liquefaction.potential import Shock
 from microzone.products import survey_figures as figures
@@ -45,6 +49,7 @@ def boreholes(
     soils: "TableLike | None" = None,
     list_soils: PathName | None = None,
     water_depth_m: float | PathName | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Survey:
     """Find Vs30, T1, the ground type and the liquefaction potential of each boring log or cone test.
 
@@ -70,11 +75,14 @@ def boreholes(
         A CSV file to write each soil name's type to. Edit it, and give it back as `soils`.
     water_depth_m : float or path, optional
         The depth of the water table in m, or a raster of it, for logs that give none.
+    columns : dict, optional
+        Our name for a column, and yours, as in ``{"qc_kpa": "Tip"}``. Our name carries the unit.
 
     Returns
     -------
     Survey
-        A row for each hole, with `vs30_mps`, `t1_s` and `pl`. Cone tests also give settlement and LSN.
+        A row for each hole, with `vs30_mps`, `t1_s` and `pl`. `why_pl_0` explains each PL of 0. Cone tests
+        also give settlement and LSN.
 
     Examples
     --------
@@ -92,9 +100,12 @@ def boreholes(
         checks.within("pga_gal", pga_gal, 1, 10_000)
 
     water = given_water(water_depth_m)
-    logs = read_logs(table_sources(paths), crs, water)
     soil_table = optional_table(soils)
-    types = Soils(soil_table)
+    names = ground_column_names(columns)
+    with collect_readings() as readings:
+        logs = read_logs(table_sources(paths), crs, water, names)
+        types = Soils(soil_table, names)
+    names.refuse_missing()
     if method is None:
         method = default_method(*np.median([(hole.lon, hole.lat) for hole in logs.holes], axis=0))
 
@@ -105,7 +116,13 @@ def boreholes(
         settings["water_depth_m"] = PurePath(str(water_depth_m)).name
     if pga_gal:
         settings |= {"pga_gal": pga_gal, "method": method, "event_type": event_type, "magnitude": magnitude}
-    survey = Survey([], settings, logs.problems, _inputs=paths_among([*logs.files, soil_table]))
+    survey = Survey(
+        [],
+        settings,
+        logs.problems,
+        _inputs=paths_among([*logs.files, soil_table]),
+        readings=as_dicts(readings),
+    )
     for hole in logs.holes:
         log = analyse(hole, types.type_of, vs_relation, method)
         row, drawing = _assess(log, method, Shock(magnitude, event_type), pga_gal)
@@ -115,8 +132,7 @@ def boreholes(
     if list_soils:
         _write_soils(Path(list_soils), logs.holes, types)
     warn_of_unknown_soils(logs.holes, types.type_of)
-    for problem in logs.problems:
-        warn(f"Skipped: {problem}")
+    warn_of_skipped(logs.problems)
     return survey
 
 
@@ -180,8 +196,8 @@ def given_water(water_depth_m: float | PathName | None) -> float | Path | None:
     return water_depth_m
 
 
-def read_logs(sources: list[Source], crs: str | None, water: float | Path | None) -> Logs:
-    return read_boreholes(sources, BoreholeSettings.model_construct(crs=crs, water_depth_m=water))
+def read_logs(sources: list[Source], crs: str | None, water: float | Path | None, names: ColumnNames) -> Logs:
+    return read_boreholes(sources, BoreholeSettings.model_construct(crs=crs, water_depth_m=water), names)
 
 
 def _assess(
@@ -199,6 +215,9 @@ def _assess(
     if log.hole.cone and pga_gal:
         for name, (value,) in slices.settlement(critical_gal, np.array([pga_gal])).items():
             row[name] = None if row["pl"] is None else float(value)
+    if pga_gal:
+        (reason,) = slices.why_none(method, [log.assessment.inert])
+        row["why_pl_0"] = reason if row["pl"] == 0 else ""
     if log.hole.cone:
         row["depth_m"] = log.column.depth_m.tolist()
         row["behaviour_type"] = log.column.soil.tolist()

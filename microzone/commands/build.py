@@ -9,6 +9,7 @@ from microzone.commands.output import Output
 from microzone.core.jsonfile import as_json
 from microzone.core.layers import GEOLOGY, ZONE
 from microzone.core.progress import Progress, silent, step
+from microzone.core.readings import as_dicts, collect_readings
 from microzone.core.stations import Places
 from microzone.errors import collect_warnings
 from microzone.inputs.exposure.buildings import read_stock
@@ -102,7 +103,9 @@ def build(
         job = Job(
             stage.folder, Workers(workers, scheduler), progress or silent, makes_products=not rasters_only
         )
-        run, events = _map_study(job, settings)
+        with collect_readings() as readings:
+            run, events = _map_study(job, settings)
+        run = run.changed(readings=as_dicts(readings))
 
         def with_warnings() -> Run:
             return run.changed(warnings=run_record.warning_records(warnings, events))

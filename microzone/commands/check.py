@@ -12,6 +12,7 @@ import pandas as pd
 from microzone.commands.fit import fit_model
 from microzone.core import crs as crs_tools
 from microzone.core.layers import GEOLOGY, PRIOR, ZONE
+from microzone.core.readings import as_lines, collect_readings
 from microzone.core.regions import region_of
 from microzone.core.stations import Places, Stations
 from microzone.errors import InputError, collect_warnings, listing
@@ -19,7 +20,7 @@ from microzone.inputs.earthquakes.hazard import read_rock_motion
 from microzone.inputs.earthquakes.rupture import read_rupture
 from microzone.inputs.exposure.buildings import read_stock
 from microzone.inputs.exposure.counts import Counts, read_counts
-from microzone.inputs.geology.class_table import ClassTable, read_class_table
+from microzone.inputs.geology.class_table import ClassTable, class_table_of
 from microzone.inputs.gis.area import Area, read_area
 from microzone.inputs.gis.districts import read_districts
 from microzone.inputs.gis.landmarks import read_landmarks
@@ -93,10 +94,11 @@ class _Findings(list[dict[str, str]]):
     ) -> Result | None:
         """Read one input, and note what it says, warns of or fails with. The result is None if it fails."""
         result = None
-        with collect_warnings() as warnings:
+        with collect_warnings() as warnings, collect_readings() as readings:
             try:
                 result = read()
                 self.add(part, "info", *notes(result))
+                self.extend({"input": part, "level": "info", "message": line} for line in as_lines(readings))
             except InputError as error:
                 self.add(part, "error", error)
         self.add(part, "warning", *warnings)
@@ -265,7 +267,7 @@ def _check_without_a_map(findings: _Findings, project: Project) -> None:
 
 def _try_fitting(project: Project) -> None:
     """Raise what only the fitted models can refuse, so that a project that is ready does build."""
-    with collect_warnings():
+    with collect_warnings(), collect_readings():
         model = fit_model(project)
     counted = list(project.population)
     if project.buildings:
@@ -283,7 +285,7 @@ def check_project(project: Project) -> list[dict[str, str]]:
     if findings:
         return list(findings)
     area = findings.attempt("geology", partial(read_area, project), _area_notes)
-    table = findings.attempt("class table", partial(read_class_table, project.class_table), _own_notes)
+    table = findings.attempt("class table", partial(class_table_of, project), _own_notes)
     if area is None:
         _check_without_a_map(findings, project)
     else:

@@ -9,6 +9,7 @@ import numpy as np
 from microzone.commands.survey import Survey
 from microzone.core import checks
 from microzone.core.measures import Component
+from microzone.core.readings import collect_readings
 from microzone.errors import InputError
 from microzone.inputs.sources import (
     RecordingsLike,
@@ -97,7 +98,9 @@ def record(
     batch = Batch(recording_sources(paths), positions)
     for recording in batch.recordings(rate_hz, columns):
         with batch.attempt(recording.label):
-            motion = measure_recording(recording, options)
+            with collect_readings() as readings:
+                motion = measure_recording(recording, options)
+            batch.readings += readings
             envelope = figures.envelope(motion.gal, motion.dt_s)
             drawing = partial(figures.record, *envelope, motion.names, periods, motion.sa_gal)
             batch.add(recording.names, recording.first.position, motion.row, drawing)

@@ -1,7 +1,7 @@
 """`response`: linear and equivalent-linear site response of profiles, boring logs and cone tests."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -17,10 +17,20 @@ from microzone.commands.survey import Drawing, Survey
 from microzone.core import checks
 from microzone.core.choices import VsRelation
 from microzone.core.measures import PGA, Measure
+from microzone.core.readings import as_dicts, collect_readings
 from microzone.core.soil_profile import NamedCurves, SoilProfile
 from microzone.core.threads import one_blas_thread, usable_threads
-from microzone.errors import InputError, collect_warnings, listing, warn
+from microzone.errors import (
+    InputError,
+    alike_once,
+    collect_warnings,
+    listing,
+    said_once,
+    warn,
+    warn_of_skipped,
+)
 from microzone.inputs import TABLE_SUFFIXES
+from microzone.inputs.boreholes.column_names import ground_column_names
 from microzone.inputs.boreholes.profiles import Profile, as_profile, is_profile, profile_tables
 from microzone.inputs.boreholes.reading import water_depths_m
 from microzone.inputs.boreholes.response_inputs import layered_ground, read_spectrum
@@ -40,6 +50,7 @@ from microzone.inputs.sources import (
     recording_sources,
     table_sources,
 )
+from microzone.inputs.tables.choosing import ColumnNames
 from microzone.inputs.tables.table import Table
 from microzone.inputs.waveforms.acceleration import acceleration
 from microzone.liquefaction.layering import layered, why_no_response
@@ -69,6 +80,7 @@ def response(
     vs_relation: VsRelation = "jra-2017",
     soils: "TableLike | None" = None,
     water_depth_m: float | PathName | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Survey:
     """Compute the 1-D response of each profile, boring log or cone test to a motion on outcropping rock.
 
@@ -106,6 +118,8 @@ def response(
         Your own soil types, with the columns `name` and `type`.
     water_depth_m : float or path, optional
         The depth of the water table in m, or a raster of it, for logs that give none.
+    columns : dict, optional
+        Our name for a column, and yours, as in ``{"vs_fps": "Velocity"}``. Our name carries the unit.
 
     Returns
     -------
@@ -133,11 +147,14 @@ def response(
 
     recordings = [] if motion is None else recording_sources(motion)
     spectrum_table, curve_table, soil_table = map(optional_table, (spectrum, curves, soils))
-    rock_motions = _rock_motions(recordings, spectrum_table, pga_gal, unit, duration_s, measures)
-    named_curves = read_curves(curve_table)
     sources = table_sources(paths)
-    reader = _SiteReader(named_curves, Soils(soil_table), bedrock_vs_mps)
-    sites = reader.read(sources, crs, vs_relation, given_water(water_depth_m))
+    names = ground_column_names(columns)
+    with collect_readings() as readings, said_once():
+        rock_motions = _rock_motions(recordings, spectrum_table, names, pga_gal, unit, duration_s, measures)
+        named_curves = read_curves(curve_table, names)
+        reader = _SiteReader(named_curves, Soils(soil_table, names), bedrock_vs_mps, names)
+        sites = reader.read(sources, crs, vs_relation, given_water(water_depth_m))
+    names.refuse_missing()
 
     def analyse_site(site: _Site) -> SiteResponse:
         column = Column.of(site.profile, named_curves)
@@ -153,8 +170,7 @@ def response(
             f"{len(doubted)} profiles did not converge, or have strains beyond the method's range:"
             f" {listing(doubted)}. See `note`."
         )
-    for problem in reader.problems:
-        warn(f"Skipped: {problem}")
+    warn_of_skipped(reader.problems)
     other_files = paths_among([*recordings, spectrum_table, curve_table, soil_table])
     settings = {
         "linear": linear,
@@ -170,7 +186,7 @@ def response(
         rock_gal = np.exp(np.mean([np.log(one.rock_gal) for one in rock_motions], axis=0))
     drawings: list[Drawing] = [partial(figures.response, row, periods, rock_gal) for row in rows]
     site_files = [path for path, _ in files_in(sources)]
-    return Survey(rows, settings, reader.problems, drawings, site_files + other_files)
+    return Survey(rows, settings, reader.problems, drawings, site_files + other_files, as_dicts(readings))
 
 
 class _Site(NamedTuple):
@@ -182,6 +198,7 @@ class _Site(NamedTuple):
 def _rock_motions(
     recordings: list[Any],
     spectrum: "Source | None",
+    names: ColumnNames,
     pga_gal: float | None,
     unit: str | None,
     duration_s: float,
@@ -192,7 +209,7 @@ def _rock_motions(
     if recordings:
         return _recorded_motions(recordings, unit, pga_gal, measures)
     if spectrum is not None:
-        return [OutcropMotion.matching(read_spectrum(spectrum), pga_gal, duration_s, measures)]
+        return [OutcropMotion.matching(read_spectrum(spectrum, names), pga_gal, duration_s, measures)]
     if pga_gal:
         return [OutcropMotion.matching(motions.standard_spectrum(pga_gal), pga_gal, duration_s, measures)]
     return []
@@ -214,10 +231,10 @@ def _recorded_motions(
     return found
 
 
-def _is_profile_table(source: Source) -> bool:
+def _is_profile_table(source: Source, names: ColumnNames) -> bool:
     if isinstance(source, Path) and not (source.suffix.lower() in TABLE_SUFFIXES and source.is_file()):
         return False
-    return is_profile(source)
+    return is_profile(source, names)
 
 
 @dataclass
@@ -227,6 +244,7 @@ class _SiteReader:
     curves: NamedCurves
     soils: Soils
     bedrock_mps: float
+    names: ColumnNames
     problems: list[str] = field(default_factory=list)
 
     def read(
@@ -235,7 +253,7 @@ class _SiteReader:
         profiles = []
         others = []
         for source in (*filter(is_frame, sources), *(path for path, _ in files_in(sources))):
-            if _is_profile_table(source):
+            if _is_profile_table(source, self.names):
                 profiles.append(source)
             else:
                 others.append(source)
@@ -247,13 +265,13 @@ class _SiteReader:
             sites += self._from_logs(logs, crs, vs_relation, water)
         if not sites:
             nothing = f"{listing(map(name_of, sources))}: holds no profile, boring log or cone test."
-            raise InputError("\n".join(self.problems[:10]) or nothing)
+            raise InputError("\n".join(alike_once(self.problems)[:10]) or nothing)
         return sites
 
     def _from_profiles(self, source: Source) -> Iterator[_Site]:
-        for table, name in profile_tables(source):
+        for rows in profile_tables(source, self.names):
             try:
-                yield self._on_half_space(table, as_profile(table, name))
+                yield self._on_half_space(rows.table, as_profile(rows))
             except InputError as error:
                 self.problems.append(str(error))
 
@@ -279,7 +297,7 @@ class _SiteReader:
     ) -> Iterator[_Site]:
         try:
             with collect_warnings(reissue=True):  # they are dropped if no log can be read
-                logs = read_logs(sources, crs, water)
+                logs = read_logs(sources, crs, water, self.names)
         except InputError as error:
             self.problems.append(str(error))
             return

@@ -14,6 +14,7 @@ from microzone.core.fragility import Fragility
 from microzone.core.jsonfile import plain
 from microzone.core.layers import GEOLOGY, PRIOR
 from microzone.core.progress import Progress, silent, step
+from microzone.core.readings import as_dicts, collect_readings
 from microzone.core.stations import Places
 from microzone.errors import InputError, OutputError, collect_warnings, listing, warn
 from microzone.inputs.exposure.buildings import used_curves
@@ -109,7 +110,9 @@ def shake(
             run = run.changed(words=read_own_words(settings), settings=with_publish)
 
         job = Job(stage.folder, Workers(workers, scheduler), progress or silent, publish, beneath=stage.out)
-        run, events = _map_events(job, stage, run, settings, renewed, names)
+        with collect_readings() as readings:
+            run, events = _map_events(job, stage, run, settings, renewed, names)
+        run = renewal.with_readings(run, as_dicts(readings))
         run = renewal.in_earlier_order(run, before)
         _warn_of_earlier_damage(run)
         stale = _stale_files(before, run, publish=publish)

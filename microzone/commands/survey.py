@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from microzone._version import __version__
 from microzone.core.csvfile import refuse_overwriting, write_csv
 from microzone.core.jsonfile import as_json
+from microzone.core.readings import as_dicts
 from microzone.errors import OutputError, listing
 from microzone.inputs.sources import PathName
 
@@ -38,6 +39,8 @@ class Survey:
         The settings that gave them.
     problems : list of str
         A message for each file or site that could not be used.
+    readings : list of dict
+        How each field was read: its `file`, `column` and `unit`, and whether that was stated, set or assumed.
 
     Examples
     --------
@@ -54,10 +57,13 @@ class Survey:
     problems: list[str]
     _drawings: list[Drawing] = field(default_factory=list, repr=False)
     _inputs: list[Path] = field(default_factory=list, repr=False)
+    readings: list[dict[str, str]] = field(default_factory=list)
 
     @classmethod
     def _of(cls, batch: "Batch", settings: dict[str, Any]) -> "Survey":
-        return cls(batch.rows, settings, batch.problems, batch.drawings, batch.files)
+        return cls(
+            batch.rows, settings, batch.problems, batch.drawings, batch.files, as_dicts(batch.readings)
+        )
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -120,6 +126,7 @@ class Survey:
             "settings": self.settings,
             "problems": self.problems,
             "curves": curves,
+            "readings": self.readings,
         }
         path.with_name(f"{path.stem}-settings.json").write_text(as_json(content), encoding="utf-8")
 

@@ -1,6 +1,6 @@
 """`vs30`: Vs30 and the SH-wave period from PS logs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, get_args
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from microzone.commands.survey import Drawing, Survey
 from microzone.core import checks
-from microzone.errors import InputError, warn
+from microzone.core.readings import as_dicts, collect_readings
+from microzone.errors import InputError, said_once, warn
 from microzone.inputs import TABLE_SUFFIXES
+from microzone.inputs.boreholes.column_names import ground_column_names
 from microzone.inputs.boreholes.profiles import Profile, as_profile, profile_tables
 from microzone.inputs.sources import (
     TableLike,
@@ -34,6 +36,7 @@ def vs30(
     coefficients: Sequence[float] = (),
     damping: float = 0.02,
     positions: "TableLike | None" = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Survey:
     """Compute Vs30 of each velocity profile, with the first peak of its SH-wave transfer function.
 
@@ -50,6 +53,8 @@ def vs30(
         The soil's damping, as a share of critical.
     positions : path, DataFrame or GeoDataFrame, optional
         A table of id, lon and lat, for logs that hold no position.
+    columns : dict, optional
+        Our name for a column, and yours, as in ``{"vs_fps": "Velocity"}``. Our name carries the unit.
 
     Returns
     -------
@@ -80,16 +85,21 @@ def vs30(
     files = [
         path for path, is_named in files_in(sources) if is_named or path.suffix.lower() in TABLE_SUFFIXES
     ]
-    for source in (*filter(is_frame, sources), *files):
-        with batch.attempt():
-            for table, name in profile_tables(source):
-                with batch.attempt(name_of(source)):
-                    profile = as_profile(table, name)
-                    row, drawing = _measure(profile, extension, coefficients, damping)
-                    batch.add([name], profile.position, row, drawing)
-                    batch.used(source)
+    names = ground_column_names(columns)
+    with collect_readings() as readings, said_once():
+        for source in (*filter(is_frame, sources), *files):
+            with batch.attempt():
+                for rows in profile_tables(source, names):
+                    with batch.attempt(name_of(source)):
+                        profile = as_profile(rows)
+                        row, drawing = _measure(profile, extension, coefficients, damping)
+                        batch.add([profile.id], profile.position, row, drawing)
+                        batch.used(source)
+    batch.problems += names.missing()
     batch.finish(each_row_a_site=True)
+    names.refuse_missing()
     survey = Survey._of(batch, settings)
+    survey.readings += as_dicts(readings)
     if short := sum(row["extension"] == "last-layer" for row in survey.rows):
         warn(
             f"{short} logs end above 30 m. Their last layer was extended, which tends to underestimate Vs30;"

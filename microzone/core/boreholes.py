@@ -10,6 +10,7 @@ from microzone.core.arrays import Bools, Floats
 
 NAN = math.nan
 UNREAD = -1.0  # the value of a test whose cell could not be read
+USUAL_AREA_RATIO = 0.8  # of a cone
 REFUSAL_N = 300.0  # the most that a test stopped short is scaled up to
 
 
@@ -57,6 +58,11 @@ class Borehole:
     inclination_deg: float = 0.0
     faults: list[str] = field(default_factory=list)  # the cells that could not be read
     cone: Cone | None = None  # it then has one stratum, without a name
+
+    @property
+    def has_water_below_its_end(self) -> bool:
+        """Whether it states a water depth that it cannot have measured."""
+        return self.strata[-1].bottom_m + 0.5 < self.water_depth_m < math.inf
 
     def add(self, name: str, depth_m: float, value: float) -> None:
         if (value >= 0 or value == UNREAD) and depth_m >= 0:  # NaN is neither

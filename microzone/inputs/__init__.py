@@ -40,6 +40,9 @@ VECTOR_SUFFIXES = {
     ".gdb",
     ".gpx",
     ".mif",
+    ".sqlite",
+    ".spatialite",
+    ".db",
 }
 
 

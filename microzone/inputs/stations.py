@@ -7,6 +7,7 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
+from microzone.core.readings import note_reading
 from microzone.core.stations import COLUMNS, Places, Stations
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.earthquakes.shakemap import warn_of_inferred_vs30
@@ -95,6 +96,7 @@ def site_values(table: Table, mapping: dict[str, str]) -> tuple[dict[str, Floats
             if name in ln_values:
                 raise InputError(f"{table.source}: two columns give {name}. Remove one.")
             ln_values[name] = _ln_factors(table, header)
+            note_reading(table.source, name, header)
             if f"{header}_sigma" in table.headers:
                 sigmas[name] = np.abs(table.numbers(f"{header}_sigma"))
     return ln_values, sigmas

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats
-from microzone.core.boreholes import Borehole, SoilColumn
+from microzone.core.boreholes import USUAL_AREA_RATIO, Borehole, SoilColumn
 from microzone.core.soil_profile import ATMOSPHERE_KPA, WATER_KNM3
 from microzone.core.soil_types import UNKNOWN, soil_types
 
@@ -17,7 +17,6 @@ SAND_LIKE_IC = 2.6
 # Robertson's zones 7 to 2, as our soil types.
 _IC_LIMITS = 1.31, 2.05, SAND_LIKE_IC, 2.95, 3.6
 _TYPES = "gravel", "sand", "silty-sand", "silt", "clay", "peat"
-_USUAL_AREA_RATIO = 0.8
 _UNTESTED_KNM3 = 17.0
 _FINEST_M = 0.045  # readings are thinned to this spacing
 _WIDEST_M = 0.55  # a reading stands for no more ground than this
@@ -83,7 +82,7 @@ def readings_of(hole: Borehole) -> Readings:
     if 0 < cone.area_ratio <= 1:
         area_ratio = cone.area_ratio
     else:
-        area_ratio = _USUAL_AREA_RATIO
+        area_ratio = USUAL_AREA_RATIO
     qt_kpa = np.maximum(qc_kpa + (1 - area_ratio) * np.nan_to_num(u2_kpa), 1)
     ratio_pct = np.maximum(100 * fs_kpa / qt_kpa, 0.1)
     weight_knm3 = WATER_KNM3 * (0.27 * np.log10(ratio_pct) + 0.36 * np.log10(qt_kpa / ATMOSPHERE_KPA) + 1.236)

@@ -34,6 +34,7 @@ class AssessedHoles:
     slices: Liquefiable
     cannot_liquefy: Bools  # by class
     is_cone: Bools | None = None  # by hole
+    inert: list[str] | None = None  # by hole; models that were stored before release 1.3 lack it
 
     @property
     def cones(self) -> int:

@@ -1,5 +1,6 @@
 """Which slices of a log can liquefy, and Iwasaki's potential index PL."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
@@ -20,7 +21,26 @@ _JAPANESE_ENERGY_PCT = 72.0
 _LEAST_MAPPED = 0.745  # as much as a log of 10 m shows
 _MOST_UNKNOWN = 0.1
 _HIGH_PL = 5
+# RL, (N1)60cs and qc1Ncs at which the cyclic resistance ratio is about 0.5.
+_DENSE = {"jra-2017": 0.5, "boulanger-idriss-2014": 30.0}
+_DENSE_CONE = 170.0
 _SAND_LIKE_BELOW_PI = 7  # Boulanger and Idriss (2006)
+
+
+def _thicknesses(by_reason: Mapping[str, float]) -> str:
+    return ", ".join(
+        f"{reason} {thickness_m:.3g} m" for reason, thickness_m in by_reason.items() if thickness_m > 0.005
+    )
+
+
+def _inert(depth_m: Floats, thickness_m: Floats, by_reason: Mapping[str, Bools]) -> str:
+    """Describe the ground that cannot liquefy. Each slice counts under the first reason that holds."""
+    is_left = depth_m < _DEEPEST_M
+    sums_m = {}
+    for reason, holds in by_reason.items():
+        sums_m[reason] = round(float(thickness_m[is_left & holds].sum()), 1)
+        is_left &= ~holds
+    return _thicknesses(sums_m)
 
 
 class Shock(NamedTuple):
@@ -88,6 +108,28 @@ class Liquefiable:
         sums = {"settlement_mm": sinking_mm, "lsn": sinking_mm / self.depth_m}
         return {name: np.bincount(self.hole, one, len(pga_gal)).astype(float) for name, one in sums.items()}
 
+    @property
+    def thickness_m(self) -> Floats:
+        return self.weight / (10 - 0.5 * self.depth_m)
+
+    def why_none(self, method: LiquefactionMethod, inert: Sequence[str]) -> list[str]:
+        """Say, for each hole, why its PL would be 0. `inert` has each hole's ground that is not among
+        the slices.
+
+        The limits of "dense" only choose the word.
+        """
+        limit = np.full(len(self.hole), _DENSE[method])
+        if self.is_cone is not None:
+            limit[self.is_cone] = _DENSE_CONE
+        is_dense = self.strength >= limit
+        dense_m = np.bincount(self.hole, self.thickness_m * is_dense, len(inert))
+        other_m = np.bincount(self.hole, self.thickness_m * ~is_dense, len(inert))
+        reasons = []
+        for hole, own_inert in enumerate(inert):
+            of_slices = _thicknesses({"not shaken enough": other_m[hole], "dense": dense_m[hole]})
+            reasons.append(", ".join(filter(None, [of_slices, own_inert])))
+        return reasons
+
     def pl(self, critical_gal: Floats, pga_gal: Floats) -> Floats:
         """Return each hole's PL, for a PGA at each."""
         pl = np.bincount(
@@ -101,6 +143,7 @@ class Assessment(NamedTuple):
     # Of PL's weight: the rest lies below the log, or lacks a soil type, an N or the water depth.
     assessed_share: float
     unknown_share: float  # the part of that rest which lies within the log
+    inert: str = ""  # the ground in the top 20 m that cannot liquefy, such as "dry 2 m, clay 11 m"
 
     @property
     def can_be_mapped(self) -> bool:
@@ -167,7 +210,16 @@ def assess(
         effective_kpa,
         strength,
     )
-    return _judged(slices, hole, weight, able, unknown, is_complete=ends_firm or too_dry)
+    cannot = ~able & ~unknown
+    by_reason = {
+        "dry": ~may_be_wet,
+        "rock or cobbles": cannot & np.isin(column.group, ("rock", "inert")),
+        "older than the Holocene": cannot & (column.depth_m >= hole.older_below_m) & (method == "jra-2017"),
+        "too coarse": cannot & ((column.d50_mm > 10) | (column.d10_mm > 1)),
+        "clay or plastic soil": cannot,
+    }
+    judged = _judged(slices, hole, weight, able, unknown, is_complete=ends_firm or too_dry)
+    return judged._replace(inert=_inert(column.depth_m, column.thickness_m, by_reason))
 
 
 def assess_cone(hole: Borehole, readings: Readings, *, ends_firm: bool) -> Assessment:
@@ -182,4 +234,6 @@ def assess_cone(hole: Borehole, readings: Readings, *, ends_firm: bool) -> Asses
     strength = boulanger_idriss.clean_sand_resistance(readings.qc_kpa[rows], effective_kpa, readings.ic[rows])
     state = readings.depth_m[rows], weight[rows], readings.total_kpa[rows], effective_kpa, strength
     slices = Liquefiable(np.zeros(count, dtype=int), *state, np.ones(count, dtype=bool))
-    return _judged(slices, hole, weight, able, unknown, is_complete=ends_firm)
+    by_reason = {"dry": ~may_be_wet, "clay or plastic soil": readings.ic > SAND_LIKE_IC}
+    judged = _judged(slices, hole, weight, able, unknown, is_complete=ends_firm)
+    return judged._replace(inert=_inert(readings.depth_m, readings.thickness_m, by_reason))

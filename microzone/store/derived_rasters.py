@@ -1,6 +1,7 @@
 """The rasters that follow from other rasters: the microzones, and each event's damage."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from microzone.core.grid import Grid
 from microzone.core.layers import ZONE, LayerInfo
@@ -9,7 +10,9 @@ from microzone.damage.expected import AT_HIGH, AT_LOW, AT_MEDIAN
 from microzone.store.geotiff import Palette, write_raster
 from microzone.store.run import DamageRecord, DamageRow, MicrozonesRecord, ZoneRecord
 from microzone.study.damage import DamageTotal, EventDamage, Exposure
-from microzone.study.zones import Microzones
+
+if TYPE_CHECKING:  # `shake` must not wait for what finds the zones
+    from microzone.study.zones import Microzones
 
 _ZONE_LAYER = LayerInfo(
     ZONE, "site", "zone", "value", "class", "Microzone, numbered from the firmest ground", "k-means"
@@ -17,7 +20,7 @@ _ZONE_LAYER = LayerInfo(
 
 
 def write_zones(
-    folder: Path, grid: Grid, zones: Microzones, tags: dict[str, str]
+    folder: Path, grid: Grid, zones: "Microzones", tags: dict[str, str]
 ) -> tuple[LayerInfo, MicrozonesRecord]:
     colours = [step.colour for step in zone_steps(len(zones.names))]
     palette = Palette(dict(enumerate(zones.names, 1)), dict(enumerate(colours, 1)))

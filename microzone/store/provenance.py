@@ -11,6 +11,7 @@ from microzone.core import limits
 from microzone.errors import InputError, listing
 from microzone.inputs import LOG_SUFFIXES, TABLE_SUFFIXES, VECTOR_SUFFIXES, attribute_table_beside
 from microzone.inputs.earthquakes.rupture import origin_files
+from microzone.inputs.exposure.exposure_xml import named_tables
 from microzone.project import EventSettings, Project, Section
 
 _SITE_SECTIONS = {"grid", "geology", "stations", "blend", "records", "amplification"}
@@ -139,9 +140,8 @@ def product_inputs(project: Project) -> list[dict[str, str]]:
 def building_inputs(project: Project) -> list[dict[str, str]]:
     if (settings := project.buildings) is None:
         return []
-    return list(
-        _entries([*(("buildings", path) for path in settings.path), ("fragility", settings.fragility)])
-    )
+    paths = [own for path in settings.path for own in (path, *named_tables(path))]
+    return list(_entries([*(("buildings", path) for path in paths), ("fragility", settings.fragility)]))
 
 
 def buildings_fingerprint(project: Project, inputs: list[dict[str, str]]) -> str | None:

@@ -123,3 +123,9 @@ def in_earlier_order(run: Run, earlier: Run) -> Run:
         return places.get(ZONE, len(places)) - 0.5
 
     return run.changed(layers=sorted(run.layers, key=place_of))
+
+
+def with_readings(run: Run, readings: list[dict[str, str]]) -> Run:
+    """Replace the readings of the files that were read again."""
+    files = {reading["file"] for reading in readings}
+    return run.changed(readings=[one for one in run.readings if one["file"] not in files] + readings)

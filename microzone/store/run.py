@@ -168,6 +168,7 @@ class Run(_Record):
     words: Texts = {}
     microzones: MicrozonesRecord | None = None
     buildings_fingerprint: str | None = None
+    readings: list[dict[str, str]] = []  # as `Reading` has them
     warnings: list[WarningRecord]
     files: dict[str, str]  # each with its checksum
 

@@ -209,6 +209,8 @@ def save_model(folder: Path, model: StoredModel) -> None:
         content["format"] = 2
     if model.site.displaced_terms:
         content |= {"format": 4, "displaced_terms": model.site.displaced_terms}
+    if model.liquefiable:
+        content["inert"] = model.liquefiable.inert
     text = json.dumps(content, default=partial(_plain, packs=needs_3))
     (folder / MODEL_FILE).write_text(text, encoding="utf-8")
 
@@ -216,7 +218,10 @@ def save_model(folder: Path, model: StoredModel) -> None:
 def _liquefiable(content: dict[str, Any]) -> AssessedHoles | None:
     ground = content.get("liquefiable")
     is_cone = content.get("is_cone")
-    if ground is None or is_cone is None:
+    if ground is None:
+        return None
+    ground = replace(ground, inert=content.get("inert"))
+    if is_cone is None:
         return ground
     return replace(
         ground, is_cone=is_cone, slices=replace(ground.slices, is_cone=is_cone[ground.slices.hole])

@@ -7,7 +7,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from microzone.errors import InputError, listing, warn
+from microzone.core.readings import collect_readings
+from microzone.errors import InputError, alike_once, listing, warn, warn_of_skipped
 from microzone.inputs.archives import contents
 from microzone.inputs.sources import TableLike, files_in, name_of, obspy_kind, optional_table, paths_among
 from microzone.inputs.waveforms.formats import parse
@@ -27,7 +28,8 @@ class Batch:
     def __init__(self, sources: list[Any], positions: "TableLike | None") -> None:
         self._given = sources
         table = optional_table(positions)
-        self._positions = None if table is None else read_positions(table)
+        with collect_readings() as self.readings:
+            self._positions = None if table is None else read_positions(table)
         self.rows: list[dict[str, Any]] = []
         self.drawings: list[Any] = []  # for each row, what draws its figure
         self.problems: list[str] = []
@@ -182,6 +184,5 @@ class Batch:
                 " that this"
                 " command reads."
             )
-            raise InputError("\n".join(self.problems[:10]) or nothing)
-        for problem in self.problems:
-            warn(f"Skipped: {problem}")
+            raise InputError("\n".join(alike_once(self.problems)[:10]) or nothing)
+        warn_of_skipped(self.problems)

@@ -14,16 +14,18 @@ from microzone.core.choices import LiquefactionMethod
 from microzone.core.language import percent
 from microzone.core.layers import PL_MAPS
 from microzone.core.scales import LOW_CHANCE, PL_LIMITS
+from microzone.core.soil_profile import NamedCurves
 from microzone.core.soil_types import soil_types
 from microzone.core.stations import Places, Stations, group_means
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
+from microzone.inputs.boreholes.column_names import ground_column_names
 from microzone.inputs.boreholes.reading import read_boreholes
 from microzone.inputs.boreholes.soil_curves import read_curves
 from microzone.inputs.boreholes.soils import Soils
 from microzone.inputs.geology.class_table import ClassTable
 from microzone.inputs.gis.area import Area
 from microzone.inputs.sources import name_of
-from microzone.inputs.tables.text import class_key
+from microzone.inputs.tables.text import class_key, id_key
 from microzone.interpolation import neighbours
 from microzone.liquefaction.layering import layered, why_no_response
 from microzone.liquefaction.logs import AnalysedLog, analyse, default_method, warn_of_unknown_soils
@@ -59,6 +61,7 @@ class PlacedBoreholes:
     notes: list[str]
     logs: list[AnalysedLog]
     places: Places  # of the logs
+    curves: NamedCurves
 
 
 def _named_as(kind: re.Pattern[str], area: Area, table: ClassTable) -> Bools:
@@ -149,7 +152,8 @@ def _near_the_map(
 ) -> tuple[list[Borehole], Places]:
     """Return the holes that are used, in an order that does not depend on the files'."""
     grid = area.grid
-    if unknown := set(settings.exclude) - {hole.id for hole in holes}:
+    excluded = set(map(id_key, settings.exclude))
+    if unknown := excluded - {hole.id for hole in holes}:
         raise InputError(
             f"[boreholes] `exclude` names {listing(sorted(unknown))}, but no hole has that id. `microzone"
             " boreholes` lists the ids."
@@ -157,7 +161,7 @@ def _near_the_map(
     lon, lat = np.array([(hole.lon, hole.lat) for hole in holes]).T
     easting, northing = crs_tools.transform(crs_tools.LONLAT, grid.crs, lon, lat)
     is_used = grid.distance_outside_m(easting, northing) <= area.reach_m
-    is_used &= [hole.id not in settings.exclude for hole in holes]
+    is_used &= [hole.id not in excluded for hole in holes]
     if not is_used.any():
         raise InputError(
             f"{listing(map(name_of, settings.path))}: its holes lie around lon {np.median(lon):.3f}, lat"
@@ -180,6 +184,7 @@ def _assessed_holes(
         Liquefiable.stacked([log.assessment.slices for log in usable]),
         cannot_liquefy,
         np.array([log.hole.cone is not None for log in usable], dtype=bool),
+        [log.assessment.inert for log in usable],
     )
 
 
@@ -219,8 +224,11 @@ def _warn_of_unassessed(logs: list[AnalysedLog], ground: AssessedHoles, classes:
 
 
 def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -> PlacedBoreholes:
-    read = read_boreholes(settings.path, settings)
-    soils = Soils(settings.soils)
+    names = ground_column_names(settings.columns)
+    read = read_boreholes(settings.path, settings, names)
+    soils = Soils(settings.soils, names)
+    curves = read_curves(settings.curves, names)
+    names.refuse_missing()
     holes, places = _near_the_map(read.holes, settings, area)
 
     method = settings.method or default_method(*crs_tools.centre_lonlat(area.grid.crs, area.grid.bounds))
@@ -249,10 +257,10 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
     notes += _assessed(logs)
     ruled_out = listing(compress(area.classes, ground.cannot_liquefy), 40)
     notes.append(f"taken as unable to liquefy: {ruled_out or 'no class'}")
-    return PlacedBoreholes(stations, ground, notes, logs, places)
+    return PlacedBoreholes(stations, ground, notes, logs, places, curves)
 
 
-def response_profiles(holes: PlacedBoreholes, settings: BoreholeSettings) -> ResponseProfiles | None:
+def response_profiles(holes: PlacedBoreholes) -> ResponseProfiles | None:
     reasons = list(map(why_no_response, holes.logs))
     if left_out := [
         f"{log.hole.id} ({reason})" for log, reason in zip(holes.logs, reasons, strict=True) if reason
@@ -265,7 +273,7 @@ def response_profiles(holes: PlacedBoreholes, settings: BoreholeSettings) -> Res
             " an assumed rule, so long periods may be underestimated on the deepest ground.",
             on_map=Caution("extended_holes", EVERY_MAP, via=("terms",)),
         )
-    named = read_curves(settings.curves)
+    named = holes.curves
     curves = {name: own for name, own in named.items() if name in soil_types()}
     if unused := named.keys() - read_curves(None).keys() - curves.keys():
         warn(

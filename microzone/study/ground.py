@@ -14,7 +14,7 @@ from microzone.core.records import Records
 from microzone.core.stations import Places, Stations, group_means
 from microzone.core.threads import one_blas_thread
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
-from microzone.inputs.geology.class_table import ClassTable, read_class_table
+from microzone.inputs.geology.class_table import ClassTable, class_table_of
 from microzone.inputs.gis.area import Area, read_area
 from microzone.inputs.stations import StationFile, combined, read_stations
 from microzone.interpolation.tuning import FEWEST_STATIONS
@@ -264,7 +264,7 @@ class Study:
 def fit_ground(project: Project, progress: Progress) -> Study:
     with step(progress, "Reading the inputs"):
         area = read_area(project)
-        table = read_class_table(project.class_table)
+        table = class_table_of(project)
         project = with_periods_of_used_curves(project, area.grid)
         options = site_options(project)
         site_data = gather(area, table, placed_stations(project, area), placed_records(project, area))
@@ -276,7 +276,7 @@ def fit_ground(project: Project, progress: Progress) -> Study:
             stations = beside(site_data.stations, holes.stations)
             site_data = replace(site_data, stations=stations, has_boreholes=bool(len(holes.stations)))
             is_asked = project.amplification.model == SITE_RESPONSE
-            if project.boreholes and is_asked and (layered := response_profiles(holes, project.boreholes)):
+            if is_asked and (layered := response_profiles(holes)):
                 site_data = replace(
                     site_data, response=(layered, layered.in_weak_motion(options.amplification))
                 )

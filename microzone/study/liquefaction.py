@@ -53,7 +53,9 @@ def hole_rows(events: list[EventLiquefaction], grid: Grid) -> list[dict[str, Any
     lon, lat = crs_tools.transform(grid.crs, crs_tools.LONLAT, ground.places.easting, ground.places.northing)
     by_event = [event.at_holes() for event in events]
     highest = {name: np.max([own[name] for own in by_event], axis=0) for name in by_event[0]}
-    return as_rows({"id": ground.ids, "lon": lon, "lat": lat, **highest})
+    inert = ground.inert or ["build again to see the rest"] * len(ground.ids)
+    reasons = np.where(highest["pl"] == 0, ground.slices.why_none(ground.method, inert), "")
+    return as_rows({"id": ground.ids, "lon": lon, "lat": lat, **highest, "why_pl_0": reasons})
 
 
 def why_no_liquefaction(event: EventSettings, ground: AssessedHoles, shaking: Shaking | RockShaking) -> str:

@@ -1,9 +1,11 @@
 """Put any word or unit into any used cell: the result is the same, or there is a message."""
 
+import io
 import re
 import warnings
 
 import borings
+import pandas as pd
 import pytest
 import towns
 from hypothesis import assume, given, settings
@@ -106,7 +108,7 @@ def outcome(reader, path, text):
     form=st.sampled_from(["{word}", "{cell} {word}", "{cell}{word}", "{word} {cell}"]),
 )
 def test_any_word_in_any_cell(tmp_path_factory, name, data, word, form):
-    assume(word != "kPa" or "cone" not in name)  # a cone's own unit
+    assume(word not in ("kPa", "psf") or "cone" not in name)  # a cone's own unit
     (text, cells, reader), path = READERS[name], tmp_path_factory.getbasetemp() / name
     cell = data.draw(st.sampled_from(list(re.finditer(cells, text))))
     changed = text[: cell.start()] + form.format(cell=cell[0], word=word) + text[cell.end() :]
@@ -127,3 +129,80 @@ def test_any_unit_in_any_header(tmp_path_factory, name, data, unit):
     changed = re.sub(rf"\b{header}\b", f"{header} ({unit})", text, count=1)
     (_, said_before), (_, said) = (outcome(reader, path, one) for one in (text, changed))
     assert any(unit.lower() in message.lower() for message in said - said_before), said
+
+
+# For each unit that ends one of our headers, other common ones, with how many of them make one of ours.
+OTHER_UNITS = {
+    "m": {"ft": 1 / 0.3048, "cm": 100},
+    "mps": {"ft/s": 1 / 0.3048, "km/s": 0.001},
+    "mpa": {"kPa": 1000, "kg/cm2": 1 / 0.0980665, "tsf": 1 / 0.09576, "bar": 10},
+    "knm3": {"pcf": 1 / 0.15709, "t/m3": 1 / 9.81},
+    "mm": {"um": 1000},
+    "s": {"ms": 1000},
+    "g": {"gal": 980.665},
+}
+LOOK_ALIKES = {
+    "logs.csv": [
+        "wL",
+        "WT",
+        "water",
+        "n",
+        "FS",
+        "GWL",
+        "Water level",
+        "depth",
+        "Top",
+        "Vs",
+        "PI",
+        "FC",
+        "Longitude",
+    ],
+    "cones.csv": ["FS", "qt", "Tip resistance", "GWL", "u", "Depth", "wL", "Latitude"],
+    "profiles.csv": ["h", "Velocity", "Vs", "d", "Thickness", "Unit weight"],
+    "stations.csv": ["Period", "Vs30", "f0", "Longitude"],
+    "curves.csv": ["Strain", "D", "G/Gmax"],
+    "spectrum.csv": ["T", "PSA (gal)"],
+    "people.csv": ["pop"],
+}
+
+
+def same_or_said(reader, path, text, table):
+    """Whether the changed table was read as the first, once it is sure that any difference has a message."""
+    before, said_before = outcome(reader, path, text)
+    after, said = outcome(reader, path, table.to_csv(index=False))
+    assert before is not None
+    numbers = [list(map(float, re.findall(r"\d+\.?\d*(?:e-?\d+)?", repr(one)))) for one in (before, after)]
+    is_same = numbers[1] == pytest.approx(numbers[0], rel=2e-3, abs=1e-5)
+    assert is_same or said - said_before, (list(table.columns), before, after)
+    return is_same
+
+
+@pytest.mark.parametrize("name", [name for name in LOOK_ALIKES if name not in ("curves.csv", "people.csv")])
+@settings(max_examples=60)
+@given(data=st.data(), says_so=st.booleans())
+def test_any_column_in_any_common_unit(tmp_path_factory, name, data, says_so):
+    text, _, reader = READERS[name]
+    table = pd.read_csv(io.StringIO(text))
+    able = [header for header in table if header.rpartition("_")[2] in OTHER_UNITS]
+    for header in data.draw(st.lists(st.sampled_from(able), min_size=1, max_size=3, unique=True)):
+        stem, _, ours = header.rpartition("_")
+        unit, factor = data.draw(st.sampled_from([(ours, 1), *OTHER_UNITS[ours].items()]))
+        table[header] = table[header] * factor
+        table = table.rename(columns={header: f"{stem} ({unit})" if says_so else stem})
+    is_same = same_or_said(reader, tmp_path_factory.getbasetemp() / name, text, table)
+    assert is_same or not says_so
+
+
+@pytest.mark.parametrize(
+    ("name", "header"), [(name, one) for name, own in LOOK_ALIKES.items() for one in own]
+)
+@settings(max_examples=8)
+@given(value=st.sampled_from([0.4, 3, 26, 45.5]), is_first=st.booleans(), has_our_names=st.booleans())
+def test_any_look_alike_column(tmp_path_factory, name, header, value, is_first, has_our_names):
+    text, _, reader = READERS[name]
+    table = pd.read_csv(io.StringIO(text))
+    if not has_our_names:
+        table = table.rename(columns=lambda one: re.sub(r"_(m|mps|mpa|knm3|s|g)$", r" (\1)", one))
+    text = table.to_csv(index=False)
+    table.insert(1 if is_first else len(table.columns), header, value)
+    same_or_said(reader, tmp_path_factory.getbasetemp() / name, text, table)

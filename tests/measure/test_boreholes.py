@@ -119,7 +119,7 @@ def test_unknown_soils_are_listed_and_can_be_given_a_type(read, tmp_path):
     ("changed", "message"),
     [
         ({"top_m": [0, 4, 14]}, "row 3, hole B1: its depths"),
-        ({"lon": [139.7, 139.7, 139.8]}, "no position, or several"),
+        ({"lon": [139.7, 139.7, 139.8]}, "several positions"),
         ({"unit_weight_knm3": 1.8}, "unit_weight_knm3 of 1.8 is implausible"),
     ],
 )

@@ -162,7 +162,7 @@ def test_xml_cannot_pull_in_another_file(tmp_path):
     (tmp_path / "secret.txt").write_text("SECRET")
     entity = f'<!DOCTYPE x [<!ENTITY e SYSTEM "{(tmp_path / "secret.txt").as_uri()}">]>'
     (tmp_path / "list.xml").write_text(f'{entity}<stationlist><station code="A">&e;</station></stationlist>')
-    with pytest.raises(microzone.InputError, match="not a readable ShakeMap") as caught:
+    with pytest.raises(microzone.InputError, match="declares XML entities") as caught:
         read_records(tmp_path / "list.xml", TableSettings(), None)
     assert "SECRET" not in str(caught.value)
 

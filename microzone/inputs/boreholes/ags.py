@@ -10,9 +10,10 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.boreholes import NAN, REFUSAL_N, Borehole, Cone, Stratum, n_value
+from microzone.core.readings import note_reading
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.boreholes.ags_groups import Groups, Row, read_groups
-from microzone.inputs.boreholes.cone_files import sounding
+from microzone.inputs.boreholes.cone_files import soundings, uncorrected
 from microzone.inputs.boreholes.log_fields import (
     CONE,
     DEPTH,
@@ -54,6 +55,21 @@ _USED_GROUPS = {
     "STCN",
     *_WATER_GROUPS,
 }
+_MAIN_HEADINGS = {
+    "GEOL_BASE": ("bottom_m", "m"),
+    "ISPT_TOP": ("depth_m", "m"),
+    "ISPT_NVAL": ("n_value", "blows"),
+    "ISPT_MAIN": ("n_value", "blows"),
+    "WSTG_DPTH": ("water_depth_m", "m"),
+    "SCPG_WAT": ("water_depth_m", "m"),
+    "GRAG_FINE": ("fines_pct", "%"),
+    "LLPL_PI": ("plasticity_index", "%"),
+    "SCPT_DPTH": ("depth_m", "m"),
+    "SCPT_RES": ("qc_mpa", "mpa"),
+    "SCPT_QT": ("qt_mpa", "mpa"),
+    "SCPT_FRES": ("fs_mpa", "mpa"),
+    "SCPT_PWP2": ("u2_mpa", "mpa"),
+}
 _PENETRATION = Field("", {"mm": 1, "cm": 10, "m": 1000, "in": 25.4}, (0, 5000))
 _BLOWS = replace(TESTS["n_value"], notation=None)
 _COORDINATE = Field("", {"m": 1}, (-1e8, 1e8))
@@ -94,12 +110,19 @@ class _Hole:
         self._name = name
         self._groups = groups
         self._cells = Cells()
+        self.units: dict[str, str] = {}  # as the file states them, of the headings that were read
 
     def _rows(self, *groups: str) -> list[Row]:
         return self._groups.of(self._name, *groups)
 
     def _read(self, row: Row, heading: str, kind: Field) -> float | None:
         unit = unit_key(row.units.get(heading, ""))
+        if row.cells.get(heading, "").strip():
+            self.units[heading] = unit
+        if (
+            kind.our_unit == "blows"
+        ):  # the format defines these as counts, whatever the file's row of units says
+            unit = ""
         return self._cells.read(
             kind,
             row.cells.get(heading, ""),
@@ -247,8 +270,10 @@ class _Hole:
         ]
         hole.energy_ratio_pct = float(np.median(ratios)) if ratios else NAN
 
-    def sounding(self, place: tuple[float, float], source: str, name: str) -> Borehole:
+    def soundings(self, place: tuple[float, float], source: str, name: str) -> list[Borehole]:
         rows = self._rows("SCPT", "STCN")
+        numbers = list(dict.fromkeys(row.cells.get("SCPG_TESN", "") for row in rows))
+        rows = sorted(rows, key=lambda row: numbers.index(row.cells.get("SCPG_TESN", "")))
         tests = self._rows("SCPG")
         headings = {
             "SCPT_DPTH": DEPTH,
@@ -262,9 +287,14 @@ class _Hole:
         else:
             area_ratio = NAN
         levels_m = [*(self._read(row, "SCPG_WAT", WATER) for row in tests), self._water_depth_m(0)]
-        hole = sounding(name, source, place, Cone(depth_m, qc, fs, u2, area_ratio), self._cells.faults)
-        hole.water_depth_m = water_depth_m(levels_m, (), 0)
-        return hole
+        if np.isnan(qc).all():
+            qc = uncorrected(
+                np.array([self._number(row, "SCPT_QT", CONE["qc_mpa"]) for row in rows]), u2, area_ratio
+            )
+        holes = soundings(name, source, place, Cone(depth_m, qc, fs, u2, area_ratio), self._cells.faults)
+        for hole in holes:
+            hole.water_depth_m = water_depth_m(levels_m, (), 0)
+        return holes
 
     def borehole(self, place: tuple[float, float], source: str) -> Borehole:
         strata = sorted(
@@ -309,6 +339,31 @@ def _places(
     return places
 
 
+def _note_units(source: str, units: dict[str, str]) -> None:
+    """A heading without a unit has the one that the format gives it."""
+    for heading, (field, usual_unit) in _MAIN_HEADINGS.items():
+        if heading in units:
+            unit = usual_unit if field == "n_value" else units[heading]
+            note_reading(source, field, heading, unit or usual_unit, "stated" if unit else "assumed")
+    name = PurePath(source).name
+    if bare := [heading for heading in ("SCPT_RES", "SCPT_FRES") if units.get(heading) == ""]:
+        warn(
+            f"{name}: no unit is given for {listing(bare)}, so MPa is assumed. Correct its row of units if"
+            " that is wrong."
+        )
+    counts = {
+        heading: unit
+        for heading, unit in units.items()
+        if re.fullmatch(r"ISPT_(NVAL|MAIN|SEAT|INC\d|REP)", heading)
+    }
+    if odd := [
+        f"{heading} ({unit})"
+        for heading, unit in counts.items()
+        if unit.strip("-") and unit not in _BLOWS.units
+    ]:
+        warn(f"{name}: {listing(odd, 4)} is read as a count of blows, as the format defines it.")
+
+
 def read_ags(data: bytes, source: str, crs: str | None, problems: list[str]) -> list[Borehole]:
     text, _ = decode(data, source)
     groups = read_groups(text)
@@ -334,7 +389,10 @@ def read_ags(data: bytes, source: str, crs: str | None, problems: list[str]) -> 
             if is_bored or not is_cone:
                 holes.append(reader.borehole(places[hole], source))
             if is_cone:
-                holes.append(reader.sounding(places[hole], source, f"{hole} cone" if is_bored else hole))
+                holes += reader.soundings(places[hole], source, f"{hole} cone" if is_bored else hole)
         except InputError as error:
             problems.append(str(error))
+    _note_units(
+        source, {heading: unit for reader in readers.values() for heading, unit in reader.units.items()}
+    )
     return holes

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from microzone.inputs.tables.text import id_key
+
 _FROM_AGS3 = {
     "HOLE": "LOCA",
     "HOLE_ID": "LOCA_ID",
@@ -117,7 +119,7 @@ def read_groups(text: str) -> Groups:
                 last.cells[heading] += more
         else:
             last = Row(line, dict(zip(headings, cells, strict=True)), units)
-            groups.rows.setdefault(name, {}).setdefault(last.cells.get("LOCA_ID", "").strip(), []).append(
+            groups.rows.setdefault(name, {}).setdefault(id_key(last.cells.get("LOCA_ID", "")), []).append(
                 last
             )
     return groups

@@ -4,11 +4,11 @@ import math
 import re
 from dataclasses import dataclass, replace
 from pathlib import PurePath
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from microzone.core import crs as crs_tools
 from microzone.core.boreholes import NAN, UNREAD, Borehole, n_value
+from microzone.core.readings import note_reading
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.boreholes.blows import AT_REFUSAL_N, REFUSAL, SINKING
 from microzone.inputs.boreholes.log_fields import (
@@ -23,7 +23,8 @@ from microzone.inputs.boreholes.log_fields import (
     water_depth_m,
 )
 from microzone.inputs.tables.fields import Field, NumberStyle
-from microzone.inputs.tables.text import decode, decodes, detect_encoding, fold_width
+from microzone.inputs.tables.text import decode, decodes, detect_encoding, fold_width, id_key
+from microzone.inputs.xml_files import parse_xml
 
 # By major version: a stratum's element, its name's ending, and the cm in one unit of penetration.
 _VERSIONS = {
@@ -163,8 +164,12 @@ def _borehole(root: Element, source: str) -> Borehole:
     angles = [
         _number(cells, one, key) for one in root.iter("ボーリング基本情報") for key in ("角度", "掘進角度")
     ]
+    note_reading(source, "soil", name)
+    note_reading(source, "bottom_m", "下端深度", "m")
+    note_reading(source, "n_value", "標準貫入試験", "blows")
+    note_reading(source, "water_depth_m", "孔内水位", "m")
     hole = Borehole(
-        (root.findtext(".//ボーリング名") or "").strip() or PurePath(source).stem,
+        id_key(root.findtext(".//ボーリング名") or "") or PurePath(source).stem,
         source,
         *_position(cells, root, source),
         strata,
@@ -217,14 +222,7 @@ def read_xml(data: bytes, source: str) -> Borehole | Laboratory | None:
         "(?i)BED", PurePath(source).name
     ):
         return None
-    if "<!ENTITY" in text:
-        raise InputError(f"{source}: declares XML entities, which could pull in other files. Remove them.")
-    try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
-    except ElementTree.ParseError as error:
-        raise InputError(
-            f"{source}: truncated or damaged XML ({error}). Copy or download it again."
-        ) from error
+    root = parse_xml(re.sub(r"^\s*<\?xml[^>]*>", "", text), source)
     if root.tag == "SOILTESTLIST":
         cells = Cells()
         samples = [_sample(cells, test) for test in root.iter("試験情報")]

@@ -49,6 +49,7 @@ _BLOW_UNITS = dict.fromkeys(
     ),
     1,
 )
+ABOVE_SEA_UNITS = ("mod", "maod", "masl", "mamsl", "mrl", "mahd", "mnap", "mpd", "tp", "tpm")
 _DRY = (
     r"dry( hole)?|n\.?/?e\.?|(ground ?water |water )?not (encountered|observed|found|reached|struck)"
     r"|none (encountered|observed)|no (ground ?)?water( encountered| observed)?|seco|(地下水位?|水位)?(なし"
@@ -85,7 +86,23 @@ WATER = Field(
     {_DRY: math.inf, "artesian|flowing|自噴|(at )?surface": 0},
     _water_depth,
     (*NO_VALUE_CODES, 99.99, 999, 999.9),
+    {"wl": "the liquid limit", "wt": "a weight", "water": "the water content"},
 )
+_ELEVATION_UNITS = {"m": 1, "ft": LENGTHS_M["ft"]} | dict.fromkeys(ABOVE_SEA_UNITS, 1)
+ELEVATIONS = {
+    "ground_elevation_m": Field(
+        "ground(surface)?(elevation|elev|level|rl) surface(elevation|elev|level)"
+        " (collar)?(elevation|elev|rl) reducedlevel"
+        " gl altitude cota (孔口|地盤)?標高 地盤高",
+        _ELEVATION_UNITS,
+        (-500, 9000),
+    ),
+    "water_elevation_m": Field(
+        "(ground)?water(table|level)?(elevation|elev|rl) (gw[lt]?|wl)(elevation|elev|rl) (地下)?水位標高",
+        _ELEVATION_UNITS,
+        (-500, 9000),
+    ),
+}
 _LABORATORY_CODES = (*NO_VALUE_CODES, 999)
 TESTS = {
     "n_value": Field(
@@ -95,6 +112,7 @@ TESTS = {
         (0, 1000),
         notation=blow_count,
         no_value=_LABORATORY_CODES,
+        other_meanings={"n": "the porosity"},
     ),
     "fines_pct": Field("fines(content)? fc percentfines %fines 細粒分(含有率)?", _PERCENT, (0, 100.5)),
     "unit_weight_knm3": Field(
@@ -123,8 +141,8 @@ FIELDS = {
 _PRESSURES_MPA = {
     **dict.fromkeys(("mpa", "mn/m2", "n/mm2"), 1),
     **dict.fromkeys(("kpa", "kn/m2"), 0.001),
-    **dict.fromkeys(("kg/cm2", "kgf/cm2"), 0.0980665),
-    **{"bar": 0.1, "tsf": 0.09576, "psi": 0.006895},
+    **dict.fromkeys(("kg/cm2", "kgf/cm2", "kgcm2"), 0.0980665),
+    **{"bar": 0.1, "tsf": 0.09576, "psi": 0.006895, "psf": 4.788e-5, "ksf": 0.04788},
 }
 _CONE_CODES = (*NO_VALUE_CODES, -32768)
 CONE = {
@@ -132,8 +150,11 @@ CONE = {
         "qc (cone|tip)resistance conetipresistance", _PRESSURES_MPA, (-1, 200), no_value=_CONE_CODES
     ),
     "fs_mpa": Field("fs (sleeve|local)friction", _PRESSURES_MPA, (-0.5, 5), no_value=_CONE_CODES),
-    "u2_mpa": Field("u2? porepressure(u2)?", _PRESSURES_MPA, (-0.5, 20), no_value=_CONE_CODES),
+    "u2_mpa": Field(
+        "u2? porepressure(u2)?", _PRESSURES_MPA | {"m": WATER_KNM3 / 1000}, (-0.5, 20), no_value=_CONE_CODES
+    ),
 }
+CORRECTED_QC = replace(CONE["qc_mpa"], names="qt corrected(cone|tip)resistance")
 TEXTS = {
     "id": Field(
         "id (borehole|boring|hole|bh|location|loca|point|cptu?|sounding)(id|no|number|name|#|ref)? name"

@@ -2,19 +2,32 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats
 from microzone.core.crs import wrapped
+from microzone.core.readings import note_reading
 from microzone.errors import InputError, collect_warnings, warn
-from microzone.inputs.boreholes.log_fields import CONE, TESTS
+from microzone.inputs.boreholes.facts import add_facts
+from microzone.inputs.boreholes.log_fields import CONE, CORRECTED_QC, TESTS
 from microzone.inputs.sources import Source
 from microzone.inputs.tables import columns
-from microzone.inputs.tables.table import Table, filled_down, read_table, read_table_parts
+from microzone.inputs.tables.choosing import (
+    Choice,
+    ColumnNames,
+    candidates,
+    choose,
+    refuse_unit,
+    setting,
+    with_unit,
+)
+from microzone.inputs.tables.fields import LENGTHS_M, SPEEDS_MPS, Field
+from microzone.inputs.tables.table import UNIT_REMEDY, Table, filled_down, read_table, read_table_parts
 from microzone.inputs.tables.text import split_header
 
 _BOREHOLE = re.compile(
@@ -23,14 +36,24 @@ _BOREHOLE = re.compile(
 )
 _LOG_OR_LAYER = ("id", "code", "name", "location", "no", "名称", "番号")
 _POSITIONS = (columns.NAMES["lon"] + " easting x", columns.NAMES["lat"] + " northing y")
-_NAMES = {
-    "thickness": "thickness_m thickness thk thick h h_m 層厚",
-    "top": "top_m top depth_top_m depth_top top_depth from 上端深度 上面深度",
-    "bottom": "bottom_m bottom depth_bottom_m depth_bottom bottom_depth base to 下端深度 下面深度",
-    "depth": "depth_m depth z z_m 深度 深さ",
-    "vs": "vs_mps vs vs_m/s vs_ms vs_km/s vs_kms s_velocity velocity s波速度",
-    "density": "density density_gcm3 rho 密度",
+_LENGTH = Field("", {unit: LENGTHS_M[unit] for unit in ("m", "cm", "mm", "km", "ft", "in")}, (-2e4, 2e4))
+_LAYERING = {
+    "thickness_m": replace(
+        _LENGTH, names="(layer)?thickness thk thick h 層厚", other_meanings={"h": "the damping"}
+    ),
+    "top_m": replace(_LENGTH, names="top depthtop topdepth from 上[端面]深度"),
+    "bottom_m": replace(_LENGTH, names="bottom depthbottom bottomdepth base to 下[端面]深度"),
+    "depth_m": replace(_LENGTH, names="depth z 深度 深さ"),
 }
+_VS = Field(
+    "vs s(wave)?velocity shear(wave)?velocity s波速度 velocity",
+    SPEEDS_MPS,
+    (0, 1e5),  # a layer's own check gives the better message
+    other_meanings={"velocity": "that of P waves"},
+)
+PROFILE_FIELDS = _LAYERING | {"vs_mps": _VS}
+PROFILE_NAMES = ("id", "density", "soil", "curve", "lon", "lat")
+_DENSITY_NAMES = ("density", "density_gcm3", "rho", "密度")
 
 
 @dataclass(frozen=True)
@@ -45,11 +68,41 @@ class Profile:
     rows: Bools  # the table's rows that are layers
 
 
-def _in_metres(table: Table, name: str) -> Floats | None:
-    header = table.find(*_NAMES[name].split())
-    if header:
-        return table.lengths(header)
-    return None
+class ProfileTable(NamedTuple):
+    """The rows of one profile, with the column of each field of the whole table."""
+
+    table: Table
+    id: str
+    chosen: dict[str, Choice]
+
+    def values(self, name: str) -> Floats | None:
+        if name not in self.chosen:
+            return None
+        choice = self.chosen[name]
+        return self.table.numbers(choice.header) * PROFILE_FIELDS[name].factor(choice.unit)
+
+
+def _chosen_columns(table: Table) -> dict[str, Choice]:
+    chosen = {name: choice for name, kind in PROFILE_FIELDS.items() if (choice := choose(table, name, kind))}
+    if "vs_mps" not in chosen:
+        table.require("vs_mps", remedy="Name the S-wave velocity so, or name it in `columns`.")
+    for name, choice in chosen.items():
+        if choice.unit.strip("-") and choice.unit not in PROFILE_FIELDS[name].units:
+            raise InputError(
+                f"{table.source}, column {choice.header!r}: the unit {choice.unit!r} is not known."
+                f" {UNIT_REMEDY}"
+            )
+    length_unit = next((chosen[name].unit for name in _LAYERING if name in chosen and chosen[name].unit), "")
+    in_feet = [choice for choice in chosen.values() if choice.unit in ("ft", "ft/s", "fps")]
+    settled = {}
+    for name, choice in chosen.items():
+        kind = PROFILE_FIELDS[name]
+        likely_unit = length_unit if name in _LAYERING else ""
+        if in_feet and not (choice.unit or likely_unit):
+            evidence = f"{in_feet[0].header!r} is in {in_feet[0].unit}"
+            refuse_unit(table, name, kind, choice.header, evidence, "ft" if name in _LAYERING else "ft/s")
+        settled[name] = with_unit(table, name, kind, choice, likely_unit)
+    return settled
 
 
 def _check_depths(
@@ -73,10 +126,31 @@ def _check_depths(
             )
 
 
-def _thickness(table: Table, vs_mps: Floats) -> Floats:
-    thickness, top, bottom, depth = (
-        _in_metres(table, name) for name in ("thickness", "top", "bottom", "depth")
+def _tops_or_bottoms(rows: ProfileTable, depth_m: Floats, vs_mps: Floats) -> str:
+    """Tell what a plain depth is of. Where both fit, take the one that gives the softer ground, and warn."""
+    if depth_m[0] == 0 and (len(depth_m) == 1 or vs_mps[0] != vs_mps[1]):
+        return "top_m"
+    if (np.diff(depth_m) == 0).any():  # the corners of a stepped line
+        return "bottom_m"
+    taken, other = "bottom_m", "top_m"
+    steps_m = np.diff(depth_m.clip(max=30))
+    if (
+        depth_m[0] == 0
+        and np.nansum(steps_m * (vs_mps[1:] - vs_mps[:-1]) / (vs_mps[1:] * vs_mps[:-1] + 1e-9)) > 0
+    ):
+        taken, other = other, taken
+    header = rows.chosen["depth_m"].header
+    note_reading(rows.table.source, taken, header, rows.chosen["depth_m"].unit, "assumed")
+    warn(
+        f"{rows.table.name}: {header!r} is taken as each layer's {taken.removesuffix('_m')}. If it is its"
+        f" {other.removesuffix('_m')}, set {setting(other, header)}. If not, name it as {taken} there."
     )
+    return taken
+
+
+def _thickness(rows: ProfileTable, vs_mps: Floats) -> Floats:
+    table = rows.table
+    thickness, top, bottom, depth = map(rows.values, _LAYERING)
     if thickness is not None:
         # Some files open with a row for the surface itself.
         if np.isnan(thickness[0]) and depth is not None and depth[0] == 0:
@@ -84,12 +158,9 @@ def _thickness(table: Table, vs_mps: Floats) -> Floats:
         _check_depths(table, thickness, top, bottom, depth)
         return thickness
     if top is None and bottom is None and depth is not None:
-        repeats_surface = len(depth) > 1 and vs_mps[0] == vs_mps[1]
-        if depth[0] == 0 and not repeats_surface:
+        if _tops_or_bottoms(rows, depth, vs_mps) == "top_m":
             top = depth
-            bottom = None
         else:
-            top = None
             bottom = depth
     if top is not None and (
         top[0] != 0 or (bottom is not None and not np.allclose(top[1:], bottom[:-1], atol=0.011))
@@ -115,12 +186,13 @@ def _places(table: Table) -> list[str]:
     return filled_down(["" if np.isnan(pair).any() else "{:.5f},{:.5f}".format(*pair) for pair in pairs])
 
 
-def as_profile(table: Table, name: str) -> Profile:
-    table.require(*_NAMES["vs"].split(), remedy="Name the S-wave velocity so.")
-    vs_mps = _in_metres(table, "vs")
+def as_profile(rows: ProfileTable) -> Profile:
+    table = rows.table
+    name = rows.id
+    vs_mps = rows.values("vs_mps")
     assert vs_mps is not None
-    thickness_m = _thickness(table, vs_mps)
-    if np.isnan(thickness_m[-1]) or (thickness_m[-1] == 0 and table.find(*_NAMES["thickness"].split())):
+    thickness_m = _thickness(rows, vs_mps)
+    if np.isnan(thickness_m[-1]) or (thickness_m[-1] == 0 and "thickness_m" in rows.chosen):
         thickness_m[-1] = np.inf
     kept = thickness_m != 0
     for row in np.flatnonzero(kept & np.isnan(thickness_m + vs_mps)).tolist():
@@ -137,7 +209,7 @@ def as_profile(table: Table, name: str) -> Profile:
             " m/s is implausible. Give the layers from the top, in m and m/s, or state the unit, as in"
             " 'vs (km/s)'."
         )
-    header = table.find(*_NAMES["density"].split())
+    header = table.find(*_DENSITY_NAMES)
     density = table.numbers(header)[kept] if header else np.ones(1)
     lon, lat = (table.find(*columns.NAMES[axis].split()) for axis in ("lon", "lat"))
     position = None
@@ -159,14 +231,15 @@ def _in_runs(names: list[str]) -> bool:
     return len(lengths) == len(set(names)) > 1 and min(lengths) > 1
 
 
-def _names_logs(table: Table, header: str, names: list[str]) -> bool:
+def _names_logs(rows: ProfileTable, header: str, names: list[str]) -> bool:
     """Tell whether a column such as id or name tells logs apart, or only labels the layers of one."""
+    table = rows.table
     if len(set(names)) == 1 or _BOREHOLE.fullmatch(split_header(header)[0]):
         return True
     places = _places(table)
     if len(set(places)) > 1:
         return len(set(zip(names, places, strict=True))) == len(set(places)) or _in_runs(names)
-    for depths in (_in_metres(table, name) for name in ("top", "bottom", "depth")):
+    for depths in map(rows.values, ("top_m", "bottom_m", "depth_m")):
         if depths is not None:
             steps = np.diff(np.abs(depths))
             return bool((steps < 0).any() or not steps.any())
@@ -180,20 +253,23 @@ def _names_logs(table: Table, header: str, names: list[str]) -> bool:
     return _in_runs(names)
 
 
-def _log_names(table: Table) -> list[str]:
+def _log_names(rows: ProfileTable) -> list[str]:
     """Return each row's log. An empty id continues the log above."""
+    table = rows.table
+    if "id" in table.given:
+        return filled_down(table.ids(table.given["id"]))
     headers = [header for header in table.headers if _BOREHOLE.fullmatch(split_header(header)[0])]
     named = [
         names
         for header in (*headers, *filter(None, map(table.find, _LOG_OR_LAYER)))
-        if any(names := filled_down(table.text(header))) and _names_logs(table, header, names)
+        if any(names := filled_down(table.ids(header))) and _names_logs(rows, header, names)
     ]
     if named:  # a site may have several boreholes
         return max(named, key=lambda names: len(set(names)))
     places = _places(table)
     if len(numbers := {place: number for number, place in enumerate(dict.fromkeys(places), 1)}) > 1:
         return [f"{Path(table.source).stem}-{numbers[place]}" for place in places]
-    known = {table.find(*names.split()) for names in _NAMES.values()} | table.used
+    known = {table.find(*_DENSITY_NAMES), *(choice.header for choice in rows.chosen.values()), *table.used}
     for header in table.headers:
         if header not in known and _in_runs(filled_down(table.text(header))):
             warn(
@@ -203,29 +279,35 @@ def _log_names(table: Table) -> list[str]:
     return [""] * len(table)
 
 
-def profile_tables(source: Source) -> Iterator[tuple[Table, str]]:
-    """Yield the rows and the id of each profile in a table."""
-    table = read_table(source, known=[*" ".join(_NAMES.values()).split(), *_LOG_OR_LAYER])
+def _is_known(header: str) -> bool:
+    is_field = any(kind.named_by(header) for kind in PROFILE_FIELDS.values())
+    return is_field or split_header(header)[0] in (*_LOG_OR_LAYER, "density", "rho", "密度")
+
+
+def profile_tables(source: Source, names: ColumnNames) -> Iterator[ProfileTable]:
+    """Yield the rows of each profile in a table."""
+    table = names.applied(read_table(source, known=lambda header: names.names(header) or _is_known(header)))
+    add_facts(table, table.above)
     unnamed = source.stem if isinstance(source, Path) else "1"
+    whole = ProfileTable(table, unnamed, _chosen_columns(table))
     logs: dict[str, list[int]] = {}
-    for row, name in enumerate(_log_names(table)):
+    for row, name in enumerate(_log_names(whole)):
         logs.setdefault(name or unnamed, []).append(row)
-    return ((table.select(rows), name) for name, rows in logs.items())
+    for name, rows in logs.items():
+        yield ProfileTable(table.select(rows), name, whole.chosen)
 
 
-def is_profile(source: Source) -> bool:
+def is_profile(source: Source, names: ColumnNames) -> bool:
     """Tell whether a table gives velocities, and neither blow counts nor cone readings."""
     try:
         with collect_warnings():  # the real reading gives them
             if isinstance(source, Path):
-                table = next(
-                    read_table_parts(source, known=" ".join(_NAMES.values()).split(), rows_at_once=1)
-                )
+                table = next(read_table_parts(source, known=_is_known, rows_at_once=1))
             else:
                 table = read_table(source.head(1))
-        is_log = any(
-            kind.named_by(header) for kind in (TESTS["n_value"], CONE["qc_mpa"]) for header in table.headers
-        )
-        return not is_log and table.find(*_NAMES["vs"].split()) is not None
+            names.applied(table)
+            of_logs = {"n_value": TESTS["n_value"], "qc_mpa": CONE["qc_mpa"], "qt_mpa": CORRECTED_QC}
+            is_log = any(candidates(table, name, kind) for name, kind in of_logs.items())
+            return not is_log and bool(candidates(table, "vs_mps", _VS))
     except InputError:
         return False

@@ -13,20 +13,33 @@ import numpy as np
 from microzone.core import limits
 from microzone.core.boreholes import Borehole
 from microzone.core.crs import LONLAT
-from microzone.errors import InputError, LimitError, collect_warnings, listing, reissue, warn
+from microzone.errors import (
+    InputError,
+    LimitError,
+    alike_once,
+    collect_warnings,
+    listing,
+    reissue,
+    said_once,
+    warn,
+)
 from microzone.inputs import LOG_SUFFIXES, TABLE_SUFFIXES
 from microzone.inputs.archives import contents
 from microzone.inputs.boreholes import ags, cone_files, japan_xml, table
+from microzone.inputs.boreholes.facts import add_facts, has_facts
 from microzone.inputs.boreholes.log_fields import WATER
 from microzone.inputs.boreholes.table_columns import LogColumns, is_known
 from microzone.inputs.gis.raster_file import RasterFile
+from microzone.inputs.known_formats import refuse_known_format
 from microzone.inputs.sources import Source, files_in, is_frame, name_of
-from microzone.inputs.tables.sheets import is_workbook
-from microzone.inputs.tables.table import Table, read_sheets, read_table
-from microzone.inputs.tables.text import detect_encoding
+from microzone.inputs.tables.choosing import ColumnNames
+from microzone.inputs.tables.sheets import Rows, is_workbook, workbook_rows
+from microzone.inputs.tables.table import Table, read_table, sheet_tables
+from microzone.inputs.tables.text import detect_encoding, id_key
 from microzone.project import BoreholeSettings
 
 _MOST_CITED = 20
+_MOST_ALIKE = 3
 
 
 @dataclass
@@ -37,17 +50,17 @@ class Logs:
 
 
 class _Reader:
-    def __init__(self, settings: BoreholeSettings) -> None:
+    def __init__(self, settings: BoreholeSettings, names: ColumnNames) -> None:
         self.logs = Logs()
         self.passed_over = list[str]()
         self._settings = settings
         self.laboratories: list[japan_xml.Laboratory] = []
         self._parts: list[table.Part] = []
         self._lists: list[LogColumns] = []  # of holes' positions and water depths
-        self._headers: set[str] = set()
+        self._names = names
 
     def _is_known(self, header: str) -> bool:
-        return header.strip() in self._settings.columns.values() or is_known(header)
+        return self._names.names(header) or is_known(header)
 
     def _has_header(self, data: bytes) -> bool:
         """Notes and read-me files lie beside the logs."""
@@ -59,25 +72,48 @@ class _Reader:
 
     def add_table(self, rows: Table, name: str, *, named: bool) -> bool:
         """Take in a table, and tell whether it is a log or a list of holes."""
-        found = LogColumns.of(rows, self._settings.columns)
-        self._headers |= {theirs for theirs in self._settings.columns.values() if rows.find(theirs)}
+        found = LogColumns.of(self._names.applied(rows))
         if found.is_log:
-            self._parts += table.read_parts(found, self._settings, name)
-        elif (
-            found.headers.keys() & {"soil", "n_value"}
-            and (named or len(found.headers) > 2)
-            and not (
-                found.has_position and "water_depth_m" in found.headers and "n_value" not in found.headers
+            add_facts(rows, rows.above)
+            self._parts += table.read_parts(
+                LogColumns.of(self._names.applied(rows)), self._settings.crs, id_key(name)
             )
-        ):
+            return True
+        is_list = "id" in found.able and (found.has_position or found.has_water)
+        lists_water = found.has_position and found.has_water and "n_value" not in found.able
+        seems_a_log = (
+            found.able.keys() & {"soil", "n_value"} and (named or len(found.able) > 2) and not lists_water
+        )
+        if seems_a_log or (named and not is_list):
             raise InputError(found.lacks())
-        elif "id" in found.headers and (found.has_position or "water_depth_m" in found.headers):
+        if is_list:
             self._lists.append(found)
-        elif named:
-            raise InputError(found.lacks())
-        else:
-            return False
-        return True
+        return is_list
+
+    def _with_other_sheets(self, tables: dict[str, Table], book: dict[str, Rows]) -> dict[str, Table]:
+        """Hand a workbook's only log what its other sheets say of the hole, and return the sheets
+        that are left.
+        """
+        with collect_warnings():  # the real reading gives them
+            found = {name: LogColumns.of(self._names.applied(rows)) for name, rows in tables.items()}
+        logs = [name for name in found if found[name].is_log]
+        if len(logs) != 1:
+            return tables
+        log = tables[logs[0]]
+        left = dict(tables)
+        for name in book.keys() - set(logs):
+            facts = [[cell for cell in cells if cell.strip()] for _, cells in book[name]]
+            if name in tables and len(tables[name]) == 1 and "id" not in found[logs[0]].able:
+                in_a_row = [
+                    [header, cells[0]]
+                    for header, cells in zip(tables[name].headers, tables[name].columns, strict=True)
+                ]
+                if has_facts(in_a_row):
+                    facts = in_a_row
+            if has_facts(facts):
+                log.above = log.above + facts
+                left.pop(name, None)
+        return left
 
     def _add_tables(self, data: bytes, source: str, *, named: bool) -> bool:
         path = Path(source)
@@ -88,7 +124,8 @@ class _Reader:
             if not is_workbook(data):
                 tables = {path.stem: read_table(path, known=self._is_known, data=data)}
             elif wanted is None:
-                tables = read_sheets(path, data, self._is_known)
+                book = workbook_rows(data, path)
+                tables = self._with_other_sheets(sheet_tables(path, book, self._is_known), book)
             else:
                 tables = {wanted: read_table(path, known=self._is_known, data=data, sheet=wanted)}
         is_read = False
@@ -119,6 +156,7 @@ class _Reader:
             self.laboratories.append(found)
         elif suffix not in TABLE_SUFFIXES or not self._add_tables(data, source, named=named):
             if named:
+                refuse_known_format(data, source)
                 raise InputError(
                     f"{source}: no boring log that we read. Give Japan's exchange XML, AGS, GEF, or a table"
                     " of id, lon, lat, top_m, bottom_m, soil, n_value and water_depth_m."
@@ -146,18 +184,14 @@ class _Reader:
     def _listed_parts(self, ids: set[str]) -> Iterator[table.Part]:
         """Yield the parts of the lists that name a hole. A table of stations may lie beside the logs."""
         for found in self._lists:
-            if not ids & set(found.table.text(found.headers["id"])):
+            if not ids & set(found.table.ids(found.headers["id"])):
                 self.passed_over.append(found.table.name)
                 continue
             with self._noting_problems():
-                yield from table.read_parts(found, self._settings, "")
+                yield from table.read_parts(found, self._settings.crs, "")
 
     def join_tables(self) -> None:
         """A table without soils adds to the hole of that id: the one in its folder, or else the only one."""
-        if missing := set(self._settings.columns.values()) - self._headers:
-            raise InputError(
-                f"[boreholes] columns: no table has a column {listing(sorted(missing))}. Correct it."
-            )
         holes = [[part] for part in self._parts if part.has_soils or part.error]
         by_id: dict[str, list[list[table.Part]]] = {}
         for parts in holes:
@@ -182,7 +216,7 @@ class _Reader:
                 able[0].append(part)
         for parts in holes:
             with self._noting_problems():
-                self.logs.holes.append(table.hole_of(parts))
+                self.logs.holes += table.holes_of(parts)
 
 
 def _name_apart(holes: list[Borehole]) -> None:
@@ -208,22 +242,40 @@ def _is_log(name: str) -> bool:
 
 
 def _warn_of_faults(holes: list[Borehole]) -> None:
-    """Warn of the holes' faults, once for each file."""
-    by_file: dict[str, list[str]] = {}
+    """Warn once for each file. Of a fault that is the same in many rows, only the first few are cited."""
+    by_file: dict[str, dict[str, list[str]]] = {}
     for hole in holes:
-        by_file.setdefault(hole.source, []).extend(
-            f"hole {hole.id}, {fault}" for fault in dict.fromkeys(hole.faults)
+        for fault in dict.fromkeys(hole.faults):
+            kind = re.sub(r"\d[\d.]*", "", fault)
+            by_file.setdefault(hole.source, {}).setdefault(kind, []).append(f"hole {hole.id}, {fault}")
+    for source, by_kind in by_file.items():
+        cited = [fault for alike in by_kind.values() for fault in alike[:_MOST_ALIKE]][:_MOST_CITED]
+        if rest := sum(map(len, by_kind.values())) - len(cited):
+            cited.append(f"and {rest:,} more")
+        warn(
+            f"{PurePath(source).name}: {'; '.join(cited)}. The ground at these cells is not assessed. Correct"
+            " them."
         )
-    for source, faults in by_file.items():
-        if faults:
-            if len(faults) > _MOST_CITED:
-                rest = f"; and {len(faults) - _MOST_CITED} more"
-            else:
-                rest = ""
-            warn(
-                f"{PurePath(source).name}: {'; '.join(faults[:_MOST_CITED])}{rest}. The ground at these"
-                " cells is not assessed. Correct them."
-            )
+
+
+def _warn_of_doubts(holes: list[Borehole]) -> None:
+    """Make the checks that hold for every format."""
+    if deep := [hole.id for hole in holes if hole.has_water_below_its_end]:
+        warn(
+            f"The water lies below the end of the log in {listing(deep)}. Check that it is a depth, and not"
+            " an elevation."
+        )
+    repeated = []
+    for hole in holes:
+        tests = set(hole.tests.get("n_value", ()))
+        if len({test.depth_m for test in tests}) < len(tests):
+            repeated.append(hole.id)
+    if repeated:
+        warn(
+            f"Two different blow counts stand at one depth in {listing(repeated)}. The lower is used. If they"
+            " are of"
+            " two holes, give each its own id."
+        )
 
 
 def water_depths_m(given: float | Path, positions: Sequence[tuple[float, float]]) -> list[float]:
@@ -247,9 +299,10 @@ def _fill_in_water(holes: list[Borehole], given: float | Path) -> None:
         hole.water_depth_m = depth_m
 
 
-def read_boreholes(sources: Sequence[Source], settings: BoreholeSettings) -> Logs:
+@said_once()
+def read_boreholes(sources: Sequence[Source], settings: BoreholeSettings, names: ColumnNames) -> Logs:
     """Read files, folders and frames. One that cannot be read is noted in `problems`, and the rest go on."""
-    reader = _Reader(settings)
+    reader = _Reader(settings, names)
     logs = reader.logs
     for frame in filter(is_frame, sources):
         reader.add_table(read_table(frame), "1", named=True)
@@ -258,16 +311,18 @@ def read_boreholes(sources: Sequence[Source], settings: BoreholeSettings) -> Log
         if len(logs.holes) > limits.BOREHOLES:
             break
     reader.join_tables()
-    names = listing(map(name_of, sources))
+    given = listing(map(name_of, sources))
     if len(logs.holes) > limits.BOREHOLES:
-        raise LimitError(f"{names}: over {limits.BOREHOLES:,} boreholes. Split the region.")
+        raise LimitError(f"{given}: over {limits.BOREHOLES:,} boreholes. Split the region.")
     if not logs.holes:
-        nothing = f"{names}: holds no boring log that we read. A table needs bottom_m and soil."
-        raise InputError("\n".join(logs.problems[:10]) or nothing)
+        logs.problems += names.missing()
+        nothing = f"{given}: holds no boring log that we read. A table needs bottom_m and soil."
+        raise InputError("\n".join(alike_once(logs.problems)[:10]) or nothing)
     if passed_over := reader.passed_over:
         warn(f"{len(passed_over)} files are no boring logs, and were passed over: {listing(passed_over)}.")
     japan_xml.attach(reader.laboratories, logs.holes)
     _name_apart(logs.holes)
+    _warn_of_doubts(logs.holes)
     if settings.water_depth_m is not None:
         _fill_in_water(
             [hole for hole in logs.holes if math.isnan(hole.water_depth_m)], settings.water_depth_m

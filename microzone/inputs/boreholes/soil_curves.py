@@ -9,11 +9,12 @@ import numpy as np
 from microzone.core.arrays import Floats
 from microzone.core.soil_profile import STRAINS_PCT, NamedCurves
 from microzone.errors import InputError, warn
+from microzone.inputs.tables.choosing import ColumnNames, declared
 from microzone.inputs.tables.fields import Field
 from microzone.inputs.tables.table import Table, read_table
 
-DAMPING = Field("damping(ratio)? d", {"%": 1, "-": 1}, (0, 45))
-_FIELDS = {
+DAMPING = Field("damping(ratio)? d", {"%": 1, "-": 1}, (0, 45), other_meanings={"d": "a depth or thickness"})
+CURVE_FIELDS = {
     "strain_pct": Field("(shear)?strain", {"%": 1}, (1e-7, 100)),
     "g_ratio": Field("gratio g/gmax g/g0 modulusreduction", {"-": 1, "%": 0.01}, (0.001, 1.001)),
     "damping_pct": DAMPING,
@@ -27,7 +28,7 @@ def curve_key(name: str) -> str:
 
 
 def _column(table: Table, name: str) -> Floats:
-    values = table.declared(_FIELDS[name])
+    values = declared(table, name, CURVE_FIELDS[name])
     if values is None:
         raise InputError(
             f"{table.source}: no column {name!r}. It needs curve, strain_pct, g_ratio and damping_pct."
@@ -37,7 +38,7 @@ def _column(table: Table, name: str) -> Floats:
 
 def _from_table(table: Table) -> NamedCurves:
     names = np.array(list(map(curve_key, table.filled_down(table.require("curve", "name", "soil")))))
-    strain_pct, *columns = (_column(table, name) for name in _FIELDS)
+    strain_pct, *columns = (_column(table, name) for name in CURVE_FIELDS)
     curves: NamedCurves = {}
     for name in dict.fromkeys(names.tolist()):
         where = f"{table.source}, curve {name!r}"
@@ -69,8 +70,11 @@ def _published() -> NamedCurves:
     return _from_table(read_table(Path(__file__).with_name("soil_curves.csv"), known=("curve", "g_ratio")))
 
 
-def read_curves(source: Any) -> NamedCurves:
+def read_curves(source: Any, names: ColumnNames | None = None) -> NamedCurves:
     """Return the published curves and the user's, which win where the name is the same."""
     if source is None:
         return _published()
-    return _published() | _from_table(read_table(source, known=("curve", *_FIELDS)))
+    table = read_table(source, known=("curve", *CURVE_FIELDS))
+    if names:
+        names.applied(table)
+    return _published() | _from_table(table)

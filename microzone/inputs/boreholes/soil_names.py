@@ -4,6 +4,7 @@ Where a name gives two soils as equals, the one that liquefies more readily coun
 """
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -40,6 +41,22 @@ _AS_EQUALS = re.compile(r"(?i)\b(?:and|or|to|over|y|becoming|grading)\b|[/&+]|-"
 _INTERBEDDED = re.compile(
     r"(?i)\b(?:inter(?:bedded|mixed|layered|laminated)|alternating)(?: with)?\b([^.;]*)"
 )
+_IS_CHINESE = re.compile("[夹质细砾黏淤层风杂圆]|夾(?!在)|粉[砂土質細]|[砂土]含(?![有水])")
+# Model-labelled, the longer words first.
+_CHINESE = {
+    **dict.fromkeys(("砂岩", "泥岩", "砾岩", "礫岩"), "rock"),
+    **dict.fromkeys(("粉细砂", "粉細砂", "细砂", "細砂"), "fine-sand"),
+    **dict.fromkeys(("砂砾", "砂礫", "砾石", "礫石", "圆砾", "角砾", "卵石", "碎石"), "gravel"),
+    **dict.fromkeys(("粗砂", "砾砂", "礫砂"), "coarse-sand"),
+    **dict.fromkeys(("黏土", "粘土", "黏性土", "粘性土", "淤泥"), "clay"),
+    "粉砂": "silty-sand",
+    "粉土": "non-plastic-silt",
+    "泥炭": "peat",
+    "填土": "fill",
+    "砂": "sand",
+    "岩": "rock",
+}
+_BETWEEN_NAMES = " | "
 _JAPANESE_MINOR = r"(?:質|状|分|優勢|混|まじ|交じ|入り|の?(?:薄層|はさみ)|を?(?:含|挟|はさ|伴))"
 
 
@@ -185,6 +202,18 @@ def _japanese(text: str) -> str | None:
     return _japanese_part(inside)
 
 
+def _chinese(text: str) -> str:
+    """The main soil comes before 夹 or 含, and last in what is left. Soils that alternate count as equals."""
+    main = re.split("[夹夾,;:(。]|(?<=.)[含混]", re.sub(r"\s", "", text))[0]
+    nouns = re.findall("|".join(_CHINESE), re.sub("(粉砂|粉|砂|黏土|粘土|泥|淤泥|砾|礫)[质質]", "", main))
+    if not re.search("互[层層]|[与與及、]", main):
+        nouns = nouns[-1:]
+    kind = _most_liquefiable([_CHINESE[noun] for noun in nouns]) or UNKNOWN
+    if kind.endswith("sand") and re.search("(粉|粉土|黏土|粘土|泥)[质質]", main):
+        return "silty-sand"
+    return kind
+
+
 def _by_symbol(text: str) -> str | None:
     """Return the type of a symbol. Of a dual one such as SP-SM, take the part that liquefies more readily."""
     found = re.fullmatch(_SYMBOL, text.upper()) or re.search(rf"(?<![\w-]){_SYMBOL}(?![\w-])", text)
@@ -203,6 +232,8 @@ def type_by_words(name: str) -> str:
     """
     text = fold_width(name)[:2000]
     types, origins, pattern = _words()
+    if _IS_CHINESE.search(text) and not re.search("[\u3040-\u30ff]", text):
+        return _by_symbol(text) or _chinese(text)
     if re.search("[\u3040-\u9fff]", text):
         kind = _japanese(text)
     else:
@@ -226,3 +257,22 @@ def type_by_words(name: str) -> str:
     ):
         return "gravel"  # rock that was tipped is in pieces
     return kind or origin or UNKNOWN
+
+
+def joined_names(names: Iterable[str]) -> str:
+    """Return the several descriptions of one stratum as one name."""
+    return _BETWEEN_NAMES.join(dict.fromkeys(filter(None, names)))
+
+
+def split_names(name: str) -> list[str]:
+    return name.split(_BETWEEN_NAMES)
+
+
+def type_of_all(types: dict[str, str]) -> str:
+    """Return the type that liquefies most readily, of those that a stratum's descriptions give.
+
+    A description that gives only an origin, such as "fill", counts only if no other names a soil.
+    """
+    known = {name: kind for name, kind in types.items() if kind != UNKNOWN}
+    soils = [kind for name, kind in known.items() if _materials(fold_width(name)) or _by_symbol(name)]
+    return _most_liquefiable(soils or list(known.values())) or UNKNOWN

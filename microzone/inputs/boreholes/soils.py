@@ -4,7 +4,8 @@ from typing import Any
 
 from microzone.core.soil_types import SoilType, soil_types
 from microzone.errors import InputError, listing
-from microzone.inputs.boreholes.soil_names import type_by_words
+from microzone.inputs.boreholes.soil_names import split_names, type_by_words, type_of_all
+from microzone.inputs.tables.choosing import ColumnNames
 from microzone.inputs.tables.table import read_table
 from microzone.inputs.tables.text import fold_width
 
@@ -12,11 +13,13 @@ from microzone.inputs.tables.text import fold_width
 class Soils:
     """The user's table has the columns `name` and `type`, and wins for those very names."""
 
-    def __init__(self, source: Any = None) -> None:
+    def __init__(self, source: Any = None, columns: ColumnNames | None = None) -> None:
         self._own: dict[str, str] = {}
         if source is None:
             return
         table = read_table(source, known=("name", "type"))
+        if columns:
+            columns.applied(table)
         names, types = (
             table.text(table.require(key, remedy="It needs the columns name and type."))
             for key in ("name", "type")
@@ -32,6 +35,17 @@ class Soils:
     def is_own(self, name: str) -> bool:
         return fold_width(name).casefold() in self._own
 
-    def type_of(self, name: str) -> SoilType:
+    def _named_type(self, name: str) -> str:
         key = fold_width(name).casefold()
-        return soil_types()[self._own.get(key) or (key if key in soil_types() else type_by_words(name))]
+        if key in soil_types():
+            return key
+        return type_by_words(name)
+
+    def type_of(self, name: str) -> SoilType:
+        names = split_names(name)
+        for one in (name, *names):
+            if self.is_own(one):
+                return soil_types()[self._own[fold_width(one).casefold()]]
+        if len(names) == 1:
+            return soil_types()[self._named_type(name)]
+        return soil_types()[type_of_all({one: self._named_type(one) for one in names})]

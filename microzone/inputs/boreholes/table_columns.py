@@ -1,112 +1,147 @@
-"""Which column of a table holds which field of a boring log, and in what unit."""
+"""Which column of a table holds which field of a boring log."""
 
-import difflib
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from microzone.errors import InputError, listing
-from microzone.inputs.boreholes.log_fields import CONE, FIELDS, TEXTS
+import numpy as np
+
+from microzone.errors import listing, warn
+from microzone.inputs.boreholes.log_fields import (
+    ABOVE_SEA_UNITS,
+    CONE,
+    CORRECTED_QC,
+    ELEVATIONS,
+    FIELDS,
+    TEXTS,
+)
 from microzone.inputs.tables import columns
-from microzone.inputs.tables.fields import NumberStyle, Unreadable, unit_key
+from microzone.inputs.tables.choosing import Choice, best_of, candidates, setting
 from microzone.inputs.tables.table import Table
 from microzone.inputs.tables.text import split_header
 
-POSITIONS = ("lon", "lat", "easting", "northing")
 DEPTHS = ("top_m", "bottom_m", "depth_m")
-_EVERY = TEXTS | FIELDS | CONE
-
-
-def _field_of(key: str) -> tuple[str, str]:
-    """Return the field that a key of `columns` names, and any unit in it, as in bottom_ft."""
-    for name, kind in _EVERY.items():
-        if found := kind.named_by(key):
-            return name, "" if key == name else found[1]
-    near = difflib.get_close_matches(key, [*_EVERY, *POSITIONS], n=1, cutoff=0)[0]
-    raise InputError(f"[boreholes] columns: unknown key {key!r} (ours = theirs). Did you mean {near!r}?")
+LOG_FIELDS = TEXTS | FIELDS | CONE | {"qt_mpa": CORRECTED_QC} | ELEVATIONS
+_OF_A_CONE = (*CONE, "qt_mpa")
+_LIMITS = ("wp", "pl", "plasticlimit")  # beside one of these, wL is the liquid limit
 
 
 def is_known(header: str) -> bool:
     return len(header) < 60 and (
-        columns.is_known(header) or any(kind.named_by(header) for kind in _EVERY.values())
+        columns.is_known(header) or any(kind.named_by(header) for kind in LOG_FIELDS.values())
     )
 
 
-def _position_headers(table: Table, mapping: Mapping[str, str]) -> set[str]:
-    """N is the northing where there is an E."""
-    found = {table.find(mapping[key]) for key in POSITIONS if key in mapping}
-    if table.find("e") and table.find("n"):
-        found |= {table.find("e"), table.find("n")}
-    return set(filter(None, found))
+def _position_headers(table: Table) -> set[str]:
+    """N is the northing where there is an E, unless that E is a void ratio."""
+    east = table.find("e")
+    if east and np.nanmax(np.abs(table.peek(east)), initial=0) > 10:
+        return {east, *(header for header in table.headers if header.lower() == "n")}
+    return set()
+
+
+def _changes_within_holes(table: Table, header: str, id_header: str | None) -> bool:
+    values = table.peek(header)
+    ids = np.array(table.filled_down(id_header) if id_header else [""] * len(table))
+    first_hole = values[(ids == ids[0]) & ~np.isnan(values)]
+    return len(set(first_hole)) > 2
+
+
+def _other_meaning(table: Table, name: str, choice: Choice, id_header: str | None) -> str:
+    """Return what else a short header means, where the table shows that it does."""
+    kind = LOG_FIELDS[name]
+    key = split_header(choice.header)[0]
+    if choice.basis == "set" or key not in kind.other_meanings or choice.unit in kind.units:
+        return ""
+    if name == "n_value":
+        values = table.peek(choice.header)
+        is_belied = bool(choice.unit) or 0 < float(np.nanmax(values, initial=0)) < 1
+    else:
+        has_limits = key == "wl" and any(split_header(header)[0] in _LIMITS for header in table.headers)
+        is_belied = bool(choice.unit) or has_limits or _changes_within_holes(table, choice.header, id_header)
+    if is_belied:
+        return kind.other_meanings[key]
+    return ""
 
 
 @dataclass
 class LogColumns:
     table: Table
-    headers: dict[str, str]  # by field
-    units: dict[str, str]
+    able: dict[str, list[Choice]]  # for each field that the table has, its columns with the likeliest first
+    passed_over: list[str]  # a warning for each short header that means something else here
 
     @classmethod
-    def of(cls, table: Table, mapping: Mapping[str, str]) -> "LogColumns":
-        """A key of the mapping counts in the tables that have its column."""
-        headers = {}
-        units = {}
-        taken = _position_headers(table, mapping)
-        for key, theirs in mapping.items():
-            if key not in POSITIONS and (named := _field_of(key)) and (header := table.find(theirs)):
-                headers[named[0]], units[named[0]] = header, unit_key(split_header(header)[1]) or named[1]
-        taken |= set(headers.values())
-        for name, kind in _EVERY.items():
-            able = [
-                (not any(cells), *found, header)
-                for header, cells in zip(table.headers, table.columns, strict=True)
-                if header not in taken and (found := kind.named_by(header))
-            ]
-            if able and name not in headers:
-                *_, units[name], headers[name] = min(able, key=lambda one: one[:2])
-                taken.add(headers[name])
-        return cls(table, headers, units)
+    def of(cls, table: Table) -> "LogColumns":
+        """Find the candidates. Nothing is said of them until `chosen`, since the table may be no log."""
+        found = cls(table, {}, [])
+        taken = _position_headers(table)
+        for name, kind in LOG_FIELDS.items():
+            for choice in candidates(table, name, kind, taken):
+                found._add(name, choice)
+            taken |= {choice.header for choice in found.able.get(name, [])}
+        if "qc_mpa" in found.able:
+            found.able.pop("qt_mpa", None)
+        if not found.is_cone:  # FS is then a factor of safety, and U a coefficient of uniformity
+            found.able = {name: own for name, own in found.able.items() if name not in _OF_A_CONE}
+        return found
+
+    def _add(self, name: str, choice: Choice) -> None:
+        if name == "water_depth_m" and choice.unit.replace(".", "") in ABOVE_SEA_UNITS:
+            name = "water_elevation_m"
+            choice = choice._replace(unit="m")
+        if meaning := _other_meaning(self.table, name, choice, self.headers.get("id")):
+            self.passed_over.append(
+                f"{self.table.name}: {choice.header!r} seems to be {meaning}, and is not used. If it is"
+                f" {name}, set"
+                f" {setting(name, choice.header)}."
+            )
+            return
+        if name == "n_value" and choice.header.strip() == "N":  # the porosity is written small
+            choice = choice._replace(unit="blows")
+        self.able.setdefault(name, []).append(choice)
+
+    @property
+    def headers(self) -> dict[str, str]:
+        return {name: own[0].header for name, own in self.able.items()}
+
+    @property
+    def is_cone(self) -> bool:
+        return "qc_mpa" in self.able or "qt_mpa" in self.able
 
     @property
     def is_log(self) -> bool:
         """Whether it lists anything by depth."""
-        return bool(
-            self.headers.keys() & {*DEPTHS} and self.headers.keys() - {"id", "water_depth_m", *DEPTHS}
-        )
+        by_depth = self.able.keys() - {"id", "water_depth_m", *DEPTHS, *ELEVATIONS}
+        return bool(self.able.keys() & {*DEPTHS} and by_depth)
 
     @property
     def has_position(self) -> bool:
-        return bool(
-            self.table.find(*columns.NAMES["lon"].split(), *columns.NAMES["easting"].split(), "x", "x座標")
-        )
+        names = [*columns.NAMES["lon"].split(), *columns.NAMES["easting"].split()[:-1], "x", "x座標"]
+        return bool(self.table.find(*names) or _position_headers(self.table))
+
+    @property
+    def has_water(self) -> bool:
+        return "water_depth_m" in self.able or "water_elevation_m" in self.able
+
+    def chosen(self) -> dict[str, Choice]:
+        """Return the column of each field that holds numbers, and warn of each guess."""
+        for message in self.passed_over:
+            warn(message)
+        numeric = {name: own for name, own in self.able.items() if name not in TEXTS}
+        if not self.has_water or self.headers.get("water_depth_m") == "water_depth_m":
+            numeric.pop("ground_elevation_m", None)
+        return {
+            name: best
+            for name, own in numeric.items()
+            if (best := best_of(self.table, name, LOG_FIELDS[name], own))
+        }
 
     def lacks(self) -> str:
-        """Return what a table would need to be a log, for a message."""
-        if self.headers.keys() & {*DEPTHS}:
-            missing = []
-        else:
-            missing = ["bottom_m (or depth_m)"]
-        missing += [] if "soil" in self.headers else ["soil"]
+        """Say what a table would need to be a log."""
+        missing = []
+        if not self.able.keys() & {*DEPTHS}:
+            missing.append("bottom_m (or depth_m)")
+        if "soil" not in self.able and not self.is_cone:
+            missing.append("soil (or qc_mpa)")
         return (
             f"{self.table.source}: no boring log that we read: it has no column {' and no '.join(missing)}"
-            f" among {listing(filter(None, self.table.headers), 20)}. Rename yours, or name it in [boreholes]"
-            " `columns`."
+            f" among {listing(filter(None, self.table.headers), 20)}. Rename yours, or name it in `columns`."
         )
-
-    def number_style(self) -> dict[str, NumberStyle]:
-        """Return how each field writes its numbers.
-
-        A depth that states no unit has that of the other depths.
-        """
-        table = self.table
-        lengths = [name for name in (*DEPTHS, "water_depth_m") if name in self.headers]
-        shared = next(filter(None, map(self.units.get, lengths)), "")
-        found = {}
-        for name in (name for name in FIELDS | CONE if name in self.headers):
-            unit = self.units[name] or (shared if name in lengths else "")
-            header = self.headers[name]
-            try:
-                _EVERY[name].factor(unit)
-            except Unreadable as error:
-                raise InputError(f"{table.source}, column {header!r}: {error}. Correct the header.") from None
-            found[name] = table.number_style(header, unit)._replace(in_feet=shared == "ft")
-        return found

@@ -9,6 +9,7 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Bools, Floats
 from microzone.core.measures import Component, Measure
+from microzone.core.readings import note_reading
 from microzone.core.records import Records
 from microzone.core.stations import Places
 from microzone.errors import InputError, listing, warn
@@ -24,6 +25,7 @@ from microzone.inputs.tables.points import (
     warn_of_repeated_ids,
 )
 from microzone.inputs.tables.table import Table
+from microzone.inputs.tables.text import id_key
 from microzone.project import TableSettings
 
 # Ours, then GeoNet's, gmprocess's, ESM's and NGA-West2's.
@@ -82,21 +84,19 @@ def _number(table: Table, ours: str, mapping: dict[str, str]) -> Floats:
         if np.isnan(values).any():
             if ours.endswith("_km"):
                 column = table.lengths(header, "km")
+            elif ours in ("event_lon", "event_lat"):
+                column = table.degrees(header)
             else:
-                if ours in ("event_lon", "event_lat"):
-                    column = table.degrees(header)
-                else:
-                    column = table.numbers(header)
+                column = table.numbers(header)
             values = np.where(np.isnan(values) & (column > -900) & (column < 20_000), column, values)
-            if header != ours:
-                table.notes.append(f"{ours} from {header!r}")
+            note_reading(table.source, ours, header, basis="set" if ours in mapping else "stated")
     return values
 
 
 def _texts(table: Table, ours: str, mapping: dict[str, str]) -> list[str]:
     header = columns.named(table, ours, mapping, _NAMES[ours])
     if header:
-        return table.text(header)
+        return table.ids(header)
     return [""] * len(table)
 
 
@@ -129,6 +129,7 @@ def _one_event(
 ) -> tuple[Table, Any]:
     events = np.array(_texts(table, "event_id", settings.columns))
     counts = Counter(events.tolist())
+    wanted = id_key(wanted)
     if counts[""] and len(counts) > 1:
         raise InputError(
             f"{table.source}, row {table.lines[list(events).index('')]}: {counts['']} rows have no event id,"
@@ -184,7 +185,7 @@ def _motions(table: Table, chosen: list[Column], *, report: bool) -> dict[Measur
 
 def _vs30_mps(table: Table, mapping: dict[str, str]) -> Floats:
     own = columns.quantities(table, mapping, only=("vs30_mps",))
-    others = [Column(header, "vs30_mps", "") for header in filter(None, map(table.find, _VS30_NAMES))]
+    others = [Column(header, "vs30_mps", "m/s") for header in filter(None, map(table.find, _VS30_NAMES))]
     vs30_mps = np.full(len(table), np.nan)
     for column in own.values() or others:
         vs30_mps = np.where(np.isnan(vs30_mps), columns.read_values(table, column, report=False), vs30_mps)

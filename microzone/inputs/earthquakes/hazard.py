@@ -10,6 +10,7 @@ from microzone.core import crs as crs_tools
 from microzone.core import jis_mesh
 from microzone.core.arrays import Floats
 from microzone.core.measures import Component, Measure
+from microzone.core.readings import note_reading
 from microzone.errors import InputError, collect_warnings, listing, warn
 from microzone.inputs import RASTER_SUFFIXES, TABLE_SUFFIXES
 from microzone.inputs.archives import suffix_of
@@ -24,6 +25,7 @@ from microzone.inputs.earthquakes.hazard_tables import (
 )
 from microzone.inputs.geology.mesh import mesh_squares
 from microzone.inputs.gis.raster_file import RasterFile
+from microzone.inputs.tables.columns import recognise
 from microzone.inputs.tables.points import Region, read_points
 from microzone.inputs.tables.table import Table, read_table, read_table_parts
 from microzone.project import EventSettings, TableSettings
@@ -189,8 +191,13 @@ def read_rock_motion(event: EventSettings, region: Region | None, periods_s: Seq
             table.notes,
         )
         return replace(motion, vs30_mps=_JSHIS_BEDROCK_MPS, component="larger")
-    points = read_points(given, TableSettings(encoding=event.encoding, sheet=event.sheet), region)
+    settings = TableSettings(encoding=event.encoding, sheet=event.sheet, columns=event.columns)
+    points = read_points(given, settings, region)
     table = points.table
+    for key, theirs in event.columns.items():
+        if recognise(key):  # its motions are told by their headers
+            note_reading(table.source, key, theirs, basis="set")
+            table.rename(table.require(theirs), key)
     motions = table_motions(table, given, event.return_period_years)
     if not motions.values:
         raise InputError(

@@ -10,6 +10,7 @@ import numpy as np
 from microzone.core import limits
 from microzone.core.arrays import Bools, Floats
 from microzone.core.measures import PGV, Measure
+from microzone.core.readings import note_reading
 from microzone.errors import InputError, listing
 from microzone.inputs.archives import unpacked
 from microzone.inputs.tables import columns
@@ -126,6 +127,7 @@ def _by_probability(
     for header, (poe, name) in exported.items():
         if poe == chosen and (known := measure_and_factor(table.source, name, "g")):
             add_motion(found, known[0], table.numbers(header) * known[1], table.source)
+            note_reading(table.source, known[0].column, header)
     table.notes.append(f"OpenQuake's export, in g and cm/s, at a probability of {chosen:g}")
     return TableMotions(found, asked_years)
 
@@ -207,4 +209,5 @@ def table_motions(table: Table, path: object, asked_years: float | None) -> Tabl
     for header in table.headers:
         if known := measure_and_factor(table.source, header, "g" if is_openquake else ""):
             add_motion(found, known[0], table.numbers(header) * known[1], table.source)
+            note_reading(table.source, known[0].column, header)
     return _of_return_period(table, path, TableMotions(found, asked_years), is_openquake)

@@ -1,4 +1,4 @@
-"""ShakeMap's rupture files: rupture.json, the older text form, and event.xml for a point."""
+"""Rupture files: ShakeMap's rupture.json, its older text form and its event.xml, and OpenQuake's XML."""
 
 import json
 import re
@@ -13,8 +13,11 @@ from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.core.crs import wrapped
 from microzone.errors import InputError
+from microzone.inputs.earthquakes.rupture_xml import is_openquake_rupture, openquake_rupture
 from microzone.inputs.earthquakes.shakemap import read_event_xml, stated_origin
+from microzone.inputs.known_formats import refuse_known_format
 from microzone.inputs.tables.text import decode
+from microzone.inputs.xml_files import is_xml, parse_xml
 
 _STATED_ORDER = re.compile(r"\b(?:(lon)\w*\W+lat|lat\w*\W+lon)\w*\W+(?:dep|z\b)", re.IGNORECASE)
 _NEAR_HYPOCENTRE_KM = 20.0
@@ -112,30 +115,41 @@ def _from_text(text: str, path: Path, *places: tuple[float, float] | None) -> li
     return [[[lon, lat, depth] for lat, lon, depth in ring] for ring in rings]
 
 
+def _from_shakemap(
+    text: str, path: Path, *places: tuple[float, float] | None
+) -> tuple[list[Floats], dict[str, float]]:
+    if text.lstrip().startswith("{"):
+        rings, stated = _from_json(text)
+    else:
+        rings = _from_text(text, path, *places)
+        stated = {}
+    return [quad for ring in rings for quad in _quads(ring)], stated
+
+
 def read_rupture(
     path: Path, epicentre: tuple[float, float] | None = None, map_centre: tuple[float, float] | None = None
 ) -> RuptureFile:
     """Read a rupture's file. The two places, as lon and lat, tell the order of a text file's columns."""
-    text = decode(limits.read_bytes(path, 16 << 20), path)[0]
-    if text.lstrip().startswith("<"):
-        if not (stated := read_event_xml(path)):
-            raise InputError(
-                f"{path}: XML without ShakeMap's <earthquake>. Give its rupture.json or event.xml."
-            )
-        return RuptureFile(stated=stated)
+    data = limits.read_bytes(path, 16 << 20)
+    root = parse_xml(data, path) if is_xml(data) else None
+    if root is not None and not is_openquake_rupture(root):
+        if stated := read_event_xml(path):
+            return RuptureFile(stated=stated)
+        refuse_known_format(data, path)
+        raise InputError(
+            f"{path}: XML without ShakeMap's <earthquake> or OpenQuake's rupture. Give one of those."
+        )
     try:
-        is_json = text.lstrip().startswith("{")
-        if is_json:
-            rings, stated = _from_json(text)
+        if root is not None:
+            found, stated = openquake_rupture(root)
         else:
-            rings = _from_text(text, path, epicentre, map_centre)
-            stated = {}
-        quads = np.array([quad for ring in rings for quad in _quads(ring)]).reshape(-1, 4, 3)
+            found, stated = _from_shakemap(decode(data, path)[0], path, epicentre, map_centre)
+        quads = np.array(found).reshape(-1, 4, 3)
         if not ((np.abs(quads) <= [360, 90, 800]).all() and (quads[..., 2] >= -10).all()):
             raise ValueError("its corners are not longitude, latitude and depth in km, positive downward")
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
         raise InputError(
-            f"{path}: not a ShakeMap rupture file ({error}). Correct it, or give strike, dip and size."
+            f"{path}: not a rupture file that we read ({error}). Correct it, or give strike, dip and size."
         ) from error
     return RuptureFile(quads, stated)
 

@@ -7,15 +7,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import ElementTree
 
 from microzone.core import limits
 from microzone.core.measures import GAL_PER_G, PGA, PGV, Measure
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.tables.table import Table
 from microzone.inputs.tables.text import decode
+from microzone.inputs.xml_files import parse_xml
 
 _FELT_REPORT_NETWORKS = {"dyfi", "ciim", "mmi", "intensity"}
 _TO_OUR_UNIT = {"%g": GAL_PER_G / 100, "g": GAL_PER_G, "cm/s": 1.0}
@@ -25,7 +23,7 @@ _VERTICAL = re.compile(
 )
 _ORIGIN = {"magnitude": "mag", "lon": "lon", "lat": "lat", "depth_km": "depth"}
 _RAKES_DEG = {"SS": 0.0, "RS": 90.0, "NM": -90.0}
-_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, ParseError, ArithmeticError, RecursionError)
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
 
 
 class _Amplitude(NamedTuple):
@@ -63,17 +61,10 @@ def stated_origin(metadata: Mapping[str, Any]) -> dict[str, float]:
     return stated | {"rake_deg": float(rake_deg)}
 
 
-def _xml(data: bytes) -> Element:
-    root = ElementTree.fromstring(data)  # refuses entities, so the file cannot pull in others
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]  # without its namespace
-    return root
-
-
 def read_event_xml(path: Path) -> dict[str, float]:
     """Return what event.xml, or a station list's own <earthquake>, says of the source."""
     try:
-        quake = next(_xml(limits.read_bytes(path)).iter("earthquake"), None)
+        quake = next(parse_xml(limits.read_bytes(path), path).iter("earthquake"), None)
         if quake is None:
             return {}
         if quake.get("type") in _RAKES_DEG:
@@ -115,8 +106,8 @@ def _json_stations(text: str) -> Iterator[_Station]:
         )
 
 
-def _xml_stations(data: bytes) -> Iterator[_Station]:
-    root = _xml(data)
+def _xml_stations(data: bytes, path: Path) -> Iterator[_Station]:
+    root = parse_xml(data, path)
     quake = next(root.iter("earthquake"), None)
     names = {"magnitude": "mag", "event_lon": "lon", "event_lat": "lat", "depth_km": "depth"}
     if quake is None:
@@ -219,7 +210,7 @@ def read_station_list(path: Path) -> Table:
     data = limits.read_bytes(path)
     text = decode(data, path)[0]
     try:
-        listed = list(_json_stations(text) if text.lstrip().startswith("{") else _xml_stations(data))
+        listed = list(_json_stations(text) if text.lstrip().startswith("{") else _xml_stations(data, path))
         instruments = _instruments([station for station in listed if station.is_instrument])
         rows = [
             {"id": name.partition("\0")[0], **station.fields, **_motions(station), "component": "larger"}

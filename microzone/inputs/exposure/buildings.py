@@ -12,18 +12,22 @@ import numpy as np
 from microzone.core.arrays import Floats, Ints
 from microzone.core.fragility import Fragility
 from microzone.core.grid import Grid
+from microzone.core.readings import note_reading
 from microzone.errors import InputError, listing, warn
-from microzone.inputs.exposure.count_values import column_counts
+from microzone.inputs.exposure.count_values import column_counts, count_header, note_rows_count_one
 from microzone.inputs.exposure.counts import Counts, read_counts
-from microzone.inputs.exposure.fragility import read_fragility
+from microzone.inputs.exposure.exposure_xml import exposure_sources
+from microzone.inputs.exposure.fragility import building_column_names, read_fragility
 from microzone.inputs.tables import columns
+from microzone.inputs.tables.choosing import Choice, ColumnNames, best_of
+from microzone.inputs.tables.fields import Field
 from microzone.inputs.tables.table import Table
 from microzone.inputs.tables.text import class_key, split_header
 from microzone.project import HAZUS, BuildingSettings
 
 _NOTABLE_CHANCE = 0.01
 _TYPE_HEADERS = ("type", "building_type", "taxonomy", "構造", "種別")
-_COUNT_HEADERS = ("count", "buildings", "number", "棟数")
+_COUNT_HEADERS = ("count", "buildings", "number", "value-number", "棟数")
 _NO_TYPE = re.compile(
     r"total|sum|合計|総数|計|.*(code|id|コード)|no|area.*|shape.*|pop(ulation)?|人口.*|htksyori|htksaki|gassan|[xy]"
 )
@@ -75,10 +79,19 @@ def _refuse_unknown(
         )
 
 
+def _type_header(table: Table) -> str | None:
+    if "type" in table.given:
+        return table.given["type"]
+    found = dict.fromkeys(filter(None, map(table.find, _TYPE_HEADERS)))
+    best = best_of(table, "type", Field("", {}, (0, 0)), [Choice(header, "", "stated") for header in found])
+    return best.header if best else None
+
+
 class _Types:
     """Counts a table's rows, and keeps how many of each type they hold."""
 
-    def __init__(self, settings: BuildingSettings, fragility: Fragility) -> None:
+    def __init__(self, settings: BuildingSettings, fragility: Fragility, names: ColumnNames) -> None:
+        self._names = names
         self._settings = settings
         self._fragility = fragility
         self.parts: list[tuple[Ints, np.ndarray, Floats]] = []
@@ -86,6 +99,7 @@ class _Types:
     def _by_a_column(self, table: Table, header: str, areas_m2: Floats | None) -> None:
         settings = self._settings
         types = np.array(table.text(header), dtype=object)
+        note_reading(table.source, "type", header)
         if len(settings.column) > 1:
             raise InputError(
                 f"{table.source}: with a column of types, `column` names the one column of counts."
@@ -94,14 +108,12 @@ class _Types:
         if settings.column:
             counted = table.require(*settings.column)
         else:
-            counted = table.find(*_COUNT_HEADERS)
+            counted = count_header(table, _COUNT_HEADERS)
         if counted:
             values = column_counts(table, counted, areas_m2)
         else:
             values = np.ones(len(table))
-        table.notes += (
-            [f"types from {header!r}"] if counted else [f"types from {header!r}; each row counts 1"]
-        )
+            note_rows_count_one(table)
         rows = np.flatnonzero(values > 0)
         if untyped := rows[types[rows] == ""].tolist():
             raise InputError(
@@ -115,24 +127,20 @@ class _Types:
         curves = curve_names(table.headers, self._settings, self._fragility)
         numeric = [
             header
-            for header, cells in zip(table.headers, table.columns, strict=True)
-            if re.fullmatch(r"[ ,.*-]*\d[\d ,.*-]*", " ".join(cells[:200]))
-            and not (
-                header in table.used
-                or columns.is_known(header)
-                or _NO_TYPE.fullmatch(split_header(header)[0])
-            )
+            for header in table.unused_numbers()
+            if not columns.is_known(header) and not _NO_TYPE.fullmatch(split_header(header)[0])
         ]
         return [header for header in table.headers if curves[header] or header in numeric]
 
     def __call__(self, table: Table, areas_m2: Floats | None) -> Floats:
         settings = self._settings
+        self._names.applied(table)
         named = [settings.type_column] if settings.type_column else []
         header = None
         if named:
             header = table.require(*named)
         elif len(settings.column) < 2:
-            header = table.find(*_TYPE_HEADERS)
+            header = _type_header(table)
         if header:
             self._by_a_column(table, header, areas_m2)
         elif headers := list(map(table.require, settings.column)) or self._type_headers(table):
@@ -150,14 +158,16 @@ class _Types:
         return np.sum([np.bincount(rows, values, len(table)) for rows, _, values in self.parts], axis=0)
 
 
-def _read_buildings(path: Any, settings: BuildingSettings, fragility: Fragility, grid: Grid) -> TypedCounts:
-    types = _Types(settings, fragility)
+def _read_buildings(
+    path: Any, settings: BuildingSettings, fragility: Fragility, names: ColumnNames, grid: Grid
+) -> TypedCounts:
+    types = _Types(settings, fragility, names)
     counts = read_counts(path, settings.as_counts, grid, types)
     if counts.unit_of_row is None:
         raise InputError(f"{path}: a raster tells no building types. Give points, polygons or a mesh table.")
-    rows, names, values = map(np.concatenate, zip(*types.parts, strict=True))
+    rows, type_names, values = map(np.concatenate, zip(*types.parts, strict=True))
     placed = counts.unit_of_row[rows] >= 0
-    return TypedCounts(counts, counts.unit_of_row[rows[placed]], names[placed], values[placed])
+    return TypedCounts(counts, counts.unit_of_row[rows[placed]], type_names[placed], values[placed])
 
 
 def _warn_of_crossing(fragility: Fragility) -> None:
@@ -209,8 +219,11 @@ class Buildings(NamedTuple):
 
 
 def read_stock(settings: BuildingSettings, grid: Grid) -> Buildings:
-    fragility = read_fragility(settings)
-    files = [_read_buildings(path, settings, fragility, grid) for path in settings.path]
+    names = building_column_names(settings)
+    fragility = read_fragility(settings, names)
+    sources = [source for path in settings.path for source in exposure_sources(path)]
+    files = [_read_buildings(source, settings, fragility, names, grid) for source in sources]
+    names.refuse_missing()
     types = sorted({name for file in files for name in set(file.types)})
     if not types:
         raise InputError(f"{files[0].counts.source}: counts no building. Check `column`.")

@@ -1,12 +1,16 @@
 """What a column or a raster of counts holds: people, thousands of them, a density, or codes for no data."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.errors import InputError, warn
+from microzone.core.readings import note_reading
+from microzone.errors import InputError, listing, warn
+from microzone.inputs.tables import columns
+from microzone.inputs.tables.choosing import Choice, best_of
 from microzone.inputs.tables.fields import Field, Implausible, unit_key
 from microzone.inputs.tables.numbers import is_ambiguous, plain_text
 from microzone.inputs.tables.table import Table
@@ -91,6 +95,26 @@ def _from_density(table: Table, header: str, densities: Floats, areas_m2: Floats
     return densities * areas_m2 / per_m2
 
 
+def count_header(table: Table, names: Iterable[str]) -> str | None:
+    """Return the first of these columns that the table has, and warn of any other."""
+    if "count" in table.given:
+        return table.given["count"]
+    found = dict.fromkeys(filter(None, map(table.find, names)))
+    best = best_of(table, "count", _COUNT, [Choice(header, "", "stated") for header in found])
+    return best.header if best else None
+
+
+def note_rows_count_one(table: Table) -> None:
+    note_reading(table.source, "count", "(1 for each row)", basis="assumed")
+    table.notes.append("each row counts 1")
+    if numeric := [header for header in table.unused_numbers() if not columns.is_known(header)]:
+        warn(
+            f"{table.name}: each row counts 1, and the numbers in {listing(map(repr, numeric))} are not used."
+            " If one"
+            f" of those is the count, name it as `column`."
+        )
+
+
 def column_counts(table: Table, header: str, areas_m2: Floats | None = None) -> Floats:
     """Return a column as counts. A density is multiplied by each row's area."""
     said = plain_text(header).casefold()
@@ -111,6 +135,7 @@ def column_counts(table: Table, header: str, areas_m2: Floats | None = None) -> 
         values = _from_density(table, header, values, areas_m2)
         note += ", times the area"
     table.notes.append(note)
+    note_reading(table.source, "count", header, basis="set" if header in table.given.values() else "stated")
     return np.nan_to_num(values) * scale
 
 

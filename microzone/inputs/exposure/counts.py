@@ -19,11 +19,17 @@ from microzone.core.layers import POPULATION
 from microzone.errors import InputError, collect_warnings, listing, reissue, warn
 from microzone.inputs import RASTER_SUFFIXES, TABLE_SUFFIXES
 from microzone.inputs.archives import opened_zip, suffix_of
-from microzone.inputs.exposure.count_values import PixelCounts, column_counts
+from microzone.inputs.exposure.count_values import (
+    PixelCounts,
+    column_counts,
+    count_header,
+    note_rows_count_one,
+)
 from microzone.inputs.geology.mesh import mesh_squares
 from microzone.inputs.gis.geometry import reproject
 from microzone.inputs.gis.landmarks import shapes_and_table
 from microzone.inputs.gis.raster_file import RasterFile
+from microzone.inputs.tables.choosing import POSITIONS, ColumnNames
 from microzone.inputs.tables.points import table_positions
 from microzone.inputs.tables.table import Table, read_table, read_table_parts
 from microzone.project import PopulationSettings, TableSettings
@@ -264,12 +270,16 @@ def _distinct(shapes: np.ndarray, smallest_m2: float) -> Ints:
 
 
 def _features(path: Any, settings: PopulationSettings, grid: Grid, count: RowCounter | None) -> Counts:
-    own = TableSettings(layer=settings.layer, crs=settings.crs, encoding=settings.encoding)
+    positions = {key: theirs for key, theirs in settings.columns.items() if key in POSITIONS}
+    own = TableSettings(layer=settings.layer, crs=settings.crs, encoding=settings.encoding, columns=positions)
     shapes, table = shapes_and_table(path, own, grid, limits.TABLE_ROWS)
     header = table.find(settings.name)
     if settings.column or settings.name == POPULATION:
         remedy = 'Set `column`; or, to count the features themselves, set `name`, such as "buildings".'
-        header = table.require(*([settings.column] if settings.column else _PEOPLE_HEADERS), remedy=remedy)
+        if settings.column:
+            header = table.require(settings.column, remedy=remedy)
+        else:
+            header = count_header(table, _PEOPLE_HEADERS) or table.require(*_PEOPLE_HEADERS, remedy=remedy)
     if header or count:
         areas_m2 = shapely.area(shapes)
         if count:
@@ -284,7 +294,7 @@ def _features(path: Any, settings: PopulationSettings, grid: Grid, count: RowCou
             return squares
     else:
         values = np.ones(len(table))
-        table.notes.append("each feature counts 1")
+        note_rows_count_one(table)
     placed = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
     if not placed.any():
         raise InputError(f"{table.source}: no row has a position. Give points or polygons.")
@@ -337,6 +347,9 @@ def _is_mesh(path: Path, encoding: str | None, data: bytes | None) -> bool:
 def read_counts(
     path: Any, settings: PopulationSettings, grid: Grid, count: RowCounter | None = None
 ) -> Counts:
+    if count is None:
+        ColumnNames(settings.columns, {}, (*POSITIONS, "count"))  # it refuses any other key
+        settings = settings.model_copy(update={"column": settings.columns.get("count", settings.column)})
     suffix = suffix_of(path) if isinstance(path, Path) else ""
     if suffix == ".zip":
         kind, data = _zipped(path)

@@ -13,11 +13,14 @@ from microzone.core.arrays import Floats
 from microzone.core.fragility import Curve, Fragility, Lognormal, Tabulated
 from microzone.core.measures import GAL_PER_G, INTENSITY, MMI, PGA, Component, Measure
 from microzone.errors import InputError, listing, warn
+from microzone.inputs.exposure.curve_checks import check_curve, from_the_slightest
 from microzone.inputs.exposure.nrml import read_nrml
 from microzone.inputs.tables import columns
+from microzone.inputs.tables.choosing import POSITIONS, ColumnNames, declared
 from microzone.inputs.tables.fields import Field
 from microzone.inputs.tables.table import Table, frame_table, read_table
 from microzone.inputs.tables.text import split_header
+from microzone.inputs.xml_files import is_xml
 from microzone.project import HAZUS, BuildingSettings
 
 _HAZUS_BETA = 0.4
@@ -28,15 +31,6 @@ _NUMBERS = {
     "beta": Field("beta", {"-": 1, "ln": 1}, (0.005, 3)),
     "level": Field("level", {"-": 1}, (0, 1e5)),
     "probability": Field("probability", {"-": 1, "%": 0.01}, (0, 1)),
-}
-# Where a curve's middle must lie, in gal, cm/s or intensity. Beyond that, its unit is wrong.
-_MIDDLES = {
-    "pga": (10, 3e4),
-    "sa": (5, 6e4),
-    "pgv": (3, 3000),
-    "si": (3, 3000),
-    "intensity": (3, 12),
-    "mmi": (3, 20),
 }
 _REMEDY = "It needs the columns type, state and measure, with median and beta or with level and probability."
 
@@ -71,18 +65,13 @@ def _measure(where: str, name: str) -> tuple[Measure, float]:
 
 
 def _numbers(table: Table, name: str) -> Floats:
-    values = table.declared(_NUMBERS[name])
+    values = declared(table, name, _NUMBERS[name])
     if values is None:
         return np.full(len(table), np.nan)
     return values
 
 
 def _lognormal(where: str, shape: Curve, median: float, beta: float) -> Lognormal:
-    low, high = _MIDDLES[shape.measure.kind]
-    if not low <= median <= high:
-        raise InputError(
-            f"{where}: a median of {median:g} {shape.measure.unit} is implausible. Check its unit."
-        )
     is_intensity = shape.measure in (INTENSITY, MMI)
     if is_intensity and beta < _LEAST_INTENSITY_BETA:
         warn(
@@ -95,12 +84,6 @@ def _lognormal(where: str, shape: Curve, median: float, beta: float) -> Lognorma
 
 def _tabulated(where: str, shape: Curve, levels: Floats, chances: Floats) -> Tabulated:
     levels, chances = levels[np.argsort(levels)], chances[np.argsort(levels)]
-    if (np.diff(levels) <= 0).any() or (np.diff(chances) < 0).any():
-        raise InputError(
-            f"{where}: a level is repeated, or the probability falls as the level rises. Correct it."
-        )
-    if levels[-1] < _MIDDLES[shape.measure.kind][0]:
-        raise InputError(f"{where}: its levels end at {levels[-1]:g} {shape.measure.unit}. Check their unit.")
     if chances[0] > _NOTABLE_CHANCE:
         warn(
             f"{Path(where).name}: it starts at a probability of {chances[0]:g}. Below its first level, we"
@@ -109,14 +92,6 @@ def _tabulated(where: str, shape: Curve, levels: Floats, chances: Floats) -> Tab
     return Tabulated(
         shape.measure, shape.component, levels=tuple(levels.tolist()), chances=tuple(chances.tolist())
     )
-
-
-def _from_the_slightest(curves: dict[str, Curve]) -> dict[str, Curve]:
-    """States in different measures cannot be compared, and stay in the file's order."""
-    if len({curve.measure for curve in curves.values()}) > 1:
-        return curves
-    motions = np.geomspace(0.1, 1e5, 2000)
-    return dict(sorted(curves.items(), key=lambda item: -round(float(item[1].chance(motions).sum()), 6)))
 
 
 def _from_table(table: Table) -> Fragility:
@@ -151,22 +126,30 @@ def _from_table(table: Table) -> Fragility:
                 f"{where}: the curve of {name!r} for {state!r} needs one row with a median and a beta, or"
                 " several rows, each with a level and a probability."
             )
-        curves.setdefault(name, {})[state] = curve or _tabulated(
-            where, shape, level[rows] * factor, chance[rows]
-        )
-    return Fragility(table.name, {name: _from_the_slightest(own) for name, own in curves.items()})
+        checked = curve or _tabulated(where, shape, level[rows] * factor, chance[rows])
+        check_curve(where, checked)
+        curves.setdefault(name, {})[state] = checked
+    return Fragility(table.name, {name: from_the_slightest(own) for name, own in curves.items()})
 
 
-def read_fragility(settings: BuildingSettings) -> Fragility:
+def building_column_names(settings: BuildingSettings) -> ColumnNames:
+    """Return the names for the tables of buildings and of curves, which share one `columns`."""
+    return ColumnNames(
+        settings.columns, _NUMBERS, ("type", "count", "state", "measure", "component", *POSITIONS)
+    )
+
+
+def read_fragility(settings: BuildingSettings, names: ColumnNames | None = None) -> Fragility:
+    names = names or building_column_names(settings)
     given = settings.fragility
     if isinstance(given, str):
         found = _hazus()
     elif not isinstance(given, Path):
-        found = _from_table(frame_table(given, "the fragility table"))
-    elif (data := limits.read_bytes(given)).lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<"):
+        found = _from_table(names.applied(frame_table(given, "the fragility table")))
+    elif is_xml(data := limits.read_bytes(given)):
         found = read_nrml(data, given)
     else:
-        found = _from_table(read_table(given, known=("type", "state", "measure"), data=data))
+        found = _from_table(names.applied(read_table(given, known=("type", "state", "measure"), data=data)))
     if settings.component is None:
         return found
     curves = {

@@ -1,4 +1,4 @@
-"""OpenQuake's fragility models, in NRML 0.5. Accelerations are in g, of the geometric mean."""
+"""OpenQuake's fragility models, in NRML 0.4 and 0.5. Accelerations are in g, of the geometric mean."""
 
 import math
 import re
@@ -6,13 +6,18 @@ from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
 from microzone.core.fragility import Curve, Fragility, Lognormal, Tabulated
 from microzone.core.measures import GAL_PER_G, MMI, PGA, PGV, Measure
+from microzone.core.readings import note_reading
 from microzone.errors import InputError, listing, warn
+from microzone.inputs.exposure.curve_checks import check_curve, from_the_slightest
+from microzone.inputs.known_formats import refuse_known_format
+from microzone.inputs.tables.columns import recognise
+from microzone.inputs.xml_files import parse_xml
 
+_LIMITS = ("noDamageLimit", "minIML", "maxIML")
 _MEASURES = {"PGA": (PGA, GAL_PER_G), "PGV": (PGV, 1.0), "MMI": (MMI, 1.0)}
 
 
@@ -60,11 +65,17 @@ def _continuous(imls: Element, params: Element, shape: Curve, factor: float) -> 
 
 def _curves(function: Element, states: list[str]) -> dict[str, Curve] | None:
     """Return the curves, or None for a measure that we do not map."""
-    imls = function.find("{*}imls")
+    imls = function.find("imls")
     if imls is None or function.get("shape", "logncdf") != "logncdf":
         raise ValueError("it needs `imls`, and the shape logncdf")
     if (known := _measure(imls.get("imt", "").strip().upper())) is None:
         return None
+    if unit := imls.get("unit", "").lower():  # only NRML 0.4 states one
+        column = recognise(known[0].name)
+        if column and unit not in column.kind.units:
+            raise ValueError(f"its unit {unit!r} is not known")
+        if column:
+            known = known[0], column.kind.units[unit]
     shape = Curve(known[0], "geometric-mean", _number(imls.get("noDamageLimit"), known[1]))
     if function.get("format") == "discrete":
         tag = "poes"
@@ -72,38 +83,63 @@ def _curves(function: Element, states: list[str]) -> dict[str, Curve] | None:
     else:
         tag = "params"
         make = _continuous
-    parts = {part.get("ls"): part for part in function.findall(f"{{*}}{tag}")}
+    parts = {part.get("ls"): part for part in function.findall(tag)}
     if set(states) != parts.keys():
         raise ValueError(f"it needs `{tag}` for each of {listing(states)}")
     return {state: make(imls, parts[state], shape, known[1]) for state in states}
 
 
+def _as_in_0_5(old: Element, model_format: str) -> Element:
+    """Return an <ffs> of NRML 0.4 as a <fragilityFunction>."""
+    function = Element("fragilityFunction", id=old.findtext("taxonomy") or "", format=model_format)
+    if old.get("type", "lognormal") != "lognormal":
+        function.set("shape", old.get("type", ""))
+    for levels in old.findall("IML")[:1]:
+        attributes = {key: value for key, value in (old.attrib | levels.attrib).items() if key in _LIMITS}
+        SubElement(
+            function, "imls", attributes, imt=levels.get("IMT", ""), unit=levels.get("imlUnit", "")
+        ).text = levels.text
+    for state in old:
+        for params in state.findall("params"):
+            SubElement(function, "params", params.attrib, ls=state.get("ls", ""))
+        for chances in state.findall("poEs"):
+            SubElement(function, "poes", ls=state.get("ls", "")).text = chances.text
+    return function
+
+
+def _functions(root: Element) -> list[Element]:
+    old = [
+        _as_in_0_5(one, model.get("format", ""))
+        for model in root.iter("fragilityModel")
+        for one in model.iter("ffs")
+    ]
+    return [*root.iter("fragilityFunction"), *old]
+
+
 def read_nrml(data: bytes, path: Path) -> Fragility:
-    if b"<!ENTITY" in data:
-        raise InputError(f"{path}: declares XML entities, which could pull in other files. Remove them.")
-    try:
-        root = ElementTree.fromstring(data.strip())
-    except (ElementTree.ParseError, LookupError, ValueError) as error:
-        raise InputError(f"{path}: truncated or damaged XML ({error}). Copy or download it again.") from error
-    states = (root.findtext(".//{*}limitStates") or "").replace(",", " ").split()
+    root = parse_xml(data, path)
+    states = (root.findtext(".//limitStates") or "").replace(",", " ").split()
     curves = {}
     passed_over = []
-    for function in root.iterfind(".//{*}fragilityFunction"):
+    for function in _functions(root):
         name = function.get("id", "").strip()
         try:
             if name in curves:
                 raise ValueError("its id is repeated")
             if own := _curves(function, states):
-                curves[name] = own
+                for state, curve in own.items():
+                    check_curve(f"{path}, function {name!r}, state {state!r}", curve)
+                curves[name] = from_the_slightest(own)
             else:
                 passed_over.append(name)
         except ValueError as error:
             raise InputError(f"{path}, function {name!r}: {error}. Correct it.") from None
     if not curves:
+        refuse_known_format(data, path)
         raise InputError(
-            f"{path}: holds no fragilityFunction in PGA, PGV, SA or MMI. Give a fragility model in NRML 0.5,"
-            " not a vulnerability model."
+            f"{path}: holds no fragilityFunction in PGA, PGV, SA or MMI. Give a fragility model."
         )
     if passed_over:
         warn(f"{path.name}: {listing(passed_over)} are in a measure that we do not map, and cannot be used.")
+    note_reading(str(path), "curves", "imls", "g, or cm/s for PGV")
     return Fragility(path.name, curves)

@@ -1,5 +1,6 @@
 """The table of names and typical values for each class."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,13 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing, warn
+from microzone.inputs import TABLE_SUFFIXES
+from microzone.inputs.archives import suffix_of
 from microzone.inputs.stations import one_number, site_values
 from microzone.inputs.tables import columns
 from microzone.inputs.tables.table import Table, frame_table, read_table
 from microzone.inputs.tables.text import class_key
-from microzone.project import BUILT_IN_CLASS_TABLE
+from microzone.project import BUILT_IN_CLASS_TABLE, Project
 
 
 @dataclass
@@ -58,23 +61,26 @@ def _reference_mps(table: Table, ln_values: dict[str, Floats]) -> float | None:
     return found
 
 
-def read_class_table(source: Any) -> ClassTable:
+def read_class_table(source: Any, mapping: Mapping[str, str] | None = None) -> ClassTable:
     if source is None:
         return ClassTable()
     built_in = isinstance(source, str) and source == BUILT_IN_CLASS_TABLE
     if built_in:
         source = Path(__file__).with_name("tokyo_gas.csv")
-    is_file = isinstance(source, Path)
-    if is_file:
-        table = read_table(source, known=columns.is_known)
+    mapping = dict(mapping or {})
+    if isinstance(source, Path):
+        table = read_table(
+            source, known=lambda header: header.strip() in mapping.values() or columns.is_known(header)
+        )
     else:
         table = frame_table(source, "the class table")
-    header = columns.named(table, "class", {}) or table.require(
+    columns.check_mapping(table, mapping)
+    header = columns.named(table, "class", mapping) or table.require(
         "class", remedy="Name the first column `class`."
     )
-    name_header = columns.named(table, "name", {})
+    name_header = columns.named(table, "name", mapping)
     names = table.text(name_header) if name_header else [""] * len(table)
-    ln_values, sigmas = site_values(table, {})
+    ln_values, sigmas = site_values(table, mapping)
     if sigmas:
         warn(f"{table.name}: its sigma columns are unused, since a class's sigma comes from the stations.")
     rows: dict[str, int] = {}
@@ -94,3 +100,17 @@ def read_class_table(source: Any) -> ClassTable:
     if not built_in:
         table.note_unused()
     return ClassTable(rows, names, ln_values, table.notes, reference_mps)
+
+
+def class_table_of(project: Project) -> ClassTable:
+    """Read the class table. The geology's `columns` are the table's, unless the geology is itself a table."""
+    geology = project.geology
+    if geology is None:
+        return ClassTable()
+    if isinstance(geology.path, Path) and suffix_of(geology.path) in TABLE_SUFFIXES:
+        return read_class_table(geology.class_table)
+    if geology.columns and (geology.class_table is None or isinstance(geology.class_table, str)):
+        raise InputError(
+            "[geology] `columns` is for a class table of your own. For the polygons, set `class_column`."
+        )
+    return read_class_table(geology.class_table, geology.columns)

@@ -70,7 +70,7 @@ def _squares(table: Table) -> tuple[Ints, Ints, Floats]:
     )
     found = columns.quantities(table, {}).get("vs30_mps")
     if found:
-        vs30_mps = columns.read_values(table, found, report=False)
+        vs30_mps = columns.read_values(table, found._replace(unit=found.unit or "m/s"), report=False)
     else:
         vs30_mps = np.full(len(table), np.nan)
     offsets = (np.arange(side)[:, None] * _ROW_STRIDE + np.arange(side)).ravel()

@@ -37,14 +37,16 @@ def format_of(source: Any) -> Literal["polygons", "raster", "table"]:
     return "polygons"
 
 
-def _vs30_table(path: Path, crs: str | None, encoding: str | None) -> Geology:
+def _vs30_table(
+    path: Path, crs: str | None, encoding: str | None, mapping: dict[str, str] | None = None
+) -> Geology:
     from microzone.inputs.geology.vs30_table import Vs30Table
 
-    return Vs30Table(path, crs, encoding)
+    return Vs30Table(path, crs, encoding, mapping or {})
 
 
 def _warn_of_unused(settings: GeologySettings, what: str, *keys: str) -> None:
-    if given := [f"`{key}`" for key in keys if getattr(settings, key) is not None]:
+    if given := [f"`{key}`" for key in keys if getattr(settings, key) not in (None, {})]:
         warn(f"{settings.path.name}: {what}, so {listing(given)} is unused.")
 
 
@@ -53,8 +55,9 @@ def open_geology(settings: GeologySettings) -> Geology:
     if kind == "table":
         _warn_of_unused(settings, "a table", "class_column", "layer")
         if is_mesh(settings):
+            _warn_of_unused(settings, "a mesh", "columns")
             return MeshGeology(settings)
-        return _vs30_table(settings.path, settings.crs, settings.encoding)
+        return _vs30_table(settings.path, settings.crs, settings.encoding, settings.columns)
     if settings.kind == "classes":
         if kind == "raster":
             return ClassRaster(settings)

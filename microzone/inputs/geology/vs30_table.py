@@ -29,7 +29,7 @@ def _points(table: Table, settings: TableSettings) -> tuple[Floats, str]:
         raise InputError(
             f"{table.source}: has no header. Add a first row that names its columns, such as lon lat vs30."
         )
-    found = columns.quantities(table, {}, only=("vs30_mps",))
+    found = columns.quantities(table, settings.columns, only=("vs30_mps",))
     if not found:
         raise InputError(
             f"{table.source}: a table serves as geology with the columns lon, lat and vs30, or as a J-SHIS"
@@ -69,10 +69,11 @@ def _spacings(tree: KDTree, source: str) -> tuple[float, float]:
 class Vs30Table(OneClass):
     has_vs30 = True
 
-    def __init__(self, path: Path, crs: str | None, encoding: str | None) -> None:
+    def __init__(self, path: Path, crs: str | None, encoding: str | None, mapping: dict[str, str]) -> None:
         parts = []
-        settings = TableSettings(crs=crs)
+        settings = TableSettings(crs=crs, columns=mapping)
         for table in read_table_parts(path, known=_known, encoding=encoding):
+            columns.check_mapping(table, mapping)
             points, self.crs = _points(table, settings)
             parts.append(points)
         table.note_unused()

@@ -44,7 +44,9 @@ def shapes_and_table(
 
 
 def read_landmarks(settings: LandmarkSettings, grid: Grid) -> Landmarks:
-    own = TableSettings(layer=settings.layer, crs=settings.crs, encoding=settings.encoding)
+    own = TableSettings(
+        layer=settings.layer, crs=settings.crs, encoding=settings.encoding, columns=settings.columns
+    )
     shapes, table = shapes_and_table(settings.path, own, grid, limits.STATIONS)
     header: str | None
     if settings.name_column:

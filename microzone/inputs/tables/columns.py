@@ -9,7 +9,9 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.measures import GAL_PER_G, Measure
+from microzone.core.readings import Basis, note_reading
 from microzone.errors import InputError, listing, warn
+from microzone.inputs.tables.choosing import POSITIONS, Choice, best_of, set_unit, setting, with_unit
 from microzone.inputs.tables.fields import SPEEDS_MPS, Field, Implausible
 from microzone.inputs.tables.numbers import is_blank
 from microzone.inputs.tables.table import Table
@@ -93,6 +95,14 @@ class Column(NamedTuple):
     header: str
     quantity: str
     unit: str  # empty where the header states none
+    basis: Basis = "stated"
+
+    @property
+    def field(self) -> str:
+        """Our own name for it, with our unit."""
+        if self.is_motion:
+            return Measure.parse(self.quantity).column
+        return self.quantity
 
     @property
     def kind(self) -> Field:
@@ -110,7 +120,7 @@ def _unit(text: str) -> str:
 def recognise(header: str) -> Column | None:
     """Return the quantity and unit that a header names.
 
-    >>> recognise("SA(0.50) [%g]")[1:], recognise("AVS30")[1:], recognise("Vs30_Ref")
+    >>> recognise("SA(0.50) [%g]")[1:3], recognise("AVS30")[1:3], recognise("Vs30_Ref")
     (('sa_0.5', '%g'), ('vs30_mps', ''), None)
     """
     name, bracketed = split_header(header)
@@ -147,42 +157,58 @@ def check_mapping(table: Table, mapping: Mapping[str, str], extra: tuple[str, ..
 
 def named(table: Table, ours: str, mapping: Mapping[str, str], names: str = "") -> str | None:
     """Return the header of a plain column: the user's choice, else the best known name."""
-    if ours in mapping:
-        header = table.find(mapping[ours])
-    else:  # an empty one does not hide the next
-        found = filter(None, map(table.find, (names or NAMES[ours]).split()))
-        header = next((one for one in found if any(table.columns[table.headers.index(one)])), None)
-    if header and header != ours:
-        table.notes.append(f"{ours} from {header!r}")
-    return header
+    header = table.given.get(ours) or (ours in mapping and table.find(mapping[ours]))
+    if header:
+        note_reading(table.source, ours, header, basis="set")
+        return header
+    found = dict.fromkeys(filter(None, map(table.find, (names or NAMES[ours]).split())))
+    able = [header for header in found if table.has_cells(header)]  # an empty one does not hide the next
+    if not able:
+        return None
+    best, *others = able
+    rivals = []
+    if ours in POSITIONS:  # of other kinds, such as an id and a name, the rest are only labels
+        rivals = [
+            one
+            for one in others
+            if len(one) > 1 and not np.allclose(table.peek(best), table.peek(one), 0, 1e-4, True)
+        ]
+    if rivals:
+        warn(
+            f"{table.name}: {listing(map(repr, [best, *rivals]))} could each be {ours}. {best!r} is used. To"
+            " choose,"
+            f" set {setting(ours, rivals[0])}."
+        )
+    note_reading(table.source, ours, best, basis="assumed" if rivals else "stated")
+    return best
 
 
 def _mapped(table: Table, key: str, ours: Column, header: str) -> Column:
-    """Return a column that the user names. A unit in its own header must agree with the key."""
+    """Return a column that the user names. Its header may not say that it holds another quantity."""
     own = recognise(header)
     units = ours.kind.units
+    ending = ""
     if re.search(r"[_ ]", header):
         ending = _unit(re.split(r"[_ ]", header.casefold())[-1])
-    else:
-        ending = ""
     stated = (
         _unit(split_header(header)[1]) or (own.unit if own else "") or (ending if ending in _ENDINGS else "")
     )
-    other_kind = (
+    is_other_kind = (
         own is not None and not own.kind.units.keys() & units.keys() and own.quantity != ours.quantity
     )
-    is_unit = stated in _ALL_UNITS or "/" in stated
-    disagree = stated in units and units.get(ours.unit, 1) not in (1, units[stated])
-    if disagree or (stated not in units and (is_unit or other_kind)):
-        is_frequency = ours.quantity == "t1_s" and (stated == "hz" or (own and own.quantity == "f0_hz"))
-        if is_frequency:
+    if stated not in units and (stated in _ALL_UNITS or is_other_kind):
+        if ours.quantity == "t1_s" and (stated == "hz" or (own and own.quantity == "f0_hz")):
             remedy = "A frequency is `f0_hz`."
         else:
             remedy = f"Correct the key or the header; the units are {listing(units, 12)}."
         raise InputError(
             f"{table.source}: `columns` takes {header!r} as {key}, but its header says otherwise. {remedy}"
         )
-    return Column(header, ours.quantity, stated if stated in units else ours.unit)
+    if not ours.unit and stated not in units:
+        return Column(header, ours.quantity, "", "set")
+    return Column(
+        header, ours.quantity, set_unit(table, header, ours.kind, key, ours.unit or stated, stated), "set"
+    )
 
 
 def mapped_columns(table: Table, mapping: Mapping[str, str]) -> dict[str, Column]:
@@ -211,17 +237,16 @@ def quantities(table: Table, mapping: Mapping[str, str], only: tuple[str, ...] =
     for quantity, columns in found.items():
         if only and quantity not in only:
             continue
-        if columns[0].is_motion:
-            ours_ = Measure.parse(quantity).column
-        else:
-            ours_ = quantity
-        best = [column for column in columns if column.header == ours_] or columns
+        field = columns[0].field
+        best = [column for column in columns if column.header == field] or columns
         if len(best) > 1:
             headers = listing(repr(column.header) for column in columns)
             raise InputError(
-                f"{table.source}: {headers} could each be {ours_}. Remove one, or choose in `columns`."
+                f"{table.source}: {headers} could each be {field}. Remove one, or choose in `columns`."
             )
         chosen[quantity] = best[0]
+        in_order = [*best, *(column for column in columns if column not in best)]
+        best_of(table, field, best[0].kind, [Choice(one.header, one.unit, one.basis) for one in in_order])
     return chosen
 
 
@@ -257,14 +282,6 @@ def _refuse_garbled(table: Table, header: str, rows: list[int], most_share: floa
         )
 
 
-def _note_column(table: Table, column: Column, count: int) -> None:
-    our_unit = next(iter(column.kind.units))
-    read_from = f"{column.quantity} from {column.header!r}"
-    if our_unit != "-":
-        read_from += f" in {column.unit or our_unit + ' (assumed)'}"
-    table.notes.append(f"{read_from}: {count} values")
-
-
 def _warn_of_gaps(table: Table, header: str, rows: list[int]) -> None:
     cells = table.text(header)
     written = [row for row in rows if not is_blank(cells[row])]
@@ -287,8 +304,7 @@ def read_values(table: Table, column: Column, *, report: bool = True, gaps_expec
     if column.is_motion and column.quantity != "intensity":
         values[values == 0] = np.nan
     missing = np.flatnonzero(np.isnan(values)).tolist()
-    if report:
-        _note_column(table, column, len(table) - len(missing))
+    with_unit(table, column.field, column.kind, Choice(column.header, column.unit, column.basis))
     if report and missing and not gaps_expected:
         _warn_of_gaps(table, column.header, missing)
     else:

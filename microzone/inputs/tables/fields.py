@@ -10,6 +10,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from microzone.core.arrays import Floats
 from microzone.errors import listing
 from microzone.inputs.tables.numbers import is_ambiguous, is_blank, parse_number, plain_text
 from microzone.inputs.tables.text import split_header
@@ -31,6 +34,7 @@ _SPELLINGS = {
     **dict.fromkeys(("feet", "foot", "'"), "ft"),
     **dict.fromkeys(("inch", "inches", '"', "''", "′′", "”"), "in"),
     **dict.fromkeys(("metres", "meters", "metre", "meter"), "m"),
+    **dict.fromkeys(("ton/ft2", "tons/ft2"), "tsf"),
     **dict.fromkeys(("μm", "µm"), "um"),
     **dict.fromkeys(("pct", "percent"), "%"),
 }
@@ -77,6 +81,18 @@ class Field:
     # For what is more than a number. It gives a value in our unit, or None for a cell that it does not know.
     notation: Callable[[str, "Field", NumberStyle], float | None] | None = None
     no_value: tuple[float, ...] = NO_VALUE_CODES
+    # What else a short header can mean, by that header as `split_header` gives it.
+    other_meanings: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def our_unit(self) -> str:
+        return next(iter(self.units), "")
+
+    def is_plausible(self, values: Floats, unit: str) -> bool:
+        """Tell whether nearly all of a column's numbers could be in that unit. Zeros tell nothing."""
+        ours = np.abs(values[np.isfinite(values) & (values != 0)]) * self.factor(unit)
+        low, high = self.plausible
+        return not ours.size or bool(np.mean((ours >= low) & (ours <= high)) >= 0.9)
 
     @cached_property
     def patterns(self) -> list[re.Pattern[str]]:

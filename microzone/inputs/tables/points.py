@@ -10,6 +10,7 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core import limits
 from microzone.core.arrays import Bools, Floats
+from microzone.core.readings import note_reading
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import VECTOR_SUFFIXES
 from microzone.inputs.archives import suffix_of
@@ -18,9 +19,11 @@ from microzone.inputs.sources import name_of
 from microzone.inputs.tables import columns
 from microzone.inputs.tables.fields import LENGTHS_M, unit_key
 from microzone.inputs.tables.table import Table, frame_table, read_table
-from microzone.inputs.tables.text import split_header
+from microzone.inputs.tables.text import id_key, split_header
 from microzone.project import TableSettings
 
+_OTHER_DATUM = re.compile(r"(?i)\b(datum|epsg|crs|nad ?27|ed ?50)\b|測地系")
+_USUAL_DATUM = re.compile(r"(?i)wgs|4326|jgd|etrs|世界測地系")
 _SAME_STATION_M = 100.0
 # What a header may say beside a position: degrees, a side, or a datum.
 _OF_A_POSITION = re.compile(r"^(-|°?[nsewxy]?|dd|dms)$|deg|°|度|decimal|wgs|jgd|nad|etrs|gda|utm|epsg|測地")
@@ -96,10 +99,12 @@ def _position_headers(table: Table, settings: TableSettings) -> tuple[str, str, 
         pairs.reverse()
     for east_name, north_name, style in pairs:
         east = columns.named(table, east_name, mapping)
-        north = columns.named(table, north_name, mapping)
+        north = east and columns.named(table, north_name, mapping)
         if east and north:
             return east, north, style
     if (east := table.find("x", "x座標")) and (north := table.find("y", "y座標")):
+        note_reading(table.source, "easting", east, basis="assumed")
+        note_reading(table.source, "northing", north, basis="assumed")
         return east, north, "xy"
     raise InputError(
         f"{table.source}: no position columns among {listing(filter(None, table.headers), 20)}. Name them lon"
@@ -185,6 +190,15 @@ def table_positions(
     return east, north, crs
 
 
+def _warn_of_a_datum_above(table: Table) -> None:
+    for line in map(" ".join, table.above):
+        if _OTHER_DATUM.search(line) and not _USUAL_DATUM.search(line):
+            warn(
+                f"{table.name}: {line[:80]!r} above the header is not used, and WGS 84 is assumed. Set `crs`"
+                " if it differs."
+            )
+
+
 def open_points(
     source: Any, settings: TableSettings, extra_keys: tuple[str, ...] = (), most_rows: int = limits.TABLE_ROWS
 ) -> tuple[Table, Any]:
@@ -192,6 +206,8 @@ def open_points(
     table, positions = _open(source, settings, most_rows)
     limits.check_rows(table.source, len(table), most_rows)
     columns.check_mapping(table, settings.columns, extra_keys)
+    if positions is None and settings.crs is None:
+        _warn_of_a_datum_above(table)
     return table, positions
 
 
@@ -207,7 +223,7 @@ def locate(table: Table, positions: Any, settings: TableSettings, region: Region
         rows = listing(np.array(table.lines)[unplaced])
         warn(f"{table.name}: {unplaced.sum()} rows have no position and were left out (rows {rows}).")
     header = columns.named(table, "id", settings.columns)
-    names = table.text(header) if header else [""] * len(table)
+    names = table.ids(header) if header else [""] * len(table)
     # An id made from the position, unlike a row number, survives sorting the file.
     ids = [name or f"{east[row]:.8g},{north[row]:.8g}" for row, name in enumerate(names)]
     usable = np.isfinite(easting) & np.isfinite(northing)
@@ -226,6 +242,7 @@ def not_excluded(table: Table, ids: list[str], exclude: tuple[str, ...]) -> Bool
 
     An id that matches nothing is an error, since a typo would keep a bad station in.
     """
+    exclude = tuple(map(id_key, exclude))
     if unknown := sorted(set(exclude) - set(ids)):
         raise InputError(
             f"{table.source}: `exclude` names {listing(unknown)}, not among its ids ({listing(ids, 4)})."

@@ -194,3 +194,14 @@ def _unmerged_rows(data: bytes, source: Path) -> dict[str, Rows]:
 def is_blank(cells: list[str]) -> bool:
     """Tell whether a row holds nothing but spaces and dashes."""
     return not any(cell.strip().strip("-") for cell in cells)
+
+
+def count_rows(data: bytes, first_line: int) -> int:
+    """Count the lines of text from that one on, without parsing them.
+
+    Blank lines and comments are left out.
+    """
+    ending = b"\n" if b"\n" in data else b"\r"
+    lines = data.count(ending) + 1 - (first_line - 1)
+    empty = re.findall(re.escape(ending) + rb"(?=[ \t\r,;\0]*(?:#|\Z|" + re.escape(ending) + rb"))", data)
+    return lines - len(empty)

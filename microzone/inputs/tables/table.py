@@ -4,8 +4,9 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -14,14 +15,16 @@ import numpy as np
 
 from microzone.core import limits
 from microzone.core.arrays import Floats
-from microzone.errors import InputError, listing, warn
+from microzone.errors import InputError, collect_warnings, listing, warn
 from microzone.inputs.archives import unpacked
+from microzone.inputs.known_formats import refuse_known_format
 from microzone.inputs.sources import Source, name_of
 from microzone.inputs.tables import sheets
-from microzone.inputs.tables.fields import LENGTHS_M, Field, NumberStyle, Unreadable, unit_key
+from microzone.inputs.tables.fields import LENGTHS_M, NO_VALUE_CODES, Field, NumberStyle, Unreadable, unit_key
 from microzone.inputs.tables.numbers import decimal_mark, is_ambiguous, is_blank, parse_degrees, parse_number
-from microzone.inputs.tables.text import decode_typed, split_header, tidy
+from microzone.inputs.tables.text import decode_typed, id_key, split_header, tidy
 
+UNIT_REMEDY = "Correct the header, or name the column in `columns` under a name with its true unit."
 _HEADER_WITHIN_ROWS = 60
 _COORDINATES = ("lon", "lat", "longitude", "latitude", "easting", "northing", "x", "y")
 _USUAL_BLANKS = re.compile(r"(?i)#?n/?a|nan|null|none|flagged")
@@ -44,6 +47,8 @@ class Table:
     lines: list[int]  # each row's number in the file
     notes: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)  # the headers whose cells were asked for
+    given: dict[str, str] = field(default_factory=dict)  # the header that the user names, by our name
+    above: list[list[str]] = field(default_factory=list)  # the rows above the header
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -57,14 +62,50 @@ class Table:
         """Return the given rows only."""
         kept = list(rows)
         columns: list[Sequence[str]] = [[column[row] for row in kept] for column in self.columns]
-        return Table(
-            self.source, self.headers, columns, [self.lines[row] for row in kept], self.notes, self.used
-        )
+        return replace(self, columns=columns, lines=[self.lines[row] for row in kept])
+
+    def add_column(self, header: str, cells: Sequence[str]) -> None:
+        self.headers = [*self.headers, header]
+        self.columns = [*self.columns, cells]
+        vars(self).pop("_keys", None)
+
+    def rename(self, header: str, name: str) -> None:
+        self.headers = [name if own == header else own for own in self.headers]
+        vars(self).pop("_keys", None)
+
+    def has_cells(self, header: str) -> bool:
+        return any(self.columns[self.headers.index(header)])
+
+    def ids(self, header: str) -> list[str]:
+        return list(map(id_key, self.text(header)))
+
+    def peek(self, header: str) -> Floats:
+        """Return the plain numbers in a column, to judge it by. This does not count as using it."""
+        cells = self.columns[self.headers.index(header)]
+        if self._mark != "," and (values := _plain_numbers(cells)) is not None:
+            return np.where(np.isin(values, NO_VALUE_CODES), np.nan, values)
+        mark = decimal_mark(cells) or self._mark or "."
+        values = np.full(len(self), np.nan)
+        for row, cell in enumerate(cells):
+            with suppress(ValueError):
+                values[row] = parse_number(cell, mark)
+        return np.where(np.isin(values, NO_VALUE_CODES), np.nan, values)
+
+    def unused_numbers(self) -> list[str]:
+        """Return the headers of the columns of numbers that no reader has asked for."""
+        return [
+            header
+            for header, cells in zip(self.headers, self.columns, strict=True)
+            if header not in self.used and re.fullmatch(r"[ ,.*-]*\d[\d ,.*-]*", " ".join(cells[:200]))
+        ]
 
     def find(self, *names: str) -> str | None:
         """Return the header for the first name present, ignoring case, width, separators and a
         bracketed unit.
         """
+        for ours, header in self.given.items():
+            if ours in names:
+                return header
         for name in names:
             wanted, unit = split_header(name)
             found = [header for header, key in self._keys if key[0] == wanted and unit in ("", key[1])]
@@ -110,7 +151,7 @@ class Table:
             cells = self._cells(header)
             faults = {}
         except Unreadable as error:
-            raise InputError(f"{self.source}, column {header!r}: {error}. Correct the header.") from None
+            raise InputError(f"{self.source}, column {header!r}: {error}. {UNIT_REMEDY}") from None
         if self._mark != "," and (plain := _plain_numbers(cells)) is not None:
             values = np.where(np.isin(plain, kind.no_value), np.nan, plain * factor)
             low, high = kind.plausible
@@ -127,19 +168,6 @@ class Table:
                 values[row] = np.nan
                 faults[row] = error
         return values, faults
-
-    def declared(self, kind: Field) -> Floats | None:
-        """Return the column of that field, if there is one. A cell that cannot be read is an error."""
-        named = [(found, header) for header in self.headers if (found := kind.named_by(header))]
-        if not named:
-            return None
-        (_, unit), header = min(named)
-        values, faults = self.values(header, kind, unit)
-        for row, fault in faults.items():
-            raise InputError(
-                f"{self.source}, column {header!r}: {self.cited(header, [row])} {fault}. Correct it."
-            )
-        return values
 
     def filled_down(self, header: str) -> list[str]:
         """An empty cell repeats the one above."""
@@ -336,6 +364,7 @@ def read_table_parts(
     is_known = _as_test(known)
     if data is None:
         data = limits.read_bytes(unpacked(path))
+    refuse_known_format(data, path)
     delimiter = ""
     if sheets.is_workbook(data):
         book = sheets.workbook_rows(data, path)
@@ -370,6 +399,7 @@ def _parts(
     start = _header_row(top, is_known)[0]
     if by_spaces and top[start][1][0] == "#":  # a commented header, whose mark is no column
         del top[start][1][0]
+    above = [[tidy(cell) for cell in cells if cell.strip()] for _, cells in top[:start]]
     headers, body = _headers(top[start:], notes)
     if start:
         notes.append(f"header in row {top[start][0]}")
@@ -380,7 +410,7 @@ def _parts(
         )
     while part:
         columns = zip(*(cells for _, cells in part), strict=True)
-        yield Table(str(path), headers, list(columns), [line for line, _ in part], notes)
+        yield Table(str(path), headers, list(columns), [line for line, _ in part], notes, above=above)
         part = list(islice(regular, rows_at_once))
 
 
@@ -402,19 +432,23 @@ def read_table(
         if source.empty:
             raise InputError(f"{name_of(source)}: has no rows. It needs a row for each item.")
         return frame_table(_with_lon_lat(source), name_of(source))
-    parts = read_table_parts(
-        source, known=known, encoding=encoding, sheet=sheet, rows_at_once=most_rows + 1, data=data
-    )
-    table = next(parts)
+    if data is None:
+        data = limits.read_bytes(unpacked(source))
+    parts = partial(read_table_parts, source, known=known, encoding=encoding, sheet=sheet)
+    if not sheets.is_workbook(data) and max(data.count(b"\n"), data.count(b"\r")) > most_rows:
+        with collect_warnings():  # the real reading gives them
+            first_line = next(parts(rows_at_once=1, data=data)).lines[0]
+        limits.check_rows(source, sheets.count_rows(data, first_line), most_rows)
+    table = next(parts(rows_at_once=most_rows + 1, data=data))
     limits.check_rows(source, len(table), most_rows)
     return table
 
 
-def read_sheets(path: Path, data: bytes, known: Callable[[str], bool]) -> dict[str, Table]:
+def sheet_tables(path: Path, book: dict[str, sheets.Rows], known: Callable[[str], bool]) -> dict[str, Table]:
     """Return every sheet of a workbook that has a header and a row."""
     return {
         name: next(_parts(Path(f"{path} ({name})"), iter(rows), [], known, limits.TABLE_ROWS))
-        for name, rows in sheets.workbook_rows(data, path).items()
+        for name, rows in book.items()
         if rows and _header_row(rows, known)[0] < len(rows) - 1
     }
 

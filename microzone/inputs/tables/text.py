@@ -140,3 +140,8 @@ def split_header(header: str) -> tuple[str, str]:
         name = nested[1]
         unit_text = nested[2]
     return re.sub(r"[_\-]", "", name), unit_text
+
+
+def id_key(text: str) -> str:
+    """Return an id with each run of spaces, of any kind, as one plain space."""
+    return " ".join(text.split())

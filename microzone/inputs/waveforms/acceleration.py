@@ -4,6 +4,7 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.measures import Component
+from microzone.core.readings import note_reading
 from microzone.errors import InputError, warn
 from microzone.inputs.waveforms.align import unbroken
 from microzone.inputs.waveforms.recordings import Recording
@@ -58,6 +59,10 @@ def acceleration(
             f"{recording.label}: taken as {unit}, though its samples look like counts. If they are, give its"
             " StationXML."
         )
+    if recording.first.gal_per_unit:
+        note_reading(recording.first.source, "acceleration", "samples", "the file's own")
+    else:
+        note_reading(recording.first.source, "acceleration", "samples", unit or "", "set")
     aligned = unbroken(channels, recording.label)
     gal = (aligned.samples - aligned.samples.mean(axis=1, keepdims=True)) * np.array(factors)[:, None]
     if np.abs(gal).max() > _STRONGEST_GAL:
