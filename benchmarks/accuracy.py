@@ -189,6 +189,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", microzone.MicrozoneWarning)
     every = [ground, shaking, inference, periods, bands, tohoku, recordings]
     every += [scenarios.earthquakes, scenarios.new_zealand, scenarios.tokyo_paths, scenarios.t1_with_vs30]
+    every += [scenarios.rakes, scenarios.basins]
     every += [
         conditioned.observed_earthquakes,
         conditioned.from_rasters,

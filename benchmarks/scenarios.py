@@ -108,6 +108,59 @@ def earthquakes():
             )
 
 
+def rakes():
+    """The crustal earthquakes whose mechanism is known, without their rake and with it."""
+    rakes_deg = pd.read_csv(DATA / "earthquakes" / "rakes.csv", index_col="name")["rake_deg"].dropna()
+    damaging = [
+        (event["name"], event | {"rake_deg": rakes_deg[event["name"]]}, stations)
+        for event, stations in damaging_earthquakes()
+        if event["name"] in rakes_deg
+    ]
+    for title, events in {"Damaging": damaging, "New Zealand": list(new_zealand_records())}.items():
+        crustal = [one for one in events if one[1]["type"] == "crustal"]
+        errors = []
+        for left_out in ("rake_deg", None):
+            parts = []
+            for name, event, stations in crustal:
+                stated = {key: value for key, value in event.items() if key != left_out}
+                mapped = microzone.fit(project_on(stations, stated)).predict(stations[["id", "lon", "lat"]])
+                parts.append(long_table(stations, mapped, name))
+            errors.append(rmse(pd.concat(parts)))
+        print(f"| {title} | {len(crustal)} | {errors[0]:.3f} | {errors[1]:.3f} |")
+
+
+def _basin_scenarios(basin):
+    """New Zealand's records at 1 and 3 s, and the predictions `without` the basin and with it."""
+    parts = []
+    for name, event, stations in new_zealand_records():
+        project = project_on(stations, event)
+        places = stations[["id", "lon", "lat"]]
+        without = long_table(stations, microzone.fit(project).predict(places), name)
+        table = long_table(stations, microzone.fit(project | {"basin": basin}).predict(places), name)
+        parts.append(table.assign(without=without["ours"].to_numpy(), type=event["type"]))
+    return pd.concat(parts).query("measure in ('sa_1.0', 'sa_3.0')")
+
+
+def basins():
+    """GeoNet's Z2.5, against the stations' terms and in scenarios. Errors of terms are about their mean."""
+    basin = {"path": DATA / "wellington" / "Geonet_Metadata_Summary_v1.4.csv", "unit": "m"}
+    terms = microzone.site_terms(GEONET).stations.dropna(subset=["vs30_mps"])
+    project = project_on(terms, {}) | {"event": []}
+    places = terms[["id", "lon", "lat"]]
+    without = microzone.fit(project).predict(places)
+    with_basin = microzone.fit(project | {"basin": basin}).predict(places)
+    for measure in ("sa_1.0", "sa_3.0"):
+        errors = [
+            np.log(one[f"amplification/{measure}"] / terms[f"af_{measure}"]) for one in (without, with_basin)
+        ]
+        print(
+            f"| terms | {measure} | {errors[0].count()} | {errors[0].std(ddof=0):.3f} |"
+            f" {errors[1].std(ddof=0):.3f} |"
+        )
+    for (kind, measure), rows in _basin_scenarios(basin).groupby(["type", "measure"]):
+        print(f"| {kind} | {measure} | {len(rows)} | {rmse(rows, 'without'):.3f} | {rmse(rows):.3f} |")
+
+
 def new_zealand_records():
     """Each earthquake of Mw 5.5 or more, as the flatfile's plane, with its records within 200 km."""
     names = {

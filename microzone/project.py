@@ -249,6 +249,11 @@ class StationSettings(TableSettings):
     path: Source
 
 
+class BasinSettings(TableSettings):
+    path: Source
+    unit: Literal["km", "m"] | None = None
+
+
 class BlendSettings(Section):
     zeta: Annotated[Positive, Field(ge=1e-6, le=1e9)] | Auto = "auto"
     rg_m: Annotated[Number, Field(ge=1e-6)] | Auto = "auto"
@@ -465,6 +470,7 @@ class Project(Section):
     ] = ()
     boreholes: BoreholeSettings | None = None
     terrain: TerrainSettings | None = None
+    basin: BasinSettings | None = None
     blend: BlendSettings = BlendSettings()
     records: RecordSettings | None = None
     amplification: AmplificationSettings = AmplificationSettings()

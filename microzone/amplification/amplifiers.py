@@ -3,12 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from microzone.amplification.campbell_bozorgnia import ln_basin_term
 from microzone.amplification.psi import PEAK_SIGMA_LOG10, psi_regression
 from microzone.amplification.relations import LN10, UNSTATED_SIGMA_LOG10, Relation
 from microzone.amplification.seyhan_stewart import ln_ground_change
@@ -21,6 +22,7 @@ from microzone.interpolation.blend import Estimate
 BANDS_S = {"pga": (0.05, 1.0), "pgv": (0.5, 2.0)}
 _BAND_POINTS = 9
 _Kept = TypeVar("_Kept")
+BasinForm: TypeAlias = Literal["global", "japan"]
 
 
 class Amplification(NamedTuple):
@@ -31,8 +33,9 @@ class Amplification(NamedTuple):
 class SiteValues:
     """The site model at one set of places. Each part is computed once, however many layers use it."""
 
-    def __init__(self, estimate: Callable[[str], Estimate]) -> None:
+    def __init__(self, estimate: Callable[[str], Estimate], z2p5_km: Callable[[], Floats]) -> None:
         self._estimate = cache(estimate)
+        self.z2p5_km = cache(z2p5_km)  # NaN where it is not known
         self._kept: dict[Hashable, Any] = {}
 
     def __call__(self, quantity: str) -> Estimate:
@@ -41,7 +44,9 @@ class SiteValues:
 
     def without_nugget(self) -> "SiteValues":
         """Return the values for the stations' very spots, where the scatter within a cell does not apply."""
-        return SiteValues(lambda name: replace(self(name), variance=self(name).variance_without_nugget))
+        return SiteValues(
+            lambda name: replace(self(name), variance=self(name).variance_without_nugget), self.z2p5_km
+        )
 
     def once(self, key: Hashable, compute: Callable[[], _Kept]) -> _Kept:
         if key not in self._kept:
@@ -49,7 +54,7 @@ class SiteValues:
         return self._kept[key]
 
     def amplification(self, amplifier: "Amplifier") -> Amplification:
-        return self.once((amplifier.measure, amplifier.method), lambda: amplifier.at(self))
+        return self.once((amplifier.measure, amplifier.method, amplifier.basin), lambda: amplifier.at(self))
 
 
 @dataclass(frozen=True)
@@ -59,10 +64,26 @@ class Amplifier(ABC):
     description: str
     reference_vs30_mps: float | None  # None where the reference has no known Vs30
     component: Component | None
+    basin: BasinForm | None = field(default=None, kw_only=True)  # None where it takes no basin term
 
     @abstractmethod
+    def without_basin(self, ground: SiteValues) -> Amplification:
+        """Return the amplification by the ground near the surface."""
+
+    def ln_basin(self, ground: SiteValues, ln_without: Floats) -> Floats:
+        """Return what the depth of the basin adds to the ln amplification."""
+        if self.basin is None:
+            return np.zeros_like(ln_without)
+        return ln_basin_term(
+            self.measure, ground.z2p5_km(), ground("vs30").value, in_japan=self.basin == "japan"
+        )
+
     def at(self, ground: SiteValues) -> Amplification:
         """Return the amplification in weak motion."""
+        ln_factor, variance = self.without_basin(ground)
+        if self.basin:
+            ln_factor = ln_factor + self.ln_basin(ground, ln_factor)
+        return Amplification(ln_factor, variance)
 
     @property
     def scatter(self) -> float:
@@ -78,7 +99,7 @@ class Amplifier(ABC):
 class FromVs30(Amplifier):
     relation: Relation
 
-    def at(self, ground: SiteValues) -> Amplification:
+    def without_basin(self, ground: SiteValues) -> Amplification:
         vs30 = ground("vs30")
         relation = self.relation
         variance = relation.a**2 * vs30.variance[0] + self.scatter**2
@@ -98,7 +119,16 @@ class FromPeak(Amplifier):
     t2_ratio: float
     shape_sigma: float  # how far real spectra lie from the two-parameter shape
 
-    def at(self, ground: SiteValues) -> Amplification:
+    def ln_basin(self, ground: SiteValues, ln_without: Floats) -> Floats:
+        """A long T1 tells of the same deep sediment, so the greater of the two counts, and not their sum."""
+        if self.basin is None or self.reference_vs30_mps is None:
+            return np.zeros_like(ln_without)
+        ln_term = ln_basin_term(
+            self.measure, ground.z2p5_km(), self.reference_vs30_mps, in_japan=self.basin == "japan"
+        )
+        return np.maximum(ln_term - np.maximum(ln_without, 0), 0)
+
+    def without_basin(self, ground: SiteValues) -> Amplification:
         kind = self.measure.kind
         t1_s = ground("t1").with_sigmas
         gp = ground("gp")
@@ -133,7 +163,7 @@ class FromPeak(Amplifier):
 class FromTerms(Amplifier):
     bands: dict[int, float]  # the blend's bands and their weights
 
-    def at(self, ground: SiteValues) -> Amplification:
+    def without_basin(self, ground: SiteValues) -> Amplification:
         terms = ground("terms")
         ln_value, variance = (
             np.sum([weight * part[band] for band, weight in self.bands.items()], axis=0)
@@ -144,7 +174,7 @@ class FromTerms(Amplifier):
 
 @dataclass(frozen=True)
 class PsiFromPeak(Amplifier):
-    def at(self, ground: SiteValues) -> Amplification:
+    def without_basin(self, ground: SiteValues) -> Amplification:
         f1_hz = ground("f1").with_sigmas
         gmax = ground("gmax").with_sigmas
         ln_psi = np.log(psi_regression(f1_hz[[0, 1, 0]], gmax[[0, 0, 1]]))

@@ -16,6 +16,7 @@ from microzone.core.readings import as_lines, collect_readings
 from microzone.core.regions import region_of
 from microzone.core.stations import Places, Stations
 from microzone.errors import InputError, collect_warnings, listing
+from microzone.inputs.basin import read_basin
 from microzone.inputs.earthquakes.hazard import read_rock_motion
 from microzone.inputs.earthquakes.rupture import read_rupture
 from microzone.inputs.exposure.buildings import read_stock
@@ -32,6 +33,7 @@ from microzone.products.choices import check_sheets
 from microzone.project import BuildingSettings, EventSettings, PopulationSettings, Project
 from microzone.store import provenance
 from microzone.study import ground
+from microzone.study.basin import warn_of_unused_depths
 from microzone.study.boreholes import place_boreholes
 from microzone.study.damage import damage_layer_names
 from microzone.study.earthquakes import describe_source, read_event
@@ -45,6 +47,9 @@ _COUNTED = {
     "mean": "damage is the expected number, over the uncertainty of the shaking",
     "median": "damage is counted at the median shaking",
 }
+_ASK_FOR_RAKE = (
+    "give `rake_deg` if you know it, for a slightly better map: 0 is strike-slip, 90 reverse, -90 normal"
+)
 _LARGE_CELLS = 50_000_000
 
 
@@ -171,6 +176,8 @@ def _check_event(findings: _Findings, event: EventSettings, project: Project, ar
         settings, quake, records = read
         findings.add(part, "info", *describe_source(settings, quake, region_of(area.grid)))
         findings.add(part, "info", *_own_notes(records))
+        if quake.source.type == "crustal" and quake.source.rake_deg is None:
+            findings.add(part, "info", _ASK_FOR_RAKE)
 
 
 def _check_unplaced_event(findings: _Findings, event: EventSettings, project: Project) -> None:
@@ -224,6 +231,8 @@ def _check_ground(findings: _Findings, project: Project, area: Area, table: Clas
     records = findings.attempt("records", partial(ground.placed_records, project, area), _own_notes)
     if stations is None:
         return Stations.none().places
+    if project.basin is None:
+        findings.attempt("basin", partial(warn_of_unused_depths, area, stations))
     if table:
         site_data = findings.attempt("class table", partial(ground.gather, area, table, stations, records))
         if project.boreholes:
@@ -244,6 +253,8 @@ def _check_on_the_map(findings: _Findings, project: Project, area: Area, table: 
         message = f"{cells:,} cells will take a while. For one city, set [grid] bounds_lonlat or boundary."
         findings.add("geology", "warning", message)
     measured = _check_ground(findings, project, area, table)
+    if project.basin:
+        findings.attempt("basin", partial(read_basin, project.basin, grid), _own_notes)
     if project.terrain:
         findings.attempt("terrain", partial(Terrain, project.terrain, grid), _own_notes)
     if project.districts:

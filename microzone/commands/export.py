@@ -9,7 +9,7 @@ import numpy as np
 from microzone.commands.output import Output, opened
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
-from microzone.core.layers import GEOLOGY
+from microzone.core.layers import BASIN, GEOLOGY
 from microzone.core.rasters import mapped_blocks
 from microzone.core.regions import region_at
 from microzone.errors import InputError, OutputError, warn
@@ -20,12 +20,15 @@ from microzone.store.output_folder import OutputFolder
 
 _MOST_NODES = 50_000_000
 _VS30 = "site/vs30"
+_Z2P5 = f"site/{BASIN}"
 
 
 def export(
     output: Output | PathName, *, out: PathName, spacing_m: float = 250.0, fill_mps: float | None = None
 ) -> list[Path]:
     """Write the mapped Vs30 for other programs: site_model.csv for OpenQuake, and vs30.grd for ShakeMap.
+
+    The site model has the depths of [basin] where they are known, and elsewhere those usual for the Vs30.
 
     Parameters
     ----------
@@ -73,6 +76,12 @@ def export(
         _write_grid(grid, lon, lat, vs30_mps)
     except OSError as error:
         raise OutputError(f"{out}: cannot be written ({error.strerror}). Choose another --out.") from error
+    if empty := int(np.isnan(vs30_mps).sum()):
+        warn(
+            f"{grid.name}: {empty:,} of its {vs30_mps.size:,} nodes lie off the mapped ground and hold NaN."
+            " ShakeMap"
+            " needs a Vs30 at each. Set `fill_mps`, or lay this grid over a regional one."
+        )
     for warning in stored.run.warnings:
         if warning.on_map and "vs30" in warning.on_map.on:
             warn(warning.message)
@@ -82,7 +91,7 @@ def export(
 def _averaged(output: OutputFolder, spacing_m: float) -> tuple[Floats, Floats, Floats]:
     """Return the nodes' lon and lat, and the means of the land around each node.
 
-    The means are of lon, lat and ln Vs30, shaped (3, lat, lon).
+    The means are of lon, lat, ln Vs30 and any known Z2.5, shaped (4, lat, lon).
     """
     grid = output.grid
     west, south, east, north = crs_tools.transform_bounds(grid.crs, crs_tools.LONLAT, grid.bounds)
@@ -92,29 +101,36 @@ def _averaged(output: OutputFolder, spacing_m: float) -> tuple[Floats, Floats, F
     lat = south + step_lat * np.arange(-1, (north - south) / step_lat + 2)
     if len(lon) * len(lat) > _MOST_NODES:
         raise InputError(f"A spacing of {spacing_m:g} m gives too many points. Raise `spacing_m`.")
-    sums = np.zeros((4, len(lat), len(lon)))
+    sums = np.zeros((6, len(lat), len(lon)))
     # At a fine spacing, each cell counts at four points, so that no node falls between cells.
     shifts_m = grid.cell_size_m * np.array([0] if spacing_m >= 2 * grid.cell_size_m else [-0.25, 0.25])
     for block, _ in mapped_blocks(output):
         vs30_mps = output.read_part(output.layers[_VS30], block)
         rows, columns = np.nonzero(~np.isnan(vs30_mps))
         ln_vs30 = np.log(vs30_mps[rows, columns])
+        z2p5_km = np.full(len(rows), np.nan)
+        if _Z2P5 in output.layers:
+            z2p5_km = output.read_part(output.layers[_Z2P5], block)[rows, columns]
         easting, northing = grid.centres(rows + block.row, columns + block.column)
         for east_m, north_m in product(shifts_m, shifts_m):
             x, y = crs_tools.transform(grid.crs, crs_tools.LONLAT, easting + east_m, northing + north_m)
             x = crs_tools.wrapped(x, lon.mean())
             node = np.rint((y - lat[0]) / step_lat).astype(int), np.rint((x - lon[0]) / step_lon).astype(int)
-            for total, values in zip(sums, (np.ones(len(x)), x, y, ln_vs30), strict=True):
+            summed = np.ones(len(x)), x, y, ln_vs30, ~np.isnan(z2p5_km), np.nan_to_num(z2p5_km)
+            for total, values in zip(sums, summed, strict=True):
                 np.add.at(total, node, values)
-    return lon, lat, sums[1:] / np.where(sums[0] > 0, sums[0], np.nan)
+    cells, cells_with_depth = np.where(sums[[0, 4]] > 0, sums[[0, 4]], np.nan)
+    return lon, lat, np.array([*(sums[1:4] / cells), sums[5] / cells_with_depth])
 
 
 def _write_site_model(path: Path, means: Floats) -> None:
-    lon, lat, ln_vs30 = means[:, ~np.isnan(means[2])]
+    lon, lat, ln_vs30, given_km = means[:, ~np.isnan(means[2])]
     lon = crs_tools.wrapped(lon)
     vs30_mps = np.exp(ln_vs30)
-    depths = usual_depths(vs30_mps, in_japan=region_at(float(lon[0]), float(lat[0])) == "japan")
-    table = np.column_stack([lon, lat, vs30_mps, *depths])
+    z1p0_m, usual_km = usual_depths(vs30_mps, in_japan=region_at(float(lon[0]), float(lat[0])) == "japan")
+    z2p5_km = np.where(np.isnan(given_km), usual_km, given_km)
+    z1p0_m = np.fmin(z1p0_m, given_km * 1000)  # the slower ground cannot lie under the faster
+    table = np.column_stack([lon, lat, vs30_mps, z1p0_m, z2p5_km])
     header = "lon,lat,vs30,z1pt0,z2pt5,vs30measured"
     np.savetxt(path, table, "%.5f,%.5f,%.1f,%.1f,%.4f,0", header=header, comments="")
 

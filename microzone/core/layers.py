@@ -15,6 +15,7 @@ from microzone.core.scales import (
     LIQUEFACTION_CLASSES,
     MMI_SCALE,
     NO_BUILDINGS,
+    NO_DEPTH,
     NOT_ASSESSED,
     PL_CLASSES,
     PL_LIMITS,
@@ -32,6 +33,7 @@ FA_BANDS_S = {"fa_0.1-0.5": (0.1, 0.5), "fa_0.4-0.8": (0.4, 0.8), "fa_0.7-1.1": 
 LIQUEFACTION = "liquefaction"
 RESPONSE_FLOOR = "response_floor"
 PL_MAPS = ("pl", "pl_over_5", "pl_over_15", LIQUEFACTION)
+BASIN = "z2p5"
 POPULATION = "population"
 GEOLOGY = "site/geology"
 ZONE = "site/zone"
@@ -53,6 +55,7 @@ class LayerKind:
     zones: Literal["always", "if first", "never"] = "never"
     headline: int = 0  # the layer that the products show first has the highest
     without_value: Step | None = None  # where mapped ground may lack a value: how it then shows
+    has_sigma: bool = True  # of an amount
     web_step: float = 0.002  # what the web map rounds to, unless that is in ln
 
     @property
@@ -98,6 +101,14 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
         ramp=VIRIDIS[::-1],
         zones="if first",
         headline=2,
+    ),
+    ("site", BASIN): LayerKind(
+        "Depth to an S-wave velocity of 2.5 km/s",
+        "km",
+        ramp=VIRIDIS,
+        is_ln=False,
+        without_value=NO_DEPTH,
+        has_sigma=False,
     ),
     ("site", "terms"): LayerKind("Site terms", "ratio"),  # only its share is mapped
     ("site", "site_class"): _SITE_CLASS,

@@ -55,6 +55,7 @@ FLOOR_CLASSES = (
 # Where the two highest classes fill a map.
 PL_FINER = {5: "#f8b05c", 10: "#ee7c2c", 15: "#d93a2b", 20: "#a11236", 30: "#6d1578", 40: "#1f1766"}
 NOT_ASSESSED = Step(float("nan"), "not-assessed", "#9aa0a6")
+NO_DEPTH = Step(float("nan"), "no-depth", "#dcdcdc")
 NO_BUILDINGS = Step(float("nan"), "no-buildings", "#dcdcdc")
 DAMAGE_BINS = (0.01, 0.03, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7)
 # Okabe and Ito's, which people with colour blindness tell apart.

@@ -31,7 +31,7 @@ _FORMATS = [
     (
         rb"(?s).*<siteModel",
         "OpenQuake's site model as XML",
-        "Give it as CSV, with the columns lon, lat and vs30.",
+        "Give it as CSV, with the columns lon, lat and vs30. [basin] takes it as it is.",
     ),
     (
         rb"(?s).*<(sourceModel|logicTree)",

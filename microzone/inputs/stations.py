@@ -1,7 +1,7 @@
 """The station table, or a site-term file, as typed values."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class StationFile:
     stations: Stations
     reference_vs30_mps: float | None  # of its site terms and Gp, where the file states one
     notes: list[str]
+    depth_columns: dict[str, str] = field(default_factory=dict)  # of Z2.5, by file
 
 
 def _ln_period(table: Table, period: columns.Column | None, frequency: columns.Column) -> Floats:
@@ -149,7 +150,10 @@ def read_stations(settings: StationSettings, region: Region | None) -> StationFi
         kept = _merged(kept, table.name)
     else:
         kept = kept[np.lexsort((kept.places.northing, kept.places.easting))]
-    return StationFile(table.name, kept, reference_mps, table.notes)
+    depth_columns = {}
+    if header := columns.depth_column(table):
+        depth_columns[table.name] = header
+    return StationFile(table.name, kept, reference_mps, table.notes, depth_columns)
 
 
 def _merged(stations: Stations, source: str) -> Stations:
@@ -176,4 +180,5 @@ def combined(files: list[StationFile]) -> StationFile:
     stations = Stations.stacked([file.stations for file in files])
     warn_of_repeated_ids(source, stations.ids, stations.places.easting, stations.places.northing, metres=True)
     notes = [f"{file.source}: {note}" for file in files for note in file.notes]
-    return StationFile(source, _merged(stations, source), next(iter(references), None), notes)
+    depth_columns = {name: header for file in files for name, header in file.depth_columns.items()}
+    return StationFile(source, _merged(stations, source), next(iter(references), None), notes, depth_columns)

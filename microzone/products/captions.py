@@ -6,7 +6,7 @@ from microzone.core import crs as crs_tools
 from microzone.core.language import percent
 from microzone.core.layers import LIQUEFACTION, PL_MAPS, RESPONSE_FLOOR, LayerInfo
 from microzone.core.scales import LOW_CHANCE
-from microzone.products.cautions import FROM_PGV, cautions_on, measures_of
+from microzone.products.cautions import FROM_PGV, cautions_on, measures_of, takes_basin
 from microzone.products.choices import sibling
 from microzone.products.words import Words
 from microzone.store.output_folder import OutputFolder
@@ -205,6 +205,8 @@ class Captions:
             yield from self._of_event(layer)
         elif layer.method:
             yield from self._of_ground(layer)
+        if layer.role == "value" and takes_basin(self._output, layer):
+            yield words("caption.basin")
 
     def explanation(self, layer: LayerInfo) -> str:
         return self._words.sentences(list(self._sentences(layer)))

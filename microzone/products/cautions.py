@@ -1,7 +1,7 @@
 """The warnings that bear on a layer. Each follows what that layer was computed from."""
 
 from microzone.core.language import percent
-from microzone.core.layers import FA_BANDS_S, PL_MAPS, RESPONSE_FLOOR, LayerInfo
+from microzone.core.layers import BASIN, FA_BANDS_S, PL_MAPS, RESPONSE_FLOOR, LayerInfo
 from microzone.core.measures import FOLLOWING_PGV
 from microzone.core.scales import SITE_CLASSES
 from microzone.products.choices import value_layers
@@ -45,18 +45,30 @@ def _of_method(output: OutputFolder, method: str) -> set[str]:
     return {method, *ground}
 
 
+def takes_basin(output: OutputFolder, layer: LayerInfo) -> bool:
+    if not output.run.with_basin or layer.group == "site":
+        return False
+    measures = set(measures_of(output, layer)) & set(output.run.with_basin)
+    if layer.event:
+        models = output.run.event(layer.event).models
+        return any(models.get(measure) != "records" for measure in measures)
+    return bool(measures)
+
+
 def computed_from(output: OutputFolder, layer: LayerInfo) -> set[str]:
     """Return a layer's quantities of the ground, its methods of amplifying, and its measures."""
+    found = set()
+    if takes_basin(output, layer):
+        found.add(BASIN)
     if layer.event:
         event = output.run.event(layer.event)
-        found = set()
         for measure in measures_of(output, layer):
             found |= {measure, *_of_method(output, event.amplified_by.get(measure, ""))}
             if event.softening.get(measure) and "vs30" in output.run.blend:
                 found.add("vs30")
         return found
     if layer.group == "amplification":
-        return _of_method(output, layer.method)
+        return found | _of_method(output, layer.method)
     if layer.quantity == "zone":
         return {one for name in output.run.zoned_by for one in computed_from(output, output.layers[name])}
     if layer.quantity.startswith("site_class"):

@@ -1,6 +1,6 @@
 """One measure without observations: surface motion = bedrock motion × amplification × softening."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class OwnSiteTerm(Amplifier):
         vs30_mps = np.maximum(vs30_mps, self.model.softest_mps)
         return np.asarray(self.model.ln_site(self.measure, vs30_mps, lambda _: 0.0))
 
-    def at(self, ground: SiteValues) -> Amplification:
+    def without_basin(self, ground: SiteValues) -> Amplification:
         median, above, below = self._ln_weak(ground("vs30").with_sigmas)
         return Amplification(
             median - self._ln_weak(ROCK_VS30_MPS), ((above - below) / 2) ** 2 + self.scatter**2
@@ -94,6 +94,7 @@ class AsPublished(Scenario):
             measure, source, distances, ground("vs30").value, linear=not self.nonlinear
         )
         published += ln_component_change(measure, model.component, self.bedrock.component)
+        published += self.amplifier.ln_basin(ground, ln_weak)
         return published - self.bedrock.ln_median(distances) - ln_weak
 
 
@@ -116,8 +117,18 @@ def scenario_for(
     nonlinear = site.settings.nonlinear
     if amplifier is None:
         return None
+    if any(model.name == "records" for model in models.weights):  # it was fitted to motion in that basin
+        amplifier = replace(amplifier, basin=None)
     if (model := models.only) and _keeps_own_site_term(model, amplifier, site):
-        own = OwnSiteTerm(measure, model.name, "by its own site term", ROCK_VS30_MPS, model.component, model)
+        own = OwnSiteTerm(
+            measure,
+            model.name,
+            "by its own site term",
+            ROCK_VS30_MPS,
+            model.component,
+            model,
+            basin=amplifier.basin,
+        )
         return AsPublished(Bedrock(source, models, own, component, None), nonlinear=nonlinear)
     softening = softening_for(amplifier, site)
     can_soften = nonlinear and site.amplifier(PGA) is not None

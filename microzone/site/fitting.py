@@ -21,6 +21,7 @@ from microzone.interpolation.lower_bounds import above_bounds
 from microzone.interpolation.sample import Sample
 from microzone.interpolation.surroundings import Surroundings
 from microzone.site import joining, regional
+from microzone.site.basin_depths import BasinDepths
 from microzone.site.log_velocities import ESTIMATED_SIGMA
 from microzone.site.model import DISPLACED_TERMS, DisplacedTerms, SiteModel, TermBands
 from microzone.site.model_choice import with_chosen_model
@@ -56,6 +57,7 @@ class SiteData:
     surroundings: Surroundings | None = None
     has_boreholes: bool = False
     response: tuple[ResponseProfiles, HoleResponses] | None = None  # in weak motion
+    basin: BasinDepths | None = None
 
     def near(self, places: Places) -> Bools:
         return self.grid.distance_outside_m(places.easting, places.northing) <= self.reach_m
@@ -267,6 +269,7 @@ def fit_site(site_data: SiteData, options: SiteOptions) -> SiteFit:
         own_relations=_own_relations(terms) if settings.vs30_relation == "records" else {},
         equations=regional.fit_equations(terms) if terms else {},
         region=region_of(site_data.grid),
+        basin=site_data.basin,
     )
     with_response = site_data.response is not None and "vs30" in blends
     wanted = "auto" if with_response else settings.model

@@ -9,6 +9,7 @@ from microzone.amplification import parker, seyhan_stewart
 from microzone.amplification.amplifiers import (
     BANDS_S,
     Amplifier,
+    BasinForm,
     FromPeak,
     FromTerms,
     FromVs30,
@@ -16,14 +17,17 @@ from microzone.amplification.amplifiers import (
     SiteValues,
     period_weights,
 )
+from microzone.amplification.campbell_bozorgnia import basin_weight
 from microzone.amplification.japanese_relations import RELATIONS
 from microzone.amplification.relations import Equation, Relation
+from microzone.core.arrays import Floats
 from microzone.core.measures import PGA, PGV, PSI, Component, Measure
 from microzone.core.regions import WorldRegion
 from microzone.core.stations import Places
 from microzone.interpolation import neighbours
 from microzone.interpolation.blend import Estimate, FittedBlend
 from microzone.interpolation.surroundings import Surroundings
+from microzone.site.basin_depths import BasinDepths
 from microzone.site.options import AmplificationOptions
 from microzone.site.response import SITE_RESPONSE, ResponseProfiles
 
@@ -75,6 +79,7 @@ class SiteModel:
     response_profiles: ResponseProfiles | None = None  # where the terms come from site response
     displaced_terms: DisplacedTerms | None = None  # their blend is DISPLACED_TERMS
     floor: EventFloor | None = None  # only in an event's own model
+    basin: BasinDepths | None = None
 
     @property
     def vs30_relation(self) -> str:
@@ -95,7 +100,12 @@ class SiteModel:
             own = neighbours.same_site(places, blend.stations) if left_out else None
             return blend.predict(places, None if prior is None else np.log(prior), own)
 
-        return SiteValues(estimate)
+        def z2p5_km() -> Floats:
+            if self.basin is None:
+                return np.full(len(places), np.nan)
+            return self.basin.at(places.easting, places.northing)
+
+        return SiteValues(estimate, z2p5_km)
 
     def without_response(self) -> "SiteModel":
         """Return the model that the same project has without site response."""
@@ -128,6 +138,18 @@ class SiteModel:
             order = [self._from_peak, self._from_vs30, self._from_terms]
         return next((amplifier for way in order for amplifier in way(measure)), None)
 
+    @property
+    def measures_with_basin(self) -> list[Measure]:
+        amplifiers = filter(None, map(self.amplifier, mapped_measures(self.settings)))
+        return [amplifier.measure for amplifier in amplifiers if amplifier.basin]
+
+    def _basin_form(self, measure: Measure) -> BasinForm | None:
+        if self.basin is None or not basin_weight(measure):
+            return None
+        if self.region == "japan":
+            return "japan"
+        return "global"
+
     def _from_vs30(self, measure: Measure) -> Iterator[Amplifier]:
         if "vs30" not in self.blends:
             return
@@ -149,7 +171,12 @@ class SiteModel:
             name = seyhan_stewart.NAME
             relation = seyhan_stewart.linear_term(measure)
         text = f"from Vs30 by the {name} relation, {relation.formula}"
-        yield FromVs30(measure, name, text, relation.reference_vs30_mps, relation.component, relation)
+        basin = self._basin_form(measure)
+        if name == "records":  # a fit to the area's records holds its basin already
+            basin = None
+        yield FromVs30(
+            measure, name, text, relation.reference_vs30_mps, relation.component, relation, basin=basin
+        )
 
     def _from_peak(self, measure: Measure) -> Iterator[Amplifier]:
         if measure == PSI:
@@ -165,6 +192,9 @@ class SiteModel:
                 text = "as the geometric mean of the T1-Gp spectrum from {:g} to {:g} s".format(
                     *BANDS_S[measure.kind]
                 )
+            basin = None
+            if self.gp_reference_vs30_mps and not self.terms:  # Gp from site terms holds the basin already
+                basin = self._basin_form(measure)
             yield FromPeak(
                 measure,
                 method,
@@ -173,6 +203,7 @@ class SiteModel:
                 None,
                 self.settings.t2_ratio,
                 self.shape_sigma,
+                basin=basin,
             )
 
     def _from_terms(self, measure: Measure) -> Iterator[Amplifier]:

@@ -60,7 +60,9 @@ def softening_for(amplifier: Amplifier, site: SiteModel) -> Softening | None:
     by_vs30 = site.amplifier(PGA)
     tie = _fading(measure, BANDS_S["pgv"])
     if measure != PGA and isinstance(by_vs30, FromVs30) and tie:
-        pairs = ((pga, softening_for(pga, site)) for pga in (by_vs30, replace(amplifier, measure=PGA)))
+        pairs = (
+            (pga, softening_for(pga, site)) for pga in (by_vs30, replace(amplifier, measure=PGA, basin=None))
+        )
         return TiedToPga(term, rate, tie, *pairs)
     if share:
         return Flattening(term, rate)

@@ -110,6 +110,8 @@ def _site_sources(project: Project, release: str = "") -> list[tuple[str, Any]]:
         if release == "1.0.0" and geology.class_column and isinstance(geology.path, Path):
             sources.append(("geology", attribute_table_beside(geology.path)))
     sources += [("terrain", path) for path in (project.terrain.path if project.terrain else ())]
+    if project.basin:
+        sources.append(("basin", project.basin.path))
     if holes := project.boreholes:
         sources += [*(("boreholes", path) for path in holes.path), ("soils", holes.soils)]
         sources += [("water_depth_m", holes.water_depth_m), ("curves", holes.curves)]
@@ -178,7 +180,7 @@ def _stated(section: Section | tuple[Section, ...] | None) -> Any:
 
 
 def site_fingerprint(project: Project, inputs: list[dict[str, str]]) -> str:
-    sections = _SITE_SECTIONS | {name for name in ("terrain", "boreholes") if getattr(project, name)}
+    sections = _SITE_SECTIONS | {name for name in ("terrain", "boreholes", "basin") if getattr(project, name)}
     return _digest({name: _stated(getattr(project, name)) for name in sections}, inputs)
 
 

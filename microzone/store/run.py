@@ -168,6 +168,7 @@ class Run(_Record):
     words: Texts = {}
     microzones: MicrozonesRecord | None = None
     buildings_fingerprint: str | None = None
+    with_basin: list[str] = []  # the measures whose amplification has the basin term
     readings: list[dict[str, str]] = []  # as `Reading` has them
     warnings: list[WarningRecord]
     files: dict[str, str]  # each with its checksum

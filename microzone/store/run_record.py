@@ -105,7 +105,7 @@ def start_run(study: "Study", classes: list["GeologyClass"], cells: Ints) -> Run
     site = study.fit.model
     settings = study.project.model_dump()
     settings["amplification"]["vs30_relation"] = site.vs30_relation
-    return Run(
+    run = Run(
         format=OUTPUT_FORMAT,
         microzone_version=__version__,
         created=datetime.now(UTC).isoformat(timespec="seconds"),
@@ -130,6 +130,9 @@ def start_run(study: "Study", classes: list["GeologyClass"], cells: Ints) -> Run
         warnings=[],
         files={},
     )
+    if site.basin:
+        return run.changed(with_basin=[measure.name for measure in site.measures_with_basin])
+    return run
 
 
 def left_out_records(reasons: Mapping[str, str]) -> list[LeftOut]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from microzone.amplification.relations import Equation, Relation
 from microzone.core.crs import Bounds
-from microzone.core.grid import Tile
+from microzone.core.grid import Grid, Tile
 from microzone.core.soil_profile import Layers, SoilProfile
 from microzone.core.stations import Places
 from microzone.errors import OutputError
@@ -26,15 +26,16 @@ from microzone.interpolation.trend import Trend
 from microzone.interpolation.variogram import ErrorVariogram
 from microzone.liquefaction.mapping import AssessedHoles
 from microzone.liquefaction.potential import Liquefiable
+from microzone.site.basin_depths import DepthGrids, DepthPoints
 from microzone.site.model import DisplacedTerms, SiteModel, TermBands
 from microzone.site.options import AmplificationOptions
 from microzone.site.response import ResponseProfiles
 from microzone.store.format2_blend import BlendWithTrend
 
 MODEL_FILE = "site/model.json"
-# 2 adds trends and boreholes, 3 kriging, cones and site response, and 4 the terms that site response
-# displaces. The lowest that holds the model is written.
-_FORMATS = (1, 2, 3, 4)
+# 2 adds trends and boreholes, 3 kriging, cones and site response, 4 the terms that site response
+# displaces, and 5 the basin. The lowest that holds the model is written.
+_FORMATS = (1, 2, 3, 4, 5)
 _LONG_ARRAY = 1000
 
 
@@ -112,6 +113,9 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
     "Trend": (Trend, _keys("coefficients offsets gates without_dem lowest highest")),
     "LiquefiableGround": (AssessedHoles, _keys("method ids places slices cannot_liquefy")),
     "Liquefiable": (Liquefiable, _keys("hole depth_m weight total_kpa effective_kpa strength")),
+    "DepthGrids": (DepthGrids, _keys("grids z2p5_km")),
+    "DepthPoints": (DepthPoints, _keys("easting northing z2p5_km")),
+    "Grid": (Grid, _keys("crs west_m north_m cell_size_m rows columns")),
     "Equation": (Equation, _keys("a b c d sigma_log10 magnitudes distances_km component")),
 }
 _KIND_OF = {builder: kind for kind, (builder, _) in _SCHEMA.items()}
@@ -209,9 +213,11 @@ def save_model(folder: Path, model: StoredModel) -> None:
         content["format"] = 2
     if model.site.displaced_terms:
         content |= {"format": 4, "displaced_terms": model.site.displaced_terms}
+    if model.site.basin:
+        content |= {"format": 5, "basin": model.site.basin}
     if model.liquefiable:
         content["inert"] = model.liquefiable.inert
-    text = json.dumps(content, default=partial(_plain, packs=needs_3))
+    text = json.dumps(content, default=partial(_plain, packs=needs_3 or bool(model.site.basin)))
     (folder / MODEL_FILE).write_text(text, encoding="utf-8")
 
 
@@ -236,6 +242,7 @@ def load_model(folder: Path) -> StoredModel:
                 content["model"].site,
                 response_profiles=content.get("response"),
                 displaced_terms=content.get("displaced_terms"),
+                basin=content.get("basin"),
             )
             model = replace(content["model"], site=site, liquefiable=_liquefiable(content))
             if "trends" in content:

@@ -75,11 +75,28 @@ def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
         )
 
 
+def _warn_of_observations_without_depth(name: str, shaking: Shaking, site: SiteModel) -> None:
+    """What a basin adds to such an observation counts as the earthquake's, and is carried to its
+    neighbours.
+    """
+    if shaking.residuals is None or not site.measures_with_basin:
+        return
+    has_none = np.isnan(site.ground(shaking.quake.observed.places).z2p5_km())
+    if has_none.any():
+        warn(
+            f"Event {name!r}: {has_none.sum()} of {len(has_none)} observations have no depth under [basin]."
+            " If they"
+            " lie in the same basin, Sa at long periods is too high where the depth is known. Give depths for"
+            " them too."
+        )
+
+
 def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
     name = settings.name
     _warn_of_model_ranges(name, shaking, grid)
     for measure in shaking.measures:
         _warn_of_amplifier(name, shaking, shaking.scenarios[measure])
+    _warn_of_observations_without_depth(name, shaking, site)
     if _lacks_rupture(shaking):
         if settings.rupture:
             cause = f"{settings.rupture.name} holds only a point"

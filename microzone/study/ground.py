@@ -14,6 +14,7 @@ from microzone.core.records import Records
 from microzone.core.stations import Places, Stations, group_means
 from microzone.core.threads import one_blas_thread
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
+from microzone.inputs.basin import read_basin
 from microzone.inputs.geology.class_table import ClassTable, class_table_of
 from microzone.inputs.gis.area import Area, read_area
 from microzone.inputs.stations import StationFile, combined, read_stations
@@ -25,6 +26,7 @@ from microzone.shaking.models import ln_calculated
 from microzone.site.fitting import GLOBAL_SPREAD, SiteData, SiteFit, fit_site
 from microzone.site.model import DISPLACED_TERMS, SiteModel, mapped_measures
 from microzone.site.response import SITE_RESPONSE
+from microzone.study.basin import warn_of_basin, warn_of_unused_depths
 from microzone.study.boreholes import beside, place_boreholes, response_profiles
 from microzone.study.buildings import with_periods_of_used_curves
 from microzone.study.motions import read_motions
@@ -267,7 +269,14 @@ def fit_ground(project: Project, progress: Progress) -> Study:
         table = class_table_of(project)
         project = with_periods_of_used_curves(project, area.grid)
         options = site_options(project)
-        site_data = gather(area, table, placed_stations(project, area), placed_records(project, area))
+        station_file = placed_stations(project, area)
+        site_data = gather(area, table, station_file, placed_records(project, area))
+        basin = None
+        if project.basin:
+            basin = read_basin(project.basin, area.grid)
+            site_data = replace(site_data, basin=basin.depths)
+        else:
+            warn_of_unused_depths(area, station_file)
         if project.boreholes:
             holes = place_boreholes(project.boreholes, area, table)
         else:
@@ -287,4 +296,6 @@ def fit_ground(project: Project, progress: Progress) -> Study:
         fit = fit_site(site_data, options)
         fit = replace(fit, model=on_lattice(fit.model, area))
     warn_of_unused(project, site_data, fit.model)
+    if basin:
+        warn_of_basin(basin.source, area, fit.model)
     return Study(project, area, table, site_data, fit, holes.liquefiable if holes else None)

@@ -10,7 +10,7 @@ import numpy as np
 from microzone.amplification.amplifiers import Amplifier, SiteValues
 from microzone.core.arrays import Floats
 from microzone.core.language import built_in
-from microzone.core.layers import FA_BANDS_S, KINDS, LIQUEFACTION, RESPONSE_FLOOR, Group, LayerInfo
+from microzone.core.layers import BASIN, FA_BANDS_S, KINDS, LIQUEFACTION, RESPONSE_FLOOR, Group, LayerInfo
 from microzone.core.measures import INTENSITY, MMI, PGA, PGV, PSI, SI, Measure
 from microzone.core.scales import PL_LIMITS, SITE_CLASSES
 from microzone.core.stations import Places
@@ -98,7 +98,7 @@ class MappedLayer(NamedTuple):
 
     @property
     def rasters(self) -> list[LayerInfo]:
-        if self.info.role != "value" or self.info.kind.form != "amount":
+        if self.info.role != "value" or self.info.kind.form != "amount" or not self.info.kind.has_sigma:
             return [self.info]
         unit = "ln" if self.info.kind.is_ln else self.info.unit
         text = f"Standard deviation ({unit} units) of: {self.info.description}"
@@ -146,6 +146,14 @@ def ground_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLa
         yield _share("terms")
 
 
+def basin_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLayer]:
+    if site.basin:
+        kind = KINDS["site", BASIN]
+        text = f"{kind.label}, as supplied; no data where it is not known"
+        info = LayerInfo(f"site/{BASIN}", "site", BASIN, "value", kind.unit, text, "depths")
+        yield MappedLayer(info, lambda at: (at.ground.z2p5_km(), None))
+
+
 def site_class_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLayer]:
     if (name := mapped_scheme(site)) is None or origins.get(SITE_CLASSES[name].quantity) == "assumed":
         return
@@ -181,12 +189,14 @@ def _amplification_layer(amplifier: Amplifier) -> MappedLayer:
         over = f" over {ground}"
     else:
         over = ""
+    how = amplifier.description
+    if amplifier.basin:
+        how += ", with Campbell and Bozorgnia's basin term"
     info = _info(
         "amplification",
         "amplification",
         amplifier.measure,
-        f"Weak-motion amplification of {label_of('amplification', amplifier.measure)}{over},"
-        f" {amplifier.description}",
+        f"Weak-motion amplification of {label_of('amplification', amplifier.measure)}{over}, {how}",
         method=amplifier.method,
         reference_vs30_mps=reference_mps,
         component=amplifier.component,
@@ -208,6 +218,8 @@ def _shaking_layer(event: FittedEvent, measure: Measure) -> MappedLayer:
         how.append("conditioned on observations")
     elif observed:
         how.append(f"inferred from observed {' and '.join(label_of('event', one) for one in observed)}")
+    if shaking.amplifier(base).basin:
+        how.append("with the basin term")
     if event.softened_by(base):
         how.append("with softening")
     if event.members:
@@ -323,5 +335,5 @@ def governing_layers(event: FittedEvent) -> Iterator[MappedLayer]:
     )
 
 
-SITE_LAYERS = (ground_layers, site_class_layers, amplification_layers)
+SITE_LAYERS = (ground_layers, basin_layers, site_class_layers, amplification_layers)
 EVENT_LAYERS = (shaking_layers, factor_layers, liquefaction_layers, governing_layers, floor_layers)

@@ -70,7 +70,7 @@ def _predict(
     measures = mapped_measures(site.settings)
     fitted = {name: fit_shaking(quake, model, measures) for name, model in simpler.items()}
     mapped = {name: fitted[name].predict(places, model.ground(places)) for name, model in simpler.items()}
-    uniform = _simplified(site, baselines.regional_mean_only)
+    uniform = replace(_simplified(site, baselines.regional_mean_only), basin=None)
     bare = replace(quake.observed, places=_without_prior(quake.observed.places))
     bare_places = _without_prior(places)
     mapped[UNIFORM] = fit_shaking(replace(quake, observed=bare), uniform, measures).predict(

@@ -77,6 +77,7 @@ class Vs30Table(OneClass):
             points, self.crs = _points(table, settings)
             parts.append(points)
         table.note_unused()
+        self.depth_column = columns.depth_column(table)
         east, north, self._vs30_mps = np.concatenate(parts).T
         if np.isnan(self._vs30_mps).all():
             raise InputError(f"{path}: no row has both a position and a Vs30. Check its cells.")

@@ -48,6 +48,12 @@ _GARBLED = re.compile(r"(?![<>≤≥≦≧#]|.*(未満|以下|以上)$).*\d")  #
 _GARBLED_SHARE = 0.2  # a few cells such as 0.15/0.22 are left out; more mean a misread column
 
 
+Z2P5 = Field(
+    "z2(?:pt?)?5(?:median)? z2500",
+    {"km": 1, "m": 0.001, "ft": 0.0003048},
+    (0, 20),
+    no_value=(-1, -9, -99, -999, -999.9, -9999, -99999, 99999),
+)
 _KINDS = {
     "t1_s": Field(
         "t1|t0|tg|tsite|tmedian|period|(?:site|peak|predominant|fundamental|natural)period|卓越周期|固有周期",
@@ -141,6 +147,13 @@ _KNOWN_NAMES = {split_header(name)[0] for names in NAMES.values() for name in na
 def is_known(header: str) -> bool:
     """Tell whether a cell looks like one of our headers; this finds the header row."""
     return len(header) < 60 and (split_header(header)[0] in _KNOWN_NAMES or recognise(header) is not None)
+
+
+def depth_column(table: Table) -> str | None:
+    """Return the header of any column of Z2.5, which [basin] could use."""
+    return next(
+        (header for header in table.headers if Z2P5.named_by(header) and table.has_cells(header)), None
+    )
 
 
 def check_mapping(table: Table, mapping: Mapping[str, str], extra: tuple[str, ...] = ()) -> None:

@@ -143,7 +143,8 @@ def method(publication: Publication) -> Iterator[Block]:
             )
         )
     yield heading(words("report.limits"))
-    yield text(words("report.limits_text"))
+    basin = words("report.limits_with_basin" if run.with_basin else "report.limits_without_basin")
+    yield text(words.sentences([basin, words("report.limits_text")]))
     cautions: dict[str, dict[str, None]] = {}
     for layer in value_layers(output):
         for caution in publication.captions.cautions(layer):

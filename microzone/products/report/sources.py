@@ -45,6 +45,8 @@ def _used(publication: Publication) -> Iterator[tuple[str, str]]:
         run.settings["geology"] and run.settings["geology"]["class_table"] == "tokyo-gas"
     ):
         yield "blend", "tokyo"
+    if run.with_basin:
+        yield "amplification", "cb14"
     for event in run.events:
         yield from _of_event(event)
     for layer in publication.output.layers.values():

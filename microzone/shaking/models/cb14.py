@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from microzone.amplification.campbell_bozorgnia import ln_sediment, usual_z2p5_km
 from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients, pygmm_table
 from microzone.core.measures import PGA, Measure
@@ -68,9 +69,7 @@ class Cb14(GroundMotionModel):
     def _ln_site(self, measure: Measure, vs30_mps: Vs30, rock_pga_g: Floats | float) -> Floats:
         c = _row(measure)
         shallow = ln_site_walling(vs30_mps / c["k_1"], rock_pga_g, c["c_11"], c["k_2"], 1.88, 1.18)
-        z25_km = np.exp(7.089 - 1.144 * np.log(vs30_mps))
-        deep = c["c_16"] * c["k_3"] * math.exp(-0.75) * (1 - np.exp(-0.25 * np.maximum(z25_km - 3, 0)))
-        return shallow + c["c_14"] * np.minimum(z25_km - 1, 0) + deep
+        return shallow + ln_sediment(measure, usual_z2p5_km(vs30_mps, in_japan=False), in_japan=False)
 
     def ln_site(self, measure: Measure, vs30_mps: Vs30, on_rock: OnRock) -> Floats:
         return self._ln_site(measure, vs30_mps, on_rock(PGA)) - self._ln_site(measure, _ROCK_MPS, 0.0)

@@ -1,0 +1,20 @@
+<!DOCTYPE qgis>
+<qgis version="3.22.0" styleCategories="Symbology">
+<pipe>
+  <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1" classificationMin="0.44" classificationMax="0.58">
+    <rastershader>
+      <colorrampshader colorRampType="INTERPOLATED" classificationMode="1" clip="0" minimumValue="0.44" maximumValue="0.58">
+        <item value="0.44" color="#fee838" alpha="255" label="0.44 ln units"/>
+        <item value="0.46" color="#ddc858" alpha="255" label="0.46 ln units"/>
+        <item value="0.48" color="#baad6c" alpha="255" label="0.48 ln units"/>
+        <item value="0.5" color="#9c9475" alpha="255" label="0.5 ln units"/>
+        <item value="0.52" color="#817f78" alpha="255" label="0.52 ln units"/>
+        <item value="0.54" color="#686a71" alpha="255" label="0.54 ln units"/>
+        <item value="0.56" color="#4f576c" alpha="255" label="0.56 ln units"/>
+        <item value="0.58" color="#35456c" alpha="255" label="0.58 ln units"/>
+        <rampLegendSettings useContinuousLegend="0"/>
+      </colorrampshader>
+    </rastershader>
+  </rasterrenderer>
+</pipe>
+</qgis>
