@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from microzone.commands.init import init
     from microzone.commands.niom import niom
     from microzone.commands.output import Output
+    from microzone.commands.publish import publish
     from microzone.commands.record import record
     from microzone.commands.response import response
     from microzone.commands.sample import sample
@@ -79,6 +80,7 @@ __all__ = [
     "hvsr",
     "init",
     "niom",
+    "publish",
     "record",
     "response",
     "sample",

@@ -22,6 +22,7 @@ from microzone.core import limits
 from microzone.core.choices import (
     AmplificationModel,
     Auto,
+    DesignRule,
     EventType,
     LiquefactionMethod,
     ModelNames,
@@ -308,9 +309,23 @@ class AmplificationSettings(Section):
         return given
 
 
-class ZoneSettings(Section):
+class ZoneSettings(LayerSettings):
     count: Annotated[int, Field(ge=1, le=20, strict=True)] | Auto = "auto"
     min_area_ha: Annotated[Number, Field(ge=0, le=1e7)] = 5
+    path: Source = None
+    name_column: str | None = None
+    design: DesignRule = "envelope"
+
+    @model_validator(mode="after")
+    def _supplied_or_found(self) -> Self:
+        stray = [name for name in ("name_column", *LayerSettings.model_fields) if getattr(self, name)]
+        if self.path is None and stray:
+            raise ValueError(f"{', '.join(stray)} goes with `path`, your own zones; add that")
+        if self.path is not None and (self.count != "auto" or self.min_area_ha != 5):
+            raise ValueError(
+                "your own zones are taken as they are; remove `count` and `min_area_ha`, or `path`"
+            )
+        return self
 
 
 class DistrictSettings(LayerSettings):
@@ -372,6 +387,8 @@ class PublishSettings(Section):
     date: Annotated[str, BeforeValidator(_date_as_text)] = ""
     revision: str = ""
     findings: Names | None = None
+    more_findings: Names = ()
+    design_shapes: Literal["auto", "all"] = "auto"
     section: Annotated[tuple[ChapterSettings, ...], BeforeValidator(_sections)] = ()
     sheets: Names | None = None
     words: Annotated[Any, AfterValidator(_own_words), PlainSerializer(_label)] = None

@@ -31,6 +31,7 @@ for command in (
     inspecting.check,
     maps.build,
     maps.shake,
+    maps.publish,
     inspecting.validate,
     inspecting.sample,
     inspecting.suggest,

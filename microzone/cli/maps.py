@@ -29,7 +29,8 @@ _TO_OPEN = {
     "index.html": "the web map, in any browser",
     "project.qgz": "every layer, in QGIS",
     "report.pdf": "findings, map sheets, validation and method",
-    "microzones.csv": "each zone's ground, factors and spectra",
+    "microzones.csv": "each zone's ground, factors and shaking",
+    "zone_spectra.csv": "each zone's spectra, on one spectrum of rock",
     "districts.csv": "statistics for each district",
     "population.csv": "totals in each class",
     "damage.csv": "damaged buildings of each type",
@@ -70,7 +71,9 @@ def _summarise(output: "Output") -> None:
     )
     _describe_blends(run)
     console.say("  amplification: {model} ({reason})".format(**run.amplification))
-    if run.microzones:
+    if len(run.zones) == 1:
+        console.say("  one microzone: the data support no more" if run.has_found_zones else "  one microzone")
+    elif run.microzones:
         console.say(
             f"  {len(run.zones)} microzones, which keep {run.microzones.kept_share:.0%} of the variance"
         )
@@ -165,3 +168,10 @@ def shake(
     console.say(f"{event}: {len(layers)} rasters in {(output.folder / layers[0].path).parent}")
     if publish:
         console.say(f"Renewed {output.folder / 'index.html'}")
+
+
+def publish(project: ProjectFile, out: OutFolder = None) -> None:
+    """Make the zones, report and other products again, from the maps in the output folder."""
+    with console.ranked_warnings(), console.progress_bars() as progress:
+        output = microzone.publish(project, out=out, progress=progress)
+    _summarise(output)

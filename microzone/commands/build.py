@@ -4,10 +4,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from microzone.commands.mapping import Job, map_damage, map_values
+from microzone.commands.mapping import Job, map_damage, map_values, store_spectra
 from microzone.commands.output import Output
+from microzone.commands.zoning import map_zones, refuse_zones_in_output
 from microzone.core.jsonfile import as_json
-from microzone.core.layers import GEOLOGY, ZONE
+from microzone.core.layers import ZONE
 from microzone.core.progress import Progress, silent, step
 from microzone.core.readings import as_dicts, collect_readings
 from microzone.core.stations import Places
@@ -20,22 +21,20 @@ from microzone.inputs.own_words import read_own_words
 from microzone.inputs.project_file import ProjectLike, load_project
 from microzone.inputs.sources import PathName
 from microzone.products.choices import check_sheets
-from microzone.products.products import write_products
-from microzone.products.words import Words
+from microzone.products.earlier import EarlierProducts
+from microzone.products.products import TO_OPEN, write_products
 from microzone.project import Project
 from microzone.shaking.event import Shaking
 from microzone.store import features, provenance, run_record
 from microzone.store.count_rasters import write_counts
-from microzone.store.derived_rasters import write_zones
 from microzone.store.geology_rasters import GeologyRasters, write_geology
-from microzone.store.land import on_land
 from microzone.store.run import Run
 from microzone.store.staging import VALIDATION, staging
 from microzone.store.stored_buildings import save_stock
 from microzone.store.stored_model import StoredModel, save_model
 from microzone.store.value_rasters import write_event_tables
 from microzone.study.buildings import stock_on_grid
-from microzone.study.classes import GeologyClass, describe_classes
+from microzone.study.classes import describe_classes
 from microzone.study.damage import Exposure, damage_layer_names
 from microzone.study.events import FittedEvent, fit_events
 from microzone.study.ground import Study, fit_ground, warn_of_gaps
@@ -45,9 +44,6 @@ from microzone.study.maps import Maps
 from microzone.study.population import PlacedCounts
 from microzone.study.stations import station_columns
 from microzone.study.tiles import Workers
-from microzone.study.zones import find_microzones
-
-_TO_OPEN = ["index.html", "project.qgz", "report.pdf"]
 
 
 def build(
@@ -97,20 +93,31 @@ def build(
     """
     settings, folder = load_project(project)
     target = Path(out or folder / "out")
+    refuse_zones_in_output(settings, target)
     with collect_warnings(reissue=True) as warnings, staging(target) as stage:
         if not rasters_only:
-            stage.refuse_foreign(_TO_OPEN)
+            stage.refuse_foreign(TO_OPEN)
         job = Job(
             stage.folder, Workers(workers, scheduler), progress or silent, makes_products=not rasters_only
         )
         with collect_readings() as readings:
-            run, events = _map_study(job, settings)
+            run, events, exposure, tags = _map_study(job, settings)
+            with step(job.progress, "Finding the microzones"), collect_warnings() as of_zones:
+                run = map_zones(job, run, settings, tags)
+        if exposure:
+            with step(job.progress, "Estimating the damage"):
+                save_stock(job.folder, exposure.stock)
+                run = map_damage(job, run, events, exposure, tags)
+        of_maps = len(warnings)
+        warnings += of_zones
         run = run.changed(readings=as_dicts(readings))
 
         def with_warnings() -> Run:
-            return run.changed(warnings=run_record.warning_records(warnings, events))
+            return run.changed(warnings=run_record.warning_records(warnings, events, of_maps))
 
-        write_products(job.output(with_warnings()), job.progress, rasters_only=rasters_only)
+        write_products(
+            job.output(with_warnings()), job.progress, rasters_only=rasters_only, earlier=EarlierProducts()
+        )
         stage.commit(with_warnings)
     return Output.open(target)
 
@@ -123,7 +130,14 @@ class _Counted(NamedTuple):
     waters: Waters
 
 
-def _map_study(job: Job, project: Project) -> tuple[Run, list[FittedEvent]]:
+class _Mapped(NamedTuple):
+    run: Run
+    events: list[FittedEvent]
+    exposure: Exposure | None
+    tags: dict[str, str]  # of every raster
+
+
+def _map_study(job: Job, project: Project) -> _Mapped:
     """Write all that needs the inputs: the rasters, the features and the stored model."""
     # Hashed before they are read: an input edited meanwhile then shows as changed, never as current.
     inputs = provenance.ProjectInputs.of(project)
@@ -152,6 +166,8 @@ def _map_study(job: Job, project: Project) -> tuple[Run, list[FittedEvent]]:
     names = [layer.name for layer in (*layers, *maps.layers)]
     check_sheets(project.publish, [ZONE, *damage_layer_names(project), *names])
     layers += map_values(job, maps, geology.rasters, int(geology.cells.sum()), tags)
+    cells = dict(zip(geology.rasters.codes, geology.cells.tolist(), strict=True))
+    store_spectra(job, study.fit.model, events, geology.rasters, cells)
 
     save_model(job.folder, _stored_model(study, geology.rasters, inputs))
     stations = station_columns(study, [row.name for row in classes])
@@ -172,13 +188,7 @@ def _map_study(job: Job, project: Project) -> tuple[Run, list[FittedEvent]]:
         words=words,
         buildings_fingerprint=provenance.buildings_fingerprint(study.project, inputs.buildings),
     )
-    with step(job.progress, "Finding the microzones"):
-        run = _map_zones(job, run, project, classes, tags)
-    if counted.exposure:
-        with step(job.progress, "Estimating the damage"):
-            save_stock(job.folder, counted.exposure.stock)
-            run = map_damage(job, run, events, counted.exposure, tags)
-    return run, events
+    return _Mapped(run, events, counted.exposure, tags)
 
 
 def _measured_places(study: Study, events: list[FittedEvent]) -> list[Places]:
@@ -220,15 +230,3 @@ def _stored_model(study: Study, geology: GeologyRasters, inputs: provenance.Proj
         study.area.geology.bounds,
         study.liquefiable,
     )
-
-
-def _map_zones(
-    job: Job, run: Run, project: Project, classes: list[GeologyClass], tags: dict[str, str]
-) -> Run:
-    land = on_land(job.output(run), [GEOLOGY])
-    zones = find_microzones(land, classes, Words(land), project.zones, project.amplification.periods_s)
-    if zones is None:
-        reasons = run_record.left_out_records({ZONE: "the ground does not vary"})
-        return run.changed(left_out=run.left_out + reasons)
-    layer, record = write_zones(job.folder, run.grid, zones, tags)
-    return run.changed(layers=[*run.layers, layer], microzones=record)

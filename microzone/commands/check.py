@@ -26,6 +26,7 @@ from microzone.inputs.gis.area import Area, read_area
 from microzone.inputs.gis.districts import read_districts
 from microzone.inputs.gis.landmarks import read_landmarks
 from microzone.inputs.gis.terrain import Terrain
+from microzone.inputs.gis.zones import read_zones
 from microzone.inputs.own_words import read_own_words
 from microzone.inputs.project_file import ProjectLike, load_project
 from microzone.inputs.stations import StationFile, read_stations
@@ -259,6 +260,8 @@ def _check_on_the_map(findings: _Findings, project: Project, area: Area, table: 
         findings.attempt("terrain", partial(Terrain, project.terrain, grid), _own_notes)
     if project.districts:
         findings.attempt("districts", partial(read_districts, project.districts, grid), lambda read: read[1])
+    if project.zones.path is not None:
+        findings.attempt("zones", partial(read_zones, project.zones, grid), _own_notes)
     for landmarks in project.landmarks:
         findings.attempt("landmarks", partial(read_landmarks, landmarks, grid), _own_notes)
     for counts in project.population:

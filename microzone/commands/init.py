@@ -13,6 +13,7 @@ import numpy as np
 from microzone.commands.check import check_project
 from microzone.core import crs as crs_tools
 from microzone.core import limits
+from microzone.core.language import Language
 from microzone.errors import InputError, OutputError, collect_warnings
 from microzone.inputs.geology.inspecting import inspect_geology
 from microzone.inputs.geology.opening import open_geology
@@ -89,7 +90,8 @@ def init(
 
     with collect_warnings():
         facts = inspect_geology(files["geology"])
-    facts["name"] = files["geology"].stem
+    facts["name"] = Language(language)("title.study")
+    facts["beneath_title"] = Language(language)("title.beneath", magnitude="6.6")
     facts["language"] = language
     facts["paths"] = {role: _relative(path, target.parent) for role, path in files.items()}
     try:

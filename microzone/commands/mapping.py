@@ -1,22 +1,27 @@
-"""The steps that `build` and `shake` share: computing the maps of values, and the maps of damage."""
+"""The steps that `build` and `shake` share: the maps of values, the spectra, and the maps of damage."""
 
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from microzone.core.layers import LayerInfo
 from microzone.core.progress import Progress
 from microzone.core.threads import one_blas_thread
 from microzone.errors import warn
+from microzone.site.model import SiteModel
 from microzone.store.derived_rasters import write_damage
 from microzone.store.geology_rasters import GeologyRasters
 from microzone.store.output_folder import LayersInMemory, OutputFolder
 from microzone.store.run import DamageRecord, Run
 from microzone.store.run_record import left_out_records
+from microzone.store.stored_spectra import SampledCells, save_spectra
 from microzone.store.value_rasters import ValueWriter
 from microzone.study.damage import DamageEstimator, Exposure, why_no_damage
 from microzone.study.events import FittedEvent
+from microzone.study.ground_spectra import ground_spectra
 from microzone.study.maps import Maps
 from microzone.study.tiles import Workers, evaluate, warn_of_clamping
 
@@ -62,6 +67,19 @@ def map_values(
     return layers
 
 
+def store_spectra(
+    job: Job, site: SiteModel, events: list[FittedEvent], geology: GeologyRasters, cells: dict[int, int]
+) -> None:
+    """Write what the zones' spectra are made from. `cells` has each class's number, by its code."""
+    if not events:
+        return
+    places = geology.sample(cells)
+    sampled = SampledCells(places.easting, places.northing, np.array(geology.codes)[places.class_index])
+    for event, spectra in zip(events, ground_spectra(events, site, places), strict=True):
+        if len(spectra.periods_s):
+            save_spectra(job.folder / event.folder, sampled, spectra)
+
+
 def _district_shapes(output: OutputFolder) -> dict[str, object]:
     districts = output.features("districts")
     if districts is None:
@@ -86,7 +104,7 @@ def map_damage(
         return run
 
     output = job.output(run)
-    estimator = DamageEstimator(output, exposure, _district_shapes(output), [zone.name for zone in run.zones])
+    estimator = DamageEstimator(output, exposure, _district_shapes(output), run.zone_names)
 
     def write(event: FittedEvent) -> tuple[LayerInfo, DamageRecord]:
         return write_damage(job.folder, run.grid, estimator.estimate(event), exposure, tags)

@@ -6,23 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from microzone.commands.mapping import Job, map_damage, map_values
+from microzone.commands.mapping import Job, map_damage, map_values, store_spectra
 from microzone.commands.output import Output
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
-from microzone.core.fragility import Fragility
 from microzone.core.jsonfile import plain
 from microzone.core.layers import GEOLOGY, PRIOR
 from microzone.core.progress import Progress, silent, step
 from microzone.core.readings import as_dicts, collect_readings
 from microzone.core.stations import Places
-from microzone.errors import InputError, OutputError, collect_warnings, listing, warn
-from microzone.inputs.exposure.buildings import used_curves
-from microzone.inputs.exposure.fragility import read_fragility
+from microzone.errors import InputError, collect_warnings, listing, warn
 from microzone.inputs.own_words import read_own_words
 from microzone.inputs.project_file import ProjectLike, load_project
 from microzone.inputs.sources import PathName
 from microzone.inputs.tables.points import Region
+from microzone.products.earlier import EarlierProducts
 from microzone.products.publication import Publication
 from microzone.products.qgis.qml import write_styles
 from microzone.products.tables import DISTRICTS, TABLES, settled_columns, write_tables
@@ -33,12 +31,9 @@ from microzone.store.land import on_land
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import Run
 from microzone.store.staging import Stage, staging
-from microzone.store.stale import stale_files
-from microzone.store.stored_buildings import load_stock
+from microzone.store.stale import renewed_events, stale_files
 from microzone.store.stored_model import StoredModel
 from microzone.store.value_rasters import write_event_tables
-from microzone.study.buildings import with_periods_of
-from microzone.study.damage import Exposure
 from microzone.study.earthquakes import Locator
 from microzone.study.events import FittedEvent, fit_events
 from microzone.study.maps import Maps
@@ -114,11 +109,14 @@ def shake(
             run, events = _map_events(job, stage, run, settings, renewed, names)
         run = renewal.with_readings(run, as_dicts(readings))
         run = renewal.in_earlier_order(run, before)
+        run = run.changed(untested=sorted({*before.untested, *renewed_events(before, run)}))
+        of_maps = len(warnings)
         _warn_of_earlier_damage(run)
+        _warn_of_unapplied(settings, run, publish=publish)
         stale = _stale_files(before, run, publish=publish)
 
         def with_warnings() -> Run:
-            records = run_record.warning_records(warnings, events)
+            records = run_record.warning_records(warnings, events, of_maps)
             own = [record for record in records if record.event in (None, *names)]
             named = [record.model_copy(update={"event": record.event or event}) for record in own]
             return run.changed(warnings=run.warnings + named)
@@ -146,9 +144,9 @@ def _map_events(
     site_inputs = provenance.site_inputs(project, run.microzone_version)
     event_inputs = {event.name: provenance.event_inputs(event) for event in renewed}
     renewal.check_stored_files(stage)
-    exposure = _stored_exposure(project, run, stage.out)
+    exposure = renewal.stored_exposure(project, run, stage.out)
     if exposure:
-        project = _with_periods_of_curves(project, exposure.fragility, run)
+        project = renewal.with_periods_of_curves(project, exposure.fragility, run)
     model = renewal.current_model(stage, run, project, site_inputs)
     stored_layers = job.output(run).layers
     geology = GeologyRasters(stage.out, run.grid, model.codes, model.blocks, PRIOR in stored_layers)
@@ -168,6 +166,7 @@ def _map_events(
     cells = int((stored_layers[GEOLOGY].statistics or {})["cells"])
     tags = provenance.raster_tags(project, site_inputs)
     layers = map_values(job, maps, geology, cells, tags)
+    store_spectra(job, model.site, events, geology, {row.code: row.cells for row in run.classes})
     for event in events:
         write_event_tables(job.folder, event, run.grid)
     reasons = {layer: reason for layer, reason in maps.left_out().items() if layer.startswith("events/")}
@@ -181,27 +180,6 @@ def _map_events(
     if exposure:
         run = map_damage(job, run, events, exposure, tags)
     return run, events
-
-
-def _stored_exposure(project: Project, run: Run, folder: Path) -> Exposure | None:
-    fingerprint = provenance.buildings_fingerprint(project, provenance.building_inputs(project))
-    if run.buildings_fingerprint != fingerprint:
-        raise OutputError(
-            f"{folder}: its buildings or their curves differ from the project's. Run `microzone build` again."
-        )
-    if project.buildings is None:
-        return None
-    stock = load_stock(folder)
-    fragility = used_curves(stock.names, project.buildings, read_fragility(project.buildings))
-    return Exposure(stock, fragility, project.buildings)
-
-
-def _with_periods_of_curves(project: Project, used: Fragility, run: Run) -> Project:
-    """Add the curves' periods. Release 1.2 mapped those of unused curves too, and its folders keep them."""
-    if project.buildings and run.microzone_version == "1.2.0":
-        unused_too = read_fragility(project.buildings).periods_s
-        return project.with_periods(sorted({*project.amplification.periods_s, *unused_too}))
-    return with_periods_of(used, project)
 
 
 def _beyond_the_map(project: Project, model: StoredModel, geology: GeologyRasters) -> Locator:
@@ -238,6 +216,26 @@ def _warn_of_earlier_damage(run: Run) -> None:
         )
 
 
+def _warn_of_unapplied(project: Project, run: Run, *, publish: bool) -> None:
+    sections = [
+        name for name in renewal.changed_sections(project, run) if not (publish and name == "publish")
+    ]
+    titles = {event.name: event.title for event in run.events}
+    if any(titles.get(event.name, event.title) != event.title for event in project.event):
+        sections.append("title")
+    if sections:
+        command = "publish" if set(sections) <= {*renewal.BY_PUBLISH, "title"} else "build"
+        warn(
+            f"The project's {listing(f'`{name}`' for name in sections)} changed, which `shake` does not"
+            f" apply. Run `microzone {command}`."
+        )
+    if others := [name for name in renewal.changed_events(project, run) if name in titles]:
+        warn(
+            f"The events {listing(others)} have changed too, and keep their earlier maps. Run `microzone"
+            " shake` on them."
+        )
+
+
 def _stale_files(before: Run, after: Run, *, publish: bool) -> list[str]:
     """List the files that will still show the earlier result, and warn of them."""
     stale = stale_files(before, after, _PUBLISHED)
@@ -248,7 +246,7 @@ def _stale_files(before: Run, after: Run, *, publish: bool) -> list[str]:
     named = [file for file in stale if not file.startswith("sheets/")]
     if sheets := len(stale) - len(named):
         named.append(f"{sheets} sheets")
-    remedy = "Run `microzone build` to renew them"
+    remedy = "Run `microzone publish` to renew them"
     if set(stale) & set(_PUBLISHED):
         remedy += ", or add --publish for the web map and tables"
     warn(f"{listing(named, 30)} still show the last full build, not the newest result. {remedy}.")
@@ -264,11 +262,4 @@ def _renew_products(stage: Stage, output: OutputFolder, names: list[str]) -> set
         settled = settled_columns(output, stage.out / DISTRICTS, names)
     publication = Publication(output, settled)
     write_tables(publication)
-
-    earlier_page = ""
-    if stage.is_intact(_PAGE):
-        earlier_page = (stage.out / _PAGE).read_text(encoding="utf-8")
-    earlier_files = [file for file in stage.owned if file.startswith("web/")]
-    if not all((stage.out / file).is_file() for file in earlier_files):
-        earlier_files = []
-    return write_web_map(publication, names[0], earlier_page, earlier_files)
+    return write_web_map(publication, names[0], *EarlierProducts(stage).page())

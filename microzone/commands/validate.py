@@ -12,7 +12,8 @@ from microzone.core.progress import Progress, silent
 from microzone.errors import InputError, warn
 from microzone.inputs.project_file import ProjectLike, load_project
 from microzone.inputs.sources import PathName
-from microzone.store import provenance
+from microzone.project import Project
+from microzone.store import provenance, renewal
 from microzone.store.staging import VALIDATION, staging
 from microzone.store.stored_model import load_model
 from microzone.study.events import fit_events
@@ -115,11 +116,11 @@ def validate(
     )
     scores = plain(score_study(study, events, progress or silent, folds))
     if out:
-        _save(scores, Path(out), provenance.site_fingerprint(study.project, inputs))
+        _save(scores, Path(out), settings, provenance.site_fingerprint(study.project, inputs))
     return Validation._of(scores)
 
 
-def _save(scores: dict[str, Any], out: Path, fingerprint: str) -> None:
+def _save(scores: dict[str, Any], out: Path, project: Project, fingerprint: str) -> None:
     with staging(out) as stage:
         previous = stage.previous
         if previous and load_model(stage.out).fingerprint != fingerprint:
@@ -129,6 +130,10 @@ def _save(scores: dict[str, Any], out: Path, fingerprint: str) -> None:
             return
         (stage.folder / VALIDATION).write_text(as_json(scores), encoding="utf-8")
         if previous:
-            stage.commit(lambda: previous.run, replaced=lambda name: name == VALIDATION)
+            run = previous.run
+            if run.untested:
+                untested = renewal.changed_events(project, run)
+                run = run.changed(untested=untested, stale=[name for name in run.stale if name != VALIDATION])
+            stage.commit(lambda: run, replaced=lambda name: name == VALIDATION)
         else:
             stage.commit(None, replaced=lambda name: name == VALIDATION)

@@ -31,3 +31,6 @@ RelationName: TypeAlias = Literal[
     "seyhan-stewart-2014",
     "records",
 ]
+
+
+DesignRule: TypeAlias = Literal["envelope", "italy-2018", "none"]

@@ -1,7 +1,7 @@
 """Fragility curves: the chance that a building reaches a damage state or a worse one."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -55,6 +55,7 @@ class Tabulated(Curve):
 class Fragility:
     source: str
     curves: dict[str, dict[str, Curve]]  # by type, then by state from the slightest
+    names: dict[str, str] = field(default_factory=dict)  # in the source, of the types that are in use
 
     @property
     def measures(self) -> list[Measure]:

@@ -16,12 +16,14 @@ from microzone.core.scales import (
     MMI_SCALE,
     NO_BUILDINGS,
     NO_DEPTH,
+    NO_ZONE,
     NOT_ASSESSED,
     PL_CLASSES,
     PL_LIMITS,
     SITE_CLASSES,
     VELOCITY_BINS_CMS,
     Step,
+    earlier_zone_colours,
     member_steps,
     zone_steps,
 )
@@ -37,6 +39,8 @@ BASIN = "z2p5"
 POPULATION = "population"
 GEOLOGY = "site/geology"
 ZONE = "site/zone"
+SUPPLIED = "supplied"  # the method of the engineer's own zones
+PARTLY_SUPPLIED = "partly-supplied"  # and where they leave some ground out
 PRIOR = "site/vs30_prior"
 
 
@@ -197,6 +201,7 @@ class LayerInfo:
     component: str | None = None
     # cells, minimum, maximum, mean and std are exact; the percentiles p02 to p98 come from a regular sample.
     statistics: dict[str, int | float] | None = None
+    colours: dict[int, str] | None = None  # of the microzones, by number
 
     @property
     def kind(self) -> LayerKind:
@@ -207,7 +212,9 @@ class LayerInfo:
                 KINDS["event", "governing"], steps=member_steps(int(self.method.rpartition("-")[2]))
             )
         if self.quantity == "zone" and self.statistics:
-            return replace(KINDS["site", "zone"], steps=zone_steps(int(self.statistics["maximum"])))
+            colours = self.colours or earlier_zone_colours(int(self.statistics["maximum"]))
+            gap = NO_ZONE if self.method == PARTLY_SUPPLIED else None
+            return replace(KINDS["site", "zone"], steps=zone_steps(colours), without_value=gap)
         return KINDS[self.group, self.quantity]
 
     @property

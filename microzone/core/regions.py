@@ -19,6 +19,14 @@ _BOXES: dict[WorldRegion, tuple[tuple[float, float, float, float], ...]] = {
     ),
     "europe": ((-32, 25, 63, 72),),  # with the Mediterranean and the Middle East
 }
+_ITALY = (
+    (6.9, 43.8, 13.85, 45.95),
+    (9.2, 45.95, 13.6, 46.6),
+    (10.4, 46.6, 12.5, 47.0),
+    (9.7, 42.4, 14.3, 43.8),
+    (11.2, 36.6, 18.6, 42.4),
+    (8.1, 38.8, 9.9, 41.3),
+)
 TITLES = {"japan": "in Japan", "europe": "in Europe and the Middle East", "elsewhere": "outside Japan"}
 
 
@@ -37,3 +45,9 @@ def region_at(lon: float, lat: float) -> WorldRegion:
 @cache
 def region_of(grid: Grid) -> WorldRegion:
     return region_at(*centre_lonlat(grid.crs, grid.bounds))
+
+
+def is_in_italy(grid: Grid) -> bool:
+    """Tell roughly whether the map's centre is in Italy, whose guidelines ask for FA."""
+    lon, lat = centre_lonlat(grid.crs, grid.bounds)
+    return any(west <= lon <= east and south <= lat <= north for west, south, east, north in _ITALY)

@@ -1,5 +1,6 @@
 """Named classes of a value, with their customary colours."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -55,6 +56,16 @@ FLOOR_CLASSES = (
 # Where the two highest classes fill a map.
 PL_FINER = {5: "#f8b05c", 10: "#ee7c2c", 15: "#d93a2b", 20: "#a11236", 30: "#6d1578", 40: "#1f1766"}
 NOT_ASSESSED = Step(float("nan"), "not-assessed", "#9aa0a6")
+NO_ZONE = Step(float("nan"), "no-zone", "#dcdcdc")
+# From calm to alarming. Among many zones, neighbours differ in lightness too.
+_ZONE_COLOURS: tuple[str, ...] = (
+    "#cde8c5", "#7fbf7b", "#fff07a", "#fdb44b", "#ee6a32", "#c21f3a", "#8a2a8f", "#33164f",
+)  # fmt: skip
+_MANY_ZONE_COLOURS: tuple[str, ...] = (
+    "#cde8c5", "#7fbf7b", "#1f7a4d", "#6fe0d8", "#1f93a5", "#5f86dd", "#a8d820", "#fff59a",
+    "#f7cf12", "#93862a", "#fdbf98", "#f98e1b", "#94501c", "#f590b8", "#ee4a2e", "#a50f3a",
+    "#d93fb0", "#bba3ea", "#7038a8", "#2c1445",
+)  # fmt: skip
 NO_DEPTH = Step(float("nan"), "no-depth", "#dcdcdc")
 NO_BUILDINGS = Step(float("nan"), "no-buildings", "#dcdcdc")
 DAMAGE_BINS = (0.01, 0.03, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7)
@@ -151,12 +162,24 @@ SITE_CLASSES = {
 }
 
 
-def zone_steps(count: int) -> tuple[Step, ...]:
-    """Return a step for each microzone, numbered from the firmest."""
-    return tuple(
-        Step(number + 0.5, str(number + 1), ramp_colour(VIRIDIS, number / max(count - 1, 1)))
-        for number in range(count)
-    )
+def zone_colours(count: int) -> list[str]:
+    """Return a colour for each microzone, from the firmest to the softest."""
+    if count > len(_MANY_ZONE_COLOURS):
+        return [ramp_colour(_MANY_ZONE_COLOURS, number / (count - 1)) for number in range(count)]
+    colours = _MANY_ZONE_COLOURS
+    if count <= len(_ZONE_COLOURS):
+        colours = _ZONE_COLOURS[: max(count, 6)]
+    return [colours[round(number * (len(colours) - 1) / max(count - 1, 1))] for number in range(count)]
+
+
+def zone_steps(colours: Mapping[int, str]) -> tuple[Step, ...]:
+    """Return a step for each microzone, from the colours by number."""
+    return tuple(Step(number - 0.5, str(number), colours[number]) for number in sorted(colours))
+
+
+def earlier_zone_colours(count: int) -> dict[int, str]:
+    """Return the colours in the rasters of release 1.2, which did not record them."""
+    return {number + 1: ramp_colour(VIRIDIS, number / max(count - 1, 1)) for number in range(count)}
 
 
 def member_steps(count: int) -> tuple[Step, ...]:

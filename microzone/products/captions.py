@@ -4,7 +4,15 @@ from collections.abc import Iterator
 
 from microzone.core import crs as crs_tools
 from microzone.core.language import percent
-from microzone.core.layers import LIQUEFACTION, PL_MAPS, RESPONSE_FLOOR, LayerInfo
+from microzone.core.layers import (
+    LIQUEFACTION,
+    PARTLY_SUPPLIED,
+    PL_MAPS,
+    RESPONSE_FLOOR,
+    SUPPLIED,
+    ZONE,
+    LayerInfo,
+)
 from microzone.core.scales import LOW_CHANCE
 from microzone.products.cautions import FROM_PGV, cautions_on, measures_of, takes_basin
 from microzone.products.choices import sibling
@@ -57,7 +65,9 @@ class Captions:
             "type": words(f"type.{event.type}"),
         }
         if event.beneath:
-            return words("caption.beneath", **shown)
+            return words.sentences(
+                [words("caption.beneath", **shown), words("caption.beneath_can_be_exceeded")]
+            )
         text = words("caption.source", **shown)
         epicentre = crs_tools.transform(crs_tools.LONLAT, grid.crs, event.lon, event.lat)
         if grid.distance_outside_m(*epicentre) == 0:
@@ -108,7 +118,10 @@ class Captions:
         if {"class-factors", "site-response"} & set(event.amplified_by.values()):
             yield self._origin(event.amplified_by[base])
         yield from self._of_floor(layer)
-        if event.softening.get(base, event.nonlinear):
+        is_softened = event.softening.get(base, event.nonlinear)
+        if event.amplified_by.get(base) == "class-factors":
+            yield words("caption.factors_reduced" if is_softened else "caption.factors_as_given")
+        elif is_softened:
             yield words("caption.softened")
         elif not event.nonlinear:
             yield words("caption.linear")
@@ -128,6 +141,13 @@ class Captions:
     def _of_zones(self) -> Iterator[str]:
         record = self._output.run.microzones
         assert record is not None
+        if self._output.layers[ZONE].method in (SUPPLIED, PARTLY_SUPPLIED):
+            yield self._words("caption.zones_supplied")
+            return
+        if len(record.zones) == 1:
+            if self._output.run.has_found_zones:
+                yield self._words("finding.one_zone")
+            return
         by_amplification = record.by[0].startswith("amplification/")
         yield self._words("caption.zones" if by_amplification else "caption.zones_by_ground")
         yield self._words(f"caption.zones_in_order_of_{record.ordered_by}")
@@ -141,7 +161,7 @@ class Captions:
             key = "caption.expected_damage"
         else:
             key = "caption.damage"
-        yield words(key, state=words.state(damage.state), curves=words.curves(damage.curves))
+        yield words(key, **words.grade(damage), curves=words.curves(damage.curves))
         yield words("caption.statistical")
 
     def _of_liquefaction(self, layer: LayerInfo) -> Iterator[str]:
@@ -185,7 +205,8 @@ class Captions:
         if layer.quantity in ("t1", "vs30") and self._output.run.liquefaction:
             yield self._words("caption.with_boreholes")
         if layer.reference_vs30_mps:
-            yield self._words("caption.over", vs30=round(layer.reference_vs30_mps))
+            key = "caption.over_as_given" if layer.method == "class-factors" else "caption.over"
+            yield self._words(key, vs30=round(layer.reference_vs30_mps))
 
     def _sentences(self, layer: LayerInfo) -> Iterator[str]:
         words = self._words

@@ -5,13 +5,22 @@ import math
 from collections.abc import Callable
 from fnmatch import fnmatchcase
 
-from microzone.core.layers import GEOLOGY, LIQUEFACTION, RESPONSE_FLOOR, LayerInfo
-from microzone.core.regions import region_of
+from microzone.core.layers import (
+    GEOLOGY,
+    LIQUEFACTION,
+    PARTLY_SUPPLIED,
+    RESPONSE_FLOOR,
+    SUPPLIED,
+    ZONE,
+    LayerInfo,
+)
+from microzone.core.regions import is_in_italy, region_of
 from microzone.errors import InputError, listing
 from microzone.project import PublishSettings
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import EventRecord
 
+_SHOWN_PERIODS_S = (0.2, 0.5, 1.0)
 _VISIBLE = 0.1  # in ln, or in intensity
 
 
@@ -49,9 +58,32 @@ def district_layers(output: OutputFolder) -> list[LayerInfo]:
     return sorted(layers, key=lambda layer: layer.quantity in (LIQUEFACTION, RESPONSE_FLOOR))
 
 
-def is_worst_case(event: EventRecord) -> bool:
-    """Tell whether each place has its own worst case, so that the map is of no one earthquake."""
+def is_composite(event: EventRecord) -> bool:
+    """Tell whether each place has an earthquake of its own, so that the map is of no one earthquake."""
     return bool(event.beneath or event.maximum_of)
+
+
+def is_foreign(output: OutputFolder, layer: LayerInfo) -> bool:
+    """Tell whether a layer is a measure of another country's practice."""
+    if layer.method == "fa":
+        return not is_in_italy(output.grid) and output.run.settings["zones"].get("design") != "italy-2018"
+    if layer.quantity in ("si", "psi"):
+        return region_of(output.grid) != "japan"
+    return is_secondary(output, layer)
+
+
+def main_events(output: OutputFolder) -> list[str]:
+    """Name the events that the report shows in full: a maximum stands for its members."""
+    members = {name for event in output.run.events for name in event.maximum_of}
+    return [
+        event.name
+        for event in output.run.events
+        if event.name not in members or (event.bedrock and event.bedrock.return_period_years)
+    ]
+
+
+def main_headlines(output: OutputFolder) -> list[LayerInfo]:
+    return [layer for layer in event_headlines(output) if layer.event in main_events(output)]
 
 
 def _is_maximum(output: OutputFolder, layer: LayerInfo) -> bool:
@@ -95,6 +127,9 @@ def leading_layer(output: OutputFolder) -> LayerInfo:
             return found[0]
     if (headlines := event_headlines(output)) and _is_maximum(output, headlines[0]):
         return headlines[0]
+    zones = output.layers.get(ZONE)
+    if zones and zones.method in (SUPPLIED, PARTLY_SUPPLIED) and not any(one.kind.steps for one in headlines):
+        return zones
     able = [
         layer for layer in value_layers(output) if layer.kind.headline and not is_secondary(output, layer)
     ]
@@ -120,3 +155,15 @@ def mapped_cells(output: OutputFolder) -> int:
 
 def settings_of(output: OutputFolder) -> PublishSettings:
     return PublishSettings(**output.run.settings["publish"])
+
+
+def nearest_periods(layers: list[LayerInfo]) -> list[LayerInfo]:
+    """Return the few layers of Sa that a table has room for."""
+    spectrum = [layer for layer in layers if layer.period_s]
+    if len(spectrum) <= len(_SHOWN_PERIODS_S):
+        return spectrum
+    names = {
+        min(spectrum, key=lambda one: abs(math.log((one.period_s or 1) / at_s))).name
+        for at_s in _SHOWN_PERIODS_S
+    }
+    return [layer for layer in spectrum if layer.name in names]

@@ -12,7 +12,7 @@ from microzone.core.measures import Z90
 from microzone.core.scales import CANNOT_TELL, PL_LIMITS
 from microzone.products.captions import is_expected
 from microzone.products.cautions import assumed_classes
-from microzone.products.choices import count_layers, is_worst_case, sibling
+from microzone.products.choices import count_layers, is_composite, sibling, value_layers
 from microzone.products.holes import holes_on
 from microzone.products.publication import Publication
 from microzone.products.strongest_place import strongest_place
@@ -49,7 +49,7 @@ def _real_districts(districts: Summaries) -> Bools:
     return np.array([not name.endswith(_NO_DISTRICT) for name in districts.names]) & (districts.mapped > 0)
 
 
-def _is_assumed(publication: Publication, layer: LayerInfo) -> Bools:
+def is_assumed_ground(publication: Publication, layer: LayerInfo) -> Bools:
     """Tell, for each class, whether its ground is only assumed."""
     bare = {key for classes in assumed_classes(publication.output, layer).values() for key in classes}
     return np.array([row.key in bare for row in publication.output.run.classes])
@@ -71,23 +71,32 @@ def _described_counts(publication: Publication, numbers: Floats) -> str:
     return words("mark.semicolon").join(parts)
 
 
-def _shares(publication: Publication, layer: LayerInfo) -> Floats:
+def step_shares(publication: Publication, layer: LayerInfo) -> Floats:
     areas = publication.by_class.of[layer.name].by_step[0].sum(axis=0)
     return areas / areas.sum()
 
 
-def _label(publication: Publication, layer: LayerInfo, number: int) -> str:
+def step_label(publication: Publication, layer: LayerInfo, number: int) -> str:
     words = publication.words
     return words(f"step.{layer.quantity}", step=words.step(layer, layer.kind.steps[number]))
+
+
+def strongest_ground(publication: Publication, layer: LayerInfo) -> list[str]:
+    """Name the classes that shake most, if some stand out."""
+    classes = publication.by_class
+    is_main = classes.mapped >= NOTABLE_SHARE * classes.mapped.sum()
+    return _leading(
+        classes.names, classes.of[layer.name].mean, is_main, is_assumed_ground(publication, layer)
+    )
 
 
 def _where(publication: Publication, layer: LayerInfo, values: Floats, codes: Floats) -> Iterator[str]:
     words = publication.words
     classes = publication.by_class
     districts = publication.by_district
-    is_assumed = _is_assumed(publication, layer)
+    is_assumed = is_assumed_ground(publication, layer)
     is_main = classes.mapped >= NOTABLE_SHARE * classes.mapped.sum()
-    if names := _leading(classes.names, classes.of[layer.name].mean, is_main, is_assumed):
+    if names := strongest_ground(publication, layer):
         yield words("finding.classes", names=words.joined(names))
     assumed_codes = np.array([row.code for row in publication.output.run.classes])[is_assumed]
     on_assumed = np.isin(codes, assumed_codes)
@@ -119,7 +128,7 @@ def _how_sure(publication: Publication, layer: LayerInfo, top: int, values: Floa
             key = "finding.chance"
         else:
             key = "finding.chance_of_top"
-        sentences = [words(key, step=_label(publication, layer, top), chance=percent(chance))]
+        sentences = [words(key, step=step_label(publication, layer, top), chance=percent(chance))]
     if layer.quantity == "intensity":
         sentences.append(words("finding.conversion"))
     if publication.output.run.event(layer.event).bedrock:
@@ -136,17 +145,19 @@ def of_shaking(publication: Publication, layer: LayerInfo) -> Iterator[str]:
             "finding.extremes", name=words.quantity(layer), low=low, high=f"{high} {words.unit(layer)}"
         )
         return
-    shares = _shares(publication, layer)[:-1]
+    shares = step_shares(publication, layer)[:-1]
     at_least = np.cumsum(shares[::-1])[::-1]
     usual = int(shares.argmax())
     top = int(np.flatnonzero(at_least >= NOTABLE_SHARE)[-1])
     or_more = {step: "_or_more" if shares[step + 1 :].any() else "" for step in sorted({usual, top})}
-    sentences = [words("finding.share", step=_label(publication, layer, usual), share=percent(shares[usual]))]
+    sentences = [
+        words("finding.share", step=step_label(publication, layer, usual), share=percent(shares[usual]))
+    ]
     if top > usual:
         key = "finding.top_or_more" if or_more[top] else "finding.top"
-        sentences.append(words(key, step=_label(publication, layer, top), share=percent(at_least[top])))
+        sentences.append(words(key, step=step_label(publication, layer, top), share=percent(at_least[top])))
     yield words.sentences(sentences)
-    every = _sample_step(publication)
+    every = sample_step(publication)
     values, sigmas, codes = (
         output.read_part(output.layers[name], step=every)
         for name in (layer.name, f"{layer.name}_sigma", GEOLOGY)
@@ -158,17 +169,17 @@ def of_shaking(publication: Publication, layer: LayerInfo) -> Iterator[str]:
         for step, ending in or_more.items():
             numbers = publication.by_class.of[layer.name].counts_by_step[:, step:-1].sum(axis=1)
             counts = _described_counts(publication, numbers)
-            yield words(f"finding.exposed{ending}", step=_label(publication, layer, step), counts=counts)
+            yield words(f"finding.exposed{ending}", step=step_label(publication, layer, step), counts=counts)
     if is_sampled:
         yield _how_sure(publication, layer, top, values, sigmas)
 
 
-def _sample_step(publication: Publication) -> int:
+def sample_step(publication: Publication) -> int:
     grid = publication.output.grid
     return -(-max(grid.rows, grid.columns) // _SAMPLE_SIDE)
 
 
-def _expected_share(publication: Publication, chance: LayerInfo) -> float:
+def expected_share(publication: Publication, chance: LayerInfo) -> float:
     """Return the share of the assessed area that is expected to pass the limit: the mean of its chance."""
     summary = publication.by_class.of[chance.name]
     return float(summary.total.sum() / summary.valued.sum())
@@ -178,8 +189,8 @@ def _of_expected_liquefaction(
     publication: Publication, over_5: LayerInfo, over_15: LayerInfo
 ) -> Iterator[str]:
     words = publication.words
-    high = _expected_share(publication, over_5)
-    very_high = _expected_share(publication, over_15)
+    high = expected_share(publication, over_5)
+    very_high = expected_share(publication, over_15)
     sentences = [words("finding.pl", share=percent(high), very_high=percent(very_high))]
     if high < _NEGLIGIBLE_SHARE:
         sentences = [words("finding.no_pl")]
@@ -203,18 +214,18 @@ def _of_undecided_liquefaction(
     publication: Publication, classes: LayerInfo, over_5: LayerInfo
 ) -> Iterator[str]:
     position = [step.name for step in classes.kind.steps].index(CANNOT_TELL)
-    step = _sample_step(publication)
+    step = sample_step(publication)
     is_undecided = publication.output.read_part(classes, step=step) == position + 1
     if is_undecided.any():
         chance = float(publication.output.read_part(over_5, step=step)[is_undecided].mean())
-        share = _shares(publication, classes)[position]
+        share = step_shares(publication, classes)[position]
         yield publication.words("finding.cannot_tell", share=percent(share), chance=percent(chance))
 
 
 def of_liquefaction(publication: Publication, classes: LayerInfo) -> Iterator[str]:
     folder = classes.name.rpartition("/")[0]
     over_5, over_15 = (publication.output.layers[f"{folder}/pl_over_{limit}"] for limit in PL_LIMITS)
-    not_assessed = _shares(publication, classes)[-1]
+    not_assessed = step_shares(publication, classes)[-1]
     if not_assessed < 1:
         yield from _of_expected_liquefaction(publication, over_5, over_15)
         yield from _of_undecided_liquefaction(publication, classes, over_5)
@@ -223,7 +234,9 @@ def of_liquefaction(publication: Publication, classes: LayerInfo) -> Iterator[st
 
 
 def of_floor(publication: Publication, layer: LayerInfo) -> Iterator[str]:
-    shares = dict(zip((step.name for step in layer.kind.steps), _shares(publication, layer), strict=False))
+    shares = dict(
+        zip((step.name for step in layer.kind.steps), step_shares(publication, layer), strict=False)
+    )
     if shares["analysis"] < 1:
         in_both = shares["floor-in-pga-and-pgv"]
         pga = percent(shares["floor-in-pga"] + in_both)
@@ -233,9 +246,9 @@ def of_floor(publication: Publication, layer: LayerInfo) -> Iterator[str]:
 
 def of_members(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     words = publication.words
-    shares = _shares(publication, layer)
+    shares = step_shares(publication, layer)
     listed = [
-        f"{words.step(layer, step)} {percent(share)}"
+        f"{words.step(layer, step)} ({percent(share)})"
         for step, share in zip(layer.kind.steps, shares, strict=False)
         if share
     ]
@@ -256,7 +269,7 @@ def of_damage(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     shown = {
         "count": words.number(round(count), 2),
         "share": percent(count / buildings),
-        "state": words.state(state),
+        **words.grade(damage),
     }
     key = "expected_damage" if is_expected(damage) else "damage"
     sentences = [
@@ -286,23 +299,59 @@ def of_event(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     for stem, sentences in of_stem.items():
         if other := sibling(output, layer, stem):
             yield from sentences(publication, other)
-    if count_layers(output) and is_worst_case(event):
+    if count_layers(output) and is_composite(event):
         yield publication.words("finding.not_at_once")
 
 
-def _of_zones(publication: Publication, layer: LayerInfo) -> Iterator[str]:
+def _strongest_factor(publication: Publication, position: int) -> str:
+    """Say what a zone amplifies most, and how much."""
     words = publication.words
-    count = len(layer.kind.steps)
-    areas = publication.by_class.of[layer.name].by_step[0][:, count - 1]
-    if count > 1 and areas[_is_assumed(publication, layer)].sum() < areas.sum() / 2:
-        share = percent(_shares(publication, layer)[count - 1])
-        yield words("finding.zones", count=count, number=count, name=words.zone_names[-1], share=share)
+    assert publication.by_zone is not None
+    factors = {
+        layer.name: publication.by_zone.of[layer.name].with_range[0, position]
+        for layer in value_layers(publication.output)
+        if layer.group == "amplification" and layer.quantity != "psi"
+    }
+    if not factors:
+        return ""
+    layer = publication.output.layers[max(factors, key=lambda name: round(factors[name], 3))]
+    factor = words.number(factors[layer.name], 2)
+    if layer.period_s:
+        return words("finding.at_period", period=layer.period_s, factor=factor)
+    return words("finding.in_peak", measure=words.symbol(layer.quantity), factor=factor)
+
+
+def of_zones(publication: Publication) -> Iterator[str]:
+    """Name the softest zone; or, where nothing measures softness, the one that amplifies most."""
+    words = publication.words
+    run = publication.output.run
+    if run.microzones is None or len(run.zones) == 1:
+        if run.has_found_zones and (run.zones or any(entry.layer == ZONE for entry in run.left_out)):
+            yield words("finding.one_zone")
+        return
+    layer = publication.output.layers[ZONE]
+    position = int(np.argmax([zone.zone if zone.rank is None else zone.rank for zone in run.zones]))
+    areas = publication.by_class.of[ZONE].by_step[0][:, position]
+    if (
+        run.microzones.ordered_by == "none"
+        or areas[is_assumed_ground(publication, layer)].sum() >= areas.sum() / 2
+    ):
+        return
+    zone = run.zones[position]
+    shown = {"count": len(run.zones), "number": str(zone.zone), "name": zone.name}
+    shown["share"] = percent(step_shares(publication, layer)[position])
+    if run.microzones.ordered_by == "factor":
+        yield words.sentences(
+            [words("finding.zones_amplifying", **shown), _strongest_factor(publication, position)]
+        )
+    else:
+        yield words("finding.zones", **shown)
 
 
 def _of_site_class(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     words = publication.words
     classes = publication.by_class
-    is_assumed = _is_assumed(publication, layer)
+    is_assumed = is_assumed_ground(publication, layer)
     areas = classes.of[layer.name].by_step[0][:, :-1] * ~is_assumed[:, None]
     shares = areas.sum(axis=0) / classes.mapped.sum()
     sentences = []
@@ -336,8 +385,7 @@ def _of_site_class(publication: Publication, layer: LayerInfo) -> Iterator[str]:
 def of_ground(publication: Publication) -> Iterator[str]:
     words = publication.words
     layers = publication.output.layers
-    if zones := layers.get(ZONE):
-        yield from _of_zones(publication, zones)
+    yield from of_zones(publication)
     if site_class := layers.get("site/site_class"):
         yield from _of_site_class(publication, site_class)
     elif sigma := layers.get("site/t1_sigma"):
@@ -346,7 +394,7 @@ def of_ground(publication: Publication) -> Iterator[str]:
         )
 
 
-def of_counts(publication: Publication) -> Iterator[str]:
+def of_counts(publication: Publication, *, with_cautions: bool = True) -> Iterator[str]:
     output = publication.output
     words = publication.words
     for entry, layer in zip(output.run.counts, count_layers(output), strict=True):
@@ -354,4 +402,5 @@ def of_counts(publication: Publication) -> Iterator[str]:
         if entry.unmapped >= 0.5:
             sentences.append(words("finding.unmapped", count=words.whole(entry.unmapped)))
         yield words.sentences(sentences)
-        yield from publication.captions.cautions(layer)
+        if with_cautions:
+            yield from publication.captions.cautions(layer)

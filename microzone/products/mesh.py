@@ -1,23 +1,41 @@
 """mesh_250m.csv: the maps on Japan's standard 250 m squares (JIS X 0410)."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core import jis_mesh
-from microzone.core.csvfile import write_columns
-from microzone.core.layers import LIQUEFACTION, RESPONSE_FLOOR
+from microzone.core.csvfile import write_columns, write_csv
+from microzone.core.layers import LIQUEFACTION, RESPONSE_FLOOR, LayerInfo
 from microzone.core.rasters import mapped_blocks
 from microzone.core.regions import region_of
 from microzone.errors import warn
 from microzone.products.choices import mapped_cells, value_layers
+from microzone.products.earlier import EarlierProducts
 from microzone.products.words import Words
 from microzone.store.output_folder import OutputFolder
 
+MESH_FILE = "mesh_250m.csv"
 _MOST_CELLS = 25_000_000
 _COARSEST_M = 200
 
 
-def write_mesh(output: OutputFolder) -> None:
+def _codes(layer: LayerInfo) -> list[int]:
+    """Return the raster's value for each step. Only the microzones can have numbers of their own."""
+    return sorted(layer.colours or range(1, len(layer.kind.steps) + 1))
+
+
+def _copy_under(headers: list[str], earlier: Path, path: Path) -> None:
+    """The cells hold no words, so only the headers can have changed."""
+    write_csv(path, [], headers)
+    with earlier.open("rb") as source, path.open("ab") as target:
+        source.readline()
+        shutil.copyfileobj(source, target)
+
+
+def write_mesh(output: OutputFolder, earlier: EarlierProducts) -> None:
     """Write each square's mean over the mapped cells whose centres lie in it.
 
     This is only for maps in Japan.
@@ -35,6 +53,19 @@ def write_mesh(output: OutputFolder) -> None:
             minor="products left out",
         )
         return
+    headers = [words(f"column.{key}") for key in ("mesh_code", "lon", "lat", "cells")] + list(
+        map(words.header, layers)
+    )
+    earlier_file = earlier.current(MESH_FILE)
+    # A line break in a name would hide where the earlier header ends.
+    if (
+        earlier_file
+        and earlier.has_same_zones
+        and len(set(headers)) == len(headers)
+        and "\n" not in "".join(headers)
+    ):
+        _copy_under(headers, earlier_file, output.folder / MESH_FILE)
+        return
     codes = []
     sums = []
     for block, classes in mapped_blocks(output):
@@ -46,9 +77,7 @@ def write_mesh(output: OutputFolder) -> None:
         for layer in layers:
             values = output.read_part(layer, block)[mapped]
             if layer.kind.form == "class":
-                own_sums += [
-                    np.bincount(squares, values == code) for code in range(1, len(layer.kind.steps) + 1)
-                ]
+                own_sums += [np.bincount(squares, values == code) for code in _codes(layer)]
             elif layer.kind.without_value:
                 own_sums += [
                     np.bincount(squares, part) for part in (np.nan_to_num(values), ~np.isnan(values))
@@ -69,8 +98,9 @@ def write_mesh(output: OutputFolder) -> None:
     rest = iter(totals)
     for layer in layers:
         if layer.kind.form == "class":
-            commonest = np.argmax([next(rest) for _ in layer.kind.steps], axis=0)
-            columns[words.header(layer)] = np.array([step.name for step in layer.kind.steps])[commonest]
+            by_step = np.array([next(rest) for _ in layer.kind.steps])
+            commonest = np.array([step.name for step in layer.kind.steps])[by_step.argmax(axis=0)]
+            columns[words.header(layer)] = np.where(by_step.any(axis=0), commonest, "")
             continue
         total = next(rest)
         count = next(rest)
@@ -83,4 +113,4 @@ def write_mesh(output: OutputFolder) -> None:
         else:
             typical = np.median(np.abs(means))
         columns[words.header(layer)] = means.round(3 - int(np.floor(np.log10(typical + 1e-9))))
-    write_columns(output.folder / "mesh_250m.csv", columns)
+    write_columns(output.folder / MESH_FILE, columns)

@@ -1,5 +1,6 @@
 """zones.gpkg: the microzones, and bands of the ground's values and of intensity, as polygons for planning."""
 
+import shutil
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
@@ -15,6 +16,7 @@ from microzone.core.scales import CANNOT_TELL, LIQUEFACTION_CLASSES, PL_CLASSES
 from microzone.core.threads import without_collecting
 from microzone.errors import warn
 from microzone.products.choices import is_secondary, value_layers
+from microzone.products.earlier import EarlierProducts
 from microzone.products.styles import ranges, scale_for
 from microzone.store.features import write_layer
 from microzone.store.output_folder import OutputFolder
@@ -83,8 +85,47 @@ def _polygons(outlines: list[dict[str, Any]]) -> np.ndarray:
     return shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, tuple(map(np.array, offsets)))
 
 
+def _traced(output: OutputFolder, layer: LayerInfo, step: int) -> geopandas.GeoDataFrame:
+    grid = output.grid
+    values = output.read_part(layer, step=step)
+    size = Affine.scale(grid.columns / values.shape[1], grid.rows / len(values))
+    table = geopandas.GeoDataFrame(bands(output, layer))
+    marks = np.array(scale_for(output, layer).marks, dtype=np.float32)
+    numbers = np.digitize(values, marks).astype(np.uint8)
+    drawn = ~np.isnan(values)
+    if layer.kind.without_value and layer.name != ZONE:
+        missing = output.gaps(values)
+        numbers[missing] = len(table) - 1
+        drawn |= missing
+    outlines, found = zip(*shapes(numbers, mask=drawn, transform=grid.transform @ size), strict=True)
+    positions = np.array(found, dtype=int)
+    frame = geopandas.GeoDataFrame(
+        table.iloc[positions].reset_index(drop=True), geometry=_polygons(list(outlines)), crs=grid.crs
+    )
+    frame.insert(4, "area_km2", frame.area / 1e6)
+    if layer.name != ZONE:
+        return frame
+    zones = [output.run.zones[position] for position in positions]
+    frame = frame.drop(columns=["lower", "upper"])
+    return frame.assign(number=[zone.zone for zone in zones], name=[zone.name for zone in zones])
+
+
+def _renew(output: OutputFolder, layer: LayerInfo, step: int) -> None:
+    """Give the earlier polygons today's labels. They are traced again only if their colours do not tell."""
+    path = output.folder / ZONES_FILE
+    name = zone_name(layer)
+    own = bands(output, layer)
+    labels = {band["colour"]: band["zone"] for band in own}
+    stored = geopandas.read_file(path, layer=name, columns=["zone", "colour"], ignore_geometry=True)
+    if len(labels) < len(own) or not stored["colour"].isin(labels).all():
+        write_layer(path, name, _traced(output, layer, step))
+    elif not stored["zone"].equals(stored["colour"].map(labels)):
+        frame = geopandas.read_file(path, layer=name)
+        write_layer(path, name, frame.assign(zone=frame["colour"].map(labels)))
+
+
 @without_collecting()
-def write_polygons(output: OutputFolder) -> None:
+def write_polygons(output: OutputFolder, earlier: EarlierProducts) -> None:
     grid = output.grid
     step = 1
     if grid.rows * grid.columns > _MOST_CELLS:
@@ -94,24 +135,13 @@ def write_polygons(output: OutputFolder) -> None:
             " smaller area for the other polygons.",
             minor="products left out",
         )
+    path = output.folder / ZONES_FILE
+    earlier_file = earlier.current(ZONES_FILE)
+    is_renewed = earlier_file is not None and ZONE in output.layers
+    if earlier_file and is_renewed:
+        shutil.copyfile(earlier_file, path)
     for layer in zoned_layers(output):
-        values = output.read_part(layer, step=step)
-        size = Affine.scale(grid.columns / values.shape[1], grid.rows / len(values))
-        table = geopandas.GeoDataFrame(bands(output, layer))
-        numbers = np.digitize(values, np.array(scale_for(output, layer).marks, dtype=np.float32)).astype(
-            np.uint8
-        )
-        drawn = ~np.isnan(values)
-        if layer.kind.without_value:
-            missing = output.gaps(values)
-            numbers[missing], drawn = len(table) - 1, drawn | missing
-        outlines, found = zip(*shapes(numbers, mask=drawn, transform=grid.transform @ size), strict=True)
-        frame = geopandas.GeoDataFrame(
-            table.iloc[np.array(found, dtype=int)].reset_index(drop=True),
-            geometry=_polygons(list(outlines)),
-            crs=output.grid.crs,
-        )
-        frame.insert(4, "area_km2", frame.area / 1e6)
-        if layer.name == ZONE:
-            frame = frame.assign(number=np.array(found, dtype=int) + 1).drop(columns=["lower", "upper"])
-        write_layer(output.folder / ZONES_FILE, zone_name(layer), frame)
+        if is_renewed and layer.name != ZONE:
+            _renew(output, layer, step)
+        else:
+            write_layer(path, zone_name(layer), _traced(output, layer, step))

@@ -4,20 +4,32 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 
 from microzone.core.progress import Progress, step
+from microzone.products.earlier import EarlierProducts
 from microzone.products.publication import Publication
 from microzone.products.qgis.qml import write_styles
-from microzone.products.tables import write_tables
+from microzone.products.tables import TABLES, write_tables
 from microzone.store.land import on_land
 from microzone.store.output_folder import OutputFolder
 
+TO_OPEN = ["index.html", "project.qgz", "report.pdf"]
+_FILES = {*TO_OPEN, *TABLES, "zones.gpkg", "backdrop.gpkg", "mesh_250m.csv"}
 
-def write_products(output: OutputFolder, progress: Progress, *, rasters_only: bool) -> None:
+
+def is_product(file: str) -> bool:
+    """Tell whether a file of the output folder is made from the others."""
+    return file in _FILES or file.startswith(("web/", "sheets/")) or file.endswith(".qml")
+
+
+def write_products(
+    output: OutputFolder, progress: Progress, *, rasters_only: bool, earlier: EarlierProducts
+) -> set[str]:
+    """Write the products. Return the earlier files in web/ that are still needed."""
     output = on_land(output)
     publication = Publication(output)
     write_styles(output, list(output.layers.values()))
-    write_tables(publication)
     if rasters_only:
-        return
+        write_tables(publication)
+        return set()
 
     from microzone.products.mesh import write_mesh
     from microzone.products.polygons import write_polygons
@@ -25,16 +37,21 @@ def write_products(output: OutputFolder, progress: Progress, *, rasters_only: bo
     from microzone.products.report.document import writing_report
     from microzone.products.webmap.page import write_web_map
 
-    _ = publication.backdrop, publication.by_class  # once, before two threads want them
+    with ThreadPoolExecutor(1) as pool:
+        tables = pool.submit(copy_context().run, write_tables, publication)
+        _ = publication.backdrop  # once, before two threads want it
+        tables.result()
+    _ = publication.by_class
+    page_text, web_files = earlier.page()
     # Packing the page and setting the report both leave Python free for the rest.
     with ThreadPoolExecutor(1) as pool, step(progress, "Writing the web map"):
-        page = pool.submit(copy_context().run, write_web_map, publication)
+        page = pool.submit(copy_context().run, write_web_map, publication, None, page_text, web_files)
         with (
             step(progress, "Writing the report"),
-            writing_report(publication),
+            writing_report(publication, earlier),
             step(progress, "Writing zones, tables and the QGIS project"),
         ):
-            write_polygons(output)
-            write_mesh(output)
+            write_polygons(output, earlier)
+            write_mesh(output, earlier)
             write_project(publication)
-        page.result()
+        return page.result()

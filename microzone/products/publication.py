@@ -1,6 +1,6 @@
 """An output folder on its way to the products, with the work that they share."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,9 @@ from microzone.products import summary
 from microzone.products.captions import Captions
 from microzone.products.choices import district_layers, value_layers
 from microzone.products.pictures import view_of
+from microzone.products.titles import with_titles
 from microzone.products.words import Words
+from microzone.products.zone_values import ZoneSpectra, zone_spectra
 from microzone.store.output_folder import OutputFolder
 
 if TYPE_CHECKING:
@@ -73,9 +75,13 @@ class Publication:
         layers = [
             layer
             for layer in value_layers(self.output)
-            if layer.kind.form in ("amount", "count") or layer.quantity == LIQUEFACTION
+            if layer.kind.form in ("amount", "count") or layer.quantity in (LIQUEFACTION, "pl_over_5")
         ]
         return summary.by_zone(self.output, layers)
+
+    @cached_property
+    def zone_spectra(self) -> dict[str, ZoneSpectra]:
+        return zone_spectra(self.output)
 
     @cached_property
     def validation(self) -> dict[str, Any]:
@@ -89,6 +95,13 @@ class Publication:
     def view(self) -> Grid:
         """The grid as it is drawn, with north up."""
         return view_of(self.output.grid)
+
+    def with_titles(self) -> "Publication":
+        """Return it with a title for every event. The work that is done already is kept."""
+        titled = Publication(replace(self.output, run=with_titles(self.output.run, self.words)))
+        worded = {"output", "words", "captions"}
+        vars(titled).update({name: value for name, value in vars(self).copy().items() if name not in worded})
+        return titled
 
     def measured_at(self, layer: LayerInfo) -> tuple[str, np.ndarray]:
         """Return the "stations" or "observations" that a layer rests on.

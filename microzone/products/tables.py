@@ -1,4 +1,4 @@
-"""districts.csv, population.csv, spectra.csv and microzones.csv."""
+"""The CSV tables: of districts, counts, spectra, microzones and damage."""
 
 import csv
 from collections.abc import Collection, Iterator
@@ -11,22 +11,24 @@ from microzone.core.arrays import Floats
 from microzone.core.csvfile import as_rows, write_csv
 from microzone.core.layers import LIQUEFACTION, LayerInfo
 from microzone.core.scales import Step
-from microzone.products.choices import count_layers, district_layers, value_layers
+from microzone.products.choices import count_layers, district_layers, mapped_cells, value_layers
 from microzone.products.publication import Publication
 from microzone.products.summary import Summaries, Summary, is_ln_amount
 from microzone.products.words import Words
-from microzone.products.zone_values import geology_of, spectra_of
+from microzone.products.zone_values import geology_of
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import DamageRow
 
-DISTRICTS, POPULATION, SPECTRA, MICROZONES, DAMAGE, DAMAGE_BY_AREA = TABLES = (
+DISTRICTS, POPULATION, SPECTRA, MICROZONES, DAMAGE, DAMAGE_BY_AREA, ZONE_SPECTRA = TABLES = (
     "districts.csv",
     "population.csv",
     "spectra.csv",
     "microzones.csv",
     "damage.csv",
     "damage_by_area.csv",
+    "zone_spectra.csv",
 )
+_LAST_IN_ZONES = (LIQUEFACTION, "pl_over_5")  # so that the columns of earlier releases keep their places
 
 
 def steps_of(layer: LayerInfo) -> list[Step]:
@@ -165,14 +167,14 @@ def _spectrum_rows(publication: Publication) -> Iterator[dict[str, Any]]:
 def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[str, list[Any]]]:
     output = publication.output
     words = publication.words
-    yield words("column.zone"), list(range(1, len(zones.names) + 1))
+    yield words("column.zone"), list(output.run.zone_names)
     yield words("column.name"), zones.names
     yield words("column.area_km2"), _short(zones.mapped * output.grid.cell_size_m**2 / 1e6)
-    yield words("column.area_share"), _short(zones.mapped / zones.mapped.sum())
-    yield words("column.geology"), geology_of(publication)
+    yield words("column.area_share"), _short(zones.mapped / mapped_cells(output))
+    yield words("column.geology"), geology_of(publication.by_class, words)
     for name, summary in zones.of.items():
         layer = output.layers[name]
-        if layer.quantity == LIQUEFACTION:
+        if layer.quantity in _LAST_IN_ZONES:
             continue
         if not is_ln_amount(layer):
             yield from _columns(publication, layer, summary)
@@ -182,8 +184,8 @@ def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[
         for key, values in zip(keys, rows, strict=True):
             yield words.header(layer, words(f"column.{key}")), _short(values)
     for event in output.run.events:
-        shapes = spectra_of(publication, event.name).shapes
-        if shapes:
+        spectra = publication.zone_spectra.get(event.name)
+        if spectra and (shapes := spectra.shapes):
             for key in "plateau_gal", "tb_s", "tc_s", "td_s":
                 if words.language == "en":
                     start = f"events/{event.folder}/design_"
@@ -193,9 +195,29 @@ def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[
                     start + words(f"column.{key}"),
                     _short(np.array([getattr(shape, key) for shape in shapes])),
                 )
-    for name, summary in zones.of.items():
-        if output.layers[name].quantity == LIQUEFACTION:
-            yield from _columns(publication, output.layers[name], summary)
+    for quantity in _LAST_IN_ZONES:
+        for name, summary in zones.of.items():
+            if output.layers[name].quantity == quantity:
+                yield from _columns(publication, output.layers[name], summary)
+
+
+def _zone_spectrum_rows(publication: Publication) -> Iterator[dict[str, Any]]:
+    for event, spectra in publication.zone_spectra.items():
+        for row, number in enumerate(publication.output.run.zone_names):
+            surface_gal = spectra.surface_gal[row]
+            design_gal = np.full(len(surface_gal), np.nan)
+            if spectra.shapes:
+                design_gal = spectra.shapes[row].sa_gal(spectra.periods_s)
+            columns = {
+                "period_s": spectra.periods_s,
+                "rock_gal": spectra.rock_gal,
+                "surface_gal": surface_gal,
+                "low_90": surface_gal / spectra.reach[row],
+                "high_90": surface_gal * spectra.reach[row],
+                "design_gal": design_gal,
+            }
+            for cells in as_rows({name: _short(values) for name, values in columns.items()}):
+                yield {"event": event, "zone": number} | cells
 
 
 def _damage_rows(publication: Publication, by: str) -> Iterator[dict[str, Any]]:
@@ -230,6 +252,8 @@ def write_tables(publication: Publication) -> None:
         write_csv(publication.output.folder / POPULATION, _population_rows(publication))
     if zones := publication.by_zone:
         write_csv(publication.output.folder / MICROZONES, as_rows(dict(_zone_columns(publication, zones))))
+    if publication.zone_spectra:
+        write_csv(publication.output.folder / ZONE_SPECTRA, _zone_spectrum_rows(publication))
     for name, kinds in ((DAMAGE, ["type"]), (DAMAGE_BY_AREA, ["district", "zone"])):
         if damage := [row for by in kinds for row in _damage_rows(publication, by)]:
             write_csv(publication.output.folder / name, damage)

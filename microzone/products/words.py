@@ -9,6 +9,7 @@ from microzone.core.regions import region_of
 from microzone.core.scales import Step
 from microzone.project import BUILDINGS, HAZUS
 from microzone.store.output_folder import OutputFolder
+from microzone.store.run import DamageRecord
 
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 
@@ -33,7 +34,7 @@ class Words(Language):
         self._shows_g = shows_g(output)
         self._run = output.run
         self._has_buildings = bool(output.run.buildings_fingerprint)
-        self.zone_names = [zone.name for zone in output.run.zones]
+        self._zone_names = {str(zone.zone): zone.name for zone in output.run.zones}
 
     def compass(self, azimuth_deg: float) -> str:
         return self(f"compass.{_COMPASS[round(azimuth_deg / 45) % 8]}")
@@ -41,9 +42,23 @@ class Words(Language):
     def event(self, name: str) -> str:
         return self._run.event(name).title or name
 
+    def zone_labels(self) -> list[str]:
+        return [self("step.zone", number=number, name=name) for number, name in self._zone_names.items()]
+
     def state(self, name: str) -> str:
         """Return the name of a state of damage."""
         return self.texts["state"].get(name, name)
+
+    def grade(self, damage: DamageRecord) -> dict[str, str]:
+        """Return the slots that name the mapped state of damage. Nothing is worse than the last state."""
+        is_last = damage.state == list(damage.type[0].counts)[-1]
+        return {"state": self.state(damage.state), "or_worse": "" if is_last else self("mark.or_worse")}
+
+    def damaged(self, damage: DamageRecord) -> str:
+        """Return the mapped state in everyday words, as far as we know its meaning."""
+        if damage.state in self.texts["state"] and damage.state in self.texts["damaged"]:
+            return self(f"damaged.{damage.state}")
+        return self("damaged.other", **self.grade(damage))
 
     def curves(self, source: str) -> str:
         if source == HAZUS:
@@ -128,8 +143,8 @@ class Words(Language):
         return f"{self.group(layer)}: {self.name(layer)}"
 
     def step(self, layer: LayerInfo, step: Step) -> str:
-        if layer.quantity == "zone":
-            return self("step.zone", number=step.name, name=self.zone_names[int(step.name) - 1])
+        if layer.quantity == "zone" and step.name in self._zone_names:
+            return self("step.zone", number=step.name, name=self._zone_names[step.name])
         if layer.quantity == "governing" and layer.event:
             return self.event(self._run.event(layer.event).maximum_of[int(step.name) - 1])
         if layer.quantity == "pl" and step.span:

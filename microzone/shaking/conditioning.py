@@ -154,6 +154,35 @@ def _conditioned(shaking: Shaking, observed: dict[Measure, Floats], ground: Site
     return _with_corrections(shaking, observed, ground)
 
 
+def _scenarios(
+    quake: Earthquake, site: SiteModel, measures: list[Measure], component: Component
+) -> dict[Measure, Scenario]:
+    choice = choose_models(quake.models, quake.source.type, site, quake.map_lonlat)
+    scenarios = {}
+    for measure in measures:
+        models = measure.kind in ("pga", "pgv", "sa") and choice.for_measure(measure)
+        if models and (scenario := scenario_for(measure, quake.source, models, site, component)):
+            scenarios[measure] = scenario
+    return scenarios
+
+
+def in_measures(shaking: Shaking, site: SiteModel, measures: list[Measure]) -> Shaking:
+    """Return the fitted event in other measures. They draw on the residuals that it has, with no new fit."""
+    lacking = [measure for measure in measures if measure not in shaking.scenarios]
+    scenarios = shaking.scenarios | _scenarios(shaking.quake, site, lacking, shaking.component)
+    able = [measure for measure in measures if measure in scenarios]
+    other = replace(shaking, measures=able, scenarios=scenarios)
+    if shaking.residuals:
+        inferences = {measure: inference_for(measure, shaking.residuals.measures) for measure in able}
+        variances = dict.fromkeys(able, 0.0) | shaking.station_site_variance
+        other = replace(other, inferences=inferences | shaking.inferences, station_site_variance=variances)
+    if shaking.floor and site.floor:
+        assert isinstance(shaking.floor.without_response, Shaking)
+        without_response = in_measures(shaking.floor.without_response, site.floor.site, able)
+        other = replace(other, floor=Floor(without_response, site.floor))
+    return other
+
+
 def fit_shaking(
     quake: Earthquake, site: SiteModel, measures: list[Measure], ground: SiteValues | None = None
 ) -> Shaking:
@@ -163,14 +192,7 @@ def fit_shaking(
         quake.component or quake.observed_component or ("larger" if len(quake.observed) else choice.component)
     )
     observed = observed_motions(quake, component)
-    scenarios = {}
-    for measure in sorted({PGA, *measures, *observed}):
-        if measure.kind in ("pga", "pgv", "sa"):
-            models = choice.for_measure(measure)
-        else:
-            models = None
-        if models and (scenario := scenario_for(measure, quake.source, models, site, component)):
-            scenarios[measure] = scenario
+    scenarios = _scenarios(quake, site, sorted({PGA, *measures, *observed}), component)
     shaking = Shaking(quake, component, [measure for measure in measures if measure in scenarios], scenarios)
     if site.floor:
         shaking = replace(shaking, floor=Floor(fit_shaking(quake, site.floor.site, measures), site.floor))

@@ -45,7 +45,10 @@ class Floor:
         without_response, values = self._at(places, ground)
         raised = {}
         for measure, motion in motions.items():
-            other = without_response[measure]
+            other = without_response.get(measure)
+            if other is None:  # supplied factors may end before the spectrum does
+                raised[measure] = motion
+                continue
             ln_motion = np.maximum(motion.mean, other.mean + values.ln_ratio)
             raised[measure] = Motion(ln_motion, np.maximum(motion.variance, other.variance))
         return raised

@@ -69,6 +69,7 @@ class RockShaking:
     amplifiers: dict[Measure, Amplifier]
     softenings: dict[Measure, Softening | None]
     floor: Floor | None  # with site response
+    ln_given: dict[Measure, Floats]  # at the field's sites
 
     @classmethod
     def fit(
@@ -91,7 +92,9 @@ class RockShaking:
         floor = None
         if site.floor:
             floor = Floor(cls.fit(sites, ln_given, vs30_mps, component, site.floor.site, wanted), site.floor)
-        return cls(field, list(ln_values), vs30_mps, component, pgv_from, amplifiers, softenings, floor)
+        return cls(
+            field, list(ln_values), vs30_mps, component, pgv_from, amplifiers, softenings, floor, ln_given
+        )
 
     @property
     def measures(self) -> list[Measure]:

@@ -1,7 +1,4 @@
-"""A design shape fitted to a spectrum, as Italy's microzonation guidelines of 2008 fit one.
-
-We have not seen those guidelines, so the rule is unconfirmed. docs/microzones.md states it.
-"""
+"""A design shape for a spectrum: its envelope, or the fit of Italy's rule. docs/microzones.md states both."""
 
 import math
 from typing import NamedTuple
@@ -45,8 +42,21 @@ def can_fit(periods_s: Floats) -> bool:
     )
 
 
-def fit_shape(periods_s: Floats, sa_gal: Floats, pga_gal: float) -> DesignShape:
-    """Sa is straight in ln between the periods, and runs straight to PGA before the first."""
+def envelope(periods_s: Floats, sa_gal: Floats, pga_gal: float) -> DesignShape:
+    """Return the least shape that is under the spectrum at none of its periods."""
+    plateau_gal = max(float(sa_gal.max()), pga_gal)
+    tc_s = float((periods_s * sa_gal).max()) / plateau_gal
+    td_s = float((periods_s**2 * sa_gal).max()) / (plateau_gal * tc_s)
+    rising = sa_gal > pga_gal
+    reaching_s = periods_s[rising] * (plateau_gal - pga_gal) / (sa_gal[rising] - pga_gal)
+    return DesignShape(pga_gal, plateau_gal, float(reaching_s.min(initial=tc_s)), tc_s, td_s)
+
+
+def italian_shape(periods_s: Floats, sa_gal: Floats, pga_gal: float) -> DesignShape:
+    """Fit a shape by appendix 1 of Italy's Ordinanza 55 of 24 April 2018, as two secondary sources give it.
+
+    Sa is straight in ln between the periods, and runs straight to PGA before the first.
+    """
 
     def about_the_peak(values: Floats, reach: float) -> tuple[Floats, Floats]:
         peak_s = periods_s[values.argmax()]
@@ -60,3 +70,6 @@ def fit_shape(periods_s: Floats, sa_gal: Floats, pga_gal: float) -> DesignShape:
     sv_cms = float((window_gal * window_s / (2 * math.pi)).mean())
     tc_s = 2 * math.pi * sv_cms / plateau_gal
     return DesignShape(pga_gal, plateau_gal, tc_s / 3, tc_s, max(4 * pga_gal / GAL_PER_G + 1.6, tc_s))
+
+
+RULES = {"envelope": envelope, "italy-2018": italian_shape}

@@ -18,6 +18,7 @@ NO_ZONE = -1
 MOST_ZONES = 8
 _KEPT_BY_GROUPS = 0.895  # of the variance, before the map is generalised
 KEPT_SHARE = 0.88  # and after
+LEAST_RATIO = 1.25  # between two zones, at the period where they differ most: our judgement
 _LEAST_RANGE = 0.04  # in ln: ground that varies less is all one
 _NEARLY_AS_GOOD = 0.02  # where no count keeps that share, the fewest zones within this of the best
 _SAMPLE_CELLS = 20_000
@@ -180,12 +181,37 @@ def _zoned(values: Floats, mapped: np.ndarray, centres: Floats, least_cells: flo
     return Zoning(zones, int(present.sum()), kept_share(zones[mapped], values))
 
 
+def nearest_pair(ln_means: Floats) -> tuple[int, int, float]:
+    """Return the two zones that differ least, and their greatest ratio. `ln_means` are (periods, zones)."""
+    apart = np.abs(ln_means[:, :, None] - ln_means[:, None]).max(axis=0)
+    np.fill_diagonal(apart, np.inf)
+    first, second = np.unravel_index(apart.argmin(), apart.shape)
+    return int(first), int(second), math.exp(apart.min())
+
+
+def _distinct(zoning: Zoning, values: Floats, mapped: np.ndarray) -> Zoning:
+    """Join the most alike zones, until all differ by enough to matter."""
+    members = zoning.zones[mapped]
+    sizes = np.bincount(members)
+    sums = _sums(members, values, zoning.size)
+    joined = np.arange(zoning.size)
+    while True:
+        first, second, ratio = nearest_pair(
+            _sums(joined, sums, joined.max() + 1) / np.bincount(joined, sizes)
+        )
+        if ratio >= LEAST_RATIO:
+            break
+        joined = np.unique(np.where(joined == second, first, joined), return_inverse=True)[1]
+    zones = np.append(joined, NO_ZONE).astype(np.int8)[zoning.zones]
+    return Zoning(zones, int(joined.max()) + 1, kept_share(zones[mapped], values))
+
+
 def find_zones(values: Floats, mapped: np.ndarray, count: int | None, least_cells: float) -> Zoning | None:
     """Find zones from ln `values` as (periods, mapped cells), which it centres. Return None if they
     hardly vary.
 
-    Without a `count`, the fewest zones that keep about 90% of the variance. Generalising can dissolve a
-    zone, and ground can have fewer kinds, so there may be fewer than `count`.
+    Without a `count`, the fewest zones that keep about 90% of the variance, with alike ones joined.
+    Generalising can dissolve a zone, and ground can have fewer kinds, so there may be fewer than `count`.
     """
     values -= values.mean(axis=1, dtype=float, keepdims=True).astype(np.float32)
     if np.ptp(values, axis=1).max() < _LEAST_RANGE:
@@ -211,4 +237,5 @@ def find_zones(values: Floats, mapped: np.ndarray, count: int | None, least_cell
         return max((one for one in tried if one.size <= count), key=lambda one: one.size)
     enough = min(KEPT_SHARE, max(one.kept_share for one in tried))
     enough -= _NEARLY_AS_GOOD if enough < KEPT_SHARE else 0
-    return min((one for one in tried if one.kept_share >= enough), key=lambda one: one.size)
+    fewest = min((one for one in tried if one.kept_share >= enough), key=lambda one: one.size)
+    return _distinct(fewest, values, mapped)

@@ -10,7 +10,7 @@ import shapely
 from microzone.core import crs as crs_tools
 from microzone.inputs.gis.area import Area
 from microzone.inputs.gis.landmarks import Landmarks
-from microzone.store.output_folder import FEATURE_FILES, LANDMARKS
+from microzone.store.output_folder import FEATURE_FILES, LANDMARKS, OutputFolder
 from microzone.study.events import FittedEvent
 
 
@@ -23,6 +23,11 @@ def _write(folder: Path, name: str, frame: geopandas.GeoDataFrame) -> None:
     write_layer(folder / FEATURE_FILES[name], name, frame)
 
 
+def _write_points(folder: Path, name: str, table: pd.DataFrame, crs: str) -> None:
+    points = geopandas.points_from_xy(*crs_tools.transform(crs_tools.LONLAT, crs, table["lon"], table["lat"]))
+    _write(folder, name, geopandas.GeoDataFrame(table, geometry=points, crs=crs))
+
+
 def write_features(
     folder: Path, area: Area, stations: dict[str, Any], events: list[FittedEvent], districts: dict[str, Any]
 ) -> None:
@@ -30,10 +35,7 @@ def write_features(
     observations = [{"event": event.name, **row} for event in events for row in event.observations]
     for name, table in (("stations", pd.DataFrame(stations)), ("observations", pd.DataFrame(observations))):
         if len(table) or name == "stations":
-            points = geopandas.points_from_xy(
-                *crs_tools.transform(crs_tools.LONLAT, crs, table["lon"], table["lat"])
-            )
-            _write(folder, name, geopandas.GeoDataFrame(table, geometry=points, crs=crs))
+            _write_points(folder, name, table, crs)
     if districts:
         _write(
             folder,
@@ -59,3 +61,16 @@ def write_orientation(
         )
         for dimensions, frame in every.groupby(shapely.get_dimensions(every.geometry.array)):
             _write(folder, LANDMARKS[dimensions], frame.reset_index(drop=True))
+
+
+def renew_observations(output: OutputFolder) -> None:
+    """Write stations.gpkg again, with the observations that the events now have."""
+    tables = []
+    for event in output.run.events:
+        table = output.event_table(f"events/{event.folder}", "observations.csv")
+        if table is not None:
+            table.insert(0, "event", event.name)
+            tables.append(table)
+    _write(output.folder, "stations", output.features("stations"))
+    if tables:
+        _write_points(output.folder, "observations", pd.concat(tables, ignore_index=True), output.grid.crs)

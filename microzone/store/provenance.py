@@ -133,6 +133,7 @@ def check_sizes(project: Project) -> None:
 def product_inputs(project: Project) -> list[dict[str, str]]:
     """Return the inputs that neither the site model nor the damage depends on."""
     sources = [("districts", path) for path in (project.districts.path if project.districts else ())]
+    sources += [("zones", project.zones.path)]
     sources.append(("words", project.publish.words))
     sources += [("landmarks", section.path) for section in project.landmarks]
     sources += [("population", path) for section in project.population for path in section.path]

@@ -1,19 +1,31 @@
-"""What `shake` must check in an output folder before it renews an event, and how it records the new one."""
+"""What `shake` and `publish` check in an output folder before they renew a part, and how they record it."""
 
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from microzone._version import __version__
+from microzone.core.fragility import Fragility
 from microzone.core.jsonfile import plain
 from microzone.core.layers import GEOLOGY, PRIOR, ZONE, LayerInfo
 from microzone.core.regions import region_of
 from microzone.errors import InputError, OutputError, listing
+from microzone.inputs.exposure.buildings import used_curves
+from microzone.inputs.exposure.fragility import read_fragility
 from microzone.project import EventSettings, Project
 from microzone.store import provenance
 from microzone.store.run import Run
 from microzone.store.staging import Stage
-from microzone.store.stored_buildings import STOCK_FILE
+from microzone.store.stored_buildings import STOCK_FILE, load_stock
 from microzone.store.stored_model import MODEL_FILE, StoredModel, load_model
+from microzone.study.buildings import with_periods_of
+from microzone.study.damage import Exposure
 from microzone.study.options import amplification_options
+
+BY_PUBLISH = ("name", "language", "zones", "publish")  # the parts of a project that `publish` applies
+_BY_BUILD = ("districts", "landmarks", "population")
+_SECTION_OF_ROLE = {"words": "publish", "zones": "zones"} | {name: name for name in _BY_BUILD}
+_NEW_DEFAULTS: tuple[Any, ...] = (None, "", [], {}, "auto", "envelope")
 
 
 def _is_current(event: EventSettings, run: Run) -> bool:
@@ -129,3 +141,73 @@ def with_readings(run: Run, readings: list[dict[str, str]]) -> Run:
     """Replace the readings of the files that were read again."""
     files = {reading["file"] for reading in readings}
     return run.changed(readings=[one for one in run.readings if one["file"] not in files] + readings)
+
+
+def stored_exposure(project: Project, run: Run, folder: Path) -> Exposure | None:
+    fingerprint = provenance.buildings_fingerprint(project, provenance.building_inputs(project))
+    if run.buildings_fingerprint != fingerprint:
+        raise OutputError(
+            f"{folder}: its buildings or their curves differ from the project's. Run `microzone build` again."
+        )
+    if project.buildings is None:
+        return None
+    stock = load_stock(folder)
+    fragility = used_curves(stock.names, project.buildings, read_fragility(project.buildings))
+    return Exposure(stock, fragility, project.buildings)
+
+
+def with_periods_of_curves(project: Project, used: Fragility, run: Run) -> Project:
+    """Add the curves' periods. Release 1.2 mapped those of unused curves too, and its folders keep them."""
+    if project.buildings and run.microzone_version == "1.2.0":
+        unused_too = read_fragility(project.buildings).periods_s
+        return project.with_periods(sorted({*project.amplification.periods_s, *unused_too}))
+    return with_periods_of(used, project)
+
+
+def _differs(new: Any, old: Any) -> bool:
+    """A key that an earlier release did not have counts only if it is in use."""
+    if isinstance(new, dict) and isinstance(old, dict):
+        return any(
+            _differs(value, old.get(key))
+            for key, value in new.items()
+            if key in old or value not in _NEW_DEFAULTS
+        )
+    if isinstance(new, list) and isinstance(old, list):
+        return len(new) != len(old) or any(map(_differs, new, old))
+    return bool(new != old and (new or old))
+
+
+def changed_sections(project: Project, run: Run) -> list[str]:
+    """Name the parts of the project that differ from the run's, beyond the site model, buildings and
+    events.
+    """
+    settings = plain(project.model_dump(include={*BY_PUBLISH, *_BY_BUILD}))
+    changed = {
+        name
+        for name, value in settings.items()
+        if name in run.settings and _differs(value, run.settings[name])
+    }
+    changed |= {name for name in settings.keys() - run.settings.keys() if name in project.model_fields_set}
+    now = provenance.product_inputs(project)
+    before = [entry for entry in run.inputs if entry["role"] in _SECTION_OF_ROLE]
+    changed |= {
+        _SECTION_OF_ROLE[entry["role"]] for entry in now + before if entry not in now or entry not in before
+    }
+    return [name for name in (*BY_PUBLISH, *_BY_BUILD) if name in changed]
+
+
+def changed_events(project: Project, run: Run) -> list[str]:
+    """Name the project's events that the run lacks, or has with other settings or files.
+
+    Titles do not count.
+    """
+    stored = {record.name: record for record in run.events}
+    changed = []
+    for event in project.event:
+        record = stored.get(event.name)
+        as_stored = event.model_copy(update={"title": record and record.title})
+        if not record or record.fingerprint != provenance.event_fingerprint(
+            as_stored, provenance.event_inputs(event)
+        ):
+            changed.append(event.name)
+    return changed

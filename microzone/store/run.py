@@ -30,6 +30,7 @@ class ClassRecord(_Record):
     stations: int
     colour: str
     cells: int
+    names: dict[str, str] = {}  # by language, where they differ
 
     @property
     def means(self) -> dict[str, Any]:
@@ -45,11 +46,21 @@ class DamageRow(_Record):
     counts_at_median: dict[str, float] = {}
 
 
+class CurveRecord(_Record):
+    """The curve of the mapped state that a type of building takes."""
+
+    name: str
+    measure: str
+    median: float | None = None
+    beta: float | None = None
+
+
 class DamageRecord(_Record):
     curves: str
     measures: list[str]
     state: str
     shaking: Literal["mean", "median"] | None = None  # release 1.2 does not say, and counted at the median
+    matched: dict[str, CurveRecord] = {}
     type: list[DamageRow]
     district: list[DamageRow]
     zone: list[DamageRow]
@@ -101,6 +112,7 @@ class LiquefactionRecord(_Record):
     holes: dict[str, int]  # by class
     cones: int = 0
     cannot_liquefy: list[str]
+    water_depth_m: list[float] = []  # the least, the median and the greatest in the holes
 
 
 class CountRecord(_Record):
@@ -116,6 +128,7 @@ class ZoneRecord(_Record):
     zone: int
     name: str
     cells: int
+    rank: int | None = None  # from 0 for the firmest; in release 1.2, as the numbers go
 
 
 class MicrozonesRecord(_Record):
@@ -144,6 +157,7 @@ class WarningRecord(_Record):
     message: str
     event: str | None
     on_map: CautionRecord | None = None
+    of_products: bool = False  # it is about the zones or products, and goes when they are renewed
 
 
 class Run(_Record):
@@ -168,6 +182,8 @@ class Run(_Record):
     words: Texts = {}
     microzones: MicrozonesRecord | None = None
     buildings_fingerprint: str | None = None
+    pixel_m2: float = 0.0  # of the input that draws the ground's pattern
+    untested: list[str] = []  # the events that have changed since validation.json
     with_basin: list[str] = []  # the measures whose amplification has the basin term
     readings: list[dict[str, str]] = []  # as `Reading` has them
     warnings: list[WarningRecord]
@@ -194,6 +210,16 @@ class Run(_Record):
         if self.microzones:
             return self.microzones.zones
         return []
+
+    @property
+    def zone_names(self) -> dict[int, str]:
+        return {zone.zone: zone.name for zone in self.zones}
+
+    @property
+    def has_found_zones(self) -> bool:
+        """Whether the data alone settled the number of zones."""
+        settings = self.settings.get("zones", {})
+        return settings.get("count", "auto") == "auto" and not settings.get("path")
 
     def changed(self, **fields: Any) -> "Run":
         return self.model_copy(update=fields)

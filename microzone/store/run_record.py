@@ -92,11 +92,14 @@ def _liquefaction(study: "Study") -> LiquefactionRecord | None:
         holes=dict(zip(classes, by_class.tolist(), strict=True)),
         cones=holes.cones,
         cannot_liquefy=np.array(classes)[holes.cannot_liquefy].tolist(),
+        water_depth_m=study.water_depth_m,
     )
 
 
 def _class_record(row: "GeologyClass", cells: int) -> ClassRecord:
-    named = {"code": row.code, "class": row.key, "name": row.name, "stations": row.stations}
+    named: dict[str, Any] = {"code": row.code, "class": row.key, "name": row.name, "stations": row.stations}
+    if len(set(row.names.values())) > 1:
+        named["names"] = row.names
     return ClassRecord.model_validate(named | plain(row.means) | {"colour": row.colour, "cells": cells})
 
 
@@ -127,6 +130,7 @@ def start_run(study: "Study", classes: list["GeologyClass"], cells: Ints) -> Run
         inputs=[],
         stale=[],
         microzones=None,
+        pixel_m2=study.area.pixel_m2,
         warnings=[],
         files={},
     )
@@ -225,14 +229,19 @@ def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -
     return EventRecord.model_validate(plain(content))
 
 
-def warning_records(warnings: list[MicrozoneWarning], events: list[FittedEvent]) -> list[WarningRecord]:
-    """Describe each warning, with the event that it is about and what it puts on which maps."""
+def warning_records(
+    warnings: list[MicrozoneWarning], events: list[FittedEvent], of_maps: int = 0
+) -> list[WarningRecord]:
+    """Describe each warning, with the event that it is about and what it puts on which maps.
+
+    The first `of_maps` are about the inputs and the maps, and the others about the zones and products.
+    """
     event_of: dict[str, str] = {}
     for event in events:
         for member in (*event.members, event):
             event_of |= {str(warning): member.name for warning in member.warnings}
     records = []
-    for warning in warnings:
+    for position, warning in enumerate(warnings):
         row: dict[str, Any] = {
             "kind": type(warning).__name__,
             "message": str(warning),
@@ -240,5 +249,7 @@ def warning_records(warnings: list[MicrozoneWarning], events: list[FittedEvent])
         }
         if warning._on_map:
             row["on_map"] = plain(warning._on_map._asdict())
+        if position >= of_maps:
+            row["of_products"] = True
         records.append(WarningRecord.model_validate(row))
     return records

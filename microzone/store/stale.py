@@ -28,13 +28,21 @@ def _files_that_show(event: EventRecord, old: EventRecord | None, before: Run, a
     return files
 
 
+def renewed_events(before: Run, after: Run) -> list[str]:
+    """Name the events that have changed: in their settings, or in any of their values."""
+    earlier = {event.name: event.fingerprint for event in before.events}
+    return [
+        event.name
+        for event in after.events
+        if earlier.get(event.name) != event.fingerprint
+        or _statistics(before, event.name) != _statistics(after, event.name)
+    ]
+
+
 def stale_files(before: Run, after: Run, summaries: Collection[str]) -> list[str]:
-    """List the files that are out of date. An event has changed if its settings or any of its values have."""
+    """List the files that are out of date."""
     stale = set(before.stale)
     earlier = {event.name: event for event in before.events}
-    for event in after.events:
-        old = earlier.get(event.name)
-        has_same_values = _statistics(before, event.name) == _statistics(after, event.name)
-        if not (old and old.fingerprint == event.fingerprint and has_same_values):
-            stale |= {*summaries, *_files_that_show(event, old, before, after)}
+    for name in renewed_events(before, after):
+        stale |= {*summaries, *_files_that_show(after.event(name), earlier.get(name), before, after)}
     return sorted(stale & before.files.keys())

@@ -63,6 +63,14 @@ class PlacedBoreholes:
     places: Places  # of the logs
     curves: NamedCurves
 
+    @property
+    def water_depth_m(self) -> list[float]:
+        """The least, the median and the greatest, of the holes that have water."""
+        depths_m = [log.hole.water_depth_m for log in self.logs if np.isfinite(log.hole.water_depth_m)]
+        if not depths_m:
+            return []
+        return np.percentile(depths_m, [0, 50, 100]).tolist()
+
 
 def _named_as(kind: re.Pattern[str], area: Area, table: ClassTable) -> Bools:
     names = (f"{key} {table.name(key)} {area.geology.class_name(key, 'ja')}".strip() for key in area.classes)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microzone.core.language import BUILT_IN
 from microzone.core.stations import COLUMNS
 from microzone.study.class_colours import class_colours
 from microzone.study.ground import Study
@@ -19,6 +20,7 @@ class GeologyClass(NamedTuple):
     colour: str
     stations: int
     means: dict[str, Any]  # each quantity's mean, sigma and number of stations
+    names: dict[str, str]  # in each language, since `publish` may change that
 
 
 def _codes(keys: list[str]) -> list[int]:
@@ -28,8 +30,7 @@ def _codes(keys: list[str]) -> list[int]:
     return list(range(1, len(keys) + 1))
 
 
-def _name(study: Study, key: str) -> str:
-    language = study.project.language
+def _name(study: Study, key: str, language: str) -> str:
     # The built-in table's names are English, and a Japanese key already is the better name.
     is_built_in = isinstance(study.project.class_table, str)
     keeps_its_key = language == "ja" and (is_built_in or not key.isascii())
@@ -68,7 +69,13 @@ def describe_classes(study: Study) -> list[GeologyClass]:
         colours = class_colours(means)
     return [
         GeologyClass(
-            code, key, _name(study, key), colours[index], int((station_classes == index).sum()), means[index]
+            code,
+            key,
+            _name(study, key, study.project.language),
+            colours[index],
+            int((station_classes == index).sum()),
+            means[index],
+            {language: _name(study, key, language) for language in BUILT_IN},
         )
         for index, (code, key) in enumerate(zip(_codes(keys), keys, strict=True))
     ]

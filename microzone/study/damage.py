@@ -1,6 +1,6 @@
 """Each event's damage, from the event's rasters and the buildings in each cell."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -89,7 +89,11 @@ class DamageEstimator:
     """Holds what all events share: where the buildings are, and in which districts and zones."""
 
     def __init__(
-        self, rasters: Rasters, exposure: Exposure, districts: Mapping[str, Any], zone_names: Sequence[str]
+        self,
+        rasters: Rasters,
+        exposure: Exposure,
+        districts: Mapping[str, Any],
+        zone_names: Mapping[int, str],
     ) -> None:
         self._rasters = rasters
         self._exposure = exposure
@@ -128,18 +132,18 @@ class DamageEstimator:
         is_built = self._cells[in_stock] == touched
         return _Area(name, in_stock[is_built], shares[is_built])
 
-    def _numbered_zones(self, names: Sequence[str]) -> Iterator[_Area]:
+    def _numbered_zones(self, names: Mapping[int, str]) -> Iterator[_Area]:
         if not names:
             return
         numbers = self._in_cells(ZONE)
-        for number, name in enumerate(names, 1):
+        for number, name in names.items():
             in_stock = np.flatnonzero(numbers == number)
             yield _Area(name, in_stock, np.ones(len(in_stock)))
 
-    def _motions(self, event: FittedEvent) -> dict[Measure, CellMotion]:
+    def _motions(self, event_folder: str) -> dict[Measure, CellMotion]:
         motions = {}
         for measure in self._exposure.fragility.measures:
-            name = f"{event.folder}/{measure.name}"
+            name = f"{event_folder}/{measure.name}"
             component = cast(Component | None, self._rasters.layers[name].component)
             median = self._in_cells(name)
             sigma = self._in_cells(f"{name}_sigma")
@@ -160,12 +164,19 @@ class DamageEstimator:
         name = f"{event.folder}/damage"
         return LayerInfo(name, "event", "damage", "value", "share", text, "fragility", event=event.name)
 
-    def estimate(self, event: FittedEvent) -> EventDamage:
+    def _counts(self, member_folders: list[str]) -> DamageCounts:
         """A maximum is counted from its members' shaking, since its own has only one member's sigma."""
-        stock, fragility, _ = self._exposure
-        counts = count_damage(
-            stock, fragility, [self._motions(member) for member in event.members or (event,)]
+        return count_damage(
+            self._exposure.stock, self._exposure.fragility, list(map(self._motions, member_folders))
         )
+
+    def by_zone(self, member_folders: list[str]) -> list[DamageTotal]:
+        counts = self._counts(member_folders)
+        return [self._total(area, counts) for area in self._zones]
+
+    def estimate(self, event: FittedEvent) -> EventDamage:
+        stock, fragility, _ = self._exposure
+        counts = self._counts([member.folder for member in event.members or (event,)])
         state = fragility.states.index(self._exposure.mapped_state)
         damaged = counts.by_cell[state, :, self._exposure.counted_estimate]
         shares = (damaged / self._buildings).clip(0, 1)

@@ -185,7 +185,8 @@ def _warn_of_class_factors(factors: list[str], site: SiteModel) -> None:
     used = {f"af_{site.terms.names[band]}" for one in by_terms for band in one.bands if site.terms}
     if unused := [name for name in factors if name not in used]:
         warn(
-            f"The class table's {listing(unused)} is unused. Under [amplification], list each period in"
+            f"The class table's {listing(unused)} is unused in the maps. Under [amplification], list each"
+            " period in"
             ' `periods_s`, and leave `model` at "auto".'
         )
     others = [one.measure.name for one in amplifiers if one not in by_terms and one.measure != PSI]
@@ -241,6 +242,7 @@ class Study:
     site_data: SiteData
     fit: SiteFit
     liquefiable: AssessedHoles | None
+    water_depth_m: list[float]  # the least, the median and the greatest in the holes
 
     @property
     def origins(self) -> dict[str, str]:
@@ -298,4 +300,6 @@ def fit_ground(project: Project, progress: Progress) -> Study:
     warn_of_unused(project, site_data, fit.model)
     if basin:
         warn_of_basin(basin.source, area, fit.model)
-    return Study(project, area, table, site_data, fit, holes.liquefiable if holes else None)
+    if holes is None:
+        return Study(project, area, table, site_data, fit, None, [])
+    return Study(project, area, table, site_data, fit, holes.liquefiable, holes.water_depth_m)

@@ -24,7 +24,8 @@ def test_each_language_has_every_text_with_the_same_slots(language):
 
 
 def test_every_key_in_the_code_has_its_text():
-    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "microzone/publish").rglob("*.py"))
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "microzone/products").rglob("*.py"))
+    assert source
     english = built_in("en")
     for part, key in re.findall(rf'"({"|".join(english)})\.([a-z_0-9]+)"', source):
         assert key in english[part] or key in ("pdf", "typ", "html", "css", "csv"), (part, key)
@@ -41,6 +42,7 @@ def test_a_spanish_report_with_the_authors_own_parts(tmp_path):
             "words": tmp_path / "words.toml",
             "findings": ["La vega es la zona #más blanda."],
             "section": [{"title": "Encargo", "text": "Primer\npárrafo.\n\nDatos:\n- sondeos\n- geología"}],
+            "design_shapes": "all",
             "sheets": ["site/zone", "events/*/fa_0.1-0.5"],
         },
     )

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 import microzone
+from microzone.products import tested
 from microzone.products.report.results import main_findings
 
 WEST, SOUTH, SIDE = -10_000, -25_000, 3000
@@ -73,6 +74,7 @@ class Truth:
                 "site/zone" if "site/zone" in output.layers else "site/geology", "site/geology",
             )
         )  # fmt: skip
+        self.zone_count = len((output.run["microzones"] or {}).get("zones", ()))
         self.classes = {row["name"]: codes == row["code"] for row in output.run["classes"]}
         self.assumed = self.classes.get("E", np.zeros(codes.shape, bool))
         south, east = np.indices(codes.shape) - 14.5
@@ -144,6 +146,7 @@ class Truth:
                 lambda step, text: share(text, np.median(norm.sf(LIMITS[step], intensity, self.sigma)))
             ),
             r"The ground is divided into (\d) microzones": lambda count: int(count) == self.zone.max(),
+            r"The data support only one zone: .*": lambda: self.zone_count < 2,
             rf"The softest is zone (\d), on {SHARE} of .*": lambda zone, text: share(
                 text, (self.zone == int(zone)).mean()
             ),
@@ -243,6 +246,6 @@ def test_the_gain_of_the_grounds_map_is_said_and_its_twins_are_no_rivals(tmp_pat
         .set_index("method")
     )
     assert scores["same_map"]["class-mean"] and set(scores["outcome"]) == {"win"}
-    (sentence,) = (item for item in findings(output) if "left out" in item)
+    (sentence,) = tested.of_event(towns.publication(output), "bay")
     ours, uniform = map(float, re.findall(r"\d\.\d\d", sentence))
     assert "40 observations" in sentence and ours == pytest.approx(np.exp(0.05), abs=0.02) and uniform > 1.2

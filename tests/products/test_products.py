@@ -19,6 +19,7 @@ from support import SYSTEM_PYTHON, qgis_environment
 
 import microzone
 from microzone.core import jis_mesh
+from microzone.products.earlier import EarlierProducts
 from microzone.products.mesh import write_mesh
 from microzone.products.styles import style_for
 from microzone.store.output_folder import OutputFolder
@@ -141,7 +142,7 @@ def test_mesh_codes_equal_jismeshs(lon, lat):
 
 def test_the_mesh_table_holds_each_squares_mean(tmp_path):
     output = microzone.build(towns.project(), out=tmp_path, rasters_only=True)
-    write_mesh(OutputFolder.open(tmp_path))
+    write_mesh(OutputFolder.open(tmp_path), EarlierProducts())
     lon, lat = Transformer.from_crs(towns.CRS, 6668, always_xy=True).transform(
         *shapely.get_coordinates(shapely.centroid(cells_of(output))).T
     )

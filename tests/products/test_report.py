@@ -39,11 +39,12 @@ def test_it_opens_with_a_title_block_a_map_and_findings(published):
             "版2",
             "主な結果",
             "揺れの平均が最も強いのは、髙砂①",
-            "となる確率は",
+            "追加調査",
             "マイクロゾーン",
-            "人(",
         )
     )
+    detail = "".join((pages[1].extract_text() + pages[2].extract_text()).split())
+    assert "となる確率は" in detail and "人(" in detail
     sizes = {(round(page.mediabox.width), round(page.mediabox.height)) for page in pages}
     assert sizes == {(595, 842), (842, 595)}
 
@@ -76,8 +77,8 @@ def test_it_has_all_its_characters_and_users_text_stays_text(published):
 
 def test_the_contents_give_each_sheets_own_page(harbour):
     pages = [page.extract_text() for page in pypdf.PdfReader(harbour.folder / "report.pdf").pages]
-    listed = re.findall(r"^(e: .*?)[ .]+(\d+)$", pages[0] + pages[1], re.M)
-    assert len(listed) > 3
+    listed = re.findall(r"^(Recorded Mw 6.9 earthquake: .*?)[ .]+(\d+)$", pages[0] + pages[1], re.M)
+    assert len(listed) == 3
     assert all(title in " ".join(pages[int(number) - 1].split()) for title, number in listed)
 
 
@@ -161,9 +162,13 @@ def test_a_warning_stands_on_the_sheets_that_it_bears_on(harbour):
         for page in pypdf.PdfReader(harbour.folder / "report.pdf").pages
         if page.mediabox.width > 600
     ]
-    assert {
-        ("e: " in text[:400] or "Epicentre" in text, "position is not given" in text) for text in sheets
-    } == {(True, True), (False, False)}
+    assert {("Epicentre" in text, "See the cautions on page 2: no. 1" in text) for text in sheets} == {
+        (True, True),
+        (False, False),
+    }
+    assert "1. Recorded Mw 6.9 earthquake — The fault's position is not given" in " ".join(
+        report_text(harbour).split()
+    )
     assert "`" not in report_text(harbour)
 
 

@@ -12,7 +12,7 @@ from scipy import ndimage
 from towns import CRS, SOUTH, WEST
 
 import microzone
-from microzone.site.design_spectrum import DesignShape, can_fit, fit_shape
+from microzone.site.design_spectrum import DesignShape, can_fit, italian_shape
 from microzone.site.microzones import find_zones
 from microzone.study import tiles
 from microzone.study import zones as zoning
@@ -81,6 +81,7 @@ def town(tmp_path_factory):
 def test_the_table_holds_what_the_rasters_give(town):
     output = town[1]
     table, zones = pd.read_csv(output.folder / "microzones.csv"), output.read("site/zone").values
+    spectra = pd.read_csv(output.folder / "zone_spectra.csv")
     assert table["zone"].tolist() == [1, 2, 3] and table["site/vs30_median"].is_monotonic_decreasing
     assert table["name"][0].startswith("terrace (Vs30 ") and table["geology"][0].startswith("terrace")
     for row in table.to_dict("records"):
@@ -96,10 +97,8 @@ def test_the_table_holds_what_the_rasters_give(town):
             assert row[f"{name}_spread"] == pytest.approx(ln_values.std(), abs=1e-3)
             reach = 1.645 * np.sqrt(ln_values.var() + (sigmas**2).mean())
             assert row[f"{name}_high_90"] == pytest.approx(np.exp(ln_values.mean() + reach), rel=1e-3)
-        peak = max(
-            value for name, value in row.items() if name.startswith("events/bay/sa_") and "median" in name
-        )
-        assert 0.7 * peak < row["events/bay/design_plateau_gal"] <= peak
+        peak = spectra.query("zone == @row['zone']")["surface_gal"].max()
+        assert row["events/bay/design_plateau_gal"] == peak
     assert table["events/bay/design_tc_s"][2] > table["events/bay/design_tc_s"][0]
 
 
@@ -148,11 +147,13 @@ def test_the_design_shape_of_closed_forms():
         + 1e-4 * np.exp(-(np.log(periods_s / 0.3) ** 2) * 50)
         + 1e-4 * np.exp(-(np.log(periods_s / 1.5) ** 2) * 50)
     )
-    assert fit_shape(periods_s, code * bumps, 400) == pytest.approx((400, 1000, 0.2, 0.6, 3.2315), rel=1e-3)
+    assert italian_shape(periods_s, code * bumps, 400) == pytest.approx(
+        (400, 1000, 0.2, 0.6, 3.2315), rel=1e-3
+    )
     # A peak of 1000 at 0.4 s, rising as T and falling as 1/T²: the mean over 0.2 to 0.6 s is 708.3.
     periods_s = np.array([0.1, 0.2, 0.4, 0.8, 1.6, 3.2])
     peaked = 1000 * np.minimum(periods_s / 0.4, (0.4 / periods_s) ** 2)
-    assert fit_shape(periods_s, peaked, 200).plateau_gal == pytest.approx(708.3, rel=3e-3)
+    assert italian_shape(periods_s, peaked, 200).plateau_gal == pytest.approx(708.3, rel=3e-3)
     assert (
         can_fit(periods_s) and not can_fit(np.array([0.2, 0.5, 1.0])) and not can_fit(np.array([0.1, 1, 2.0]))
     )

@@ -249,7 +249,8 @@ def test_a_maximum_leads_the_products_and_follows_its_members(tmp_path):
     assert 0.1 < check(output) < 0.9
     text = report_text(output)
     assert (
-        text.index("worst: JMA intensity") < text.index("west Mw 5.5") and "nothing of any one house" in text
+        text.index("earthquakes: JMA") < text.index("Mw 5.5 crustal scenario (1)")
+        and "nothing of any one house" in text
     )
     moved = town(event=[EVENTS[0], EVENTS[1] | {"magnitude": 6.0}, EVENTS[2]])
     with pytest.warns(microzone.DataWarning, match="report.pdf.* still show"):

@@ -208,7 +208,7 @@ def used_curves(types: list[str], settings: BuildingSettings, fragility: Fragili
             " leaves out the scatter of the shaking. Remove that setting."
         )
     in_order = {name: {state: own[state] for state in states} for name, own in curves.items()}
-    used = Fragility(fragility.source, in_order)
+    used = Fragility(fragility.source, in_order, {name: names[name] or name for name in types})
     _warn_of_crossing(used)
     return used
 

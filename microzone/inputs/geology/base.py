@@ -23,6 +23,7 @@ class Geology(ABC):
     notes: list[str]
     classes: list[str]
     has_vs30 = False
+    pixel_m2 = 0.0  # of a grid, once it is focused
     depth_column: str | None = None  # of Z2.5, in a table of Vs30
     could_be_vs30 = False  # its class codes look like velocities
     water: tuple[str, ...] = ()  # classes that the format itself defines as no ground

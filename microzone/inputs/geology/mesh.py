@@ -80,6 +80,7 @@ def _squares(table: Table) -> tuple[Ints, Ints, Floats]:
 
 class MeshGeology(Geology):
     water = ("0",)
+    pixel_m2 = 250.0**2
 
     def __init__(self, settings: GeologySettings) -> None:
         parts = read_table_parts(settings.path, known=_HEADERS, encoding=settings.encoding)

@@ -33,6 +33,7 @@ class ClassRaster(_Raster):
 
     def focus(self, crs: str, bounds: crs_tools.Bounds) -> None:
         self._map_crs = crs
+        self.pixel_m2 = self._file.pixel_m2(crs, bounds)
         self._codes = np.empty(0)
         for strip in self._file.strips(crs, bounds):
             self._codes = np.union1d(self._codes, strip[np.isfinite(strip)])
@@ -80,6 +81,7 @@ class Vs30Raster(OneClass, _Raster):
 
     def focus(self, crs: str, bounds: crs_tools.Bounds) -> None:
         super().focus(crs, bounds)
+        self.pixel_m2 = self._file.pixel_m2(crs, bounds)
         for strip in self._file.strips(crs, bounds):
             if (odd := strip[(strip > 0) & ((strip < 20) | (strip > 5000))]).size:
                 raise InputError(

@@ -89,6 +89,8 @@ class Vs30Table(OneClass):
         self._tree = KDTree(np.column_stack([east * self._east_scale, north]))
         near, far = _spacings(self._tree, self.source)
         self._reach = 0.51 * float(np.hypot(near, far))  # to a cell's corner
+        unit_m = crs_tools.unit_m(self.crs) or crs_tools.METRES_PER_DEGREE
+        self.pixel_m2 = near * far * unit_m**2
         margin = near / 2 / self._east_scale, near / 2
         self.bounds = (
             east.min() - margin[0],

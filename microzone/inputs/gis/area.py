@@ -1,5 +1,6 @@
 """The mapped area: its grid, and the ground at any place in or near it."""
 
+import math
 import re
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -55,6 +56,17 @@ class Area:
         if self.boundary is None:
             return frame
         return self.boundary.intersection(frame)
+
+    @property
+    def pixel_m2(self) -> float:
+        """The pixel of the finest input that draws the ground's pattern; 0 for polygons."""
+        patterned = [self.prior] if self.prior else []
+        if len(self.classes) > 1:
+            patterned.append(self.geology)
+        finest_m2 = min((one.pixel_m2 for one in patterned), default=0.0)
+        if finest_m2 < math.inf:
+            return finest_m2
+        return 0.0
 
     def places(self, easting: Floats, northing: Floats) -> Places:
         """Return the ground at points, from the geology itself and not from the grid."""

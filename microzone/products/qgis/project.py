@@ -253,7 +253,8 @@ class _Tree:
         for layer in value_layers(self._output):
             if layer.kind.without_value and (gap := style_for(self._output, layer).gap):
                 gaps.setdefault(gap, []).append(layer.name)
-        lands = [layer for layer in polygons.zoned_layers(self._output) if not layer.event][:1]
+        zoned = polygons.zoned_layers(self._output)
+        lands = [layer for layer in zoned if not layer.event and not layer.kind.without_value][:1]
         return [
             self._add(
                 "vector",

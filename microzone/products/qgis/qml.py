@@ -50,4 +50,6 @@ def write_styles(output: OutputFolder, layers: list[LayerInfo]) -> None:
     for layer in layers:
         style = style_for(output, layer)
         text = render("raster.xml", style=style, stops=colour_stops(style, words.unit(layer)))
-        (output.folder / f"{layer.name}.qml").write_text(text, encoding="utf-8")
+        path = output.folder / f"{layer.name}.qml"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")

@@ -20,6 +20,10 @@ def listed(items: Sequence[str], title: str = "") -> Block:
     return {"kind": "list", "title": title, "items": items}
 
 
+def bullets(items: Sequence[str], title: str = "", note: str = "") -> Block:
+    return {"kind": "finding", "title": title, "note": note, "items": items}
+
+
 def table(
     header: Sequence[str],
     rows: Sequence[Sequence[str]],

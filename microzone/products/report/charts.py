@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from microzone.core.colours import INK
 from microzone.products.report.drawing import ACCENT, GREY, Svg, figure, label
 from microzone.products.styles import round_marks
 
@@ -84,6 +85,7 @@ def curves(
     colours: Sequence[str],
     size_mm: tuple[float, float],
     top: float,
+    dashed: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> dict[str, Any]:
     """Draw a line in each colour. Few periods are marked, since the lines between them are not computed."""
     axes = _Axes(size_mm[1], (_from_zero(periods_s[-1]), _from_zero(top)), titles, size_mm[0])
@@ -93,6 +95,8 @@ def curves(
         axes.svg.path([points], stroke=colour, stroke_width=0.55)
         if len(points) <= _MOST_MARKED:
             axes.svg.markers(points, "circle", 0.6, colour, GREY)
+    if dashed:
+        axes.svg.path([axes.points(*dashed)], stroke=INK, stroke_width=0.35, stroke_dasharray="1.2 0.8")
     return axes.save(folder, title)
 
 

@@ -3,14 +3,12 @@
 import json
 import shutil
 import tempfile
-import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import pypdfium2
 import typst
 
 from microzone.core.jsonfile import plain
@@ -18,16 +16,19 @@ from microzone.core.layers import ZONE
 from microzone.core.typeface import font_files
 from microzone.errors import warn
 from microzone.products.choices import leading_layer, settings_of
+from microzone.products.earlier import EarlierProducts
 from microzone.products.publication import Publication
-from microzone.products.report import method, results, zones
+from microzone.products.report import cover, method, results, zones
+from microzone.products.report.inputs import inputs
 from microzone.products.report.map_frame import MapFrame
-from microzone.products.report.sheets import Sheets, only_pictured, sheet_layers
+from microzone.products.report.sheet_files import write_sheets
+from microzone.products.report.sheets import Sheets, pictured_layers, sheet_layers
 from microzone.products.report.sources import sources
-from microzone.store.output_folder import OutputFolder
 
-_PNG_DPI = 150
-_PDFIUM = threading.Lock()  # it may work for only one thread at a time
-_COVER_MAP_MM = 112, 100
+_COVER_MAP_MM = 112, 92
+_COVER_ROWS = 4  # of events; the map gives way to any more
+_ROW_MM = 5
+_LOWEST_MAP_MM = 60
 
 
 def _needs_other_fonts(text: str) -> bool:
@@ -55,7 +56,16 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
     stated["date"] = settings.date or run.created[:10]
     frame = MapFrame(publication, folder, *_COVER_MAP_MM)
     chosen = sheet_layers(output)
-    others = only_pictured(output, chosen)
+    pictured = pictured_layers(output, chosen)
+    drawn = {layer.name: sheets.sheet(layer) for layer in pictured}
+    rows_over = max(len(run.events) - _COVER_ROWS, 0)
+    cover_frame = frame
+    if rows_over:
+        cover_frame = MapFrame(
+            publication, folder, _COVER_MAP_MM[0], max(_COVER_MAP_MM[1] - _ROW_MM * rows_over, _LOWEST_MAP_MM)
+        )
+    cover_sheet = sheets.sheet(leading_layer(output), cover_frame)
+    others = len(pictured) - len(chosen)
     of_zones = []
     if by_zone := publication.by_zone:
         of_zones = list(
@@ -68,65 +78,52 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
         "made": words("report.made", version=run.microzone_version, date=run.created[:10]),
         "title_block": [[words(f"report.{key}"), value] for key, value in stated.items() if value],
         "note": publication.captions.note,
-        "cover": sheets.sheet(leading_layer(output), frame),
-        "findings": list(results.main_findings(publication)),
+        "cover": cover_sheet,
+        "first_page": list(cover.first_page(publication)),
+        "cautions": sheets.cautions(),
+        "other_sheets": words("report.other_sheets", count=others) if others else "",
+        "findings": [
+            *results.main_findings(publication),
+            *results.exposure(publication),
+            *results.districts(publication),
+        ],
         "zones": of_zones,
         "before_sheets": [
             *results.own_sections(publication),
-            *results.exposure(publication),
-            *results.districts(publication),
             *results.damage(publication),
         ],
         "sheet_page": sheets.page_mm,
-        "sheets": [sheets.sheet(layer) for layer in chosen],
-        "other_sheets": [sheets.sheet(layer) for layer in others],
-        "pictures": [[f"{layer.name.replace('/', '_')}.png" for layer in own] for own in (chosen, others)],
+        "sheets": [drawn[layer.name] for layer in chosen],
+        "pictures": {f"{name.replace('/', '_')}.png": sheet for name, sheet in drawn.items()},
         "after_sheets": [
             *results.spectra(publication, folder),
             *results.values(publication),
             *results.classes(publication),
             *method.validation(publication, folder),
             *method.method(publication),
+            *inputs(publication),
             *sources(publication),
         ],
     }
 
 
-def _draw_sheets(pdf: bytes, paths: list[Path], level: int) -> None:
-    with _PDFIUM, ThreadPoolExecutor(1) as saving, closing(pypdfium2.PdfDocument(pdf)) as document:
-        pages = [mark.get_dest().get_index() for mark in document.get_toc() if mark.level == level]
-        saved = None
-        for path, page in zip(paths, pages, strict=True):
-            bitmap = document[page].render(scale=_PNG_DPI / 72, no_smoothimage=True, rev_byteorder=True)
-            picture = bitmap.to_pil()
-            bitmap.close()
-            if saved:
-                saved.result()
-            saved = saving.submit(picture.save, path, compress_level=1, dpi=(_PNG_DPI, _PNG_DPI))
-        if saved:
-            saved.result()
-
-
-def _set_in_type(source: Path, output: OutputFolder, pictures: list[list[str]], *, other_fonts: bool) -> None:
+def _fonts(*, of_the_system: bool) -> typst.Fonts:
     folders = sorted({str(path.parent) for path in font_files()})
-    fonts = typst.Fonts(
-        include_system_fonts=other_fonts, include_embedded_fonts=False, font_paths=list(folders)
+    return typst.Fonts(
+        include_system_fonts=of_the_system, include_embedded_fonts=False, font_paths=list(folders)
     )
-    pdf = typst.compile(str(source), font_paths=fonts)
-    (output.folder / "report.pdf").write_bytes(pdf)
-    (output.folder / "sheets").mkdir()
-    in_report, others = ([output.folder / "sheets" / name for name in own] for own in pictures)
-    _draw_sheets(pdf, in_report, level=1)
-    if others:
-        _draw_sheets(typst.compile(str(source.with_name("pictures.typ")), font_paths=fonts), others, level=0)
+
+
+def _set_in_type(folder: Path, out: Path, fonts: typst.Fonts) -> None:
+    (out / "report.pdf").write_bytes(typst.compile(str(folder / "report.typ"), font_paths=fonts))
 
 
 @contextmanager
-def writing_report(publication: Publication) -> Iterator[None]:
-    """It is set on a thread of its own, so other products can be made meanwhile."""
-    with tempfile.TemporaryDirectory(dir=publication.output.folder) as name, ThreadPoolExecutor(1) as pool:
+def writing_report(publication: Publication, earlier: EarlierProducts) -> Iterator[None]:
+    """It is set on threads of its own, so other products can be made meanwhile."""
+    with tempfile.TemporaryDirectory(dir=publication.output.folder) as name, ThreadPoolExecutor(2) as pool:
         folder = Path(name)
-        content = _content(publication, folder)
+        content = _content(publication.with_titles(), folder)
         text = json.dumps(plain(content), ensure_ascii=False)
         (folder / "content.json").write_text(text, encoding="utf-8", errors="replace")
         for template in Path(__file__).parent.glob("*.typ"):
@@ -136,12 +133,10 @@ def writing_report(publication: Publication) -> Iterator[None]:
                 "report.pdf: some characters in your names are in neither its Latin nor its Japanese font."
                 " They show as boxes, unless this machine has a font for them."
             )
-        done = pool.submit(
-            _set_in_type,
-            folder / "report.typ",
-            publication.output,
-            content["pictures"],
-            other_fonts=other_fonts,
-        )
+        out = publication.output.folder
+        fonts = _fonts(of_the_system=other_fonts)
+        sheets = pool.submit(write_sheets, out, content, folder, fonts, earlier)
+        report = pool.submit(_set_in_type, folder, out, fonts)
         yield
-        done.result()
+        sheets.result()
+        report.result()

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from microzone.products.captions import uses_measurements
-from microzone.products.choices import event_headlines, value_layers
+from microzone.products import tested
+from microzone.products.choices import event_headlines, is_foreign, value_layers
 from microzone.products.publication import Publication
 from microzone.products.report import charts
-from microzone.products.report.blocks import Block, heading, listed, number, table, text
+from microzone.products.report.blocks import Block, bullets, heading, listed, number, table, text
 from microzone.products.words import Words
 
-_MOST_PLOTS = 9
+_MOST_PLOTS = 6
 
 
 def _test_name(test: dict[str, Any], words: Words) -> str:
@@ -32,13 +32,27 @@ def _test_name(test: dict[str, Any], words: Words) -> str:
     return f"{target} · {source} · {scheme}"
 
 
+def tested_findings(publication: Publication) -> Iterator[str]:
+    words = publication.words
+    run = publication.output.run
+    yield from tested.of_ground(publication)
+    for event in run.events:
+        for finding in tested.of_event(publication, event.name):
+            yield words("cover.of_event", event=words.event(event.name), finding=finding)
+    if untested := [
+        words.event(event.name) for event in run.events if event.name in run.untested and event.observations
+    ]:
+        yield words("report.untested_events", names=words.joined(untested))
+
+
 def validation(publication: Publication, folder: Path) -> Iterator[Block]:
     content = publication.validation
     words = publication.words
     yield heading(words("report.validation"))
     if not content.get("verdicts"):
-        yield text(words("tested.too_few" if uses_measurements(publication.output) else "tested.none"))
+        yield text(tested.why_untested(publication))
         return
+    yield bullets(list(tested_findings(publication)))
     yield text(words("report.validation_note"))
     scores = [score for score in content["scores"] if not score["same_map"]]
     methods = list(dict.fromkeys(score["method"] for score in scores))
@@ -106,7 +120,7 @@ def _ground(publication: Publication) -> Iterator[Block]:
         yield text(words("report.surroundings", names=words.joined(varied)))
     by_caption: dict[str, list[str]] = {}
     for layer in value_layers(publication.output):
-        if not layer.event and layer.kind.form == "amount":
+        if not layer.event and layer.kind.form == "amount" and not is_foreign(publication.output, layer):
             if layer.group == "site":
                 title = words.kind(layer)
             else:
@@ -123,15 +137,12 @@ def method(publication: Publication) -> Iterator[Block]:
     run = publication.output.run
     yield heading(words("report.method"))
     yield from _ground(publication)
-    if headlines := event_headlines(output):
+    if event_headlines(output):
         yield text(words("report.shaking"))
         if any(event.observations for event in run.events):
             yield text(words("report.conditioning"))
         if any(event.bedrock for event in run.events):
             yield text(words("report.hazard"))
-        yield listed(
-            [f"{words.group(layer)} — {publication.captions.explanation(layer)}" for layer in headlines]
-        )
     liquefaction = run.liquefaction
     if liquefaction and any(layer.quantity == "pl" for layer in output.layers.values()):
         names = [row.name for row in run.classes if row.key in liquefaction.cannot_liquefy]
@@ -145,14 +156,3 @@ def method(publication: Publication) -> Iterator[Block]:
     yield heading(words("report.limits"))
     basin = words("report.limits_with_basin" if run.with_basin else "report.limits_without_basin")
     yield text(words.sentences([basin, words("report.limits_text")]))
-    cautions: dict[str, dict[str, None]] = {}
-    for layer in value_layers(output):
-        for caution in publication.captions.cautions(layer):
-            cautions.setdefault(caution, {})[words.group(layer)] = None
-    if cautions:
-        yield listed(
-            [f"{words.joined(list(groups))} — {caution}" for caution, groups in cautions.items()],
-            words("report.cautions"),
-        )
-    if run.warnings:
-        yield text(words("report.more_warnings", count=len(run.warnings)))

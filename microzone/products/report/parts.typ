@@ -57,11 +57,10 @@
   block(text(0.85em, fill: grey, legend.note + if legend.finer != "" { linebreak() + legend.finer }))
 }
 
-#let cautions(sheet) = for one in sheet.cautions {
-  block(width: 100%, inset: 0.5em, spacing: 0.5em, fill: rgb("#fff4d6"), stroke: (left: 1.5pt + rgb("#c77700")), one)
-}
+#let caution(body) = block(width: 100%, inset: 0.5em, spacing: 0.5em, fill: rgb("#fff4d6"), stroke: (left: 1.5pt + rgb("#c77700")), body)
+#let in-full(sheet) = for one in sheet.cautions { caution(one) }
 
-#let map-sheet(sheet, footer: none, chapter: none) = {
+#let map-sheet(sheet, footer: none, chapter: none, cautions: in-full) = {
   let (width, height) = data.sheet_page.map(length => length * 1mm)
   let legend = sheet.legend
   let title = {

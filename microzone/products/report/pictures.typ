@@ -1,5 +1,5 @@
-// The sheets that are written as pictures, but are not in the report.
+// The sheets as they are written to sheets/. Each travels alone, so it has its cautions in full.
 #import "parts.typ": *
 #show: house
 
-#for sheet in data.other_sheets { map-sheet(sheet) }
+#for name in json(bytes(sys.inputs.names)) { map-sheet(data.pictures.at(name)) }

@@ -11,6 +11,9 @@
 
 #let subheading(body) = block(sticky: true, above: 1.1em, below: 0.7em, body)
 
+// The report lists each caution once, at the top of its second page, and its maps point there.
+#let cautions(sheet) = if sheet.see != "" { caution(context sheet.see.replace("{page}", str(locate(<second>).page()))) }
+
 #let numbers(one) = {
   let first(row, at) = {
     let note = one.notes.at(at, default: "")
@@ -19,10 +22,16 @@
   }
   let (across, fitted) = (one.header.len(), one.at("fitted", default: false))
   let wide = one.header.slice(1).map(name => if name.len() > 12 and across > 4 and not fitted { 15mm } else { auto })
+  if one.at("wrapped", default: false) {
+    wide = one.header.slice(1).map(name => if name.len() > 22 { 15mm } else { auto })
+  }
+  let narrow = one.at("narrow", default: false)
   if "title" in one { subheading(strong(one.title)) }
   set text(if across > 7 { 6.5pt } else { 7.5pt })
-  block(breakable: one.rows.len() > 12, table(
-    columns: (1fr, ..wide.map(width => if width != auto and across < 9 { 23mm } else { width })),
+  block(breakable: one.rows.len() > 21, table(
+    columns: if narrow { (auto, ..(1fr,) * (across - 1)) } else {
+      (1fr, ..wide.map(width => if width == auto or across > 8 { width } else if across < 7 { 29mm } else { 23mm }))
+    },
     align: (column, row) => (if column == 0 { left } else { right }) + if fitted { horizon } else { bottom },
     inset: (x: 0.6em, y: if fitted { 0.32em } else { 0.42em }),
     stroke: (column, row) => (bottom: if row == 0 { 0.6pt + grey } else { 0.3pt + rule }),
@@ -36,9 +45,9 @@
   columns: (auto, 1fr), rows: map.height * 1mm, column-gutter: 4mm, drawn(map), fitted(body),
 ))
 
-#let blocks(listed) = for one in listed {
+#let blocks(listed) = for (at, one) in listed.enumerate() {
   if one.kind == "heading" { heading(one.text) }
-  if one.kind == "text" { par(one.text) }
+  if one.kind == "text" { block(sticky: at + 1 < listed.len() and listed.at(at + 1).kind == "table", par(one.text)) }
   if one.kind == "note" { note(one.text) }
   if one.kind == "table" { numbers(one) }
   if one.kind == "finding" {
@@ -78,23 +87,30 @@
   scale(data.cover.legend)
   entries(data.cover.legend.key)
 })
-#blocks(data.findings)
+#text(9pt, blocks(data.first_page))
 
-#heading(data.words.reading)
+#pagebreak()
+#heading(data.words.reading) <second>
 #data.note
 
-#text(7pt, fill: grey, data.made + " " + data.cover.small_print)
+#if data.cautions.len() > 0 {
+  subheading(strong(data.words.cautions))
+  caution(enum(..data.cautions))
+}
 
-#block(above: 2em, breakable: data.sheets.len() > 40, {
+#block(above: 1.5em, breakable: data.sheets.len() > 30, {
   heading(outlined: false, data.words.contents)
-  outline(title: none, indent: 1.2em)
+  text(8pt, outline(title: none, indent: 1.2em))
+  note(data.other_sheets + " " + data.made + " " + data.cover.small_print)
 })
 
-#if data.zones.len() > 0 { pagebreak(weak: true); blocks(data.zones); pagebreak(weak: true) }
+#blocks(data.findings)
+
+#blocks(data.zones)
 #blocks(data.before_sheets)
 
 #for (at, sheet) in data.sheets.enumerate() {
-  map-sheet(sheet, footer: page-number, chapter: if at == 0 { data.words.sheets })
+  map-sheet(sheet, footer: page-number, cautions: cautions, chapter: if at == 0 { data.words.sheets })
 }
 
 #blocks(data.after_sheets)

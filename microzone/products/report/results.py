@@ -10,20 +10,24 @@ from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.core.language import percent
 from microzone.core.layers import LIQUEFACTION, LayerInfo
-from microzone.products import findings, tested
+from microzone.products import findings
 from microzone.products.captions import is_expected
 from microzone.products.choices import (
     count_layers,
     event_headlines,
-    is_worst_case,
+    is_composite,
+    is_foreign,
+    main_events,
+    main_headlines,
     mapped_cells,
+    nearest_periods,
     settings_of,
     sibling,
     value_layers,
 )
 from microzone.products.publication import Publication
 from microzone.products.report import charts
-from microzone.products.report.blocks import Block, heading, number, table, text
+from microzone.products.report.blocks import Block, bullets, heading, number, table, text
 from microzone.products.summary import Summaries
 from microzone.products.tables import steps_of
 from microzone.products.words import Words, in_tenths
@@ -32,30 +36,24 @@ from microzone.store.run import DamageRecord, DamageRow
 _MOST_DISTRICTS = 120
 _MOST_CHARTS = 12
 _MOST_EVENT_COLUMNS = 3
+_MOST_DAMAGE_COLUMNS = 4
 
 
 def main_findings(publication: Publication) -> Iterator[Block]:
+    """Give the findings in detail, each once. The author's own findings take their place."""
     output = publication.output
     words = publication.words
-    yield heading(words("report.findings"))
-    if (own := settings_of(output).findings) is not None:
-        yield {"kind": "finding", "title": "", "note": "", "items": own}
+    if settings_of(output).findings is not None:
         return
-    for layer in event_headlines(output):
-        assert layer.event
-        yield {
-            "kind": "finding",
-            "title": words.event(layer.event),
-            "note": publication.captions.source(layer),
-            "items": [*findings.of_event(publication, layer), *tested.of_event(publication, layer.event)],
-        }
-    general = [
-        *findings.of_ground(publication),
-        *findings.of_counts(publication),
-        *tested.of_ground(publication),
-    ]
-    if general:
-        yield {"kind": "finding", "title": words("report.ground"), "note": "", "items": general}
+    yield heading(words("report.details"))
+    said: set[str] = set()
+    for layer in main_headlines(output):
+        items = [item for item in findings.of_event(publication, layer) if item not in said]
+        said.update(items)
+        if items:
+            yield bullets(items, words.group(layer), publication.captions.source(layer))
+    if general := [*findings.of_ground(publication), *findings.of_counts(publication, with_cautions=False)]:
+        yield bullets(general, words("report.ground"))
 
 
 def own_sections(publication: Publication) -> Iterator[Block]:
@@ -70,7 +68,7 @@ def own_sections(publication: Publication) -> Iterator[Block]:
             if start:
                 yield text(start)
             if items:
-                yield {"kind": "finding", "title": "", "note": "", "items": items}
+                yield bullets(items)
 
 
 def districts(publication: Publication) -> Iterator[Block]:
@@ -78,7 +76,7 @@ def districts(publication: Publication) -> Iterator[Block]:
     output = publication.output
     words = publication.words
     summaries = publication.by_district
-    layers = [layer for layer in event_headlines(output) if layer.kind.steps][:_MOST_EVENT_COLUMNS]
+    layers = [layer for layer in main_headlines(output) if layer.kind.steps][:_MOST_EVENT_COLUMNS]
     if summaries is None or not (layers or count_layers(output)):
         return
     columns = {
@@ -119,8 +117,12 @@ def exposure(publication: Publication) -> Iterator[Block]:
     output = publication.output
     words = publication.words
     shown = [
-        *event_headlines(output),
-        *(layer for layer in value_layers(output) if layer.quantity == LIQUEFACTION),
+        *main_headlines(output),
+        *(
+            layer
+            for layer in value_layers(output)
+            if layer.quantity == LIQUEFACTION and layer.event in main_events(output)
+        ),
     ]
     if not count_layers(output) or not shown:
         return
@@ -149,15 +151,19 @@ def _damage_table(words: Words, by: str, title: str, totals: dict[str, DamageRec
     """`totals` has each event's damage. The rows go by the first event's count."""
     state = next(iter(totals.values())).state
     by_event: list[list[DamageRow]] = [getattr(record, by) for record in totals.values()]
-    areas = sorted(zip(*by_event, strict=True), key=lambda area: -area[0].counts[state][0])
+    labels = [row.name for row in by_event[0]]
+    if by == "zone":
+        labels = words.zone_labels()
     rows = []
-    for area in areas:
+    for label, *area in sorted(
+        zip(labels, *by_event, strict=True), key=lambda area: -area[1].counts[state][0]
+    ):
         if area[0].buildings:
             counts = [_damage_cell(words, row.counts[state]) for row in area]
-            rows.append([area[0].name, words.whole(area[0].buildings), *counts])
+            rows.append([label, words.whole(area[0].buildings), *counts])
     if rows:
         header = [words(title), words("layer.buildings"), *map(words.event, totals)]
-        yield table(header, rows[:_MOST_DISTRICTS])
+        yield table(header, rows[:_MOST_DISTRICTS]) | {"wrapped": True}
     if len(rows) > _MOST_DISTRICTS:
         yield text(words("report.more_damage_rows", count=len(rows) - _MOST_DISTRICTS))
 
@@ -176,16 +182,19 @@ def damage(publication: Publication) -> Iterator[Block]:
         note = "report.expected_damage_note"
     else:
         note = "report.damage_note"
-    yield text(words(note, state=words.state(first.state), curves=words.curves(first.curves)))
-    if any(map(is_worst_case, events)):
+    yield text(words(note, **words.grade(first), curves=words.curves(first.curves)))
+    if any(map(is_composite, events)):
         yield text(words("report.damage_not_at_once"))
-    for start in range(0, len(events), _MOST_EVENT_COLUMNS):
-        totals = {
-            event.name: run.damage_of(event.name) for event in events[start : start + _MOST_EVENT_COLUMNS]
-        }
-        yield from _damage_table(words, "type", "report.building_type", totals)
-        yield from _damage_table(words, "district", "districts", totals)
-        yield from _damage_table(words, "zone", "layer.zone", totals)
+    names = [event.name for event in events]
+    main = [name for name in names if name in main_events(publication.output)] or names
+    for by, title, shown in (
+        ("type", "report.building_type", names),
+        ("district", "districts", main),
+        ("zone", "layer.zone", main),
+    ):
+        for start in range(0, len(shown), _MOST_DAMAGE_COLUMNS):
+            totals = {name: run.damage_of(name) for name in shown[start : start + _MOST_DAMAGE_COLUMNS]}
+            yield from _damage_table(words, by, title, totals)
 
 
 def _largest_areas(summaries: Summaries) -> list[int]:
@@ -219,14 +228,23 @@ def _factor_table(words: Words, title: str, summaries: Summaries, factors: list[
 
 def spectra(publication: Publication, folder: Path) -> Iterator[Block]:
     words = publication.words
-    every = publication.spectrum_layers
+    output = publication.output
+    every = [
+        layer
+        for layer in publication.spectrum_layers
+        if layer.event in main_events(output) and not is_foreign(output, layer)
+    ]
     if not every:
+        return
+    groupings = []
+    if len(output.run.classes) > 1 or not output.run.zones:
+        groupings.append((words("report.class"), publication.by_class))
+    if publication.by_district is not None:
+        groupings.append((words("districts"), publication.by_district))
+    if not groupings:
         return
     yield heading(words("report.spectra"))
     yield text(words("report.spectra_note"))
-    groupings = [(words("report.class"), publication.by_class)]
-    if publication.by_district is not None:
-        groupings.append((words("districts"), publication.by_district))
     for event in dict.fromkeys(layer.event for layer in every):
         own = [layer for layer in every if layer.event == event]
         layers = [layer for layer in own if layer.period_s]
@@ -255,13 +273,19 @@ def values(publication: Publication) -> Iterator[Block]:
             crs=crs_tools.crs_name(grid.crs),
         )
     )
+    periods_s = [None, *(layer.period_s for layer in nearest_periods(value_layers(output)))]
     rows = [
         [
             words.with_unit(words.title(layer), layer),
             *(words.value(layer, layer.statistics[key]) for key in ("p02", "p50", "p98")),
         ]
         for layer in value_layers(output)
-        if layer.kind.form in ("amount", "chance") and layer.statistics and layer.statistics["cells"]
+        if layer.kind.form in ("amount", "chance")
+        and layer.statistics
+        and layer.statistics["cells"]
+        and layer.period_s in periods_s
+        and layer.event in (None, *main_events(output))
+        and not is_foreign(output, layer)
     ]
     yield table([words(f"report.{key}") for key in ("layer", "low", "median", "high")], rows)
 
@@ -279,7 +303,7 @@ def classes(publication: Publication) -> Iterator[Block]:
         "vs30_sigma": "σ",
     }
     titles = {key: title for key, title in titles.items() if key in listed[0].means}
-    if len(listed) > 1:
+    if len(listed) > 1 and titles:
         yield heading(words("report.classes"))
         yield text(words("report.classes_note"))
         rows = [

@@ -10,13 +10,16 @@ from PIL import Image
 
 from microzone.core import crs as crs_tools
 from microzone.core.colours import INK
-from microzone.core.layers import GEOLOGY, ZONE, LayerInfo
+from microzone.core.layers import BASIN, GEOLOGY, LIQUEFACTION, PL_MAPS, RESPONSE_FLOOR, ZONE, LayerInfo
 from microzone.products.backdrop import Source, source_of
 from microzone.products.choices import (
     event_headlines,
+    is_foreign,
     is_matched,
     is_secondary,
     leading_layer,
+    main_events,
+    main_headlines,
     settings_of,
     value_layers,
 )
@@ -30,6 +33,8 @@ from microzone.store.output_folder import OutputFolder
 
 # What the margins, title and legend take of the width and height. report.typ lays them out.
 _AROUND_MM = {"portrait": (24, 88), "landscape": (88, 30)}
+_OF_THE_GROUND = ("zone", "geology", "t1", "vs30", "site_class", BASIN)
+_OF_AN_EVENT = ("pga", LIQUEFACTION, "pl_over_5", "damage", "governing", RESPONSE_FLOOR)
 _MOST_LISTED = 36
 _FEW_LISTED = 12
 _LONG_LEGEND_MM = 18
@@ -70,11 +75,29 @@ def _usual_sheets(output: OutputFolder) -> list[LayerInfo]:
     return chosen
 
 
-def only_pictured(output: OutputFolder, shown: list[LayerInfo]) -> list[LayerInfo]:
-    """The report leaves these out, but programs may rely on their pictures."""
+def _is_needed(output: OutputFolder, layer: LayerInfo) -> bool:
+    """Tell whether the reader of a report needs this sheet, of the usual ones."""
+    if is_foreign(output, layer):
+        return False
+    if layer.event is None:
+        if layer.group == "amplification":
+            return not output.run.events and layer.quantity == "pgv"
+        return layer.role == "value" and layer.quantity in _OF_THE_GROUND
+    if layer.event not in main_events(output):
+        return False
+    headlines = main_headlines(output)
+    if layer.role == "sigma":
+        return layer.name == f"{headlines[0].name}_sigma"
+    if layer.quantity == "sa":
+        return output.run.event(layer.event).bedrock is not None
+    return layer in headlines or layer.method == "fa" or layer.quantity in _OF_AN_EVENT
+
+
+def pictured_layers(output: OutputFolder, shown: list[LayerInfo]) -> list[LayerInfo]:
+    """Return the layers in sheets/: those of the report and, unless the author chose, all the usual ones."""
     if settings_of(output).sheets is not None:
-        return []
-    return [one for one in _usual_sheets(output) if one not in shown]
+        return shown
+    return shown + [one for one in _usual_sheets(output) if one not in shown]
 
 
 def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
@@ -84,7 +107,11 @@ def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
         return [output.layers[name] for name in dict.fromkeys(names)]
     layers = value_layers(output)
     headlines = event_headlines(output)
-    chosen = [layer for layer in _usual_sheets(output) if not is_secondary(output, layer)]
+    chosen = [
+        layer
+        for layer in _usual_sheets(output)
+        if _is_needed(output, layer) or layer == leading_layer(output)
+    ]
     events = [layer.event for layer in headlines]
 
     def rank(layer: LayerInfo) -> tuple[int, bool]:
@@ -196,6 +223,39 @@ class Sheets:
             "key": self._key(layer),
         }
 
+    @cached_property
+    def _cautions(self) -> dict[str, list[LayerInfo]]:
+        output = self._publication.output
+        layers = [layer for layer in value_layers(output) if not is_foreign(output, layer)]
+        found: dict[str, list[LayerInfo]] = {}
+        for layer in layers + sheet_layers(output):
+            for caution in self._publication.captions.cautions(layer):
+                found.setdefault(caution, []).append(layer)
+        return found
+
+    def cautions(self) -> list[str]:
+        """Return the cautions of all the maps, each once. One that is about a few maps names them."""
+        words = self._publication.words
+        lines = []
+        for caution, layers in self._cautions.items():
+            if all(layer.quantity in PL_MAPS for layer in layers):
+                lines.append(f"{words('layer.pl')} — {caution}")
+            elif all(layer.event for layer in layers):
+                lines.append(f"{words.joined(list(dict.fromkeys(map(words.group, layers))))} — {caution}")
+            else:
+                lines.append(caution)
+        return lines
+
+    def _reference_to(self, cautions: list[str]) -> str:
+        """Return what a sheet within the report says in place of its cautions."""
+        words = self._publication.words
+        numbers = [number for number, one in enumerate(self._cautions, 1) if one in cautions]
+        if not numbers:
+            return ""
+        return words(
+            "report.see_cautions", page="{page}", numbers=words("mark.comma").join(map(str, numbers))
+        )
+
     def sheet(self, layer: LayerInfo, frame: MapFrame | None = None) -> dict[str, Any]:
         publication = self._publication
         grid = self._publication.output.grid
@@ -213,6 +273,7 @@ class Sheets:
             "title": publication.words.title(layer),
             "caption": publication.captions.explanation(layer),
             "cautions": cautions,
+            "see": self._reference_to(cautions),
             "map": frame.draw(layer, self._picture(layer), self._sources.get(layer.event)),
             "legend": legend,
             "small_print": " ".join(filter(None, small_print)),

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from microzone.products.choices import settings_of
+from microzone.products.choices import is_foreign, settings_of
 from microzone.products.publication import Publication
 from microzone.products.report.blocks import Block, heading, listed
 from microzone.project import HAZUS
 from microzone.store.run import EventRecord
 
-_MOST_FILES = 60
 # The paper that a layer's method comes from, where that is not its own name.
 _PAPER_OF = {
     "t1-gp": "tokyo",
@@ -27,7 +26,10 @@ def _of_event(event: EventRecord) -> Iterator[tuple[str, str]]:
         for name in [*event.amplified_by.values(), *filter(None, event.softening.values())]
     )
     if bedrock := event.bedrock:
-        yield "conversions", ("newmark-hall" if bedrock.pgv_from.startswith("sa") else "")
+        yield (
+            "conversions",
+            ("newmark-hall" if bedrock.pgv_from.startswith("sa") and "pgv" in event.models else ""),
+        )
     elif not event.rupture and event.lon is not None and (event.magnitude or 0) > 5:
         yield from (
             ("faults", name) for name in ("point", "crustal" if event.type == "crustal" else "subduction")
@@ -50,6 +52,8 @@ def _used(publication: Publication) -> Iterator[tuple[str, str]]:
     for event in run.events:
         yield from _of_event(event)
     for layer in publication.output.layers.values():
+        if is_foreign(publication.output, layer):
+            continue
         if layer.group == "amplification":
             yield "amplification", layer.method
         elif layer.quantity == "site_class":
@@ -78,7 +82,3 @@ def sources(publication: Publication) -> Iterator[Block]:
     )
     yield heading(words("report.sources"))
     yield from (listed(list(papers), words(f"served.{use}")) for use, papers in by_use.items() if papers)
-    checksums = {entry["file"]: entry["sha256"] for entry in output.run.inputs}
-    files = [f"{file} (SHA-256 {checksum[:12]}…)" for file, checksum in checksums.items()]
-    if files:
-        yield listed([words.joined(files, _MOST_FILES)], words("report.inputs"))

@@ -1,6 +1,5 @@
 """The report's chapter on the microzones: their map, their ground, and each event's spectra."""
 
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,29 +8,34 @@ import numpy as np
 
 from microzone.core.language import percent
 from microzone.core.layers import FA_BANDS_S, ZONE, LayerInfo
-from microzone.products.choices import count_layers, event_headlines, value_layers
+from microzone.core.measures import GAL_PER_G
+from microzone.products.choices import (
+    count_layers,
+    is_foreign,
+    main_headlines,
+    mapped_cells,
+    nearest_periods,
+    settings_of,
+    sibling,
+    value_layers,
+)
 from microzone.products.publication import Publication
 from microzone.products.report import charts
 from microzone.products.report.blocks import Block, heading, number, table, text
 from microzone.products.summary import Summaries
-from microzone.products.words import in_tenths
-from microzone.products.zone_values import ZoneSpectra, geology_of, spectra_of
+from microzone.products.words import in_tenths, shows_g
+from microzone.products.zone_values import ZoneSpectra, geology_of
+from microzone.shaking.event import OUTCROP_VS30_MPS
+from microzone.site.design_spectrum import DesignShape
+from microzone.store.output_folder import OutputFolder
+from microzone.store.run import EventRecord
+from microzone.study.ground_spectra import STRONGER_SHARE
 
-_SHOWN_PERIODS_S = (0.2, 0.5, 1.0)
+_TABLED_PERIODS_S = (0.3, 1.0)
+_NEARLY_ALL = 0.99
 _BESIDE_MAP_MM = 62, 52
 _EVENT_CHART_MM = 86, 44
 _BESIDE_TABLE_MM = 62, 42
-
-
-def _nearest_periods(layers: list[LayerInfo]) -> list[LayerInfo]:
-    spectrum = [layer for layer in layers if layer.period_s]
-    if len(spectrum) <= len(_SHOWN_PERIODS_S):
-        return spectrum
-    names = {
-        min(spectrum, key=lambda one: abs(math.log((one.period_s or 1) / at_s))).name
-        for at_s in _SHOWN_PERIODS_S
-    }
-    return [layer for layer in spectrum if layer.name in names]
 
 
 class _Chapter:
@@ -44,6 +48,13 @@ class _Chapter:
         self._layer = publication.output.layers[ZONE]
         self._colours = [step.colour for step in self._layer.kind.steps]
         self._factors = [one for one in value_layers(self._output) if one.group == "amplification"]
+        self._unit, self._per_gal = ("g", 1 / GAL_PER_G) if shows_g(self._output) else ("gal", 1.0)
+        self._said: set[str] = set()
+
+    @property
+    def _factors_title(self) -> str:
+        are_supplied = any(one.method == "class-factors" for one in self._factors)
+        return self._words("report.supplied_factors" if are_supplied else "report.zone_factors")
 
     def _header(self, layer: LayerInfo) -> str:
         if band_s := FA_BANDS_S.get(layer.quantity):
@@ -93,6 +104,8 @@ class _Chapter:
         words = self._words
         record = self._output.run.microzones
         assert record is not None
+        if len(record.zones) == 1:
+            return ""
         if self._factors:
             key = "report.zones_kept"
         else:
@@ -110,7 +123,7 @@ class _Chapter:
             periods_s = np.array([one.period_s for one in spectrum])
             chart = charts.curves(
                 self._folder,
-                words("report.zone_factors"),
+                self._factors_title,
                 titles,
                 periods_s,
                 rows,
@@ -124,6 +137,7 @@ class _Chapter:
             "map": sheet["map"],
             "caption": caption,
             "cautions": sheet["cautions"],
+            "see": sheet["see"],
             "chart": chart,
         }
 
@@ -131,10 +145,11 @@ class _Chapter:
         output = self._output
         words = self._words
         zones = self._zones
-        areas_km2 = zones.mapped * output.grid.cell_size_m**2 / 1e6
+        cell_km2 = output.grid.cell_size_m**2 / 1e6
         columns = {
             words("report.area"): [
-                f"{number(words, area)} ({percent(area / areas_km2.sum())})" for area in areas_km2
+                f"{number(words, cells * cell_km2)} ({percent(cells / mapped_cells(output))})"
+                for cells in zones.mapped
             ]
         }
         columns |= {
@@ -144,82 +159,157 @@ class _Chapter:
             [output.layers[name] for name in ("site/t1", "site/vs30") if name in output.layers]
         )
         names = [words.step(self._layer, step) for step in self._layer.kind.steps]
-        yield self._table(names, columns, geology_of(self._publication))
+        geology = geology_of(self._publication.by_class, words)
+        notes = ["" if own == f"{name} 100%" else own for own, name in zip(geology, zones.names, strict=True)]
+        yield self._table(names, columns, notes)
         peaks = [one for one in self._factors if one.quantity in ("pga", "pgv")]
-        if shown := peaks + _nearest_periods(self._factors):
+        if shown := peaks + nearest_periods(self._factors):
             references = [
                 f"{one.reference_vs30_mps:.0f} m/s" if one.reference_vs30_mps else "–" for one in shown
             ]
-            block = self._table(self._numbers, self._ranges(shown)) | {"title": words("report.zone_factors")}
+            block = self._table(self._numbers, self._ranges(shown)) | {"title": self._factors_title}
             yield block | {"rows": [*block["rows"], [words("report.reference"), *references]]}
         yield text(words("report.zones_note")) | {"kind": "note"}
 
-    def _charts(self, spectra: ZoneSpectra) -> list[dict[str, Any]]:
+    def _shapes(self, event: EventRecord, spectra: ZoneSpectra) -> list[DesignShape]:
+        if _is_for_design(self._output, event):
+            return spectra.shapes
+        return []
+
+    def _charts(self, spectra: ZoneSpectra, shapes: list[DesignShape]) -> list[dict[str, Any]]:
         words = self._words
-        layer = spectra.layers[-1]
-        lines = {"report.zone_spectra": (spectra.periods_s, spectra.sa_gal * words.factor(layer))}
-        if spectra.shapes:
+        periods_s = spectra.periods_s
+        lines = {"report.zone_spectra": (periods_s, spectra.surface_gal * self._per_gal)}
+        if shapes:
             corners_s = [
-                at_s
-                for shape in spectra.shapes
-                for at_s in (shape.tb_s, shape.tc_s)
-                if at_s < spectra.periods_s[-1]
+                at_s for shape in shapes for at_s in (shape.tb_s, shape.tc_s) if at_s < periods_s[-1]
             ]
-            fine_s = np.unique([*np.linspace(0, spectra.periods_s[-1], 90), *corners_s])
+            fine_s = np.unique([*np.linspace(0, periods_s[-1], 90), *corners_s])
             lines["report.zone_shapes"] = (
                 fine_s,
-                np.array([one.sa_gal(fine_s) for one in spectra.shapes]) * words.factor(layer),
+                np.array([one.sa_gal(fine_s) for one in shapes]) * self._per_gal,
             )
-        titles = words("report.period_axis"), words.with_unit("Sa", layer)
-        top = max(rows.max() for _, rows in lines.values())
-        size_mm = _EVENT_CHART_MM if spectra.shapes else _BESIDE_TABLE_MM
+        titles = words("report.period_axis"), f"Sa [{self._unit}]"
+        rock = periods_s, spectra.rock_gal * self._per_gal
+        top = max(rows.max() for _, rows in (rock, *lines.values()))
+        size_mm = _EVENT_CHART_MM if shapes else _BESIDE_TABLE_MM
         return [
-            charts.curves(self._folder, words(key), titles, periods_s, rows, self._colours, size_mm, top)
-            for key, (periods_s, rows) in lines.items()
+            charts.curves(self._folder, words(key), titles, at_s, rows, self._colours, size_mm, top, rock)
+            for key, (at_s, rows) in lines.items()
         ]
 
-    def of_event(self, headline: LayerInfo) -> Block:
-        assert headline.event
+    def _of_spectra(self, spectra: ZoneSpectra, shapes: list[DesignShape]) -> dict[str, list[str]]:
         words = self._words
-        zones = self._zones
-        spectra = spectra_of(self._publication, headline.event)
-        columns: dict[str, list[str]] = {}
-        if headline.kind.steps:
-            means = zones.of[headline.name].mean
-            steps = headline.kind.steps
+        shown_s = (0,) if shapes else (0, *_TABLED_PERIODS_S)
+        columns_gal = {
+            words.symbol(f"sa_{period_s}" if period_s else "pga"): spectra.surface_gal[:, position].tolist()
+            for position, period_s in enumerate(spectra.periods_s.tolist())
+            if period_s in shown_s
+        }
+        if shapes:
+            columns_gal[words("report.plateau")] = [shape.plateau_gal for shape in shapes]
+        columns = {
+            f"{name} [{self._unit}]": list(map(self._acceleration, values))
+            for name, values in columns_gal.items()
+        }
+        if shapes:
+            for name, key in (("TB [s]", "tb_s"), ("TC [s]", "tc_s"), ("TD [s]", "td_s")):
+                columns[name] = [f"{getattr(shape, key):.2f}" for shape in shapes]
+        return columns
+
+    def _acceleration(self, value_gal: float) -> str:
+        if self._unit == "g":
+            return f"{value_gal * self._per_gal:.3f}"
+        return self._words.number(value_gal)
+
+    def _liquefying(self, over_5: LayerInfo) -> list[str]:
+        """Each zone's expected share, of its assessed ground.
+
+        A star marks a zone that is not all assessed.
+        """
+        summary = self._zones.of[over_5.name]
+        cells = []
+        for share, assessed, mapped in zip(summary.mean, summary.valued, self._zones.mapped, strict=True):
+            if not assessed:
+                cells.append(self._words("step.not-assessed"))
+            else:
+                cells.append(percent(share) + "*" * bool(assessed < _NEARLY_ALL * mapped))
+        return cells
+
+    def _of_maps(self, headline: LayerInfo) -> dict[str, list[str]]:
+        words = self._words
+        columns = {}
+        if steps := headline.kind.steps:
             columns[words.symbol(headline.quantity)] = [
                 f"{words.step(headline, steps[np.digitize(mean, headline.kind.limits)])} ({in_tenths(mean)})"
-                for mean in means
+                for mean in self._zones.of[headline.name].mean
             ]
+        if over_5 := sibling(self._output, headline, "pl_over_5"):
+            columns[words("report.zone_liquefaction")] = self._liquefying(over_5)
+        return columns
+
+    def _notes(self, event: EventRecord, spectra: ZoneSpectra) -> Iterator[str]:
+        words = self._words
+        if members := event.maximum_of:
+            grounds_mps = sorted({_rock_mps(self._output.run.event(name)) for name in members})
+        else:
+            grounds_mps = [_rock_mps(event)]
+        yield words("report.common_rock", vs30="–".join(f"{mps:g}" for mps in grounds_mps))
+        yield words("report.which_rock", share=percent(STRONGER_SHARE))
+        design = self._output.run.settings["zones"].get("design")
+        if not _is_for_design(self._output, event) or design == "none":
+            return
+        if not spectra.shapes:
+            yield words("report.no_shape")
+        elif design == "italy-2018":
+            yield from (words("report.shape_note"), words("report.italian_note"))
+        else:
+            yield words("report.envelope_note", period=spectra.periods_s[-1])
+
+    def of_event(self, headline: LayerInfo) -> Block:
+        words = self._words
+        event = self._output.run.event(headline.event)
+        columns = self._of_maps(headline)
+        notes = [words("report.as_mapped")] if columns else []
+        if any(cell.endswith("*") for cells in columns.values() for cell in cells):
+            notes.append(words("report.partly_assessed"))
+        drawn = []
+        if spectra := self._publication.zone_spectra.get(event.name):
+            shapes = self._shapes(event, spectra)
+            columns |= self._of_spectra(spectra, shapes)
+            notes = [*self._notes(event, spectra), *notes]
+            drawn = self._charts(spectra, shapes) if spectra.periods_s.any() else []
         factors = [
-            one for one in value_layers(self._output) if one.event == headline.event and one.method == "fa"
+            one
+            for one in value_layers(self._output)
+            if one.event == event.name and one.method == "fa" and not is_foreign(self._output, one)
         ]
-        shown = [one for one in spectra.layers if not one.period_s] + (
-            [] if spectra.shapes else _nearest_periods(spectra.layers)
-        )
-        columns |= self._means(shown)
-        has_source = not self._output.run.event(headline.event).bedrock
-        notes = [
-            words("report.zone_shaking" if has_source else "report.zone_hazard"),
-            words("report.shape_note" if spectra.shapes else "report.no_shape"),
-        ]
-        if spectra.shapes:
-            sa = spectra.layers[-1]
-            columns[words.with_unit(words("report.plateau"), sa)] = [
-                self._padded(sa, one.plateau_gal) for one in spectra.shapes
-            ]
-            for name, key in (("TB [s]", "tb_s"), ("TC [s]", "tc_s"), ("TD [s]", "td_s")):
-                columns[name] = [f"{getattr(shape, key):.2f}" for shape in spectra.shapes]
         if factors:
             columns |= self._means(factors)
             notes.append(self._publication.captions.level_of_motion(factors[0]))
+        notes = [note for note in notes if note not in self._said]
+        self._said.update(notes)
         return {
             "kind": "zone_event",
-            "title": words.event(headline.event),
-            "charts": self._charts(spectra) if spectra.periods_s.any() else [],
-            "table": self._table(self._numbers, columns),
+            "title": words.event(event.name),
+            "charts": drawn,
+            "table": self._table(self._numbers, columns) | {"narrow": True},
             "note": words.sentences(notes),
         }
+
+
+def _rock_mps(event: EventRecord) -> float:
+    if event.bedrock:
+        return event.bedrock.vs30_mps
+    return OUTCROP_VS30_MPS
+
+
+def _is_for_design(output: OutputFolder, event: EventRecord) -> bool:
+    """A scenario has no stated chance, so nothing should be designed to it unless the author says so."""
+    return (
+        bool(event.bedrock and event.bedrock.return_period_years)
+        or settings_of(output).design_shapes == "all"
+    )
 
 
 def microzones(
@@ -229,4 +319,4 @@ def microzones(
     yield heading(publication.words("report.zones"))
     yield chapter.overview(sheet)
     yield from chapter.ground()
-    yield from map(chapter.of_event, event_headlines(publication.output))
+    yield from map(chapter.of_event, main_headlines(publication.output))

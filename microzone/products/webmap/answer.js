@@ -71,8 +71,8 @@ function answerBlock(layer, tag, heading, sentences) {
 
 function zoneAt(values, current) {
   const zones = layerNamed.get("site/zone"), number = values.get("site/zone");
-  if (!zones || zones === current) return [];
-  return [element("p", { id: "zone" }, patch(zones.style.colours[number - 1]), filled(words.zone, { zone: stepLabel(zones, number) }))];
+  if (!zones || zones === current || !Number.isFinite(number)) return [];
+  return [element("p", { id: "zone" }, patch(zones.style.colours[stepOf(zones.style, number)]), filled(words.zone, { zone: stepLabel(zones, number) }))];
 }
 
 // That of the layer on show. Beside an earthquake's shaking stands its liquefaction, where there is any.

@@ -71,7 +71,9 @@ def mark_of(output: OutputFolder, layer: LayerInfo) -> str:
         for event in output.run.events
         if event.name == layer.event
     ]
-    inputs = [entry["sha256"] for entry in output.run.inputs if "event" not in entry]
+    inputs = [
+        entry["sha256"] for entry in output.run.inputs if "event" not in entry and entry["role"] != "words"
+    ]
     parts = _PACKING, layer.name, layer.statistics, output.layers[GEOLOGY].statistics, events, inputs
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:10]
 

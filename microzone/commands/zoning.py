@@ -1,0 +1,44 @@
+"""The step that `build` and `publish` share: the map of the microzones."""
+
+from pathlib import Path
+
+from microzone.commands.mapping import Job
+from microzone.core.layers import GEOLOGY, ZONE
+from microzone.core.rasters import Rasters
+from microzone.errors import InputError
+from microzone.products.words import Words
+from microzone.project import Project
+from microzone.store.derived_rasters import write_zones
+from microzone.store.land import on_land
+from microzone.store.run import Run
+from microzone.store.run_record import left_out_records
+from microzone.study.zones import ZonedGround, microzones_of
+
+
+def refuse_zones_in_output(project: Project, out: Path) -> None:
+    path = project.zones.path
+    if isinstance(path, Path) and path.resolve() == (out / "zones.gpkg").resolve():
+        raise InputError(
+            f"{path}: every build replaces this file. Copy it out of the output folder, and give the copy"
+            " under [zones]."
+        )
+
+
+def map_zones(
+    job: Job, run: Run, project: Project, tags: dict[str, str], found_before: Rasters | None = None
+) -> Run:
+    """Write the zones' raster, and add it to a run that has none.
+
+    Zones `found_before` are only named again.
+    """
+    land = on_land(job.output(run), [GEOLOGY])
+    ground = ZonedGround(
+        {row.code: row.name for row in run.classes}, project.amplification.periods_s, run.pixel_m2
+    )
+    zones = microzones_of(land, ground, Words(land), project.zones, found_before)
+    if zones is None:
+        return run.changed(left_out=run.left_out + left_out_records({ZONE: "the ground does not vary"}))
+    layer, record = write_zones(job.folder, run.grid, zones, tags)
+    damage = [one for one in run.layers if one.quantity == "damage"]
+    others = [one for one in run.layers if one.quantity != "damage"]
+    return run.changed(layers=[*others, layer, *damage], microzones=record)
