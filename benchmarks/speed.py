@@ -177,6 +177,27 @@ def tokyo(folder):
     )
 
 
+def publish(folder):
+    """`publish` on Tokyo as a share of the full build just before it, for each kind of change."""
+    project = write_tokyo(folder)
+    text = project.read_text(encoding="utf-8")
+    changes = {
+        "findings": f'{text}[publish]\nmore_findings = ["One more."]',
+        "zones": f"{text}[zones]\ncount = 3",
+        "language": f'language = "ja"\n{text}[zones]\ncount = 3',
+    }
+    shares = {name: [] for name in changes}
+    for _ in range(3):
+        project.write_text(text, encoding="utf-8")
+        built, _ = timed_process(*MICROZONE, "build", project)
+        print(f"Tokyo, full build: {built:.1f} s")
+        for name, changed in changes.items():
+            project.write_text(changed, encoding="utf-8")
+            shares[name].append(timed_process(*MICROZONE, "publish", project)[0] / built)
+    for name, own in shares.items():
+        print(f"publish with other {name}: {np.median(own):.2f} of that ({min(own):.2f} to {max(own):.2f})")
+
+
 def page(folder):
     """Tokyo's web map with 4,000 synthetic stations, in Chromium with the network blocked."""
     from playwright.sync_api import sync_playwright
@@ -255,6 +276,7 @@ if __name__ == "__main__":
         demo,
         publishing,
         tokyo,
+        publish,
         damage,
         page,
         scaling,

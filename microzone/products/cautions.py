@@ -91,9 +91,11 @@ def assumed_classes(output: OutputFolder, layer: LayerInfo) -> dict[str, list[st
     }
 
 
-def _of_assumed_ground(output: OutputFolder, words: Words, layer: LayerInfo) -> list[str]:
-    """Each class is named once, with all that it lacks."""
-    assumed = assumed_classes(output, layer)
+def of_assumed_ground(output: OutputFolder, words: Words, layers: list[LayerInfo]) -> list[str]:
+    """Each class is named once, with all that it lacks for these layers."""
+    assumed = {
+        quantity: classes for layer in layers for quantity, classes in assumed_classes(output, layer).items()
+    }
     by_lack = dict[tuple[str, ...], list[str]]()
     for row in output.run.classes:
         if lacks := tuple(quantity for quantity, classes in assumed.items() if row.key in classes):
@@ -116,7 +118,7 @@ def cautions_on(output: OutputFolder, words: Words, layer: LayerInfo) -> list[st
             if entry.layer == layer.name and entry.uncovered_share
         ]
     sources = computed_from(output, layer)
-    found = _of_assumed_ground(output, words, layer)
+    found = of_assumed_ground(output, words, [layer])
     events = [None, layer.event]
     if layer.event:
         events += output.run.event(layer.event).maximum_of

@@ -12,6 +12,7 @@ from microzone.core import crs as crs_tools
 from microzone.core.colours import INK
 from microzone.core.layers import BASIN, GEOLOGY, LIQUEFACTION, PL_MAPS, RESPONSE_FLOOR, ZONE, LayerInfo
 from microzone.products.backdrop import Source, source_of
+from microzone.products.cautions import assumed_classes, of_assumed_ground
 from microzone.products.choices import (
     event_headlines,
     is_foreign,
@@ -227,10 +228,15 @@ class Sheets:
     def _cautions(self) -> dict[str, list[LayerInfo]]:
         output = self._publication.output
         layers = [layer for layer in value_layers(output) if not is_foreign(output, layer)]
-        found: dict[str, list[LayerInfo]] = {}
-        for layer in layers + sheet_layers(output):
+        layers += sheet_layers(output)
+        words = self._publication.words
+        on_assumed = [layer for layer in layers if assumed_classes(output, layer)]
+        found = dict.fromkeys(of_assumed_ground(output, words, on_assumed), on_assumed)
+        for layer in layers:
+            said = of_assumed_ground(output, words, [layer])
             for caution in self._publication.captions.cautions(layer):
-                found.setdefault(caution, []).append(layer)
+                if caution not in said:
+                    found.setdefault(caution, []).append(layer)
         return found
 
     def cautions(self) -> list[str]:
@@ -246,10 +252,10 @@ class Sheets:
                 lines.append(caution)
         return lines
 
-    def _reference_to(self, cautions: list[str]) -> str:
+    def _reference_to(self, layer: LayerInfo) -> str:
         """Return what a sheet within the report says in place of its cautions."""
         words = self._publication.words
-        numbers = [number for number, one in enumerate(self._cautions, 1) if one in cautions]
+        numbers = [number for number, layers in enumerate(self._cautions.values(), 1) if layer in layers]
         if not numbers:
             return ""
         return words(
@@ -273,7 +279,7 @@ class Sheets:
             "title": publication.words.title(layer),
             "caption": publication.captions.explanation(layer),
             "cautions": cautions,
-            "see": self._reference_to(cautions),
+            "see": self._reference_to(layer),
             "map": frame.draw(layer, self._picture(layer), self._sources.get(layer.event)),
             "legend": legend,
             "small_print": " ".join(filter(None, small_print)),
