@@ -47,7 +47,9 @@ def main(folder):
     layers = {"GEOLOGY": geology, "CLASS_FIELD": "unit", "DISTRICTS": geology, "NAME_FIELD": "unit"}
     layers |= {"STATIONS": core.QgsProcessingFeatureSourceDefinition(stations.id(), True), "BOREHOLES": holes}
     event = {"MAGNITUDE": 7, "EPICENTRE": "139.8,35.6 [EPSG:4326]", "DEPTH_KM": 20}
-    found = {"made": run("make_map", **layers, **event, TITLE='A "town"', CELL_SIZE_M=100, OUTPUT=str(made))}
+    found = {
+        "made": run("make_map", **layers, **event, TITLE='A "town"\x7f', CELL_SIZE_M=100, OUTPUT=str(made))
+    }
     group, file = project.layerTreeRoot().children()[0], str(made / "project.toml")
     found["groups"] = [group.name(), *(one.name() for one in group.findGroups())]
     found["shown"] = [

@@ -33,7 +33,7 @@ def test_the_plugin_makes_checks_and_cancels_in_qgis(tmp_path):
         ast.parse(file.read_text(encoding="utf-8"), feature_version=(3, 7))
     towns.geology().to_file(tmp_path / "geology.gpkg")
     save_points(towns.stations(), tmp_path / "points.gpkg")
-    save_points(borings.table(), tmp_path / "holes.gpkg")
+    save_points(borings.table().assign(remark="=1+1", level="-1.5"), tmp_path / "holes.gpkg")
     (tmp_path / "faulty.toml").write_text("geologi = 1")
     probe, command = Path(__file__).with_name("plugin_probe.py"), Path(sys.executable).with_name("microzone")
     done = subprocess.run([SYSTEM_PYTHON, probe, tmp_path, command], env=environment, capture_output=True)
@@ -44,6 +44,9 @@ def test_the_plugin_makes_checks_and_cancels_in_qgis(tmp_path):
     )
     assert found["groups"][0] == 'A "town"' and "scenario" in found["groups"]
     assert found["shown"] == ["singlebandpseudocolor"]
+    saved = pd.read_csv(tmp_path / "町 1/inputs/boreholes.csv")
+    assert (saved["remark"][0], saved["level"][0]) == ("'=1+1", -1.5)
+    assert "qgisMaximumVersion=4.99" in (tmp_path / "microzone_qgis/metadata.txt").read_text()
     output = microzone.Output.open(tmp_path / "町 1/out")
     assert output.run["blend"]["gp"]["stations"] == 8  # filtered, then selected
     assert output.run["events"][0]["lon"] == pytest.approx(139.8) and "events/scenario/pl" in output.layers

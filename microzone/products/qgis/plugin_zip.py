@@ -13,6 +13,7 @@ _METADATA = f"""[general]
 name=microzone
 version={__version__}
 qgisMinimumVersion=3.22
+qgisMaximumVersion=4.99
 description=Seismic microzonation maps from geology, stations and boreholes
 about=Adds microzone to the Processing toolbox. It runs the installed microzone command.
 author=The microzone developers

@@ -29,12 +29,17 @@ _FIELDS = {"GEOLOGY": ("CLASS_FIELD", "class_column"), "DISTRICTS": ("NAME_FIELD
 _EVENT_PARTS = ("MAGNITUDE", "EPICENTRE", "DEPTH_KM")
 
 
+def _as_toml(value: Any) -> str:
+    """JSON escapes all that TOML forbids in a text, except the delete character."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "")
+
+
 def _toml(sections: dict[str, dict[str, Any]]) -> str:
     lines = []
     for header, values in sections.items():
         lines += [
             header,
-            *(f"{key} = {json.dumps(one, ensure_ascii=False)}" for key, one in values.items()),
+            *(f"{key} = {_as_toml(one)}" for key, one in values.items()),
             "",
         ]
     return "\n".join(lines)
@@ -66,8 +71,8 @@ class MakeMap(BuildProject):
         source = QgsProcessingParameterFeatureSource
         field = QgsProcessingParameterField
         number = QgsProcessingParameterNumber
-        polygons = [QgsProcessing.TypeVectorPolygon]
-        rows = [QgsProcessing.TypeVector]
+        polygons = [QgsProcessing.SourceType.TypeVectorPolygon]
+        rows = [QgsProcessing.SourceType.TypeVector]
         for parameter in (
             QgsProcessingParameterString("TITLE", "Title", "Microzonation"),
             source("GEOLOGY", "Geology", polygons),
@@ -82,11 +87,11 @@ class MakeMap(BuildProject):
                 parentLayerParameterName="DISTRICTS",
                 optional=True,
             ),
-            number("MAGNITUDE", "Earthquake: magnitude (Mw)", number.Double, None, True, 3, 10),
+            number("MAGNITUDE", "Earthquake: magnitude (Mw)", number.Type.Double, None, True, 3, 10),
             QgsProcessingParameterPoint("EPICENTRE", "Earthquake: epicentre", optional=True),
-            number("DEPTH_KM", "Earthquake: depth (km)", number.Double, None, True, 0, 700),
+            number("DEPTH_KM", "Earthquake: depth (km)", number.Type.Double, None, True, 0, 700),
             QgsProcessingParameterEnum("TYPE", "Earthquake: type", list(_TYPES), defaultValue=0),
-            number("CELL_SIZE_M", "Cell size (m)", number.Double, 50, False, 1),
+            number("CELL_SIZE_M", "Cell size (m)", number.Type.Double, 50, False, 1),
             QgsProcessingParameterEnum("LANGUAGE", "Language", list(_LANGUAGES.values()), defaultValue=0),
             QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the project and its maps"),
         ):

@@ -30,7 +30,7 @@ def _copy(source: Any, target: Any, project: Any) -> None:
 def load(project: Any, folder: Path) -> None:
     unload(project, folder)
     built = QgsProject()
-    built.read(str(folder / "project.qgz"), QgsProject.FlagDontLoadLayouts)
+    built.read(str(folder / "project.qgz"), QgsProject.ReadFlag.FlagDontLoadLayouts)
     group = project.layerTreeRoot().insertGroup(0, built.title() or folder.name)
     group.setCustomProperty(_FOLDER, str(folder))
     _copy(built.layerTreeRoot(), group, project)
