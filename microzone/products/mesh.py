@@ -65,7 +65,12 @@ def write_mesh(output: OutputFolder, earlier: EarlierProducts) -> None:
         and "\n" not in "".join(headers)
     ):
         _copy_under(headers, earlier_file, output.folder / MESH_FILE)
-        return
+    else:
+        _write_means(output, layers, words)
+
+
+def _write_means(output: OutputFolder, layers: list[LayerInfo], words: Words) -> None:
+    grid = output.grid
     codes = []
     sums = []
     for block, classes in mapped_blocks(output):

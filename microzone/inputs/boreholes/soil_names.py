@@ -242,6 +242,11 @@ def type_by_words(name: str) -> str:
     origin = next((types[word.lower()] for word in pattern.findall(text) if word.lower() in origins), None)
     if (kind in (None, "silt") and symbol) or (kind == "sand" and symbol == "silty-sand"):
         kind = symbol
+    return _as_described(kind, origin, text)
+
+
+def _as_described(kind: str | None, origin: str | None, text: str) -> str:
+    """Return the type, as the rest of its description changes it."""
     if (
         kind in ("silt", "clay")
         and _NON_PLASTIC.search(text)
