@@ -70,7 +70,8 @@ def publish(project: ProjectLike, *, out: PathName | None = None, progress: Prog
     with collect_warnings(reissue=True) as warnings, staging(target) as stage:
         before = (stage.previous or OutputFolder.open(target)).run
         stage.refuse_foreign(TO_OPEN)
-        exposure = _check_maps(stage, before, settings)
+        site_inputs = provenance.site_inputs(settings, before.microzone_version)
+        exposure = _check_maps(stage, before, settings, site_inputs)
         found_before = _found_before(EarlierProducts(stage), settings)
         job = Job(
             stage.folder, Workers(None, None), progress or silent, makes_products=True, beneath=stage.out
@@ -78,7 +79,6 @@ def publish(project: ProjectLike, *, out: PathName | None = None, progress: Prog
         run = _without_zones(_with_settings(before, settings))
         check_sheets(settings.publish, [ZONE, *(layer.name for layer in run.layers)])
         with step(job.progress, "Finding the microzones"), collect_readings() as readings:
-            site_inputs = provenance.site_inputs(settings, run.microzone_version)
             run = map_zones(
                 job,
                 run,
@@ -108,7 +108,9 @@ def publish(project: ProjectLike, *, out: PathName | None = None, progress: Prog
     return Output.open(target)
 
 
-def _check_maps(stage: Stage, run: Run, project: Project) -> Exposure | None:
+def _check_maps(
+    stage: Stage, run: Run, project: Project, site_inputs: list[dict[str, str]]
+) -> Exposure | None:
     """Refuse maps that are not the project's any more. Return the stored buildings."""
     renewal.check_stored_files(stage)
     if missing := [
@@ -120,7 +122,7 @@ def _check_maps(stage: Stage, run: Run, project: Project) -> Exposure | None:
     with_periods = project
     if exposure:
         with_periods = renewal.with_periods_of_curves(project, exposure.fragility, run)
-    renewal.current_model(stage, run, with_periods, provenance.site_inputs(project, run.microzone_version))
+    renewal.current_model(stage, run, with_periods, site_inputs)
     if sections := [
         f"[{name}]" for name in renewal.changed_sections(project, run) if name not in renewal.BY_PUBLISH
     ]:

@@ -76,6 +76,11 @@ def step_shares(publication: Publication, layer: LayerInfo) -> Floats:
     return areas / areas.sum()
 
 
+def top_step(shares: Floats) -> int:
+    """Return the highest step that a notable share of the area reaches."""
+    return int(np.flatnonzero(np.cumsum(shares[::-1])[::-1] >= NOTABLE_SHARE)[-1])
+
+
 def step_label(publication: Publication, layer: LayerInfo, number: int) -> str:
     words = publication.words
     return words(f"step.{layer.quantity}", step=words.step(layer, layer.kind.steps[number]))
@@ -148,7 +153,7 @@ def of_shaking(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     shares = step_shares(publication, layer)[:-1]
     at_least = np.cumsum(shares[::-1])[::-1]
     usual = int(shares.argmax())
-    top = int(np.flatnonzero(at_least >= NOTABLE_SHARE)[-1])
+    top = top_step(shares)
     or_more = {step: "_or_more" if shares[step + 1 :].any() else "" for step in sorted({usual, top})}
     sentences = [
         words("finding.share", step=step_label(publication, layer, usual), share=percent(shares[usual]))

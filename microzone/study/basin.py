@@ -9,6 +9,7 @@ from microzone.amplification.campbell_bozorgnia import basin_weight
 from microzone.core.arrays import Bools
 from microzone.core.language import percent
 from microzone.core.layers import BASIN
+from microzone.core.sampling import spread_cells
 from microzone.core.stations import Places
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.gis.area import Area
@@ -27,8 +28,7 @@ def warn_of_unused_depths(area: Area, stations: StationFile) -> None:
     for name, header in found.items():
         warn(
             f"{name}: its depths in {header!r} are not used. To improve Sa at long periods, give this file"
-            " under"
-            " [basin] too."
+            " under [basin] too."
         )
 
 
@@ -40,10 +40,8 @@ def _warn_of_measures_without(site: SiteModel) -> None:
     elif without:
         warn(
             f"[basin] does not change {listing(without)}. Its term is added only to amplification from a"
-            " published"
-            " Vs30 relation, or from measured T1 and Gp. Site terms and supplied factors hold the basin"
-            " already."
-            " Site response takes it only through its floor."
+            " published Vs30 relation, or from measured T1 and Gp. Site terms and supplied factors hold the"
+            " basin already. Site response takes it only through its floor."
         )
 
 
@@ -65,9 +63,7 @@ def _greatest_factor(site: SiteModel, places: Places) -> float:
 
 def warn_of_basin(source: str, area: Area, site: SiteModel) -> None:
     grid = area.grid
-    rows, columns = np.meshgrid(
-        *(np.unique(np.linspace(0, size - 1, _MOST_A_SIDE).round()) for size in (grid.rows, grid.columns))
-    )
+    rows, columns = spread_cells(grid, _MOST_A_SIDE)
     places = area.places(*grid.centres(rows.ravel(), columns.ravel()))
     is_mapped = places.class_index >= 0
     has_depth = is_mapped & ~np.isnan(site.ground(places).z2p5_km())
@@ -91,7 +87,6 @@ def warn_of_basin(source: str, area: Area, site: SiteModel) -> None:
         share = percent(has_none.sum() / is_mapped.sum())
         warn(
             f"{source}: gives no depth for {share} of the mapped ground, which so has no basin term. At the"
-            " edge"
-            f" of the data, Sa steps by a factor of up to {factor}. Give depths for the whole map.",
+            f" edge of the data, Sa steps by a factor of up to {factor}. Give depths for the whole map.",
             on_map=Caution("basin_edge", EVERY_MAP, {"share": share, "factor": factor}, (BASIN,)),
         )

@@ -11,6 +11,7 @@ from microzone.core.arrays import Floats
 from microzone.core.measures import PSI
 from microzone.core.progress import Progress, step
 from microzone.core.records import Records
+from microzone.core.sampling import spread_cells
 from microzone.core.stations import Places, Stations, group_means
 from microzone.core.threads import one_blas_thread
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
@@ -89,9 +90,7 @@ def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
     if area.prior is None:
         return values
     grid = area.grid
-    rows, columns = np.meshgrid(
-        *(np.unique(np.linspace(0, size - 1, 300).round()) for size in (grid.rows, grid.columns))
-    )
+    rows, columns = spread_cells(grid, 300)
     places = area.places(*grid.centres(rows.ravel(), columns.ravel()))
     places = places[places.class_index >= 0]
     assert places.vs30_prior_mps is not None

@@ -3,13 +3,11 @@
 from collections import Counter
 from typing import Any
 
-import numpy as np
 import shapely
 
-from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
-from microzone.errors import InputError, listing, warn
-from microzone.inputs.gis.geometry import read_polygons, reproject
+from microzone.errors import listing, warn
+from microzone.inputs.gis.geometry import read_polygons, shapes_on_map
 from microzone.project import DistrictSettings
 
 _NAME_HEADERS = ("name", "名称", "N03_004", "S_NAME")
@@ -20,22 +18,13 @@ def read_districts(settings: DistrictSettings, grid: Grid) -> tuple[dict[str, An
     """Return the shape of each district that touches the map, by name, and notes on the reading."""
     parts: dict[tuple[str, str], list[Any]] = {}
     notes = []
-    frame = shapely.box(*grid.bounds)
     for path in settings.path:
         features = read_polygons(path, settings)
         table = features.table
         header = table.require(
             *([settings.name_column] if settings.name_column else _NAME_HEADERS), remedy="Set `name_column`."
         )
-        shapes = shapely.make_valid(reproject(features.geometries, features.crs, grid.crs))
-        touching = np.flatnonzero(shapely.intersects(shapes, frame))
-        if not touching.size:
-            theirs = crs_tools.describe_extent(features.crs, tuple(shapely.total_bounds(features.geometries)))
-            raise InputError(
-                f"{table.source} covers {theirs}, but the map"
-                f" {crs_tools.describe_extent(grid.crs, grid.bounds)}. They do not overlap: check the file"
-                " and its CRS."
-            )
+        shapes, touching = shapes_on_map(features, grid)
         names = table.text(header)
         # Japan's administrative files have wards of one name in different cities.
         above = [

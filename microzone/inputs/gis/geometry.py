@@ -9,6 +9,7 @@ import shapely
 
 from microzone.core import crs as crs_tools
 from microzone.core import limits
+from microzone.core.grid import Grid
 from microzone.errors import InputError, warn
 from microzone.inputs.gis.layer_files import read_frame
 from microzone.inputs.sources import Source, name_of
@@ -147,3 +148,17 @@ def reproject(shapes: np.ndarray, source: str, target: str) -> np.ndarray:
         return shapes
     dense = shapely.segmentize(shapes, 0.01 if crs_tools.is_geographic(source) else 1000)
     return shapely.transform(dense, lambda xy: np.column_stack(crs_tools.transform(source, target, *xy.T)))
+
+
+def shapes_on_map(features: Features, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """Return the shapes in the map's CRS, and the rows that touch the map. It is an error if none does."""
+    shapes = shapely.make_valid(reproject(features.geometries, features.crs, grid.crs))
+    touching = np.flatnonzero(shapely.intersects(shapes, shapely.box(*grid.bounds)))
+    if not touching.size:
+        theirs = crs_tools.describe_extent(features.crs, tuple(shapely.total_bounds(features.geometries)))
+        raise InputError(
+            f"{features.table.source} covers {theirs}, but the map"
+            f" {crs_tools.describe_extent(grid.crs, grid.bounds)}. They do not overlap: check the file"
+            " and its CRS."
+        )
+    return shapes, touching

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
 from microzone.core.readings import note_reading
 from microzone.errors import InputError, LimitError, listing, warn
-from microzone.inputs.gis.geometry import read_polygons, reproject
+from microzone.inputs.gis.geometry import read_polygons, shapes_on_map
 from microzone.inputs.tables.table import Table
 from microzone.project import ZoneSettings
 
@@ -165,14 +164,7 @@ def read_zones(settings: ZoneSettings, grid: Grid) -> OwnZones:
     table = features.table
     rows = _rows(table, settings)
     zones = _zones(rows, table)
-    shapes = shapely.make_valid(reproject(features.geometries, features.crs, grid.crs))
-    if not shapely.intersects(shapes, shapely.box(*grid.bounds)).any():
-        theirs = crs_tools.describe_extent(features.crs, tuple(shapely.total_bounds(features.geometries)))
-        raise InputError(
-            f"{table.source} covers {theirs}, but the map {crs_tools.describe_extent(grid.crs, grid.bounds)}."
-            " They"
-            " do not overlap: check the file and its CRS."
-        )
+    shapes, _ = shapes_on_map(features, grid)
     position_of = {(zone.name, zone.number): position for position, zone in enumerate(zones)}
     positions = np.array([position_of[row.name, row.number] for row in rows])
     _warn_of_overlaps(table.name, shapes, positions, grid)

@@ -67,7 +67,7 @@ def _of_shaking(publication: Publication, layer: LayerInfo) -> str:
     ]
     if layer.kind.steps:
         shares = findings.step_shares(publication, layer)[:-1]
-        top = int(np.flatnonzero(np.cumsum(shares[::-1])[::-1] >= findings.NOTABLE_SHARE)[-1])
+        top = findings.top_step(shares)
         meaning = words.texts[layer.quantity][layer.kind.steps[top].name]
         sentences.append(
             words("cover.felt", step=findings.step_label(publication, layer, top), meaning=meaning)
