@@ -1,5 +1,6 @@
 """How each field of a file was read: from which column, in which unit, and on whose word."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -27,7 +28,7 @@ def note_reading(source: str, field: str, column: str, unit: str = "", basis: Ba
     """Hand a reading to the innermost `collect_readings`. Our own tables are not the user's concern."""
     collected = _collected.get()
     if collected is not None and not any(map(Path(source).is_relative_to, _OUR_TABLES)):
-        collected.append(Reading(Path(source).name, field, column, unit, basis))
+        collected.append(Reading(source, field, column, unit, basis))
 
 
 @contextmanager
@@ -41,7 +42,7 @@ def collect_readings() -> Iterator[list[Reading]]:
 
 
 def summarised(readings: Iterable[Reading]) -> list[Reading]:
-    """Return each reading once. Files that were read alike stand as one."""
+    """Return each reading once, under its file's name. Files that were read alike stand as one."""
     by_file: dict[str, dict[str, Reading]] = {}
     for reading in readings:
         # A column that was thought over again has its last reading.
@@ -49,9 +50,13 @@ def summarised(readings: Iterable[Reading]) -> list[Reading]:
     alike: dict[tuple[Reading, ...], list[str]] = {}
     for file, own in by_file.items():
         alike.setdefault(tuple(own.values()), []).append(file)
+    names = Counter(Path(files[0]).name for files in alike.values())
     summary = []
     for shared, files in alike.items():
-        name = files[0]
+        first = Path(files[0])
+        name = first.name
+        if names[name] > 1:  # read in different ways, so the folder must tell them apart
+            name = "/".join(first.parts[-2:])
         if len(files) > 1:
             name += f" and {len(files) - 1:,} more"
         summary += [reading._replace(file=name) for reading in shared]

@@ -231,6 +231,19 @@ def test_a_fault_of_many_rows_or_files_is_said_once(tmp_path):
     assert len(said) == 1 and len(said[0]) < 400
 
 
+def test_a_file_does_not_hide_what_was_assumed_of_another_with_its_name(tmp_path):
+    headers = {"east": "qc", "north": "qc_mpa", "west": "qc_mpa"}
+    for folder, header in headers.items():
+        (tmp_path / folder).mkdir()
+        cone = CONE.assign(id=folder).rename(columns={"qc_mpa": header})
+        cone.to_csv(tmp_path / folder / "cone.csv", index=False)
+    found, _ = survey(tmp_path)
+    assert {one["file"]: one["basis"] for one in found.readings if one["field"] == "qc_mpa"} == {
+        "east/cone.csv": "assumed",
+        "north/cone.csv and 1 more": "stated",
+    }
+
+
 def test_a_plain_depth_of_a_profile_says_how_it_was_taken():
     profile = pd.DataFrame({"depth_m": [0, 2, 4, 14, 30], "vs_mps": [120, 120, 180, 300, 760]})
     with pytest.warns(DataWarning, match="taken as each layer's top"):
