@@ -27,9 +27,10 @@ from microzone.project import Project
 from microzone.shaking.event import Shaking
 from microzone.store import features, provenance, run_record
 from microzone.store.count_rasters import write_counts
+from microzone.store.file_names import VALIDATION_FILE
 from microzone.store.geology_rasters import GeologyRasters, write_geology
 from microzone.store.run import Run
-from microzone.store.staging import VALIDATION, staging
+from microzone.store.staging import staging
 from microzone.store.stored_buildings import save_stock
 from microzone.store.stored_model import StoredModel, save_model
 from microzone.store.value_rasters import write_event_tables
@@ -177,7 +178,7 @@ def _map_study(job: Job, project: Project) -> _Mapped:
         write_event_tables(job.folder, event, grid)
     if job.makes_products:
         scores = score_study(study, events, job.progress)
-        (job.folder / VALIDATION).write_text(as_json(scores), encoding="utf-8")
+        (job.folder / VALIDATION_FILE).write_text(as_json(scores), encoding="utf-8")
 
     run = run_record.start_run(study, classes, geology.cells).changed(
         events=[run_record.event_record(event, grid, inputs.events[event.name]) for event in events],

@@ -21,9 +21,10 @@ from microzone.products.products import TO_OPEN, is_product, write_products
 from microzone.project import Project
 from microzone.store import features, provenance, renewal, run_record
 from microzone.store.derived_rasters import damage_row
+from microzone.store.file_names import STATIONS_FILE, VALIDATION_FILE
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import Run
-from microzone.store.staging import VALIDATION, Stage, checksum, staging
+from microzone.store.staging import Stage, checksum, staging
 from microzone.store.stored_spectra import SPECTRA_FILE
 from microzone.study.damage import DamageEstimator, Exposure
 from microzone.study.tiles import Workers
@@ -220,15 +221,15 @@ def _with_damage_by_zone(output: OutputFolder, exposure: Exposure) -> Run:
 def _renew_after_shake(output: OutputFolder) -> None:
     """Bring the observations up to date, and take out the tests of maps that are gone."""
     run = output.run
-    if "stations.gpkg" in run.stale:
+    if STATIONS_FILE in run.stale:
         features.renew_observations(output)
-    if VALIDATION in run.stale:
-        content = json.loads(output.file(VALIDATION).read_text(encoding="utf-8"))
+    if VALIDATION_FILE in run.stale:
+        content = json.loads(output.file(VALIDATION_FILE).read_text(encoding="utf-8"))
         names = run.untested or [event.name for event in run.events]
         sources = {f"{kind} {name}" for kind in ("event", "response") for name in names}
         for part in ("scores", "verdicts", "pairs"):
             content[part] = [row for row in content[part] if row["source"] not in sources]
-        (output.folder / VALIDATION).write_text(as_json(content), encoding="utf-8")
+        (output.folder / VALIDATION_FILE).write_text(as_json(content), encoding="utf-8")
         warn(
             f"The maps of {listing(names)} have not been tested since they changed. Run `microzone validate"
             " --out`, and publish again."

@@ -26,6 +26,7 @@ from microzone.products.qgis.qml import write_styles
 from microzone.products.tables import DISTRICTS, TABLES, settled_columns, write_tables
 from microzone.project import EventSettings, Project
 from microzone.store import provenance, renewal, run_record
+from microzone.store.file_names import WEB_MAP_FILE
 from microzone.store.geology_rasters import GeologyRasters
 from microzone.store.land import on_land
 from microzone.store.output_folder import OutputFolder
@@ -39,8 +40,7 @@ from microzone.study.events import FittedEvent, fit_events
 from microzone.study.maps import Maps
 from microzone.study.tiles import Workers
 
-_PAGE = "index.html"
-_PUBLISHED = (_PAGE, *TABLES)
+_PUBLISHED = (WEB_MAP_FILE, *TABLES)
 
 
 def shake(
@@ -100,7 +100,7 @@ def shake(
         names = [event, *(other.name for other in renewed if other.name != event)]
         run = renewal.without_events(before, renewed)
         if publish:
-            stage.refuse_foreign([_PAGE])
+            stage.refuse_foreign([WEB_MAP_FILE])
             with_publish = run.settings | {"publish": plain(settings.publish.model_dump())}
             run = run.changed(words=read_own_words(settings), settings=with_publish)
 

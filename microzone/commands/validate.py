@@ -14,7 +14,8 @@ from microzone.inputs.project_file import ProjectLike, load_project
 from microzone.inputs.sources import PathName
 from microzone.project import Project
 from microzone.store import provenance, renewal
-from microzone.store.staging import VALIDATION, staging
+from microzone.store.file_names import VALIDATION_FILE
+from microzone.store.staging import staging
 from microzone.store.stored_model import load_model
 from microzone.study.events import fit_events
 from microzone.study.ground import fit_ground
@@ -128,12 +129,14 @@ def _save(scores: dict[str, Any], out: Path, project: Project, fingerprint: str)
                 f"The maps in {out} were built from other inputs, so these scores are not saved beside them."
             )
             return
-        (stage.folder / VALIDATION).write_text(as_json(scores), encoding="utf-8")
+        (stage.folder / VALIDATION_FILE).write_text(as_json(scores), encoding="utf-8")
         if previous:
             run = previous.run
             if run.untested:
                 untested = renewal.changed_events(project, run)
-                run = run.changed(untested=untested, stale=[name for name in run.stale if name != VALIDATION])
-            stage.commit(lambda: run, replaced=lambda name: name == VALIDATION)
+                run = run.changed(
+                    untested=untested, stale=[name for name in run.stale if name != VALIDATION_FILE]
+                )
+            stage.commit(lambda: run, replaced=lambda name: name == VALIDATION_FILE)
         else:
-            stage.commit(None, replaced=lambda name: name == VALIDATION)
+            stage.commit(None, replaced=lambda name: name == VALIDATION_FILE)

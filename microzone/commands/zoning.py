@@ -9,6 +9,7 @@ from microzone.errors import InputError
 from microzone.products.words import Words
 from microzone.project import Project
 from microzone.store.derived_rasters import write_zones
+from microzone.store.file_names import ZONES_FILE
 from microzone.store.land import on_land
 from microzone.store.run import Run
 from microzone.store.run_record import left_out_records
@@ -17,7 +18,7 @@ from microzone.study.zones import ZonedGround, microzones_of
 
 def refuse_zones_in_output(project: Project, out: Path) -> None:
     path = project.zones.path
-    if isinstance(path, Path) and path.resolve() == (out / "zones.gpkg").resolve():
+    if isinstance(path, Path) and path.resolve() == (out / ZONES_FILE).resolve():
         raise InputError(
             f"{path}: every build replaces this file. Copy it out of the output folder, and give the copy"
             " under [zones]."

@@ -162,8 +162,9 @@ def centre_lonlat(crs: str, bounds: Bounds) -> tuple[float, float]:
 
 
 def wrapped(lon: Any, centre: float = 0.0) -> Any:
-    """Return the same longitudes, within 180° of the centre. Those that already are stay exactly as
-    they were.
+    """Return the same longitudes, within 180° of the centre.
+
+    Those that are there already stay exactly as they were.
 
     >>> wrapped(np.array([241.5, -179.0, 170.0])).tolist(), float(wrapped(-179.0, 180))
     ([-118.5, -179.0, 170.0], 181.0)
@@ -173,8 +174,9 @@ def wrapped(lon: Any, centre: float = 0.0) -> Any:
 
 
 def in_one_piece(lon: Floats) -> Floats:
-    """Return a region's longitudes without the jump at 180° or at 0°. Those of the whole world stay
-    as they are.
+    """Return a region's longitudes without the jump at 180° or at 0°.
+
+    Those of the whole world stay as they are.
 
     >>> in_one_piece(np.array([179.5, -179.5])).tolist(), in_one_piece(np.array([359.5, 0.5])).tolist()
     ([179.5, 180.5], [-0.5, 0.5])

@@ -41,6 +41,7 @@ GEOLOGY = "site/geology"
 ZONE = "site/zone"
 SUPPLIED = "supplied"  # the method of the engineer's own zones
 PARTLY_SUPPLIED = "partly-supplied"  # and where they leave some ground out
+OWN_ZONES = (SUPPLIED, PARTLY_SUPPLIED)
 PRIOR = "site/vs30_prior"
 
 

@@ -90,8 +90,9 @@ class FittedBlend:
 
     @cached_property
     def _centre(self) -> Floats:
-        """The value that is taken off before summing, so that single precision is spent on the
-        differences.
+        """Return the value that is taken off before summing.
+
+        Single precision is then spent on the differences.
         """
         return np.nan_to_num(self.class_mean[:, -1:])
 

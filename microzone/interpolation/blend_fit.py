@@ -81,9 +81,7 @@ def _widened_without_data(blend: FittedBlend, sample: Sample) -> FittedBlend:
 
 
 def _left_out_scores(blend: KrigedBlend, targets: Targets) -> dict[str, LeftOutErrors]:
-    """Return the scores of the kriged class value, beside those of the class means under the same
-    constants.
-    """
+    """Return the scores of the kriged class value and of the class means, under the same constants."""
     at = targets.places, targets.ln_prior, targets.rows
     plain = blend.plain()
     tried = (plain, plain.as_ln(plain.class_value(*at))), (blend, blend.left_out[:, targets.rows])

@@ -47,8 +47,9 @@ def _fullest(values: Floats) -> tuple[Floats, Ints]:
 
 
 def _squares(inputs: Inputs) -> Ints:
-    """Return each station's group: itself or, in a dense network, a square just large enough to keep
-    this quick.
+    """Return each station's group.
+
+    It is the station itself or, in a dense network, a square just large enough to keep the fit quick.
     """
     if len(inputs) <= _MOST_SINGLY:
         return np.arange(len(inputs))
@@ -259,8 +260,9 @@ class Posterior:
         return np.nan_to_num(fitted[:, self.groups] - left_out)
 
     def covariance(self, first: Inputs, second: Inputs) -> Floats:
-        """Return the covariance that remains between two sets of places, without the nugget, in the
-        fullest band.
+        """Return the covariance that remains between two sets of places.
+
+        It is that of the fullest band, without the nugget.
         """
         kernel = self.process.kernel
         inverse = max(self._systems, key=lambda system: np.count_nonzero(system.precision)).inverse

@@ -106,8 +106,9 @@ class Weighting:
 
 
 def _neighbourhoods(places: Places, radius_m: float) -> list[Ints]:
-    """Put scattered places in compact groups, and near ones in sequence, so that far stations are
-    passed over.
+    """Put scattered places in compact groups, and near ones in sequence.
+
+    Far stations can then be passed over.
     """
     east = places.easting - places.easting.min()
     north = places.northing - places.northing.min()

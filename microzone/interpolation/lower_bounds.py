@@ -8,8 +8,9 @@ _LEAST_TELLING = 0.1  # the chance that the map put below the bound
 
 
 def above_bounds(bounds: Floats, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """Return the mean and variance of a normal prediction, cut off at each bound; NaN where that
-    tells little.
+    """Return the mean and variance of a normal prediction, cut off at each bound.
+
+    They are NaN where the bound tells little.
 
     >>> np.round(above_bounds(np.array([0.0, -2]), np.zeros(2), np.ones(2)), 3).tolist()
     [[0.798, nan], [0.363, nan]]

@@ -19,8 +19,7 @@ class LeftOutResiduals(NamedTuple):
 
 
 def left_out_errors(blend: FittedBlend, errors_without: Callable[[Bools], Floats]) -> LeftOutResiduals:
-    """Return each station's ln value less what the others predict for it, and whether that makes it
-    an outlier.
+    """Return each station's ln value less what the others predict, and whether it is an outlier.
 
     An outlier spoils its neighbours' predictions too, so the worst are set aside first and the rest judged
     again.

@@ -161,8 +161,9 @@ class Surroundings:
         return self.blocks.get(key)
 
     def _assembled(self, key: Key) -> tuple[Ints, Floats, Floats]:
-        """Return a block's classes with their halo; its own nodes' terrain, and their sums of
-        classified ground.
+        """Return a block's classes with their halo, and two values at its own nodes.
+
+        They are the terrain, and the sums of classified ground.
         """
         classes = np.full((3, _SIDE, 3, _SIDE), NO_CLASS, dtype=np.int16)
         heights_m = np.full(classes.shape, np.nan, dtype=np.float32)

@@ -113,8 +113,9 @@ class Liquefiable:
         return self.weight / (10 - 0.5 * self.depth_m)
 
     def why_none(self, method: LiquefactionMethod, inert: Sequence[str]) -> list[str]:
-        """Say, for each hole, why its PL would be 0. `inert` has each hole's ground that is not among
-        the slices.
+        """Say, for each hole, why its PL would be 0.
+
+        `inert` has each hole's ground that is not among the slices.
 
         The limits of "dense" only choose the word.
         """

@@ -25,8 +25,9 @@ class Pairs:
         return np.linalg.norm(self.offsets_m, axis=1)
 
     def imbalance(self, order: int, weights: Floats) -> float:
-        """Return 0 where the pairs' azimuths cancel this harmonic of the waves' directions, 1 where
-        all share it.
+        """Measure how far the pairs' azimuths share this harmonic of the waves' directions.
+
+        The result is 0 where they cancel it, and 1 where all share it.
 
         A line fails at order 2. An L passes there but fails at order 4.
         """

@@ -18,8 +18,9 @@ _JMA_DURATION_S = 0.3
 
 
 def _spectrum(motion: Floats, dt_s: float) -> tuple[Floats, np.ndarray, int]:
-    """Return frequencies above zero, the transform, and its length: doubled so that the end cannot
-    wrap round.
+    """Return the frequencies above zero, the transform, and its length.
+
+    The length is doubled, so that the end cannot wrap round.
     """
     length = fft.next_fast_len(2 * motion.shape[-1], real=True)
     spectrum = fft.rfft(motion - motion.mean(axis=-1, keepdims=True), length)

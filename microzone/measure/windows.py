@@ -25,8 +25,9 @@ class Windows:
     noisy: int  # kept in spite of a transient, because too few were quiet
 
     def spectra(self, dt_s: float, taper_share: float) -> tuple[Floats, np.ndarray]:
-        """Return frequencies and transforms, after removing each window's trend and tapering with a
-        Tukey window.
+        """Return frequencies and transforms.
+
+        Each window first has its trend removed, and is tapered with a Tukey window.
         """
         length = self.samples.shape[-1]
         ramp = np.linspace(-1, 1, length)

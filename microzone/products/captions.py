@@ -6,10 +6,9 @@ from microzone.core import crs as crs_tools
 from microzone.core.language import percent
 from microzone.core.layers import (
     LIQUEFACTION,
-    PARTLY_SUPPLIED,
+    OWN_ZONES,
     PL_MAPS,
     RESPONSE_FLOOR,
-    SUPPLIED,
     ZONE,
     LayerInfo,
 )
@@ -141,7 +140,7 @@ class Captions:
     def _of_zones(self) -> Iterator[str]:
         record = self._output.run.microzones
         assert record is not None
-        if self._output.layers[ZONE].method in (SUPPLIED, PARTLY_SUPPLIED):
+        if self._output.layers[ZONE].method in OWN_ZONES:
             yield self._words("caption.zones_supplied")
             return
         if len(record.zones) == 1:

@@ -8,9 +8,8 @@ from fnmatch import fnmatchcase
 from microzone.core.layers import (
     GEOLOGY,
     LIQUEFACTION,
-    PARTLY_SUPPLIED,
+    OWN_ZONES,
     RESPONSE_FLOOR,
-    SUPPLIED,
     ZONE,
     LayerInfo,
 )
@@ -119,8 +118,9 @@ def is_matched(pattern: str, name: str) -> bool:
 
 
 def leading_layer(output: OutputFolder) -> LayerInfo:
-    """Return the author's first sheet, or a maximum of events; else what matters most of the clearest
-    maps.
+    """Return the author's first sheet, or else a maximum of events.
+
+    Without either, return the most important of the clearest maps.
     """
     for pattern in settings_of(output).sheets or ():
         if found := [layer for layer in output.layers.values() if is_matched(pattern, layer.name)]:
@@ -128,7 +128,7 @@ def leading_layer(output: OutputFolder) -> LayerInfo:
     if (headlines := event_headlines(output)) and _is_maximum(output, headlines[0]):
         return headlines[0]
     zones = output.layers.get(ZONE)
-    if zones and zones.method in (SUPPLIED, PARTLY_SUPPLIED) and not any(one.kind.steps for one in headlines):
+    if zones and zones.method in OWN_ZONES and not any(one.kind.steps for one in headlines):
         return zones
     able = [
         layer for layer in value_layers(output) if layer.kind.headline and not is_secondary(output, layer)

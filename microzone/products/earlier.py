@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from microzone._version import __version__
+from microzone.store.file_names import WEB_MAP_FILE
 from microzone.store.staging import Stage
 
 
@@ -28,8 +29,8 @@ class EarlierProducts:
         if stage is None:
             return "", []
         text = ""
-        if stage.is_intact("index.html"):
-            text = (stage.out / "index.html").read_text(encoding="utf-8")
+        if stage.is_intact(WEB_MAP_FILE):
+            text = (stage.out / WEB_MAP_FILE).read_text(encoding="utf-8")
         files = [file for file in stage.owned if file.startswith("web/")]
         if all((stage.out / file).is_file() for file in files):
             return text, files

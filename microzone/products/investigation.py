@@ -18,8 +18,9 @@ _STANDING_OUT = 1.1  # times the lowest
 
 
 def _areas(publication: Publication) -> tuple[dict[int, str], Floats]:
-    """Return the names of the classes by code, and a sample of their map; of the zones, if there is
-    one class.
+    """Return the names of the classes by code, and a sample of their map.
+
+    Where there is one class, the zones take its place.
     """
     output = publication.output
     words = publication.words

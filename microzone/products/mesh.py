@@ -15,9 +15,9 @@ from microzone.errors import warn
 from microzone.products.choices import mapped_cells, value_layers
 from microzone.products.earlier import EarlierProducts
 from microzone.products.words import Words
+from microzone.store.file_names import MESH_FILE
 from microzone.store.output_folder import OutputFolder
 
-MESH_FILE = "mesh_250m.csv"
 _MOST_CELLS = 25_000_000
 _COARSEST_M = 200
 

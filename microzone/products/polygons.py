@@ -19,10 +19,10 @@ from microzone.products.choices import is_secondary, value_layers
 from microzone.products.earlier import EarlierProducts
 from microzone.products.styles import ranges, scale_for
 from microzone.store.features import write_layer
+from microzone.store.file_names import ZONES_FILE
 from microzone.store.output_folder import OutputFolder
 from microzone.study.zones import zoning_step
 
-ZONES_FILE = "zones.gpkg"
 _MOST_CELLS = 30_000_000
 
 

@@ -8,11 +8,19 @@ from microzone.products.earlier import EarlierProducts
 from microzone.products.publication import Publication
 from microzone.products.qgis.qml import write_styles
 from microzone.products.tables import TABLES, write_tables
+from microzone.store.file_names import (
+    BACKDROP_FILE,
+    MESH_FILE,
+    QGIS_FILE,
+    REPORT_FILE,
+    WEB_MAP_FILE,
+    ZONES_FILE,
+)
 from microzone.store.land import on_land
 from microzone.store.output_folder import OutputFolder
 
-TO_OPEN = ["index.html", "project.qgz", "report.pdf"]
-_FILES = {*TO_OPEN, *TABLES, "zones.gpkg", "backdrop.gpkg", "mesh_250m.csv"}
+TO_OPEN = [WEB_MAP_FILE, QGIS_FILE, REPORT_FILE]
+_FILES = {*TO_OPEN, *TABLES, ZONES_FILE, BACKDROP_FILE, MESH_FILE}
 
 
 def is_product(file: str) -> bool:

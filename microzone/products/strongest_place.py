@@ -23,8 +23,9 @@ def strongest_cells(values: Floats) -> Bools:
 
 
 def strongest_place(publication: Publication, values: Floats, is_assumed: Bools) -> str:
-    """Return a sentence, or nothing if the strongest cells are scattered, or on ground that is only
-    assumed.
+    """Return a sentence that says where the shaking is strongest.
+
+    There is none if the strongest cells are scattered, or on ground that is only assumed.
     """
     grid = publication.output.grid
     words = publication.words

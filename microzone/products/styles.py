@@ -82,8 +82,9 @@ def round_marks(low: float, high: float) -> tuple[float, ...]:
 
 
 def _span(statistics: Mapping[str, float]) -> tuple[float, float]:
-    """Return the extremes, as far as they leave half of the ramp to the usual values: small basins
-    must show.
+    """Return the extremes, as far as they leave half of the ramp to the usual values.
+
+    Small basins must show.
     """
     least, low, high, most = (
         max(statistics.get(key, 1), 1e-3) for key in ("minimum", "p02", "p98", "maximum")

@@ -31,10 +31,17 @@ def in_tenths(value: float) -> str:
 class Words(Language):
     def __init__(self, output: OutputFolder) -> None:
         super().__init__(output.run.language, output.run.words)
-        self._shows_g = shows_g(output)
+        self.acceleration_unit = "g" if shows_g(output) else "gal"
         self._run = output.run
         self._has_buildings = bool(output.run.buildings_fingerprint)
         self._zone_names = {str(zone.zone): zone.name for zone in output.run.zones}
+
+    @property
+    def per_gal(self) -> float:
+        """The factor from gal to `acceleration_unit`."""
+        if self.acceleration_unit == "g":
+            return 1 / GAL_PER_G
+        return 1.0
 
     def compass(self, azimuth_deg: float) -> str:
         return self(f"compass.{_COMPASS[round(azimuth_deg / 45) % 8]}")
@@ -81,8 +88,8 @@ class Words(Language):
 
     def factor(self, layer: LayerInfo) -> float:
         """Return the factor from the raster's unit to the one that maps show."""
-        if self._shows_g and layer.unit == "gal":
-            return 1 / GAL_PER_G
+        if layer.unit == "gal":
+            return self.per_gal
         return 1.0
 
     def stored_unit(self, layer: LayerInfo) -> str:

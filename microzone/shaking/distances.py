@@ -80,8 +80,9 @@ def _squared_to_segment(east: Floats, north: Floats, start: Floats, end: Floats)
 
 
 def _squared_to_triangle(east: Floats, north: Floats, corners: Floats) -> Floats:
-    """Return the squared distance from points at the surface to a triangle, which may be a line or a
-    point.
+    """Return the squared distance from points at the surface to a triangle.
+
+    The triangle may be a line or a point.
     """
     edges = list(zip(corners, np.roll(corners, -1, axis=0), strict=True))
     nearest = np.minimum.reduce([_squared_to_segment(east, north, start, end) for start, end in edges])
@@ -97,8 +98,9 @@ def _squared_to_triangle(east: Floats, north: Floats, corners: Floats) -> Floats
 
 
 def nearest_km(quads_km: Floats, east_km: Floats, north_km: Floats) -> Floats:
-    """Return the distance from the surface to the nearest quadrilateral, (quads, 4, 3) as east,
-    north, depth.
+    """Return the distance from the surface to the nearest quadrilateral.
+
+    The quadrilaterals are (quads, 4, 3), as east, north and depth.
     """
     nearest = np.full(len(east_km), np.inf)
     for quad in quads_km:

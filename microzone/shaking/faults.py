@@ -71,8 +71,9 @@ class Fault:
         return replace(source, dip_deg=self.dip_deg, top_km=max(float(depths_km.min()), 0), width_km=width_km)
 
     def _hanging_wall(self, east_km: Floats, north_km: Floats) -> HangingWall | None:
-        """Measure the places from one plane of the fault's mean strike, through the middle of its top
-        edge.
+        """Measure the places from one plane.
+
+        It has the fault's mean strike, and passes through the middle of the top edge.
         """
         if self._dip_direction is None:
             return None
@@ -132,8 +133,9 @@ class PointSource:
 
     @cached_property
     def _planes(self) -> Floats:
-        """The rows of the dip in radians, and of the hypocentre's distance from one end and from the
-        top edge.
+        """Return three rows: the dip in radians, and two distances of the hypocentre.
+
+        They are from one end of the fault, and from its top edge.
         """
         source = self.source
         length_km, width_km = plausible_size_km(self.source)

@@ -184,8 +184,9 @@ class ResidualField:
         return dict(zip(("regional", "local", "own"), np.sqrt(variances).tolist(), strict=True))
 
     def left_out(self, ignored: Bools) -> Floats:
-        """Return each residual less what the other stations predict, as (bands, stations), without
-        the ignored.
+        """Return each residual less what the other stations predict.
+
+        The result is (bands, stations), without the ignored stations.
         """
         if self.regional is None:
             return self.blend.left_out_errors(None, ignored)

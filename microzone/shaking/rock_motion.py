@@ -128,8 +128,9 @@ class RockShaking:
         return dict(zip(self.covered, self.field.at(places), strict=True))
 
     def _ln_to_reference(self, measure: Measure, rock_pga_gal: Floats) -> Floats | float:
-        """Return the change to the reference ground, such that ground of the given Vs30 gets the
-        given motion.
+        """Return the change to the reference ground.
+
+        With it, ground of the given Vs30 gets the given motion.
         """
         amplifier = self.amplifiers[measure]
         softening = self.softenings[measure]

@@ -207,8 +207,9 @@ def _distinct(zoning: Zoning, values: Floats, mapped: np.ndarray) -> Zoning:
 
 
 def find_zones(values: Floats, mapped: np.ndarray, count: int | None, least_cells: float) -> Zoning | None:
-    """Find zones from ln `values` as (periods, mapped cells), which it centres. Return None if they
-    hardly vary.
+    """Find zones from ln `values`, or return None if they hardly vary.
+
+    The values are (periods, mapped cells). They are centred in place.
 
     Without a `count`, the fewest zones that keep about 90% of the variance, with alike ones joined.
     Generalising can dissolve a zone, and ground can have fewer kinds, so there may be fewer than `count`.

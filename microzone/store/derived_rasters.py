@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from microzone.core.fragility import Lognormal
 from microzone.core.grid import Grid
-from microzone.core.layers import PARTLY_SUPPLIED, SUPPLIED, ZONE, LayerInfo
+from microzone.core.layers import OWN_ZONES, ZONE, LayerInfo
 from microzone.damage.expected import AT_HIGH, AT_LOW, AT_MEDIAN
 from microzone.store.geotiff import Palette, write_raster
 from microzone.store.run import CurveRecord, DamageRecord, DamageRow, MicrozonesRecord, ZoneRecord
@@ -23,7 +23,7 @@ def write_zones(
     colours = {zone.number: zone.colour for zone in in_order}
     palette = Palette({zone.number: zone.name for zone in in_order}, colours)
     text = "Microzone, as supplied"
-    if zones.method not in (SUPPLIED, PARTLY_SUPPLIED):
+    if zones.method not in OWN_ZONES:
         text = "Microzone, numbered from the firmest ground"
     layer = LayerInfo(ZONE, "site", "zone", "value", "class", text, zones.method, colours=colours)
     layer = write_raster(

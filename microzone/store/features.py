@@ -10,6 +10,7 @@ import shapely
 from microzone.core import crs as crs_tools
 from microzone.inputs.gis.area import Area
 from microzone.inputs.gis.landmarks import Landmarks
+from microzone.store.file_names import OBSERVATIONS_FILE
 from microzone.store.output_folder import FEATURE_FILES, LANDMARKS, OutputFolder
 from microzone.study.events import FittedEvent
 
@@ -67,7 +68,7 @@ def renew_observations(output: OutputFolder) -> None:
     """Write stations.gpkg again, with the observations that the events now have."""
     tables = []
     for event in output.run.events:
-        table = output.event_table(f"events/{event.folder}", "observations.csv")
+        table = output.event_table(f"events/{event.folder}", OBSERVATIONS_FILE)
         if table is not None:
             table.insert(0, "event", event.name)
             tables.append(table)

@@ -18,6 +18,7 @@ from microzone.core.arrays import Bools, Floats
 from microzone.core.grid import Grid, Tile
 from microzone.core.layers import GEOLOGY, Layer, LayerInfo
 from microzone.errors import InputError, OutputError, listing
+from microzone.store.file_names import OUTLINES_FILE, STATIONS_FILE, VALIDATION_FILE
 from microzone.store.geotiff import CACHE_BYTES
 from microzone.store.run import OUTPUT_FORMAT, Run
 
@@ -28,13 +29,13 @@ if TYPE_CHECKING:
 _MOST_CELLS_IN_MEMORY = 70_000_000
 LANDMARKS = ("landmark_points", "landmark_lines", "landmark_areas")  # by their dimensions
 FEATURE_FILES = {
-    "stations": "stations.gpkg",
-    "observations": "stations.gpkg",
-    "districts": "outlines.gpkg",
-    "boundary": "outlines.gpkg",
-    "water": "outlines.gpkg",
-    "sea": "outlines.gpkg",
-    **dict.fromkeys(LANDMARKS, "outlines.gpkg"),
+    "stations": STATIONS_FILE,
+    "observations": STATIONS_FILE,
+    "districts": OUTLINES_FILE,
+    "boundary": OUTLINES_FILE,
+    "water": OUTLINES_FILE,
+    "sea": OUTLINES_FILE,
+    **dict.fromkeys(LANDMARKS, OUTLINES_FILE),
 }
 
 
@@ -156,7 +157,7 @@ class OutputFolder:
 
     def validation(self) -> dict[str, Any] | None:
         """Return the hold-out scores of validation.json; None where the build made none."""
-        path = self.file("validation.json")
+        path = self.file(VALIDATION_FILE)
         if path.is_file():
             return json.loads(path.read_text(encoding="utf-8"))
         return None

@@ -190,8 +190,9 @@ def event_fingerprint(event: EventSettings, inputs: list[dict[str, str]]) -> str
 
 
 def raster_tags(project: Project, inputs: list[dict[str, str]]) -> dict[str, str]:
-    """Return the tags of each GeoTIFF. Hashes and times stay in run.json, so that equal maps are
-    equal files.
+    """Return the tags of each GeoTIFF.
+
+    Hashes and times stay in run.json, so that equal maps are equal files.
     """
     return {"project": project.name, "inputs": listing(dict.fromkeys(entry["file"] for entry in inputs), 50)}
 

@@ -178,8 +178,9 @@ def _differs(new: Any, old: Any) -> bool:
 
 
 def changed_sections(project: Project, run: Run) -> list[str]:
-    """Name the parts of the project that differ from the run's, beyond the site model, buildings and
-    events.
+    """Name the parts of the project that differ from the run's.
+
+    The site model, the buildings and the events are not compared here.
     """
     settings = plain(project.model_dump(include={*BY_PUBLISH, *_BY_BUILD}))
     changed = {

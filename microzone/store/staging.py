@@ -21,11 +21,11 @@ from rasterio.errors import RasterioError
 
 from microzone.core.interrupts import remembering_interrupts, stop_if_interrupted
 from microzone.errors import MicrozoneError, OutputError, listing, warn
+from microzone.store.file_names import VALIDATION_FILE, WEB_MAP_FILE
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import Run
 
 RUN = "run.json"
-VALIDATION = "validation.json"
 _FULL_BYTES = 8 << 20
 _ALWAYS_WRITTEN = (RUN, "site/geology.tif")
 
@@ -97,13 +97,13 @@ class Stage:
     def owned(self) -> dict[str, str]:
         """The previous run's files, with their checksums."""
         files = dict(self.previous.run.files) if self.previous else {}
-        scores = self.out / VALIDATION  # `validate` may have written it before any build
+        scores = self.out / VALIDATION_FILE  # `validate` may have written it before any build
         if (
-            VALIDATION not in files
+            VALIDATION_FILE not in files
             and scores.is_file()
             and b'"written_by": "microzone"' in scores.read_bytes()[:200]
         ):
-            files[VALIDATION] = checksum(scores)
+            files[VALIDATION_FILE] = checksum(scores)
         return {name: mark for name, mark in files.items() if _is_inside(name) and not self._is_linked(name)}
 
     def _is_linked(self, name: str) -> bool:
@@ -146,7 +146,7 @@ class Stage:
                 late.append(name)
             else:
                 _move(self.out / name, self.work / "old" / name)
-        for name in sorted(entering[:-1], key=lambda name: name == "index.html"):
+        for name in sorted(entering[:-1], key=lambda name: name == WEB_MAP_FILE):
             _move(self.folder / name, self.out / name)
         for name in late:
             _move(self.out / name, self.work / "old" / name)

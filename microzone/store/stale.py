@@ -2,10 +2,19 @@
 
 from collections.abc import Collection
 
+from microzone.store.file_names import (
+    BACKDROP_FILE,
+    MESH_FILE,
+    QGIS_FILE,
+    REPORT_FILE,
+    STATIONS_FILE,
+    VALIDATION_FILE,
+    ZONES_FILE,
+)
 from microzone.store.run import EventRecord, Run
 
 # What shows every event, beside the web map and the tables.
-_SUMMARIES = ("project.qgz", "report.pdf", "zones.gpkg", "mesh_250m.csv")
+_SUMMARIES = (QGIS_FILE, REPORT_FILE, ZONES_FILE, MESH_FILE)
 _EXACT = ("cells", "minimum", "maximum", "mean", "std")
 
 
@@ -20,11 +29,11 @@ def _files_that_show(event: EventRecord, old: EventRecord | None, before: Run, a
         *(file for file in before.files if file.startswith(f"sheets/events_{event.folder}_")),
     }
     if old is None or (old.lon, old.lat, old.rupture) != (event.lon, event.lat, event.rupture):
-        files.add("backdrop.gpkg")
+        files.add(BACKDROP_FILE)
     if event.observations or (old and old.observations):
-        files |= {"stations.gpkg", "validation.json"}
+        files |= {STATIONS_FILE, VALIDATION_FILE}
     if f"events/{event.folder}/pl" in _statistics(after, event.name):
-        files.add("validation.json")
+        files.add(VALIDATION_FILE)
     return files
 
 

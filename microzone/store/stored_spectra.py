@@ -1,6 +1,4 @@
-"""events/NAME/ground_spectra.npz: an event's spectra at a sample of the cells, for whatever zones are
-drawn.
-"""
+"""events/NAME/ground_spectra.npz: an event's spectra at a sample of the cells, for any zones."""
 
 from pathlib import Path
 from typing import NamedTuple

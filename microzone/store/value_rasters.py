@@ -15,6 +15,7 @@ from microzone.core.interrupts import stop_if_interrupted
 from microzone.core.layers import LayerInfo
 from microzone.core.rasters import BLOCK_SIZE
 from microzone.errors import OutputError
+from microzone.store.file_names import OBSERVATIONS_FILE
 from microzone.store.geotiff import Palette, write_raster
 from microzone.store.output_folder import LayersInMemory
 from microzone.study.events import FittedEvent
@@ -139,4 +140,4 @@ def write_event_tables(folder: Path, event: FittedEvent, grid: Grid) -> None:
     if event.response:
         write_csv(folder / event.folder / "response.csv", event.response.rows(grid))
     if event.observations:
-        write_csv(folder / event.folder / "observations.csv", event.observations)
+        write_csv(folder / event.folder / OBSERVATIONS_FILE, event.observations)

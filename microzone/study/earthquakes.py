@@ -55,9 +55,7 @@ def _stated_by(records: Records) -> dict[str, Any]:
 
 
 def completed(settings: EventSettings, rupture: RuptureFile, records: Records | None) -> EventSettings:
-    """Return the settings, with what they leave out taken from the rupture file, then from the
-    observations.
-    """
+    """Return the settings, completed from the rupture file and then from the observations."""
     stated = (_stated_by(records) if records else {}) | rupture.stated
     if len(rupture.quads):
         lon, lat, depth_km = rupture.quads.reshape(-1, 3).T

@@ -76,8 +76,9 @@ def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
 
 
 def _warn_of_observations_without_depth(name: str, shaking: Shaking, site: SiteModel) -> None:
-    """What a basin adds to such an observation counts as the earthquake's, and is carried to its
-    neighbours.
+    """Warn of observations that have no basin depth.
+
+    What a basin adds to them counts as the earthquake's, and is carried to their neighbours.
     """
     if shaking.residuals is None or not site.measures_with_basin:
         return

@@ -128,9 +128,7 @@ def spread(counts: Counts, area: Area, waters: Waters) -> Spread:
 
 
 def uncovered_share(files: list[Counts], area: Area) -> float:
-    """Return how much of the mapped ground no file speaks of, such as where a neighbouring sheet is
-    missing.
-    """
+    """Return the share of the mapped ground that no file covers, as where a sheet is missing."""
     easting, northing = mapped_sample(area)
     if any(counts.extent is None for counts in files) or not len(easting):
         return 0.0

@@ -36,8 +36,9 @@ def surroundings_of(project: Project, area: Area) -> Surroundings | None:
 
 
 def on_lattice(site: SiteModel, area: Area) -> SiteModel:
-    """Return the model with all the surroundings that it can need, so that it maps without the user's
-    files.
+    """Return the model with all the surroundings that it can need.
+
+    It then maps without the user's files.
     """
     if not (trends := [blend.trend for blend in site.blends.values() if blend.trend]):
         return site

@@ -43,8 +43,9 @@ def plain_idw(stations: Places, values: Floats, places: Places) -> Floats:
 
 
 def _variogram(positions: Floats, values: Floats) -> tuple[float, float, float]:
-    """Return nugget, partial sill and range of an exponential variogram, by Cressie's weighted least
-    squares.
+    """Return the nugget, partial sill and range of an exponential variogram.
+
+    The fit is Cressie's weighted least squares.
     """
     step = -(-len(values) // _VARIOGRAM_STATIONS)
     positions = positions[::step]

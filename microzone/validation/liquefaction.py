@@ -15,9 +15,7 @@ from microzone.validation.scores import OURS, Trial
 def pl_trials(
     source: str, ground: AssessedHoles, shock: Shock, pga_gal: Floats, settings: BlendOptions, folds: int
 ) -> list[Trial]:
-    """Hold out holes, only where the map assesses the ground and does not rule liquefaction out
-    beforehand.
-    """
+    """Hold out holes where the map assesses the ground, and does not rule liquefaction out."""
     places = ground.places
     trials = []
     rows = np.flatnonzero(~ground.cannot_liquefy[places.class_index])

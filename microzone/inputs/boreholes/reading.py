@@ -91,9 +91,7 @@ class _Reader:
         return is_list
 
     def _with_other_sheets(self, tables: dict[str, Table], book: dict[str, Rows]) -> dict[str, Table]:
-        """Hand a workbook's only log what its other sheets say of the hole, and return the sheets
-        that are left.
-        """
+        """Give a workbook's only log what the other sheets say of its hole. Return the sheets left."""
         with collect_warnings():  # the real reading gives them
             found = {name: LogColumns.of(self._names.applied(rows)) for name, rows in tables.items()}
         logs = [name for name in found if found[name].is_log]

@@ -53,8 +53,9 @@ _VERTICAL_CHANNEL = re.compile(r"(?i)(\w\w)?z|ud\d?|up|v|vertical")
 
 
 def _component(table: Table, layout: Layout, settings: TableSettings, *, is_event: bool) -> Component | None:
-    """An event's `component` is that of its maps; under [records] it describes the file, and must agree with
-    it.
+    """Return the component to read.
+
+    An event's `component` is that of its maps. Under [records] it describes the file, and must agree with it.
     """
     stated = layout.component
     if header := table.find("component"):

@@ -60,8 +60,9 @@ def mesh_squares(table: Table, code_header: str) -> tuple[Ints, Ints, int]:
 
 
 def _squares(table: Table) -> tuple[Ints, Ints, Floats]:
-    """Return each 250 m square's key, landform code and Vs30; a coarser square counts as all of those
-    in it.
+    """Return each 250 m square's key, landform code and Vs30.
+
+    A coarser square counts as all of those in it.
     """
     remedy = "A mesh file needs the columns CODE, JCODE and AVS; give other geology as polygons or a raster."
     row, column, side = mesh_squares(table, table.require(*_CODE_HEADERS, remedy=remedy))

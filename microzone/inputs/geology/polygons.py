@@ -87,9 +87,7 @@ class PolygonGeology(Geology):
         self._name = table.name
 
     def extent_in(self, crs: str) -> crs_tools.Bounds:
-        """Return the polygons' own extent in a CRS, which is tighter than that of their transformed
-        bounds.
-        """
+        """Return the polygons' own extent in a CRS. It is tighter than their transformed bounds."""
         if crs_tools.same_crs(self.crs, crs):
             return self.bounds
         hull = shapely.convex_hull(shapely.geometrycollections(self._all_shapes))

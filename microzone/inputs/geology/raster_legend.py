@@ -32,8 +32,9 @@ class RasterLegend:
 
 
 def _band(file: RasterFile, encoding: str | None) -> Element:
-    """Return the band's VRT description, where GDAL writes the attribute table that rasterio has no
-    call for.
+    """Return the band's VRT description.
+
+    GDAL writes the attribute table there, which rasterio has no call for.
     """
     with file.opened() as raster, MemoryFile(ext=".vrt") as memory:
         rasterio.shutil.copy(raster, memory.name, driver="VRT")

@@ -76,8 +76,9 @@ class Area:
         )
 
     def cell_places(self, easting: Floats, northing: Floats) -> Places:
-        """Do as `places`, but give a point in a mapped cell that cell's ground, as observations have
-        in a build.
+        """Do as `places`, but give a point in a mapped cell that cell's ground.
+
+        A build places its observations in the same way.
         """
         rows, columns, inside = self.grid.cells_at(easting, northing)
         centres = self.grid.centres(rows, columns)

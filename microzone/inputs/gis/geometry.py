@@ -141,8 +141,9 @@ def read_polygons(source: Any, settings: LayerSettings | None) -> Features:
 
 
 def reproject(shapes: np.ndarray, source: str, target: str) -> np.ndarray:
-    """Return shapes in another CRS. Long edges are divided first, since a straight line does not stay
-    straight.
+    """Return shapes in another CRS.
+
+    Long edges are divided first, since a straight line does not stay straight.
     """
     if crs_tools.same_crs(source, target):
         return shapes

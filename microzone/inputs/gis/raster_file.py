@@ -159,8 +159,7 @@ class RasterFile:
     def summed(
         self, crs: str, bounds: crs_tools.Bounds, most_sums: int, cleaned: Callable[[Floats], Floats]
     ) -> tuple[Floats, Any]:
-        """Return the `cleaned` pixels in the bounds, summed strip by strip into larger ones; and
-        their transform.
+        """Return the `cleaned` pixels in the bounds, summed into larger ones, and their transform.
 
         Across 180°, a world's two ends are joined.
         """

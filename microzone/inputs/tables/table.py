@@ -100,8 +100,9 @@ class Table:
         ]
 
     def find(self, *names: str) -> str | None:
-        """Return the header for the first name present, ignoring case, width, separators and a
-        bracketed unit.
+        """Return the header for the first name present.
+
+        Case, width, separators and a bracketed unit are ignored.
         """
         for ours, header in self.given.items():
             if ours in names:
@@ -143,9 +144,7 @@ class Table:
         return NumberStyle(unit, decimal_mark(self._cells(header)) or self._mark)
 
     def values(self, header: str, kind: Field, unit: str) -> tuple[Floats, dict[int, Unreadable]]:
-        """Return a declared column in our unit, and the fault of each cell that could not be read, by
-        its row.
-        """
+        """Return a declared column in our unit, and the fault of each unread cell by its row."""
         try:
             factor = kind.factor(unit)
             cells = self._cells(header)

@@ -42,8 +42,9 @@ def clipped_samples(samples: Floats) -> Bools:
 
 
 def _on_axis(trace: Trace, start_s: float, rate_hz: float) -> tuple[int, Floats, bool]:
-    """Return the trace at the given rate and sample times: its first index, its samples, and whether
-    it clips.
+    """Put the trace on the given rate and sample times.
+
+    Return its first index, its samples, and whether it clips.
     """
     samples = trace.samples.astype(float)
     clipped = clipped_samples(samples)

@@ -1,5 +1,6 @@
-"""GeoNet's corrected accelerograms (V2A): for each component a header, acceleration, velocity and
-displacement.
+"""GeoNet's corrected accelerograms (V2A).
+
+Each component has a header, and then its acceleration, velocity and displacement.
 """
 
 import re

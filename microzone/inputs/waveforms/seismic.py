@@ -44,8 +44,9 @@ def _sac_earthquake(stats: Any) -> Earthquake | None:
 
 
 def _are_counts(samples: Any) -> bool:
-    """Tell counts: they are whole steps apart, even with the mean removed, or too large for any usual
-    unit.
+    """Tell whether the samples are counts.
+
+    Counts are whole steps apart, even with the mean removed, or too large for any usual unit.
     """
     steps = np.diff(samples[:100_000].astype(float))
     whole = np.abs(steps).max(initial=0) >= 1 and np.abs(steps - steps.round()).max() < 0.02

@@ -18,10 +18,10 @@ from microzone.products.qgis.layout import print_layout
 from microzone.products.qgis.qml import as_text, colour_stops, render
 from microzone.products.styles import LAND, SEA, SHORE, style_for
 from microzone.store.features import write_layer
+from microzone.store.file_names import BACKDROP_FILE, QGIS_FILE, ZONES_FILE
 from microzone.store.output_folder import FEATURE_FILES, LANDMARKS
 from microzone.store.run import EventRecord
 
-BACKDROP_FILE = "backdrop.gpkg"
 _PRINTED = ("zone", "t1", "vs30", "site_class", "pga", "liquefaction", "damage")
 _Node = dict[str, Any]
 
@@ -211,7 +211,7 @@ class _Tree:
             self._add(
                 "zones",
                 words.title(layer),
-                f"{polygons.ZONES_FILE}|layername={polygons.zone_name(layer)}",
+                f"{ZONES_FILE}|layername={polygons.zone_name(layer)}",
                 bands=[band | {"label": as_text(band["zone"])} for band in polygons.bands(output, layer)],
             )
             for layer in polygons.zoned_layers(output)
@@ -259,7 +259,7 @@ class _Tree:
             self._add(
                 "vector",
                 title,
-                f"{polygons.ZONES_FILE}|layername={polygons.zone_name(land)}",
+                f"{ZONES_FILE}|layername={polygons.zone_name(land)}",
                 visible=self.first.name in names,
                 symbol=("fill", "SimpleFill", {"color": colour, "outline_style": "no"}),
                 under=names,
@@ -308,5 +308,5 @@ def write_project(publication: Publication) -> None:
             for one in printed.values()
         ],
     )
-    with zipfile.ZipFile(output.folder / "project.qgz", "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(output.folder / QGIS_FILE, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("project.qgs", text)

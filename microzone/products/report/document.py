@@ -24,6 +24,7 @@ from microzone.products.report.map_frame import MapFrame
 from microzone.products.report.sheet_files import write_sheets
 from microzone.products.report.sheets import Sheets, pictured_layers, sheet_layers
 from microzone.products.report.sources import sources
+from microzone.store.file_names import REPORT_FILE
 
 _COVER_MAP_MM = 112, 92
 _COVER_ROWS = 4  # of events; the map gives way to any more
@@ -115,7 +116,7 @@ def _fonts(*, of_the_system: bool) -> typst.Fonts:
 
 
 def _set_in_type(folder: Path, out: Path, fonts: typst.Fonts) -> None:
-    (out / "report.pdf").write_bytes(typst.compile(str(folder / "report.typ"), font_paths=fonts))
+    (out / REPORT_FILE).write_bytes(typst.compile(str(folder / "report.typ"), font_paths=fonts))
 
 
 @contextmanager

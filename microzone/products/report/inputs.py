@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from microzone.core.crs import GEOD
-from microzone.core.measures import GAL_PER_G, Measure
+from microzone.core.measures import Measure
 from microzone.products.choices import event_headlines
 from microzone.products.publication import Publication
 from microzone.products.report.blocks import Block, heading, listed, table, text
-from microzone.products.words import Words, shows_g
+from microzone.products.words import Words
 from microzone.store.run import EventRecord, Run
 
 _AND_MORE = re.compile(r" and [\d,]+ more$")  # of files that were read alike
@@ -133,17 +133,20 @@ def _events(publication: Publication) -> Iterator[Block]:
 
 def _rock_spectra(publication: Publication) -> Iterator[Block]:
     words = publication.words
-    unit, gal_per_unit = ("g", GAL_PER_G) if shows_g(publication.output) else ("gal", 1.0)
     rows = []
     for name, spectra in publication.zone_spectra.items():
-        by_period = dict(zip(spectra.periods_s.tolist(), spectra.rock_gal / gal_per_unit, strict=True))
+        by_period = dict(zip(spectra.periods_s.tolist(), spectra.rock_gal * words.per_gal, strict=True))
         cells = [
             words.number(by_period[period_s]) if period_s in by_period else "–"
             for period_s in _ROCK_PERIODS_S
         ]
         rows.append([words.event(name), *cells])
     if rows:
-        header = [f"[{unit}]", "PGA", *(f"{period_s:g} s" for period_s in _ROCK_PERIODS_S[1:])]
+        header = [
+            f"[{words.acceleration_unit}]",
+            "PGA",
+            *(f"{period_s:g} s" for period_s in _ROCK_PERIODS_S[1:]),
+        ]
         yield table(header, rows) | {"title": words("inputs.rock")}
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from microzone.core.language import percent
 from microzone.core.layers import FA_BANDS_S, ZONE, LayerInfo
-from microzone.core.measures import GAL_PER_G
 from microzone.products.choices import (
     count_layers,
     is_foreign,
@@ -23,7 +22,7 @@ from microzone.products.publication import Publication
 from microzone.products.report import charts
 from microzone.products.report.blocks import Block, heading, number, table, text
 from microzone.products.summary import Summaries
-from microzone.products.words import in_tenths, shows_g
+from microzone.products.words import in_tenths
 from microzone.products.zone_values import ZoneSpectra, geology_of
 from microzone.shaking.event import OUTCROP_VS30_MPS
 from microzone.site.design_spectrum import DesignShape
@@ -48,7 +47,6 @@ class _Chapter:
         self._layer = publication.output.layers[ZONE]
         self._colours = [step.colour for step in self._layer.kind.steps]
         self._factors = [one for one in value_layers(self._output) if one.group == "amplification"]
-        self._unit, self._per_gal = ("g", 1 / GAL_PER_G) if shows_g(self._output) else ("gal", 1.0)
         self._said: set[str] = set()
 
     @property
@@ -179,7 +177,7 @@ class _Chapter:
     def _charts(self, spectra: ZoneSpectra, shapes: list[DesignShape]) -> list[dict[str, Any]]:
         words = self._words
         periods_s = spectra.periods_s
-        lines = {"report.zone_spectra": (periods_s, spectra.surface_gal * self._per_gal)}
+        lines = {"report.zone_spectra": (periods_s, spectra.surface_gal * self._words.per_gal)}
         if shapes:
             corners_s = [
                 at_s for shape in shapes for at_s in (shape.tb_s, shape.tc_s) if at_s < periods_s[-1]
@@ -187,10 +185,10 @@ class _Chapter:
             fine_s = np.unique([*np.linspace(0, periods_s[-1], 90), *corners_s])
             lines["report.zone_shapes"] = (
                 fine_s,
-                np.array([one.sa_gal(fine_s) for one in shapes]) * self._per_gal,
+                np.array([one.sa_gal(fine_s) for one in shapes]) * self._words.per_gal,
             )
-        titles = words("report.period_axis"), f"Sa [{self._unit}]"
-        rock = periods_s, spectra.rock_gal * self._per_gal
+        titles = words("report.period_axis"), f"Sa [{self._words.acceleration_unit}]"
+        rock = periods_s, spectra.rock_gal * self._words.per_gal
         top = max(rows.max() for _, rows in (rock, *lines.values()))
         size_mm = _EVENT_CHART_MM if shapes else _BESIDE_TABLE_MM
         return [
@@ -209,7 +207,7 @@ class _Chapter:
         if shapes:
             columns_gal[words("report.plateau")] = [shape.plateau_gal for shape in shapes]
         columns = {
-            f"{name} [{self._unit}]": list(map(self._acceleration, values))
+            f"{name} [{self._words.acceleration_unit}]": list(map(self._acceleration, values))
             for name, values in columns_gal.items()
         }
         if shapes:
@@ -218,8 +216,8 @@ class _Chapter:
         return columns
 
     def _acceleration(self, value_gal: float) -> str:
-        if self._unit == "g":
-            return f"{value_gal * self._per_gal:.3f}"
+        if self._words.acceleration_unit == "g":
+            return f"{value_gal * self._words.per_gal:.3f}"
         return self._words.number(value_gal)
 
     def _liquefying(self, over_5: LayerInfo) -> list[str]:

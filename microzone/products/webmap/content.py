@@ -24,6 +24,7 @@ from microzone.products.holes import holes_on
 from microzone.products.publication import Publication
 from microzone.products.styles import LAND, SEA, SHORE, scale_for, style_for
 from microzone.products.webmap import packing
+from microzone.store.file_names import OBSERVATIONS_FILE
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import EventRecord
 
@@ -109,7 +110,7 @@ def _layer(publication: Publication, layer: LayerInfo) -> dict[str, Any]:
 def _observations(output: OutputFolder, event: EventRecord) -> Any:
     if not event.observations:
         return None
-    return output.event_table(f"events/{event.folder}", "observations.csv")
+    return output.event_table(f"events/{event.folder}", OBSERVATIONS_FILE)
 
 
 def _holes(output: OutputFolder) -> Iterator[dict[str, Any]]:
@@ -127,8 +128,9 @@ def _holes(output: OutputFolder) -> Iterator[dict[str, Any]]:
 
 
 def _points(output: OutputFolder) -> Iterator[dict[str, Any]]:
-    """Yield stations, and each event's observations, as columns with the measured and mapped values
-    by layer.
+    """Yield the stations, and each event's observations.
+
+    Each comes as columns, with the measured and mapped values by layer.
     """
     frames = {event.name: _observations(output, event) for event in output.run.events}
     for event, frame in ({None: output.features("stations")} | frames).items():

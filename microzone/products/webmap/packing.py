@@ -36,8 +36,9 @@ class _Chunk(NamedTuple):
 
     @classmethod
     def of(cls, cut: tuple[slice, slice], classes: Ints) -> "_Chunk":
-        """Predict by the plane through three neighbours; else by the left or upper one, or the
-        class's last cell.
+        """Predict each cell by the plane through three neighbours.
+
+        Without them, take the left or the upper one, or the class's last cell.
         """
         cells = np.flatnonzero(classes)
         around = np.pad(classes, (1, 0))

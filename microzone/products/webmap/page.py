@@ -15,6 +15,7 @@ from microzone.errors import warn
 from microzone.products.publication import Publication
 from microzone.products.webmap.content import page_content
 from microzone.products.webmap.packing import MOST_INLINE_BYTES, pack
+from microzone.store.file_names import WEB_MAP_FILE
 
 _SCRIPTS = (
     "dom.js",
@@ -89,5 +90,5 @@ def write_web_map(
             chunks=json.dumps(chunks, separators=(",", ":")),
         )
     )
-    (output.folder / "index.html").write_text(text, encoding="utf-8")
+    (output.folder / WEB_MAP_FILE).write_text(text, encoding="utf-8")
     return kept_files
