@@ -129,8 +129,8 @@ def bands():
         periods_s = np.array([float(column[6:]) for column in spectrum])
         misfit = fit_peak(periods_s, np.log(spectrum.to_numpy()), np.full(len(terms), np.nan), 0.5)[2]
         print(
-            f"{name}, {len(terms)} stations: spectrum misfit {np.sqrt(np.nanmean(misfit**2)):.2f}, sd of ln"
-            f" Gp {np.log(terms['gp']).std():.2f}"
+            f"{name}, {len(terms)} stations: spectrum misfit {np.sqrt(np.nanmean(misfit**2)):.2f},"
+            f" sd of ln Gp {np.log(terms['gp']).std():.2f}"
         )
         for measure, band_s in BANDS_S.items():
             curves = microzone.spectral_amplification(

@@ -52,8 +52,8 @@ def observed_earthquakes():
     table = pd.concat(parts).dropna(subset="shakemap")
     for name, rows in [("all", table), *table.groupby("event")]:
         print(
-            f"| {name} | {len(rows)} | {rmse(rows):.3f} | {rmse(rows, 'shakemap'):.3f} |"
-            f" {coverage(rows):.0%} |"
+            f"| {name} | {len(rows)} | {rmse(rows):.3f} |"
+            f" {rmse(rows, 'shakemap'):.3f} | {coverage(rows):.0%} |"
         )
 
 
@@ -99,8 +99,8 @@ def from_rasters():
         ).dropna()
         within = (rows["error"].abs() <= 1.645 * rows["sigma"]).mean()
         print(
-            f"| {city} | {len(tested)} | {len(rows)} | {np.sqrt((rows['error'] ** 2).mean()):.3f} |"
-            f" {within:.0%} |"
+            f"| {city} | {len(tested)} | {len(rows)} |"
+            f" {np.sqrt((rows['error'] ** 2).mean()):.3f} | {within:.0%} |"
         )
 
 

@@ -67,8 +67,8 @@ def laquila():
             f"| {state} | {grade} | {table['observed'].mean():.1%} |"
             f" {shares['count']:.1%} ({shares['low_90']:.1%} to {shares['high_90']:.1%}) |"
             f" {shares['count_at_median']:.1%} | {towns.corr('spearman').iloc[0, 1]:.2f} |"
-            f" {(towns['ours'] - towns['observed']).abs().mean():.1%} |"
-            f" {len(towns)} towns; {table['ours'].mean():.1%} by quadrature"
+            f" {(towns['ours'] - towns['observed']).abs().mean():.1%} | {len(towns)} towns;"
+            f" {table['ours'].mean():.1%} by quadrature"
         )
 
 

@@ -45,8 +45,8 @@ def spectra():
         errors = [np.abs(run() / truth[name] - 1)[periods_s >= 0.1].max() for run in (ours, theirs)]
         mine, peer = timed(ours, 5), timed(theirs, 5)
         print(
-            f"{name}, {len(periods_s)} periods: {mine:.4f} s; pyrotd {peer:.4f} s; {peer / mine:.1f} times as"
-            f" fast. Worst error from 0.1 s up: {errors[0]:.2%}; pyrotd {errors[1]:.2%}"
+            f"{name}, {len(periods_s)} periods: {mine:.4f} s; pyrotd {peer:.4f} s; {peer / mine:.1f} times"
+            f" as fast. Worst error from 0.1 s up: {errors[0]:.2%}; pyrotd {errors[1]:.2%}"
         )
 
 

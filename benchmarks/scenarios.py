@@ -91,9 +91,9 @@ def earthquakes():
     table = pd.concat(parts)
     for name, rows in [("all", table), *table.groupby("group"), *table.groupby("measure")]:
         print(
-            f"| {name} | {rows['event'].nunique()} | {len(rows)} | {rmse(rows):.3f} |"
-            f" {rmse(rows, 'shakemap'):.3f} | {bias(rows):.2f} | {bias(rows, 'shakemap'):.2f} |"
-            f" {coverage(rows):.0%} |"
+            f"| {name} | {rows['event'].nunique()} | {len(rows)} |"
+            f" {rmse(rows):.3f} | {rmse(rows, 'shakemap'):.3f} | {bias(rows):.2f}"
+            f" | {bias(rows, 'shakemap'):.2f} | {coverage(rows):.0%} |"
         )
     for measure, rows in table[table["group"].str.endswith("Japan")].groupby("measure"):
         print(f"Bias in Japan, {measure}: {bias(rows):.2f}; ShakeMap's {bias(rows, 'shakemap'):.2f}")
@@ -103,8 +103,8 @@ def earthquakes():
         for measure, rows in part.groupby("measure"):
             recorded, error = vs30_slope(rows, "observed")
             print(
-                f"| {strength} | {measure} | {recorded:.2f} ± {error:.2f} |"
-                f" {vs30_slope(rows, 'ours')[0]:.2f} |"
+                f"| {strength} | {measure} | {recorded:.2f} ±"
+                f" {error:.2f} | {vs30_slope(rows, 'ours')[0]:.2f} |"
             )
 
 
@@ -154,8 +154,8 @@ def basins():
             np.log(one[f"amplification/{measure}"] / terms[f"af_{measure}"]) for one in (without, with_basin)
         ]
         print(
-            f"| terms | {measure} | {errors[0].count()} | {errors[0].std(ddof=0):.3f} |"
-            f" {errors[1].std(ddof=0):.3f} |"
+            f"| terms | {measure} | {errors[0].count()} |"
+            f" {errors[0].std(ddof=0):.3f} | {errors[1].std(ddof=0):.3f} |"
         )
     for (kind, measure), rows in _basin_scenarios(basin).groupby(["type", "measure"]):
         print(f"| {kind} | {measure} | {len(rows)} | {rmse(rows, 'without'):.3f} | {rmse(rows):.3f} |")
@@ -210,15 +210,15 @@ def new_zealand():
     on, off = tables[True], tables[False]
     for name, rows in [("all", on), *on.groupby("type")]:
         print(
-            f"| {name} | {rows['event'].nunique()} | {len(rows)} | {rmse(rows):.3f} | {bias(rows):.2f} |"
-            f" {coverage(rows):.0%} |"
+            f"| {name} | {rows['event'].nunique()} | {len(rows)} |"
+            f" {rmse(rows):.3f} | {bias(rows):.2f} | {coverage(rows):.0%} |"
         )
     strong = on[on["mapped_gal"] >= 100]
     for name, rows in [("all", strong), *strong.groupby("measure")]:
         linear = off.loc[rows.index]
         print(
-            f"| strong, {name} | {len(rows)} | {rmse(rows):.3f} | {rmse(linear):.3f} | {bias(rows):.2f} |"
-            f" {bias(linear):.2f} |"
+            f"| strong, {name} | {len(rows)} | {rmse(rows):.3f} |"
+            f" {rmse(linear):.3f} | {bias(rows):.2f} | {bias(linear):.2f} |"
         )
     flatfile = pd.read_csv(GEONET, na_values=-99999).query("PGA_Geomean > 0.2")
     ratios = flatfile.filter(like="SA_GeoMean").max(axis=1) / flatfile["PGA_Geomean"]

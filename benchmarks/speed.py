@@ -91,8 +91,8 @@ def shake(folder):
     writing = timed(lambda: peers.write_rasters(folder, bands, CRS, output.grid.transform))
     theirs = len(bands) * gdal_seconds_per_band()
     print(
-        f"shake, {len(bands)} rasters: {ours:.1f} s, {memory:.0f} MiB; gdal_grid {theirs:.1f} s;"
-        f" {theirs / ours:.1f} times as fast"
+        f"shake, {len(bands)} rasters: {ours:.1f} s, {memory:.0f} MiB;"
+        f" gdal_grid {theirs:.1f} s; {theirs / ours:.1f} times as fast"
     )
     print(f"  only writing them: {writing:.1f} s; we take {ours / writing:.2f} times that")
     print(f"  first run after installing: {first:.1f} s; {theirs / first:.1f} times as fast as gdal_grid")
@@ -124,8 +124,8 @@ def publishing(folder):
             seconds.append(timed_process(*MICROZONE, "shake", project, "--event", event, *flags)[0])
         with_page, alone = min(seconds[:2]), min(seconds[2:])
         print(
-            f"{project.parent.name}: shake --publish {with_page:.1f} s; shake {alone:.1f} s;"
-            f" {with_page / alone:.2f} times"
+            f"{project.parent.name}: shake --publish {with_page:.1f} s;"
+            f" shake {alone:.1f} s; {with_page / alone:.2f} times"
         )
 
 
@@ -139,8 +139,8 @@ def dense(folder):
     }
     for count, (taken, memory) in seconds.items():
         print(
-            f"full build, {count:,} stations: {taken:.0f} s ({taken / seconds[10_000][0]:.1f} times),"
-            f" {memory:.0f} MiB"
+            f"full build, {count:,} stations:"
+            f" {taken:.0f} s ({taken / seconds[10_000][0]:.1f} times), {memory:.0f} MiB"
         )
 
 
@@ -172,8 +172,8 @@ def tokyo(folder):
         for _ in range(2)
     )
     print(
-        f"Tokyo, full build, {count} rasters: {ours:.1f} s, {memory:.0f} MiB; read, rasterise and write"
-        f" {theirs:.1f} s; {ours / theirs:.2f} times that"
+        f"Tokyo, full build, {count} rasters: {ours:.1f} s, {memory:.0f} MiB;"
+        f" read, rasterise and write {theirs:.1f} s; {ours / theirs:.2f} times that"
     )
 
 
@@ -217,8 +217,8 @@ def page(folder):
         click = timed(lambda: (tab.mouse.click(750, 300), tab.wait_for_selector(".answer")), 1)
     beside_mb = sum(file.stat().st_size for file in output.folder.glob("web/*/*")) / 1e6
     print(
-        f"web map, {len(output.layers)} layers: {path.stat().st_size / 1e6:.1f} MB, and {beside_mb:.1f} MB in"
-        f" web/; drawn in {ready:.1f} s; a click {click:.1f} s"
+        f"web map, {len(output.layers)} layers: {path.stat().st_size / 1e6:.1f} MB,"
+        f" and {beside_mb:.1f} MB in web/; drawn in {ready:.1f} s; a click {click:.1f} s"
     )
 
 
@@ -235,8 +235,8 @@ def scaling(folder):
         )
         times.append(seconds)
         print(
-            f"build --rasters-only, {name}: {seconds:.1f} s ({seconds / times[0]:.1f} times),"
-            f" {memory:.0f} MiB"
+            f"build --rasters-only, {name}:"
+            f" {seconds:.1f} s ({seconds / times[0]:.1f} times), {memory:.0f} MiB"
         )
 
 
@@ -253,8 +253,8 @@ def fitting(folder):
         *MICROZONE, "site-terms", write_flatfile(folder / "flatfile.csv"), "--out", folder / "terms.csv"
     )
     print(
-        f"site-terms, 200,000 records, 4,000 stations, 20 periods, whole process: {seconds:.1f} s,"
-        f" {memory:.0f} MiB"
+        "site-terms, 200,000 records, 4,000 stations, 20 periods, whole process:"
+        f" {seconds:.1f} s, {memory:.0f} MiB"
     )
 
 

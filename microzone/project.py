@@ -522,8 +522,8 @@ class Project(Section):
     def _has_words(self) -> Self:
         if self.language not in BUILT_IN and self.publish.words is None:
             raise ValueError(
-                f"language: should be one of {', '.join(BUILT_IN)}. For {self.language!r}, give your own"
-                " `words` under [publish]"
+                f"language: should be one of {', '.join(BUILT_IN)}."
+                f" For {self.language!r}, give your own `words` under [publish]"
             )
         return self
 
@@ -542,8 +542,8 @@ class Project(Section):
         for event in self.event:
             if unknown := [name for name in event.maximum_of if name not in able]:
                 raise ValueError(
-                    f"the event {event.name!r} is the maximum of {unknown[0]!r}, which is not one of"
-                    f" {', '.join(able)}"
+                    f"the event {event.name!r} is the maximum of {unknown[0]!r},"
+                    f" which is not one of {', '.join(able)}"
                 )
             if len(set(event.maximum_of)) < len(event.maximum_of):
                 raise ValueError(f"the event {event.name!r} names a member twice; remove one")

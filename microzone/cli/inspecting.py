@@ -175,8 +175,8 @@ def suggest(
     table = microzone.suggest(project, count=count, quantity=quantity, candidates=candidates, out=out)
     console.show_rows(table.drop(columns="geometry").to_dict("records"), as_json=as_json)
     console.note(
-        f"Together they would narrow the map's sigma by about {table['gain_percent'].sum():.2g}%. Wrote"
-        f" {out.with_suffix('.csv')}, and beside it .geojson, .gpx and .kml."
+        f"Together they would narrow the map's sigma by about {table['gain_percent'].sum():.2g}%."
+        f" Wrote {out.with_suffix('.csv')}, and beside it .geojson, .gpx and .kml."
     )
 
 

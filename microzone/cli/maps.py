@@ -42,8 +42,8 @@ _TO_OPEN = {
 def outcomes(found: Iterable[str]) -> str:
     counts = Counter(found)
     return (
-        f"against simpler methods, better in {counts['win']} tests, tied in {counts['tie']}, worse in"
-        f" {counts['loss']}"
+        f"against simpler methods, better in {counts['win']} tests,"
+        f" tied in {counts['tie']}, worse in {counts['loss']}"
     )
 
 
@@ -58,8 +58,8 @@ def _describe_blends(run: "Run") -> None:
         if method != "class mean":
             rmse = {name: trial["class_value_rmse"] for name, trial in blend["class_value"]["tried"].items()}
             console.say(
-                f"    class values are kriged from the {method}: ln RMSE {rmse[method]:.3f}, against"
-                f" {rmse['class mean']:.3f} for means"
+                f"    class values are kriged from the {method}:"
+                f" ln RMSE {rmse[method]:.3f}, against {rmse['class mean']:.3f} for means"
             )
 
 
@@ -84,8 +84,8 @@ def _summarise(output: "Output") -> None:
         console.say(f"  left out {', '.join(layers)}: {reason}")
     for count in run.counts:
         console.say(
-            f"  {count.name}: {count.mapped:,.0f} on mapped ground, {count.unmapped:,.0f} on"
-            f" unmapped, {count.outside:,.0f} outside the map"
+            f"  {count.name}: {count.mapped:,.0f} on mapped ground,"
+            f" {count.unmapped:,.0f} on unmapped, {count.outside:,.0f} outside the map"
         )
     if verdicts := (output.validation() or {}).get("verdicts"):
         console.say(f"  hold-out: {outcomes(verdict['outcome'] for verdict in verdicts)}")

@@ -212,14 +212,13 @@ class Blend:
         known = listing(map(repr, sorted(self._classes_with_data, key=repr)))
         if unknown and classes is None:
             warn(
-                "No `classes` were given, so every place takes the regional mean. The fitted classes are"
-                f" {known}."
+                "No `classes` were given, so every place takes the regional mean."
+                f" The fitted classes are {known}."
             )
         elif unknown:
             warn(
-                f"The classes {listing(map(repr, unknown))} have no station and no class value, and take the"
-                " regional"
-                f" mean. The fitted classes are {known}."
+                f"The classes {listing(map(repr, unknown))} have no station and no class value,"
+                f" and take the regional mean. The fitted classes are {known}."
             )
         return self._fitted.predict(self._places(east, north, labels)), east.shape
 

@@ -117,8 +117,8 @@ def _area_notes(area: Area) -> list[str]:
     if area.is_water.any():
         notes.append(f"taken as water: {listing(compress(area.geology.classes, area.is_water))}")
     notes.append(
-        f"grid of {grid.columns} by {grid.rows} cells of {grid.cell_size_m:g} m in"
-        f" {crs_tools.crs_name(grid.crs)}"
+        f"grid of {grid.columns} by {grid.rows} cells of {grid.cell_size_m:g} m"
+        f" in {crs_tools.crs_name(grid.crs)}"
     )
     notes.append(f"covers {crs_tools.describe_extent(grid.crs, grid.bounds)}")
     return notes
@@ -146,10 +146,10 @@ def _building_notes(settings: BuildingSettings, area: Area, measured: Places) ->
     return [
         *(note for one in typed for note in _placed_notes(one.counts, area, measured)),
         f"{len(fragility.curves)} types: {listing(fragility.curves, 30)}",
-        f"curves from {fragility.source}, in {listing(one.name for one in fragility.measures)}; their"
-        f" component is {listing(sorted(components))}",
-        f"states, from the slightest: {listing(fragility.states)}; the map shows"
-        f" {settings.state or fragility.states[-1]}",
+        f"curves from {fragility.source}, in {listing(one.name for one in fragility.measures)};"
+        f" their component is {listing(sorted(components))}",
+        f"states, from the slightest: {listing(fragility.states)};"
+        f" the map shows {settings.state or fragility.states[-1]}",
         _COUNTED[settings.shaking],
     ]
 
@@ -208,8 +208,8 @@ def _check_coverage(
         findings.add(
             "project",
             "error",
-            "Nothing gives values for this map. Add [stations], [records], or a class_table whose classes"
-            " match.",
+            "Nothing gives values for this map."
+            " Add [stations], [records], or a class_table whose classes match.",
         )
     elif project.records is None and area.prior is None:
         known = np.isin(np.arange(len(area.classes)), stations.stations.places.class_index)
@@ -219,8 +219,8 @@ def _check_coverage(
             findings.add(
                 "geology",
                 "warning",
-                f"The classes {bare} have no station and no table row; they would take their values from"
-                " other classes.",
+                f"The classes {bare} have no station and no table row;"
+                " they would take their values from other classes.",
             )
 
 

@@ -89,8 +89,8 @@ def example(
 def _put(path: Path, content: bytes) -> None:
     if path.exists() and (not path.is_file() or path.read_bytes() != content):
         raise OutputError(
-            f"{path}: exists and differs from the example's, so it is left alone. Choose another folder, or"
-            " run `microzone build`."
+            f"{path}: exists and differs from the example's, so it is left alone."
+            " Choose another folder, or run `microzone build`."
         )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -124,8 +124,8 @@ def _fetch(entry: dict[str, str], folder: Path, source: str | None) -> None:
     content = limits.read_bytes(origin)
     if hashlib.sha256(content).hexdigest() != entry["sha256"]:
         raise InputError(
-            f"{origin}: differs from the published file. Move it away, or fetch it again from"
-            f" {entry['repository']}."
+            f"{origin}: differs from the published file."
+            f" Move it away, or fetch it again from {entry['repository']}."
         )
     _put(target, content)
 

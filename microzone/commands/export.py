@@ -79,8 +79,7 @@ def export(
     if empty := int(np.isnan(vs30_mps).sum()):
         warn(
             f"{grid.name}: {empty:,} of its {vs30_mps.size:,} nodes lie off the mapped ground and hold NaN."
-            " ShakeMap"
-            " needs a Vs30 at each. Set `fill_mps`, or lay this grid over a regional one."
+            " ShakeMap needs a Vs30 at each. Set `fill_mps`, or lay this grid over a regional one."
         )
     for warning in stored.run.warnings:
         if warning.on_map and "vs30" in warning.on_map.on:

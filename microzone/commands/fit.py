@@ -117,8 +117,7 @@ class Model:
         if len(layers) * grid.rows * grid.columns > limits.VALUES_IN_MEMORY:
             raise LimitError(
                 f"{len(layers)} layers of {grid.rows * grid.columns:,} cells are too many to hold in memory."
-                " Name"
-                " fewer layers, narrow [grid], or use `build`."
+                " Name fewer layers, narrow [grid], or use `build`."
             )
         rows = [list(self.layers).index(layer.name) for layer in layers]
         values = np.full((len(layers), grid.rows, grid.columns), np.nan, dtype=np.float32)
@@ -130,9 +129,8 @@ class Model:
     def __repr__(self) -> str:
         site = self._maps.site
         return (
-            f"<Model of {', '.join(site.blends)} in {len(self._area.classes)} classes: {len(self.layers)}"
-            " layers,"
-            f" {len(self._maps.events)} events, amplification by {site.model}>"
+            f"<Model of {', '.join(site.blends)} in {len(self._area.classes)} classes:"
+            f" {len(self.layers)} layers, {len(self._maps.events)} events, amplification by {site.model}>"
         )
 
     def _repr_html_(self) -> str:

@@ -136,8 +136,8 @@ def _take_curve(batch: Batch, band_hz: tuple[float, float], data: bytes, source:
     row = _peak_columns(curve_peaks(curve, band_hz)) | {"windows": curve.windows}
     if curve.f0_hz and curve.f0_hz != row["f0_hz"]:
         warn(
-            f"{source}: its own f0 of {curve.f0_hz:g} Hz is not a clear peak within `band_hz`, and is"
-            " not used."
+            f"{source}:"
+            f" its own f0 of {curve.f0_hz:g} Hz is not a clear peak within `band_hz`, and is not used."
         )
     row |= _curve_columns(curve.frequency_hz, curve.ln_mean)
     drawing = partial(

@@ -132,8 +132,8 @@ def _check_maps(
         )
     if events := renewal.changed_events(project, run):
         raise OutputError(
-            f"{stage.out}: the events {listing(events)} are new or changed. Run `microzone shake` on each, or"
-            " `microzone build`."
+            f"{stage.out}: the events {listing(events)} are new or changed."
+            " Run `microzone shake` on each, or `microzone build`."
         )
     if gone := {event.name for event in run.events} - {event.name for event in project.event}:
         warn(
@@ -145,8 +145,8 @@ def _check_maps(
         event for event in lacking if (event.microzone_version or run.microzone_version) != __version__
     ]:
         warn(
-            f"An earlier release made the maps of {listing(event.name for event in earlier)}, so they have no"
-            " spectra by zone. Run `microzone build` to renew them."
+            f"An earlier release made the maps of {listing(event.name for event in earlier)},"
+            " so they have no spectra by zone. Run `microzone build` to renew them."
         )
     return exposure
 
@@ -231,6 +231,6 @@ def _renew_after_shake(output: OutputFolder) -> None:
             content[part] = [row for row in content[part] if row["source"] not in sources]
         (output.folder / VALIDATION_FILE).write_text(as_json(content), encoding="utf-8")
         warn(
-            f"The maps of {listing(names)} have not been tested since they changed. Run `microzone validate"
-            " --out`, and publish again."
+            f"The maps of {listing(names)} have not been tested since they changed."
+            " Run `microzone validate --out`, and publish again."
         )

@@ -285,9 +285,8 @@ class _SiteReader:
             return _Site(ground, profile.position, ["its last layer goes on as the half-space"])
         if layers.thickness_m.sum() < bedrock.SHORTEST_LOG_M:
             raise InputError(
-                f"{table.source}, profile {profile.id}: ends in soft ground above {bedrock.SHORTEST_LOG_M:g}"
-                " m."
-                " Add its half-space."
+                f"{table.source}, profile {profile.id}:"
+                f" ends in soft ground above {bedrock.SHORTEST_LOG_M:g} m. Add its half-space."
             )
         ground = replace(ground, layers=bedrock.on_bedrock(bedrock.extended(layers), self.bedrock_mps))
         return _Site(ground, profile.position, [bedrock.EXTENDED])
@@ -322,8 +321,8 @@ def _with_water(sites: list[_Site], given: float | Path) -> list[_Site]:
     ]
     if missed := [site.profile.id for site in sites if math.isnan(site.profile.water_depth_m)]:
         warn(
-            f"{given}: gives no depth for the profiles {listing(missed)}. They have no lon and lat, or lie"
-            " outside it. Their water table is taken to be at the surface."
+            f"{given}: gives no depth for the profiles {listing(missed)}."
+            " They have no lon and lat, or lie outside it. Their water table is taken to be at the surface."
         )
     return sites
 

@@ -159,8 +159,8 @@ def _map_events(
     maps = Maps(model.site, events, with_site_layers=False)
     if not maps.layers:
         raise InputError(
-            f"Event {names[0]!r} cannot be mapped: {model.site.model_reason}. Add one of those, and build"
-            " again."
+            f"Event {names[0]!r} cannot be mapped: {model.site.model_reason}."
+            " Add one of those, and build again."
         )
 
     cells = int((stored_layers[GEOLOGY].statistics or {})["cells"])
@@ -211,8 +211,8 @@ def _warn_of_earlier_damage(run: Run) -> None:
     earlier = [event.name for event in run.events if event.damage and event.damage.shaking is None]
     if earlier:
         warn(
-            f"Release 1.2 counted the damage of {listing(earlier)} at the median shaking, which gives too"
-            " little. Run `microzone build` to renew it."
+            f"Release 1.2 counted the damage of {listing(earlier)} at the median shaking,"
+            " which gives too little. Run `microzone build` to renew it."
         )
 
 
@@ -226,13 +226,13 @@ def _warn_of_unapplied(project: Project, run: Run, *, publish: bool) -> None:
     if sections:
         command = "publish" if set(sections) <= {*renewal.BY_PUBLISH, "title"} else "build"
         warn(
-            f"The project's {listing(f'`{name}`' for name in sections)} changed, which `shake` does not"
-            f" apply. Run `microzone {command}`."
+            f"The project's {listing(f'`{name}`' for name in sections)} changed,"
+            f" which `shake` does not apply. Run `microzone {command}`."
         )
     if others := [name for name in renewal.changed_events(project, run) if name in titles]:
         warn(
-            f"The events {listing(others)} have changed too, and keep their earlier maps. Run `microzone"
-            " shake` on them."
+            f"The events {listing(others)} have changed too, and keep their earlier maps."
+            " Run `microzone shake` on them."
         )
 
 

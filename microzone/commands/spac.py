@@ -110,9 +110,8 @@ def spac(
             sites[sensor.site].append((recording, sensor))
         else:
             batch.report(
-                f"{recording.label}: {recording.first.station!r} is not in {name_of(table)}. Add it by that"
-                " id"
-                " or its file's name."
+                f"{recording.label}: {recording.first.station!r} is not in {name_of(table)}."
+                " Add it by that id or its file's name."
             )
     for site, placed in sites.items():
         with batch.attempt(f"array {site}"):
@@ -143,8 +142,8 @@ def _pairs(layout: Placed, frequency_hz: Floats, cutting: dict[str, float], band
     positions_m = np.array([sensor[1:] for _, sensor in layout])
     if len(np.unique(positions_m, axis=0)) < max(len(layout), 2):
         raise InputError(
-            f"{label}: two or more sensors must record at one time, each in its own place. Check clocks and"
-            " coordinates."
+            f"{label}: two or more sensors must record at one time, each in its own place."
+            " Check clocks and coordinates."
         )
     channels = [recording.channels.get(VERTICAL) or recording.channels.get("") for recording, _ in layout]
     if lacking := [
@@ -172,8 +171,8 @@ def _check_shape(site: str, pairs: Pairs) -> None:
         and _SAFE_FOR_AN_L_IN_RADII * pairs.distance_m.min() > WAVELENGTH_M
     ):
         warn(
-            f"{site}: an L of {pairs.distance_m.min():.3g} m resolves 40 m only if the waves come from all"
-            " sides; arms under 12 m are safe."
+            f"{site}: an L of {pairs.distance_m.min():.3g} m resolves 40 m only"
+            " if the waves come from all sides; arms under 12 m are safe."
         )
 
 

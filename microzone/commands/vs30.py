@@ -76,8 +76,8 @@ def vs30(
         are_right = len(coefficients) == 0
     if not are_right:
         raise InputError(
-            "`coefficients` go with the extension midorikawa-nogi, and only that: a depth under 30 m, then a,"
-            " b and c."
+            "`coefficients` go with the extension midorikawa-nogi, and only that:"
+            " a depth under 30 m, then a, b and c."
         )
     sources = table_sources(paths)
     settings = {"extension": extension, "coefficients": list(coefficients), "damping": damping}
@@ -102,8 +102,8 @@ def vs30(
     survey.readings += as_dicts(readings)
     if short := sum(row["extension"] == "last-layer" for row in survey.rows):
         warn(
-            f"{short} logs end above 30 m. Their last layer was extended, which tends to underestimate Vs30;"
-            " see `extension`."
+            f"{short} logs end above 30 m."
+            " Their last layer was extended, which tends to underestimate Vs30; see `extension`."
         )
     return survey
 

@@ -20,8 +20,8 @@ def refuse_zones_in_output(project: Project, out: Path) -> None:
     path = project.zones.path
     if isinstance(path, Path) and path.resolve() == (out / ZONES_FILE).resolve():
         raise InputError(
-            f"{path}: every build replaces this file. Copy it out of the output folder, and give the copy"
-            " under [zones]."
+            f"{path}: every build replaces this file."
+            " Copy it out of the output folder, and give the copy under [zones]."
         )
 
 

@@ -70,8 +70,8 @@ def _raster_unit(raster: RasterFile, settings: BasinSettings, values: Floats) ->
         return likely
     note_reading(name, "z2p5_km", "band 1", likely, "assumed")
     warn(
-        f"{name}: its depths reach {np.nanmax(values):.3g}, and are read in {likely}. To settle it, set"
-        " `unit` under [basin]."
+        f"{name}: its depths reach {np.nanmax(values):.3g}, and are read in {likely}."
+        " To settle it, set `unit` under [basin]."
     )
     return likely
 
@@ -87,9 +87,8 @@ def _from_raster(settings: BasinSettings, grid: Grid) -> BasinFile:
     sampled = [_sampled(raster, one) for one in grids]
     if not (sampled[-1] >= 0).any():
         raise InputError(
-            f"{path}: has no depth in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check its extent"
-            " and"
-            " CRS, and that its values are positive depths below the ground."
+            f"{path}: has no depth in {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            " Check its extent and CRS, and that its values are positive depths below the ground."
         )
     if (sampled[-1] < 0).any():
         warn(f"{path.name}: values down to {np.nanmin(sampled[-1]):g} are taken as no depth.")
@@ -98,8 +97,8 @@ def _from_raster(settings: BasinSettings, grid: Grid) -> BasinFile:
     deepest_km = np.nanmax(z2p5_km[-1])
     if deepest_km > _DEEPEST_KM:
         raise InputError(
-            f"{path}: a depth of {deepest_km:g} km is implausible. Set `unit` under [basin], or the raster's"
-            " no-data value."
+            f"{path}: a depth of {deepest_km:g} km is implausible."
+            " Set `unit` under [basin], or the raster's no-data value."
         )
     return BasinFile(
         path.name, DepthGrids(grids, [values.astype(np.float32) for values in z2p5_km]), [raster.note]
@@ -121,15 +120,14 @@ def _column(table: Table, settings: BasinSettings) -> Choice:
     choice = choose(table, "z2p5_km", Z2P5)
     if choice is None:
         raise InputError(
-            f"{table.source}: no column of Z2.5 among {listing(filter(None, table.headers), 20)}. Name it"
-            " z2p5_km or"
-            " z2p5_m, or name it in `columns`. Z1.0 cannot serve."
+            f"{table.source}: no column of Z2.5 among {listing(filter(None, table.headers), 20)}."
+            " Name it z2p5_km or z2p5_m, or name it in `columns`. Z1.0 cannot serve."
         )
     likely = _likely_unit(table.peek(choice.header))
     if settings.unit and choice.unit and Z2P5.factor(choice.unit) != Z2P5.factor(settings.unit):
         raise InputError(
-            f"{table.source}: {choice.header!r} is in {choice.unit}, but `unit` is {settings.unit}. Correct"
-            " one."
+            f"{table.source}: {choice.header!r} is in {choice.unit},"
+            f" but `unit` is {settings.unit}. Correct one."
         )
     if settings.unit:
         choice = Choice(choice.header, settings.unit, "set")
@@ -160,16 +158,15 @@ def _from_points(settings: BasinSettings, grid: Grid) -> BasinFile:
     z2p5_km = values_of(table, Z2P5, _column(table, settings))
     if missing := int(np.isnan(z2p5_km).sum()):
         warn(
-            f"{table.name}: {missing} of {len(table)} rows have no depth, so the places around them have"
-            " none."
+            f"{table.name}: {missing} of {len(table)} rows have no depth,"
+            " so the places around them have none."
         )
     is_near = grid.distance_outside_m(points.easting, points.northing) <= _AROUND_M
     kept = is_near & not_excluded(table, points.ids, settings.exclude)
     if np.isnan(z2p5_km[kept]).all():
         raise InputError(
-            f"{name_of(source)}: has no depth near {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check"
-            " its"
-            " cells, its coordinates and `crs`."
+            f"{name_of(source)}: has no depth near {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            " Check its cells, its coordinates and `crs`."
         )
     depths = _each_place_once(table.name, points.easting[kept], points.northing[kept], z2p5_km[kept])
     return BasinFile(

@@ -88,8 +88,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(decode_typed(limits.read_bytes(path, 16 << 20), path)[0].replace("\r\n", "\n"))
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path}: not valid TOML: {error}. Put text in straight quotes, and write paths with / or in"
-            " 'single quotes'."
+            f"{path}: not valid TOML: {error}."
+            " Put text in straight quotes, and write paths with / or in 'single quotes'."
         ) from None
 
 

@@ -45,15 +45,15 @@ def _ln_period(table: Table, period: columns.Column | None, frequency: columns.C
     differ = (np.abs(t1_s - from_frequency_s) > 0.051) & (np.abs(1 / t1_s - 1 / from_frequency_s) > 0.051)
     if (odd := np.flatnonzero(differ & (np.abs(t1_s / from_frequency_s - 1) > 0.05))).size:
         raise InputError(
-            f"{table.source}, row {table.lines[odd[0]]}: {period.header!r} gives {t1_s[odd[0]]:g} s, but"
-            f" {frequency.header!r} gives {from_frequency_s[odd[0]]:.3g} s ({odd.size} such rows). Correct"
-            " them, or remove one of the two columns."
+            f"{table.source}, row {table.lines[odd[0]]}: {period.header!r} gives {t1_s[odd[0]]:g} s,"
+            f" but {frequency.header!r} gives {from_frequency_s[odd[0]]:.3g} s ({odd.size} such rows)."
+            " Correct them, or remove one of the two columns."
         )
     t1_s = np.where(np.isnan(t1_s), from_frequency_s, t1_s)
     if missing := int(np.isnan(t1_s).sum()):
         warn(
-            f"{table.name}: {missing} of {len(table)} rows have neither {period.header!r} nor"
-            f" {frequency.header!r}."
+            f"{table.name}:"
+            f" {missing} of {len(table)} rows have neither {period.header!r} nor {frequency.header!r}."
         )
     return np.log(t1_s)
 
@@ -63,8 +63,9 @@ def _ln_factors(table: Table, header: str) -> Floats:
     low, high = _PLAUSIBLE_FACTORS
     if (odd := np.flatnonzero((factors > 0) & ((factors < low) | (factors > high)))).size:
         raise InputError(
-            f"{table.source}, column {header!r}, row {table.lines[odd[0]]}: {factors[odd[0]]:g} is not a"
-            f" plausible amplification ({low:g} to {high:g}). Give it as a ratio, such as 1.5."
+            f"{table.source}, column {header!r}, row {table.lines[odd[0]]}:"
+            f" {factors[odd[0]]:g} is not a plausible amplification ({low:g} to {high:g})."
+            " Give it as a ratio, such as 1.5."
         )
     table.report(header, np.flatnonzero(factors <= 0).tolist())
     return np.log(np.where(factors > 0, factors, np.nan))
@@ -111,8 +112,8 @@ def one_number(table: Table, header: str) -> float | None:
     values = values[~np.isnan(values)]
     if len(values) > 1:
         raise InputError(
-            f"{table.source}: {header!r} differs between rows, so their terms cannot be compared. Derive them"
-            " together."
+            f"{table.source}: {header!r} differs between rows, so their terms cannot be compared."
+            " Derive them together."
         )
     if len(values):
         return float(values[0])

@@ -75,7 +75,7 @@ def warn_of_unknown_soils(holes: list[Borehole], type_of: Callable[[str], SoilTy
     if names:
         warn(
             f"{len(names)} soil names are not known, so those strata are not assessed for liquefaction:"
-            f" {listing((name[:40] for name, _ in names.most_common()), 30)}. Give their types in a table,"
-            " as `soils`.",
+            f" {listing((name[:40] for name, _ in names.most_common()), 30)}."
+            " Give their types in a table, as `soils`.",
             on_map=Caution("unknown_soils", PL_MAPS),
         )

@@ -97,9 +97,9 @@ def velocity_at(curve: Dispersion, wavelength_m: float) -> float:
     low_m, high_m = curve.limits_m
     if not low_m <= wavelength_m <= high_m:
         raise InputError(
-            f"{wavelength_m:g} m is not resolved: this spacing covers wavelengths of {low_m:.3g} to"
-            f" {high_m:.3g} m. Add sensors about {wavelength_m / 4:g} m apart, and check that the coordinates"
-            " are in metres."
+            f"{wavelength_m:g} m is not resolved:"
+            f" this spacing covers wavelengths of {low_m:.3g} to {high_m:.3g} m."
+            f" Add sensors about {wavelength_m / 4:g} m apart, and check that the coordinates are in metres."
         )
     ln_frequency = np.log(curve.frequency_hz)
     excess = np.log(curve.wavelength_m / wavelength_m)

@@ -48,8 +48,8 @@ def write_mesh(output: OutputFolder, earlier: EarlierProducts) -> None:
         return
     if mapped_cells(output) > _MOST_CELLS or grid.cell_size_m > _COARSEST_M:
         warn(
-            f"mesh_250m.csv is left out: it needs cells of at most {_COARSEST_M} m, and at most"
-            f" {_MOST_CELLS:,} of them.",
+            "mesh_250m.csv is left out:"
+            f" it needs cells of at most {_COARSEST_M} m, and at most {_MOST_CELLS:,} of them.",
             minor="products left out",
         )
         return

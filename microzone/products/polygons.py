@@ -131,8 +131,8 @@ def write_polygons(output: OutputFolder, earlier: EarlierProducts) -> None:
     if grid.rows * grid.columns > _MOST_CELLS:
         step = zoning_step(output)
         warn(
-            f"{ZONES_FILE} holds at most the microzones: the grid has over {_MOST_CELLS:,} cells. Build a"
-            " smaller area for the other polygons.",
+            f"{ZONES_FILE} holds at most the microzones: the grid has over {_MOST_CELLS:,} cells."
+            " Build a smaller area for the other polygons.",
             minor="products left out",
         )
     path = output.folder / ZONES_FILE

@@ -250,8 +250,9 @@ def fit_site(site_data: SiteData, options: SiteOptions) -> SiteFit:
         bands = _term_bands(measures, terms, site_data)
     if not blends:
         raise InputError(
-            "Nothing gives values for this map: no station or record lies near it, and no class table row"
-            " matches its classes. Add [stations], [records] or a class_table, and run `microzone check`."
+            "Nothing gives values for this map:"
+            " no station or record lies near it, and no class table row matches its classes."
+            " Add [stations], [records] or a class_table, and run `microzone check`."
         )
     gp_reference_mps: float | None = site_data.reference_vs30_mps or settings.gp_reference_vs30_mps
     if (

@@ -63,8 +63,8 @@ def _prepared(records: Records, settings: TermOptions) -> Records:
     for name, present in needs.items():
         if not present.any():
             raise InputError(
-                f"{records.source}: the {settings.method} method needs `{name}`. Add that column, or map it"
-                " in `columns`."
+                f"{records.source}: the {settings.method} method needs `{name}`."
+                " Add that column, or map it in `columns`."
             )
         if not present.all():
             warn(f"{records.source}: {(~present).sum()} records have no {name} and were left out.")
@@ -73,13 +73,13 @@ def _prepared(records: Records, settings: TermOptions) -> Records:
         kept &= ~(records.motions[PGA] >= settings.max_pga_gal)
     else:
         warn(
-            f"{records.source}: without PGA, strong records cannot be left out, and softened ground may bias"
-            " the terms."
+            f"{records.source}: without PGA, strong records cannot be left out,"
+            " and softened ground may bias the terms."
         )
     if not kept.any():
         raise InputError(
-            f"{records.source}: no record is below max_pga_gal = {settings.max_pga_gal:g}. Check the units,"
-            " or raise it."
+            f"{records.source}: no record is below max_pga_gal = {settings.max_pga_gal:g}."
+            " Check the units, or raise it."
         )
     records = records[kept]
     pairs = _numbered(records.station_ids).numbers * len(records) + _numbered(records.event_ids).numbers
@@ -89,8 +89,8 @@ def _prepared(records: Records, settings: TermOptions) -> Records:
     if len(single) == len(records):
         return single
     warn(
-        f"{records.source}: {len(records) - len(single)} records repeat an event at a station; they were"
-        " averaged.",
+        f"{records.source}: {len(records) - len(single)} records repeat an event at a station;"
+        " they were averaged.",
         minor="repeated records",
     )
     motions = {
@@ -107,8 +107,8 @@ def _matching(ids: np.ndarray, patterns: tuple[str, ...], key: str, source: str)
     )
     if missing := [pattern for pattern, row in zip(patterns, found, strict=True) if not row.any()]:
         raise InputError(
-            f"{source}: `{key}` names {listing(missing)}, without usable records. Its ids look like"
-            f" {listing(ids, 4)}."
+            f"{source}: `{key}` names {listing(missing)}, without usable records."
+            f" Its ids look like {listing(ids, 4)}."
         )
     return found.reshape(-1, len(ids)).sum(axis=0) > 0
 
@@ -131,8 +131,8 @@ def _reference(
         return f"the reference stations {listing(ids[is_reference])}", vs30_mps
     if settings.method == "reference-ratio":
         raise InputError(
-            f"{source}: the reference-ratio method needs `reference_stations`. Name a station on stiff"
-            " ground."
+            f"{source}: the reference-ratio method needs `reference_stations`."
+            " Name a station on stiff ground."
         )
     vs30_mps = settings.reference_vs30_mps or DEFAULT_REFERENCE_MPS
     if _line_weights(ln_vs30, vs30_mps) is not None:
@@ -146,8 +146,8 @@ def _reference(
             "Add them, or name `reference_stations` that stand on such ground."
         )
     warn(
-        f"{source}: with neither Vs30 nor `reference_stations`, amplification is relative to the network's"
-        " average ground.",
+        f"{source}: with neither Vs30 nor `reference_stations`,"
+        " amplification is relative to the network's average ground.",
         on_map=Caution("average_ground", ("amplification",), via=("terms",)),
     )
     return "the network's average ground", None
@@ -258,8 +258,8 @@ def _untied_stations(network: _Network, untied: Bools, counts: Ints) -> list[str
     ].tolist()
     if ids:
         warn(
-            f"{network.records.source}: no shared earthquake links {len(ids)} stations to the rest, so they"
-            f" get no term: {listing(ids, 20)}."
+            f"{network.records.source}: no shared earthquake links {len(ids)} stations to the rest,"
+            f" so they get no term: {listing(ids, 20)}."
         )
     return ids
 
@@ -297,9 +297,9 @@ def fit_site_terms(
         untied_ever |= untied
     if not solutions:
         raise InputError(
-            f"{records.source}: no station{(', the reference included,' if is_reference.any() else '')} has"
-            f" {settings.min_records} usable records of events that others recorded too. Add events, or lower"
-            " `min_records`."
+            f"{records.source}: no station{(', the reference included,' if is_reference.any() else '')}"
+            f" has {settings.min_records} usable records of events that others recorded too."
+            " Add events, or lower `min_records`."
         )
     counts = np.bincount(rows[used_ever], minlength=len(ids))
     untied_ids = _untied_stations(network, untied_ever, counts)

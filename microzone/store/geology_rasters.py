@@ -203,8 +203,8 @@ def write_geology(
         if not count and area.geology.touches(key, area.outline)
     ]:
         warn(
-            f"The classes {listing(thin, 20)} are too thin to hold a cell centre, so the map does not show"
-            " them.",
+            f"The classes {listing(thin, 20)} are too thin to hold a cell centre,"
+            " so the map does not show them.",
             minor="classes thinner than a cell",
         )
     return WrittenGeology(

@@ -64,8 +64,8 @@ def events_to_renew(project: Project, name: str, run: Run) -> list[EventSettings
     for other in run.events:
         if other.name not in wanted and wanted & set(other.maximum_of):
             raise OutputError(
-                f"The output folder's event {other.name!r} is a maximum that includes this event, but the"
-                " project no longer says so. Run `microzone build` again."
+                f"The output folder's event {other.name!r} is a maximum that includes this event,"
+                " but the project no longer says so. Run `microzone build` again."
             )
     return [event for event in project.event if event.name in wanted]
 
@@ -90,9 +90,8 @@ def current_model(stage: Stage, run: Run, project: Project, inputs: list[dict[st
         return replace(model, site=site)
     changed_files = listing(entry["file"] for entry in inputs if entry not in run.inputs)
     raise OutputError(
-        f"{stage.out}: its site model is out of date, since {changed_files or 'the site settings or files'}"
-        " changed."
-        " Run `microzone build` again."
+        f"{stage.out}: its site model is out of date,"
+        f" since {changed_files or 'the site settings or files'} changed. Run `microzone build` again."
     )
 
 

@@ -116,8 +116,8 @@ class Stage:
         foreign += [name for name in folders if self._is_linked(name) or (self.out / name).is_file()]
         if foreign:
             raise OutputError(
-                f"{self.out}: already holds {listing(sorted(foreign))}, which microzone did not write and"
-                " will not overwrite. Move that away, or choose another folder with --out."
+                f"{self.out}: already holds {listing(sorted(foreign))}, which microzone did not write"
+                " and will not overwrite. Move that away, or choose another folder with --out."
             )
 
     def _set_aside_edits(self, names: list[str]) -> dict[str, str]:
@@ -266,6 +266,6 @@ def staging(out: Path) -> Iterator[Stage]:
         ).__module__.startswith("pyogrio"):
             raise
         raise OutputError(
-            f"{out}: cannot be written ({error}). Check the free space and permissions, and close programs"
-            " that have its files open. The previous output is untouched."
+            f"{out}: cannot be written ({error}). Check the free space and permissions,"
+            " and close programs that have its files open. The previous output is untouched."
         ) from error

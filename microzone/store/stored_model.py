@@ -61,8 +61,8 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
     "SiteModel": (
         SiteModel,
         _keys(
-            "blends settings model model_reason gp_reference_vs30_mps shape_sigma terms own_relations"
-            " equations"
+            "blends settings model model_reason gp_reference_vs30_mps"
+            " shape_sigma terms own_relations equations"
         ),
     ),
     "AmplificationSettings": (
@@ -72,8 +72,8 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
     "Blend": (
         FittedBlend,
         _keys(
-            "stations ln_values votes doubt_m2 class_mean class_variance left_out_prior linear weights"
-            " spread",
+            "stations ln_values votes doubt_m2 class_mean"
+            " class_variance left_out_prior linear weights spread",
             votes="decluster_weights",
             doubt_m2="own_smoothing_m2",
             left_out_prior="left_out_class_mean",
@@ -83,9 +83,9 @@ _SCHEMA: dict[str, tuple[Any, dict[str, str]]] = {
     "KrigedBlend": (
         KrigedBlend,
         _keys(
-            "stations ln_values decluster_weights own_smoothing_m2 class_mean class_variance"
-            " left_out_class_mean linear weights variogram posterior features base residuals left_out"
-            " variance_scales own_variance"
+            "stations ln_values decluster_weights own_smoothing_m2 class_mean"
+            " class_variance left_out_class_mean linear weights variogram posterior"
+            " features base residuals left_out variance_scales own_variance"
         ),
     ),
     "Posterior": (Posterior, _keys("process inputs groups values noise")),

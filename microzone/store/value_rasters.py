@@ -80,8 +80,8 @@ def _check_room(folder: Path, layer_count: int, cells: int) -> None:
     if needed > free:
         raise OutputError(
             f"{folder.parent}: {layer_count} layers need over {needed / 2**20:,.0f} MiB while they are built,"
-            f" but the disk has {free / 2**20:,.0f} MiB free. Make room, or map fewer periods. The previous"
-            " output is untouched."
+            f" but the disk has {free / 2**20:,.0f} MiB free."
+            " Make room, or map fewer periods. The previous output is untouched."
         )
 
 

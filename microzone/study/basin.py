@@ -27,8 +27,8 @@ def warn_of_unused_depths(area: Area, stations: StationFile) -> None:
             found[Path(table.source).name] = header
     for name, header in found.items():
         warn(
-            f"{name}: its depths in {header!r} are not used. To improve Sa at long periods, give this file"
-            " under [basin] too."
+            f"{name}: its depths in {header!r} are not used."
+            " To improve Sa at long periods, give this file under [basin] too."
         )
 
 
@@ -39,9 +39,10 @@ def _warn_of_measures_without(site: SiteModel) -> None:
         warn("[basin] changes only Sa at periods over 0.5 s. Add such a period to `periods_s`.")
     elif without:
         warn(
-            f"[basin] does not change {listing(without)}. Its term is added only to amplification from a"
-            " published Vs30 relation, or from measured T1 and Gp. Site terms and supplied factors hold the"
-            " basin already. Site response takes it only through its floor."
+            f"[basin] does not change {listing(without)}."
+            " Its term is added only to amplification from a published Vs30 relation,"
+            " or from measured T1 and Gp. Site terms and supplied factors hold the basin already."
+            " Site response takes it only through its floor."
         )
 
 
@@ -76,8 +77,8 @@ def warn_of_basin(source: str, area: Area, site: SiteModel) -> None:
         return
     if site.region == "japan":
         warn(
-            "The basin term takes Campbell and Bozorgnia's form for Japan, which we have not tested against"
-            " records.",
+            "The basin term takes Campbell and Bozorgnia's form for Japan,"
+            " which we have not tested against records.",
             on_map=Caution("basin_in_japan", EVERY_MAP, via=(BASIN,)),
         )
     has_none = is_mapped & ~has_depth
@@ -86,7 +87,8 @@ def warn_of_basin(source: str, area: Area, site: SiteModel) -> None:
         factor = f"{_greatest_factor(site, places[at_edge if at_edge.any() else has_depth]):.2f}"
         share = percent(has_none.sum() / is_mapped.sum())
         warn(
-            f"{source}: gives no depth for {share} of the mapped ground, which so has no basin term. At the"
-            f" edge of the data, Sa steps by a factor of up to {factor}. Give depths for the whole map.",
+            f"{source}: gives no depth for {share} of the mapped ground, which so has no basin term."
+            f" At the edge of the data, Sa steps by a factor of up to {factor}."
+            " Give depths for the whole map.",
             on_map=Caution("basin_edge", EVERY_MAP, {"share": share, "factor": factor}, (BASIN,)),
         )

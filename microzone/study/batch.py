@@ -167,9 +167,9 @@ class Batch:
         ids = [row["id"] for row in rows]
         if each_row_a_site and (repeated := [i for i, name in enumerate(ids) if ids.count(name) > 1]):
             warn(
-                f"The ids {listing(dict.fromkeys(ids[i] for i in repeated))} each have several rows. If the"
-                " sensor was moved between them, list them in `positions` as"
-                f" {listing(self._site_names[i][1] for i in repeated)}."
+                f"The ids {listing(dict.fromkeys(ids[i] for i in repeated))} each have several rows."
+                " If the sensor was moved between them,"
+                f" list them in `positions` as {listing(self._site_names[i][1] for i in repeated)}."
             )
 
     def finish(self, *, each_row_a_site: bool = False) -> None:
@@ -180,9 +180,8 @@ class Batch:
         """Give them as warnings or, if nothing could be used, as an error."""
         if not has_results:
             nothing = (
-                f"{listing(map(name_of, self._given)) or 'No file given'}: nothing here is a file of the kind"
-                " that this"
-                " command reads."
+                f"{listing(map(name_of, self._given)) or 'No file given'}:"
+                " nothing here is a file of the kind that this command reads."
             )
             raise InputError("\n".join(alike_once(self.problems)[:10]) or nothing)
         warn_of_skipped(self.problems)

@@ -83,8 +83,8 @@ def _cannot_liquefy(settings: BoreholeSettings, area: Area, table: ClassTable) -
     named = set(map(class_key, settings.cannot_liquefy))
     if unknown := named - set(area.geology.classes):
         raise InputError(
-            f"[boreholes] cannot_liquefy names {listing(sorted(unknown))}, but the classes are"
-            f" {listing(area.classes, 30)}. Correct it."
+            f"[boreholes] cannot_liquefy names {listing(sorted(unknown))},"
+            f" but the classes are {listing(area.classes, 30)}. Correct it."
         )
     return np.array([key in named for key in area.classes])
 
@@ -96,10 +96,10 @@ def _with_names_tested(ground: AssessedHoles, classes: list[str]) -> AssessedHol
     is_belied = ground.cannot_liquefy & (high_share >= LOW_CHANCE)
     if is_belied.any():
         warn(
-            f"The names of the classes {listing(compress(classes, is_belied))} suggest ground that cannot"
-            f" liquefy. But {LOW_CHANCE:.0%} or more of their holes have a PL over {PL_LIMITS[0]} under"
-            f" {_TRIAL_PGA_GAL} gal, so they are mapped from those holes. To rule a class out, list it in"
-            " `cannot_liquefy`."
+            f"The names of the classes {listing(compress(classes, is_belied))} suggest ground"
+            f" that cannot liquefy. But {LOW_CHANCE:.0%}"
+            f" or more of their holes have a PL over {PL_LIMITS[0]} under {_TRIAL_PGA_GAL} gal,"
+            " so they are mapped from those holes. To rule a class out, list it in `cannot_liquefy`."
         )
     return replace(ground, cannot_liquefy=ground.cannot_liquefy & ~is_belied)
 
@@ -146,9 +146,9 @@ def _warn_if_sparse(ground: AssessedHoles, area: Area) -> None:
     far_share = float(np.mean(distances_m > _HOLES_REACH_M))
     if far_share > 0.5:
         warn(
-            f"The holes are too sparse for the liquefaction map to say much: {far_share:.0%} of the ground"
-            f" that may liquefy is over {_HOLES_REACH_M} m from a usable hole. There the map is little more"
-            " than the average of each class. Read its chances, or add holes.",
+            "The holes are too sparse for the liquefaction map to say much:"
+            f" {far_share:.0%} of the ground that may liquefy is over {_HOLES_REACH_M} m from a usable hole."
+            " There the map is little more than the average of each class. Read its chances, or add holes.",
             on_map=Caution(
                 "sparse_holes", PL_MAPS, {"share": percent(far_share), "distance": _HOLES_REACH_M}
             ),
@@ -163,8 +163,8 @@ def _near_the_map(
     excluded = set(map(id_key, settings.exclude))
     if unknown := excluded - {hole.id for hole in holes}:
         raise InputError(
-            f"[boreholes] `exclude` names {listing(sorted(unknown))}, but no hole has that id. `microzone"
-            " boreholes` lists the ids."
+            f"[boreholes] `exclude` names {listing(sorted(unknown))}, but no hole has that id."
+            " `microzone boreholes` lists the ids."
         )
     lon, lat = np.array([(hole.lon, hole.lat) for hole in holes]).T
     easting, northing = crs_tools.transform(crs_tools.LONLAT, grid.crs, lon, lat)
@@ -172,8 +172,9 @@ def _near_the_map(
     is_used &= [hole.id not in excluded for hole in holes]
     if not is_used.any():
         raise InputError(
-            f"{listing(map(name_of, settings.path))}: its holes lie around lon {np.median(lon):.3f}, lat"
-            f" {np.median(lat):.3f}, but the map covers {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            f"{listing(map(name_of, settings.path))}:"
+            f" its holes lie around lon {np.median(lon):.3f}, lat {np.median(lat):.3f},"
+            f" but the map covers {crs_tools.describe_extent(grid.crs, grid.bounds)}."
             " Check the coordinates and `crs`."
         )
     rows = sorted(np.flatnonzero(is_used), key=lambda row: (easting[row], northing[row], holes[row].id))
@@ -199,8 +200,8 @@ def _assessed_holes(
 def _warn_of_biased_values(stations: Stations, area: Area, table: ClassTable) -> None:
     if shallow := int(np.isnan(stations.ln_values["t1"]).sum()):
         warn(
-            f"{shallow} of {len(stations)} holes end above firm ground. They give only a lower bound on"
-            " T1, so the deepest ground's T1 may still be too short.",
+            f"{shallow} of {len(stations)} holes end above firm ground."
+            " They give only a lower bound on T1, so the deepest ground's T1 may still be too short.",
             on_map=Caution("short_holes", EVERY_MAP, via=("t1",)),
         )
     has_holes = np.isin(np.arange(len(area.classes)), stations.places.class_index)
@@ -208,10 +209,9 @@ def _warn_of_biased_values(stations: Stations, area: Area, table: ClassTable) ->
     is_soft_rock = _named_as(_ROCK, area, table) & has_holes & has_no_vs30
     if is_soft_rock.any():
         warn(
-            f"The Vs30 of {listing(compress(area.classes, is_soft_rock))} comes from boreholes. These are"
-            " mostly drilled in"
-            " valleys and on loose slopes, and blow counts give at most 600 m/s, so rock is mapped too soft."
-            " Give such a class its Vs30 in a `class_table`.",
+            f"The Vs30 of {listing(compress(area.classes, is_soft_rock))} comes from boreholes."
+            " These are mostly drilled in valleys and on loose slopes, and blow counts give at most 600 m/s,"
+            " so rock is mapped too soft. Give such a class its Vs30 in a `class_table`.",
             on_map=Caution("soft_rock", ("vs30",)),
         )
 
@@ -222,9 +222,9 @@ def _warn_of_unassessed(logs: list[AnalysedLog], ground: AssessedHoles, classes:
     ]
     if left_out:
         warn(
-            f"{len(left_out)} holes lack a soil, a blow count or the water depth over too much of the top 20"
-            f" m, and are left out of the liquefaction map: {listing(left_out, 5)}. `microzone boreholes`"
-            " gives each cause."
+            f"{len(left_out)} holes lack a soil, a blow count"
+            " or the water depth over too much of the top 20 m, and are left out of the liquefaction map:"
+            f" {listing(left_out, 5)}. `microzone boreholes` gives each cause."
         )
     has_holes = np.isin(np.arange(len(classes)), ground.places.class_index)
     if bare := list(compress(classes, ~ground.cannot_liquefy & ~has_holes)):
@@ -248,16 +248,16 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
 
     if read.problems:
         warn(
-            f"{len(read.problems)} boring logs were skipped; `microzone boreholes` lists all. The first:"
-            f" {_without_folder(read.problems[0])}"
+            f"{len(read.problems)} boring logs were skipped; `microzone boreholes` lists all."
+            f" The first: {_without_folder(read.problems[0])}"
         )
     warn_of_unknown_soils(holes, soils.type_of)
     _warn_of_biased_values(stations, area, table)
     _warn_of_unassessed(logs, ground, area.classes)
     _warn_if_sparse(ground, area)
     notes = [
-        f"{len(read.holes)} holes, {len(logs)} near the map; {len(stations)} places give Vs30 by"
-        f" {settings.vs_relation}",
+        f"{len(read.holes)} holes, {len(logs)} near the map;"
+        f" {len(stations)} places give Vs30 by {settings.vs_relation}",
         f"{len(ground.places)} holes are used for the liquefaction map, by {method}",
     ]
     if cones := sum(hole.cone is not None for hole in holes):
@@ -277,16 +277,16 @@ def response_profiles(holes: PlacedBoreholes) -> ResponseProfiles | None:
     kept = [log for log, reason in zip(holes.logs, reasons, strict=True) if not reason]
     if short := sum(log.ground.base_m is None for log in kept):
         warn(
-            f"{short} of {len(kept)} holes end above firm ground. For the site response they are extended by"
-            " an assumed rule, so long periods may be underestimated on the deepest ground.",
+            f"{short} of {len(kept)} holes end above firm ground. For the site response they are extended"
+            " by an assumed rule, so long periods may be underestimated on the deepest ground.",
             on_map=Caution("extended_holes", EVERY_MAP, via=("terms",)),
         )
     named = holes.curves
     curves = {name: own for name, own in named.items() if name in soil_types()}
     if unused := named.keys() - read_curves(None).keys() - curves.keys():
         warn(
-            f"[boreholes] curves: {listing(sorted(unused))} is unused. Name each after a soil type:"
-            f" {listing(soil_types(), 20)}."
+            f"[boreholes] curves: {listing(sorted(unused))} is unused."
+            f" Name each after a soil type: {listing(soil_types(), 20)}."
         )
     if kept:
         return ResponseProfiles(holes.places[np.array(reasons) == ""], list(map(layered, kept)), curves)

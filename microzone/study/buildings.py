@@ -30,8 +30,9 @@ def with_periods_of(fragility: Fragility, project: Project) -> Project:
     periods_s = sorted({*project.amplification.periods_s, *fragility.periods_s})
     if len(periods_s) > limits.PERIODS:
         raise LimitError(
-            f"{fragility.source}: with the curves that the buildings use, Sa is needed at {len(periods_s)}"
-            f" periods. The limit is {limits.PERIODS}. Use curves that share their periods."
+            f"{fragility.source}:"
+            f" with the curves that the buildings use, Sa is needed at {len(periods_s)} periods."
+            f" The limit is {limits.PERIODS}. Use curves that share their periods."
         )
     return project.with_periods(periods_s)
 

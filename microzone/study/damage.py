@@ -158,8 +158,8 @@ class DamageEstimator:
     def _layer(self, event: FittedEvent) -> LayerInfo:
         bases = {"mean": "over the shaking's uncertainty", "median": "at the median shaking"}
         text = (
-            f"Expected share of buildings in damage state {self._exposure.mapped_state!r} or worse in"
-            f" {event.name}, {bases[self._exposure.settings.shaking]}; no data without buildings"
+            f"Expected share of buildings in damage state {self._exposure.mapped_state!r} or worse"
+            f" in {event.name}, {bases[self._exposure.settings.shaking]}; no data without buildings"
         )
         name = f"{event.folder}/damage"
         return LayerInfo(name, "event", "damage", "value", "share", text, "fragility", event=event.name)

@@ -72,8 +72,8 @@ def completed(settings: EventSettings, rupture: RuptureFile, records: Records | 
         if getattr(settings, name) is None and name not in filled
     ]:
         raise InputError(
-            f"Event {settings.name!r}: {', '.join(missing)} is given neither there nor in its files. Add it"
-            " to [[event]]."
+            f"Event {settings.name!r}: {', '.join(missing)} is given neither there nor in its files."
+            " Add it to [[event]]."
         )
     if (
         records
@@ -81,8 +81,8 @@ def completed(settings: EventSettings, rupture: RuptureFile, records: Records | 
         and records.magnitude_type.lower() == "mj"
     ):
         warn(
-            f"Event {settings.name!r}: the recordings' JMA magnitude stands in for Mw. Set `magnitude` if you"
-            " know Mw.",
+            f"Event {settings.name!r}: the recordings' JMA magnitude stands in for Mw."
+            " Set `magnitude` if you know Mw.",
             on_map=Caution("jma_magnitude", ("event",)),
         )
     checked = validated(
@@ -91,8 +91,8 @@ def completed(settings: EventSettings, rupture: RuptureFile, records: Records | 
     settings = settings.model_copy(update={name: getattr(checked, name) for name in filled})
     if settings.type is None and (settings.depth_km or 0) > 35:
         warn(
-            f"Event {settings.name!r} is taken as crustal although it is {settings.depth_km:g} km deep. Set"
-            " `type`.",
+            f"Event {settings.name!r} is taken as crustal although it is {settings.depth_km:g} km deep."
+            " Set `type`.",
             on_map=Caution("deep_crustal", ("event",)),
         )
     return settings.model_copy(update={"type": settings.type or "crustal"})
@@ -113,8 +113,9 @@ def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) ->
     outside_m = grid.distance_outside_m(stations.places.easting, stations.places.northing)
     if outside_m.min() > _FARTHEST_OBSERVATION_M:
         raise InputError(
-            f"{records.source}: its nearest station is {outside_m.min() / 1000:,.0f} km from the map, which"
-            f" covers {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check the coordinates and `crs`."
+            f"{records.source}: its nearest station is {outside_m.min() / 1000:,.0f} km from the map,"
+            f" which covers {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            " Check the coordinates and `crs`."
         )
     if outside_m.min() > reach_m:
         enough_m = np.sort(outside_m)[:_FEWEST_FOR_BIAS][-1]
@@ -137,8 +138,8 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
     away_km = crs_tools.GEOD.inv(*centre, *hypocentre[:2])[2] / 1000
     if not np.isfinite(east).all() or away_km > 3000:
         raise InputError(
-            f"Event {settings.name!r} lies {away_km:,.0f} km from the map. Check that its lon and lat are not"
-            " swapped."
+            f"Event {settings.name!r} lies {away_km:,.0f} km from the map."
+            " Check that its lon and lat are not swapped."
         )
     source = Source(settings.magnitude, settings.depth_km, settings.type, settings.rake_deg)
     rupture: Rupture
@@ -235,8 +236,8 @@ def describe_source(settings: EventSettings, quake: Earthquake, region: WorldReg
     if isinstance(rupture, Fault):
         shape = (
             f"a fault of {len(rupture.quads_km)} plane{('s' if len(rupture.quads_km) > 1 else '')},"
-            f" {rupture.area_km2:,.0f} km², dipping {source.dip_deg:.0f}°, from {source.top_km:.1f} to"
-            f" {rupture.quads_km[..., 2].max():.1f} km deep"
+            f" {rupture.area_km2:,.0f} km², dipping {source.dip_deg:.0f}°,"
+            f" from {source.top_km:.1f} to {rupture.quads_km[..., 2].max():.1f} km deep"
         )
     elif isinstance(rupture, Beneath):
         shape = f"a vertical fault whose top is {rupture.top_km:g} km under every place"

@@ -57,8 +57,8 @@ def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
         low, high = amplifier.relation.magnitudes
         if not low <= magnitude <= high:
             warn(
-                f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g}, not"
-                f" {magnitude:g}.",
+                f"Event {name!r}: the {amplifier.method} relation is for Mw {low:g} to {high:g},"
+                f" not {magnitude:g}.",
                 RangeWarning,
                 on_map=Caution("relation_range", ("event",), {"low": low, "high": high}, (amplifier.method,)),
             )
@@ -68,8 +68,9 @@ def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
         and not shaking.residuals
     ):
         warn(
-            f"Event {name!r}: the amplification's reference ground has no known Vs30, so it is taken as 600"
-            " m/s ground. Set `reference_vs30_mps`, under [records] or as a column beside the factors.",
+            f"Event {name!r}: the amplification's reference ground has no known Vs30,"
+            " so it is taken as 600 m/s ground."
+            " Set `reference_vs30_mps`, under [records] or as a column beside the factors.",
             RangeWarning,
             on_map=Caution("unknown_reference", ("event",), via=("terms",)),
         )
@@ -86,9 +87,8 @@ def _warn_of_observations_without_depth(name: str, shaking: Shaking, site: SiteM
     if has_none.any():
         warn(
             f"Event {name!r}: {has_none.sum()} of {len(has_none)} observations have no depth under [basin]."
-            " If they"
-            " lie in the same basin, Sa at long periods is too high where the depth is known. Give depths for"
-            " them too."
+            " If they lie in the same basin, Sa at long periods is too high where the depth is known."
+            " Give depths for them too."
         )
 
 
@@ -106,16 +106,17 @@ def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, g
             cause = "it has no fault"
             remedy = "Give its `rupture`, or its strike, dip and size"
         warn(
-            f"Event {name!r}: {cause}, so distances are averaged over possible Mw {settings.magnitude:g}"
-            f" faults. Shaking beside the true fault can be far stronger. {remedy}.",
+            f"Event {name!r}: {cause},"
+            f" so distances are averaged over possible Mw {settings.magnitude:g} faults."
+            f" Shaking beside the true fault can be far stronger. {remedy}.",
             RangeWarning,
             on_map=Caution("no_fault", ("event",)),
         )
     if site.settings.nonlinear and shaking.measures and PGA not in shaking.scenarios:
         short = [one.name for one in shaking.measures if 0 < one.period_s < 1]
         warn(
-            f"Event {name!r}: softening needs the amplification of PGA, which these site terms lack. Strong"
-            " shaking is overestimated at short periods, wherever the ground amplifies.",
+            f"Event {name!r}: softening needs the amplification of PGA, which these site terms lack."
+            " Strong shaking is overestimated at short periods, wherever the ground amplifies.",
             RangeWarning,
             on_map=Caution("no_softening", ("event",), via=tuple(short)) if short else None,
         )
@@ -135,9 +136,9 @@ def softest_shakes_least(name: str, shaking: Shaking, site: SiteModel, grid: Gri
     if ln_pgv[ground("vs30").value.argmin()] > ln_pgv.max() - 0.01:
         return False
     warn(
-        f"Event {name!r}: near the fault, the softening of {scenario.softened_by} puts PGV and intensity"
-        " lower on the softest class than on a stiffer one. Do not read that ground as safer; the default"
-        " `ground_motion_model` does not do this.",
+        f"Event {name!r}: near the fault, the softening of {scenario.softened_by} puts PGV"
+        " and intensity lower on the softest class than on a stiffer one."
+        " Do not read that ground as safer; the default `ground_motion_model` does not do this.",
         RangeWarning,
         on_map=Caution("reversed", ("pgv", "si", "intensity", "mmi")),
     )
@@ -158,18 +159,16 @@ def check_bias(name: str, shaking: Shaking, records: Records) -> None:
             finding = f"{measure.name} averages {math.exp(bias):.2g} times the model's value"
             if excess > math.log(_ODD_BIAS if measure.name in records.unstated_units else _ABSURD_BIAS):
                 raise InputError(
-                    f"{records.source}: for event {name!r}, {finding}, which is implausible in"
-                    f" {measure.unit}."
-                    f" State the unit in the header, as in 'pga (g)', 'pga (%g)' or '{measure.column}', and"
-                    " check"
-                    " the event's magnitude and place."
+                    f"{records.source}: for event {name!r}, {finding},"
+                    f" which is implausible in {measure.unit}. State the unit in the header, as in 'pga (g)',"
+                    f" 'pga (%g)' or '{measure.column}', and check the event's magnitude and place."
                 )
             if excess > math.log(_ODD_BIAS):
                 odd.append(finding)
     if odd:
         warn(
-            f"{records.source}: for event {name!r}, {listing(odd, 3)}. Check the units, and the event's"
-            " magnitude and place.",
+            f"{records.source}: for event {name!r}, {listing(odd, 3)}."
+            " Check the units, and the event's magnitude and place.",
             on_map=Caution("odd_observations", ("event",)),
         )
 

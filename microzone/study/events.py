@@ -158,8 +158,9 @@ def _warn_of_lost_layers(name: str, members: tuple[FittedEvent, ...]) -> None:
     for member in members:
         if lacking := [stem for stem in every if stem not in member.stems]:
             warn(
-                f"Event {name!r}: this maximum has no {listing(lacking)}, since its member {member.name!r}"
-                " has none. Other members do, so read those maps from them."
+                f"Event {name!r}: this maximum has no {listing(lacking)},"
+                f" since its member {member.name!r} has none."
+                " Other members do, so read those maps from them."
             )
 
 
@@ -171,8 +172,9 @@ def _maximum(given: EventSettings, members: tuple[FittedEvent, ...]) -> FittedEv
         _warn_of_lost_layers(given.name, members)
         if largest_component([component, largest]) != component:
             warn(
-                f"Event {given.name!r}: its `component` is {component}, but a member's is {largest}. The same"
-                " shaking then has lower numbers in the maximum. Remove its `component` to avoid that."
+                f"Event {given.name!r}: its `component` is {component}, but a member's is {largest}."
+                " The same shaking then has lower numbers in the maximum."
+                " Remove its `component` to avoid that."
             )
     return FittedEvent(given, given, Maximum(parts, component), [], False, warnings, None, False, members)
 

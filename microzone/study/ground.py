@@ -46,9 +46,9 @@ def _distances_m(area: Area, places: Places, source: object) -> np.ndarray:
     if outside_m.min() > min(area.reach_m, 1e6):
         theirs = places.easting.min(), places.northing.min(), places.easting.max(), places.northing.max()
         raise InputError(
-            f"{source}: its stations lie in {crs_tools.describe_extent(area.grid.crs, theirs)}, but the map"
-            f" covers {crs_tools.describe_extent(area.grid.crs, area.grid.bounds)}. They do not overlap:"
-            " check the coordinates and `crs`."
+            f"{source}: its stations lie in {crs_tools.describe_extent(area.grid.crs, theirs)},"
+            f" but the map covers {crs_tools.describe_extent(area.grid.crs, area.grid.bounds)}."
+            " They do not overlap: check the coordinates and `crs`."
         )
     return outside_m
 
@@ -97,8 +97,8 @@ def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
     means = group_means(places.class_index, np.log(places.vs30_prior_mps), len(area.classes))
     if np.isnan(means).all():
         raise InputError(
-            f"{area.prior.source}: has no Vs30 in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check"
-            " its extent and CRS."
+            f"{area.prior.source}: has no Vs30 in {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            " Check its extent and CRS."
         )
     listed = values.get("vs30", means)
     return values | {"vs30": np.where(np.isnan(listed), means, listed)}
@@ -107,19 +107,21 @@ def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
 def gather(area: Area, table: ClassTable, stations: StationFile, records: Records | None) -> SiteData:
     if table.rows and not table.rows.keys() & set(area.classes):
         warn(
-            f"No class of the class table ({listing(table.rows, 4)}) is in the geology"
-            f" ({listing(area.classes, 4)})."
+            f"No class of the class table ({listing(table.rows, 4)}) is"
+            f" in the geology ({listing(area.classes, 4)})."
         )
     if records is not None and any(name.startswith("af_") for name in table.ln_values):
         raise InputError(
-            "The class table holds amplification factors, and [records] would derive others. Keep one of the"
-            " two; or write the records' terms with `microzone site-terms`, and give them under [stations]."
+            "The class table holds amplification factors, and [records] would derive others."
+            " Keep one of the two;"
+            " or write the records' terms with `microzone site-terms`, and give them under [stations]."
         )
     references = {stations.reference_vs30_mps, table.reference_vs30_mps} - {None}
     if len(references) > 1:
         raise InputError(
-            f"The class table's factors are relative to Vs30 {table.reference_vs30_mps:g} m/s, but the terms"
-            f" of {stations.source} to {stations.reference_vs30_mps:g} m/s. Give both for one reference."
+            f"The class table's factors are relative to Vs30 {table.reference_vs30_mps:g} m/s,"
+            f" but the terms of {stations.source} to {stations.reference_vs30_mps:g} m/s."
+            " Give both for one reference."
         )
     if records is not None and any(name.startswith("af_") for name in stations.stations.ln_values):
         raise InputError(
@@ -146,9 +148,10 @@ def has_only_observations(project: Project) -> bool:
 def on_unknown_ground(site_data: SiteData) -> SiteData:
     typical_mps = GLOBAL_SPREAD["vs30"].median
     warn(
-        f"Nothing describes the ground, so every place is taken as Vs30 {typical_mps:g} m/s, with a sigma"
-        " wide enough for any ground. Between the observations, the maps do not show soft or stiff sites. If"
-        " the observations have Vs30, give their file under [stations] too.",
+        f"Nothing describes the ground, so every place is taken as Vs30 {typical_mps:g} m/s,"
+        " with a sigma wide enough for any ground."
+        " Between the observations, the maps do not show soft or stiff sites."
+        " If the observations have Vs30, give their file under [stations] too.",
         on_map=Caution("unknown_ground", EVERY_MAP),
     )
     return replace(site_data, class_values={"vs30": np.log([typical_mps])}, unknown_ground=True)
@@ -172,8 +175,9 @@ def warn_of_gaps(area: Area, site_data: SiteData, fit: SiteFit, mapped: np.ndarr
     for classes, names in lacking.items():
         warn(
             f"No station or class table row gives {', '.join(names)} for the classes {listing(classes, 40)}."
-            " They take their values from other classes, so they may be far off. Their sigma is wide enough"
-            " for any ground. Give them a row in a `class_table`, or `exclude` them.",
+            " They take their values from other classes, so they may be far off."
+            " Their sigma is wide enough for any ground."
+            " Give them a row in a `class_table`, or `exclude` them.",
             on_map=Caution("bare_classes", tuple(names), {"classes": classes}),
         )
 
@@ -184,8 +188,8 @@ def _warn_of_class_factors(factors: list[str], site: SiteModel) -> None:
     used = {f"af_{site.terms.names[band]}" for one in by_terms for band in one.bands if site.terms}
     if unused := [name for name in factors if name not in used]:
         warn(
-            f"The class table's {listing(unused)} is unused in the maps. Under [amplification], list each"
-            " period in"
+            f"The class table's {listing(unused)} is unused in the maps."
+            " Under [amplification], list each period in"
             ' `periods_s`, and leave `model` at "auto".'
         )
     others = [one.measure.name for one in amplifiers if one not in by_terms and one.measure != PSI]
@@ -208,8 +212,8 @@ def warn_of_unused(project: Project, site_data: SiteData, site: SiteModel) -> No
         and not (uses_t1 or project.boreholes)
     ):
         warn(
-            "T1 is mapped, but amplification and shaking come from Vs30 alone. T1 is used for them only"
-            " together with Gp. Add `gp`, or [records]."
+            "T1 is mapped, but amplification and shaking come from Vs30 alone."
+            " T1 is used for them only together with Gp. Add `gp`, or [records]."
         )
     if factors := [name for name in site_data.class_values if name.startswith("af_")]:
         _warn_of_class_factors(factors, site)
@@ -225,9 +229,9 @@ def warn_of_unused(project: Project, site_data: SiteData, site: SiteModel) -> No
         for event in project.event:
             if event.bedrock is None and uses_own_equation(event.ground_motion_model, site):
                 warn(
-                    f"Event {event.name!r}: its model is fitted to the records' JMA magnitudes (Mj), so its"
-                    " `magnitude` is taken as Mj, not Mw. Give Mj there, or name a published"
-                    " `ground_motion_model`.",
+                    f"Event {event.name!r}: its model is fitted to the records' JMA magnitudes (Mj),"
+                    " so its `magnitude` is taken as Mj, not Mw."
+                    " Give Mj there, or name a published `ground_motion_model`.",
                 )
 
 

@@ -39,16 +39,18 @@ def _near_sites(name: str, motion: RockMotion, grid: Grid) -> np.ndarray:
         spacing_m = 0
     if outside_m.min() > np.clip(spacing_m, _FARTHEST_M, 2 * _FARTHEST_M):
         raise InputError(
-            f"{motion.source}: its nearest site is {outside_m.min() / 1000:,.0f} km from the map, which"
-            f" covers {crs_tools.describe_extent(grid.crs, grid.bounds)}. Export the hazard for this area."
+            f"{motion.source}: its nearest site is {outside_m.min() / 1000:,.0f} km from the map,"
+            f" which covers {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            " Export the hazard for this area."
         )
     places = lattice(grid)
     apart_m = tree.query(np.column_stack([places.easting, places.northing]))[0]
     if (share := np.mean(apart_m > np.clip(spacing_m, _COVERED_M, _FARTHEST_M))) > 0:
         warn(
-            f"Event {name!r}: the sites of {Path(motion.source).name} do not cover {max(share, 0.01):.0%} of"
-            f" the map, which lies up to {apart_m.max() / 1000:.0f} km from them and takes the nearest"
-            f" values. Export the hazard for the whole area.",
+            f"Event {name!r}:"
+            f" the sites of {Path(motion.source).name} do not cover {max(share, 0.01):.0%} of the map,"
+            f" which lies up to {apart_m.max() / 1000:.0f} km from them and takes the nearest values."
+            " Export the hazard for the whole area.",
             RangeWarning,
             on_map=Caution("hazard_places", ("event",), {"km": round(apart_m.max() / 1000)}),
         )
@@ -67,8 +69,8 @@ def _warn_of_periods(name: str, motion: RockMotion, wanted_s: tuple[float, ...])
         between = tuple(Measure("sa", one).name for one in wanted_s if low < one < high)
         if high / low > _WIDE_GAP and between:
             warn(
-                f"Event {name!r}: `bedrock` has no period between {low:g} and {high:g} s, so Sa is"
-                f" interpolated there, and any peak is missed. Add periods to it.",
+                f"Event {name!r}: `bedrock` has no period between {low:g} and {high:g} s,"
+                " so Sa is interpolated there, and any peak is missed. Add periods to it.",
                 RangeWarning,
                 on_map=Caution("hazard_periods", ("event",), {"low": low, "high": high}, between),
             )
@@ -79,8 +81,8 @@ def read_hazard(settings: EventSettings, project: Project, grid: Grid) -> tuple[
     motion = read_rock_motion(settings, Region(grid.crs, grid.bounds), project.amplification.periods_s)
     if PGA not in motion.ln_values and project.amplification.nonlinear:
         raise InputError(
-            f"{motion.source}: has no PGA, which sets how much the ground softens. Add it, or set"
-            " `nonlinear = false` under [amplification]."
+            f"{motion.source}: has no PGA, which sets how much the ground softens."
+            " Add it, or set `nonlinear = false` under [amplification]."
         )
     if motion.vs30_mps and settings.bedrock_vs30_mps not in (None, motion.vs30_mps):
         warn(
@@ -89,8 +91,8 @@ def read_hazard(settings: EventSettings, project: Project, grid: Grid) -> tuple[
         )
     if settings.bedrock_vs30_mps is None and motion.vs30_mps is None:
         warn(
-            f"Event {settings.name!r}: `bedrock` is taken as the motion on Vs30 {ROCK_VS30_MPS:g} m/s. Set"
-            " `bedrock_vs30_mps` to the hazard study's own.",
+            f"Event {settings.name!r}: `bedrock` is taken as the motion on Vs30 {ROCK_VS30_MPS:g} m/s."
+            " Set `bedrock_vs30_mps` to the hazard study's own.",
             on_map=Caution("assumed_rock", ("event",), {"vs30": ROCK_VS30_MPS}),
         )
     _warn_of_periods(settings.name, motion, project.amplification.periods_s)
@@ -134,9 +136,9 @@ def fit_hazard(settings: EventSettings, motion: RockMotion, site: SiteModel) -> 
     for measure, amplifier in shaking.amplifiers.items():
         if amplifier.reference_vs30_mps is None:
             warn(
-                f"Event {settings.name!r}: the amplification's reference ground has no known Vs30, so it is"
-                " taken as the rock of `bedrock`. Set `reference_vs30_mps`, under [records] or as a column"
-                " beside the factors.",
+                f"Event {settings.name!r}: the amplification's reference ground has no known Vs30,"
+                " so it is taken as the rock of `bedrock`."
+                " Set `reference_vs30_mps`, under [records] or as a column beside the factors.",
                 RangeWarning,
                 on_map=Caution("factors_on_rock", ("event",), via=("terms",)),
             )

@@ -85,9 +85,9 @@ def fit_liquefaction(
     pl = ground.pl(shock, pga_gal[None])[0]
     if (belied := ground.cannot_liquefy[places.class_index] & (pl > PL_LIMITS[0])).any():
         warn(
-            f"Event {event.name!r}: {belied.sum()} holes have a PL over {PL_LIMITS[0]} in classes that are"
-            f" mapped as unable to liquefy ({listing(np.array(ground.ids)[belied], 4)}). Check the geology"
-            f" there, or set `cannot_liquefy`.",
+            f"Event {event.name!r}: {belied.sum()} holes have a PL over {PL_LIMITS[0]} in classes"
+            f" that are mapped as unable to liquefy ({listing(np.array(ground.ids)[belied], 4)})."
+            " Check the geology there, or set `cannot_liquefy`.",
             on_map=Caution("belied", PL_MAPS),
         )
     return EventLiquefaction(ground, shock, PlMap.fit(ground, shock, settings), change, pga_gal, pl)

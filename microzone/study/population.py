@@ -114,8 +114,8 @@ def spread(counts: Counts, area: Area, waters: Waters) -> Spread:
     values = np.r_[each[units], counts.values[whole][found == _MAPPED]]
     if not values.sum() + unmapped:
         raise InputError(
-            f"{counts.source}: has no count in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check that"
-            f" {Path(counts.source).name} is the file for this area, and its CRS."
+            f"{counts.source}: has no count in {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            f" Check that {Path(counts.source).name} is the file for this area, and its CRS."
         )
     return Spread(
         np.r_[rows, point_rows[found == _MAPPED]] - margin,
@@ -157,8 +157,8 @@ class PlacedCounts:
         uncovered = uncovered_share(files, area)
         if uncovered:
             warn(
-                f"{file_names}: does not cover {uncovered:.0%} of the mapped area, so the totals of"
-                f" {settings.name} are too low. Add the neighbouring files to `path`."
+                f"{file_names}: does not cover {uncovered:.0%} of the mapped area,"
+                f" so the totals of {settings.name} are too low. Add the neighbouring files to `path`."
             )
         return cls(settings, file_names, spreads, uncovered)
 

@@ -79,8 +79,8 @@ def _analyse(name: str, rock: _RockMotion, ground: ResponseProfiles, site: SiteM
     measures = [measure for measure in rock.ln_motions if measure.kind in ("pga", "sa")]
     if PGA not in measures or len(measures) <= _FEWEST_PERIODS:
         raise InputError(
-            f"Event {name!r}: site response needs PGA and Sa at {_FEWEST_PERIODS} or more periods on"
-            " rock. Add them to `bedrock`, or choose a `ground_motion_model` that gives them."
+            f"Event {name!r}: site response needs PGA and Sa at {_FEWEST_PERIODS} or more periods on rock."
+            " Add them to `bedrock`, or choose a `ground_motion_model` that gives them."
         )
     by_hole = np.exp([rock.ln_motions[measure] for measure in measures]).T
     spectra = [dict(zip(measures, row, strict=True)) for row in by_hole.tolist()]
@@ -104,9 +104,9 @@ def _floors(
 def _warn_of_range(name: str, ground: ResponseProfiles, analysis: HoleResponses, *, has_floor: bool) -> None:
     if not has_floor:
         warn(
-            f"Event {name!r}: with response_floor = 0, the analysis is mapped as it is. Under strong shaking"
-            " it damps too much, so soft ground can look calm and safe from liquefaction. Remove that setting"
-            " for a map that people will use.",
+            f"Event {name!r}: with response_floor = 0, the analysis is mapped as it is."
+            " Under strong shaking it damps too much, so soft ground can look calm and safe"
+            " from liquefaction. Remove that setting for a map that people will use.",
             RangeWarning,
             on_map=Caution("no_floor", ("event",)),
         )
@@ -115,8 +115,8 @@ def _warn_of_range(name: str, ground: ResponseProfiles, analysis: HoleResponses,
         remedy = "The map's floor applies there. " if has_floor else ""
         warn(
             f"Event {name!r}: at {len(doubted)} of {len(ground.holes)} holes, the response did not converge"
-            f" or the strains are beyond the method's range ({listing(doubted, 4)}). {remedy}response.csv"
-            " lists them.",
+            f" or the strains are beyond the method's range ({listing(doubted, 4)})."
+            f" {remedy}response.csv lists them.",
             RangeWarning,
             on_map=Caution("large_strains", ("event",), {"count": len(doubted), "holes": len(ground.holes)}),
         )

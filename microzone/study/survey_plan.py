@@ -61,8 +61,8 @@ def _candidates(settings: StationSettings, area: Area) -> tuple[Places, list[str
     mapped = _is_mapped(area, places)
     if not mapped.all():
         warn(
-            f"{points.table.name}: {listing(ids[~mapped])} lie outside the mapped area, and are not"
-            " considered."
+            f"{points.table.name}:"
+            f" {listing(ids[~mapped])} lie outside the mapped area, and are not considered."
         )
     if mapped.sum() > _MOST_CANDIDATES:
         raise InputError(f"{points.table.source}: over {_MOST_CANDIDATES:,} candidates. Thin them out.")

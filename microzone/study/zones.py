@@ -174,15 +174,15 @@ def _warn_of_count(settings: ZoneSettings, zones: list[Zone], ln_means: Floats, 
         return
     if len(zones) < settings.count:
         warn(
-            f"[zones] asks for {settings.count} zones, but the ground gives {len(zones)} that differ and have"
-            f" a patch of {min_area_ha:g} ha. Lower `count` or `min_area_ha`."
+            f"[zones] asks for {settings.count} zones, but the ground gives {len(zones)}"
+            f" that differ and have a patch of {min_area_ha:g} ha. Lower `count` or `min_area_ha`."
         )
     first, second, ratio = nearest_pair(ln_means)
     if ratio < LEAST_RATIO:
         low, high = sorted([zones[first].number, zones[second].number])
         warn(
-            f"[zones]: the zones {low} and {high} differ by only {ratio - 1:.0%}, which hardly matters. Lower"
-            " or remove `count`."
+            f"[zones]: the zones {low} and {high} differ by only {ratio - 1:.0%}, which hardly matters."
+            " Lower or remove `count`."
         )
 
 

@@ -87,8 +87,8 @@ def _verdict(trial: Trial, errors: dict[str, Floats]) -> dict[str, Any]:
         "tie": f"a tie with the baseline {rival}",
     }[outcome]
     text = (
-        f"{trial.target} ({trial.source}, {trial.scheme}): {said}, with ln RMSE {rmse[rival]:.3f} against"
-        f" our {rmse[OURS]:.3f}."
+        f"{trial.target} ({trial.source}, {trial.scheme}):"
+        f" {said}, with ln RMSE {rmse[rival]:.3f} against our {rmse[OURS]:.3f}."
     )
     best = rival if better else OURS
     return {

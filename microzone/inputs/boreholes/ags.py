@@ -304,8 +304,8 @@ class _Hole:
         )
         if not strata or not (abs(place[0]) <= 360 and abs(place[1]) <= 90):
             raise InputError(
-                f"{source}, hole {self._name}: has no {'position' if strata else 'GEOL rows'} that we can"
-                " read."
+                f"{source}, hole {self._name}:"
+                f" has no {'position' if strata else 'GEOL rows'} that we can read."
                 f" Add them, or leave the hole out. {listing(self._cells.faults, 2)}".strip()
             )
         hole = Borehole(self._name, source, *place, strata, faults=self._cells.faults)
@@ -327,14 +327,13 @@ def _places(
     if crs and (others := own_grids - {crs_tools.parse_crs(crs, source)}):
         warn(
             f"{PurePath(source).name}: its LOCA_GREF says {listing(sorted(others))}, but `crs` is used."
-            " Remove `crs` if the"
-            " file is right."
+            " Remove `crs` if the file is right."
         )
     places = {hole: reader.position(crs, source) for hole, reader in readers.items()}
     if not (crs or own_grids) and all(math.isnan(lon) for lon, _ in places.values()):
         raise InputError(
-            f"{source}: no hole has a position in a known CRS. Set `crs` to the EPSG code of the grid that"
-            " the survey used, or check LOCA_NATE and LOCA_NATN."
+            f"{source}: no hole has a position in a known CRS."
+            " Set `crs` to the EPSG code of the grid that the survey used, or check LOCA_NATE and LOCA_NATN."
         )
     return places
 
@@ -348,8 +347,8 @@ def _note_units(source: str, units: dict[str, str]) -> None:
     name = PurePath(source).name
     if bare := [heading for heading in ("SCPT_RES", "SCPT_FRES") if units.get(heading) == ""]:
         warn(
-            f"{name}: no unit is given for {listing(bare)}, so MPa is assumed. Correct its row of units if"
-            " that is wrong."
+            f"{name}: no unit is given for {listing(bare)}, so MPa is assumed."
+            " Correct its row of units if that is wrong."
         )
     counts = {
         heading: unit
@@ -370,8 +369,8 @@ def read_ags(data: bytes, source: str, crs: str | None, problems: list[str]) -> 
     locations = groups.rows.get("LOCA", {})
     if broken := [f"{line} ({group})" for group, line, _ in groups.broken if group in _USED_GROUPS]:
         warn(
-            f"{PurePath(source).name}: the rows {listing(broken)} do not fit their group's headings, and are"
-            " left out."
+            f"{PurePath(source).name}:"
+            f" the rows {listing(broken)} do not fit their group's headings, and are left out."
         )
     if strays := groups.rows.get("GEOL", {}).keys() - locations.keys():
         problems.append(

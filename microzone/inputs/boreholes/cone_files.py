@@ -68,8 +68,8 @@ def soundings(
     if len(pushes) == 1:
         return [sounding(name, source, place, cone, faults)]
     warn(
-        f"{PurePath(source).name}: {name} has {len(pushes)} tests over the same depths. Each is a sounding of"
-        " its own."
+        f"{PurePath(source).name}: {name} has {len(pushes)} tests over the same depths."
+        " Each is a sounding of its own."
     )
     return [
         sounding(f"{name} test {number}", source, place, _rows_of(cone, rows), list(faults))
@@ -110,8 +110,8 @@ def sounding(name: str, source: str, place: tuple[float, float], cone: Cone, fau
         and cone.depth_m[valid][-1] > _DEEPEST_IN_ROCK_M
     ):
         warn(
-            f"{Path(source).name}: {name} is as hard as rock throughout, at {qc_mpa:.0f} MPa. Check the unit"
-            " of its qc."
+            f"{Path(source).name}: {name} is as hard as rock throughout, at {qc_mpa:.0f} MPa."
+            " Check the unit of its qc."
         )
     if not (abs(place[0]) <= 360 and abs(place[1]) <= 90):
         raise InputError(f"{where}: has no position that we can read. Add it. {listing(faults, 2)}".strip())

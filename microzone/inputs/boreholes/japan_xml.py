@@ -90,8 +90,8 @@ def _position(cells: Cells, root: Element, source: str) -> tuple[float, float]:
         )
     if datum is None:
         raise InputError(
-            f"{source}: its datum is not stated, so its position could be 450 m off. Set 測地系 to 0, 1, 2"
-            " or 3."
+            f"{source}: its datum is not stated, so its position could be 450 m off."
+            " Set 測地系 to 0, 1, 2 or 3."
         )
     lon, lat = map(float, crs_tools.transform(datum, crs_tools.LONLAT, lon, lat))
     return lon, lat

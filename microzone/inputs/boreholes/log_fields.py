@@ -79,8 +79,8 @@ DEPTH = Field(
     notation=_below_ground,
 )
 WATER = Field(
-    "water(depth|table|level|tabledepth) groundwater(depth|level|table)? depthto(ground)?water gw[lt]? wl wt"
-    " water 地下水位 孔内水位 水位",
+    "water(depth|table|level|tabledepth) groundwater(depth|level|table)?"
+    " depthto(ground)?water gw[lt]? wl wt water 地下水位 孔内水位 水位",
     _DEPTH_UNITS,
     (-200, 500),
     {_DRY: math.inf, "artesian|flowing|自噴|(at )?surface": 0},
@@ -92,8 +92,7 @@ _ELEVATION_UNITS = {"m": 1, "ft": LENGTHS_M["ft"]} | dict.fromkeys(ABOVE_SEA_UNI
 ELEVATIONS = {
     "ground_elevation_m": Field(
         "ground(surface)?(elevation|elev|level|rl) surface(elevation|elev|level)"
-        " (collar)?(elevation|elev|rl) reducedlevel"
-        " gl altitude cota (孔口|地盤)?標高 地盤高",
+        " (collar)?(elevation|elev|rl) reducedlevel gl altitude cota (孔口|地盤)?標高 地盤高",
         _ELEVATION_UNITS,
         (-500, 9000),
     ),
@@ -106,8 +105,8 @@ ELEVATIONS = {
 _LABORATORY_CODES = (*NO_VALUE_CODES, 999)
 TESTS = {
     "n_value": Field(
-        "nvalue sptn(value)? spt(value|blows|blowcounts?)? nspt n値 blowcounts? blows(perf(oo)?t)? fieldn"
-        " 打撃回数 n",
+        "nvalue sptn(value)? spt(value|blows|blowcounts?)?"
+        " nspt n値 blowcounts? blows(perf(oo)?t)? fieldn 打撃回数 n",
         _BLOW_UNITS,
         (0, 1000),
         notation=blow_count,
@@ -157,8 +156,8 @@ CONE = {
 CORRECTED_QC = replace(CONE["qc_mpa"], names="qt corrected(cone|tip)resistance")
 TEXTS = {
     "id": Field(
-        "id (borehole|boring|hole|bh|location|loca|point|cptu?|sounding)(id|no|number|name|#|ref)? name"
-        " ボーリング(名|番号|no) 孔名 孔番号? 地点名?",
+        "id (borehole|boring|hole|bh|location|loca|point|cptu?|sounding)(id|no|number|name|#|ref)?"
+        " name ボーリング(名|番号|no) 孔名 孔番号? 地点名?",
         {},
         (0, 0),
     ),

@@ -89,8 +89,8 @@ def _chosen_columns(table: Table) -> dict[str, Choice]:
     for name, choice in chosen.items():
         if choice.unit.strip("-") and choice.unit not in PROFILE_FIELDS[name].units:
             raise InputError(
-                f"{table.source}, column {choice.header!r}: the unit {choice.unit!r} is not known."
-                f" {UNIT_REMEDY}"
+                f"{table.source}, column {choice.header!r}:"
+                f" the unit {choice.unit!r} is not known. {UNIT_REMEDY}"
             )
     length_unit = next((chosen[name].unit for name in _LAYERING if name in chosen and chosen[name].unit), "")
     in_feet = [choice for choice in chosen.values() if choice.unit in ("ft", "ft/s", "fps")]
@@ -120,9 +120,9 @@ def _check_depths(
         )
         if odd.size:
             raise InputError(
-                f"{table.source}, row {table.lines[odd[0]]}: its depth of {stated[odd[0]]:g} m does not"
-                " agree with the thicknesses. Correct one, or remove one of the columns; several logs need"
-                " an `id` column."
+                f"{table.source}, row {table.lines[odd[0]]}:"
+                f" its depth of {stated[odd[0]]:g} m does not agree with the thicknesses."
+                " Correct one, or remove one of the columns; several logs need an `id` column."
             )
 
 
@@ -142,8 +142,9 @@ def _tops_or_bottoms(rows: ProfileTable, depth_m: Floats, vs_mps: Floats) -> str
     header = rows.chosen["depth_m"].header
     note_reading(rows.table.source, taken, header, rows.chosen["depth_m"].unit, "assumed")
     warn(
-        f"{rows.table.name}: {header!r} is taken as each layer's {taken.removesuffix('_m')}. If it is its"
-        f" {other.removesuffix('_m')}, set {setting(other, header)}. If not, name it as {taken} there."
+        f"{rows.table.name}: {header!r} is taken as each layer's {taken.removesuffix('_m')}."
+        f" If it is its {other.removesuffix('_m')}, set {setting(other, header)}."
+        f" If not, name it as {taken} there."
     )
     return taken
 
@@ -166,8 +167,8 @@ def _thickness(rows: ProfileTable, vs_mps: Floats) -> Floats:
         top[0] != 0 or (bottom is not None and not np.allclose(top[1:], bottom[:-1], atol=0.011))
     ):
         raise InputError(
-            f"{table.source}, from row {table.lines[0]}: the layers are not continuous from depth 0. Fill the"
-            " gap."
+            f"{table.source}, from row {table.lines[0]}:"
+            " the layers are not continuous from depth 0. Fill the gap."
         )
     if bottom is not None:
         return np.diff(np.r_[0, bottom])
@@ -198,16 +199,16 @@ def as_profile(rows: ProfileTable) -> Profile:
     for row in np.flatnonzero(kept & np.isnan(thickness_m + vs_mps)).tolist():
         cells = ", ".join(table.text(header)[row] for header in table.headers if header in table.used)
         raise InputError(
-            f"{table.source}, row {table.lines[row]}: the layer ({cells}) has no thickness or no velocity"
-            " that can be read. Give both as numbers."
+            f"{table.source}, row {table.lines[row]}:"
+            f" the layer ({cells}) has no thickness or no velocity that can be read. Give both as numbers."
         )
     odd = np.flatnonzero(kept & ~((thickness_m > 0) & (vs_mps >= 10) & (vs_mps <= 6000)))
     if odd.size or not kept.any():
         row = odd[0] if odd.size else 0
         raise InputError(
-            f"{table.source}, row {table.lines[row]}: a layer of {thickness_m[row]:g} m at {vs_mps[row]:g}"
-            " m/s is implausible. Give the layers from the top, in m and m/s, or state the unit, as in"
-            " 'vs (km/s)'."
+            f"{table.source}, row {table.lines[row]}:"
+            f" a layer of {thickness_m[row]:g} m at {vs_mps[row]:g} m/s is implausible."
+            " Give the layers from the top, in m and m/s, or state the unit, as in 'vs (km/s)'."
         )
     header = table.find(*_DENSITY_NAMES)
     density = table.numbers(header)[kept] if header else np.ones(1)
@@ -247,8 +248,8 @@ def _names_logs(rows: ProfileTable, header: str, names: list[str]) -> bool:
         return True
     if len(set(names)) == len(names) and not names[0].isdigit():
         warn(
-            f"{table.name}: {header!r} is taken to name the layers of one log. If it names logs, rename that"
-            " column to `borehole`."
+            f"{table.name}: {header!r} is taken to name the layers of one log."
+            " If it names logs, rename that column to `borehole`."
         )
     return _in_runs(names)
 
@@ -273,8 +274,8 @@ def _log_names(rows: ProfileTable) -> list[str]:
     for header in table.headers:
         if header not in known and _in_runs(filled_down(table.text(header))):
             warn(
-                f"{table.name}: read as one log. If {header!r} names several logs, rename that column to"
-                " `borehole`."
+                f"{table.name}: read as one log."
+                f" If {header!r} names several logs, rename that column to `borehole`."
             )
     return [""] * len(table)
 

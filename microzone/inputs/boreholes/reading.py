@@ -156,8 +156,8 @@ class _Reader:
             if named:
                 refuse_known_format(data, source)
                 raise InputError(
-                    f"{source}: no boring log that we read. Give Japan's exchange XML, AGS, GEF, or a table"
-                    " of id, lon, lat, top_m, bottom_m, soil, n_value and water_depth_m."
+                    f"{source}: no boring log that we read. Give Japan's exchange XML, AGS, GEF,"
+                    " or a table of id, lon, lat, top_m, bottom_m, soil, n_value and water_depth_m."
                 )
             self.passed_over.append(PurePath(source).name)
 
@@ -251,8 +251,8 @@ def _warn_of_faults(holes: list[Borehole]) -> None:
         if rest := sum(map(len, by_kind.values())) - len(cited):
             cited.append(f"and {rest:,} more")
         warn(
-            f"{PurePath(source).name}: {'; '.join(cited)}. The ground at these cells is not assessed. Correct"
-            " them."
+            f"{PurePath(source).name}: {'; '.join(cited)}."
+            " The ground at these cells is not assessed. Correct them."
         )
 
 
@@ -260,8 +260,8 @@ def _warn_of_doubts(holes: list[Borehole]) -> None:
     """Make the checks that hold for every format."""
     if deep := [hole.id for hole in holes if hole.has_water_below_its_end]:
         warn(
-            f"The water lies below the end of the log in {listing(deep)}. Check that it is a depth, and not"
-            " an elevation."
+            f"The water lies below the end of the log in {listing(deep)}."
+            " Check that it is a depth, and not an elevation."
         )
     repeated = []
     for hole in holes:
@@ -270,9 +270,8 @@ def _warn_of_doubts(holes: list[Borehole]) -> None:
             repeated.append(hole.id)
     if repeated:
         warn(
-            f"Two different blow counts stand at one depth in {listing(repeated)}. The lower is used. If they"
-            " are of"
-            " two holes, give each its own id."
+            f"Two different blow counts stand at one depth in {listing(repeated)}."
+            " The lower is used. If they are of two holes, give each its own id."
         )
 
 
@@ -285,8 +284,8 @@ def water_depths_m(given: float | Path, positions: Sequence[tuple[float, float]]
     depths_m = RasterFile(given, None, section="boreholes").sample(LONLAT, *np.array(positions).T)
     if (depths_m < -1).any() or (depths_m > WATER.plausible[1]).any():
         raise InputError(
-            f"{given}: holds {np.nanmin(depths_m):g} to {np.nanmax(depths_m):g}. Give depths in m below the"
-            " ground."
+            f"{given}: holds {np.nanmin(depths_m):g} to {np.nanmax(depths_m):g}."
+            " Give depths in m below the ground."
         )
     return depths_m.clip(0).tolist()
 

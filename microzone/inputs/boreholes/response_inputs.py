@@ -53,13 +53,13 @@ def layered_ground(table: Table, profile: Profile, curves: NamedCurves, soils: S
     types = [soils.type_of(name) for name in soil_names]
     if unknown := [name for name in named if name and name not in curves and name != DARENDELI]:
         raise InputError(
-            f"{table.source}: no curve is called {listing(map(repr, dict.fromkeys(unknown)))}. Give it in"
-            f" `curves`, or use {listing([DARENDELI, *curves], 20)}."
+            f"{table.source}: no curve is called {listing(map(repr, dict.fromkeys(unknown)))}."
+            f" Give it in `curves`, or use {listing([DARENDELI, *curves], 20)}."
         )
     if odd := [name for name, kind in zip(soil_names, types, strict=True) if name and kind.name == UNKNOWN]:
         warn(
-            f"{table.name}: the soils {listing(dict.fromkeys(odd))} are not known, and take the curves of"
-            " mixed soil."
+            f"{table.name}: the soils {listing(dict.fromkeys(odd))} are not known,"
+            " and take the curves of mixed soil."
         )
     is_named = np.array(named) != ""
     index = numbers("plasticity_index", TESTS["plasticity_index"])

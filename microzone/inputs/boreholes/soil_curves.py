@@ -53,13 +53,13 @@ def _from_table(table: Table) -> NamedCurves:
             parts.append(np.interp(np.log(STRAINS_PCT), np.log(strain_pct[rows]), values[rows]))
         if parts[1].max() < _LEAST_DAMPING_PCT and parts[0].min() < 0.9:
             raise InputError(
-                f"{where}: its damping stays under {_LEAST_DAMPING_PCT}%. If it is a fraction, multiply it"
-                " by 100."
+                f"{where}: its damping stays under {_LEAST_DAMPING_PCT}%."
+                " If it is a fraction, multiply it by 100."
             )
         if strain_pct[names == name].max() < _LEAST_LAST_PCT and parts[0].min() < 0.5:
             warn(
-                f"{table.name}, curve {name!r}: it ends at a very small strain. If that is a fraction,"
-                " multiply it by 100."
+                f"{table.name}, curve {name!r}: it ends at a very small strain."
+                " If that is a fraction, multiply it by 100."
             )
         curves[name] = np.array(parts)
     return curves

@@ -27,8 +27,8 @@ class Soils:
         for line, name, kind in zip(table.lines, names, types, strict=True):
             if kind.lower() not in soil_types():
                 raise InputError(
-                    f"{table.source}, row {line}: {kind!r} is no soil type. Use one of"
-                    f" {listing(soil_types(), 20)}."
+                    f"{table.source}, row {line}: {kind!r} is no soil type."
+                    f" Use one of {listing(soil_types(), 20)}."
                 )
             self._own[fold_width(name).casefold()] = kind.lower()
 

@@ -62,8 +62,8 @@ def _positions(table: Table, crs: str | None) -> np.ndarray:
     east, north, own_crs = table_positions(table, own, None, lenient=True)
     if crs_tools.x_is_northing(own_crs) and not mapping and table.find("x", "x座標") in table.used:
         raise InputError(
-            f"{table.source}: in this CRS, surveyors call the northing X. Name the columns easting and"
-            " northing."
+            f"{table.source}: in this CRS, surveyors call the northing X."
+            " Name the columns easting and northing."
         )
     lon, lat = crs_tools.transform(own_crs, crs_tools.LONLAT, east, north)
     return np.column_stack([crs_tools.wrapped(lon), lat])
@@ -73,8 +73,8 @@ def _warn_of_doubts(table: Table, parts: list[Part]) -> None:
     rows = [row for part in parts for row in part.rows]
     if negative := [part.id for part in parts if any(row.get("water_depth_m") < 0 for row in part.rows)]:
         warn(
-            f"{table.name}: a negative water depth is taken as below the ground, in {listing(negative)}. If"
-            " the water stands above the ground (artesian), write 0."
+            f"{table.name}: a negative water depth is taken as below the ground, in {listing(negative)}."
+            " If the water stands above the ground (artesian), write 0."
         )
     fines = [value for row in rows if (value := row.get("fines_pct")) > 0]
     if fines and max(fines) < 1:
@@ -87,8 +87,8 @@ def _cone_parts(table: Table, chosen: dict[str, Choice], ids: list[str], places:
     """Read whole columns at once, since soundings have thousands of rows."""
     if missing := [key for key in ("depth_m", "fs_mpa") if key not in chosen]:
         raise InputError(
-            f"{table.source}: a cone test needs the column {listing(missing)}. Add it, or name it in"
-            " `columns`."
+            f"{table.source}: a cone test needs the column {listing(missing)}."
+            " Add it, or name it in `columns`."
         )
     faults: list[tuple[int, str]] = []
     values = {}
@@ -184,9 +184,8 @@ def _position(parts: list[Part]) -> tuple[float, float]:
     places = [place for part in parts for place in part.places]
     if not places:
         raise InputError(
-            f"{parts[0].rows[0].where}: has no position. Add lon and lat as columns or above the header, or"
-            " give a"
-            " table of id, lon and lat among the files."
+            f"{parts[0].rows[0].where}: has no position. Add lon and lat as columns or above the header,"
+            " or give a table of id, lon and lat among the files."
         )
     if np.ptp(places, axis=0).max() > _SAME_PLACE_DEG:
         raise InputError(
@@ -202,9 +201,8 @@ def _set_water(hole: Borehole, parts: list[Part], rows: list[Row]) -> None:
     hole.water_depth_m = water_depth_m(levels_m, (), 0)
     if hole.has_water_below_its_end and any(part.water_may_be_a_level for part in parts):
         hole.faults.append(
-            f"its water at {hole.water_depth_m:g} m is below the end of the log, so it may be an elevation"
-            " (name its"
-            " column in `columns` as water_depth_m or water_elevation_m)"
+            f"its water at {hole.water_depth_m:g} m is below the end of the log,"
+            " so it may be an elevation (name its column in `columns` as water_depth_m or water_elevation_m)"
         )
         hole.water_depth_m = NAN
 

@@ -89,9 +89,8 @@ class LogColumns:
             choice = choice._replace(unit="m")
         if meaning := _other_meaning(self.table, name, choice, self.headers.get("id")):
             self.passed_over.append(
-                f"{self.table.name}: {choice.header!r} seems to be {meaning}, and is not used. If it is"
-                f" {name}, set"
-                f" {setting(name, choice.header)}."
+                f"{self.table.name}: {choice.header!r} seems to be {meaning}, and is not used."
+                f" If it is {name}, set {setting(name, choice.header)}."
             )
             return
         if name == "n_value" and choice.header.strip() == "N":  # the porosity is written small

@@ -85,8 +85,8 @@ def _strata_from_spans(rows: list[Row]) -> list[Stratum]:
             top_m = above_m
         if not above_m - _OVERLAP_M <= top_m < bottom_m:
             raise InputError(
-                f"{row.where}: its depths are missing, or overlap another row's. Give depths below the"
-                " surface."
+                f"{row.where}: its depths are missing, or overlap another row's."
+                " Give depths below the surface."
             )
         strata.append(Stratum(top_m, bottom_m, row.soil or ""))
         above_m = bottom_m

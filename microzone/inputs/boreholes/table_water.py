@@ -61,9 +61,8 @@ def _taken_as_level(table: Table, water: Choice, ground: Choice | None, ids: lis
             taken, other = other, taken
         note_reading(table.source, taken, water.header, water.unit, "assumed")
         warn(
-            f"{table.name}: {water.header!r} could be a depth or an elevation, and is read as {taken}. If it"
-            " is the"
-            f" other, set {setting(other, water.header)}. If not, name it as {taken} there."
+            f"{table.name}: {water.header!r} could be a depth or an elevation, and is read as {taken}."
+            f" If it is the other, set {setting(other, water.header)}. If not, name it as {taken} there."
         )
     return is_level
 
@@ -81,8 +80,8 @@ def with_water_as_depth(table: Table, chosen: dict[str, Choice], ids: list[str])
         return chosen
     if ground is None:
         raise InputError(
-            f"{table.source}: {level.header!r} is an elevation, but no column gives that of the ground. Add"
-            " ground_elevation_m, or give the water's depth as water_depth_m."
+            f"{table.source}: {level.header!r} is an elevation, but no column gives that of the ground."
+            " Add ground_elevation_m, or give the water's depth as water_depth_m."
         )
     depth_m = _ground_m(table, ground, ids) - _metres(table, "water_elevation_m", level)
     table.used |= {ground.header, level.header}

@@ -167,9 +167,9 @@ def _motion_columns(table: Table, layout: Layout, mapping: dict[str, str]) -> li
     if chosen := [column for column in columns.quantities(table, mapping).values() if column.is_motion]:
         return chosen
     raise InputError(
-        f"{table.source}: no column of pga_gal, pgv_cms or sa_0.5_gal among"
-        f" {listing(filter(None, table.headers), 20)}. Rename your horizontal ones, or map them with their"
-        " unit, as in"
+        f"{table.source}: no column of pga_gal,"
+        f" pgv_cms or sa_0.5_gal among {listing(filter(None, table.headers), 20)}."
+        " Rename your horizontal ones, or map them with their unit, as in"
         ' columns = { pga_g = "Peak" }.'
     )
 
@@ -210,8 +210,8 @@ def _source_columns(points: Points, mapping: dict[str, str], region: Region | No
     types = _texts(table, "event_type", mapping)
     if odd := sorted({text for text in types if text and text.lower() not in _TYPES}):
         warn(
-            f"{table.name}: the event types {listing(odd)} are not crustal, interface or intraslab, and are"
-            " unused."
+            f"{table.name}: the event types {listing(odd)} are not crustal,"
+            " interface or intraslab, and are unused."
         )
     scale = table.find("magnitude_type", "EarthquakeMagnitudeType")
     is_mj = bool(scale and "mj" in map(str.lower, table.text(scale))) or table.find("Mj") in table.used

@@ -50,8 +50,8 @@ def _component_in(table: Table, text: str) -> Component | None:
         )
     if found is None and re.search(_NEAR_THE_MEAN, text, re.IGNORECASE):
         warn(
-            f"{table.name}: its component is taken as the geometric mean, the nearest that we know. RotD50"
-            " is better."
+            f"{table.name}: its component is taken as the geometric mean, the nearest that we know."
+            " RotD50 is better."
         )
         return "geometric-mean"
     return found
@@ -60,8 +60,8 @@ def _component_in(table: Table, text: str) -> Component | None:
 def _refuse_other_damping(table: Table, pattern: str, per_cent: float) -> None:
     if (stated := re.search(pattern, table.name, re.IGNORECASE)) and int(stated[1]) * per_cent != 5:
         raise InputError(
-            f"{table.source}: its name says {int(stated[1]) * per_cent:g}% damping, but maps are for 5%."
-            " Give that file."
+            f"{table.source}: its name says {int(stated[1]) * per_cent:g}% damping,"
+            " but maps are for 5%. Give that file."
         )
 
 

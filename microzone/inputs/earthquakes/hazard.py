@@ -61,8 +61,8 @@ def _without_unused_zeros(
     ]
     if unusable and len(unusable) < len(found):
         warn(
-            f"{Path(source).name}: {listing(one.name for one in unusable)} is 0 or missing at some sites,"
-            " and is left out."
+            f"{Path(source).name}:"
+            f" {listing(one.name for one in unusable)} is 0 or missing at some sites, and is left out."
         )
         return {measure: values for measure, values in found.items() if measure not in unusable}
     return found
@@ -82,8 +82,8 @@ def _at_sites(
         raise InputError(f"{source}: no site has a position and all its motions above 0. Check the export.")
     if not usable.all():
         warn(
-            f"{Path(source).name}: {(~usable).sum()} sites lack a position or a motion above 0, and were"
-            " left out."
+            f"{Path(source).name}:"
+            f" {(~usable).sum()} sites lack a position or a motion above 0, and were left out."
         )
     sites, site = np.unique(places[usable], return_inverse=True)
     ln_values = np.log(values[:, usable])
@@ -201,8 +201,8 @@ def read_rock_motion(event: EventSettings, region: Region | None, periods_s: Seq
     motions = table_motions(table, given, event.return_period_years)
     if not motions.values:
         raise InputError(
-            f"{table.source}: has no PGA, PGV or Sa among {listing(table.headers)}. Give OpenQuake's hazard"
-            " map or uniform hazard spectra, or columns such as pga_g."
+            f"{table.source}: has no PGA, PGV or Sa among {listing(table.headers)}."
+            " Give OpenQuake's hazard map or uniform hazard spectra, or columns such as pga_g."
         )
     table.note_unused()
     return _at_sites(table.source, motions, points.easting + 1j * points.northing, periods_s, table.notes)

@@ -53,8 +53,8 @@ def measure_and_factor(source: str, header: str, unit: str = "") -> tuple[Measur
     unit = column.unit or (unit and ("cm/s" if column.quantity == "pgv" else unit))
     if unit not in column.kind.units:
         raise InputError(
-            f"{source}: {header!r} states no unit that we know. Write it as pga_g, sa_0.2_g, sa_0.2_gal or"
-            " pgv_cms."
+            f"{source}: {header!r} states no unit that we know."
+            " Write it as pga_g, sa_0.2_g, sa_0.2_gal or pgv_cms."
         )
     return Measure.parse(column.quantity), column.kind.units[unit]
 
@@ -66,8 +66,8 @@ def add_motion(found: dict[Measure, Floats], measure: Measure, values: Floats, s
     assert column is not None
     if np.nanmax(values, initial=0) > column.kind.plausible[1]:
         raise InputError(
-            f"{source}: {measure.name} reaches {np.nanmax(values):,.0f} {measure.unit}, which no rock does."
-            " Check its unit."
+            f"{source}: {measure.name} reaches {np.nanmax(values):,.0f} {measure.unit},"
+            " which no rock does. Check its unit."
         )
     found[measure] = values
 
@@ -75,8 +75,8 @@ def add_motion(found: dict[Measure, Floats], measure: Measure, values: Floats, s
 def refuse_deviations(path: Path, first_line: str = "") -> None:
     if _DEVIATIONS.search(f"{path.stem} {first_line}"):
         raise InputError(
-            f"{path}: its name or its first line says that it holds standard deviations, not motions. Give"
-            " the mean or a quantile; or rename the file, if it does hold motion."
+            f"{path}: its name or its first line says that it holds standard deviations, not motions."
+            " Give the mean or a quantile; or rename the file, if it does hold motion."
         )
 
 
@@ -141,8 +141,8 @@ def _from_curves(
     known = imt and measure_and_factor(table.source, imt["imt"], "g")
     if not (known and time_years and asked_years):
         raise InputError(
-            f"{table.source}: holds hazard curves. They need `return_period_years`, and OpenQuake's own"
-            " first line. Or give its hazard map or uniform hazard spectra."
+            f"{table.source}: holds hazard curves. They need `return_period_years`,"
+            " and OpenQuake's own first line. Or give its hazard map or uniform hazard spectra."
         )
     ln_levels = np.log([float(header[4:].replace(",", ".")) for header in headers])
     curves = np.log(np.array([table.numbers(one) for one in headers]).T.clip(1e-30))

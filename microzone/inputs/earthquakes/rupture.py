@@ -107,8 +107,9 @@ def _from_text(text: str, path: Path, *places: tuple[float, float] | None) -> li
     lon_is_first = _lon_is_first(text, corners, *places)
     if lon_is_first is None:
         raise InputError(
-            f"{path}: the order of longitude and latitude is unclear. Both orders put the fault near the"
-            " earthquake. Add the first line `# lon lat depth` or `# lat lon depth`."
+            f"{path}: the order of longitude and latitude is unclear."
+            " Both orders put the fault near the earthquake."
+            " Add the first line `# lon lat depth` or `# lat lon depth`."
         )
     if lon_is_first:
         return rings

@@ -218,8 +218,8 @@ def read_station_list(path: Path) -> Table:
         ]
     except _DAMAGE as error:
         raise InputError(
-            f"{path}: not a readable ShakeMap station list ({type(error).__name__}: {error}). Download it"
-            " again."
+            f"{path}: not a readable ShakeMap station list ({type(error).__name__}: {error})."
+            " Download it again."
         ) from error
     if not rows:
         raise InputError(

@@ -72,9 +72,9 @@ def _refuse_unknown(
             ),
         )[:5]
         raise InputError(
-            f"{table.source}: {fragility.source} has no curve for {listing(map(repr, unknown))}. The names"
-            f" nearest to {wanted!r} are {listing(near)}. Add curves, or match the names under [buildings],"
-            " as in"
+            f"{table.source}: {fragility.source} has no curve for {listing(map(repr, unknown))}."
+            f" The names nearest to {wanted!r} are {listing(near)}."
+            " Add curves, or match the names under [buildings], as in"
             f' types = {{ "{unknown[0]}" = "{near[0]}" }}.{more}'
         )
 
@@ -152,8 +152,8 @@ class _Types:
                 self.parts.append((rows, np.full(len(rows), one, dtype=object), values[rows]))
         else:
             raise InputError(
-                f"{table.source}: no building type among {listing(table.headers, 20)}. Set `type_column`, or"
-                " give a column of counts for each type."
+                f"{table.source}: no building type among {listing(table.headers, 20)}."
+                " Set `type_column`, or give a column of counts for each type."
             )
         return np.sum([np.bincount(rows, values, len(table)) for rows, _, values in self.parts], axis=0)
 
@@ -183,8 +183,8 @@ def _warn_of_crossing(fragility: Fragility) -> None:
     if crossing:
         warn(
             f"{fragility.source}: at some motions, a worse state has a higher chance than a milder one:"
-            f" {listing(crossing, 4)}. The milder state then takes the chance of the worse. Check"
-            " these curves."
+            f" {listing(crossing, 4)}."
+            " The milder state then takes the chance of the worse. Check these curves."
         )
 
 
@@ -195,8 +195,8 @@ def used_curves(types: list[str], settings: BuildingSettings, fragility: Fragili
     states = max((list(own) for own in curves.values()), key=len)
     if others := [name for name, own in curves.items() if own.keys() != set(states)]:
         raise InputError(
-            f"{fragility.source}: {listing(others)} lack one of the states {listing(states)}, so totals"
-            " would be too low. Give every type the same states."
+            f"{fragility.source}: {listing(others)} lack one of the states {listing(states)},"
+            " so totals would be too low. Give every type the same states."
         )
     if settings.state and settings.state not in states:
         raise InputError(

@@ -61,8 +61,8 @@ def _has_thousands_marks(table: Table, header: str) -> bool:
     if table.number_style(header).mark == "," and all("." in cell for cell in marked):
         return True
     raise InputError(
-        f"{table.source}, column {header!r}: {marked[0]!r} could be a decimal or thousands. Save the counts"
-        " without thousands separators, or fractions with other than three decimals."
+        f"{table.source}, column {header!r}: {marked[0]!r} could be a decimal or thousands."
+        " Save the counts without thousands separators, or fractions with other than three decimals."
     )
 
 
@@ -72,8 +72,8 @@ def _numbers(table: Table, header: str, unit: str) -> Floats:
     for row, fault in faults.items():
         if isinstance(fault, Implausible) or re.search(r"\d", cells[row]):
             raise InputError(
-                f"{table.source}, column {header!r}: {table.cited(header, [row])} is no count. Correct it, or"
-                " leave it empty."
+                f"{table.source}, column {header!r}: {table.cited(header, [row])} is no count."
+                " Correct it, or leave it empty."
             )
     if blank := np.flatnonzero(np.isnan(values)).tolist():
         warn(
@@ -88,9 +88,8 @@ def _from_density(table: Table, header: str, densities: Floats, areas_m2: Floats
     per_m2 = next((size for pattern, size in _AREAS_M2.items() if re.search(pattern, said)), None)
     if per_m2 is None or areas_m2 is None or not (areas_m2 > 0).all():
         raise InputError(
-            f"{table.source}, column {header!r}: holds a density, not a count. Give counts; or give polygons,"
-            " and state the unit"
-            " in the header, as in 'density (per km2)'."
+            f"{table.source}, column {header!r}: holds a density, not a count."
+            " Give counts; or give polygons, and state the unit in the header, as in 'density (per km2)'."
         )
     return densities * areas_m2 / per_m2
 
@@ -110,8 +109,7 @@ def note_rows_count_one(table: Table) -> None:
     if numeric := [header for header in table.unused_numbers() if not columns.is_known(header)]:
         warn(
             f"{table.name}: each row counts 1, and the numbers in {listing(map(repr, numeric))} are not used."
-            " If one"
-            f" of those is the count, name it as `column`."
+            " If one of those is the count, name it as `column`."
         )
 
 
@@ -145,8 +143,8 @@ class PixelCounts:
     def __init__(self, path: Path, label: str, dtype: str, pixel_m2: float) -> None:
         if _DENSITY.search(f"{path.name} {label}"):
             raise InputError(
-                f"{path}: the name of the file or of its band says that it holds a density. Give the raster"
-                " of counts; or rename it, if it does hold counts."
+                f"{path}: the name of the file or of its band says that it holds a density."
+                " Give the raster of counts; or rename it, if it does hold counts."
             )
         self._name = path.name
         self._most = max(_DENSEST_PER_M2 * pixel_m2, 10_000)
@@ -164,6 +162,6 @@ class PixelCounts:
     def report(self) -> None:
         if self._left_out:
             warn(
-                f"{self._name}: {self._left_out:,} pixels are negative, or hold a fill value such as"
-                f" {self._example:.10g}, and are taken as having no data."
+                f"{self._name}: {self._left_out:,} pixels are negative,"
+                f" or hold a fill value such as {self._example:.10g}, and are taken as having no data."
             )

@@ -201,8 +201,8 @@ def _raster(path: Path, settings: PopulationSettings, grid: Grid) -> Counts:
     rows, columns = np.nonzero(values > 0)
     if not rows.size:
         raise InputError(
-            f"{path}: has no count in {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check its extent"
-            f" and CRS."
+            f"{path}: has no count in {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            " Check its extent and CRS."
         )
     notes = [file.note, "each pixel is taken as a count, not a density; only those at the map are read"]
     squares = _squares(

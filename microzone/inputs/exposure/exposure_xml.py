@@ -54,8 +54,7 @@ def exposure_sources(source: Any) -> list[Any]:
         is_usual = theirs.lower() in (ours, "buildings", "number", "value-number", "longitude", "latitude")
         if ours in ("number", "taxonomy", "lon", "lat") and not is_usual:
             raise InputError(
-                f"{source}: it takes {ours} from the column {theirs!r}. Give its CSV file as `path`, and name"
-                " that"
-                " column in `columns`."
+                f"{source}: it takes {ours} from the column {theirs!r}."
+                " Give its CSV file as `path`, and name that column in `columns`."
             )
     return _tables_of(model, source) or [_listed_assets(model, source)]

@@ -58,8 +58,8 @@ def _measure(where: str, name: str) -> tuple[Measure, float]:
         return INTENSITY, 1
     if column is None or kind not in ("pga", "pgv", "sa", "si") or column.unit not in column.kind.units:
         raise InputError(
-            f"{where}: {name!r} is not a measure with a unit. Write pga_g, pga_gal, pgv_cms, sa_0.3_g,"
-            " si_cms, jma_intensity or mmi."
+            f"{where}: {name!r} is not a measure with a unit."
+            " Write pga_g, pga_gal, pgv_cms, sa_0.3_g, si_cms, jma_intensity or mmi."
         )
     return Measure.parse(column.quantity), column.kind.units[column.unit]
 
@@ -75,8 +75,8 @@ def _lognormal(where: str, shape: Curve, median: float, beta: float) -> Lognorma
     is_intensity = shape.measure in (INTENSITY, MMI)
     if is_intensity and beta < _LEAST_INTENSITY_BETA:
         warn(
-            f"{Path(where).name}: its beta is too small to be in steps of intensity. It is read as the"
-            " deviation of ln intensity."
+            f"{Path(where).name}: its beta is too small to be in steps of intensity."
+            " It is read as the deviation of ln intensity."
         )
     in_ln = not is_intensity or beta < _LEAST_INTENSITY_BETA
     return Lognormal(shape.measure, shape.component, median=median, beta=beta, in_ln=in_ln)
@@ -86,8 +86,8 @@ def _tabulated(where: str, shape: Curve, levels: Floats, chances: Floats) -> Tab
     levels, chances = levels[np.argsort(levels)], chances[np.argsort(levels)]
     if chances[0] > _NOTABLE_CHANCE:
         warn(
-            f"{Path(where).name}: it starts at a probability of {chances[0]:g}. Below its first level, we"
-            " take 0."
+            f"{Path(where).name}: it starts at a probability of {chances[0]:g}."
+            " Below its first level, we take 0."
         )
     return Tabulated(
         shape.measure, shape.component, levels=tuple(levels.tolist()), chances=tuple(chances.tolist())
@@ -123,8 +123,8 @@ def _from_table(table: Table) -> Fragility:
             curve = _lognormal(where, shape, float(median[rows[0]] * factor), float(beta[rows[0]]))
         elif len(rows) < 2 or np.isnan(level[rows] + chance[rows]).any():
             raise InputError(
-                f"{where}: the curve of {name!r} for {state!r} needs one row with a median and a beta, or"
-                " several rows, each with a level and a probability."
+                f"{where}: the curve of {name!r} for {state!r} needs one row with a median and a beta,"
+                " or several rows, each with a level and a probability."
             )
         checked = curve or _tabulated(where, shape, level[rows] * factor, chance[rows])
         check_curve(where, checked)

@@ -21,9 +21,9 @@ _NAMES = {
     ),
     "en": (
         "Mountain,Mountain footslope,Hill,Volcano,Volcanic footslope,Volcanic hill,Rocky terrace,Gravelly"
-        " terrace,Volcanic-ash terrace,Valley bottom,Alluvial fan,Natural levee,Back marsh,Former channel or"
-        " pond,Delta and coastal lowland,Sand or gravel bar,Dune,Lowland between dunes,Drained land,Filled"
-        " land,Rocky shore,Dry riverbed,River channel,Lake"
+        " terrace,Volcanic-ash terrace,Valley bottom,Alluvial fan,Natural levee,Back marsh,Former channel"
+        " or pond,Delta and coastal lowland,Sand or gravel bar,Dune,Lowland between"
+        " dunes,Drained land,Filled land,Rocky shore,Dry riverbed,River channel,Lake"
     ),
 }
 _ROW_STRIDE = 1 << 16
@@ -53,8 +53,9 @@ def mesh_squares(table: Table, code_header: str) -> tuple[Ints, Ints, int]:
         )
     ).size:
         raise InputError(
-            f"{table.source}, row {table.lines[odd[0]]}: {table.text(code_header)[odd[0]]!r} is not a mesh"
-            f" code of {digits} digits. Use the file as downloaded; a spreadsheet may have rounded the codes."
+            f"{table.source}, row {table.lines[odd[0]]}:"
+            f" {table.text(code_header)[odd[0]]!r} is not a mesh code of {digits} digits."
+            " Use the file as downloaded; a spreadsheet may have rounded the codes."
         )
     return row, column, jis_mesh.SIDE_BY_DIGITS[digits]
 
@@ -100,8 +101,8 @@ class MeshGeology(Geology):
         self._share = len(keys) / ((np.ptp(row) + 1) * (np.ptp(column) + 1))
         missing = int((np.isnan(vs30_mps) & (landform > 0)).sum())
         self.notes = [
-            f"J-SHIS mesh of {len(keys):,} squares in {crs_tools.crs_name(self.crs)}; {missing:,} on land"
-            " lack AVS30"
+            f"J-SHIS mesh of {len(keys):,} squares in {crs_tools.crs_name(self.crs)};"
+            f" {missing:,} on land lack AVS30"
         ]
 
     def covered_share(self) -> float:

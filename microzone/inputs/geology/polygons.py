@@ -155,6 +155,6 @@ class PolygonGeology(Geology):
         points, _ = self._tree.query(shapely.points(easting, northing), predicate="within")
         if (np.bincount(points) > 1).any():
             warn(
-                f"{self._name}: polygons of different classes overlap; there the smaller polygon gives the"
-                " class."
+                f"{self._name}: polygons of different classes overlap;"
+                " there the smaller polygon gives the class."
             )

@@ -97,8 +97,8 @@ def read_legend(file: RasterFile, class_column: str | None, encoding: str | None
         table = _gdal_table(band, file.path)
     if table is None and class_column is not None:
         raise InputError(
-            f"{file.path}: has no attribute table, so its pixel values are the classes. Remove"
-            f" `class_column`, or put {file.path.name}.vat.dbf beside it."
+            f"{file.path}: has no attribute table, so its pixel values are the classes."
+            f" Remove `class_column`, or put {file.path.name}.vat.dbf beside it."
         )
     if table is None:
         return legend

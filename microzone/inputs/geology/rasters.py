@@ -51,8 +51,8 @@ class ClassRaster(_Raster):
             keys = [by_column.get(value, "") for value in values]
         if unlisted := [value for value, key in zip(values, keys, strict=True) if not key]:
             warn(
-                f"{self._file.path.name}: the values {listing(unlisted)} have no class in its attribute"
-                " table, and are left unmapped."
+                f"{self._file.path.name}: the values {listing(unlisted)} have no class"
+                " in its attribute table, and are left unmapped."
             )
         self._set_classes(set(keys) - {""})
         if by_column is None:
@@ -85,8 +85,8 @@ class Vs30Raster(OneClass, _Raster):
         for strip in self._file.strips(crs, bounds):
             if (odd := strip[(strip > 0) & ((strip < 20) | (strip > 5000))]).size:
                 raise InputError(
-                    f"{self.source}: {odd[0]:g} is not a plausible Vs30 in m/s. Convert the raster, or set"
-                    " its nodata value."
+                    f"{self.source}: {odd[0]:g} is not a plausible Vs30 in m/s."
+                    " Convert the raster, or set its nodata value."
                 )
 
     def vs30_at(self, easting: Floats, northing: Floats) -> Floats:

@@ -32,15 +32,15 @@ def _points(table: Table, settings: TableSettings) -> tuple[Floats, str]:
     found = columns.quantities(table, settings.columns, only=("vs30_mps",))
     if not found:
         raise InputError(
-            f"{table.source}: a table serves as geology with the columns lon, lat and vs30, or as a J-SHIS"
-            f" mesh with CODE, JCODE and AVS; found {listing(table.headers, 20)}. Give classes as polygons"
-            " or a raster."
+            f"{table.source}: a table serves as geology with the columns lon, lat and vs30,"
+            f" or as a J-SHIS mesh with CODE, JCODE and AVS; found {listing(table.headers, 20)}."
+            " Give classes as polygons or a raster."
         )
     east, north, crs = table_positions(table, settings, None)
     if crs_tools.x_is_northing(crs) and table.find("x", "x座標") in table.used:
         raise InputError(
-            f"{table.source}: in this CRS, surveyors call the northing X, but most software does not. Name"
-            " the columns easting and northing."
+            f"{table.source}: in this CRS, surveyors call the northing X, but most software does not."
+            " Name the columns easting and northing."
         )
     rows = np.column_stack([east, north, columns.read_values(table, found["vs30_mps"], report=False)])
     if unplaced := int(np.isnan(east + north).sum()):
@@ -61,8 +61,8 @@ def _spacings(tree: KDTree, source: str) -> tuple[float, float]:
         if 0 < far < np.inf and np.mean(np.abs(distance[:, 0] - near) < 0.15 * near) > 0.8:
             return near, far
     raise InputError(
-        f"{source}: its points are not a regular grid, or some are listed twice. Give measured sites under"
-        " [stations], which needs no geology if [grid] has bounds_lonlat."
+        f"{source}: its points are not a regular grid, or some are listed twice."
+        " Give measured sites under [stations], which needs no geology if [grid] has bounds_lonlat."
     )
 
 

@@ -128,8 +128,8 @@ def _choose_crs(settings: GridSettings, geology: Geology, frame_crs: str, frame:
     lon, lat = crs_tools.centre_lonlat(frame_crs, frame)
     if not np.isfinite([lon, lat]).all():
         raise InputError(
-            f"{geology.source}: its extent, {crs_tools.describe_extent(frame_crs, frame)}, is not on the"
-            " earth. Look for a stray coordinate, or correct `crs`."
+            f"{geology.source}: its extent, {crs_tools.describe_extent(frame_crs, frame)},"
+            " is not on the earth. Look for a stray coordinate, or correct `crs`."
         )
     if settings.crs is None:
         true = crs_tools.scale_error(geology.crs, lon, lat) <= crs_tools.TRUE_SCALE_TOLERANCE
@@ -166,12 +166,12 @@ def _sized_grid(settings: GridSettings, geology: Geology, crs: str, bounds: Boun
         or (unbounded and cells * share > limits.MAPPED_CELLS)
     ):
         raise LimitError(
-            f"{geology.source}: the map would span {extent} in {cells:,.0f} cells of"
-            f" {settings.cell_size_m:g} m"
+            f"{geology.source}:"
+            f" the map would span {extent} in {cells:,.0f} cells of {settings.cell_size_m:g} m"
             + (", nearly all of them empty" if share < _STRAY_SHARE else "")
             + f" (limits: {limits.GRID_CELLS:,} in all, {limits.MAPPED_CELLS:,} mapped). "
-            "Look for a stray coordinate, set [grid] bounds_lonlat (which may cross 180°), or raise"
-            " cell_size_m."
+            "Look for a stray coordinate,"
+            " set [grid] bounds_lonlat (which may cross 180°), or raise cell_size_m."
         )
     grid = Grid.covering(crs, bounds, cell_size_m=settings.cell_size_m)
     corners = crs_tools.transform(crs, LONLAT, *crs_tools.outline(grid.bounds, points=2))
@@ -270,8 +270,8 @@ def read_area(project: Project) -> Area:
     excluded = {class_key(name) for name in (settings.exclude if settings else ())}
     if unknown := excluded - set(geology.classes):
         warn(
-            f"`exclude` names {listing(sorted(unknown))}, but the geology here has only"
-            f" {listing(geology.classes, 30)}."
+            f"`exclude` names {listing(sorted(unknown))},"
+            f" but the geology here has only {listing(geology.classes, 30)}."
         )
     classes = [key for key in geology.classes if key not in excluded and key not in geology.water]
     if not classes:

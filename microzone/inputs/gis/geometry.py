@@ -55,8 +55,8 @@ def _crs_of(frame: Any, name: str, given: LayerSettings | None) -> str:
     crs = crs_tools.parse_crs(stated or frame.crs, name)
     if stated and frame.crs and not crs_tools.same_crs(crs, frame.crs.to_wkt()):
         warn(
-            f"{Path(name).name}: read as {crs_tools.crs_name(crs)} as `crs` says, not as its own"
-            f" {frame.crs.name}."
+            f"{Path(name).name}:"
+            f" read as {crs_tools.crs_name(crs)} as `crs` says, not as its own {frame.crs.name}."
         )
     return crs
 
@@ -74,8 +74,8 @@ def _check_degrees(geometries: np.ndarray, name: str, given: LayerSettings | Non
     else:
         remedy = "Assign the CRS that they are in, in a GIS."
     raise InputError(
-        f"{name}: its coordinates ({west:g}, {south:g}) to ({east:g}, {north:g}) are not longitude and"
-        f" latitude. {remedy}"
+        f"{name}: its coordinates ({west:g}, {south:g}) to ({east:g},"
+        f" {north:g}) are not longitude and latitude. {remedy}"
     )
 
 
@@ -158,8 +158,8 @@ def shapes_on_map(features: Features, grid: Grid) -> tuple[np.ndarray, np.ndarra
     if not touching.size:
         theirs = crs_tools.describe_extent(features.crs, tuple(shapely.total_bounds(features.geometries)))
         raise InputError(
-            f"{features.table.source} covers {theirs}, but the map"
-            f" {crs_tools.describe_extent(grid.crs, grid.bounds)}. They do not overlap: check the file"
-            " and its CRS."
+            f"{features.table.source} covers {theirs},"
+            f" but the map {crs_tools.describe_extent(grid.crs, grid.bounds)}."
+            " They do not overlap: check the file and its CRS."
         )
     return shapes, touching

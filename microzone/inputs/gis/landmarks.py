@@ -60,13 +60,13 @@ def read_landmarks(settings: LandmarkSettings, grid: Grid) -> Landmarks:
     parts, rows = parts[~shapely.is_empty(parts)], rows[inner][~shapely.is_empty(parts)]
     if not len(parts):
         raise InputError(
-            f"{table.source}: none of its features is near the map, which covers"
-            f" {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check the file and its CRS."
+            f"{table.source}: none of its features is near the map,"
+            f" which covers {crs_tools.describe_extent(grid.crs, grid.bounds)}. Check the file and its CRS."
         )
     if (points := shapely.get_num_coordinates(parts).sum()) > limits.LANDMARK_POINTS:
         raise LimitError(
-            f"{table.source}: its {points:,} points and corners near the map are over the limit of"
-            f" {limits.LANDMARK_POINTS:,}, and would hide it. Keep only the main features."
+            f"{table.source}: its {points:,} points and corners near the map are over the limit"
+            f" of {limits.LANDMARK_POINTS:,}, and would hide it. Keep only the main features."
         )
     names = np.array(table.text(header) if header else [""] * len(table), dtype=object)[rows].tolist()
     named = f"name from {header!r}" if header else "no names"

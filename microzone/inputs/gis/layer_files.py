@@ -169,8 +169,9 @@ def _gdal(path: Path) -> Iterator[Any]:
         ) from error
     except (RuntimeError, ValueError, LookupError, shapely.errors.ShapelyError) as error:
         raise InputError(
-            f"{path}: cannot be read as a map layer ({error}). Export it again: polygons or points as a"
-            " GeoPackage, a raster as a GeoTIFF. A shapefile needs its .shx and .dbf files beside it."
+            f"{path}: cannot be read as a map layer ({error})."
+            " Export it again: polygons or points as a GeoPackage, a raster as a GeoTIFF."
+            " A shapefile needs its .shx and .dbf files beside it."
         ) from error
 
 

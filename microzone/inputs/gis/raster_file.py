@@ -26,8 +26,8 @@ from microzone.inputs.gis.layer_files import refuse_indirect
 _PIXELS_AT_ONCE = 16_000_000
 # These formats point to other files or to servers.
 _INDIRECT_DRIVERS = (
-    "VRT GTI DERIVED GDALG WMS WMTS WCS OGCAPI HTTP EEDAI DAAS PLMOSAIC NGW STACIT STACTA KMLSUPEROVERLAY MRF"
-    " DIMAP TIL MAP PRF MEM"
+    "VRT GTI DERIVED GDALG WMS WMTS WCS OGCAPI HTTP EEDAI DAAS PLMOSAIC"
+    " NGW STACIT STACTA KMLSUPEROVERLAY MRF DIMAP TIL MAP PRF MEM"
 )
 
 
@@ -119,8 +119,8 @@ class RasterFile:
                 names = {name.rpartition(":")[2].lstrip("/").casefold(): name for name in raster.subdatasets}
         if names and (layer or "").casefold() not in names:
             raise InputError(
-                f"{self.path}: holds the rasters {listing(names, 20)}. For the geology, set `layer` to one;"
-                " otherwise export it as a GeoTIFF."
+                f"{self.path}: holds the rasters {listing(names, 20)}."
+                " For the geology, set `layer` to one; otherwise export it as a GeoTIFF."
             )
         if layer is not None and not names:
             warn(f"{self.path.name}: holds one raster, so `layer` is unused.")

@@ -26,9 +26,9 @@ class Terrain:
         if not covered:
             theirs = listing(crs_tools.describe_extent(file.crs, file.bounds) for file in self._files)
             raise InputError(
-                f"{listing(settings.path)}: has no height in the map,"
-                f" {crs_tools.describe_extent(grid.crs, grid.bounds)}; it covers {theirs}. Check the file"
-                " and its CRS."
+                f"{listing(settings.path)}:"
+                f" has no height in the map, {crs_tools.describe_extent(grid.crs, grid.bounds)};"
+                f" it covers {theirs}. Check the file and its CRS."
             )
         self.notes = [
             *dict.fromkeys(file.note for file in self._files),

@@ -48,8 +48,8 @@ def _number(cell: str, source: str) -> int | None:
         return None
     if not re.fullmatch(r"\d{1,4}(\.0*)?", cell):
         raise InputError(
-            f"{source}: the zone's number {cell!r} is not a whole number from 0 to 9999. Correct it, or put"
-            " it in the name."
+            f"{source}: the zone's number {cell!r} is not a whole number from 0 to 9999."
+            " Correct it, or put it in the name."
         )
     return int(float(cell))
 
@@ -120,8 +120,8 @@ def _zones(rows: list[OwnZone], table: Table) -> list[OwnZone]:
         colours.setdefault(row._replace(colour=None), Counter()).update(filter(None, [row.colour]))
     if len(colours) > _MOST_ZONES:
         raise LimitError(
-            f"{table.source}: has {len(colours):,} zones, and the limit is {_MOST_ZONES}. Check"
-            " `name_column`."
+            f"{table.source}: has {len(colours):,} zones, and the limit is {_MOST_ZONES}."
+            " Check `name_column`."
         )
     if mixed := [zone.name for zone, own in colours.items() if len(own) > 1]:
         warn(

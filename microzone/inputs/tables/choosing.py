@@ -88,8 +88,8 @@ def set_unit(table: Table, header: str, kind: Field, key: str, key_unit: str, he
     if is_usual_name and kind.is_plausible(table.peek(header), header_unit):
         insisting = setting(key_with_unit(key, kind, kind.our_unit), header)
         warn(
-            f"{table.name}: {header!r} is read in {header_unit}, as it says. If it is in {key_unit}, set"
-            f" {insisting}."
+            f"{table.name}: {header!r} is read in {header_unit}, as it says."
+            f" If it is in {key_unit}, set {insisting}."
         )
         return header_unit
     warn(f"{table.name}: {header!r} is read in {key_unit}, as `columns` says, and not in {header_unit}.")
@@ -154,14 +154,12 @@ def best_of(table: Table, name: str, kind: Field, able: list[Choice]) -> Choice 
     if rivals:
         warn(
             f"{table.name}: {listing(map(repr, [best.header, *rivals]))} could each be {name}."
-            f" {best.header!r} is"
-            f" used. To choose, set {setting(name, rivals[0])}."
+            f" {best.header!r} is used. To choose, set {setting(name, rivals[0])}."
         )
     elif other_meaning and best.basis != "set" and not best.unit:
         warn(
-            f"{table.name}: {best.header!r} is read as {name}, though it can also mean {other_meaning}. If it"
-            " does,"
-            f" rename it. If not, set {setting(name, best.header)}."
+            f"{table.name}: {best.header!r} is read as {name}, though it can also mean {other_meaning}."
+            f" If it does, rename it. If not, set {setting(name, best.header)}."
         )
     else:
         return best
@@ -176,9 +174,8 @@ def refuse_unit(
     table: Table, name: str, kind: Field, header: str, evidence: str, likely_unit: str
 ) -> NoReturn:
     raise InputError(
-        f"{table.source}: {header!r} states no unit, and {evidence}. Add its unit to the header, or set it,"
-        " as in"
-        f" {setting(key_with_unit(name, kind, likely_unit), header)}."
+        f"{table.source}: {header!r} states no unit, and {evidence}. Add its unit to the header,"
+        f" or set it, as in {setting(key_with_unit(name, kind, likely_unit), header)}."
     )
 
 
@@ -210,9 +207,8 @@ def with_unit(table: Table, name: str, kind: Field, choice: Choice, likely_unit:
         rivals = [one for one in others if kind.is_plausible(values, one)]
         if rivals and table.has_cells(header) and kind.is_plausible(values, unit):
             warn(
-                f"{table.name}: {header!r} states no unit, and is read in {unit}. If it is in another, say so"
-                " in the"
-                f" header, or as in {setting(key_with_unit(name, kind, rivals[0]), header)}."
+                f"{table.name}: {header!r} states no unit, and is read in {unit}. If it is in another,"
+                f" say so in the header, or as in {setting(key_with_unit(name, kind, rivals[0]), header)}."
             )
         choice = Choice(header, unit, "assumed")
     note_reading(table.source, name, header, (choice.unit or kind.our_unit).strip("-"), choice.basis)
@@ -231,7 +227,7 @@ def values_of(table: Table, kind: Field, choice: Choice) -> Floats:
     values, faults = table.values(choice.header, kind, choice.unit)
     for row, fault in faults.items():
         raise InputError(
-            f"{table.source}, column {choice.header!r}: {table.cited(choice.header, [row])} {fault}. Correct"
-            " it."
+            f"{table.source}, column {choice.header!r}:"
+            f" {table.cited(choice.header, [row])} {fault}. Correct it."
         )
     return values

@@ -188,9 +188,8 @@ def named(table: Table, ours: str, mapping: Mapping[str, str], names: str = "") 
         ]
     if rivals:
         warn(
-            f"{table.name}: {listing(map(repr, [best, *rivals]))} could each be {ours}. {best!r} is used. To"
-            " choose,"
-            f" set {setting(ours, rivals[0])}."
+            f"{table.name}: {listing(map(repr, [best, *rivals]))} could each be {ours}."
+            f" {best!r} is used. To choose, set {setting(ours, rivals[0])}."
         )
     note_reading(table.source, ours, best, basis="assumed" if rivals else "stated")
     return best
@@ -278,10 +277,10 @@ def _refuse_implausible(table: Table, column: Column, rows: list[int]) -> None:
     if column.quantity == "vs30_mps" and re.fullmatch(r"[0-4]([.,]\d*)?", first):
         guess = " It looks like km/s."
     raise InputError(
-        f"{table.source}, column {column.header!r}, row {table.lines[rows[0]]}: {first} {their_unit} is"
-        " implausible"
-        f" (expected {low:g} to {high:g} {units[0]}; {len(rows)} such rows).{guess} Correct the value, or"
-        f" state the unit in the header, as in '{split_header(column.header)[0]} ({units[-1]})'."
+        f"{table.source}, column {column.header!r}, row {table.lines[rows[0]]}:"
+        f" {first} {their_unit} is implausible (expected {low:g} to {high:g} {units[0]};"
+        f" {len(rows)} such rows).{guess} Correct the value, or state the unit in the header,"
+        f" as in '{split_header(column.header)[0]} ({units[-1]})'."
     )
 
 
@@ -290,8 +289,9 @@ def _refuse_garbled(table: Table, header: str, rows: list[int], most_share: floa
     rows = [row for row in rows if _GARBLED.match(cells[row])]
     if len(rows) > most_share * len(table):
         raise InputError(
-            f"{table.source}, row {table.lines[rows[0]]}, column {header!r}: {cells[rows[0]][:40]!r} is not a"
-            " number. Correct it or leave it empty; a unit belongs in the header."
+            f"{table.source}, row {table.lines[rows[0]]}, column {header!r}:"
+            f" {cells[rows[0]][:40]!r} is not a number."
+            " Correct it or leave it empty; a unit belongs in the header."
         )
 
 
@@ -299,8 +299,8 @@ def _warn_of_gaps(table: Table, header: str, rows: list[int]) -> None:
     cells = table.text(header)
     written = [row for row in rows if not is_blank(cells[row])]
     warn(
-        f"{table.name}, column {header!r}: {len(rows)} of {len(table)} rows left out"
-        f" ({table.cited(header, written) or 'empty'}).",
+        f"{table.name}, column {header!r}:"
+        f" {len(rows)} of {len(table)} rows left out ({table.cited(header, written) or 'empty'}).",
         minor="empty or flagged cells" if all(cells[row] == "flagged" for row in written) else "",
     )
 

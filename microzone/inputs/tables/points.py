@@ -69,8 +69,8 @@ def _open(
             )
         if placing := sorted(settings.columns.keys() & {"lon", "lat", "easting", "northing"}):
             warn(
-                f"{features.table.name}: the positions come from the layer's points, so {listing(placing)}"
-                " in `columns` is unused."
+                f"{features.table.name}:"
+                f" the positions come from the layer's points, so {listing(placing)} in `columns` is unused."
             )
         east, north = shapely.bounds(features.geometries)[:, :2].T
         return features.table, (east, north, features.crs)
@@ -124,9 +124,9 @@ def _check_order(
     if wrong or (unclear and swapped > 0 and 1.5 * swapped >= as_read):
         first, second = names[::-1] if swapped >= as_read else names
         raise InputError(
-            f"{table.source}: {swapped} of {len(east)} points fall on the geology with {names[1]!r} as"
-            f" {ours[0]} and {names[0]!r} as {ours[1]}, and {as_read} the other way, so the two may be"
-            " swapped"
+            f"{table.source}: {swapped} of {len(east)} points fall on the geology"
+            f" with {names[1]!r} as {ours[0]} and {names[0]!r} as {ours[1]},"
+            f" and {as_read} the other way, so the two may be swapped"
             + (" (in this CRS, surveyors call the northing X)" if crs_tools.x_is_northing(crs) else "")
             + f'. Swap them, or state the order: columns = {{ {ours[0]} = "{first}", {ours[1]} ='
             f' "{second}" }}.'
@@ -163,8 +163,9 @@ def table_positions(
     geographic = crs_tools.is_geographic(crs)
     if style == "lonlat" and not geographic and "lon" not in settings.columns:
         raise InputError(
-            f"{table.source}: {east_header!r} and {north_header!r} are degrees, but `crs` is"
-            f" {crs_tools.crs_name(crs)}. Remove `crs`, or name the easting and northing in `columns`."
+            f"{table.source}: {east_header!r} and {north_header!r} are degrees,"
+            f" but `crs` is {crs_tools.crs_name(crs)}."
+            " Remove `crs`, or name the easting and northing in `columns`."
         )
     _check_units(table, (east_header, north_header), crs)
     east, north = (
@@ -183,8 +184,9 @@ def table_positions(
         north[is_off] = east[is_off] = np.nan
     if geographic and (odd := np.flatnonzero((np.abs(north) > 90) | (np.abs(east) > 360))).size:
         raise InputError(
-            f"{table.source}, row {table.lines[odd[0]]}: lon {east[odd[0]]:g}, lat {north[odd[0]]:g} is not"
-            " a place on earth. Check whether the two are swapped; for plane coordinates, set `crs`."
+            f"{table.source}, row {table.lines[odd[0]]}:"
+            f" lon {east[odd[0]]:g}, lat {north[odd[0]]:g} is not a place on earth."
+            " Check whether the two are swapped; for plane coordinates, set `crs`."
         )
     table.notes.append(f"positions in {crs_tools.crs_name(crs)}")
     return east, north, crs
@@ -194,8 +196,8 @@ def _warn_of_a_datum_above(table: Table) -> None:
     for line in map(" ".join, table.above):
         if _OTHER_DATUM.search(line) and not _USUAL_DATUM.search(line):
             warn(
-                f"{table.name}: {line[:80]!r} above the header is not used, and WGS 84 is assumed. Set `crs`"
-                " if it differs."
+                f"{table.name}: {line[:80]!r} above the header is not used, and WGS 84 is assumed."
+                " Set `crs` if it differs."
             )
 
 
@@ -245,8 +247,8 @@ def not_excluded(table: Table, ids: list[str], exclude: tuple[str, ...]) -> Bool
     exclude = tuple(map(id_key, exclude))
     if unknown := sorted(set(exclude) - set(ids)):
         raise InputError(
-            f"{table.source}: `exclude` names {listing(unknown)}, not among its ids ({listing(ids, 4)})."
-            " Correct it."
+            f"{table.source}: `exclude` names {listing(unknown)},"
+            f" not among its ids ({listing(ids, 4)}). Correct it."
         )
     if exclude:
         table.notes.append(f"excluded by id: {listing(exclude)}")
@@ -262,6 +264,6 @@ def warn_of_repeated_ids(source: str, ids: Any, easting: Floats, northing: Float
     )
     if repeated := sorted({ids[row] for row in np.flatnonzero(apart_m > _SAME_STATION_M)}):
         warn(
-            f"{source}: the ids {listing(repeated)} each stand at more than one place. If those are different"
-            " stations, give each its own id."
+            f"{source}: the ids {listing(repeated)} each stand at more than one place."
+            " If those are different stations, give each its own id."
         )

@@ -117,8 +117,8 @@ def _xls_or_ods_rows(data: bytes, source: Path) -> dict[str, Rows]:
         raise
     except BaseException as error:  # a panic in its Rust code is no Exception
         raise InputError(
-            f"{source}: a damaged or password-protected workbook ({error}). Save it again without a"
-            " password, or as CSV."
+            f"{source}: a damaged or password-protected workbook ({error})."
+            " Save it again without a password, or as CSV."
         ) from error
     numbered = {
         name: enumerate(([text(value) for value in row] for row in rows), 1) for name, rows in cells.items()

@@ -338,8 +338,8 @@ def _one_sheet(
     if sheet is None and len(likely) == 1:
         return likely[0]
     raise InputError(
-        f"{path}: save the table's sheet as a file of its own or, where the project takes it, set"
-        f" `sheet` to it: {listing(scores, 20) or 'all are empty'}."
+        f"{path}: save the table's sheet as a file of its own or, where the project takes it,"
+        f" set `sheet` to it: {listing(scores, 20) or 'all are empty'}."
     )
 
 

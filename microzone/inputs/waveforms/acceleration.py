@@ -27,13 +27,13 @@ def _gal_per_unit(trace: Trace, unit: str | None) -> float:
         raise InputError(f"it holds {trace.holds}, not acceleration. {remedy}")
     if given is None and trace.counts:
         raise InputError(
-            "its samples look like a digitiser's counts. Give its StationXML among the files. Set `unit`"
-            " only if they are truly acceleration."
+            "its samples look like a digitiser's counts. Give its StationXML among the files."
+            " Set `unit` only if they are truly acceleration."
         )
     if given is None:
         raise InputError(
-            "the file does not say what it holds. Set `unit` to gal, g or m/s2 if that is acceleration;"
-            " convert velocity or counts first."
+            "the file does not say what it holds."
+            " Set `unit` to gal, g or m/s2 if that is acceleration; convert velocity or counts first."
         )
     return given
 
@@ -45,8 +45,8 @@ def acceleration(
     names = recording.horizontals or [axis for axis in recording.channels if not axis]
     if not 1 <= len(names) <= 2 or (len(names) == 1 and component != "larger"):
         raise InputError(
-            f"a component is missing or repeated: it has {len(names)} horizontals, and `{component}` needs"
-            " two. Give all the files of one sensor."
+            f"a component is missing or repeated: it has {len(names)} horizontals,"
+            f" and `{component}` needs two. Give all the files of one sensor."
         )
     if names == [""]:
         warn(f"{recording.label}: names no component, and is taken as a horizontal.")
@@ -56,8 +56,8 @@ def acceleration(
     factors = [_gal_per_unit(channel[0], unit) for channel in channels]
     if any(trace.counts for trace in recording.traces):
         warn(
-            f"{recording.label}: taken as {unit}, though its samples look like counts. If they are, give its"
-            " StationXML."
+            f"{recording.label}: taken as {unit}, though its samples look like counts."
+            " If they are, give its StationXML."
         )
     if recording.first.gal_per_unit:
         note_reading(recording.first.source, "acceleration", "samples", "the file's own")
@@ -67,7 +67,7 @@ def acceleration(
     gal = (aligned.samples - aligned.samples.mean(axis=1, keepdims=True)) * np.array(factors)[:, None]
     if np.abs(gal).max() > _STRONGEST_GAL:
         raise InputError(
-            f"a peak of {np.abs(gal).max():.3g} gal is implausible. Check `unit`; counts must be converted"
-            " first."
+            f"a peak of {np.abs(gal).max():.3g} gal is implausible."
+            " Check `unit`; counts must be converted first."
         )
     return [name or "H" for name in names], gal, 1 / aligned.rate_hz

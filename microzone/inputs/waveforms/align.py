@@ -76,8 +76,8 @@ def align(channels: Sequence[Sequence[Trace]]) -> Aligned:
     rates = sorted({trace.rate_hz for channel in channels for trace in channel})
     if rates[-1] > 1.001 * rates[0]:
         warn(
-            f"{label}: mixed sampling rates ({listing(f'{rate:g}' for rate in rates)} Hz); the lowest is"
-            " used."
+            f"{label}: mixed sampling rates ({listing(f'{rate:g}' for rate in rates)} Hz);"
+            " the lowest is used."
         )
     start_s = max(channel[0].start_s for channel in channels)
     end_s = min(max(trace.end_s for trace in channel) for channel in channels)

@@ -76,8 +76,8 @@ def _renamed(headers: list[str], names: Sequence[str], source: str) -> list[tupl
         stated = gal_per(own_unit) or other_quantity(own_unit, own) or _SECONDS_PER.get(own_unit or "none")
         if unit and stated and stated != (gal_per(unit) or other_quantity(unit) or _SECONDS_PER.get(unit)):
             raise InputError(
-                f"{source}: `columns` takes {headers[index]!r} as {given}. Leave the unit out, or correct"
-                " the header."
+                f"{source}: `columns` takes {headers[index]!r} as {given}."
+                " Leave the unit out, or correct the header."
             )
         if axis_named(own) in (*AZIMUTHS_DEG, VERTICAL) and axis_named(name) not in ("", axis_named(own)):
             warn(f"{source}: its column {headers[index]!r} is taken as {given}, as `columns` says.")
@@ -164,9 +164,9 @@ def read_columns(text: str, source: str, *, rate_hz: float | None, names: Sequen
     timing = _timing_of(columns, time, parts, top, rate_hz, source)
     if len(columns) >= WRAPPED_FROM and time is None and not any(headers):
         raise InputError(
-            f"{source}: {len(columns)} unnamed columns. We cannot read a format in which one channel"
-            " continues from row to row. Convert it to miniSEED, SAC or CSV. Otherwise name them in"
-            " `columns`."
+            f"{source}: {len(columns)} unnamed columns."
+            " We cannot read a format in which one channel continues from row to row."
+            " Convert it to miniSEED, SAC or CSV. Otherwise name them in `columns`."
         )
     if timing.rate_hz is None:
         raise InputError(f"{source}: plain columns with no time column. Add one, or set `rate_hz`.")

@@ -84,8 +84,8 @@ def parse(
     )
     if unread or suffix in _UNREAD_SUFFIXES:
         raise InputError(
-            f"{source}: not a format that this command reads: {unread or suffix}. Convert recordings to"
-            " miniSEED, SAC or CSV, with ObsPy or gmprocess."
+            f"{source}: not a format that this command reads: {unread or suffix}."
+            " Convert recordings to miniSEED, SAC or CSV, with ObsPy or gmprocess."
         )
     if _PROMISING.fullmatch(suffix):
         raise InputError(f"{source}: empty, or its header is not that of a {suffix} file. Copy it again.")

@@ -35,8 +35,8 @@ def read_curve(data: bytes, source: str) -> HvCurve:
         count = int(windows[0]) if windows else None
     except (ValueError, OverflowError):
         raise InputError(
-            f"{source}: not an H/V curve as Geopsy writes it, with rising rows of frequency, average, min"
-            " and max. Save it from Geopsy again."
+            f"{source}: not an H/V curve as Geopsy writes it, with rising rows of frequency,"
+            " average, min and max. Save it from Geopsy again."
         ) from None
     frequency_hz, mean, low, high = values.T
     return HvCurve(

@@ -60,8 +60,8 @@ def _by_dip(trace: Trace) -> Trace:
         return replace(trace, axis=VERTICAL, oriented=True, samples=samples)
     if abs(trace.dip_deg) > _WITHIN_DEG:
         raise InputError(
-            f"{trace.source}: {trace.channel} dips {trace.dip_deg:g}°, so it is neither vertical nor"
-            " horizontal. Rotate the channels to Z, N and E first."
+            f"{trace.source}: {trace.channel} dips {trace.dip_deg:g}°,"
+            " so it is neither vertical nor horizontal. Rotate the channels to Z, N and E first."
         )
     return replace(trace, axis="HZ" if trace.axis == VERTICAL else trace.axis, oriented=True)
 
@@ -89,8 +89,8 @@ def oriented(traces: list[Trace], names: Sequence[str]) -> list[Trace]:
         if old.axis in ("NS", "EW", VERTICAL) and new.axis != old.axis
     }:
         warn(
-            f"{traces[0].source}: the stated dips of {listing(sorted(crossed))} contradict their names; the"
-            " dips are used."
+            f"{traces[0].source}:"
+            f" the stated dips of {listing(sorted(crossed))} contradict their names; the dips are used."
         )
     axes = sorted({trace.axis for trace in turned})
     unknown = {trace.axis for trace in turned if not trace.oriented}

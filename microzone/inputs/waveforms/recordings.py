@@ -67,8 +67,8 @@ class Recording:
             labels = listing(channel[0].channel.rpartition(".")[2] for channel in self.channels.values())
             if self.first.continues:
                 remedy = (
-                    "Give its StationXML among the files, or name them in that order with `columns`, such as"
-                    " ud,h1,h2."
+                    "Give its StationXML among the files,"
+                    " or name them in that order with `columns`, such as ud,h1,h2."
                 )
             else:
                 remedy = "Give the vertical's file too, or label it Z or UP in its header."
@@ -81,8 +81,8 @@ class Recording:
         if len(self.horizontals) != 2 or VERTICAL not in self.channels:
             found = listing(axis or "one that is not named" for axis in self.channels)
             raise InputError(
-                f"{self.label}: a component is missing; two horizontals and a vertical are needed, but it has"
-                f" {found}. Give all the sensor's files, or name plain columns with `columns`."
+                f"{self.label}: a component is missing; two horizontals and a vertical are needed,"
+                f" but it has {found}. Give all the sensor's files, or name plain columns with `columns`."
             )
         if len({(trace.gal_per_unit, trace.holds) for trace in self.traces}) > 1:
             raise InputError(f"{self.label}: its components are in different units. Convert them to one.")
@@ -147,8 +147,9 @@ def _separated(traces: list[Trace], report: Callable[[InputError], None]) -> lis
     if (clash := _clash(whole)) and any(len(part.channels) < len(whole.channels) for part in recordings):
         report(
             InputError(
-                f"{clash[0].source} and {clash[1].source}: both hold {clash[0].axis} of {clash[0].station} at"
-                " the same time. Put each sensor's files in a folder of its own."
+                f"{clash[0].source} and {clash[1].source}:"
+                f" both hold {clash[0].axis} of {clash[0].station} at the same time."
+                " Put each sensor's files in a folder of its own."
             )
         )
         return []

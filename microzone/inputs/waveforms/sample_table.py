@@ -82,8 +82,8 @@ def _numbers(rows: sheets.Rows, width: int, source: str) -> Floats:
         if len(cells) < width or any(map(str.strip, cells[width:])):
             if width >= WRAPPED_FROM or re.search("[A-Za-z]{4}", " ".join(cells)):
                 raise InputError(
-                    f"{source}, row {line}: not {width} columns of numbers like the rows above. If it is in"
-                    " an agency's own format, we do not read that: convert it to miniSEED, SAC or CSV."
+                    f"{source}, row {line}: not {width} columns of numbers like the rows above. If it is"
+                    " in an agency's own format, we do not read that: convert it to miniSEED, SAC or CSV."
                 )
             raise InputError(
                 f"{source}, row {line}: truncated or damaged, not {width} columns. Correct the row."

@@ -73,9 +73,8 @@ def read_positions(source: Source) -> Directory[tuple[float, float]]:
     for name, lon, lat in zip(points.ids, points.easting.tolist(), points.northing.tolist(), strict=True):
         if not np.isnan(lon) and are_apart(places.setdefault(name, (lon, lat)), (lon, lat)):
             raise InputError(
-                f"{name_of(source)}: {name} is listed at two places. List each id once; where a logger was"
-                " moved, list"
-                " it by each file's name."
+                f"{name_of(source)}: {name} is listed at two places."
+                " List each id once; where a logger was moved, list it by each file's name."
             )
     return Directory(places)
 

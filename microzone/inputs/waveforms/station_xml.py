@@ -60,16 +60,16 @@ def _corrected(trace: Trace, response: Any, source: str) -> Trace:
     # One number describes an accelerometer, but not a seismometer.
     if not unit or not (response.response_stages or unit[1] == 2):
         warn(
-            f"{source}: has no full response to ground motion for {trace.channel}. Download it at"
-            " level=response."
+            f"{source}: has no full response to ground motion for {trace.channel}."
+            " Download it at level=response."
         )
         return trace
     try:
         gal = _acceleration_gal(trace, response, *unit)
     except Exception as error:  # ObsPy raises plain Exception too
         raise InputError(
-            f"{source}: the response of {trace.channel} cannot be used ({str(error)[:120]}). Download it"
-            " again."
+            f"{source}: the response of {trace.channel} cannot be used ({str(error)[:120]})."
+            " Download it again."
         ) from error
     clipped = clipped_samples(trace.samples.astype(float))
     samples = np.where(clipped, np.nan, gal)

@@ -22,9 +22,8 @@ _ROCK_PERIODS_S = (0, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0)
 _NOT_SECTIONS = ("format", "name", "language", "publish", "landmarks", "districts", "event")
 # The sentences on an event give these.
 _DESCRIBED = (
-    "name title magnitude lon lat depth_km type rake_deg strike_deg dip_deg length_km width_km top_depth_km"
-    " beneath"
-    " maximum_of"
+    "name title magnitude lon lat depth_km type rake_deg strike_deg"
+    " dip_deg length_km width_km top_depth_km beneath maximum_of"
 )
 
 

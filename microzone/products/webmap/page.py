@@ -65,8 +65,8 @@ def write_web_map(
     content = page_content(publication, event, _embedded(earlier, "content").get("backdrop"))
     if not chunks and not earlier_files:
         warn(
-            f"The web map's data exceed {MOST_INLINE_BYTES / 1e6:g} MB, so they are in web/. Keep that folder"
-            " beside index.html."
+            f"The web map's data exceed {MOST_INLINE_BYTES / 1e6:g} MB, so they are in web/."
+            " Keep that folder beside index.html."
         )
     # folium makes the map. No user's text passes through it, since its templates would evaluate that.
     base = folium.Map(tiles=None, zoom_control=False, prefer_canvas=True, zoom_snap=0.25, max_zoom=18)
