@@ -1,12 +1,14 @@
 """Damage: L'Aquila's survey against ours, and its cost. Run through accuracy.py and speed.py."""
 
 import tempfile
+from functools import partial
 
 import geopandas
 import numpy as np
 import pandas as pd
 from scipy import stats
-from workloads import DATA, TOKYO, timed
+from timing import show, spread, timed
+from workloads import DATA, TOKYO
 
 import microzone
 from microzone.inputs.exposure.fragility import read_fragility
@@ -89,8 +91,9 @@ def damage(folder):
             for n in range(10)
         ],
     }
-    plain, with_damage = (
-        timed(lambda given=given: microzone.build(given, out=folder / "out", rasters_only=True), 1)
-        for given in (project, project | {"buildings": {"path": buildings, "fragility": "hazus"}})
-    )
-    print(f"ten events: {plain:.0f} s, and {with_damage:.0f} s with damage: {with_damage / plain:.2f} times")
+    exposed = project | {"buildings": {"path": buildings, "fragility": "hazus"}}
+    build = partial(microzone.build, out=folder / "out", rasters_only=True)
+    plain, with_damage = timed(partial(build, project), partial(build, exposed))
+    show("ten events with damage", with_damage)
+    show("  without", plain)
+    print(f"  {spread(with_damage / plain)} times that")

@@ -7,11 +7,19 @@ import gzip
 import json
 
 import numpy as np
-from workloads import DATA, timed
+from timing import show, spread, timed
+from workloads import DATA
 
 import microzone
 from microzone.inputs.waveforms.formats import parse
 from microzone.measure import horizontals, response_spectrum
+
+
+def compare(name, ours, theirs):
+    mine, peer = timed(ours, theirs, rounds=5)
+    show(name, mine)
+    show("  the peer", peer)
+    print(f"  {spread(peer / mine)} times as fast")
 
 
 def spectra():
@@ -43,11 +51,8 @@ def spectra():
     }
     for name, (ours, theirs) in cases.items():
         errors = [np.abs(run() / truth[name] - 1)[periods_s >= 0.1].max() for run in (ours, theirs)]
-        mine, peer = timed(ours, 5), timed(theirs, 5)
-        print(
-            f"{name}, {len(periods_s)} periods: {mine:.4f} s; pyrotd {peer:.4f} s; {peer / mine:.1f} times"
-            f" as fast. Worst error from 0.1 s up: {errors[0]:.2%}; pyrotd {errors[1]:.2%}"
-        )
+        compare(f"{name}, {len(periods_s)} periods", ours, theirs)
+        print(f"  worst error from 0.1 s up: {errors[0]:.2%}; pyrotd {errors[1]:.2%}")
 
 
 def spectral_ratio():
@@ -72,11 +77,8 @@ def spectral_ratio():
             hvsrpy.preprocess(hvsrpy.read([[str(path)]]), cutting), settings
         ).mean_curve_peak()[0]
 
-    peaks_hz, mine, peer = (ours(), theirs()), timed(ours, 5), timed(theirs, 5)
-    print(
-        f"H/V, file to peak: {mine:.3f} s; hvsrpy {peer:.3f} s; {peer / mine:.1f} times as fast."
-        f" Peak {peaks_hz[0]:.4f} Hz; hvsrpy {peaks_hz[1]:.4f} Hz; Geopsy 0.7076 Hz"
-    )
+    print(f"H/V peak {ours():.4f} Hz; hvsrpy {theirs():.4f} Hz; Geopsy 0.7076 Hz")
+    compare("H/V, file to peak", ours, theirs)
 
 
 if __name__ == "__main__":

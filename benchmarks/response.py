@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyrvt
 import pystrata
+from timing import spread
 from workloads import DATA
 
 import microzone
@@ -86,16 +87,16 @@ def by_time_series():
 
 
 def compare(kind, chosen):
-    """Ours and the peer's processor seconds, and the ratios of Sa as (profiles, periods)."""
+    """Ours and the peer's processor seconds as (2, profiles), and the ratios of Sa as (profiles, periods)."""
     motion, ours = kind()
     ours(chosen[0])  # compiles
-    seconds, ratios = np.zeros(2), []
+    seconds, ratios = [], []
     for column in chosen:
         profile, start = peer_profile(column), time.process_time()
         own, between = ours(column), time.process_time()
         ratios.append(own / peer_sa_gal(profile, motion, 0.003))
-        seconds += between - start, time.process_time() - between
-    return seconds, np.array(ratios)
+        seconds.append((between - start, time.process_time() - between))
+    return np.array(seconds).T, np.array(ratios)
 
 
 def cone_ratios(water_m=1.5, pga_g=0.3, magnitude=7.0):
@@ -130,8 +131,8 @@ if __name__ == "__main__":
             (ours_s, peer_s), ratios = compare(kind, chosen)
             worst = abs(ratios - 1).max(axis=1)
             print(
-                f"{kind.__name__}: {len(chosen)} profiles, {1000 * ours_s / len(chosen):.1f} ms each,"
-                f" {peer_s / ours_s:.0f} times as fast. A profile's largest difference in Sa:"
+                f"{kind.__name__}: {len(chosen)} profiles, {spread(1000 * ours_s)} ms each,"
+                f" {spread(peer_s / ours_s)} times as fast. A profile's largest difference in Sa:"
                 f" median {np.median(worst):.2%}, most {worst.max():.2%}, over 2% in {(worst > 0.02).sum()}"
             )
     ratios, (errors, ln_vs) = cone_ratios(), cone_vs_errors()

@@ -1,9 +1,7 @@
-"""Synthetic workloads for the speed benchmark, and the timing of whole processes."""
+"""The benchmarks' workloads: synthetic ones for speed, and the real regions."""
 
 import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import geopandas
@@ -15,37 +13,6 @@ CRS = "EPSG:6677"
 PERIODS_S = [float(f"{period_s:.3g}") for period_s in np.geomspace(0.1, 5, 20)]
 MICROZONE = [sys.executable, "-m", "microzone"]
 DATA = Path(os.environ.get("MICROZONE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
-
-# A child's peak memory starts at its parent's, so a small process stands in between.
-_MEASURE = (
-    "import resource, subprocess, sys\n"
-    "done = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL)\n"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(done.returncode)"
-)
-
-
-def timed_process(*command, env=None):
-    """Seconds and peak memory in MiB of one process (on Linux)."""
-    start = time.perf_counter()
-    done = subprocess.run(
-        [sys.executable, "-S", "-c", _MEASURE, *map(str, command)],
-        capture_output=True,
-        text=True,
-        env=os.environ | (env or {}),
-    )
-    if done.returncode:
-        raise RuntimeError(done.stderr)
-    return time.perf_counter() - start, int(done.stdout) / 1024
-
-
-def timed(function, repeats=3):
-    """The least seconds of a few calls."""
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        function()
-        seconds.append(time.perf_counter() - start)
-    return min(seconds)
 
 
 def network(count, side_m, seed=0):
