@@ -5,8 +5,10 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
+import pypdfium2
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -38,11 +40,16 @@ def cli_json(*arguments):
     return json.loads(run_cli(*arguments, "--json").stdout)
 
 
-def report_text(output):
-    import pypdf
+def report_pages(output):
+    """The text of each page, with its lines."""
+    with closing(pypdfium2.PdfDocument(output.folder / "report.pdf")) as document:
+        pages = [page.get_textpage().get_text_bounded() for page in document]
+    # PDFium marks a hyphen at a line's end with this code.
+    return [text.replace("\r\n", "\n").replace("\x02", "-\n") for text in pages]
 
-    pages = pypdf.PdfReader(output.folder / "report.pdf").pages
-    return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+def report_text(output):
+    return " ".join(" ".join(report_pages(output)).split())
 
 
 SYSTEM_PYTHON = "/usr/bin/python3"

@@ -6,10 +6,9 @@ import warnings
 import geopandas
 import numpy as np
 import pandas as pd
-import pypdf
 import pytest
 import towns
-from support import ROOT
+from support import ROOT, report_pages
 
 import microzone
 from microzone.products.report import cover
@@ -39,9 +38,7 @@ def folder(built, tmp_path):
 
 
 def pages(output):
-    return [
-        " ".join(page.extract_text().split()) for page in pypdf.PdfReader(output.folder / "report.pdf").pages
-    ]
+    return [" ".join(text.split()) for text in report_pages(output)]
 
 
 def test_page_1_stands_alone_in_everyday_words(built):

@@ -13,7 +13,7 @@ import towns
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from support import ROOT, report_text
+from support import ROOT, report_pages, report_text
 
 import microzone
 from microzone.core.language import BUILT_IN, built_in
@@ -76,7 +76,7 @@ def test_it_has_all_its_characters_and_users_text_stays_text(published):
 
 
 def test_the_contents_give_each_sheets_own_page(harbour):
-    pages = [page.extract_text() for page in pypdf.PdfReader(harbour.folder / "report.pdf").pages]
+    pages = report_pages(harbour)
     listed = re.findall(r"^(Recorded Mw 6.9 earthquake: .*?)[ .]+(\d+)$", pages[0] + pages[1], re.M)
     assert len(listed) == 3
     assert all(title in " ".join(pages[int(number) - 1].split()) for title, number in listed)
@@ -157,11 +157,9 @@ def test_captions_claim_no_more_than_was_done(harbour):
 
 
 def test_a_warning_stands_on_the_sheets_that_it_bears_on(harbour):
-    sheets = [
-        " ".join(page.extract_text().split())
-        for page in pypdf.PdfReader(harbour.folder / "report.pdf").pages
-        if page.mediabox.width > 600
-    ]
+    pages = pypdf.PdfReader(harbour.folder / "report.pdf").pages
+    texts = zip(pages, report_pages(harbour), strict=True)
+    sheets = [" ".join(text.split()) for page, text in texts if page.mediabox.width > 600]
     assert {("Epicentre" in text, "See the cautions on page 2: no. 1" in text) for text in sheets} == {
         (True, True),
         (False, False),

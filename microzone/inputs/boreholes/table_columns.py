@@ -1,6 +1,7 @@
 """Which column of a table holds which field of a boring log."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _OF_A_CONE = (*CONE, "qt_mpa")
 _LIMITS = ("wp", "pl", "plasticlimit")  # beside one of these, wL is the liquid limit
 
 
+@lru_cache(maxsize=4096)  # a folder of logs repeats its headers and many of its cells
 def is_known(header: str) -> bool:
     return len(header) < 60 and (
         columns.is_known(header) or any(kind.named_by(header) for kind in LOG_FIELDS.values())

@@ -105,8 +105,9 @@ class Field:
     def named_by(self, header: str) -> tuple[int, str] | None:
         """Return the rank of the name that the header has, and the unit that it states."""
         name, bracketed = split_header(header)
+        name = name.replace(".", "")
         for rank, pattern in enumerate(self.patterns):
-            if found := pattern.fullmatch(name.replace(".", "")):
+            if found := pattern.fullmatch(name):
                 return rank, unit_key(bracketed or found["unit"] or "")
         return None
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from pathlib import Path
 
 from microzone.errors import InputError, warn
@@ -127,6 +128,7 @@ def class_key(value: object) -> str:
     return text
 
 
+@lru_cache(maxsize=4096)  # every field asks about every cell that may be a header
 def split_header(header: str) -> tuple[str, str]:
     """Return a header's name, without case or separators, and the unit in its brackets.
 
