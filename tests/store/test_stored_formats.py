@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT
+from support import ROOT, report_text
 
 import microzone
 
@@ -146,3 +146,26 @@ def test_a_folder_with_a_floor_from_supplied_factors_gives_its_scenario_again(st
     before = microzone.sample(microzone.Output.open(folder / "out"), folder / "buildings.csv")
     after = microzone.shake(folder / "project.toml", event="bay")
     pd.testing.assert_frame_equal(microzone.sample(after, folder / "buildings.csv"), before, rtol=1e-3)
+
+
+def test_a_folder_with_own_zones_and_spectra_is_published_and_shaken_as_it_was(stored):
+    for name in ("release-1.2", "release-1.3", "format4", "format5"):  # its inputs lie in several
+        shutil.copytree(ROOT / "tests" / name, stored.with_name(name))
+    folder = stored.with_name("release-1.3")
+    output = microzone.Output.open(folder / "out")
+    assert all((output.folder / name).is_file() for name in output.run["files"])
+    assert "events/bay/ground_spectra.npz" in output.run["files"]
+    before = microzone.sample(output, stored / "stations.csv")
+    names = "zone_spectra.csv", "microzones.csv", "damage.csv", "damage_by_area.csv"
+    tables = {name: pd.read_csv(output.folder / name) for name in names}
+
+    def assert_as_before(after):
+        pd.testing.assert_frame_equal(microzone.sample(after, stored / "stations.csv"), before, rtol=1e-3)
+        for name, table in tables.items():
+            pd.testing.assert_frame_equal(pd.read_csv(after.folder / name)[table.columns], table, rtol=2e-3)
+
+    published = microzone.publish(folder / "project.toml")  # from the stored spectra
+    assert_as_before(published)
+    text = report_text(published)
+    assert all(part in text for part in ("The bay fault", "Old town", "The harbour needs more boreholes."))
+    assert_as_before(microzone.shake(folder / "project.toml", event="bay", publish=True))
