@@ -19,6 +19,7 @@ from microzone.commands.boreholes import read_logs
 from microzone.core.measures import GAL_PER_G, Measure
 from microzone.core.soil_profile import STRAINS_PCT, Layers, SoilProfile, usual_weight_knm3
 from microzone.core.threads import one_blas_thread
+from microzone.inputs.boreholes.column_names import ground_column_names
 from microzone.liquefaction.cones import readings_of
 from microzone.measure.oscillator import response_spectrum
 
@@ -115,7 +116,7 @@ def cone_ratios(water_m=1.5, pga_g=0.3, magnitude=7.0):
 def cone_vs_errors():
     """ln of ours over measured, and ln measured. Ours is the travel-time mean within 0.5 m."""
     measured, errors = pd.read_csv(DATA / "cones/nz_cones_vs.csv", dtype={"id": str}).query("vs_mps > 0"), []
-    for hole in read_logs(CONES, None, 1.5).holes:
+    for hole in read_logs([CONES], None, 1.5, ground_column_names({})).holes:
         own = readings_of(hole)
         for depth_m, vs_mps in measured[measured.id == hole.id][["depth_m", "vs_mps"]].to_numpy():
             if (near := (abs(own.depth_m - depth_m) <= 0.5) & ~np.isnan(own.ic)).any():

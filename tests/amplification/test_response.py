@@ -82,6 +82,11 @@ def test_sa_is_that_of_pystrata_and_pl_that_of_liquepy(peers):
     assert np.median(abs(peers.cone_ratios() - 1)) < 0.07
 
 
+def test_vs_from_cones_is_nearer_the_measured_than_a_constant(peers):
+    errors, ln_vs = peers.cone_vs_errors()
+    assert np.sqrt(np.mean(errors**2)) < ln_vs.std()
+
+
 def test_strong_motion_softens_and_large_strains_are_reported(tmp_path):
     weak, linear = respond(tmp_path, SOFT, pga_gal=0.01), respond(tmp_path, SOFT, pga_gal=900, linear=True)
     with pytest.warns(UserWarning, match="beyond the method's range"):
