@@ -72,12 +72,16 @@ def publish(project: ProjectLike, *, out: PathName | None = None, progress: Prog
         before = (stage.previous or OutputFolder.open(target)).run
         stage.refuse_foreign(TO_OPEN)
         site_inputs = provenance.site_inputs(settings, before.microzone_version)
-        exposure = _check_maps(stage, before, settings, site_inputs)
-        found_before = _found_before(EarlierProducts(stage), settings)
+        product_inputs = provenance.product_inputs(settings)
+        changed = renewal.changed_sections(settings, before, product_inputs)
+        exposure = _check_maps(stage, before, settings, site_inputs, changed)
+        found_before = None
+        if "zones" not in changed and EarlierProducts(stage).current(_ZONE_FILE):
+            found_before = stage.previous  # finding the zones again would give the same
         job = Job(
             stage.folder, Workers(None, None), progress or silent, makes_products=True, beneath=stage.out
         )
-        run = _without_zones(_with_settings(before, settings))
+        run = _without_zones(_with_settings(before, settings, product_inputs))
         check_sheets(settings.publish, [ZONE, *(layer.name for layer in run.layers)])
         with step(job.progress, "Finding the microzones"), collect_readings() as readings:
             run = map_zones(
@@ -110,7 +114,7 @@ def publish(project: ProjectLike, *, out: PathName | None = None, progress: Prog
 
 
 def _check_maps(
-    stage: Stage, run: Run, project: Project, site_inputs: list[dict[str, str]]
+    stage: Stage, run: Run, project: Project, site_inputs: list[dict[str, str]], changed: list[str]
 ) -> Exposure | None:
     """Refuse maps that are not the project's any more. Return the stored buildings."""
     renewal.check_stored_files(stage)
@@ -124,9 +128,7 @@ def _check_maps(
     if exposure:
         with_periods = renewal.with_periods_of_curves(project, exposure.fragility, run)
     renewal.current_model(stage, run, with_periods, site_inputs)
-    if sections := [
-        f"[{name}]" for name in renewal.changed_sections(project, run) if name not in renewal.BY_PUBLISH
-    ]:
+    if sections := [f"[{name}]" for name in changed if name not in renewal.BY_PUBLISH]:
         raise OutputError(
             f"{stage.out}: {listing(sections)} changed since the build. Run `microzone build` again."
         )
@@ -151,7 +153,7 @@ def _check_maps(
     return exposure
 
 
-def _with_settings(run: Run, project: Project) -> Run:
+def _with_settings(run: Run, project: Project, product_inputs: list[dict[str, str]]) -> Run:
     given = {event.name: event for event in project.event}
     events = []
     for record in run.events:
@@ -169,7 +171,7 @@ def _with_settings(run: Run, project: Project) -> Run:
         for row in run.classes
     ]
     inputs = [entry for entry in run.inputs if entry["role"] not in _RENEWED_ROLES]
-    inputs += [entry for entry in provenance.product_inputs(project) if entry["role"] in _RENEWED_ROLES]
+    inputs += [entry for entry in product_inputs if entry["role"] in _RENEWED_ROLES]
     files = {entry["file"] for entry in run.inputs} - {entry["file"] for entry in inputs}
     return run.changed(
         name=project.name,
@@ -182,15 +184,6 @@ def _with_settings(run: Run, project: Project) -> Run:
         readings=[reading for reading in run.readings if reading["file"] not in files],
         warnings=[warning for warning in run.warnings if not warning.of_products],
     )
-
-
-def _found_before(earlier: EarlierProducts, project: Project) -> OutputFolder | None:
-    """Return the earlier output, if finding the zones again would give the ones that it has."""
-    if earlier.stage is None or earlier.stage.previous is None or not earlier.current(_ZONE_FILE):
-        return None
-    if "zones" in renewal.changed_sections(project, earlier.stage.previous.run):
-        return None
-    return earlier.stage.previous
 
 
 def _without_zones(run: Run) -> Run:

@@ -217,9 +217,8 @@ def _warn_of_earlier_damage(run: Run) -> None:
 
 
 def _warn_of_unapplied(project: Project, run: Run, *, publish: bool) -> None:
-    sections = [
-        name for name in renewal.changed_sections(project, run) if not (publish and name == "publish")
-    ]
+    changed = renewal.changed_sections(project, run, provenance.product_inputs(project))
+    sections = [name for name in changed if not (publish and name == "publish")]
     titles = {event.name: event.title for event in run.events}
     if any(titles.get(event.name, event.title) != event.title for event in project.event):
         sections.append("title")

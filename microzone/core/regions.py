@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Literal, TypeAlias
 
-from microzone.core.crs import centre_lonlat
+from microzone.core.crs import Bounds, centre_lonlat
 from microzone.core.grid import Grid
 
 WorldRegion: TypeAlias = Literal["japan", "europe", "elsewhere"]
@@ -30,6 +30,10 @@ _ITALY = (
 TITLES = {"japan": "in Japan", "europe": "in Europe and the Middle East", "elsewhere": "outside Japan"}
 
 
+def _is_within(boxes: tuple[Bounds, ...], lon: float, lat: float) -> bool:
+    return any(west <= lon <= east and south <= lat <= north for west, south, east, north in boxes)
+
+
 def region_at(lon: float, lat: float) -> WorldRegion:
     """Return the region that a place is in.
 
@@ -37,7 +41,7 @@ def region_at(lon: float, lat: float) -> WorldRegion:
     ('japan', 'japan', 'elsewhere', 'europe')
     """
     for name, boxes in _BOXES.items():
-        if any(west <= lon <= east and south <= lat <= north for west, south, east, north in boxes):
+        if _is_within(boxes, lon, lat):
             return name
     return "elsewhere"
 
@@ -50,4 +54,4 @@ def region_of(grid: Grid) -> WorldRegion:
 def is_in_italy(grid: Grid) -> bool:
     """Tell roughly whether the map's centre is in Italy, whose guidelines ask for FA."""
     lon, lat = centre_lonlat(grid.crs, grid.bounds)
-    return any(west <= lon <= east and south <= lat <= north for west, south, east, north in _ITALY)
+    return _is_within(_ITALY, lon, lat)

@@ -65,7 +65,7 @@ def is_composite(event: EventRecord) -> bool:
 def is_foreign(output: OutputFolder, layer: LayerInfo) -> bool:
     """Tell whether a layer is a measure of another country's practice."""
     if layer.method == "fa":
-        return not is_in_italy(output.grid) and output.run.settings["zones"].get("design") != "italy-2018"
+        return not is_in_italy(output.grid) and output.run.design_rule != "italy-2018"
     if layer.quantity in ("si", "psi"):
         return region_of(output.grid) != "japan"
     return is_secondary(output, layer)
@@ -75,14 +75,13 @@ def main_events(output: OutputFolder) -> list[str]:
     """Name the events that the report shows in full: a maximum stands for its members."""
     members = {name for event in output.run.events for name in event.maximum_of}
     return [
-        event.name
-        for event in output.run.events
-        if event.name not in members or (event.bedrock and event.bedrock.return_period_years)
+        event.name for event in output.run.events if event.name not in members or event.return_period_years
     ]
 
 
 def main_headlines(output: OutputFolder) -> list[LayerInfo]:
-    return [layer for layer in event_headlines(output) if layer.event in main_events(output)]
+    main = main_events(output)
+    return [layer for layer in event_headlines(output) if layer.event in main]
 
 
 def _is_maximum(output: OutputFolder, layer: LayerInfo) -> bool:

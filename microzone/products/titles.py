@@ -14,8 +14,8 @@ def _described(event: EventRecord, words: Language) -> str:
     magnitude = str(round(event.magnitude or 0.0, 1))
     if event.maximum_of:
         return words("title.maximum", count=len(event.maximum_of))
-    if event.bedrock and event.bedrock.return_period_years:
-        return words("title.return_period", years=round(event.bedrock.return_period_years))
+    if event.return_period_years:
+        return words("title.return_period", years=round(event.return_period_years))
     if event.bedrock:
         return words("title.given_rock")
     if event.beneath:

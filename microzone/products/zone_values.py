@@ -78,7 +78,7 @@ def zone_spectra(output: OutputFolder) -> dict[str, ZoneSpectra]:
     from scipy.spatial import KDTree
 
     points, numbers = _zone_cells(output)
-    design = output.run.settings["zones"].get("design", "envelope")
+    design = output.run.design_rule
     found = {}
     for name, path in paths.items():
         cells, spectra = load_spectra(path)

@@ -176,7 +176,7 @@ def _differs(new: Any, old: Any) -> bool:
     return bool(new != old and (new or old))
 
 
-def changed_sections(project: Project, run: Run) -> list[str]:
+def changed_sections(project: Project, run: Run, product_inputs: list[dict[str, str]]) -> list[str]:
     """Name the parts of the project that differ from the run's.
 
     The site model, the buildings and the events are not compared here.
@@ -188,11 +188,10 @@ def changed_sections(project: Project, run: Run) -> list[str]:
         if name in run.settings and _differs(value, run.settings[name])
     }
     changed |= {name for name in settings.keys() - run.settings.keys() if name in project.model_fields_set}
-    now = provenance.product_inputs(project)
     before = [entry for entry in run.inputs if entry["role"] in _SECTION_OF_ROLE]
-    changed |= {
-        _SECTION_OF_ROLE[entry["role"]] for entry in now + before if entry not in now or entry not in before
-    }
+    for entry in product_inputs + before:
+        if entry not in product_inputs or entry not in before:
+            changed.add(_SECTION_OF_ROLE[entry["role"]])
     return [name for name in (*BY_PUBLISH, *_BY_BUILD) if name in changed]
 
 

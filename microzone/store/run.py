@@ -106,6 +106,12 @@ class EventRecord(_Record):
     microzone_version: str | None = None
     damage: DamageRecord | None = None
 
+    @property
+    def return_period_years(self) -> float | None:
+        if self.bedrock:
+            return self.bedrock.return_period_years
+        return None
+
 
 class LiquefactionRecord(_Record):
     method: str
@@ -214,6 +220,11 @@ class Run(_Record):
     @property
     def zone_names(self) -> dict[int, str]:
         return {zone.zone: zone.name for zone in self.zones}
+
+    @property
+    def design_rule(self) -> str:
+        """The rule of the zones' design shapes."""
+        return self.settings.get("zones", {}).get("design", "envelope")
 
     @property
     def has_found_zones(self) -> bool:

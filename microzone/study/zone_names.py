@@ -10,6 +10,7 @@ from microzone.core.language import Language
 from microzone.core.scales import SITE_CLASSES
 
 GROUND = ("site/vs30", "site/t1")
+LEAST_ORDERED = 0.01  # in ln: among zones that differ less, none is the softest
 _MAIN_SHARE = 0.85  # of a zone, for one class or two to name it
 
 
@@ -31,7 +32,7 @@ def orderings(contents: Contents) -> list[tuple[str, Floats]]:
     # The highest factor counts, since a mean over the periods would hide deep soft ground.
     if factors := [values for name, values in contents.means.items() if name not in GROUND]:
         every.append(("factor", np.max(factors, axis=0)))
-    return [(key, values) for key, values in every if np.ptp(np.log(values)) > 0.01] or every
+    return [(key, values) for key, values in every if np.ptp(np.log(values)) > LEAST_ORDERED] or every
 
 
 def from_the_firmest(contents: Contents) -> Ints:

@@ -20,20 +20,25 @@ from microzone.inputs.gis.zones import OwnZones, read_zones
 from microzone.interpolation.neighbours import evenly
 from microzone.project import ZoneSettings
 from microzone.site.microzones import LEAST_RATIO, NO_ZONE, find_zones, nearest_pair
-from microzone.study.zone_names import GROUND, Contents, from_the_firmest, orderings, zone_names
+from microzone.study.zone_names import (
+    GROUND,
+    LEAST_ORDERED,
+    Contents,
+    from_the_firmest,
+    orderings,
+    zone_names,
+)
 
 MOST_CELLS = 9_000_000  # a larger grid is zoned in squares of several cells
 _MOST_PERIODS = 5
 _FEWEST_PERIODS = 3
-_LEAST_ORDERED = 0.01  # in ln: among zones that differ less, none is the softest
 _FEWEST_PIXELS = 2  # of the input, in a patch: one pixel alone is noise
 
 
 class ZonedGround(NamedTuple):
     class_names: dict[int, str]  # by code
-    periods_s: tuple[
-        float, ...
-    ]  # the project's own, so that the zones do not change with the buildings' curves
+    # The project's own, so that the zones do not change with the buildings' curves.
+    periods_s: tuple[float, ...]
     pixel_m2: float  # of the input
 
 
@@ -250,7 +255,7 @@ def _supplied(
     method = SUPPLIED if is_whole else PARTLY_SUPPLIED
     by = [layer.name for layer in zoned_by]
     ordered_by, values = orderings(contents)[0]
-    if np.ptp(np.log(values)) < _LEAST_ORDERED:
+    if np.ptp(np.log(values)) < LEAST_ORDERED:
         ordered_by = "none"
     return Microzones(zones, method, by, ordered_by, contents.kept_share, 0, rasters.grid.cell_size_m, blocks)
 

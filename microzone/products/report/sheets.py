@@ -108,11 +108,8 @@ def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
         return [output.layers[name] for name in dict.fromkeys(names)]
     layers = value_layers(output)
     headlines = event_headlines(output)
-    chosen = [
-        layer
-        for layer in _usual_sheets(output)
-        if _is_needed(output, layer) or layer == leading_layer(output)
-    ]
+    leading = leading_layer(output)
+    chosen = [layer for layer in _usual_sheets(output) if _is_needed(output, layer) or layer == leading]
     events = [layer.event for layer in headlines]
 
     def rank(layer: LayerInfo) -> tuple[int, bool]:
@@ -121,7 +118,7 @@ def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
             return -1, False
         return events.index(layer.event) if layer.event else len(events), not is_headline
 
-    always = [*headlines, leading_layer(output), *(layer for layer in layers if layer.quantity == "damage")]
+    always = [*headlines, leading, *(layer for layer in layers if layer.quantity == "damage")]
     return sorted(
         (layer for layer in chosen if layer in always or _has_a_pattern(output, layer)),
         key=rank,

@@ -254,7 +254,7 @@ class _Chapter:
             grounds_mps = [_rock_mps(event)]
         yield words("report.common_rock", vs30="–".join(f"{mps:g}" for mps in grounds_mps))
         yield words("report.which_rock", share=percent(STRONGER_SHARE))
-        design = self._output.run.settings["zones"].get("design")
+        design = self._output.run.design_rule
         if not _is_for_design(self._output, event) or design == "none":
             return
         if not spectra.shapes:
@@ -304,10 +304,7 @@ def _rock_mps(event: EventRecord) -> float:
 
 def _is_for_design(output: OutputFolder, event: EventRecord) -> bool:
     """A scenario has no stated chance, so nothing should be designed to it unless the author says so."""
-    return (
-        bool(event.bedrock and event.bedrock.return_period_years)
-        or settings_of(output).design_shapes == "all"
-    )
+    return bool(event.return_period_years) or settings_of(output).design_shapes == "all"
 
 
 def microzones(
