@@ -330,6 +330,34 @@ def test_nrml_has_the_checks_of_a_table(tmp_path):
         curves_of(tmp_path, '<!DOCTYPE nrml [<!ENTITY a "b">]>' + continuous("slight collapse"), "utf-16-le")
 
 
+def test_the_declared_order_of_states_stands_and_an_odd_type_changes_no_other(tmp_path):
+    odd = (
+        '<fragilityFunction id="adobe" format="discrete"><imls imt="PGA">0.1 0.4 1.0</imls>'
+        '<poes ls="slight">0 0 0</poes><poes ls="collapse">0.1 0.6 1</poes></fragilityFunction>'
+    )
+    model = continuous("slight collapse").replace("</limitStates>", f"</limitStates>{odd}")
+    (tmp_path / "f.xml").write_text(model)
+    rows = [
+        ("adobe", "slight", 900),
+        ("adobe", "collapse", 200),
+        ("w", "slight", 300),
+        ("w", "collapse", 800),
+    ]
+    table = pd.DataFrame(rows, columns=["type", "state", "median"]).assign(measure="pga_gal", beta=0.5)
+    stock = pd.DataFrame({"lon": 139.73, "lat": 35.65, "type": ["adobe", "w"], "count": [1, 1000]})
+
+    def damage_of_wood(buildings, curves):
+        project = towns.project(buildings={"path": buildings, "fragility": curves}, event=towns.SCENARIO)
+        output = microzone.build(project, out=tmp_path / "out", rasters_only=True)
+        assert output.run["events"][0]["damage"]["state"] == "collapse"
+        return pd.read_csv(output.folder / "damage.csv").query("type == 'w'")["count"].tolist()
+
+    for curves in (tmp_path / "f.xml", table):
+        with pytest.warns(microzone.DataWarning, match=r"one: adobe \(collapse over slight\)\."):
+            beside_adobe = damage_of_wood(stock, curves)
+        assert beside_adobe == pytest.approx(damage_of_wood(stock[1:], curves))
+
+
 def test_nrml_0_4(tmp_path):
     state = '<ffc ls="all"><params mean="0.9" stddev="0.5"/></ffc>'
     function = f'<ffs><taxonomy>w</taxonomy><IML IMT="PGA" imlUnit="g"/>{state}</ffs>'

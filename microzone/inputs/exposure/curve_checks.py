@@ -1,5 +1,7 @@
 """The checks of a fragility curve, whichever format it came in."""
 
+from collections import Counter
+
 import numpy as np
 
 from microzone.core.fragility import Curve, Lognormal, Tabulated
@@ -38,9 +40,25 @@ def check_curve(where: str, curve: Curve) -> None:
             )
 
 
-def from_the_slightest(curves: dict[str, Curve]) -> dict[str, Curve]:
-    """States in different measures cannot be compared, and stay in the file's order."""
+def _from_the_slightest(curves: dict[str, Curve], declared: tuple[str, ...]) -> tuple[str, ...]:
+    """Order one type's states by its curves. States in different measures cannot be compared."""
     if len({curve.measure for curve in curves.values()}) > 1:
-        return curves
+        return declared
     motions = np.geomspace(0.1, 1e5, 2000)
-    return dict(sorted(curves.items(), key=lambda item: -round(float(item[1].chance(motions).sum()), 6)))
+    return tuple(sorted(declared, key=lambda state: -round(float(curves[state].chance(motions).sum()), 6)))
+
+
+def with_states_in_order(curves: dict[str, dict[str, Curve]]) -> dict[str, dict[str, Curve]]:
+    """Keep the file's order of states, so that one odd type changes no other.
+
+    Only an order that no type's curves follow gives way to theirs.
+    """
+    alike: dict[frozenset[str], list[dict[str, Curve]]] = {}
+    for own in curves.values():
+        alike.setdefault(frozenset(own), []).append(own)
+    orders = {}
+    for states, types in alike.items():
+        declared = tuple(types[0])
+        followed = Counter(_from_the_slightest(own, declared) for own in types)
+        orders[states] = declared if declared in followed else followed.most_common(1)[0][0]
+    return {name: {state: own[state] for state in orders[frozenset(own)]} for name, own in curves.items()}

@@ -13,7 +13,7 @@ from microzone.core.arrays import Floats
 from microzone.core.fragility import Curve, Fragility, Lognormal, Tabulated
 from microzone.core.measures import GAL_PER_G, INTENSITY, MMI, PGA, Component, Measure
 from microzone.errors import InputError, listing, warn
-from microzone.inputs.exposure.curve_checks import check_curve, from_the_slightest
+from microzone.inputs.exposure.curve_checks import check_curve, with_states_in_order
 from microzone.inputs.exposure.nrml import read_nrml
 from microzone.inputs.tables import columns
 from microzone.inputs.tables.choosing import POSITIONS, ColumnNames, declared
@@ -129,7 +129,7 @@ def _from_table(table: Table) -> Fragility:
         checked = curve or _tabulated(where, shape, level[rows] * factor, chance[rows])
         check_curve(where, checked)
         curves.setdefault(name, {})[state] = checked
-    return Fragility(table.name, {name: from_the_slightest(own) for name, own in curves.items()})
+    return Fragility(table.name, with_states_in_order(curves))
 
 
 def building_column_names(settings: BuildingSettings) -> ColumnNames:

@@ -12,7 +12,7 @@ from microzone.core.fragility import Curve, Fragility, Lognormal, Tabulated
 from microzone.core.measures import GAL_PER_G, MMI, PGA, PGV, Measure
 from microzone.core.readings import note_reading
 from microzone.errors import InputError, listing, warn
-from microzone.inputs.exposure.curve_checks import check_curve, from_the_slightest
+from microzone.inputs.exposure.curve_checks import check_curve, with_states_in_order
 from microzone.inputs.known_formats import refuse_known_format
 from microzone.inputs.tables.columns import recognise
 from microzone.inputs.xml_files import parse_xml
@@ -129,7 +129,7 @@ def read_nrml(data: bytes, path: Path) -> Fragility:
             if own := _curves(function, states):
                 for state, curve in own.items():
                     check_curve(f"{path}, function {name!r}, state {state!r}", curve)
-                curves[name] = from_the_slightest(own)
+                curves[name] = own
             else:
                 passed_over.append(name)
         except ValueError as error:
@@ -142,4 +142,10 @@ def read_nrml(data: bytes, path: Path) -> Fragility:
     if passed_over:
         warn(f"{path.name}: {listing(passed_over)} are in a measure that we do not map, and cannot be used.")
     note_reading(str(path), "curves", "imls", "g, or cm/s for PGV")
-    return Fragility(path.name, curves)
+    fragility = Fragility(path.name, with_states_in_order(curves))
+    if fragility.states != states:
+        warn(
+            f"{path.name}: none of its curves follows the order of <limitStates>,"
+            f" so the states are taken as {listing(fragility.states)}. List them from the slightest."
+        )
+    return fragility

@@ -150,9 +150,12 @@ def _one_layer(path: Path, layers: np.ndarray, wanted: str | None, kind: str) ->
         return names[names.index(wanted) if wanted in names else 0]
     if wanted is None and len(fitting) == 1:
         return fitting[0]
-    raise InputError(
-        f"{path}: set `layer` to the one to use: {listing(names, 20) or 'it has none with geometry'}."
-    )
+    if not names:
+        needed = f"{kind.lower()}s" if kind else "shapes"
+        raise InputError(
+            f"{path}: is a plain table, but {needed} are needed here. Give a map layer, such as a GeoPackage."
+        )
+    raise InputError(f"{path}: set `layer` to the one to use: {listing(names, 20)}.")
 
 
 @contextmanager
