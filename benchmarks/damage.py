@@ -50,6 +50,12 @@ def mean_chance(curve, motions):
     ).mean(axis=0)
 
 
+def high_chance(curve, motions):
+    """At the high end of the shaking's 90% range, as the tables' upper bounds are."""
+    name = f"events/e/{curve.measure.name}"
+    return curve.chance((motions[name] * np.exp(1.645 * motions[f"{name}_sigma"])).to_numpy())
+
+
 def laquila():
     survey = pd.read_csv(FOLDER / "laquila_survey.csv")
     project = laquila_project(survey)
@@ -59,18 +65,23 @@ def laquila():
         motions = microzone.sample(output, survey[["lon", "lat"]])
     fragility = read_fragility(BuildingSettings(path="-", fragility=project["buildings"]["fragility"]))
     for state, grade in LEAST_GRADES.items():
-        table = survey.assign(observed=survey["damage_grade"] >= grade, ours=np.nan)
+        table = survey.assign(observed=survey["damage_grade"] >= grade, ours=np.nan, high=np.nan)
         for name, rows in survey.groupby("type").groups.items():
-            table.loc[rows, "ours"] = mean_chance(fragility.curves[MATCHED[name]][state], motions.loc[rows])
+            curve = fragility.curves[MATCHED[name]][state]
+            table.loc[rows, "ours"] = mean_chance(curve, motions.loc[rows])
+            table.loc[rows, "high"] = high_chance(curve, motions.loc[rows])
         by_town = table.groupby("municipality")
         towns = by_town[["observed", "ours"]].mean()[by_town.size() >= FEWEST_BUILDINGS]
+        every_town = by_town[["observed", "high"]].mean().dropna()
+        above = (every_town["observed"] > every_town["high"]).sum()
         shares = totals.loc[state] / totals.loc[state, "buildings"]
         print(
             f"| {state} | {grade} | {table['observed'].mean():.1%} |"
             f" {shares['count']:.1%} ({shares['low_90']:.1%} to {shares['high_90']:.1%}) |"
             f" {shares['count_at_median']:.1%} | {towns.corr('spearman').iloc[0, 1]:.2f} |"
             f" {(towns['ours'] - towns['observed']).abs().mean():.1%} | {len(towns)} towns;"
-            f" {table['ours'].mean():.1%} by quadrature"
+            f" {table['ours'].mean():.1%} by quadrature;"
+            f" {above} of all {len(every_town)} towns above their bound"
         )
 
 

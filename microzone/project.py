@@ -314,11 +314,14 @@ class ZoneSettings(LayerSettings):
     min_area_ha: Annotated[Number, Field(ge=0, le=1e7)] = 5
     path: Source = None
     name_column: str | None = None
+    number_column: str | None = None
     design: DesignRule = "envelope"
+    percentile: Annotated[Number, Field(ge=50, le=100)] | None = None
 
     @model_validator(mode="after")
     def _supplied_or_found(self) -> Self:
-        stray = [name for name in ("name_column", *LayerSettings.model_fields) if getattr(self, name)]
+        of_a_file = ("name_column", "number_column", *LayerSettings.model_fields)
+        stray = [name for name in of_a_file if getattr(self, name)]
         if self.path is None and stray:
             raise ValueError(f"{', '.join(stray)} goes with `path`, your own zones; add that")
         if self.path is not None and (self.count != "auto" or self.min_area_ha != 5):

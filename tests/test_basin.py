@@ -56,13 +56,19 @@ def test_worked_values():
         assert not ln_basin_term(measure, z2p5_km, 760, in_japan=False).any()
 
 
-@pytest.mark.parametrize("model", [None, "bssa14"])
-def test_only_long_periods_take_the_term_and_they_take_it_once(model):
+@pytest.mark.parametrize(
+    ("model", "japanese_share"), [(None, 1 / 3), ("bssa14", 0), ("morikawa-fujiwara-2013", 1)]
+)
+def test_only_long_periods_take_the_term_once_and_relative_to_each_models_own_depth(model, japanese_share):
     event = towns.SCENARIO | {"ground_motion_model": model}
     without, with_basin = (predicted(basin, event=event) for basin in (None, {"path": depths()}))
-    expected = ln_basin_term(SA_3, np.full(6, 4.0), without["site/vs30"].to_numpy(), in_japan=True)
-    assert expected.min() > 0.2
-    for name in ("amplification/sa_3.0", "events/bay/sa_3.0"):
+    in_japan, elsewhere = (
+        ln_basin_term(SA_3, np.full(6, 4.0), without["site/vs30"].to_numpy(), in_japan=form)
+        for form in (True, False)
+    )
+    assert in_japan.min() > 0.2
+    of_event = japanese_share * in_japan + (1 - japanese_share) * elsewhere
+    for name, expected in (("amplification/sa_3.0", in_japan), ("events/bay/sa_3.0", of_event)):
         assert np.log(with_basin[name] / without[name]).to_numpy() == pytest.approx(expected, abs=1e-5)
     for name in ("amplification/sa_0.3", "events/bay/pga", "events/bay/pgv"):
         assert with_basin[name].equals(without[name])
@@ -101,6 +107,44 @@ def test_cb14_with_a_depth_is_the_published_model():
         for depth_km in (usual_km, 5.0)
     ]
     assert ours[1] / ours[0] == pytest.approx(theirs[1] / theirs[0], rel=1e-3)
+
+
+def test_cb14_in_japan_is_openquakes():
+    """OpenQuake 3.26.2 and pygmm 0.8.0 give these, in their Japanese and Californian forms alike."""
+    site = pd.DataFrame({"lon": [139.7], "lat": 35.6, "vs30_mps": 400, "z2p5_km": 2.0})
+    fault = {
+        "strike_deg": 90,
+        "dip_deg": 90,
+        "length_km": 40,
+        "width_km": 15,
+        "top_depth_km": 2.5,
+        "rake_deg": 0,
+    }
+    event = {"name": "e", "magnitude": 7, "lon": 139.7, "lat": 35.87, "depth_km": 10, **fault}
+    project = {
+        "grid": {"bounds_lonlat": [139.69, 35.59, 139.71, 35.61]},
+        "stations": {"path": site},
+        "basin": {"path": site},
+        "amplification": PERIODS,
+        "event": event | {"ground_motion_model": "cb14"},
+    }
+    found = microzone.fit(project).predict(site).iloc[0]
+    assert [found["events/e/sa_1.0"], found["events/e/sa_3.0"]] == pytest.approx([138.9, 41.5], rel=0.01)
+
+
+def test_a_depth_of_0_under_soil_is_no_measurement_but_under_rock_it_is(tmp_path):
+    for path in (depths([4, 0, 4, 0, 0.004, 4]), write_raster(tmp_path / "z2p5_km.tif", [4, 4, 0, 0])):
+        with pytest.warns(microzone.DataWarning, match="taken as unknown"):
+            found = predicted({"path": path})["site/z2p5"].dropna()
+        assert len(found) and found.to_numpy() == pytest.approx(4)
+    assert not gain({"path": depths(0)}, "events/bay/sa_3.0").any()
+    rock = BY_VS30 | {"class_table": BY_VS30["class_table"].assign(vs30_mps=1400)}
+    assert (predicted({"path": depths(0)}, rock)["site/z2p5"] == 0).all()
+
+
+def test_one_depth_in_every_row_is_a_filler():
+    with pytest.warns(microzone.DataWarning, match="taken as a filler"):
+        assert not gain({"path": towns.stations().assign(z2pt5=5.0)}, "events/bay/sa_3.0").any()
 
 
 def test_supplied_factors_and_site_terms_take_no_term():
@@ -198,7 +242,12 @@ def test_a_stored_model_with_a_basin_gives_its_scenario_again(tmp_path):
     assert json.loads((folder / "out/site/model.json").read_text())["format"] == 5
     before = microzone.Output.open(folder / "out").read("events/bay/sa_3.0").values
     after = microzone.shake(folder / "project.toml", event="bay").read("events/bay/sa_3.0").values
-    assert after == pytest.approx(before, rel=1e-3, nan_ok=True)
+    # That release gave every model Japan's form of the term. Only a third of their weight is Japanese.
+    z2p5_km, vs30_mps = (
+        microzone.Output.open(folder / "out").read(f"site/{name}").values for name in ("z2p5", "vs30")
+    )
+    in_japan, elsewhere = (ln_basin_term(SA_3, z2p5_km, vs30_mps, in_japan=form) for form in (True, False))
+    assert after == pytest.approx(before * np.exp(2 / 3 * (elsewhere - in_japan)), rel=1e-3, nan_ok=True)
 
 
 def test_unused_depths_and_a_missing_rake_are_pointed_out():

@@ -5,11 +5,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from microzone.amplification.campbell_bozorgnia import ln_basin_term
+from microzone.amplification.campbell_bozorgnia import BasinTerm
 from microzone.amplification.psi import PEAK_SIGMA_LOG10, psi_regression
 from microzone.amplification.relations import LN10, UNSTATED_SIGMA_LOG10, Relation
 from microzone.amplification.seyhan_stewart import ln_ground_change
@@ -22,7 +22,6 @@ from microzone.interpolation.blend import Estimate
 BANDS_S = {"pga": (0.05, 1.0), "pgv": (0.5, 2.0)}
 _BAND_POINTS = 9
 _Kept = TypeVar("_Kept")
-BasinForm: TypeAlias = Literal["global", "japan"]
 
 
 class Amplification(NamedTuple):
@@ -33,7 +32,10 @@ class Amplification(NamedTuple):
 class SiteValues:
     """The site model at one set of places. Each part is computed once, however many layers use it."""
 
-    def __init__(self, estimate: Callable[[str], Estimate], z2p5_km: Callable[[], Floats]) -> None:
+    def __init__(
+        self, estimate: Callable[[str], Estimate], z2p5_km: Callable[[], Floats], *, has_vs30: bool
+    ) -> None:
+        self._has_vs30 = has_vs30
         self._estimate = cache(estimate)
         self.z2p5_km = cache(z2p5_km)  # NaN where it is not known
         self._kept: dict[Hashable, Any] = {}
@@ -42,10 +44,16 @@ class SiteValues:
         """Return the blended "t1", "gp", "vs30", "f1", "gmax" or "terms"."""
         return self._estimate(quantity)
 
+    def vs30_mps(self) -> Floats | None:
+        """Return the blended Vs30, or None for a site model without it."""
+        return self("vs30").value if self._has_vs30 else None
+
     def without_nugget(self) -> "SiteValues":
         """Return the values for the stations' very spots, where the scatter within a cell does not apply."""
         return SiteValues(
-            lambda name: replace(self(name), variance=self(name).variance_without_nugget), self.z2p5_km
+            lambda name: replace(self(name), variance=self(name).variance_without_nugget),
+            self.z2p5_km,
+            has_vs30=self._has_vs30,
         )
 
     def once(self, key: Hashable, compute: Callable[[], _Kept]) -> _Kept:
@@ -64,7 +72,7 @@ class Amplifier(ABC):
     description: str
     reference_vs30_mps: float | None  # None where the reference has no known Vs30
     component: Component | None
-    basin: BasinForm | None = field(default=None, kw_only=True)  # None where it takes no basin term
+    basin: BasinTerm | None = field(default=None, kw_only=True)  # None where it takes no basin term
 
     @abstractmethod
     def without_basin(self, ground: SiteValues) -> Amplification:
@@ -74,9 +82,7 @@ class Amplifier(ABC):
         """Return what the depth of the basin adds to the ln amplification."""
         if self.basin is None:
             return np.zeros_like(ln_without)
-        return ln_basin_term(
-            self.measure, ground.z2p5_km(), ground("vs30").value, in_japan=self.basin == "japan"
-        )
+        return self.basin.ln_factor(self.measure, ground.z2p5_km(), ground("vs30").value)
 
     def at(self, ground: SiteValues) -> Amplification:
         """Return the amplification in weak motion."""
@@ -123,9 +129,7 @@ class FromPeak(Amplifier):
         """A long T1 tells of the same deep sediment, so the greater of the two counts, and not their sum."""
         if self.basin is None or self.reference_vs30_mps is None:
             return np.zeros_like(ln_without)
-        ln_term = ln_basin_term(
-            self.measure, ground.z2p5_km(), self.reference_vs30_mps, in_japan=self.basin == "japan"
-        )
+        ln_term = self.basin.ln_factor(self.measure, ground.z2p5_km(), self.reference_vs30_mps)
         return np.maximum(ln_term - np.maximum(ln_without, 0), 0)
 
     def without_basin(self, ground: SiteValues) -> Amplification:

@@ -1,6 +1,7 @@
 """The basin term of Campbell and Bozorgnia (2014), NGA-West2. Z2.5 is the depth to a Vs of 2.5 km/s."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,3 +44,21 @@ def ln_basin_term(measure: Measure, z2p5_km: Floats, vs30_mps: Floats | float, *
     ln_known = ln_sediment(measure, z2p5_km, in_japan=in_japan)
     ln_usual = ln_sediment(measure, usual_km, in_japan=in_japan)
     return basin_weight(measure) * np.where(np.isnan(z2p5_km), 0.0, ln_known - ln_usual)
+
+
+class BasinTerm(NamedTuple):
+    """The term for a motion that already assumes a depth: the one usual in Japan, or the one in California.
+
+    A set of models assumes each in part.
+    """
+
+    japanese_share: float
+
+    def ln_factor(self, measure: Measure, z2p5_km: Floats, vs30_mps: Floats | float) -> Floats:
+        shares = {True: self.japanese_share, False: 1 - self.japanese_share}
+        parts = [
+            share * ln_basin_term(measure, z2p5_km, vs30_mps, in_japan=in_japan)
+            for in_japan, share in shares.items()
+            if share > 0
+        ]
+        return np.sum(parts, axis=0)

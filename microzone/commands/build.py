@@ -25,6 +25,7 @@ from microzone.products.earlier import EarlierProducts
 from microzone.products.products import TO_OPEN, write_products
 from microzone.project import Project
 from microzone.shaking.event import Shaking
+from microzone.site.model import SiteModel
 from microzone.store import features, provenance, run_record
 from microzone.store.count_rasters import write_counts
 from microzone.store.file_names import VALIDATION_FILE
@@ -102,9 +103,10 @@ def build(
             stage.folder, Workers(workers, scheduler), progress or silent, makes_products=not rasters_only
         )
         with collect_readings() as readings:
-            run, events, exposure, tags = _map_study(job, settings)
+            run, site, geology, events, exposure, tags = _map_study(job, settings)
             with step(job.progress, "Finding the microzones"), collect_warnings() as of_zones:
                 run = map_zones(job, run, settings, tags)
+        store_spectra(job, run, site, events, geology)
         if exposure:
             with step(job.progress, "Estimating the damage"):
                 save_stock(job.folder, exposure.stock)
@@ -133,6 +135,8 @@ class _Counted(NamedTuple):
 
 class _Mapped(NamedTuple):
     run: Run
+    site: SiteModel
+    geology: GeologyRasters
     events: list[FittedEvent]
     exposure: Exposure | None
     tags: dict[str, str]  # of every raster
@@ -167,15 +171,10 @@ def _map_study(job: Job, project: Project) -> _Mapped:
     names = [layer.name for layer in (*layers, *maps.layers)]
     check_sheets(project.publish, [ZONE, *damage_layer_names(project), *names])
     layers += map_values(job, maps, geology.rasters, int(geology.cells.sum()), tags)
-    cells = dict(zip(geology.rasters.codes, geology.cells.tolist(), strict=True))
-    store_spectra(job, study.fit.model, events, geology.rasters, cells)
 
     save_model(job.folder, _stored_model(study, geology.rasters, inputs))
-    stations = station_columns(study, [row.name for row in classes])
-    features.write_features(job.folder, area, stations, events, districts)
+    features.write_outlines(job.folder, area, districts)
     features.write_orientation(job.folder, grid.crs, geology.waters, counted.waters.mapped_sea, landmarks)
-    for event in events:
-        write_event_tables(job.folder, event, grid)
     if job.makes_products:
         scores = score_study(study, events, job.progress)
         (job.folder / VALIDATION_FILE).write_text(as_json(scores), encoding="utf-8")
@@ -189,7 +188,11 @@ def _map_study(job: Job, project: Project) -> _Mapped:
         words=words,
         buildings_fingerprint=provenance.buildings_fingerprint(study.project, inputs.buildings),
     )
-    return _Mapped(run, events, counted.exposure, tags)
+    written = job.output(run)
+    for event in events:
+        write_event_tables(written, event)
+    features.write_stations(written, station_columns(study, [row.name for row in classes], written))
+    return _Mapped(run, study.fit.model, geology.rasters, events, counted.exposure, tags)
 
 
 def _measured_places(study: Study, events: list[FittedEvent]) -> list[Places]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.core.layers import LayerInfo
+from microzone.core.layers import ZONE, LayerInfo
 from microzone.core.progress import Progress
 from microzone.core.threads import one_blas_thread
 from microzone.errors import warn
@@ -17,13 +17,15 @@ from microzone.store.geology_rasters import GeologyRasters
 from microzone.store.output_folder import LayersInMemory, OutputFolder
 from microzone.store.run import DamageRecord, Run
 from microzone.store.run_record import left_out_records
-from microzone.store.stored_spectra import SampledCells, save_spectra
+from microzone.store.stored_spectra import SampledCells, save_spectra, shares_to_sample
 from microzone.store.value_rasters import ValueWriter
 from microzone.study.damage import DamageEstimator, Exposure, why_no_damage
 from microzone.study.events import FittedEvent
 from microzone.study.ground_spectra import ground_spectra
 from microzone.study.maps import Maps
 from microzone.study.tiles import Workers, evaluate, warn_of_clamping
+
+_CELLS_OF_THE_MAP = 4000
 
 
 @dataclass(frozen=True)
@@ -68,15 +70,23 @@ def map_values(
 
 
 def store_spectra(
-    job: Job, site: SiteModel, events: list[FittedEvent], geology: GeologyRasters, cells: dict[int, int]
+    job: Job, run: Run, site: SiteModel, events: list[FittedEvent], geology: GeologyRasters
 ) -> None:
-    """Write what the zones' spectra are made from. `cells` has each class's number, by its code."""
+    """Write what the zones' spectra are made from."""
     if not events:
         return
-    places = geology.sample(cells)
+    output = job.output(run)
+    sizes = {zone.zone: zone.cells for zone in run.zones}
+    even_share = _CELLS_OF_THE_MAP / sum(row.cells for row in run.classes)
+    of_map = geology.sample(lambda _: even_share)
+    places = of_map
+    if sizes:
+        places = geology.sample(
+            lambda block: shares_to_sample(output.read_part(output.layers[ZONE], block), sizes)
+        )
     sampled = SampledCells(places.easting, places.northing, np.array(geology.codes)[places.class_index])
-    for event, spectra in zip(events, ground_spectra(events, site, places), strict=True):
-        if len(spectra.periods_s):
+    for event, spectra in zip(events, ground_spectra(events, site, places, of_map), strict=True):
+        if spectra:
             save_spectra(job.folder / event.folder, sampled, spectra)
 
 

@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 
 from microzone._version import __version__
-from microzone.commands.mapping import Job
+from microzone.commands.mapping import Job, store_spectra
 from microzone.commands.output import Output
+from microzone.commands.stored_ground import StoredGround
 from microzone.commands.zoning import map_zones, refuse_zones_in_output
 from microzone.core.jsonfile import as_json, plain
 from microzone.core.layers import ZONE
@@ -74,7 +75,7 @@ def publish(project: ProjectLike, *, out: PathName | None = None, progress: Prog
         site_inputs = provenance.site_inputs(settings, before.microzone_version)
         product_inputs = provenance.product_inputs(settings)
         changed = renewal.changed_sections(settings, before, product_inputs)
-        exposure = _check_maps(stage, before, settings, site_inputs, changed)
+        ground, exposure = _check_maps(stage, before, settings, site_inputs, changed)
         found_before = None
         if "zones" not in changed and EarlierProducts(stage).current(_ZONE_FILE):
             found_before = stage.previous  # finding the zones again would give the same
@@ -93,6 +94,11 @@ def publish(project: ProjectLike, *, out: PathName | None = None, progress: Prog
             )
         run = renewal.with_readings(run, as_dicts(readings))
         has_same_zones = bool(run.zones) and checksum(job.folder / _ZONE_FILE) == before.files.get(_ZONE_FILE)
+        if not has_same_zones:
+            names = [event.name for event in run.events if event.microzone_version == __version__]
+            with collect_warnings():  # the maps have recorded them
+                events = ground.fit(names, job.workers.threads, with_liquefaction=False)
+            store_spectra(job, run, ground.model.site, events, ground.geology)
         if exposure and not has_same_zones:
             run = _with_damage_by_zone(job.output(run), exposure)
         _renew_after_shake(job.output(run))
@@ -115,7 +121,7 @@ def publish(project: ProjectLike, *, out: PathName | None = None, progress: Prog
 
 def _check_maps(
     stage: Stage, run: Run, project: Project, site_inputs: list[dict[str, str]], changed: list[str]
-) -> Exposure | None:
+) -> tuple[StoredGround, Exposure | None]:
     """Refuse maps that are not the project's any more. Return the stored buildings."""
     renewal.check_stored_files(stage)
     if missing := [
@@ -127,7 +133,7 @@ def _check_maps(
     with_periods = project
     if exposure:
         with_periods = renewal.with_periods_of_curves(project, exposure.fragility, run)
-    renewal.current_model(stage, run, with_periods, site_inputs)
+    model = renewal.current_model(stage, run, with_periods, site_inputs)
     if sections := [f"[{name}]" for name in changed if name not in renewal.BY_PUBLISH]:
         raise OutputError(
             f"{stage.out}: {listing(sections)} changed since the build. Run `microzone build` again."
@@ -150,7 +156,7 @@ def _check_maps(
             f"An earlier release made the maps of {listing(event.name for event in earlier)},"
             " so they have no spectra by zone. Run `microzone build` to renew them."
         )
-    return exposure
+    return StoredGround.of(with_periods, model, stage.out, run), exposure
 
 
 def _with_settings(run: Run, project: Project, product_inputs: list[dict[str, str]]) -> Run:

@@ -1,25 +1,18 @@
 """`shake`: one event's rasters, on the site model that an output folder already holds."""
 
-from functools import cache
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from microzone.commands.mapping import Job, map_damage, map_values, store_spectra
 from microzone.commands.output import Output
-from microzone.core import crs as crs_tools
-from microzone.core.arrays import Floats
+from microzone.commands.stored_ground import StoredGround
 from microzone.core.jsonfile import plain
-from microzone.core.layers import GEOLOGY, PRIOR
+from microzone.core.layers import GEOLOGY
 from microzone.core.progress import Progress, silent, step
 from microzone.core.readings import as_dicts, collect_readings
-from microzone.core.stations import Places
 from microzone.errors import InputError, collect_warnings, listing, warn
 from microzone.inputs.own_words import read_own_words
 from microzone.inputs.project_file import ProjectLike, load_project
 from microzone.inputs.sources import PathName
-from microzone.inputs.tables.points import Region
 from microzone.products.earlier import EarlierProducts
 from microzone.products.publication import Publication
 from microzone.products.qgis.qml import write_styles
@@ -27,16 +20,13 @@ from microzone.products.tables import DISTRICTS, TABLES, settled_columns, write_
 from microzone.project import EventSettings, Project
 from microzone.store import provenance, renewal, run_record
 from microzone.store.file_names import WEB_MAP_FILE
-from microzone.store.geology_rasters import GeologyRasters
 from microzone.store.land import on_land
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import Run
 from microzone.store.staging import Stage, staging
 from microzone.store.stale import renewed_events, stale_files
-from microzone.store.stored_model import StoredModel
 from microzone.store.value_rasters import write_event_tables
-from microzone.study.earthquakes import Locator
-from microzone.study.events import FittedEvent, fit_events
+from microzone.study.events import FittedEvent
 from microzone.study.maps import Maps
 from microzone.study.tiles import Workers
 
@@ -149,13 +139,11 @@ def _map_events(
         project = renewal.with_periods_of_curves(project, exposure.fragility, run)
     model = renewal.current_model(stage, run, project, site_inputs)
     stored_layers = job.output(run).layers
-    geology = GeologyRasters(stage.out, run.grid, model.codes, model.blocks, PRIOR in stored_layers)
+    ground = StoredGround.of(project, model, stage.out, run)
+    geology = ground.geology
 
     with step(job.progress, "Fitting the event"):
-        locate = geology.locator(_beyond_the_map(project, model, geology))
-        events = fit_events(
-            project, model.site, run.grid, locate, model.liquefiable, names, job.workers.threads
-        )
+        events = ground.fit(names, job.workers.threads)
     maps = Maps(model.site, events, with_site_layers=False)
     if not maps.layers:
         raise InputError(
@@ -166,9 +154,10 @@ def _map_events(
     cells = int((stored_layers[GEOLOGY].statistics or {})["cells"])
     tags = provenance.raster_tags(project, site_inputs)
     layers = map_values(job, maps, geology, cells, tags)
-    store_spectra(job, model.site, events, geology, {row.code: row.cells for row in run.classes})
+    store_spectra(job, run, model.site, events, geology)
+    written = job.output(run.changed(layers=run.layers + layers))
     for event in events:
-        write_event_tables(job.folder, event, run.grid)
+        write_event_tables(written, event)
     reasons = {layer: reason for layer, reason in maps.left_out().items() if layer.startswith("events/")}
     run = run.changed(
         layers=run.layers + layers,
@@ -180,31 +169,6 @@ def _map_events(
     if exposure:
         run = map_damage(job, run, events, exposure, tags)
     return run, events
-
-
-def _beyond_the_map(project: Project, model: StoredModel, geology: GeologyRasters) -> Locator:
-    """Place stations that are off the grid.
-
-    Reading the geology takes time, so it waits until one needs it.
-    """
-
-    @cache
-    def area() -> Any:
-        from microzone.inputs.gis.area import read_area
-
-        with collect_warnings():  # the build has reported them
-            return read_area(project)
-
-    def locate(easting: Floats, northing: Floats) -> Places:
-        x, y = crs_tools.transform_near(
-            geology.grid.crs, model.geology_crs, easting, northing, model.geology_bounds
-        )
-        is_on_geology = Region(model.geology_crs, model.geology_bounds).holds(x, y)
-        if np.any(is_on_geology) or geology.has_prior or project.geology is None:
-            return area().places(easting, northing)
-        return Places.unclassified(easting, northing)
-
-    return locate
 
 
 def _warn_of_earlier_damage(run: Run) -> None:

@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 GAL_PER_G = 980.665
 Z90 = 1.645  # sigmas to each end of a 90% range
+RIGID_S = 0.02  # where Sa has become PGA
 
 Component: TypeAlias = Literal["larger", "vector-sum", "geometric-mean", "rotd50"]
 

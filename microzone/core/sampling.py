@@ -1,25 +1,22 @@
-"""Samples of a map's cells: evenly spread, or with every class or zone present, however small."""
-
-from collections.abc import Mapping
+"""Evenly spread samples of a map's cells."""
 
 import numpy as np
 
 from microzone.core.arrays import Floats, Ints
 from microzone.core.grid import Grid, Tile
 
+# Steps by the plastic number spread any share of the cells evenly, and follow no row or column.
+_ROW_STEP = 0.7548776662466927
+_COLUMN_STEP = 0.5698402909980532
 
-def sampled_cells(
-    tile: Tile, codes: Ints, cells: Mapping[int, int], wanted: Mapping[int, float]
-) -> tuple[Ints, Ints]:
-    """Return rows and columns in the tile. Over all tiles, each code gets about as many as are wanted.
 
-    `codes` are -1 where nothing is mapped, and `cells` has each code's number in the whole map.
-    """
-    chances: Floats = np.zeros(65537, dtype=np.float32)
-    for code, count in cells.items():
-        chances[code] = wanted[code] / max(count, 1)
-    draws = np.random.default_rng([tile.row, tile.column]).random(codes.shape, dtype=np.float32)
-    rows, columns = np.nonzero(draws < chances[codes])
+def sampled_cells(tile: Tile, shares: Floats) -> tuple[Ints, Ints]:
+    """Return rows and columns in the tile. `shares` has, for each cell, the share of its like to take."""
+    by_row = (_ROW_STEP * np.arange(*tile.window[0]) % 1).astype(np.float32)
+    by_column = (_COLUMN_STEP * np.arange(*tile.window[1]) % 1).astype(np.float32)
+    turns = by_row[:, None] + by_column
+    turns -= turns >= 1
+    rows, columns = np.nonzero(turns < shares)
     return rows, columns
 
 

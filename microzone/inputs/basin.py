@@ -29,12 +29,15 @@ _AROUND_M = 300_000.0  # as far as observations are used
 _NODES_ON_THE_MAP = 2_000_000
 _NODES_AROUND = 400_000
 _DEEPEST_KM = Z2P5.plausible[1]
+# Places with one and the same depth: so many make it suspect, and so many a filler. Both are our judgement.
+_SUSPECT_PLACES = 3
+_FILLED_PLACES = 10
 _OTHER_DEPTH = re.compile(r"(?i)z_?1([._]|pt?)?[05]?(?!\d)")
 
 
 class BasinFile(NamedTuple):
     source: str
-    depths: BasinDepths
+    depths: BasinDepths | None  # None where the file holds only a filler
     notes: list[str]
 
 
@@ -146,6 +149,22 @@ def _each_place_once(source: str, easting: Floats, northing: Floats, z2p5_km: Fl
     return DepthPoints(places.real.copy(), places.imag.copy(), deepest_km)
 
 
+def _is_filler(source: str, depths: DepthPoints) -> bool:
+    """Site models often carry one depth in every row, only because their program asks for one."""
+    values_km = np.unique(depths.z2p5_km[~np.isnan(depths.z2p5_km)])
+    if len(values_km) > 1 or depths.known < _SUSPECT_PLACES:
+        return False
+    finding = f"{source}: all its {depths.known:,} places have the depth {values_km[0]:g} km."
+    if depths.known < _FILLED_PLACES:
+        warn(f"{finding} It is used. If it is only a filler, remove [basin].")
+        return False
+    warn(
+        f"{finding} That is taken as a filler, so the maps have no basin term."
+        " If the basin is really level, give that depth as a raster."
+    )
+    return True
+
+
 def _from_points(settings: BasinSettings, grid: Grid) -> BasinFile:
     source = settings.path
     is_xml = isinstance(source, Path) and suffix_of(source) == ".xml"
@@ -169,9 +188,8 @@ def _from_points(settings: BasinSettings, grid: Grid) -> BasinFile:
             " Check its cells, its coordinates and `crs`."
         )
     depths = _each_place_once(table.name, points.easting[kept], points.northing[kept], z2p5_km[kept])
-    return BasinFile(
-        table.name, depths, [*table.notes, f"{len(depths.easting):,} points at or around the map"]
-    )
+    notes = [*table.notes, f"{len(depths.easting):,} points at or around the map"]
+    return BasinFile(table.name, None if _is_filler(table.name, depths) else depths, notes)
 
 
 def read_basin(settings: BasinSettings, grid: Grid) -> BasinFile:

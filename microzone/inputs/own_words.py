@@ -29,10 +29,28 @@ def _fault(part: str, key: str, text: Any) -> str | None:
     return None
 
 
+def _without_retired(own: dict[str, Any], source: object) -> dict[str, Any]:
+    """A file of words for an earlier release still serves, though some of its texts are printed no more."""
+    retired = set((FOLDER / "retired.txt").read_text(encoding="utf-8").split())
+    kept = {}
+    unused = []
+    for part, entries in own.items():
+        kept[part] = entries
+        if isinstance(entries, Mapping):
+            kept[part] = {key: text for key, text in entries.items() if f"{part}.{key}" not in retired}
+            unused += [f"{part}.{key}" for key in entries if key not in kept[part]]
+    if unused:
+        warn(
+            f"{Path(str(source)).name}: the products no longer have the texts {listing(unused)}. Remove them."
+        )
+    return kept
+
+
 def read_own_words(project: Project) -> Texts:
     given = project.publish.words
     source = given if isinstance(given, Path) else "[publish] words"
     own = read_toml(given) if isinstance(given, Path) else given or {}
+    own = _without_retired(own, source)
     faults: list[str] = []
     for part, entries in own.items():
         if isinstance(entries, Mapping):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.core.arrays import Bools, Floats, of_each_place
+from microzone.core.arrays import Bools, Floats, Ints, of_each_place
 from microzone.core.choices import LiquefactionMethod
 from microzone.core.scales import CANNOT_TELL, LIQUEFACTION_CLASSES, LOW_CHANCE, PL_CLASSES, PL_LIMITS
 from microzone.core.stations import Places
@@ -35,12 +35,24 @@ class AssessedHoles:
     cannot_liquefy: Bools  # by class
     is_cone: Bools | None = None  # by hole
     inert: list[str] | None = None  # by hole; models that were stored before release 1.3 lack it
+    # Those stored before release 1.4 lack these. NaN where a log, or the class table, gives none.
+    vs30_mps: Floats | None = None  # by hole
+    class_vs30_mps: Floats | None = None
 
     @property
     def cones(self) -> int:
         if self.is_cone is None:
             return 0
         return int(self.is_cone.sum())
+
+    def is_cleared(self, shock: Shock, rows: Bools | slice = slice(None)) -> Bools:
+        """Tell which classes have enough holes, none of which liquefies under the strongest shaking."""
+        classes = self.places.class_index[rows]
+        liquefies = self.pl(shock, LEVELS_GAL[-1:, None])[0, rows] > 0
+        holes, liquefying = (
+            np.bincount(classes, weights, len(self.cannot_liquefy)) for weights in (None, liquefies)
+        )
+        return (holes >= _FEWEST_TO_CLEAR) & (liquefying == 0)
 
     def pl(self, shock: Shock, pga_gal: Floats) -> Floats:
         """Return a row of PL for each row of PGAs, which has one for each hole."""
@@ -64,6 +76,9 @@ class Potential(NamedTuple):
         governing = np.nan_to_num(pl + 1e-6 * variance).argmax(axis=0)
         return cls(pl.max(axis=0), of_each_place(list(variance), governing), chances.max(axis=0))
 
+    def take(self, rows: Ints) -> "Potential":
+        return Potential(self.pl[rows], self.variance[rows], self.chances[:, rows])
+
     def classes(self) -> Floats:
         """Return each place's number among LIQUEFACTION_CLASSES, and NaN where it is not assessed."""
         names = [step.name for step in LIQUEFACTION_CLASSES]
@@ -72,6 +87,25 @@ class Potential(NamedTuple):
         is_doubtful = (self.pl < PL_LIMITS[0]) & (self.chances[0] >= LOW_CHANCE)
         numbers = np.where(is_doubtful, 1 + names.index(CANNOT_TELL), by_pl)
         return np.where(np.isnan(self.pl), np.nan, numbers)
+
+
+def potential_at_holes(
+    ground: AssessedHoles, shock: Shock, ln_pga: Floats, ln_pga_variance: Floats
+) -> Potential:
+    """Return each hole's own PL. Its ground is known, so only the shaking is uncertain."""
+    from scipy.special import ndtr
+
+    sigma = np.sqrt(ln_pga_variance) + 1e-6
+    pl = ground.pl(shock, np.exp(ln_pga + sigma * _NODES[:, None]))
+    middle = pl[len(_NODES) // 2]
+    curves = ground.pl(shock, LEVELS_GAL[:, None]).T
+    chances = np.zeros((len(PL_LIMITS), len(middle)))
+    for row, limit in enumerate(PL_LIMITS):
+        ln_limit_gal = [np.interp(limit, curve, np.log(LEVELS_GAL), right=np.inf) for curve in curves]
+        # The curve is only a table, so the exact PL settles on which side of a half the chance lies.
+        chance = ndtr((ln_pga - ln_limit_gal) / sigma)
+        chances[row] = np.where(middle > limit, np.maximum(chance, 0.5), np.minimum(chance, 0.5))
+    return Potential(np.where(middle < LEAST_PL, 0, middle), ((pl - middle) ** 2).mean(axis=0), chances)
 
 
 @dataclass(frozen=True)
@@ -94,10 +128,8 @@ class PlMap:
         rows = (places.class_index >= 0) & ~cannot[places.class_index] & (True if rows is None else rows)
         roots = np.sqrt(ground.pl(shock, LEVELS_GAL[:, None])[:, rows])
         places = places[rows]
-        holes, liquefying = (
-            np.bincount(places.class_index, weights, count + 1) for weights in (None, roots[-1] > 0)
-        )
-        is_none = cannot | ((holes >= _FEWEST_TO_CLEAR) & (liquefying == 0))
+        holes = np.bincount(places.class_index, minlength=count + 1)
+        is_none = cannot | np.append(ground.is_cleared(shock, rows), False)
         if not rows.any():
             return cls(None, is_none, is_none, np.ones(len(LEVELS_GAL)))
         no_table = np.full((len(LEVELS_GAL), count), np.nan)

@@ -9,7 +9,7 @@ from microzone.core.arrays import Bools, Floats
 from microzone.core.language import percent
 from microzone.core.layers import GEOLOGY, LIQUEFACTION, POPULATION, RESPONSE_FLOOR, ZONE, LayerInfo
 from microzone.core.measures import Z90
-from microzone.core.scales import CANNOT_TELL, PL_LIMITS
+from microzone.core.scales import CANNOT_TELL, PL_CLASSES, PL_LIMITS
 from microzone.products.captions import is_expected
 from microzone.products.cautions import assumed_classes
 from microzone.products.choices import count_layers, is_composite, sibling, value_layers
@@ -190,14 +190,52 @@ def expected_share(publication: Publication, chance: LayerInfo) -> float:
     return float(summary.total.sum() / summary.valued.sum())
 
 
+def first_step_over(classes: LayerInfo, limit: int) -> int:
+    """Return the position of the lowest class of liquefaction whose PL is over the limit."""
+    name = next(step.name for step in PL_CLASSES if step.lowest == limit)
+    return [step.name for step in classes.kind.steps].index(name)
+
+
+def painted_shares(summaries: Summaries, classes: LayerInfo, limit: int = PL_LIMITS[0]) -> Floats:
+    """Return the share of each area's assessed ground that the map of classes paints as over the limit."""
+    areas = summaries.of[classes.name].by_step[0][:, :-1]
+    assessed = areas.sum(axis=1)
+    return areas[:, first_step_over(classes, limit) :].sum(axis=1) / np.where(assessed > 0, assessed, np.nan)
+
+
+def painted_share(publication: Publication, classes: LayerInfo, limit: int = PL_LIMITS[0]) -> float:
+    """Return that share for the whole map."""
+    shares = step_shares(publication, classes)[:-1]
+    return float(shares[first_step_over(classes, limit) :].sum() / shares.sum())
+
+
+def both_shares(painted: float, expected: float) -> str:
+    """Write a table's cell: the painted share, and the expected one in brackets."""
+    if np.isnan(expected):
+        return "–"
+    return f"{'–' if np.isnan(painted) else percent(painted)} ({percent(expected)})"
+
+
+def liquefying_cells(publication: Publication, summaries: Summaries, over_5: LayerInfo) -> list[str]:
+    expected = summaries.of[over_5.name].mean
+    painted = np.full(len(expected), np.nan)
+    if classes := sibling(publication.output, over_5, LIQUEFACTION):  # release 1.2 has none
+        painted = painted_shares(summaries, classes)
+    return list(map(both_shares, painted, expected))
+
+
 def _of_expected_liquefaction(
-    publication: Publication, over_5: LayerInfo, over_15: LayerInfo
+    publication: Publication, classes: LayerInfo, over_5: LayerInfo, over_15: LayerInfo
 ) -> Iterator[str]:
     words = publication.words
     high = expected_share(publication, over_5)
     very_high = expected_share(publication, over_15)
-    sentences = [words("finding.pl", share=percent(high), very_high=percent(very_high))]
-    if high < _NEGLIGIBLE_SHARE:
+    painted_high, painted_very_high = (painted_share(publication, classes, limit) for limit in PL_LIMITS)
+    sentences = [
+        words("finding.pl_painted", share=percent(painted_high), very_high=percent(painted_very_high)),
+        words("finding.pl", share=percent(high), very_high=percent(very_high)),
+    ]
+    if high < _NEGLIGIBLE_SHARE and not painted_high:
         sentences = [words("finding.no_pl")]
     if holes := holes_on(publication.output, over_5):
         high_holes, very_high_holes = (percent(float(np.mean(holes.pl > limit))) for limit in PL_LIMITS)
@@ -212,7 +250,16 @@ def _of_expected_liquefaction(
     yield words.sentences(sentences)
     if high >= _NEGLIGIBLE_SHARE and count_layers(publication.output):
         counts = _described_counts(publication, publication.by_class.of[over_5.name].expected_counts)
-        yield words("finding.pl_exposed", counts=counts)
+        by_step = publication.by_class.of[classes.name].counts_by_step
+        painted = _described_counts(
+            publication, by_step[:, first_step_over(classes, PL_LIMITS[0]) : -1].sum(axis=1)
+        )
+        yield words.sentences(
+            [
+                words("finding.pl_painted_exposed", counts=painted),
+                words("finding.pl_exposed", counts=counts),
+            ]
+        )
 
 
 def _of_undecided_liquefaction(
@@ -232,7 +279,7 @@ def of_liquefaction(publication: Publication, classes: LayerInfo) -> Iterator[st
     over_5, over_15 = (publication.output.layers[f"{folder}/pl_over_{limit}"] for limit in PL_LIMITS)
     not_assessed = step_shares(publication, classes)[-1]
     if not_assessed < 1:
-        yield from _of_expected_liquefaction(publication, over_5, over_15)
+        yield from _of_expected_liquefaction(publication, classes, over_5, over_15)
         yield from _of_undecided_liquefaction(publication, classes, over_5)
     if not_assessed:
         yield publication.words("finding.not_assessed", share=percent(not_assessed))
@@ -272,15 +319,15 @@ def of_damage(publication: Publication, layer: LayerInfo) -> Iterator[str]:
     buildings = sum(row.buildings for row in damage.type)
     count, low, high = damage_total(damage, state)
     shown = {
-        "count": words.number(round(count), 2),
+        "count": words.buildings(count),
         "share": percent(count / buildings),
         **words.grade(damage),
     }
     key = "expected_damage" if is_expected(damage) else "damage"
-    sentences = [
-        words(f"finding.{key}" if count >= 0.5 else f"finding.no_{key}", **shown),
-        words("finding.damage_range", low=words.number(round(low), 2), high=words.number(round(high), 2)),
-    ]
+    sentences = [words(f"finding.{key}" if count >= 0.5 else f"finding.no_{key}", **shown)]
+    if high >= 0.5:
+        sentences.append(words("finding.damage_range", low=words.buildings(low), high=words.buildings(high)))
+    sentences.append(words("finding.curves_error"))
     rows = [row for row in damage.district if row.buildings >= NOTABLE_SHARE * buildings]
     shares = np.array([row.counts[state][0] / row.buildings for row in rows])
     if count >= 0.5 and rows:
@@ -369,14 +416,6 @@ def _of_site_class(publication: Publication, layer: LayerInfo) -> Iterator[str]:
         sentences.append(
             words("finding.site_class", kind=words.kind(layer), shares=words("mark.comma").join(listed))
         )
-    if len(common := np.flatnonzero(shares >= NOTABLE_SHARE)) > 1 and len(classes.names) > 1:
-        softest = areas[:, common[-1]]
-        order = np.argsort(-areas[:, common[-1]], kind="stable")
-        if (count := int(np.argmax(np.cumsum(softest[order]) > softest.sum() / 2)) + 1) <= _MOST_NAMED:
-            names = words.joined([classes.names[row] for row in order[:count]])
-            sentences.append(
-                words("finding.site_class_ground", step=layer.kind.steps[common[-1]].name, names=names)
-            )
     if is_assumed.any():
         sentences.append(
             words("finding.assumed", share=percent(classes.mapped[is_assumed].sum() / classes.mapped.sum()))

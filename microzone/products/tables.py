@@ -164,6 +164,13 @@ def _spectrum_rows(publication: Publication) -> Iterator[dict[str, Any]]:
                 yield {words(f"column.{key}"): value for key, value in cells.items()}
 
 
+def _design_header(publication: Publication, event: str, key: str) -> str:
+    words = publication.words
+    if words.language == "en":
+        return f"events/{publication.output.run.event(event).folder}/design_{words(f'column.{key}')}"
+    return f"{event}: {words(f'column.{key}')}"
+
+
 def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[str, list[Any]]]:
     output = publication.output
     words = publication.words
@@ -183,27 +190,23 @@ def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[
         rows = *summary.with_range, summary.spread.round(4)
         for key, values in zip(keys, rows, strict=True):
             yield words.header(layer, words(f"column.{key}")), _short(values)
-    for event in output.run.events:
-        spectra = publication.zone_spectra.get(event.name)
-        if spectra and (shapes := spectra.shapes):
-            for key in "plateau_gal", "tb_s", "tc_s", "td_s":
-                if words.language == "en":
-                    start = f"events/{event.folder}/design_"
-                else:
-                    start = f"{event.name}: "
-                yield (
-                    start + words(f"column.{key}"),
-                    _short(np.array([getattr(shape, key) for shape in shapes])),
-                )
+    designed = {name: spectra for name, spectra in publication.zone_spectra.items() if spectra.shapes}
+    for event, spectra in designed.items():
+        for key in "plateau_gal", "tb_s", "tc_s", "td_s":
+            found = np.array([getattr(shape, key) for shape in spectra.shapes])
+            yield _design_header(publication, event, key), _short(np.where(np.isinf(found), np.nan, found))
     for quantity in _LAST_IN_ZONES:
         for name, summary in zones.of.items():
             if output.layers[name].quantity == quantity:
                 yield from _columns(publication, output.layers[name], summary)
+    for event, spectra in designed.items():
+        for key, values in zip(("exceeded_share", "highest_ratio"), spectra.excess or (), strict=False):
+            yield _design_header(publication, event, key), _short(values)
 
 
 def _zone_spectrum_rows(publication: Publication) -> Iterator[dict[str, Any]]:
     for event, spectra in publication.zone_spectra.items():
-        for row, number in enumerate(publication.output.run.zone_names):
+        for row, (number, zone_name) in enumerate(publication.output.run.zone_names.items()):
             surface_gal = spectra.surface_gal[row]
             design_gal = np.full(len(surface_gal), np.nan)
             if spectra.shapes:
@@ -215,9 +218,10 @@ def _zone_spectrum_rows(publication: Publication) -> Iterator[dict[str, Any]]:
                 "low_90": surface_gal / spectra.reach[row],
                 "high_90": surface_gal * spectra.reach[row],
                 "design_gal": design_gal,
+                "basis_gal": spectra.basis_gal[row],
             }
             for cells in as_rows({name: _short(values) for name, values in columns.items()}):
-                yield {"event": event, "zone": number} | cells
+                yield {"event": event, "zone": number, **cells, "name": zone_name}
 
 
 def _damage_rows(publication: Publication, by: str) -> Iterator[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""What the hold-out tests tell: the typical error, and what the map of the ground gains over none."""
+"""What the hold-out tests tell: the map's own error and, apart from it, what the ground model adds."""
 
 import math
 from collections.abc import Iterator
@@ -14,20 +14,17 @@ from microzone.validation.scores import OURS, UNIFORM
 _FAR = "spatial-block"
 _UNTRAINED = "scenario"
 _TELLING = ("pgv", "sa_1.0", "pga")  # the measures to speak of, the first by choice
-_LEAST_GAIN = 0.02  # of the ln error
-_CLEAR_GAIN = 0.1  # that page 1 may claim without giving figures
+# Two ln errors differ if they lie this share of the lower one apart, and this much: a factor of 1.05.
+_LEAST_SHARE = 0.1
+_LEAST_DIFFERENCE = 0.05
 
 
 def _factor(rmse: float) -> str:
     return f"{math.exp(rmse):.2f}"
 
 
-def _outcome(rmse: float, without_map: float, least_gain: float = _LEAST_GAIN) -> str:
-    if rmse < (1 - least_gain) * without_map:
-        return "gain"
-    if rmse > (1 + _LEAST_GAIN) * without_map:
-        return "worse"
-    return "no_gain"
+def _exceeds(rmse: float, other: float) -> bool:
+    return rmse - other > max(_LEAST_SHARE * other, _LEAST_DIFFERENCE)
 
 
 def _scores(publication: Publication, source: str, *, far: bool = False) -> dict[str, dict[str, Any]]:
@@ -50,25 +47,6 @@ def _telling(scores: dict[str, Any]) -> str | None:
     return next((name for name in (*_TELLING, *scores) if name in scores and name != "pl"), None)
 
 
-def _of_shaking(publication: Publication, source: str, key: str) -> Iterator[str]:
-    words = publication.words
-    scores = _scores(publication, source)
-    measure = _telling(scores)
-    if measure is None:
-        return
-    ours = scores[measure][OURS]
-    uniform = scores[measure].get(UNIFORM)
-    sentences = [words(key, count=ours["n"], quantity=words.symbol(measure), ours=_factor(ours["rmse"]))]
-    if uniform and not uniform["same_map"]:
-        outcome = _outcome(ours["rmse"], uniform["rmse"])
-        sentences.append(words(f"tested.{outcome}", none=_factor(uniform["rmse"])))
-    yield words.sentences(sentences)
-
-
-def of_event(publication: Publication, name: str) -> Iterator[str]:
-    yield from _of_shaking(publication, f"event {name}", "tested.shaking")
-
-
 def _one_value_rmse(publication: Publication, score: dict[str, Any]) -> float:
     """Return the error of predicting each station by the mean of the others."""
     keys = "target", "source", "scheme"
@@ -77,6 +55,56 @@ def _one_value_rmse(publication: Publication, score: dict[str, Any]) -> float:
     )
     count = len(pairs["observed"])
     return float(np.log(pairs["observed"]).std()) * count / max(count - 1, 1)
+
+
+def _is_worse_than_one_value(publication: Publication, score: dict[str, Any]) -> bool:
+    return _exceeds(score["rmse"], _one_value_rmse(publication, score))
+
+
+def _own_error(publication: Publication, key: str, score: dict[str, Any]) -> list[str]:
+    """Give the map's error beside that of one value."""
+    words = publication.words
+    sentences = [
+        words(key, count=score["n"], quantity=words.symbol(score["target"]), ours=_factor(score["rmse"])),
+        words("tested.one_value", none=_factor(_one_value_rmse(publication, score))),
+    ]
+    if _is_worse_than_one_value(publication, score):
+        sentences.append(words("tested.unreliable"))
+    return sentences
+
+
+def _of_ground_model(publication: Publication, scores: dict[str, Any]) -> str:
+    """Compare the map with the same map on uniform ground."""
+    uniform = scores.get(UNIFORM)
+    if uniform is None or uniform["same_map"]:
+        return ""
+    outcome = "nothing"
+    if _exceeds(uniform["rmse"], scores[OURS]["rmse"]):
+        outcome = "helps"
+    elif _exceeds(scores[OURS]["rmse"], uniform["rmse"]):
+        outcome = "harms"
+    return publication.words(f"tested.ground_{outcome}", none=_factor(uniform["rmse"]))
+
+
+def of_event(publication: Publication, name: str) -> Iterator[str]:
+    words = publication.words
+    scores = _scores(publication, f"event {name}")
+    if measure := _telling(scores):
+        own_error = _own_error(publication, "tested.shaking", scores[measure][OURS])
+        finding = words.sentences([*own_error, _of_ground_model(publication, scores[measure])])
+        yield words("cover.of_event", event=words.event(name), finding=finding)
+
+
+def _of_records(publication: Publication) -> Iterator[str]:
+    """One value for many earthquakes would be no fair rival."""
+    words = publication.words
+    scores = _scores(publication, "records")
+    if measure := _telling(scores):
+        ours = scores[measure][OURS]
+        own_error = words(
+            "tested.records", count=ours["n"], quantity=words.symbol(measure), ours=_factor(ours["rmse"])
+        )
+        yield words.sentences([own_error, _of_ground_model(publication, scores[measure])])
 
 
 def _of_stations(publication: Publication) -> dict[str, dict[str, Any]]:
@@ -97,31 +125,24 @@ def why_untested(publication: Publication) -> str:
 def of_ground(publication: Publication) -> Iterator[str]:
     words = publication.words
     for target, ours in _of_stations(publication).items():
-        one_value = _one_value_rmse(publication, ours)
-        errors = {"ours": _factor(ours["rmse"]), "none": _factor(one_value)}
-        sentences = [words("tested.ground", count=ours["n"], quantity=words.symbol(target), **errors)]
-        if _outcome(ours["rmse"], one_value) == "worse":
-            sentences.append(words("tested.worse_than_one_value"))
-        yield words.sentences([*sentences, _far(publication, "stations", target)])
-    yield from _of_shaking(publication, "records", "tested.records")
+        own_error = _own_error(publication, "tested.places", ours)
+        yield words.sentences([*own_error, _far(publication, "stations", target)])
+    yield from _of_records(publication)
     if all(score["scheme"] == _UNTRAINED for score in publication.validation.get("scores", ())):
         yield why_untested(publication)
 
 
-def outcomes(publication: Publication) -> dict[str, str]:
-    """Return how each tested map did against no map: "gain", "no_gain" or "worse", by its everyday name."""
+def in_short(publication: Publication, leading_event: str | None) -> list[str]:
+    """Return what page 1 says: one test of the ground, any that failed, and one test of the shaking."""
     words = publication.words
-    found = {
-        words(f"layer.{target}"): _outcome(ours["rmse"], _one_value_rmse(publication, ours), _CLEAR_GAIN)
-        for target, ours in _of_stations(publication).items()
-    }
-    sources = {f"event {event.name}": words.event(event.name) for event in publication.output.run.events}
-    for source, name in (sources | {"records": words("group.amplification")}).items():
-        scores = _scores(publication, source)
-        if (
-            (measure := _telling(scores))
-            and (uniform := scores[measure].get(UNIFORM))
-            and not uniform["same_map"]
-        ):
-            found[name] = _outcome(scores[measure][OURS]["rmse"], uniform["rmse"], _CLEAR_GAIN)
-    return found
+    scores = list(_of_stations(publication).values())
+    failed = [score for score in scores if _is_worse_than_one_value(publication, score)]
+    found = [
+        words.sentences(_own_error(publication, "tested.places", score)) for score in failed or scores[:1]
+    ]
+    names = sorted(
+        (event.name for event in publication.output.run.events), key=lambda name: name != leading_event
+    )
+    of_shaking = [finding for name in names for finding in of_event(publication, name)]
+    found += [*of_shaking, *_of_records(publication)][:1]
+    return found or [words("cover.untested")]

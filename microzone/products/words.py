@@ -67,6 +67,12 @@ class Words(Language):
             return self(f"damaged.{damage.state}")
         return self("damaged.other", **self.grade(damage))
 
+    def buildings(self, count: float) -> str:
+        """Write an expected number of buildings, which is never quite 0."""
+        if count < 0.5:
+            return "<1"
+        return self.number(round(count), 2)
+
     def curves(self, source: str) -> str:
         if source == HAZUS:
             return "Hazus 6.1"

@@ -50,6 +50,10 @@ class ModelSet:
             return next(iter(self.weights))
         return None
 
+    @property
+    def japanese_basin_share(self) -> float:
+        return sum(weight for model, weight in self.weights.items() if model.assumes_japanese_basin)
+
     def for_measure(self, measure: Measure) -> "ModelSet | None":
         """Return the models that give the measure; one whose periods end before it counts only if all do."""
         able = {model: weight for model, weight in self.weights.items() if model.covers(measure)}
@@ -93,5 +97,5 @@ def choose_models(
             [default], "larger" if site.region == "japan" or event_type != "crustal" else "rotd50"
         )
     chosen = ModelSet.named({asked: 1} if isinstance(asked, str) else asked, place)
-    for_sa = ModelSet.named({"morikawa-fujiwara-2013": 1})  # Si and Midorikawa have none
-    return ModelChoice([chosen, for_sa], next(iter(chosen.weights)).component)
+    companions = ModelSet.named({name: 1 for model in chosen.weights for name in model.companions}, place)
+    return ModelChoice([chosen, companions, default], next(iter(chosen.weights)).component)

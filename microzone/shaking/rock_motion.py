@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from microzone.amplification import seyhan_stewart
 from microzone.amplification.amplifiers import Amplifier, FromVs30, SiteValues
 from microzone.amplification.relations import LN10, ROCK_VS30_MPS
-from microzone.amplification.seyhan_stewart import ln_ground_change
 from microzone.amplification.softening import ByVs30, Softening
 from microzone.core.arrays import Floats
 from microzone.core.components import ln_component_change
@@ -127,20 +127,46 @@ class RockShaking:
     def on_rock(self, places: Places) -> dict[Measure, Floats]:
         return dict(zip(self.covered, self.field.at(places), strict=True))
 
-    def _ln_to_reference(self, measure: Measure, rock_pga_gal: Floats) -> Floats | float:
-        """Return the change to the reference ground.
+    def _ln_by_vs30(self, amplifier: FromVs30, ground: SiteValues, rock_pga_gal: Floats) -> Floats:
+        """Return the ln of the motion over that on the given rock, without the amplifier's own factor.
 
-        With it, ground of the given Vs30 gets the given motion.
+        Seyhan and Stewart's term bridges the gap between the relation's range and harder rock.
         """
+        relation = amplifier.relation
+        softening = self.softenings[amplifier.measure]
+        site_mps = np.minimum(ground("vs30").value, max(relation.highest_mps, self.vs30_mps))
+        ln_change = np.zeros_like(site_mps) - float(relation.ln_amplification(np.log(self.vs30_mps)))
+        if self.vs30_mps > relation.highest_mps:
+            bridge = seyhan_stewart.linear_term(amplifier.measure).ln_amplification
+            ln_change += bridge(np.log(np.maximum(site_mps, relation.highest_mps)))
+            ln_change -= bridge(np.log(self.vs30_mps))
+        if isinstance(softening, ByVs30):
+            ln_change += softening.ln_factor_on(site_mps, rock_pga_gal)
+            ln_change -= softening.ln_factor_on(self.vs30_mps, rock_pga_gal)
+        return ln_change
+
+    def _ln_over_rock(self, measure: Measure, ground: SiteValues, rock_pga_gal: Floats) -> Floats:
+        """Return the ln of the motion over that on the given rock. It is 0 on ground of that Vs30."""
         amplifier = self.amplifiers[measure]
         softening = self.softenings[measure]
+        ln_weak = ground.amplification(amplifier).ln_factor
         if isinstance(amplifier, FromVs30):
-            change = -float(amplifier.relation.ln_amplification(np.log(self.vs30_mps)))
-        else:
-            change = amplifier.ln_to_reference(self.vs30_mps)
+            return ln_weak + self._ln_by_vs30(amplifier, ground, rock_pga_gal)
+        ln_factor = ln_weak + amplifier.ln_to_reference(self.vs30_mps)
+        if softening:
+            ln_factor += softening.ln_factor(ground, ln_weak, rock_pga_gal)
         if isinstance(softening, ByVs30):
-            return change - softening.ln_factor_on(self.vs30_mps, rock_pga_gal)
-        return change
+            ln_factor -= softening.ln_factor_on(self.vs30_mps, rock_pga_gal)
+        return ln_factor
+
+    def _driving_pga_gal(self, measure: Measure, ln_pga: Floats) -> Floats:
+        """Return the RotD50 on 760 m/s, which drives softening.
+
+        Rock beyond the measure's own corner amplifies it no more, and so must not soften it more.
+        """
+        rock_mps = min(self.vs30_mps, seyhan_stewart.linear_term(measure).highest_mps)
+        to_760 = seyhan_stewart.ln_ground_change(PGA, rock_mps, ROCK_VS30_MPS)
+        return np.exp(ln_pga + to_760 + ln_component_change(PGA, self.component, "rotd50"))
 
     def predict(self, places: Places, ground: SiteValues) -> dict[Measure, Motion]:
         return self.predict_with_rock(places, ground)[0]
@@ -148,18 +174,11 @@ class RockShaking:
     def predict_with_rock(self, places: Places, ground: SiteValues) -> tuple[dict[Measure, Motion], LnOnRock]:
         ln_rock = self.on_rock(places)
         motions = {}
-        to_760 = ln_ground_change(PGA, self.vs30_mps, ROCK_VS30_MPS)
-        to_760 += ln_component_change(PGA, self.component, "rotd50")
-        if PGA in ln_rock:
-            rock_pga_gal = np.exp(ln_rock[PGA] + to_760)
-        else:
-            rock_pga_gal = np.zeros(len(places))
+        ln_pga = ln_rock.get(PGA, np.full(len(places), -np.inf))
         for measure, amplifier in self.amplifiers.items():
             site = ground.amplification(amplifier)
-            softening = self.softenings[measure]
-            ln_motion = ln_rock[measure] + self._ln_to_reference(measure, rock_pga_gal) + site.ln_factor
-            if softening:
-                ln_motion += softening.ln_factor(ground, site.ln_factor, rock_pga_gal)
+            rock_pga_gal = self._driving_pga_gal(measure, ln_pga)
+            ln_motion = ln_rock[measure] + self._ln_over_rock(measure, ground, rock_pga_gal)
             is_converted = measure == PGV and self.pgv_from != PGV
             motions[measure] = Motion(ln_motion, site.variance + (_PGV_SIGMA**2 if is_converted else 0))
         if self.floor:

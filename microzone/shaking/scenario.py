@@ -6,6 +6,7 @@ import numpy as np
 
 from microzone.amplification import seyhan_stewart
 from microzone.amplification.amplifiers import Amplification, Amplifier, FromVs30, SiteValues
+from microzone.amplification.campbell_bozorgnia import BasinTerm
 from microzone.amplification.relations import ROCK_VS30_MPS
 from microzone.amplification.softening import Softening
 from microzone.core.arrays import Floats
@@ -117,6 +118,8 @@ def scenario_for(
         return None
     if any(model.name == "records" for model in models.weights):  # it was fitted to motion in that basin
         amplifier = replace(amplifier, basin=None)
+    if amplifier.basin:
+        amplifier = replace(amplifier, basin=BasinTerm(models.japanese_basin_share))
     if (model := models.only) and _keeps_own_site_term(model, amplifier, site):
         own = OwnSiteTerm(
             measure,

@@ -1,6 +1,7 @@
 """The depth of the basin at any places: as the user gives it, or as is usual for a Vs30."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -14,6 +15,9 @@ _NEIGHBOURS = 6
 _REACH_M = 500.0, 20_000.0  # the least and the most that a point speaks for
 _LONE_REACH_M = 5000.0
 _WIDEST_GAP = 3.0  # among the points, in reaches
+
+# Tells, for eastings and northings, where a depth is to be dropped.
+PlaceTest: TypeAlias = Callable[[Floats, Floats], Bools]
 
 
 def usual_depths(vs30_mps: Floats, *, in_japan: bool) -> tuple[Floats, Floats]:
@@ -41,6 +45,21 @@ class DepthGrids:
             inside = (rows >= 0) & (rows < grid.rows) & (columns >= 0) & (columns < grid.columns)
             found_km[inside] = z2p5_km[rows[inside].astype(int), columns[inside].astype(int)]
         return found_km
+
+    def without_shallow(self, least_km: float, where: PlaceTest) -> "DepthGrids":
+        """Return the grids without the depths under `least_km` at the places that pass the test."""
+        kept = []
+        for grid, z2p5_km in zip(self.grids, self.z2p5_km, strict=True):
+            is_dropped = z2p5_km < least_km
+            if is_dropped.any():
+                is_dropped[is_dropped] = where(*grid.centres(*np.nonzero(is_dropped)))
+            kept.append(np.where(is_dropped, np.float32("nan"), z2p5_km))
+        return replace(self, z2p5_km=kept)
+
+    @property
+    def known(self) -> int:
+        """How many places of the map have a depth."""
+        return int(np.isfinite(self.z2p5_km[-1]).sum())
 
 
 @dataclass(frozen=True)
@@ -94,6 +113,18 @@ class DepthPoints:
         with np.errstate(invalid="ignore"):
             mean_km = (weights * np.nan_to_num(depths_km)).sum(axis=1) / weights.sum(axis=1)
         return np.where(self._covers(places, distance_m[:, 0], index[:, 0]), mean_km, np.nan)
+
+    def without_shallow(self, least_km: float, where: PlaceTest) -> "DepthPoints":
+        """Return the points without the depths under `least_km` at the places that pass the test."""
+        is_dropped = self.z2p5_km < least_km
+        if is_dropped.any():
+            is_dropped[is_dropped] = where(self.easting[is_dropped], self.northing[is_dropped])
+        return replace(self, z2p5_km=np.where(is_dropped, np.nan, self.z2p5_km))
+
+    @property
+    def known(self) -> int:
+        """How many points have a depth."""
+        return int(np.isfinite(self.z2p5_km).sum())
 
 
 BasinDepths: TypeAlias = DepthGrids | DepthPoints

@@ -9,7 +9,6 @@ from microzone.amplification import parker, seyhan_stewart
 from microzone.amplification.amplifiers import (
     BANDS_S,
     Amplifier,
-    BasinForm,
     FromPeak,
     FromTerms,
     FromVs30,
@@ -17,11 +16,11 @@ from microzone.amplification.amplifiers import (
     SiteValues,
     period_weights,
 )
-from microzone.amplification.campbell_bozorgnia import basin_weight
+from microzone.amplification.campbell_bozorgnia import BasinTerm, basin_weight
 from microzone.amplification.japanese_relations import RELATIONS
 from microzone.amplification.relations import Equation, Relation
 from microzone.core.arrays import Floats
-from microzone.core.measures import PGA, PGV, PSI, Component, Measure
+from microzone.core.measures import PGA, PGV, PSI, RIGID_S, Component, Measure
 from microzone.core.regions import WorldRegion
 from microzone.core.stations import Places
 from microzone.interpolation import neighbours
@@ -80,6 +79,7 @@ class SiteModel:
     displaced_terms: DisplacedTerms | None = None  # their blend is DISPLACED_TERMS
     floor: EventFloor | None = None  # only in an event's own model
     basin: BasinDepths | None = None
+    extends_terms: bool = False  # to every period: for the zones' spectra, and never for a map
 
     @property
     def vs30_relation(self) -> str:
@@ -105,7 +105,7 @@ class SiteModel:
                 return np.full(len(places), np.nan)
             return self.basin.at(places.easting, places.northing)
 
-        return SiteValues(estimate, z2p5_km)
+        return SiteValues(estimate, z2p5_km, has_vs30="vs30" in self.blends)
 
     def without_response(self) -> "SiteModel":
         """Return the model that the same project has without site response."""
@@ -132,23 +132,24 @@ class SiteModel:
     def amplifier(self, measure: Measure) -> Amplifier | None:
         """Return the chosen model's way to amplify a measure, else the best other that the inputs support."""
         order = [self._from_vs30, self._from_peak, self._from_terms]
-        if self.model in ("site-terms", SITE_RESPONSE):
+        if self.model == SITE_RESPONSE:  # its terms hold the softening, which no other way would have
+            order = [self._from_terms, self._from_extended_terms, self._from_vs30, self._from_peak]
+        elif self.model == "site-terms":
             order = [self._from_terms, self._from_vs30, self._from_peak]
         elif measure == PSI or (self.model == "t1-gp" and measure.kind == "sa"):
             order = [self._from_peak, self._from_vs30, self._from_terms]
-        return next((amplifier for way in order for amplifier in way(measure)), None)
+        ways = [*order, self._from_extended_terms]
+        return next((amplifier for way in ways for amplifier in way(measure)), None)
 
     @property
     def measures_with_basin(self) -> list[Measure]:
         amplifiers = filter(None, map(self.amplifier, mapped_measures(self.settings)))
         return [amplifier.measure for amplifier in amplifiers if amplifier.basin]
 
-    def _basin_form(self, measure: Measure) -> BasinForm | None:
+    def _basin_term(self, measure: Measure) -> BasinTerm | None:
         if self.basin is None or not basin_weight(measure):
             return None
-        if self.region == "japan":
-            return "japan"
-        return "global"
+        return BasinTerm(japanese_share=float(self.region == "japan"))
 
     def _from_vs30(self, measure: Measure) -> Iterator[Amplifier]:
         if "vs30" not in self.blends:
@@ -171,7 +172,7 @@ class SiteModel:
             name = seyhan_stewart.NAME
             relation = seyhan_stewart.linear_term(measure)
         text = f"from Vs30 by the {name} relation, {relation.formula}"
-        basin = self._basin_form(measure)
+        basin = self._basin_term(measure)
         if name == "records":  # a fit to the area's records holds its basin already
             basin = None
         yield FromVs30(
@@ -194,7 +195,7 @@ class SiteModel:
                 )
             basin = None
             if self.gp_reference_vs30_mps and not self.terms:  # Gp from site terms holds the basin already
-                basin = self._basin_form(measure)
+                basin = self._basin_term(measure)
             yield FromPeak(
                 measure,
                 method,
@@ -206,21 +207,34 @@ class SiteModel:
                 basin=basin,
             )
 
-    def _from_terms(self, measure: Measure) -> Iterator[Amplifier]:
+    @property
+    def _term_measures(self) -> list[Measure]:
         if self.terms is None or "terms" not in self.blends:
-            return
-        known = [Measure.parse(name) for name in self.terms.names]
-        periods_s = {band: other.period_s for band, other in enumerate(known) if other.kind == "sa"}
-        if measure in known:
-            bands = {known.index(measure): 1.0}
-        elif (
-            measure.kind == "sa"
-            and periods_s
-            and min(periods_s.values()) < measure.period_s < max(periods_s.values())
-        ):
-            bands = period_weights(measure.period_s, periods_s)
-        else:
-            return
+            return []
+        return [Measure.parse(name) for name in self.terms.names]
+
+    @property
+    def term_periods_s(self) -> dict[int, float]:
+        """The period of each band of the terms that is of Sa."""
+        return {band: one.period_s for band, one in enumerate(self._term_measures) if one.kind == "sa"}
+
+    def _from_terms(self, measure: Measure) -> Iterator[Amplifier]:
+        periods_s = self.term_periods_s
+        if measure in self._term_measures:
+            yield self._of_bands(measure, {self._term_measures.index(measure): 1.0})
+        elif periods_s and min(periods_s.values()) < measure.period_s < max(periods_s.values()):
+            yield self._of_bands(measure, period_weights(measure.period_s, periods_s))
+
+    def _from_extended_terms(self, measure: Measure) -> Iterator[Amplifier]:
+        """Under its shortest period a term passes to that of PGA. Beyond its longest, it is held."""
+        periods_s = self.term_periods_s
+        if self.extends_terms and measure.kind == "sa" and periods_s:
+            if PGA in self._term_measures:
+                periods_s = periods_s | {self._term_measures.index(PGA): RIGID_S}
+            yield self._of_bands(measure, period_weights(measure.period_s, periods_s))
+
+    def _of_bands(self, measure: Measure, bands: dict[int, float]) -> Amplifier:
+        assert self.terms is not None
         if len(self.blends["terms"].stations):
             method = "site-terms"
             source = "site terms of earthquake records"
@@ -231,4 +245,4 @@ class SiteModel:
             method = SITE_RESPONSE
             source = "1-D response at boreholes"
         text = f"from {source}, relative to {self.terms.reference}"
-        yield FromTerms(measure, method, text, self.terms.reference_vs30_mps, self.terms.component, bands)
+        return FromTerms(measure, method, text, self.terms.reference_vs30_mps, self.terms.component, bands)

@@ -12,7 +12,6 @@ from microzone.inputs.gis.area import Area
 from microzone.inputs.gis.landmarks import Landmarks
 from microzone.store.file_names import OBSERVATIONS_FILE
 from microzone.store.output_folder import FEATURE_FILES, LANDMARKS, OutputFolder
-from microzone.study.events import FittedEvent
 
 
 def write_layer(path: Path, name: str, frame: Any) -> None:
@@ -29,14 +28,8 @@ def _write_points(folder: Path, name: str, table: pd.DataFrame, crs: str) -> Non
     _write(folder, name, geopandas.GeoDataFrame(table, geometry=points, crs=crs))
 
 
-def write_features(
-    folder: Path, area: Area, stations: dict[str, Any], events: list[FittedEvent], districts: dict[str, Any]
-) -> None:
+def write_outlines(folder: Path, area: Area, districts: dict[str, Any]) -> None:
     crs = area.grid.crs
-    observations = [{"event": event.name, **row} for event in events for row in event.observations]
-    for name, table in (("stations", pd.DataFrame(stations)), ("observations", pd.DataFrame(observations))):
-        if len(table) or name == "stations":
-            _write_points(folder, name, table, crs)
     if districts:
         _write(
             folder,
@@ -64,14 +57,24 @@ def write_orientation(
             _write(folder, LANDMARKS[dimensions], frame.reset_index(drop=True))
 
 
+def write_stations(output: OutputFolder, columns: dict[str, Any]) -> None:
+    _write_points(output.folder, "stations", pd.DataFrame(columns), output.grid.crs)
+    _write_observations(output)
+
+
 def renew_observations(output: OutputFolder) -> None:
     """Write stations.gpkg again, with the observations that the events now have."""
+    _write(output.folder, "stations", output.features("stations"))
+    _write_observations(output)
+
+
+def _write_observations(output: OutputFolder) -> None:
     tables = []
     for event in output.run.events:
-        table = output.event_table(f"events/{event.folder}", OBSERVATIONS_FILE)
-        if table is not None:
+        if event.observations:
+            table = output.event_table(f"events/{event.folder}", OBSERVATIONS_FILE)
+            assert table is not None
             table.insert(0, "event", event.name)
             tables.append(table)
-    _write(output.folder, "stations", output.features("stations"))
     if tables:
         _write_points(output.folder, "observations", pd.concat(tables, ignore_index=True), output.grid.crs)

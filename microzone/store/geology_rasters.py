@@ -1,6 +1,6 @@
 """The class raster and any Vs30 prior: written once, then the ground of every tile and observation."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,8 +29,6 @@ if TYPE_CHECKING:  # `shake` reads these rasters, and must not wait for the read
     from microzone.inputs.gis.area import Area
     from microzone.study.classes import GeologyClass
 
-_SAMPLED = 4000
-_FEWEST_SAMPLED = 30  # of a class
 _WATER_PIXELS = 1500  # across the map
 _LEAST_PIXELS = 12  # in a pond that is drawn
 _GEOLOGY_INFO = LayerInfo(GEOLOGY, "site", "geology", "value", "class", "Geology class at each cell's centre")
@@ -71,14 +69,11 @@ class GeologyRasters:
                     tile = part._replace(row=block.row + part.row, column=block.column + part.column)
                     yield tiles.TileGeology(tile, classes[cut], None if prior is None else prior[cut])
 
-    def sample(self, cells: Mapping[int, int]) -> Places:
-        """Return cells that stand for the ground of the map. `cells` has each class's number, by its code."""
-        by_index = {self.codes.index(code): count for code, count in cells.items()}
-        total = sum(cells.values())
-        wanted = {index: max(_FEWEST_SAMPLED, _SAMPLED * count / total) for index, count in by_index.items()}
+    def sample(self, shares_in: Callable[[Tile], Floats | float]) -> Places:
+        """Return evenly spread mapped cells. `shares_in` gives the share to take, at each cell of a block."""
         parts = []
         for block, classes, prior in self.read(self.blocks):
-            chosen = sampled_cells(block, classes, by_index, wanted)
+            chosen = sampled_cells(block, np.where(classes >= 0, shares_in(block), 0))
             priors = np.zeros(len(chosen[0])) if prior is None else prior[chosen]
             parts.append([*self.grid.part(block).centres(*chosen), classes[chosen], priors])
         easting, northing, class_index, prior_mps = np.hstack(parts)

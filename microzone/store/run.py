@@ -13,6 +13,7 @@ from microzone.core.jsonfile import as_json
 from microzone.core.language import Texts
 from microzone.core.layers import LayerInfo
 from microzone.core.measures import Component
+from microzone.shaking.faults import POINT_UNTIL_MAGNITUDE
 
 OUTPUT_FORMAT = 1
 
@@ -107,6 +108,11 @@ class EventRecord(_Record):
     damage: DamageRecord | None = None
 
     @property
+    def has_assumed_faults(self) -> bool:
+        """Whether its distances are means over plausible faults."""
+        return not self.rupture and self.lon is not None and (self.magnitude or 0) > POINT_UNTIL_MAGNITUDE
+
+    @property
     def return_period_years(self) -> float | None:
         if self.bedrock:
             return self.bedrock.return_period_years
@@ -118,6 +124,7 @@ class LiquefactionRecord(_Record):
     holes: dict[str, int]  # by class
     cones: int = 0
     cannot_liquefy: list[str]
+    firm: list[str] = []  # the classes of rock or stiff ground
     water_depth_m: list[float] = []  # the least, the median and the greatest in the holes
 
 
@@ -225,6 +232,10 @@ class Run(_Record):
     def design_rule(self) -> str:
         """The rule of the zones' design shapes."""
         return self.settings.get("zones", {}).get("design", "envelope")
+
+    @property
+    def design_percentile(self) -> float | None:
+        return self.settings.get("zones", {}).get("percentile")
 
     @property
     def has_found_zones(self) -> bool:

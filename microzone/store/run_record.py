@@ -92,6 +92,7 @@ def _liquefaction(study: "Study") -> LiquefactionRecord | None:
         holes=dict(zip(classes, by_class.tolist(), strict=True)),
         cones=holes.cones,
         cannot_liquefy=np.array(classes)[holes.cannot_liquefy].tolist(),
+        firm=study.firm_classes,
         water_depth_m=study.water_depth_m,
     )
 

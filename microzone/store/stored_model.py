@@ -37,6 +37,8 @@ MODEL_FILE = "site/model.json"
 # displaces, and 5 the basin. The lowest that holds the model is written.
 _FORMATS = (1, 2, 3, 4, 5)
 _LONG_ARRAY = 1000
+# Keys that any format may have or lack, each with its attribute of the holes.
+_OF_THE_HOLES = {"inert": "inert", "hole_vs30_mps": "vs30_mps", "class_vs30_mps": "class_vs30_mps"}
 
 
 @dataclass(frozen=True)
@@ -216,7 +218,7 @@ def save_model(folder: Path, model: StoredModel) -> None:
     if model.site.basin:
         content |= {"format": 5, "basin": model.site.basin}
     if model.liquefiable:
-        content["inert"] = model.liquefiable.inert
+        content |= {key: getattr(model.liquefiable, attribute) for key, attribute in _OF_THE_HOLES.items()}
     text = json.dumps(content, default=partial(_plain, packs=needs_3 or bool(model.site.basin)))
     (folder / MODEL_FILE).write_text(text, encoding="utf-8")
 
@@ -226,7 +228,7 @@ def _liquefiable(content: dict[str, Any]) -> AssessedHoles | None:
     is_cone = content.get("is_cone")
     if ground is None:
         return None
-    ground = replace(ground, inert=content.get("inert"))
+    ground = replace(ground, **{attribute: content.get(key) for key, attribute in _OF_THE_HOLES.items()})
     if is_cone is None:
         return ground
     return replace(

@@ -15,11 +15,13 @@ from microzone.core.interrupts import stop_if_interrupted
 from microzone.core.layers import LayerInfo
 from microzone.core.rasters import BLOCK_SIZE
 from microzone.errors import OutputError
+from microzone.shaking.event import Shaking
 from microzone.store.file_names import OBSERVATIONS_FILE
 from microzone.store.geotiff import Palette, write_raster
-from microzone.store.output_folder import LayersInMemory
+from microzone.store.output_folder import LayersInMemory, OutputFolder
 from microzone.study.events import FittedEvent
 from microzone.study.liquefaction import hole_rows
+from microzone.study.observations import beside_the_map
 from microzone.study.tiles import TileValues
 
 _SPARE_BITS = np.uint32(0xFFFFE000)  # a sigma is good to three digits at best, and the rest compresses badly
@@ -134,10 +136,16 @@ class ValueWriter:
         self._spool.path.unlink()
 
 
-def write_event_tables(folder: Path, event: FittedEvent, grid: Grid) -> None:
-    if event.liquefactions and (holes := hole_rows(event.liquefactions, grid)):
-        write_csv(folder / event.folder / "boreholes.csv", holes)
+def write_event_tables(output: OutputFolder, event: FittedEvent) -> None:
+    """Write the values at holes and observations, beside those of the event's rasters."""
+    folder = output.folder / event.folder
+    if event.liquefactions and (holes := hole_rows(event.liquefactions, output, event.folder)):
+        write_csv(folder / "boreholes.csv", holes)
     if event.response:
-        write_csv(folder / event.folder / "response.csv", event.response.rows(grid))
+        write_csv(folder / "response.csv", event.response.rows(output.grid))
     if event.observations:
-        write_csv(folder / event.folder / OBSERVATIONS_FILE, event.observations)
+        assert isinstance(event.shaking, Shaking)
+        places = event.shaking.quake.observed.places
+        write_csv(
+            folder / OBSERVATIONS_FILE, beside_the_map(event.observations, places, output, event.folder)
+        )

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from microzone.amplification.campbell_bozorgnia import basin_weight
-from microzone.core.arrays import Bools
+from microzone.core.arrays import Bools, Floats
 from microzone.core.language import percent
 from microzone.core.layers import BASIN
 from microzone.core.sampling import spread_cells
@@ -14,9 +14,12 @@ from microzone.core.stations import Places
 from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.gis.area import Area
 from microzone.inputs.stations import StationFile
+from microzone.site.basin_depths import BasinDepths
 from microzone.site.model import SiteModel, mapped_measures
 
 _MOST_A_SIDE = 600
+_LEAST_ROCK_MPS = 750
+_LEAST_DEPTH_KM = 0.01  # with rock of 2.5 km/s nearer than this, the ground cannot be soft
 
 
 def warn_of_unused_depths(area: Area, stations: StationFile) -> None:
@@ -30,6 +33,24 @@ def warn_of_unused_depths(area: Area, stations: StationFile) -> None:
             f"{name}: its depths in {header!r} are not used."
             " To improve Sa at long periods, give this file under [basin] too."
         )
+
+
+def believable_depths(source: str, depths: BasinDepths, area: Area, site: SiteModel) -> BasinDepths | None:
+    """Drop the depths of about 0 under soil, since files write 0 for a depth that is not known."""
+
+    def is_soil(easting: Floats, northing: Floats) -> Bools:
+        if "vs30" not in site.blends:
+            return np.ones(len(easting), dtype=bool)
+        return site.ground(area.places(easting, northing))("vs30").value < _LEAST_ROCK_MPS
+
+    kept = depths.without_shallow(_LEAST_DEPTH_KM, is_soil)
+    if kept.known < depths.known:
+        warn(
+            f"{source}: {percent(1 - kept.known / depths.known)} of its depths are under"
+            f" {_LEAST_DEPTH_KM * 1000:g} m where the ground is not rock. They are taken as unknown."
+            " Give the true depths, and check their unit."
+        )
+    return kept if kept.known else None
 
 
 def _warn_of_measures_without(site: SiteModel) -> None:
@@ -77,8 +98,7 @@ def warn_of_basin(source: str, area: Area, site: SiteModel) -> None:
         return
     if site.region == "japan":
         warn(
-            "The basin term takes Campbell and Bozorgnia's form for Japan,"
-            " which we have not tested against records.",
+            "We have not tested the basin term against records in Japan.",
             on_map=Caution("basin_in_japan", EVERY_MAP, via=(BASIN,)),
         )
     has_none = is_mapped & ~has_depth

@@ -8,11 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from microzone.core import crs as crs_tools
-from microzone.core.arrays import Bools
+from microzone.core.arrays import Bools, Floats
 from microzone.core.boreholes import Borehole
 from microzone.core.choices import LiquefactionMethod
-from microzone.core.language import percent
-from microzone.core.layers import PL_MAPS
 from microzone.core.scales import LOW_CHANCE, PL_LIMITS
 from microzone.core.soil_profile import NamedCurves
 from microzone.core.soil_types import soil_types
@@ -34,17 +32,15 @@ from microzone.liquefaction.potential import Liquefiable, Shock
 from microzone.project import BoreholeSettings
 from microzone.site.fitting import LEAST_T1, of_hole
 from microzone.site.response import ResponseProfiles
-from microzone.study.land import mapped_sample
 
-# This far from the holes, the PL map of Fukui is no better than simpler methods: see docs/validation.md.
-_HOLES_REACH_M = 500
 # Strong shaking, by our judgement. It is the same for every event, so that no map jumps with its level.
-_TRIAL_SHOCK = Shock(7.5, "interface")
+TRIAL_SHOCK = Shock(7.5, "interface")
 _TRIAL_PGA_GAL = 500
 # Model-labelled: class names of rock, hills and terraces, unless they name loose ground as well.
 _ROCK = re.compile(
     r"(?i)山地|火山|丘陵|岩盤|基盤|[岩]$"
     r"|\b((bed)?rock[sy]?|mountains?|hills?|basement|volcano|granite|(lime|sand|mud)stone)\b"
+    r"|\b(crystalline|metamorphic|igneous|plutonic|schist|gneiss|basalt|gr[ae]ywacke)\b"
 )
 _HIGH_GROUND = re.compile(
     rf"{_ROCK.pattern}|台地|段丘|崖|礁|下末吉面|武蔵野面|立川面|\b(uplands?|terraces?|plateau)\b"
@@ -77,6 +73,10 @@ def _named_as(kind: re.Pattern[str], area: Area, table: ClassTable) -> Bools:
     return np.array([bool(kind.search(name) and not _LOOSE_GROUND.search(name)) for name in names])
 
 
+def named_as_rock(area: Area, table: ClassTable) -> Bools:
+    return _named_as(_ROCK, area, table)
+
+
 def _cannot_liquefy(settings: BoreholeSettings, area: Area, table: ClassTable) -> Bools:
     if settings.cannot_liquefy is None:
         return _named_as(_HIGH_GROUND, area, table)
@@ -91,7 +91,7 @@ def _cannot_liquefy(settings: BoreholeSettings, area: Area, table: ClassTable) -
 
 def _with_names_tested(ground: AssessedHoles, classes: list[str]) -> AssessedHoles:
     """A class's name rules out liquefaction only as long as its own holes do not speak against that."""
-    is_high = ground.pl(_TRIAL_SHOCK, np.array([[_TRIAL_PGA_GAL]]))[0] > PL_LIMITS[0]
+    is_high = ground.pl(TRIAL_SHOCK, np.array([[_TRIAL_PGA_GAL]]))[0] > PL_LIMITS[0]
     high_share = group_means(ground.places.class_index, is_high.astype(float), len(classes))
     is_belied = ground.cannot_liquefy & (high_share >= LOW_CHANCE)
     if is_belied.any():
@@ -136,25 +136,6 @@ def _stations(logs: list[AnalysedLog], places: Places) -> Stations:
     return stations[~np.isnan(values["vs30"])].merged()
 
 
-def _warn_if_sparse(ground: AssessedHoles, area: Area) -> None:
-    holes = ground.places[~ground.cannot_liquefy[ground.places.class_index]]
-    sample = area.places(*mapped_sample(area))
-    assessed = sample[np.isin(sample.class_index, holes.class_index)]
-    if not len(assessed):
-        return
-    distances_m = neighbours.nearest(assessed, holes).distance_m
-    far_share = float(np.mean(distances_m > _HOLES_REACH_M))
-    if far_share > 0.5:
-        warn(
-            "The holes are too sparse for the liquefaction map to say much:"
-            f" {far_share:.0%} of the ground that may liquefy is over {_HOLES_REACH_M} m from a usable hole."
-            " There the map is little more than the average of each class. Read its chances, or add holes.",
-            on_map=Caution(
-                "sparse_holes", PL_MAPS, {"share": percent(far_share), "distance": _HOLES_REACH_M}
-            ),
-        )
-
-
 def _near_the_map(
     holes: list[Borehole], settings: BoreholeSettings, area: Area
 ) -> tuple[list[Borehole], Places]:
@@ -182,7 +163,11 @@ def _near_the_map(
 
 
 def _assessed_holes(
-    logs: list[AnalysedLog], places: Places, method: LiquefactionMethod, cannot_liquefy: Bools
+    logs: list[AnalysedLog],
+    places: Places,
+    method: LiquefactionMethod,
+    cannot_liquefy: Bools,
+    class_vs30_mps: Floats,
 ) -> AssessedHoles:
     is_usable = np.array([log.assessment.can_be_mapped for log in logs]) & (places.class_index >= 0)
     usable = list(compress(logs, is_usable))
@@ -194,6 +179,8 @@ def _assessed_holes(
         cannot_liquefy,
         np.array([log.hole.cone is not None for log in usable], dtype=bool),
         [log.assessment.inert for log in usable],
+        np.array([log.ground.vs30_mps for log in usable], dtype=float),
+        class_vs30_mps,
     )
 
 
@@ -206,7 +193,7 @@ def _warn_of_biased_values(stations: Stations, area: Area, table: ClassTable) ->
         )
     has_holes = np.isin(np.arange(len(area.classes)), stations.places.class_index)
     has_no_vs30 = np.isnan(table.for_classes(area.classes).get("vs30", np.nan)) & (area.prior is None)
-    is_soft_rock = _named_as(_ROCK, area, table) & has_holes & has_no_vs30
+    is_soft_rock = named_as_rock(area, table) & has_holes & has_no_vs30
     if is_soft_rock.any():
         warn(
             f"The Vs30 of {listing(compress(area.classes, is_soft_rock))} comes from boreholes."
@@ -216,7 +203,7 @@ def _warn_of_biased_values(stations: Stations, area: Area, table: ClassTable) ->
         )
 
 
-def _warn_of_unassessed(logs: list[AnalysedLog], ground: AssessedHoles, classes: list[str]) -> None:
+def _warn_of_unassessed(logs: list[AnalysedLog]) -> None:
     left_out = [
         log.hole.id for log in logs if log.assessment.unknown_share > 0 and not log.assessment.can_be_mapped
     ]
@@ -226,9 +213,6 @@ def _warn_of_unassessed(logs: list[AnalysedLog], ground: AssessedHoles, classes:
             " or the water depth over too much of the top 20 m, and are left out of the liquefaction map:"
             f" {listing(left_out, 5)}. `microzone boreholes` gives each cause."
         )
-    has_holes = np.isin(np.arange(len(classes)), ground.places.class_index)
-    if bare := list(compress(classes, ~ground.cannot_liquefy & ~has_holes)):
-        warn(f"Liquefaction is not assessed in the classes {listing(bare, 30)}, which have no usable hole.")
 
 
 def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -> PlacedBoreholes:
@@ -241,7 +225,10 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
 
     method = settings.method or default_method(*crs_tools.centre_lonlat(area.grid.crs, area.grid.bounds))
     logs = [analyse(hole, soils.type_of, settings.vs_relation, method) for hole in holes]
-    ground = _assessed_holes(logs, places, method, _cannot_liquefy(settings, area, table))
+    ln_class_vs30 = table.for_classes(area.classes).get("vs30", np.full(len(area.classes), np.nan))
+    ground = _assessed_holes(
+        logs, places, method, _cannot_liquefy(settings, area, table), np.exp(ln_class_vs30)
+    )
     if settings.cannot_liquefy is None:
         ground = _with_names_tested(ground, area.classes)
     stations = _stations(logs, places)
@@ -253,8 +240,7 @@ def place_boreholes(settings: BoreholeSettings, area: Area, table: ClassTable) -
         )
     warn_of_unknown_soils(holes, soils.type_of)
     _warn_of_biased_values(stations, area, table)
-    _warn_of_unassessed(logs, ground, area.classes)
-    _warn_if_sparse(ground, area)
+    _warn_of_unassessed(logs)
     notes = [
         f"{len(read.holes)} holes, {len(logs)} near the map;"
         f" {len(stations)} places give Vs30 by {settings.vs_relation}",

@@ -13,6 +13,7 @@ from microzone.core.stations import Places
 from microzone.errors import Caution, InputError, RangeWarning, listing, warn
 from microzone.project import EventSettings
 from microzone.shaking.event import Shaking
+from microzone.shaking.model_sets import choose_models
 from microzone.shaking.rock_motion import RockShaking
 from microzone.shaking.scenario import Scenario
 from microzone.site.model import SiteModel
@@ -48,6 +49,22 @@ def _warn_of_model_ranges(name: str, shaking: Shaking, grid: Grid) -> None:
             warn(message, RangeWarning, on_map=caution)
         else:
             warn(message, RangeWarning, minor="the ranges of single models")
+
+
+def _warn_of_borrowed_measures(name: str, shaking: Shaking, site: SiteModel) -> None:
+    quake = shaking.quake
+    first_choice = choose_models(quake.models, quake.source.type, site, quake.map_lonlat).sets[0]
+    borrowed: dict[str, list[str]] = {}
+    for measure in shaking.measures:
+        if first_choice.for_measure(measure) is None:
+            borrowed.setdefault(shaking.rock_source(measure), []).append(measure.name)
+    for models, measures in borrowed.items():
+        following = " Intensity follows that PGV." if PGV.name in measures else ""
+        warn(
+            f"Event {name!r}: the model {first_choice.name} has no {listing(measures)},"
+            f" which so comes from {listing(models.split('+'))}.{following}"
+            " To choose, add a model that has it to `ground_motion_model`."
+        )
 
 
 def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
@@ -95,6 +112,7 @@ def _warn_of_observations_without_depth(name: str, shaking: Shaking, site: SiteM
 def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
     name = settings.name
     _warn_of_model_ranges(name, shaking, grid)
+    _warn_of_borrowed_measures(name, shaking, site)
     for measure in shaking.measures:
         _warn_of_amplifier(name, shaking, shaking.scenarios[measure])
     _warn_of_observations_without_depth(name, shaking, site)

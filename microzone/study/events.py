@@ -126,7 +126,7 @@ def _fit_event(
                 event_checks.check_bias(settings.name, shaking, records)
             event_checks.warn_of_ranges(settings, shaking, site, grid)
             is_reversed = event_checks.softest_shakes_least(settings.name, shaking, site, grid)
-            rows = observation_rows(settings.name, shaking, ground, grid)
+            rows = observation_rows(settings.name, shaking, grid)
         liquefaction = None
         if liquefiable:
             why_none = why_no_liquefaction(settings, liquefiable, shaking)
@@ -136,7 +136,7 @@ def _fit_event(
             warn(f"Event {settings.name!r}: liquefaction is left out, since {why_none}.")
         elif liquefiable:
             liquefaction = fit_liquefaction(
-                settings, liquefiable, shaking, site, blend_options(project.blend)
+                settings, liquefiable, shaking, site, blend_options(project.blend), grid
             )
     return FittedEvent(
         given,

@@ -27,12 +27,13 @@ from microzone.shaking.models import ln_calculated
 from microzone.site.fitting import GLOBAL_SPREAD, SiteData, SiteFit, fit_site
 from microzone.site.model import DISPLACED_TERMS, SiteModel, mapped_measures
 from microzone.site.response import SITE_RESPONSE
-from microzone.study.basin import warn_of_basin, warn_of_unused_depths
+from microzone.study.basin import believable_depths, warn_of_basin, warn_of_unused_depths
 from microzone.study.boreholes import beside, place_boreholes, response_profiles
 from microzone.study.buildings import with_periods_of_used_curves
 from microzone.study.motions import read_motions
 from microzone.study.options import site_options
 from microzone.study.surroundings import on_lattice, surroundings_of
+from microzone.study.unassessed import firm_classes
 
 
 def _classified(area: Area, places: Places) -> Places:
@@ -246,6 +247,7 @@ class Study:
     fit: SiteFit
     liquefiable: AssessedHoles | None
     water_depth_m: list[float]  # the least, the median and the greatest in the holes
+    firm_classes: list[str]  # of a project with holes: those that need none
 
     @property
     def origins(self) -> dict[str, str]:
@@ -301,8 +303,13 @@ def fit_ground(project: Project, progress: Progress) -> Study:
         fit = fit_site(site_data, options)
         fit = replace(fit, model=on_lattice(fit.model, area))
     warn_of_unused(project, site_data, fit.model)
-    if basin:
-        warn_of_basin(basin.source, area, fit.model)
+    if basin and basin.depths:
+        depths = believable_depths(basin.source, basin.depths, area, fit.model)
+        site_data = replace(site_data, basin=depths)
+        fit = replace(fit, model=replace(fit.model, basin=depths))
+        if depths:
+            warn_of_basin(basin.source, area, fit.model)
     if holes is None:
-        return Study(project, area, table, site_data, fit, None, [])
-    return Study(project, area, table, site_data, fit, holes.liquefiable, holes.water_depth_m)
+        return Study(project, area, table, site_data, fit, None, [], [])
+    firm = firm_classes(holes.liquefiable, area, table, fit.model)
+    return Study(project, area, table, site_data, fit, holes.liquefiable, holes.water_depth_m, firm)

@@ -6,11 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.amplification.amplifiers import FromVs30
 from microzone.amplification.relations import ROCK_VS30_MPS
 from microzone.core import crs as crs_tools
 from microzone.core.grid import Grid
-from microzone.core.measures import PGA, PGV, Measure
+from microzone.core.measures import PGA, Measure
 from microzone.errors import Caution, InputError, RangeWarning, listing, warn
 from microzone.inputs.earthquakes.hazard import RockMotion, read_rock_motion
 from microzone.inputs.tables.points import Region
@@ -133,7 +132,7 @@ def fit_hazard(settings: EventSettings, motion: RockMotion, site: SiteModel) -> 
     shaking = RockShaking.fit(
         sites, motion.ln_values, vs30_mps, settings.component, site, mapped_measures(site.settings)
     )
-    for measure, amplifier in shaking.amplifiers.items():
+    for amplifier in shaking.amplifiers.values():
         if amplifier.reference_vs30_mps is None:
             warn(
                 f"Event {settings.name!r}: the amplification's reference ground has no known Vs30,"
@@ -141,16 +140,5 @@ def fit_hazard(settings: EventSettings, motion: RockMotion, site: SiteModel) -> 
                 " Set `reference_vs30_mps`, under [records] or as a column beside the factors.",
                 RangeWarning,
                 on_map=Caution("factors_on_rock", ("event",), via=("terms",)),
-            )
-        if (
-            measure in (PGA, PGV)
-            and isinstance(amplifier, FromVs30)
-            and vs30_mps > 1.2 * amplifier.relation.highest_mps
-        ):
-            warn(
-                f"Event {settings.name!r}: the {amplifier.method} relation does not reach {vs30_mps:g} m/s,"
-                " so the amplification over that rock is underestimated. Give the hazard on softer rock.",
-                RangeWarning,
-                on_map=Caution("hard_rock", ("event",), via=(amplifier.method,)),
             )
     return shaking

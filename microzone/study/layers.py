@@ -86,7 +86,8 @@ class AtPlaces:
         if event.liquefaction is None:
             return Potential.highest(list(map(self.potential, event.members)))
         if event.name not in self._potentials:
-            self._potentials[event.name] = event.liquefaction.at(self.places, self.motion(event, PGA))
+            pga = self.motion(event, PGA)
+            self._potentials[event.name] = event.liquefaction.at(self.places, pga, self.ground.vs30_mps())
         return self._potentials[event.name]
 
 

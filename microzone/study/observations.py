@@ -4,23 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from microzone.amplification.amplifiers import SiteValues
 from microzone.core import crs as crs_tools
 from microzone.core.csvfile import as_rows
 from microzone.core.grid import Grid
 from microzone.core.measures import INTENSITY
+from microzone.core.rasters import Rasters, values_at
+from microzone.core.stations import Places
 from microzone.errors import listing, warn
 from microzone.interpolation.outliers import left_out_errors
 from microzone.shaking.conditioning import observed_motions
 from microzone.shaking.event import Shaking
 
 
-def observation_rows(name: str, shaking: Shaking, ground: SiteValues, grid: Grid) -> list[dict[str, Any]]:
-    """Return each observation beside the map's value, with its leave-one-out residual. Warn of outliers."""
+def observation_rows(name: str, shaking: Shaking, grid: Grid) -> list[dict[str, Any]]:
+    """Return each observation with its leave-one-out residual, and warn of outliers.
+
+    The columns of mapped values stay empty until `beside_the_map` fills them.
+    """
     observed = shaking.quake.observed
     if shaking.residuals is None:
         return []
-    mapped = shaking.predict(observed.places, ground)
+    mapped = [*shaking.measures, *shaking.derived]
     lon, lat = crs_tools.transform(
         grid.crs, crs_tools.LONLAT, observed.places.easting, observed.places.northing
     )
@@ -36,7 +40,7 @@ def observation_rows(name: str, shaking: Shaking, ground: SiteValues, grid: Grid
             columns[measure.column] = restore(
                 np.where(np.isnan(observed.ln_values[measure.name]), np.nan, values)
             )
-            columns[f"{measure.name}_mapped"] = restore(mapped[measure].mean.astype(float))
+            columns[f"{measure.name}_mapped"] = np.full(len(lon), np.nan)
     blend = shaking.residuals.blend
     rows = np.isin(
         observed.places.easting + 1j * observed.places.northing,
@@ -54,3 +58,18 @@ def observation_rows(name: str, shaking: Shaking, ground: SiteValues, grid: Grid
             " outliers by their leave-one-out residual. They are used; to drop one, add its id to `exclude`."
         )
     return as_rows(columns)
+
+
+def beside_the_map(
+    rows: list[dict[str, Any]], places: Places, rasters: Rasters, folder: str
+) -> list[dict[str, Any]]:
+    """Return the rows with the values of the rasters in that folder, at the observations' places."""
+    columns = {
+        column: values_at(
+            rasters, f"{folder}/{column.removesuffix('_mapped')}", places.easting, places.northing
+        )
+        for column in rows[0]
+        if column.endswith("_mapped")
+    }
+    mapped = as_rows(columns) or [{}] * len(rows)
+    return [row | own for row, own in zip(rows, mapped, strict=True)]

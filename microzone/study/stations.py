@@ -1,4 +1,4 @@
-"""Each station's measured values beside the map's, with its leave-one-out residuals."""
+"""Each station's own values beside the map's, with its leave-one-out residuals."""
 
 from functools import partial
 from typing import Any
@@ -7,10 +7,12 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Bools, Floats
+from microzone.core.rasters import Rasters, values_at
 from microzone.core.stations import COLUMNS, Stations
 from microzone.errors import listing, warn
 from microzone.interpolation.blend import FittedBlend
 from microzone.interpolation.outliers import left_out_errors
+from microzone.site.fitting import of_hole
 from microzone.site.model import mapped_measures
 from microzone.study.ground import Study
 
@@ -32,23 +34,29 @@ def _residuals(name: str, stations: Stations, blend: FittedBlend) -> tuple[Float
     return residuals, is_outlier
 
 
-def station_columns(study: Study, class_names: list[str]) -> dict[str, Any]:
+def station_columns(study: Study, class_names: list[str], rasters: Rasters) -> dict[str, Any]:
     """Return the columns of stations.gpkg, and warn of outliers."""
     site = study.fit.model
     stations = study.fit.stations
     if len(stations):
         stations = stations[~np.isnan(list(stations.ln_values.values())).all(axis=0)]
     places = stations.places
-    mapped = site.ground(places)
+    mapped = partial(values_at, rasters, easting=places.easting, northing=places.northing)
     lon, lat = crs_tools.transform(study.area.grid.crs, crs_tools.LONLAT, places.easting, places.northing)
     classes = np.array([*class_names, None])[places.class_index]
     columns = {"id": stations.ids, "lon": lon, "lat": lat, "class": classes}
     is_any_outlier = np.zeros(len(stations), dtype=bool)
+    origins = {}
     for name, column in COLUMNS.items():
         if not stations.has(name):
             continue
         columns[column] = np.exp(stations.ln_values[name])
-        columns[f"{name}_mapped"] = mapped(name).value
+        if f"site/{name}" in rasters.layers:
+            columns[f"{name}_mapped"] = mapped(f"site/{name}")
+        else:  # f1 and Gmax have no raster
+            columns[f"{name}_mapped"] = site.ground(places)(name).value
+        if of_hole(name) in stations.sigmas:
+            origins[f"{name}_from_log"] = ~np.isnan(stations.sigmas[of_hole(name)] + stations.ln_values[name])
         columns[f"{name}_residual"], is_outlier = _residuals(name, stations, site.blends[name])
         is_any_outlier |= is_outlier
         if is_outlier.any():
@@ -58,8 +66,7 @@ def station_columns(study: Study, class_names: list[str]) -> dict[str, Any]:
             )
     for measure in mapped_measures(site.settings):
         name = f"af_{measure.name}"
-        amplifier = site.amplifier(measure)
-        if stations.has(name) and amplifier:
+        if stations.has(name) and site.amplifier(measure):
             columns[name] = np.exp(stations.ln_values[name])
-            columns[f"{name}_mapped"] = np.exp(amplifier.at(mapped).ln_factor)
-    return columns | {"outlier": is_any_outlier}
+            columns[f"{name}_mapped"] = mapped(f"amplification/{measure.name}")
+    return columns | {"outlier": is_any_outlier} | origins

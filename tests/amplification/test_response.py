@@ -128,7 +128,7 @@ def test_a_map_has_each_holes_own_response_and_softens_once(tmp_path):
     project = {
         "geology": {"path": towns.geology()},
         "boreholes": {"path": holes},
-        "amplification": {"model": "site-response"},
+        "amplification": {"model": "site-response", "vs30_relation": "seyhan-stewart-2014"},
         "event": [{"name": "code", "bedrock": rock, "bedrock_vs30_mps": 760}, strong, towns.SCENARIO],
     }
     output = microzone.build(project, out=tmp_path / "out")

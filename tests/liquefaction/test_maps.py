@@ -136,7 +136,8 @@ def test_no_product_calls_a_place_low_against_its_chance(patchy):
     assert areas_km2["Cannot tell"] == pytest.approx(is_doubtful.sum() / 100)
     assert "low" not in (patchy.folder / "events/bay/pl.qml").read_text().lower()
     text = report_text(patchy)
-    assert f"on {over_5.mean():.0%} of the assessed area, and very high on {over_15.mean():.0%}" in text
+    assert f"the expected shares are {over_5.mean():.0%} and {over_15.mean():.0%}" in text
+    assert f"a high or very high risk on {(pl >= 5).mean():.0%} of the assessed area" in text
     assert "Of the 16 boreholes, 25% are high or very high, and 25% very high" in text
     assert f"On {is_doubtful.mean():.0%} of the area, the data cannot tell" in text
     assert "too sparse for this map to say much" in text

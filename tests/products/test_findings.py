@@ -117,10 +117,6 @@ class Truth:
             for name, share in shares.items()
         )
 
-    def mostly_on(self, name, classes):
-        own = (self.site_class == "ABCDE".index(name) + 1) & ~self.assumed
-        return sum((own & self.classes[one]).sum() for one in re.split(", | and ", classes)) > own.sum() / 2
-
     def toward(self, direction):
         turned = self.offsets / np.exp(1j * np.pi / 4 * DIRECTIONS.index(direction))
         return (turned.real[self.top()] > 0).mean() > 0.5 and not self.assumed[self.top()].all()
@@ -151,7 +147,6 @@ class Truth:
                 text, (self.zone == int(zone)).mean()
             ),
             r"Site class \(NEHRP\), by share of the area: (.*)": self.class_shares,
-            "Most of class (.) is on: (.*)": self.mostly_on,
             f"On {SHARE} of the area, the ground is only assumed.*": lambda text: share(
                 text, self.assumed.mean()
             ),
@@ -247,5 +242,6 @@ def test_the_gain_of_the_grounds_map_is_said_and_its_twins_are_no_rivals(tmp_pat
     )
     assert scores["same_map"]["class-mean"] and set(scores["outcome"]) == {"win"}
     (sentence,) = tested.of_event(towns.publication(output), "bay")
-    ours, uniform = map(float, re.findall(r"\d\.\d\d", sentence))
+    ours, one_value, uniform = map(float, re.findall(r"\d\.\d\d", sentence))
     assert "40 observations" in sentence and ours == pytest.approx(np.exp(0.05), abs=0.02) and uniform > 1.2
+    assert one_value == pytest.approx(np.exp(np.log(observed["pgv_cms"]).std()), abs=0.02)

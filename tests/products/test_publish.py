@@ -48,7 +48,7 @@ def test_page_1_stands_alone_in_everyday_words(built):
         "Mw 6.6 beneath every place",
         "damaged beyond repair",
         "The school",
-        "further investigation",
+        "was typically off by a factor",
     ):
         assert part in first
     assert not any(word in first for word in ("worst", "below", "or worse"))
@@ -131,7 +131,7 @@ def test_shake_names_the_settings_that_it_does_not_apply(folder):
         microzone.shake(changed, event="below", out=folder, publish=True)
 
 
-def test_a_map_that_is_worse_than_none_is_called_worse(tmp_path):
+def test_a_ground_model_that_adds_to_the_error_is_named_and_the_map_is_not_blamed(tmp_path):
     places = towns.stations(40)
     is_lowland = towns.positions(40)[0] > towns.WEST + towns.WIDTH / 2
     observed = places[["lon", "lat"]].assign(pgv_cms=np.where(is_lowland, 10, 14))
@@ -139,7 +139,8 @@ def test_a_map_that_is_worse_than_none_is_called_worse(tmp_path):
     output = microzone.build(project, out=tmp_path, rasters_only=True)
     microzone.validate(project, out=tmp_path)
     said = [item for block in cover.first_page(towns.publication(output)) for item in block.get("items", ())]
-    assert "worse than no map" in " ".join(said)
+    assert "the model of the ground adds to the error" in " ".join(said)
+    assert "Do not rely" not in " ".join(said)
 
 
 def test_a_folder_of_an_earlier_release_can_be_published(tmp_path):

@@ -39,7 +39,7 @@ def test_it_opens_with_a_title_block_a_map_and_findings(published):
             "版2",
             "主な結果",
             "揺れの平均が最も強いのは、髙砂①",
-            "追加調査",
+            "検証",
             "マイクロゾーン",
         )
     )
@@ -193,7 +193,8 @@ def test_legends_break_at_a_few_round_numbers(low, ratio):
 
 def test_every_caution_has_its_sentence_in_each_language_without_setting_names():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "microzone").rglob("*.py"))
+    of_old_folders = {"hard_rock"}
     for language in BUILT_IN:
         cautions = built_in(language)["caution"]
-        assert set(re.findall(r'Caution\(\s*"(\w+)"', source)) == set(cautions)
+        assert set(re.findall(r'Caution\(\s*"(\w+)"', source)) | of_old_folders == set(cautions)
         assert not any("`" in text or "_" in text for text in cautions.values())

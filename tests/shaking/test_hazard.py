@@ -202,3 +202,29 @@ def test_a_return_period_liquefies_and_can_be_shaken(tmp_path):
     assert not (tmp_path / "spectra.csv").exists() and not (tmp_path / "population.csv").exists()
     with pytest.warns(microzone.DataWarning, match="needs a `magnitude`"):
         microzone.fit(project | {"boreholes": holes | {"method": "boulanger-idriss-2014"}})
+
+
+@pytest.mark.parametrize("relation", ["yokohama", "kanagawa", "seyhan-stewart-2014"])
+def test_the_same_motion_on_harder_rock_gives_no_less_at_the_surface(relation):
+    rocks_mps = [600, 633, 700, 760, 900, 1100, 1500, 2500]
+    motion = {"pga_gal": 300, "pgv_cms": 30, "sa_0.2_gal": 700, "sa_1.0_gal": 300}
+    sites = towns.POINTS.assign(vs30_mps=[200, 350, 600, 760, 900, 1500])
+    project = towns.project(
+        geology={"path": towns.geology()},
+        stations={"path": sites},
+        amplification={"vs30_relation": relation},
+        event=[{"name": f"on {mps}", "bedrock": motion, "bedrock_vs30_mps": mps} for mps in rocks_mps],
+    )
+    found = microzone.fit(project).predict(sites)
+    for column, on_rock in motion.items():
+        by_rock = np.array([found[f"events/on {mps}/{column.rpartition('_')[0]}"] for mps in rocks_mps])
+        assert (by_rock[1:] >= by_rock[:-1] * 0.9999).all(), column
+        assert by_rock[-1, 0] > 1.1 * by_rock[0, 0]
+        assert by_rock[[0, 3, 4, 6], [2, 3, 4, 5]] == pytest.approx(on_rock, rel=1e-3)  # ground like the rock
+
+
+def test_a_pgv_from_sa_carries_the_error_of_that_conversion():
+    event = {"name": "e", "bedrock": {"pga_gal": 200, "sa_1.0_gal": 200}, "bedrock_vs30_mps": 600}
+    found = towns.predict(event)
+    added = found["events/e/pgv_sigma"] ** 2 - found["amplification/pgv_sigma"] ** 2
+    assert added.to_numpy() == pytest.approx(0.51**2, rel=1e-4)

@@ -203,3 +203,13 @@ def test_an_equation_fitted_on_jma_magnitudes_says_so():
     records = towns.flatfile(count=8, events=6)[0].drop(columns="vs30_mps").assign(magnitude_type="Mj")
     with pytest.warns(microzone.DataWarning, match="taken as Mj, not Mw"):
         predict(towns.SCENARIO, geology={"path": towns.geology()}, stations=None, records={"path": records})
+
+
+def test_a_measure_that_the_named_model_lacks_comes_from_the_regions_own_models_with_a_warning():
+    site = pd.DataFrame({"lon": [-122.33], "lat": 47.6, "vs30_mps": 300})
+    event = {"name": "e", "magnitude": 8.5, "lon": -124.5, "lat": 47.5, "depth_km": 20, "type": "interface"}
+    project = {"grid": {"bounds_lonlat": [-122.35, 47.59, -122.31, 47.61]}, "stations": {"path": site}}
+    with pytest.warns(microzone.DataWarning, match="has no pgv, which so comes from parker-2020, kuehn-2020"):
+        model = microzone.fit(project | {"event": event | {"ground_motion_model": "abrahamson-gulerce-2020"}})
+    assert model.layers["events/e/pgv"].method == "parker-2020+kuehn-2020"
+    assert model.layers["events/e/pga"].method == "abrahamson-gulerce-2020"

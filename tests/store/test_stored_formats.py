@@ -78,7 +78,14 @@ def test_a_folder_with_planners_layers_opens_samples_and_shakes(stored):
     assert before["site/population"].tolist() == [120, 80, 45]
     assert {"site/site_class", "events/475-years/fa_0.4-0.8", "events/475-years/mmi"} <= set(before)
     after = microzone.shake(folder / "project.toml", event="475-years", publish=True)
-    pd.testing.assert_frame_equal(microzone.sample(after, folder / "people.csv"), before, rtol=1e-3)
+    after_values = microzone.sample(after, folder / "people.csv")
+    # The gap between the relation's 633 m/s and this rock's 760 m/s has been bridged since.
+    bridged = [name for name in before if name.startswith(("events/475-years/pg", "events/475-years/si"))]
+    bridged += ["events/475-years/intensity", "events/475-years/mmi"]
+    bridged += [f"{name}_sigma" for name in bridged[-2:]]
+    pd.testing.assert_frame_equal(after_values.drop(columns=bridged), before.drop(columns=bridged), rtol=1e-3)
+    gain = after_values["events/475-years/pgv"] / before["events/475-years/pgv"]
+    assert gain.tolist() == pytest.approx([(760 / 633) ** 0.84] * 3, rel=1e-3)
     assert "Shelters" in (after.folder / "index.html").read_text(encoding="utf-8")
 
 
@@ -159,6 +166,10 @@ def test_a_folder_with_own_zones_and_spectra_is_published_and_shaken_as_it_was(s
     names = "zone_spectra.csv", "microzones.csv", "damage.csv", "damage_by_area.csv"
     tables = {name: pd.read_csv(output.folder / name) for name in names}
 
+    # These spectra end before TD, which that release gave all the same.
+    tables["microzones.csv"]["events/bay/design_td_s"] = np.nan
+    tables["zone_spectra.csv"] = tables["zone_spectra.csv"].drop(columns="design_gal")
+
     def assert_as_before(after):
         pd.testing.assert_frame_equal(microzone.sample(after, stored / "stations.csv"), before, rtol=1e-3)
         for name, table in tables.items():
@@ -168,4 +179,14 @@ def test_a_folder_with_own_zones_and_spectra_is_published_and_shaken_as_it_was(s
     assert_as_before(published)
     text = report_text(published)
     assert all(part in text for part in ("The bay fault", "Old town", "The harbour needs more boreholes."))
-    assert_as_before(microzone.shake(folder / "project.toml", event="bay", publish=True))
+
+    shaken = microzone.shake(folder / "project.toml", event="bay", publish=True)
+    rebuilt = microzone.build(folder / "project.toml", out=folder / "new", rasters_only=True)
+    after, expected = (microzone.sample(one, stored / "stations.csv") for one in (shaken, rebuilt))
+    pd.testing.assert_frame_equal(after, expected, rtol=1e-3)
+    with_basin = [name for name in before if name.startswith("events/bay/sa_")]  # corrected since
+    pd.testing.assert_frame_equal(after.drop(columns=with_basin), before.drop(columns=with_basin), rtol=1e-3)
+    for name in names:
+        pd.testing.assert_frame_equal(
+            *(pd.read_csv(one.folder / name) for one in (shaken, rebuilt)), rtol=2e-3
+        )

@@ -1,8 +1,10 @@
 """The engineer's own zones, and the zones' spectra. The towns are synthetic."""
 
+import re
 import shutil
 from itertools import combinations
 
+import borings
 import geopandas
 import numpy as np
 import pandas as pd
@@ -11,11 +13,13 @@ import shapely
 import towns
 from hypothesis import given
 from hypothesis import strategies as st
+from support import report_text
 from towns import CRS, HEIGHT, SOUTH, WEST, WIDTH
 
 import microzone
 from microzone.core.scales import zone_colours
 from microzone.products import findings
+from microzone.products.report.zones import shown_spectra
 from microzone.site.design_spectrum import DesignShape, envelope
 
 BY_VS30 = {"path": towns.geology(), "class_table": towns.CLASSES[["class", "vs30_mps"]]}
@@ -171,7 +175,9 @@ def test_supplied_factors_give_their_own_spectrum_and_no_claim_of_softness(tmp_p
         event={"name": "e", "bedrock": rock, "bedrock_vs30_mps": 760, "return_period_years": 475},
     )
     shapes = pd.read_csv(tmp_path / "microzones.csv").filter(like="design_").to_numpy()
-    assert shapes == pytest.approx(np.array([[900, 0.1, 0.5, 2], [450, 0.1, 2, 2]]), rel=1e-3)
+    # The spectrum ends at 2 s, before TD. In the second zone, it ends before TC too.
+    expected = [[900, 0.1, 0.5, np.nan, 0, 1], [450, 0.1, np.nan, np.nan, 0, 1]]
+    assert shapes == pytest.approx(np.array(expected), rel=1e-3, nan_ok=True)
     publication = towns.publication(output)
     said = " ".join(
         [*findings.of_zones(publication), publication.captions.explanation(output.layers["events/e/pga"])]
@@ -200,3 +206,88 @@ def test_a_maximum_is_under_none_of_its_members(tmp_path):
     surface_gal = table.pivot_table("surface_gal", ["zone", "period_s"], "event")
     assert surface_gal["both"].to_numpy() == pytest.approx(surface_gal[["bay", "near"]].max(axis=1), rel=1e-3)
     assert table["design_gal"].isna().all()
+
+
+ROCK = {"pga_g": 0.16, "sa_0.1_g": 0.4, "sa_0.2_g": 0.4, "sa_0.6_g": 0.4, "sa_1.0_g": 0.24, "sa_3.0_g": 0.08}
+HAZARD = {"name": "e", "bedrock": ROCK, "bedrock_vs30_mps": 760, "return_period_years": 475}
+
+
+def test_legal_zones_keep_their_numbers_their_names_and_every_period_of_the_rock(tmp_path):
+    own = strips([(0, 0.5), (0.5, 1)], name=["Hills", "Lake"], ID=[7, 2])
+    factors = towns.CLASSES[["class"]].assign(
+        **{"af_pga": 1.2, "af_sa_0.2": [1.3, 1.2], "af_sa_1.0": [1.3, 2.0]}, reference_vs30_mps=760
+    )
+    sections = {
+        "geology": BY_VS30 | {"class_table": factors},
+        "amplification": {"nonlinear": False},
+        "event": HAZARD,
+    }
+    with pytest.warns(microzone.DataWarning, match='set number_column = "ID"'):
+        build(tmp_path, zones={"path": own}, **sections)
+    output = build(tmp_path, rasters_only=False, zones={"path": own, "number_column": "ID"}, **sections)
+    table = spectra(output).set_index(["zone", "name", "period_s"])
+    factor = table["surface_gal"] / table["rock_gal"]
+    # Between PGA, at 0.02 s, and 0.2 s; and held beyond 1 s.
+    assert factor[7, "Hills", 0.1] == pytest.approx(1.2 * (1.3 / 1.2) ** np.log10(5), rel=1e-3)
+    assert factor[2, "Lake", 3.0] == pytest.approx(2.0, rel=1e-3)
+    assert pd.read_csv(tmp_path / "microzones.csv")["events/e/design_td_s"].isna().all()
+    text = report_text(output)
+    assert re.search(r"7\. Hills [\d. ]+ over 3 s 0%", text)
+    assert "factors are known from 0.2 to 1 s" in text
+
+
+def test_td_is_found_only_where_the_spectrum_reaches_it():
+    code = DesignShape(400, 1000, 0.12, 0.6, 8)
+    for periods_s, td_s in (
+        (PERIODS_S, np.inf),
+        (np.linspace(0.02, 4, 200), np.inf),
+        (np.r_[PERIODS_S, 8, 10], 8),
+    ):
+        assert envelope(periods_s, code.sa_gal(periods_s), 400).td_s == pytest.approx(td_s)
+    # Beyond 2 s only a weak member of a maximum goes on, so the fall there is no corner.
+    sa_gal = code.sa_gal(PERIODS_S) * np.where(PERIODS_S > 2, 0.2, 1)
+    assert envelope(PERIODS_S, sa_gal, 400, complete_until_s=2).td_s == np.inf
+
+
+def test_a_higher_percentile_leaves_less_of_a_zone_above_its_shape(tmp_path):
+    shares = []
+    for percentile in (None, 70, 84, 100):
+        zones = {"path": strips([(0, 1)], name=["All"]), "percentile": percentile}
+        build(
+            tmp_path,
+            stations={"path": towns.stations()},
+            grid={"cell_size_m": 100},
+            zones=zones,
+            event=HAZARD,
+        )
+        shares.append(pd.read_csv(tmp_path / "microzones.csv")["events/e/design_exceeded_share"][0])
+    assert shares == sorted(shares, reverse=True)
+    assert shares[0] > 0.4 and shares[2] < 0.35 and shares[3] == 0
+
+
+def test_two_zones_of_one_name_are_warned_of(tmp_path):
+    with pytest.warns(microzone.DataWarning, match="the names Hills each have several numbers"):
+        build(tmp_path, zones={"path": strips([(0, 0.5), (0.5, 1)], name="Hills", number=[1, 2])})
+
+
+def test_site_response_has_no_spike_under_0_1_s(tmp_path):
+    beds = [(10, "sand", 6), (20, "clay", 3), (26, "gravel", 50)]
+    holes = pd.concat(borings.table(beds, row.id, row.lon, row.lat) for row in towns.POINTS.itertuples())
+    event = {"name": "e", "beneath": True, "magnitude": 7, "depth_km": 4}
+    zones = {"path": strips([(0, 1)], name=["All"])}
+    output = build(
+        tmp_path,
+        boreholes={"path": holes},
+        amplification={"model": "site-response"},
+        zones=zones,
+        event=event,
+    )
+    table = spectra(output).set_index("period_s")
+    factor = table["surface_gal"] / table["rock_gal"]
+    assert factor[[0.05, 0.075]].max() <= 1.05 * factor[[0, 0.1]].max()
+
+
+def test_a_report_on_a_past_earthquake_has_no_spectra_unless_they_are_asked_for(tmp_path):
+    event = towns.SCENARIO | {"observations": towns.POINTS.assign(pgv_cms=20)}
+    assert not shown_spectra(towns.publication(build(tmp_path, event=event)))
+    assert shown_spectra(towns.publication(build(tmp_path, event=event, publish={"design_shapes": "all"})))

@@ -7,7 +7,7 @@ import numpy as np
 
 from microzone.amplification.response.waves import expected_peaks, moments_of
 from microzone.core.arrays import Floats
-from microzone.core.measures import PGA, PGV, Measure
+from microzone.core.measures import PGA, PGV, RIGID_S, Measure
 
 USUAL_DURATION_S = 10.0
 _DAMPING = 0.05  # of the oscillators
@@ -18,7 +18,6 @@ _OMEGA = 2 * np.pi * FREQUENCIES_HZ
 _MOMENTS = 2 * np.gradient(FREQUENCIES_HZ) * _OMEGA ** np.arange(3)[:, None]
 _MATCHED_S = np.geomspace(8, 0.02, 24)
 _ROUNDS = 12
-_RIGID_S = 0.02  # where Sa has become PGA
 
 
 @cache
@@ -59,7 +58,7 @@ def _filled_in(spectrum: dict[Measure, float]) -> Floats:
     Beyond the longest given, it falls as 1/T, and from 3 s as 1/T².
     """
     given = {measure.period_s: value for measure, value in spectrum.items() if measure.kind == "sa"}
-    given = dict(sorted((given | ({_RIGID_S: spectrum[PGA]} if PGA in spectrum else {})).items()))
+    given = dict(sorted((given | ({RIGID_S: spectrum[PGA]} if PGA in spectrum else {})).items()))
     ln_periods = np.log(list(given))
     ln_matched = np.log(_MATCHED_S)
     beyond = sum(

@@ -17,6 +17,8 @@ from microzone.project import ZoneSettings
 
 _NAME_HEADERS = ("name", "zone", "nombre", "zona", "nome", "名称")
 _NUMBER_HEADERS = ("number", "número", "numero", "番号")
+_LIKELY_NUMBER_HEADERS = ("id", "no", "num", "zone_id", "zone_no", "code", "codigo", "código")
+_WHOLE_NUMBER = re.compile(r"\d{1,4}(\.0*)?")
 _COLOUR_HEADERS = ("colour", "color", "colore", "色")
 _OUR_LAYER = "site_zone"
 _MOST_ZONES = 250
@@ -46,7 +48,7 @@ def _cells(table: Table, field: str, headers: tuple[str, ...]) -> list[str]:
 def _number(cell: str, source: str) -> int | None:
     if not cell:
         return None
-    if not re.fullmatch(r"\d{1,4}(\.0*)?", cell):
+    if not _WHOLE_NUMBER.fullmatch(cell):
         raise InputError(
             f"{source}: the zone's number {cell!r} is not a whole number from 0 to 9999."
             " Correct it, or put it in the name."
@@ -76,10 +78,18 @@ def _numbered(rows: list[OwnZone], source: str) -> list[OwnZone]:
             f"{source}: the numbers {listing(sorted(twice))} have several names. Give each number one name."
         )
     name_of = {number: name for name, number in whole}
+    numbers_of: dict[str, list[int | None]] = {}
+    for name, number in whole:
+        numbers_of.setdefault(name, []).append(number)
+    if shared := sorted(name for name, numbers in numbers_of.items() if len(numbers) > 1):
+        warn(
+            f"{Path(source).name}: the names {listing(shared)} each have several numbers,"
+            " which stay separate zones. Give each its own name or, to merge them, one number."
+        )
     has_numbers = any(row.number is not None for row in rows)
     completed = []
     for row in rows:
-        numbers = [number for name, number in whole if name == row.name]
+        numbers = numbers_of.get(row.name, [])
         if row.number is not None:
             completed.append(row._replace(name=name_of.get(row.number, str(row.number))))
         elif len(numbers) == 1:
@@ -97,6 +107,21 @@ def _numbered(rows: list[OwnZone], source: str) -> list[OwnZone]:
     return completed
 
 
+def _numbers(table: Table, settings: ZoneSettings) -> list[str]:
+    if settings.number_column:
+        header = table.require(settings.number_column, remedy="Correct `number_column` under [zones].")
+        note_reading(table.source, "number", header, basis="set")
+        return list(table.text(header))
+    cells = _cells(table, "number", _NUMBER_HEADERS)
+    likely = table.find(*_LIKELY_NUMBER_HEADERS)
+    if likely and not any(cells) and all(map(_WHOLE_NUMBER.fullmatch, table.text(likely))):
+        warn(
+            f"{table.name}: its zones are numbered from the firmest, and not by {likely!r}."
+            f' To keep those numbers, set number_column = "{likely}" under [zones].'
+        )
+    return cells
+
+
 def _rows(table: Table, settings: ZoneSettings) -> list[OwnZone]:
     source = table.source
     headers = (settings.name_column,) if settings.name_column else _NAME_HEADERS
@@ -105,7 +130,7 @@ def _rows(table: Table, settings: ZoneSettings) -> list[OwnZone]:
     rows = []
     for name, number, colour in zip(
         table.text(header),
-        _cells(table, "number", _NUMBER_HEADERS),
+        _numbers(table, settings),
         _cells(table, "colour", _COLOUR_HEADERS),
         strict=True,
     ):

@@ -1,5 +1,6 @@
 """Page 1 of the report: a row for each event, a few findings in everyday words, and where to look next."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,10 +8,13 @@ import numpy as np
 from microzone.core.language import percent
 from microzone.core.layers import LIQUEFACTION, LayerInfo
 from microzone.products import findings, tested
+from microzone.products.captions import is_expected
 from microzone.products.choices import event_headlines, is_composite, leading_layer, settings_of, sibling
 from microzone.products.investigation import where_to_investigate
 from microzone.products.publication import Publication
 from microzone.products.report.blocks import Block, bullets, table
+
+_WIDEST_RANGE = 10  # of damage, high over low: a wider one tells a reader nothing
 
 
 def _usual_and_strongest(publication: Publication, layer: LayerInfo) -> list[str]:
@@ -26,11 +30,14 @@ def _usual_and_strongest(publication: Publication, layer: LayerInfo) -> list[str
     ]
 
 
-def _liquefying_share(publication: Publication, headline: LayerInfo) -> float | None:
+def _liquefying_shares(publication: Publication, headline: LayerInfo) -> tuple[float, float]:
+    """Return the painted and the expected share. Each is NaN where the event has none."""
     over_5 = sibling(publication.output, headline, "pl_over_5")
-    if over_5 and (over_5.statistics or {}).get("cells"):
-        return findings.expected_share(publication, over_5)
-    return None
+    if over_5 is None or not (over_5.statistics or {}).get("cells"):
+        return math.nan, math.nan
+    classes = sibling(publication.output, headline, LIQUEFACTION)
+    painted = findings.painted_share(publication, classes) if classes else math.nan
+    return painted, findings.expected_share(publication, over_5)
 
 
 def _event_table(publication: Publication) -> Iterator[Block]:
@@ -41,20 +48,16 @@ def _event_table(publication: Publication) -> Iterator[Block]:
         return
     header = [words(f"cover.{key}") for key in ("event", "usual", "strongest")]
     rows = [[words.group(layer), *_usual_and_strongest(publication, layer)] for layer in headlines]
-    shares = [_liquefying_share(publication, layer) for layer in headlines]
-    if any(share is not None for share in shares):
-        header.append(words("cover.liquefaction"))
-        for row, share in zip(rows, shares, strict=True):
-            row.append("–" if share is None else percent(share))
+    shares = [_liquefying_shares(publication, layer) for layer in headlines]
+    if not np.isnan(shares).all():
+        header.append(words("report.pl_shares"))
+        for row, both in zip(rows, shares, strict=True):
+            row.append(findings.both_shares(*both))
     totals = [run.event(layer.event).damage for layer in headlines]
     if first := next(filter(None, totals), None):
         header.append(words("cover.damaged", damaged=words.damaged(first)))
         for row, damage in zip(rows, totals, strict=True):
-            row.append(
-                "–"
-                if damage is None
-                else words.number(round(findings.damage_total(damage, damage.state)[0]), 2)
-            )
+            row.append(words.buildings(findings.damage_total(damage, damage.state)[0]) if damage else "–")
     yield table(header, rows) | {"wrapped": True}
 
 
@@ -85,8 +88,9 @@ def _of_liquefaction(publication: Publication, headline: LayerInfo) -> str:
     if classes is None:
         return ""
     sentences = []
-    if (share := _liquefying_share(publication, headline)) is not None:
-        sentences.append(words("cover.pl", share=percent(share)))
+    painted, expected = _liquefying_shares(publication, headline)
+    if not math.isnan(expected):
+        sentences.append(words("cover.pl", painted=percent(painted), share=percent(expected)))
         if any(row.on_map and row.on_map.key == "sparse_holes" for row in publication.output.run.warnings):
             sentences.append(words("cover.sparse"))
     if not_assessed := findings.step_shares(publication, classes)[-1]:
@@ -101,25 +105,21 @@ def _of_damage(publication: Publication, headline: LayerInfo) -> str:
     if damage is None:
         return ""
     total = findings.damage_total(damage, damage.state)
-    count, low, high = (words.number(round(value), 2) for value in total)
-    share = percent(total[0] / sum(row.buildings for row in damage.type))
-    key = "cover.damage" if total[0] >= 0.5 else "cover.no_damage"
-    sentences = [words(key, count=count, share=share, damaged=words.damaged(damage), low=low, high=high)]
+    count, low, high = total
+    share = percent(count / sum(row.buildings for row in damage.type))
+    if not is_expected(damage):
+        key = "cover.damage_at_median"
+    else:
+        key = "cover.damage_count" if count >= 0.5 else "cover.no_damage"
+    sentences = [words(key, count=words.buildings(count), share=share, damaged=words.damaged(damage))]
+    if low >= 0.5 and high <= _WIDEST_RANGE * low:
+        sentences.append(words("cover.damage_range", low=words.buildings(low), high=words.buildings(high)))
+    elif high >= 0.5:
+        sentences.append(words("cover.damage_uncertain"))
+    sentences.append(words("finding.curves_error"))
     if is_composite(event):
         sentences.append(words("finding.not_at_once"))
     return words.sentences(sentences)
-
-
-def _how_reliable(publication: Publication) -> str:
-    words = publication.words
-    outcomes = tested.outcomes(publication)
-    if worse := [name for name, outcome in outcomes.items() if outcome == "worse"]:
-        verdict = words("cover.worse", names=words.joined(worse))
-    elif "gain" in outcomes.values():
-        verdict = words("cover.gain")
-    else:
-        verdict = words("cover.no_gain" if outcomes else "cover.untested")
-    return words.sentences([verdict, words("cover.site")])
 
 
 def _our_findings(publication: Publication) -> list[str]:
@@ -130,7 +130,9 @@ def _our_findings(publication: Publication) -> list[str]:
         of_event = [
             describe(publication, headline) for describe in (_of_shaking, _of_liquefaction, _of_damage)
         ]
-    return list(filter(None, [*of_event, *findings.of_zones(publication), _how_reliable(publication)]))
+    return list(
+        filter(None, [*of_event, *findings.of_zones(publication), *tested.in_short(publication, shown)])
+    )
 
 
 def first_page(publication: Publication) -> Iterator[Block]:
@@ -140,4 +142,5 @@ def first_page(publication: Publication) -> Iterator[Block]:
     items = _our_findings(publication) if settings.findings is None else settings.findings
     if items := [*items, *settings.more_findings]:
         yield bullets(items, words("report.findings"))
-    yield bullets(where_to_investigate(publication), words("cover.investigate"))
+    if places := where_to_investigate(publication):
+        yield bullets(places, words("cover.investigate"))

@@ -13,6 +13,7 @@ from microzone.core.measures import Measure
 from microzone.products.choices import event_headlines
 from microzone.products.publication import Publication
 from microzone.products.report.blocks import Block, heading, listed, table, text
+from microzone.products.report.zones import shown_spectra
 from microzone.products.words import Words
 from microzone.store.run import EventRecord, Run
 
@@ -79,7 +80,7 @@ def _geometry(event: EventRecord, given: dict[str, Any], words: Words) -> Iterat
     if event.lon is not None and event.lat is not None:
         yield words("inputs.hypocentre", lon=f"{event.lon:.3f}", lat=f"{event.lat:.3f}")
         if not event.rupture:
-            yield words("inputs.point")
+            yield words("inputs.point" if event.has_assumed_faults else "inputs.point_source")
     if len(event.rupture) > 1:
         depths_km = np.array(event.rupture)[..., 2].round(1)
         yield words("inputs.planes", count=len(event.rupture), top=depths_km.min(), bottom=depths_km.max())
@@ -133,7 +134,7 @@ def _events(publication: Publication) -> Iterator[Block]:
 def _rock_spectra(publication: Publication) -> Iterator[Block]:
     words = publication.words
     rows = []
-    for name, spectra in publication.zone_spectra.items():
+    for name, spectra in shown_spectra(publication).items():
         by_period = dict(zip(spectra.periods_s.tolist(), spectra.rock_gal * words.per_gal, strict=True))
         cells = [
             words.number(by_period[period_s]) if period_s in by_period else "–"

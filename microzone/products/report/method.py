@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from microzone.liquefaction.reach import REACH_ON_STIFF_M, STIFF_MPS
 from microzone.products import tested
 from microzone.products.choices import event_headlines, is_foreign, value_layers
 from microzone.products.publication import Publication
@@ -37,8 +38,7 @@ def tested_findings(publication: Publication) -> Iterator[str]:
     run = publication.output.run
     yield from tested.of_ground(publication)
     for event in run.events:
-        for finding in tested.of_event(publication, event.name):
-            yield words("cover.of_event", event=words.event(event.name), finding=finding)
+        yield from tested.of_event(publication, event.name)
     if untested := [
         words.event(event.name) for event in run.events if event.name in run.untested and event.observations
     ]:
@@ -153,6 +153,7 @@ def method(publication: Publication) -> Iterator[Block]:
                 classes=words.joined(names, 50) or "–",
             )
         )
+        yield text(words("report.stiff_ground", vs30=STIFF_MPS, distance=REACH_ON_STIFF_M))
     yield heading(words("report.limits"))
     basin = words("report.limits_with_basin" if run.with_basin else "report.limits_without_basin")
     yield text(words.sentences([basin, words("report.limits_text")]))

@@ -25,13 +25,10 @@
   if one.at("wrapped", default: false) {
     wide = one.header.slice(1).map(name => if name.len() > 22 { 15mm } else { auto })
   }
-  let narrow = one.at("narrow", default: false)
   if "title" in one { subheading(strong(one.title)) }
   set text(if across > 7 { 6.5pt } else { 7.5pt })
   block(breakable: one.rows.len() > 21, table(
-    columns: if narrow { (auto, ..(1fr,) * (across - 1)) } else {
-      (1fr, ..wide.map(width => if width == auto or across > 8 { width } else if across < 7 { 29mm } else { 23mm }))
-    },
+    columns: (1fr, ..wide.map(width => if width == auto or across > 8 { width } else if across < 7 { 29mm } else { 23mm })),
     align: (column, row) => (if column == 0 { left } else { right }) + if fitted { horizon } else { bottom },
     inset: (x: 0.6em, y: if fitted { 0.32em } else { 0.42em }),
     stroke: (column, row) => (bottom: if row == 0 { 0.6pt + grey } else { 0.3pt + rule }),
@@ -61,16 +58,12 @@
     beside-map(one.map, { block(one.caption); text(0.85em, cautions(one)); if one.chart != none { chart(one.chart) } })
   }
   if one.kind == "zone_event" {
-    block(breakable: false, {
+    block(breakable: false, sticky: true, {
       subheading(strong(one.title))
-      if one.charts.len() == 1 {
-        grid(columns: (auto, 1fr), column-gutter: 2mm, chart(one.charts.first()), numbers(one.table) + note(one.note))
-      } else {
-        grid(columns: (1fr, 1fr), ..one.charts.map(chart))
-        numbers(one.table)
-        note(one.note)
-      }
+      grid(columns: (1fr, 1fr), ..one.charts.map(chart))
     })
+    numbers(one.table)
+    note(one.note)
   }
 }
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
-from microzone.core.language import percent
 from microzone.core.layers import LIQUEFACTION, LayerInfo
 from microzone.products import findings
 from microzone.products.captions import is_expected
@@ -94,9 +93,8 @@ def districts(publication: Publication) -> Iterator[Block]:
             for mean in means
         ]
         if over_5 := sibling(output, layer, "pl_over_5"):
-            columns[f"{words.group(layer)}: {words('report.high_pl')}"] = [
-                "–" if np.isnan(share) else percent(share) for share in summaries.of[over_5.name].mean
-            ]
+            title = f"{words.group(layer)}: {words('report.pl_shares')}"
+            columns[title] = findings.liquefying_cells(publication, summaries, over_5)
     if layers:
         order = np.argsort(-np.nan_to_num(summaries.of[layers[0].name].mean), kind="stable")
     else:
@@ -144,7 +142,10 @@ def exposure(publication: Publication) -> Iterator[Block]:
 
 
 def _damage_cell(words: Words, counts: Sequence[float] | Floats) -> str:
-    return "{} ({} – {})".format(*(words.number(round(count), 2) for count in counts))
+    count, low, high = map(words.buildings, counts)
+    if low == high:
+        return count
+    return f"{count} ({low} – {high})"
 
 
 def _damage_table(words: Words, by: str, title: str, totals: dict[str, DamageRecord]) -> Iterator[Block]:
@@ -182,7 +183,8 @@ def damage(publication: Publication) -> Iterator[Block]:
         note = "report.expected_damage_note"
     else:
         note = "report.damage_note"
-    yield text(words(note, **words.grade(first), curves=words.curves(first.curves)))
+    explanation = words(note, **words.grade(first), curves=words.curves(first.curves))
+    yield text(words.sentences([explanation, words("finding.curves_error"), words("caption.statistical")]))
     if any(map(is_composite, events)):
         yield text(words("report.damage_not_at_once"))
     names = [event.name for event in events]

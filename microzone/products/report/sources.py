@@ -30,7 +30,7 @@ def _of_event(event: EventRecord) -> Iterator[tuple[str, str]]:
             "conversions",
             ("newmark-hall" if bedrock.pgv_from.startswith("sa") and "pgv" in event.models else ""),
         )
-    elif not event.rupture and event.lon is not None and (event.magnitude or 0) > 5:
+    elif event.has_assumed_faults:
         yield from (
             ("faults", name) for name in ("point", "crustal" if event.type == "crustal" else "subduction")
         )

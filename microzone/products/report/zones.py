@@ -1,5 +1,6 @@
 """The report's chapter on the microzones: their map, their ground, and each event's spectra."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,12 +19,13 @@ from microzone.products.choices import (
     sibling,
     value_layers,
 )
+from microzone.products.findings import liquefying_cells
 from microzone.products.publication import Publication
 from microzone.products.report import charts
 from microzone.products.report.blocks import Block, heading, number, table, text
 from microzone.products.summary import Summaries
 from microzone.products.words import in_tenths
-from microzone.products.zone_values import ZoneSpectra, geology_of
+from microzone.products.zone_values import EXCESS_MARGIN, ZoneSpectra, geology_of
 from microzone.shaking.event import OUTCROP_VS30_MPS
 from microzone.site.design_spectrum import DesignShape
 from microzone.store.output_folder import OutputFolder
@@ -34,7 +36,6 @@ _TABLED_PERIODS_S = (0.3, 1.0)
 _NEARLY_ALL = 0.99
 _BESIDE_MAP_MM = 62, 52
 _EVENT_CHART_MM = 86, 44
-_BESIDE_TABLE_MM = 62, 42
 
 
 class _Chapter:
@@ -86,17 +87,12 @@ class _Chapter:
             return f"{shown:#.2g}"
         return self._words.number(shown, 2)
 
-    def _table(
-        self, names: list[str], columns: dict[str, list[str]], notes: list[str] | None = None
-    ) -> Block:
+    def _table(self, columns: dict[str, list[str]], notes: list[str] | None = None) -> Block:
+        names = self._words.zone_labels()
         rows = [list(row) for row in zip(names, *columns.values(), strict=True)]
         return table([self._words("report.zone"), *columns], rows, self._colours, notes or ()) | {
             "fitted": True
         }
-
-    @property
-    def _numbers(self) -> list[str]:
-        return [step.name for step in self._layer.kind.steps]
 
     def _kept(self) -> str:
         words = self._words
@@ -156,16 +152,15 @@ class _Chapter:
         columns |= self._ranges(
             [output.layers[name] for name in ("site/t1", "site/vs30") if name in output.layers]
         )
-        names = [words.step(self._layer, step) for step in self._layer.kind.steps]
         geology = geology_of(self._publication.by_class, words)
         notes = ["" if own == f"{name} 100%" else own for own, name in zip(geology, zones.names, strict=True)]
-        yield self._table(names, columns, notes)
+        yield self._table(columns, notes)
         peaks = [one for one in self._factors if one.quantity in ("pga", "pgv")]
         if shown := peaks + nearest_periods(self._factors):
             references = [
                 f"{one.reference_vs30_mps:.0f} m/s" if one.reference_vs30_mps else "–" for one in shown
             ]
-            block = self._table(self._numbers, self._ranges(shown)) | {"title": self._factors_title}
+            block = self._table(self._ranges(shown)) | {"title": self._factors_title}
             yield block | {"rows": [*block["rows"], [words("report.reference"), *references]]}
         yield text(words("report.zones_note")) | {"kind": "note"}
 
@@ -190,17 +185,19 @@ class _Chapter:
         titles = words("report.period_axis"), f"Sa [{self._words.acceleration_unit}]"
         rock = periods_s, spectra.rock_gal * self._words.per_gal
         top = max(rows.max() for _, rows in (rock, *lines.values()))
-        size_mm = _EVENT_CHART_MM if shapes else _BESIDE_TABLE_MM
         return [
-            charts.curves(self._folder, words(key), titles, at_s, rows, self._colours, size_mm, top, rock)
+            charts.curves(
+                self._folder, words(key), titles, at_s, rows, self._colours, _EVENT_CHART_MM, top, rock
+            )
             for key, (at_s, rows) in lines.items()
         ]
 
     def _of_spectra(self, spectra: ZoneSpectra, shapes: list[DesignShape]) -> dict[str, list[str]]:
         words = self._words
         shown_s = (0,) if shapes else (0, *_TABLED_PERIODS_S)
+        shown_gal = spectra.basis_gal if shapes else spectra.surface_gal
         columns_gal = {
-            words.symbol(f"sa_{period_s}" if period_s else "pga"): spectra.surface_gal[:, position].tolist()
+            words.symbol(f"sa_{period_s}" if period_s else "pga"): shown_gal[:, position].tolist()
             for position, period_s in enumerate(spectra.periods_s.tolist())
             if period_s in shown_s
         }
@@ -212,8 +209,18 @@ class _Chapter:
         }
         if shapes:
             for name, key in (("TB [s]", "tb_s"), ("TC [s]", "tc_s"), ("TD [s]", "td_s")):
-                columns[name] = [f"{getattr(shape, key):.2f}" for shape in shapes]
+                columns[name] = [self._corner(getattr(shape, key), spectra) for shape in shapes]
+        if shapes and spectra.excess:
+            columns[words("report.exceeded")] = [
+                f"{percent(share)} ({ratio:.2f})" if share else percent(0)
+                for share, ratio in zip(*spectra.excess, strict=True)
+            ]
         return columns
+
+    def _corner(self, period_s: float, spectra: ZoneSpectra) -> str:
+        if math.isinf(period_s):
+            return self._words("report.corner_over", period=spectra.periods_s[-1])
+        return f"{period_s:.2f}"
 
     def _acceleration(self, value_gal: float) -> str:
         if self._words.acceleration_unit == "g":
@@ -221,17 +228,20 @@ class _Chapter:
         return self._words.number(value_gal)
 
     def _liquefying(self, over_5: LayerInfo) -> list[str]:
-        """Each zone's expected share, of its assessed ground.
+        """Each zone's painted and expected share, of its assessed ground.
 
         A star marks a zone that is not all assessed.
         """
         summary = self._zones.of[over_5.name]
+        shares = liquefying_cells(self._publication, self._zones, over_5)
         cells = []
-        for share, assessed, mapped in zip(summary.mean, summary.valued, self._zones.mapped, strict=True):
+        for share, assessed, mapped in zip(shares, summary.valued, self._zones.mapped, strict=True):
             if not assessed:
                 cells.append(self._words("step.not-assessed"))
+            elif assessed < mapped / 2:  # the share of so small a part would pass for the zone's
+                cells.append(self._words("report.mostly_not_assessed", share=percent(1 - assessed / mapped)))
             else:
-                cells.append(percent(share) + "*" * bool(assessed < _NEARLY_ALL * mapped))
+                cells.append(share + "*" * bool(assessed < _NEARLY_ALL * mapped))
         return cells
 
     def _of_maps(self, headline: LayerInfo) -> dict[str, list[str]]:
@@ -243,7 +253,7 @@ class _Chapter:
                 for mean in self._zones.of[headline.name].mean
             ]
         if over_5 := sibling(self._output, headline, "pl_over_5"):
-            columns[words("report.zone_liquefaction")] = self._liquefying(over_5)
+            columns[words("report.pl_shares")] = self._liquefying(over_5)
         return columns
 
     def _notes(self, event: EventRecord, spectra: ZoneSpectra) -> Iterator[str]:
@@ -254,17 +264,30 @@ class _Chapter:
             grounds_mps = [_rock_mps(event)]
         yield words("report.common_rock", vs30="–".join(f"{mps:g}" for mps in grounds_mps))
         yield words("report.which_rock", share=percent(STRONGER_SHARE))
+        if spectra.is_extended.any():
+            known_s = spectra.periods_s[~spectra.is_extended & (spectra.periods_s > 0)]
+            yield words("report.factors_extended", low=known_s[0], high=known_s[-1])
+        if spectra.complete_until_s < spectra.periods_s[-1]:
+            yield words("report.members_end", period=spectra.complete_until_s)
         design = self._output.run.design_rule
         if not _is_for_design(self._output, event) or design == "none":
             return
         if not spectra.shapes:
             yield words("report.no_shape")
-        elif design == "italy-2018":
-            yield from (words("report.shape_note"), words("report.italian_note"))
+            return
+        if percentile := self._output.run.design_percentile:
+            yield words("report.basis_percentile", percentile=percentile)
         else:
-            yield words("report.envelope_note", period=spectra.periods_s[-1])
+            yield words("report.basis_mean")
+        if design == "italy-2018":
+            yield words("report.italian_note")
+        else:
+            yield words("report.envelope", low=spectra.periods_s[1], high=spectra.periods_s[-1])
+        yield words("report.no_margin")
+        if spectra.excess:
+            yield words("report.exceeded_note", margin=percent(EXCESS_MARGIN))
 
-    def of_event(self, headline: LayerInfo) -> Block:
+    def of_event(self, headline: LayerInfo) -> Iterator[Block]:
         words = self._words
         event = self._output.run.event(headline.event)
         columns = self._of_maps(headline)
@@ -272,7 +295,7 @@ class _Chapter:
         if any(cell.endswith("*") for cells in columns.values() for cell in cells):
             notes.append(words("report.partly_assessed"))
         drawn = []
-        if spectra := self._publication.zone_spectra.get(event.name):
+        if spectra := shown_spectra(self._publication).get(event.name):
             shapes = self._shapes(event, spectra)
             columns |= self._of_spectra(spectra, shapes)
             notes = [*self._notes(event, spectra), *notes]
@@ -287,11 +310,13 @@ class _Chapter:
             notes.append(self._publication.captions.level_of_motion(factors[0]))
         notes = [note for note in notes if note not in self._said]
         self._said.update(notes)
-        return {
+        if not columns:
+            return
+        yield {
             "kind": "zone_event",
             "title": words.event(event.name),
             "charts": drawn,
-            "table": self._table(self._numbers, columns) | {"narrow": True},
+            "table": self._table(columns),
             "note": words.sentences(notes),
         }
 
@@ -307,6 +332,23 @@ def _is_for_design(output: OutputFolder, event: EventRecord) -> bool:
     return bool(event.return_period_years) or settings_of(output).design_shapes == "all"
 
 
+def shown_spectra(publication: Publication) -> dict[str, ZoneSpectra]:
+    """Return the spectra that the report shows. Those of a past earthquake serve no design."""
+    run = publication.output.run
+    is_asked = (
+        run.settings["amplification"].get("spectra") or settings_of(publication.output).design_shapes == "all"
+    )
+
+    def is_past(event: EventRecord) -> bool:
+        return all(run.event(name).observations for name in event.maximum_of or [event.name])
+
+    return {
+        name: spectra
+        for name, spectra in publication.zone_spectra.items()
+        if is_asked or not is_past(run.event(name))
+    }
+
+
 def microzones(
     publication: Publication, zones: Summaries, sheet: dict[str, Any], folder: Path
 ) -> Iterator[Block]:
@@ -314,4 +356,5 @@ def microzones(
     yield heading(publication.words("report.zones"))
     yield chapter.overview(sheet)
     yield from chapter.ground()
-    yield from map(chapter.of_event, main_headlines(publication.output))
+    for headline in main_headlines(publication.output):
+        yield from chapter.of_event(headline)

@@ -130,7 +130,7 @@ def _holes(output: OutputFolder) -> Iterator[dict[str, Any]]:
 def _points(output: OutputFolder) -> Iterator[dict[str, Any]]:
     """Yield the stations, and each event's observations.
 
-    Each comes as columns, with the measured and mapped values by layer.
+    Each comes as columns, with their own and the mapped values by layer.
     """
     frames = {event.name: _observations(output, event) for event in output.run.events}
     for event, frame in ({None: output.features("stations")} | frames).items():
@@ -156,6 +156,7 @@ def _points(output: OutputFolder) -> Iterator[dict[str, Any]]:
             "lon": crs_tools.wrapped(frame["lon"].to_numpy(), centre).round(6),
             "lat": frame["lat"].to_numpy().round(6),
             "outlier": frame["outlier"].tolist(),
+            "fromLog": frame.filter(like="_from_log").any(axis=1).tolist(),
             "values": values,
         }
 

@@ -49,9 +49,9 @@ function stationTable({ set, index }) {
   if (set.pl) return [element("p", { id: "station" }, filled(words.hole, { id: set.ids[index], pl: cutToHundredths(set.pl[index]) }))];
   const rows = Object.entries(set.values).filter(([, [measured]]) => measured[index] !== null).map(([name, columns]) => {
     const layer = layerNamed.get(name);
-    return tableRow("td", [layer.event ? shortLabel(layer) : layer.title, ...columns.map((column) => withUnit(layer, column[index]))]);
+    return tableRow("td", [layer.event ? shortLabel(layer) : layer.title, ...columns.map((column) => (column[index] === null ? "–" : withUnit(layer, column[index])))]);
   });
-  const header = tableRow("th", [`${words.station} ${set.ids[index]}`, words.measured, words.mapped]);
+  const header = tableRow("th", [`${words.station} ${set.ids[index]}`, set.fromLog[index] ? words.from_log : words.measured, words.mapped]);
   return [element("table", { id: "station" }, header, ...rows), element("p", {}, set.outlier[index] ? words.outlier : "")];
 }
 

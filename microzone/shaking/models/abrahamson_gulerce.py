@@ -46,6 +46,7 @@ class AbrahamsonGulerce(GroundMotionModel):
 
     def __init__(self, region: str = "global") -> None:
         self.region = region
+        self.assumes_japanese_basin = region == "japan"
 
     def at(self, lon: float, lat: float) -> "AbrahamsonGulerce":
         for name, (_, _, (west, south, east, north)) in _FORMS.items():

@@ -41,6 +41,8 @@ class GroundMotionModel(ABC):
     only_ground_mps: float | None = None  # of a model that has no site term
     sigma_holds_site = True  # the scatter between sites of one Vs30 is part of a published sigma
     at_least_pga_until_s = 0.0
+    assumes_japanese_basin = False  # else its motions are for the depth that is usual in California
+    companions: tuple[str, ...] = ()  # the models that give the measures which it lacks
 
     def at(self, lon: float, lat: float) -> "GroundMotionModel":
         """Return its regional form for a map at this place."""

@@ -23,6 +23,7 @@ class MorikawaFujiwara(GroundMotionModel):
     periods_s = 0.05, 10.0
     softest_mps = 0.0
     softens = False
+    assumes_japanese_basin = True
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
         c = coefficients(_TABLE, measure)

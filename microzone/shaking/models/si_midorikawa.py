@@ -27,6 +27,7 @@ class SiMidorikawa(GroundMotionModel):
     farthest_km = 300.0
     only_ground_mps = 600.0
     softens = False
+    companions = ("morikawa-fujiwara-2013",)  # it has no Sa
 
     def covers(self, measure: Measure) -> bool:
         return measure.kind in _COEFFICIENTS

@@ -1,0 +1,61 @@
+"""The ground that an output folder holds, on which `shake` and `publish` fit events."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from microzone.core import crs as crs_tools
+from microzone.core.arrays import Floats
+from microzone.core.layers import PRIOR
+from microzone.core.stations import Places
+from microzone.errors import collect_warnings
+from microzone.inputs.tables.points import Region
+from microzone.project import Project
+from microzone.store.geology_rasters import GeologyRasters
+from microzone.store.run import Run
+from microzone.store.stored_model import StoredModel
+from microzone.study.earthquakes import Locator
+from microzone.study.events import FittedEvent, fit_events
+
+
+class StoredGround(NamedTuple):
+    project: Project  # with the periods that its buildings' curves add
+    model: StoredModel
+    geology: GeologyRasters
+
+    @classmethod
+    def of(cls, project: Project, model: StoredModel, folder: Path, run: Run) -> "StoredGround":
+        has_prior = any(layer.name == PRIOR for layer in run.layers)
+        return cls(project, model, GeologyRasters(folder, run.grid, model.codes, model.blocks, has_prior))
+
+    def fit(self, names: list[str], threads: int, *, with_liquefaction: bool = True) -> list[FittedEvent]:
+        holes = self.model.liquefiable if with_liquefaction else None
+        locate = self.geology.locator(self._beyond_the_map())
+        return fit_events(self.project, self.model.site, self.geology.grid, locate, holes, names, threads)
+
+    def _beyond_the_map(self) -> Locator:
+        """Place stations that are off the grid.
+
+        Reading the geology takes time, so it waits until one needs it.
+        """
+        project, model, geology = self
+
+        @cache
+        def area() -> Any:
+            from microzone.inputs.gis.area import read_area
+
+            with collect_warnings():  # the build has reported them
+                return read_area(project)
+
+        def locate(easting: Floats, northing: Floats) -> Places:
+            x, y = crs_tools.transform_near(
+                geology.grid.crs, model.geology_crs, easting, northing, model.geology_bounds
+            )
+            is_on_geology = Region(model.geology_crs, model.geology_bounds).holds(x, y)
+            if np.any(is_on_geology) or geology.has_prior or project.geology is None:
+                return area().places(easting, northing)
+            return Places.unclassified(easting, northing)
+
+        return locate
