@@ -197,6 +197,13 @@ class Section(BaseModel):
     )
 
 
+def section_of(annotation: Any) -> type[BaseModel] | None:
+    """Return the section that a key holds, alone or in a list. A plain value has none."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(section_of, get_args(annotation))), None)
+
+
 class GridSettings(Section):
     cell_size_m: Annotated[Number, Field(ge=0.01, le=1e5)] = 50
     crs: str | None = None

@@ -30,6 +30,8 @@ from microzone.store import features, provenance, run_record
 from microzone.store.count_rasters import write_counts
 from microzone.store.file_names import VALIDATION_FILE
 from microzone.store.geology_rasters import GeologyRasters, write_geology
+from microzone.store.parts import BUILDINGS, SITE
+from microzone.store.recipes import Given, every_part, recorded
 from microzone.store.run import Run
 from microzone.store.staging import staging
 from microzone.store.stored_buildings import save_stock
@@ -102,18 +104,21 @@ def build(
         job = Job(
             stage.folder, Workers(workers, scheduler), progress or silent, makes_products=not rasters_only
         )
+        # Hashed before they are read: an input edited meanwhile then shows as changed, never as current.
+        given = Given.of(settings)
+        tags = provenance.raster_tags(settings.name, given.inputs)
         with collect_readings() as readings:
-            run, site, geology, events, exposure, tags = _map_study(job, settings)
+            run, site, geology, events, exposure = _map_study(job, settings, given, tags)
             with step(job.progress, "Finding the microzones"), collect_warnings() as of_zones:
                 run = map_zones(job, run, settings, tags)
         store_spectra(job, run, site, events, geology)
         if exposure:
             with step(job.progress, "Estimating the damage"):
                 save_stock(job.folder, exposure.stock)
-                run = map_damage(job, run, events, exposure, tags)
+                run = map_damage(job, run, [event.name for event in events], exposure, tags)
         of_maps = len(warnings)
         warnings += of_zones
-        run = run.changed(readings=as_dicts(readings))
+        run = recorded(run, every_part(run), given).changed(readings=as_dicts(readings))
 
         def with_warnings() -> Run:
             return run.changed(warnings=run_record.warning_records(warnings, events, of_maps))
@@ -121,7 +126,7 @@ def build(
         write_products(
             job.output(with_warnings()), job.progress, rasters_only=rasters_only, earlier=EarlierProducts()
         )
-        stage.commit(with_warnings)
+        stage.commit(lambda *_: with_warnings())
     return Output.open(target)
 
 
@@ -139,13 +144,10 @@ class _Mapped(NamedTuple):
     geology: GeologyRasters
     events: list[FittedEvent]
     exposure: Exposure | None
-    tags: dict[str, str]  # of every raster
 
 
-def _map_study(job: Job, project: Project) -> _Mapped:
+def _map_study(job: Job, project: Project, given: Given, tags: dict[str, str]) -> _Mapped:
     """Write all that needs the inputs: the rasters, the features and the stored model."""
-    # Hashed before they are read: an input edited meanwhile then shows as changed, never as current.
-    inputs = provenance.ProjectInputs.of(project)
     words = read_own_words(project)
     study = fit_ground(project, job.progress)
     area = study.area
@@ -154,7 +156,6 @@ def _map_study(job: Job, project: Project) -> _Mapped:
     if project.districts:
         districts, _ = read_districts(project.districts, grid)
     landmarks = [read_landmarks(settings, grid) for settings in project.landmarks]
-    tags = provenance.raster_tags(study.project, inputs.site)
 
     classes = describe_classes(study)
     geology = write_geology(job.folder, area, classes, tags, partial(job.progress, "Rasterising the geology"))
@@ -172,7 +173,6 @@ def _map_study(job: Job, project: Project) -> _Mapped:
     check_sheets(project.publish, [ZONE, *damage_layer_names(project), *names])
     layers += map_values(job, maps, geology.rasters, int(geology.cells.sum()), tags)
 
-    save_model(job.folder, _stored_model(study, geology.rasters, inputs))
     features.write_outlines(job.folder, area, districts)
     features.write_orientation(job.folder, grid.crs, geology.waters, counted.waters.mapped_sea, landmarks)
     if job.makes_products:
@@ -180,19 +180,20 @@ def _map_study(job: Job, project: Project) -> _Mapped:
         (job.folder / VALIDATION_FILE).write_text(as_json(scores), encoding="utf-8")
 
     run = run_record.start_run(study, classes, geology.cells).changed(
-        events=[run_record.event_record(event, grid, inputs.events[event.name]) for event in events],
+        events=[run_record.event_record(event, grid) for event in events],
         layers=layers,
         counts=[record for _, record in written_counts],
         left_out=run_record.left_out_records(maps.left_out()),
-        inputs=inputs.every,
+        inputs=given.inputs,
         words=words,
-        buildings_fingerprint=provenance.buildings_fingerprint(study.project, inputs.buildings),
     )
+    run = run.changed(buildings_fingerprint=project.buildings and given.recipe(BUILDINGS, run).mark)
+    save_model(job.folder, _stored_model(study, geology.rasters, given.recipe(SITE, run).mark))
     written = job.output(run)
     for event in events:
         write_event_tables(written, event)
     features.write_stations(written, station_columns(study, [row.name for row in classes], written))
-    return _Mapped(run, study.fit.model, geology.rasters, events, counted.exposure, tags)
+    return _Mapped(run, study.fit.model, geology.rasters, events, counted.exposure)
 
 
 def _measured_places(study: Study, events: list[FittedEvent]) -> list[Places]:
@@ -224,9 +225,9 @@ def _place_counts(study: Study, events: list[FittedEvent]) -> _Counted:
     return _Counted(counts, Exposure(stock, fragility, buildings), waters)
 
 
-def _stored_model(study: Study, geology: GeologyRasters, inputs: provenance.ProjectInputs) -> StoredModel:
+def _stored_model(study: Study, geology: GeologyRasters, fingerprint: str) -> StoredModel:
     return StoredModel(
-        provenance.site_fingerprint(study.project, inputs.site),
+        fingerprint,
         study.fit.model,
         geology.codes,
         geology.blocks,

@@ -19,7 +19,7 @@ from microzone.store.run import DamageRecord, Run
 from microzone.store.run_record import left_out_records
 from microzone.store.stored_spectra import SampledCells, save_spectra, shares_to_sample
 from microzone.store.value_rasters import ValueWriter
-from microzone.study.damage import DamageEstimator, Exposure, why_no_damage
+from microzone.study.damage import DamagedEvent, DamageEstimator, Exposure, why_no_damage
 from microzone.study.events import FittedEvent
 from microzone.study.ground_spectra import ground_spectra
 from microzone.study.maps import Maps
@@ -97,14 +97,17 @@ def _district_shapes(output: OutputFolder) -> dict[str, object]:
     return dict(zip(districts["name"], districts.geometry, strict=True))
 
 
-def map_damage(
-    job: Job, run: Run, events: list[FittedEvent], exposure: Exposure, tags: dict[str, str]
-) -> Run:
-    """Write each event's map of damage, and return the run with those layers and their totals."""
+def _damaged_event(run: Run, name: str) -> DamagedEvent:
+    folders = [f"events/{run.event(one).folder}" for one in (name, *run.event(name).maximum_of)]
+    return DamagedEvent(name, folders[0], folders[1:] or folders)
+
+
+def map_damage(job: Job, run: Run, names: list[str], exposure: Exposure, tags: dict[str, str]) -> Run:
+    """Write these events' maps of damage, and return the run with those layers and their totals."""
     mapped = []
     reasons = {}
-    for event in events:
-        if reason := why_no_damage(event, exposure):
+    for event in (_damaged_event(run, name) for name in names):
+        if reason := why_no_damage(event, job.output(run), exposure):
             warn(f"Event {event.name!r}: damage is left out, since {reason}.")
             reasons[f"{event.folder}/damage"] = reason
         else:
@@ -116,7 +119,7 @@ def map_damage(
     output = job.output(run)
     estimator = DamageEstimator(output, exposure, _district_shapes(output), run.zone_names)
 
-    def write(event: FittedEvent) -> tuple[LayerInfo, DamageRecord]:
+    def write(event: DamagedEvent) -> tuple[LayerInfo, DamageRecord]:
         return write_damage(job.folder, run.grid, estimator.estimate(event), exposure, tags)
 
     with ThreadPoolExecutor(2) as pool:

@@ -4,33 +4,41 @@ from pathlib import Path
 
 from microzone.commands.mapping import Job, map_damage, map_values, store_spectra
 from microzone.commands.output import Output
-from microzone.commands.stored_ground import StoredGround
-from microzone.core.jsonfile import plain
-from microzone.core.layers import GEOLOGY
+from microzone.commands.renewal import Renewal, with_readings
+from microzone.commands.stored_ground import StoredGround, stored_exposure
+from microzone.core.layers import GEOLOGY, PRIOR, ZONE
 from microzone.core.progress import Progress, silent, step
 from microzone.core.readings import as_dicts, collect_readings
-from microzone.errors import InputError, collect_warnings, listing, warn
+from microzone.errors import InputError, OutputError, collect_warnings, listing
 from microzone.inputs.own_words import read_own_words
 from microzone.inputs.project_file import ProjectLike, load_project
 from microzone.inputs.sources import PathName
 from microzone.products.earlier import EarlierProducts
 from microzone.products.publication import Publication
 from microzone.products.qgis.qml import write_styles
-from microzone.products.tables import DISTRICTS, TABLES, settled_columns, write_tables
-from microzone.project import EventSettings, Project
-from microzone.store import provenance, renewal, run_record
-from microzone.store.file_names import WEB_MAP_FILE
+from microzone.products.tables import settled_columns, write_tables
+from microzone.store import parts, provenance, run_record
+from microzone.store.file_names import (
+    DISTRICTS,
+    MODEL_FILE,
+    OUTLINES_FILE,
+    STOCK_FILE,
+    VALIDATION_FILE,
+    WEB_MAP_FILE,
+)
 from microzone.store.land import on_land
 from microzone.store.output_folder import OutputFolder
+from microzone.store.parts import Part
+from microzone.store.recipes import recorded
 from microzone.store.run import Run
-from microzone.store.staging import Stage, staging
-from microzone.store.stale import renewed_events, stale_files
+from microzone.store.staging import staging
 from microzone.store.value_rasters import write_event_tables
 from microzone.study.events import FittedEvent
 from microzone.study.maps import Maps
 from microzone.study.tiles import Workers
 
-_PUBLISHED = (WEB_MAP_FILE, *TABLES)
+_OF_THE_GROUND = (MODEL_FILE, STOCK_FILE, OUTLINES_FILE, *(f"{name}.tif" for name in (GEOLOGY, PRIOR, ZONE)))
+_PUBLISHED = (parts.TABLES, parts.WEB_MAP)
 
 
 def shake(
@@ -84,145 +92,148 @@ def shake(
     """
     settings, folder = load_project(project)
     target = Path(out or folder / "out")
+
+    def reads(file: str, run: Run) -> bool:
+        is_stored_result = not parts.is_product(parts.part_of(file, run)) and file != VALIDATION_FILE
+        return file in _OF_THE_GROUND or (publish and is_stored_result)
+
     with collect_warnings(reissue=True) as warnings, staging(target) as stage:
-        before = (stage.previous or OutputFolder.open(target)).run
-        renewed = renewal.events_to_renew(settings, event, before)
-        names = [event, *(other.name for other in renewed if other.name != event)]
-        run = renewal.without_events(before, renewed)
+        renewal = Renewal.start("shake", stage, settings, target, reads)
+        names = _events_to_renew(renewal, event)
+        run = _without_events(renewal, names)
+        replaced = {
+            file for file in stage.owned if _event_of(file, renewal.before) not in (None, *_names(run))
+        }
+        needed = [file for file in stage.owned if reads(file, renewal.before) and file not in replaced]
+        renewal.refuse_unless_current([parts.SITE, parts.BUILDINGS], needed)
         if publish:
             stage.refuse_foreign([WEB_MAP_FILE])
-            with_publish = run.settings | {"publish": plain(settings.publish.model_dump())}
-            run = run.changed(words=read_own_words(settings), settings=with_publish)
+            run = renewal.with_sections(run, ["publish"], ["words"]).changed(words=read_own_words(settings))
 
         job = Job(stage.folder, Workers(workers, scheduler), progress or silent, publish, beneath=stage.out)
         with collect_readings() as readings:
-            run, events = _map_events(job, stage, run, settings, renewed, names)
-        run = renewal.with_readings(run, as_dicts(readings))
-        run = renewal.in_earlier_order(run, before)
-        run = run.changed(untested=sorted({*before.untested, *renewed_events(before, run)}))
+            run, events = _map_events(job, renewal, run, names)
+        run = renewal.in_the_projects_order(with_readings(run, as_dicts(readings)))
+        run = recorded(run, [part for name in names for part in parts.of_event(name)])
+        run = run.changed(untested=sorted({*run.untested, *_changed_events(renewal.before, run)}))
         of_maps = len(warnings)
-        _warn_of_earlier_damage(run)
-        _warn_of_unapplied(settings, run, publish=publish)
-        stale = _stale_files(before, run, publish=publish)
 
-        def with_warnings() -> Run:
+        def with_warnings(run: Run) -> Run:
             records = run_record.warning_records(warnings, events, of_maps)
             own = [record for record in records if record.event in (None, *names)]
             named = [record.model_copy(update={"event": record.event or event}) for record in own]
             return run.changed(warnings=run.warnings + named)
 
         new_layers = [layer.name for layer in run.layers if layer.event in names]
-        output = on_land(job.output(with_warnings()), None if publish else new_layers)
+        output = on_land(job.output(with_warnings(run)), None if publish else new_layers)
         write_styles(output, [output.layers[name] for name in new_layers])
-        replaced = [f"{one.folder}/" for one in events]
-        still_needed = set()
         if publish:
-            replaced += ["web/", *_PUBLISHED]
+            replaced |= {file for file in stage.owned if parts.part_of(file, renewal.before) in _PUBLISHED}
             with step(job.progress, "Renewing the web map and tables"):
-                still_needed = _renew_products(stage, output, names)
-        stage.commit(
-            lambda: with_warnings().changed(stale=stale),
-            lambda file: file.startswith(tuple(replaced)) and file not in still_needed,
-        )
+                replaced -= _renew_products(renewal, output, names)
+            run = recorded(run, list(_PUBLISHED))
+        renewal.commit(run, replaced.__contains__, with_warnings)
     return Output.open(target)
 
 
-def _map_events(
-    job: Job, stage: Stage, run: Run, project: Project, renewed: list[EventSettings], names: list[str]
-) -> tuple[Run, list[FittedEvent]]:
-    """Write the events' rasters and tables, and add them to a run that does not have them."""
-    site_inputs = provenance.site_inputs(project, run.microzone_version)
-    event_inputs = {event.name: provenance.event_inputs(event) for event in renewed}
-    renewal.check_stored_files(stage)
-    exposure = renewal.stored_exposure(project, run, stage.out)
-    if exposure:
-        project = renewal.with_periods_of_curves(project, exposure.fragility, run)
-    model = renewal.current_model(stage, run, project, site_inputs)
-    stored_layers = job.output(run).layers
-    ground = StoredGround.of(project, model, stage.out, run)
-    geology = ground.geology
+def _names(run: Run) -> list[str]:
+    return [event.name for event in run.events]
 
+
+def _event_of(file: str, run: Run) -> str | None:
+    return parts.part_of(file, run).event
+
+
+def _changed_events(before: Run, after: Run) -> list[str]:
+    marks = {event.name: event.fingerprint for event in before.events}
+    return [event.name for event in after.events if marks.get(event.name) != event.fingerprint]
+
+
+def _events_to_renew(renewal: Renewal, name: str) -> list[str]:
+    """Return the event, each maximum that holds it, and those of their members that are out of date."""
+    members_of = {event.name: set(event.maximum_of) for event in renewal.project.event}
+    if name not in members_of:
+        raise InputError(
+            f"The project has no event {name!r}. Its events are: {listing(members_of, 30) or 'none'}."
+        )
+    faults = renewal.faults()
+    wanted: set[str] = set()
+    more = {name}
+    while more:  # a member that is renewed may be in another maximum
+        wanted |= more
+        wanted |= {other for other in _names(renewal.before) if wanted & members_of.get(other, set())}
+        members = set().union(*map(members_of.__getitem__, wanted))
+        more = {member for member in members - wanted if faults[Part("event", member)].is_own}
+    return [name, *(other for other in members_of if other in wanted - {name})]
+
+
+def _without_events(renewal: Renewal, names: list[str]) -> Run:
+    """Take these events' results out of the run, and put their new settings and files in."""
+    run = renewal.before
+    folders = {event.folder.casefold() for event in renewal.project.event if event.name in names}
+    gone = {*names, *(event.name for event in run.events if event.folder.casefold() in folders)}
+    events = [event for event in run.events if event.name not in gone]
+    if orphan := next((event for event in events if gone & set(event.maximum_of)), None):
+        raise OutputError(
+            f"The output folder's event {orphan.name!r} is a maximum that includes this event,"
+            " but the project no longer says so. Run `microzone build` again."
+        )
+    starts = tuple(f"events/{event.folder}/" for event in run.events if event.name in gone)
+    settings = [entry for entry in run.settings["event"] if entry["name"] not in gone]
+    inputs = [entry for entry in run.inputs if entry.get("event") not in gone]
+    return run.changed(
+        settings=run.settings | {"event": settings + [renewal.given.events[name] for name in names]},
+        inputs=inputs + [entry for entry in renewal.given.inputs if entry.get("event") in names],
+        events=events,
+        layers=[layer for layer in run.layers if layer.event not in gone],
+        warnings=[warning for warning in run.warnings if warning.event not in gone],
+        left_out=[entry for entry in run.left_out if not entry.layer.startswith(starts)],
+        made_from={key: one for key, one in run.made_from.items() if Part.of_key(key).event not in gone},
+    )
+
+
+def _map_events(job: Job, renewal: Renewal, run: Run, names: list[str]) -> tuple[Run, list[FittedEvent]]:
+    """Write the events' rasters and tables, and add them to a run that does not have them."""
+    exposure = stored_exposure(renewal)
+    ground = StoredGround.of(renewal)
+    site = ground.model.site
     with step(job.progress, "Fitting the event"):
         events = ground.fit(names, job.workers.threads)
-    maps = Maps(model.site, events, with_site_layers=False)
+    maps = Maps(site, events, with_site_layers=False)
     if not maps.layers:
         raise InputError(
-            f"Event {names[0]!r} cannot be mapped: {model.site.model_reason}."
-            " Add one of those, and build again."
+            f"Event {names[0]!r} cannot be mapped: {site.model_reason}. Add one of those, and build again."
         )
 
-    cells = int((stored_layers[GEOLOGY].statistics or {})["cells"])
-    tags = provenance.raster_tags(project, site_inputs)
-    layers = map_values(job, maps, geology, cells, tags)
-    store_spectra(job, run, model.site, events, geology)
-    written = job.output(run.changed(layers=run.layers + layers))
-    for event in events:
-        write_event_tables(written, event)
+    cells = int((job.output(run).layers[GEOLOGY].statistics or {})["cells"])
+    tags = provenance.raster_tags(renewal.project.name, run.inputs)
+    layers = map_values(job, maps, ground.geology, cells, tags)
     reasons = {layer: reason for layer, reason in maps.left_out().items() if layer.startswith("events/")}
     run = run.changed(
         layers=run.layers + layers,
-        events=run.events
-        + [run_record.event_record(event, run.grid, event_inputs[event.name]) for event in events],
-        inputs=run.inputs + [entry for own in event_inputs.values() for entry in own],
+        events=run.events + [run_record.event_record(event, run.grid) for event in events],
         left_out=run.left_out + run_record.left_out_records(reasons),
     )
+    store_spectra(job, run, site, events, ground.geology)
+    for event in events:
+        write_event_tables(job.output(run), event)
     if exposure:
-        run = map_damage(job, run, events, exposure, tags)
+        run = map_damage(job, run, names, exposure, tags)
     return run, events
 
 
-def _warn_of_earlier_damage(run: Run) -> None:
-    earlier = [event.name for event in run.events if event.damage and event.damage.shaking is None]
-    if earlier:
-        warn(
-            f"Release 1.2 counted the damage of {listing(earlier)} at the median shaking,"
-            " which gives too little. Run `microzone build` to renew it."
-        )
-
-
-def _warn_of_unapplied(project: Project, run: Run, *, publish: bool) -> None:
-    changed = renewal.changed_sections(project, run, provenance.product_inputs(project))
-    sections = [name for name in changed if not (publish and name == "publish")]
-    titles = {event.name: event.title for event in run.events}
-    if any(titles.get(event.name, event.title) != event.title for event in project.event):
-        sections.append("title")
-    if sections:
-        command = "publish" if set(sections) <= {*renewal.BY_PUBLISH, "title"} else "build"
-        warn(
-            f"The project's {listing(f'`{name}`' for name in sections)} changed,"
-            f" which `shake` does not apply. Run `microzone {command}`."
-        )
-    if others := [name for name in renewal.changed_events(project, run) if name in titles]:
-        warn(
-            f"The events {listing(others)} have changed too, and keep their earlier maps."
-            " Run `microzone shake` on them."
-        )
-
-
-def _stale_files(before: Run, after: Run, *, publish: bool) -> list[str]:
-    """List the files that will still show the earlier result, and warn of them."""
-    stale = stale_files(before, after, _PUBLISHED)
-    if publish:
-        stale = [file for file in stale if file not in _PUBLISHED]
-    if not stale:
-        return []
-    named = [file for file in stale if not file.startswith("sheets/")]
-    if sheets := len(stale) - len(named):
-        named.append(f"{sheets} sheets")
-    remedy = "Run `microzone publish` to renew them"
-    if set(stale) & set(_PUBLISHED):
-        remedy += ", or add --publish for the web map and tables"
-    warn(f"{listing(named, 30)} still show the last full build, not the newest result. {remedy}.")
-    return stale
-
-
-def _renew_products(stage: Stage, output: OutputFolder, names: list[str]) -> set[str]:
+def _renew_products(renewal: Renewal, output: OutputFolder, names: list[str]) -> set[str]:
     """Write the web map and the tables, and return the earlier files in web/ that the page still loads."""
     from microzone.products.webmap.page import write_web_map
 
+    faults = renewal.faults()
     settled = {}
-    if DISTRICTS not in output.run.stale and stage.is_intact(DISTRICTS):
-        settled = settled_columns(output, stage.out / DISTRICTS, names)
+    if (
+        DISTRICTS in renewal.stage.owned
+        and not faults[parts.TABLES].is_own
+        and renewal.stage.is_intact(DISTRICTS)
+    ):
+        settled = settled_columns(output, renewal.stage.out / DISTRICTS, names)
     publication = Publication(output, settled)
     write_tables(publication)
-    return write_web_map(publication, names[0], *EarlierProducts(stage).page())
+    return write_web_map(publication, names[0], EarlierProducts(renewal.stage, faults))

@@ -1,34 +1,56 @@
 """The ground that an output folder holds, on which `shake` and `publish` fit events."""
 
+from dataclasses import replace
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from microzone.commands.renewal import Renewal
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.core.layers import PRIOR
+from microzone.core.regions import region_of
 from microzone.core.stations import Places
 from microzone.errors import collect_warnings
+from microzone.inputs.exposure.buildings import used_curves
+from microzone.inputs.exposure.fragility import read_fragility
 from microzone.inputs.tables.points import Region
 from microzone.project import Project
 from microzone.store.geology_rasters import GeologyRasters
-from microzone.store.run import Run
-from microzone.store.stored_model import StoredModel
+from microzone.store.stored_buildings import load_stock
+from microzone.store.stored_model import StoredModel, load_model
+from microzone.study.damage import Exposure
 from microzone.study.earthquakes import Locator
 from microzone.study.events import FittedEvent, fit_events
+from microzone.study.options import amplification_options
+
+
+def stored_exposure(renewal: Renewal) -> Exposure | None:
+    settings = renewal.project.buildings
+    if settings is None:
+        return None
+    stock = load_stock(renewal.stage.out)
+    return Exposure(stock, used_curves(stock.names, settings, read_fragility(settings)), settings)
 
 
 class StoredGround(NamedTuple):
-    project: Project  # with the periods that its buildings' curves add
+    project: Project  # with the periods that the build mapped, which its buildings' curves add to
     model: StoredModel
     geology: GeologyRasters
 
     @classmethod
-    def of(cls, project: Project, model: StoredModel, folder: Path, run: Run) -> "StoredGround":
+    def of(cls, renewal: Renewal) -> "StoredGround":
+        run = renewal.before
+        folder = renewal.stage.out
+        project = renewal.project.with_periods(run.settings["amplification"]["periods_s"])
+        model = load_model(folder)
+        site = replace(
+            model.site, settings=amplification_options(project.amplification), region=region_of(run.grid)
+        )
         has_prior = any(layer.name == PRIOR for layer in run.layers)
-        return cls(project, model, GeologyRasters(folder, run.grid, model.codes, model.blocks, has_prior))
+        geology = GeologyRasters(folder, run.grid, model.codes, model.blocks, has_prior)
+        return cls(project, replace(model, site=site), geology)
 
     def fit(self, names: list[str], threads: int, *, with_liquefaction: bool = True) -> list[FittedEvent]:
         holes = self.model.liquefiable if with_liquefaction else None

@@ -7,16 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from microzone.core.jsonfile import as_json, plain
+from microzone.commands.renewal import Renewal
+from microzone.core.jsonfile import as_json, digest, plain
 from microzone.core.progress import Progress, silent
-from microzone.errors import InputError, warn
+from microzone.errors import InputError, listing, warn
 from microzone.inputs.project_file import ProjectLike, load_project
 from microzone.inputs.sources import PathName
 from microzone.project import Project
-from microzone.store import provenance, renewal
+from microzone.store import parts
 from microzone.store.file_names import VALIDATION_FILE
+from microzone.store.recipes import Given, with_recipe
 from microzone.store.staging import staging
-from microzone.store.stored_model import load_model
 from microzone.study.events import fit_events
 from microzone.study.ground import fit_ground
 from microzone.study.holdout import score_study
@@ -110,33 +111,42 @@ def validate(
     if folds is not None and folds < 2:
         raise InputError(f"folds must be 2 or more, not {folds}.")
     settings, _ = load_project(project)
-    inputs = provenance.site_inputs(settings)
+    given = Given.of(settings)  # before the files are read, so that a later edit shows as a change
     study = fit_ground(settings, progress or silent)
     events = fit_events(
         study.project, study.fit.model, study.area.grid, study.area.cell_places, study.liquefiable
     )
     scores = plain(score_study(study, events, progress or silent, folds))
     if out:
-        _save(scores, Path(out), settings, provenance.site_fingerprint(study.project, inputs))
+        _save(scores, Path(out), settings, given)
     return Validation._of(scores)
 
 
-def _save(scores: dict[str, Any], out: Path, project: Project, fingerprint: str) -> None:
+def _other_maps(renewal: Renewal) -> list[str]:
+    """Name the tested maps that the folder does not hold as the project has them."""
+    faults = renewal.faults()
+    tested = [
+        part for part in faults[parts.SCORES].inherited if faults[part].is_changed or faults[part].is_removed
+    ]
+    return [f"the event {part.event!r}" if part.event else "the ground" for part in tested]
+
+
+def _save(scores: dict[str, Any], out: Path, project: Project, given: Given) -> None:
     with staging(out) as stage:
-        previous = stage.previous
-        if previous and load_model(stage.out).fingerprint != fingerprint:
+        (stage.folder / VALIDATION_FILE).write_text(as_json(scores), encoding="utf-8")
+        if stage.previous is None:
+            stage.commit(None, replaced=lambda name: name == VALIDATION_FILE)
+            return
+        renewal = Renewal.start("validate", stage, project, out, lambda *_: False, given)
+        if others := _other_maps(renewal):
             warn(
                 f"The maps in {out} were built from other inputs, so these scores are not saved beside them."
+                f" They differ in {listing(others)}. Run `microzone build`, or `shake` for an event."
             )
             return
-        (stage.folder / VALIDATION_FILE).write_text(as_json(scores), encoding="utf-8")
-        if previous:
-            run = previous.run
-            if run.untested:
-                untested = renewal.changed_events(project, run)
-                run = run.changed(
-                    untested=untested, stale=[name for name in run.stale if name != VALIDATION_FILE]
-                )
-            stage.commit(lambda: run, replaced=lambda name: name == VALIDATION_FILE)
-        else:
-            stage.commit(None, replaced=lambda name: name == VALIDATION_FILE)
+        run = renewal.before.changed(untested=[])
+        recipe = given.recipe(parts.SCORES, run)
+        recipe.variant = digest(scores)  # it differs with the folds, and the report must then follow
+        renewal.commit(
+            with_recipe(run, parts.SCORES, recipe), lambda name: name == VALIDATION_FILE, lambda run: run
+        )

@@ -40,6 +40,4 @@ def map_zones(
     if zones is None:
         return run.changed(left_out=run.left_out + left_out_records({ZONE: "the ground does not vary"}))
     layer, record = write_zones(job.folder, run.grid, zones, tags)
-    damage = [one for one in run.layers if one.quantity == "damage"]
-    others = [one for one in run.layers if one.quantity != "damage"]
-    return run.changed(layers=[*others, layer, *damage], microzones=record)
+    return run.changed(layers=[*run.layers, layer], microzones=record)

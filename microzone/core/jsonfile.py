@@ -1,5 +1,6 @@
 """Strict JSON from values that may hold numpy types, NaN or infinity."""
 
+import hashlib
 import json
 import math
 from typing import Any
@@ -22,3 +23,8 @@ def plain(value: Any) -> Any:
 
 def as_json(content: Any) -> str:
     return json.dumps(plain(content), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def digest(content: Any) -> str:
+    """Return a short checksum of the content, whatever the order of its keys."""
+    return hashlib.sha256(json.dumps(plain(content), sort_keys=True).encode()).hexdigest()[:16]

@@ -4,7 +4,7 @@ import difflib
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, get_args
+from typing import Any, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -12,16 +12,10 @@ from microzone.core import limits
 from microzone.errors import InputError
 from microzone.inputs.sources import PathName
 from microzone.inputs.tables.text import decode_typed
-from microzone.project import PROJECT_FORMAT, Project
+from microzone.project import PROJECT_FORMAT, Project, section_of
 
 ProjectLike: TypeAlias = PathName | Mapping[str, Any]
 Settings = TypeVar("Settings", bound=BaseModel)
-
-
-def _section(annotation: Any) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_section, get_args(annotation))), None)
 
 
 def _suggestion(key: str, model: type[BaseModel]) -> str:
@@ -32,7 +26,7 @@ def _suggestion(key: str, model: type[BaseModel]) -> str:
     homes = [
         name
         for name, field in Project.model_fields.items()
-        if (section := _section(field.annotation)) and key in section.model_fields
+        if (section := section_of(field.annotation)) and key in section.model_fields
     ]
     if near:
         return f"Did you mean `{near[0]}`?"
@@ -51,7 +45,7 @@ def _faults(error: ValidationError, root: type[BaseModel]) -> list[str]:
             field = model.model_fields.get(str(part))
             if isinstance(part, int):
                 place += f"(number {part + 1}) "
-            elif field and (section := _section(field.annotation)):
+            elif field and (section := section_of(field.annotation)):
                 model = section
                 place = f"[{part}] "
             else:

@@ -7,6 +7,7 @@ from microzone.core.scales import SITE_CLASSES
 from microzone.products.choices import value_layers
 from microzone.products.words import Words
 from microzone.store.output_folder import OutputFolder
+from microzone.store.parts import Part, is_by_earlier_method
 
 FROM_PGV = tuple(measure.name for measure in FOLLOWING_PGV)
 _GROUND = ("t1", "gp", "vs30", "f1", "gmax", "terms")
@@ -129,6 +130,8 @@ def cautions_on(output: OutputFolder, words: Words, layer: LayerInfo) -> list[st
         via = caution.via
         if {layer.group, layer.quantity} & set(caution.on) and (not via or sources & set(via)):
             found.append(words(f"caution.{caution.key}", **caution.values))
+    if layer.event and is_by_earlier_method(Part("event", layer.event), output.run):
+        found.append(words("caution.earlier_method"))
     # Release 1.0 recorded this one with the event alone.
     if layer.event and "pgv" in sources and output.run.event(layer.event).softest_shakes_least:
         found.append(words("caution.reversed"))

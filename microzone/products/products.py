@@ -7,25 +7,16 @@ from microzone.core.progress import Progress, step
 from microzone.products.earlier import EarlierProducts
 from microzone.products.publication import Publication
 from microzone.products.qgis.qml import write_styles
-from microzone.products.tables import TABLES, write_tables
+from microzone.products.tables import write_tables
 from microzone.store.file_names import (
-    BACKDROP_FILE,
-    MESH_FILE,
     QGIS_FILE,
     REPORT_FILE,
     WEB_MAP_FILE,
-    ZONES_FILE,
 )
 from microzone.store.land import on_land
 from microzone.store.output_folder import OutputFolder
 
 TO_OPEN = [WEB_MAP_FILE, QGIS_FILE, REPORT_FILE]
-_FILES = {*TO_OPEN, *TABLES, ZONES_FILE, BACKDROP_FILE, MESH_FILE}
-
-
-def is_product(file: str) -> bool:
-    """Tell whether a file of the output folder is made from the others."""
-    return file in _FILES or file.startswith(("web/", "sheets/")) or file.endswith(".qml")
 
 
 def write_products(
@@ -50,10 +41,9 @@ def write_products(
         _ = publication.backdrop  # once, before two threads want it
         tables.result()
     _ = publication.by_class
-    page_text, web_files = earlier.page()
     # Packing the page and setting the report both leave Python free for the rest.
     with ThreadPoolExecutor(1) as pool, step(progress, "Writing the web map"):
-        page = pool.submit(copy_context().run, write_web_map, publication, None, page_text, web_files)
+        page = pool.submit(copy_context().run, write_web_map, publication, None, earlier)
         with (
             step(progress, "Writing the report"),
             writing_report(publication, earlier),

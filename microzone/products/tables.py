@@ -16,18 +16,18 @@ from microzone.products.publication import Publication
 from microzone.products.summary import Summaries, Summary, is_ln_amount
 from microzone.products.words import Words
 from microzone.products.zone_values import geology_of
+from microzone.store.file_names import (
+    DAMAGE,
+    DAMAGE_BY_AREA,
+    DISTRICTS,
+    MICROZONES,
+    POPULATION,
+    SPECTRA,
+    ZONE_SPECTRA,
+)
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import DamageRow
 
-DISTRICTS, POPULATION, SPECTRA, MICROZONES, DAMAGE, DAMAGE_BY_AREA, ZONE_SPECTRA = TABLES = (
-    "districts.csv",
-    "population.csv",
-    "spectra.csv",
-    "microzones.csv",
-    "damage.csv",
-    "damage_by_area.csv",
-    "zone_spectra.csv",
-)
 _LAST_IN_ZONES = (LIQUEFACTION, "pl_over_5")  # so that the columns of earlier releases keep their places
 
 

@@ -13,8 +13,9 @@ from microzone.products.choices import value_layers
 from microzone.products.summary import Summaries
 from microzone.products.words import Words
 from microzone.site.design_spectrum import DesignShape, can_fit, envelope, italian_shape
+from microzone.store.file_names import SPECTRA_FILE
 from microzone.store.output_folder import OutputFolder
-from microzone.store.stored_spectra import SPECTRA_FILE, load_spectra
+from microzone.store.stored_spectra import load_spectra
 from microzone.study.ground_spectra import GroundSpectra
 
 _MOST_CLASSES = 4

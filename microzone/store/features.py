@@ -62,9 +62,11 @@ def write_stations(output: OutputFolder, columns: dict[str, Any]) -> None:
     _write_observations(output)
 
 
-def renew_observations(output: OutputFolder) -> None:
-    """Write stations.gpkg again, with the observations that the events now have."""
-    _write(output.folder, "stations", output.features("stations"))
+def renew_points(output: OutputFolder, class_names: dict[str, str]) -> None:
+    """Write stations.gpkg again, with today's names of the classes and the events' observations."""
+    stations = output.features("stations")
+    assert stations is not None
+    _write(output.folder, "stations", stations.replace({"class": class_names}))
     _write_observations(output)
 
 

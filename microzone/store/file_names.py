@@ -10,3 +10,15 @@ STATIONS_FILE = "stations.gpkg"
 OUTLINES_FILE = "outlines.gpkg"
 VALIDATION_FILE = "validation.json"
 OBSERVATIONS_FILE = "observations.csv"  # in each event's folder
+SPECTRA_FILE = "ground_spectra.npz"  # in each event's folder
+MODEL_FILE = "site/model.json"
+STOCK_FILE = "site/buildings.npz"
+DISTRICTS, POPULATION, SPECTRA, MICROZONES, DAMAGE, DAMAGE_BY_AREA, ZONE_SPECTRA = TABLES = (
+    "districts.csv",
+    "population.csv",
+    "spectra.csv",
+    "microzones.csv",
+    "damage.csv",
+    "damage_by_area.csv",
+    "zone_spectra.csv",
+)

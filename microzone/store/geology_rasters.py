@@ -17,11 +17,12 @@ from microzone.core import limits
 from microzone.core.arrays import Floats, Ints
 from microzone.core.grid import NODATA, Grid, Tile
 from microzone.core.layers import GEOLOGY, PRIOR, LayerInfo
-from microzone.core.rasters import BLOCK_SIZE
+from microzone.core.rasters import BLOCK_SIZE, mapped_blocks
 from microzone.core.sampling import sampled_cells
 from microzone.core.stations import NO_CLASS, Places
 from microzone.errors import InputError, LimitError, listing, warn
 from microzone.store.geotiff import CACHE_BYTES, Palette, write_raster
+from microzone.store.output_folder import OutputFolder
 from microzone.study import tiles
 from microzone.study.earthquakes import Locator
 
@@ -205,3 +206,19 @@ def write_geology(
     return WrittenGeology(
         GeologyRasters(folder, grid, codes, occupied, area.prior is not None), layers, cells, waters
     )
+
+
+def rename_classes(output: OutputFolder, provenance: dict[str, str]) -> None:
+    """Write the class raster again, with the names that the run now has."""
+    with rasterio.open(output.file(_GEOLOGY_INFO.path)) as raster:
+        tags = raster.tags(1)
+        colours = raster.colormap(1)
+    # The run lists only the classes that hold a cell.
+    names = {int(tag.removeprefix("CLASS_")): name for tag, name in tags.items() if tag.startswith("CLASS_")}
+    names |= {row.code: row.name for row in output.run.classes}
+    palette = Palette(names, {code: f"#{bytes(colours[code][:3]).hex()}" for code in names})
+    blocks = [
+        (block, np.nan_to_num(codes, nan=palette.nodata).astype(palette.dtype))
+        for block, codes in mapped_blocks(output)
+    ]
+    write_raster(output.folder, _GEOLOGY_INFO, output.grid, blocks, provenance, palette)

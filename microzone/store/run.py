@@ -9,7 +9,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from microzone.core.grid import Grid
-from microzone.core.jsonfile import as_json
+from microzone.core.jsonfile import as_json, digest
 from microzone.core.language import Texts
 from microzone.core.layers import LayerInfo
 from microzone.core.measures import Component
@@ -32,6 +32,9 @@ class ClassRecord(_Record):
     colour: str
     cells: int
     names: dict[str, str] = {}  # by language, where they differ
+
+    def name_in(self, language: str) -> str:
+        return self.names.get(language, self.names.get("en", self.name))
 
     @property
     def means(self) -> dict[str, Any]:
@@ -103,9 +106,17 @@ class EventRecord(_Record):
     rock_pga_gal: list[float] | None = None
     outliers: list[str]
     softest_shakes_least: bool = False
-    fingerprint: str
+    fingerprint: str = ""  # the mark of its recipe
     microzone_version: str | None = None
     damage: DamageRecord | None = None
+
+    def with_zone_names(self, names: list[str]) -> "EventRecord":
+        if self.damage is None:
+            return self
+        rows = [
+            row.model_copy(update={"name": name}) for row, name in zip(self.damage.zone, names, strict=True)
+        ]
+        return self.model_copy(update={"damage": self.damage.model_copy(update={"zone": rows})})
 
     @property
     def has_assumed_faults(self) -> bool:
@@ -173,6 +184,20 @@ class WarningRecord(_Record):
     of_products: bool = False  # it is about the zones or products, and goes when they are renewed
 
 
+class Recipe(_Record):
+    """What a part of the folder was made from. Every text is a checksum."""
+
+    method: int
+    settings: dict[str, str]  # by section
+    inputs: dict[str, str]  # by role and file
+    parts: dict[str, str] = {}
+    variant: str = ""  # tells apart the results that one recipe may give
+
+    @property
+    def mark(self) -> str:
+        return digest([self.method, self.settings, self.inputs, self.parts, self.variant])
+
+
 class Run(_Record):
     format: int
     microzone_version: str
@@ -190,7 +215,7 @@ class Run(_Record):
     liquefaction: LiquefactionRecord | None = None
     counts: list[CountRecord] = []
     left_out: list[LeftOut]
-    inputs: list[dict[str, str]]  # fingerprints are hashed from these very entries
+    inputs: list[dict[str, str]]
     stale: list[str]
     words: Texts = {}
     microzones: MicrozonesRecord | None = None
@@ -199,6 +224,7 @@ class Run(_Record):
     untested: list[str] = []  # the events that have changed since validation.json
     with_basin: list[str] = []  # the measures whose amplification has the basin term
     readings: list[dict[str, str]] = []  # as `Reading` has them
+    made_from: dict[str, Recipe] = {}  # by part; `earlier_releases` gives it to a folder that has none
     warnings: list[WarningRecord]
     files: dict[str, str]  # each with its checksum
 
@@ -250,7 +276,8 @@ class Run(_Record):
         events = list(self.events)
         event = self.event(layer.event)
         events[events.index(event)] = event.model_copy(update={"damage": totals})
-        return self.changed(layers=[*self.layers, layer], events=events)
+        others = [one for one in self.layers if one.name != layer.name]
+        return self.changed(layers=[*others, layer], events=events)
 
     def as_text(self) -> str:
         return as_json(self.model_dump(by_alias=True, exclude_unset=True))

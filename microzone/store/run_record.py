@@ -21,7 +21,6 @@ from microzone.shaking.event import Shaking
 from microzone.shaking.faults import Fault, Rupture
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.model import DISPLACED_TERMS, SiteModel
-from microzone.store import provenance
 from microzone.store.run import (
     OUTPUT_FORMAT,
     ClassRecord,
@@ -199,7 +198,7 @@ def _of_its_kind(event: FittedEvent, grid: Grid) -> dict[str, Any]:
     return empty | {"interpolation": None, "residual_sigmas": None} | own
 
 
-def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -> EventRecord:
+def event_record(event: FittedEvent, grid: Grid) -> EventRecord:
     settings = event.settings
     shaking = event.shaking
     rows = event.observations
@@ -224,7 +223,6 @@ def event_record(event: FittedEvent, grid: Grid, inputs: list[dict[str, str]]) -
         "rock_pga_gal": event.rock_pga_gal,
         "outliers": [row["id"] for row in rows if row["outlier"]],
         "softest_shakes_least": event.softest_shakes_least,
-        "fingerprint": provenance.event_fingerprint(event.given, inputs),
         "microzone_version": __version__,
     }
     return EventRecord.model_validate(plain(content))

@@ -39,6 +39,11 @@ def checksum(path: Path) -> str:
     return f"{path.stat().st_size}:{value:08x}"
 
 
+def _last_touched_ns(path: Path) -> int:
+    status = path.stat()
+    return max(status.st_mtime_ns, status.st_ctime_ns)
+
+
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     source.replace(target)
@@ -173,10 +178,23 @@ class Stage:
         path = self.out / name
         return path.is_file() and checksum(path) == self.owned.get(name)
 
-    def commit(self, run: Callable[[], Run] | None, replaced: Callable[[str], bool] = bool) -> None:
+    def seems_intact(self, name: str) -> bool:
+        """Tell the same, but read no file that has not been touched since run.json came in."""
+        path = self.out / name
+        if self.previous is None or name in self.previous.run.stale or not path.is_file():
+            return self.is_intact(name)
+        has_its_size = self.owned.get(name, "").startswith(f"{path.stat().st_size}:")
+        return (has_its_size and _last_touched_ns(path) < _last_touched_ns(self.out / RUN)) or self.is_intact(
+            name
+        )
+
+    def commit(
+        self, run: Callable[[list[str], list[str]], Run] | None, replaced: Callable[[str], bool] = bool
+    ) -> None:
         """Swap in the new files, and out those of ours that are `replaced`: by default, all.
 
-        `run` is called late, so that run.json also has the warnings of this step.
+        `run` takes the files that the folder will hold, and the new ones among them. It is called late, so
+        that run.json also has the warnings of this step.
         """
         new = sorted(
             path.relative_to(self.folder).as_posix() for path in self.folder.rglob("*") if path.is_file()
@@ -193,7 +211,8 @@ class Stage:
         if self.previous:
             going_out.insert(0, RUN)
         if run:
-            self._write_run(run(), new, leaving)
+            staying = [name for name in self.owned if name not in leaving]
+            self._write_run(run(staying + new, new), new, leaving)
             coming_in.append(RUN)
         stop_if_interrupted()
         _write_journal(self.work, {"out": going_out, "in": coming_in})

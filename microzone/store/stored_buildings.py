@@ -7,8 +7,8 @@ import numpy as np
 
 from microzone.damage.stock import Stock
 from microzone.errors import OutputError
+from microzone.store.file_names import STOCK_FILE
 
-STOCK_FILE = "site/buildings.npz"
 # Format 1 has no number, and a row for every type in every cell. Format 2 has the stock's two factors.
 _FORMAT = 2
 _FACTORS = ("type_shares", "unit_counts")

@@ -30,9 +30,9 @@ from microzone.site.basin_depths import DepthGrids, DepthPoints
 from microzone.site.model import DisplacedTerms, SiteModel, TermBands
 from microzone.site.options import AmplificationOptions
 from microzone.site.response import ResponseProfiles
+from microzone.store.file_names import MODEL_FILE
 from microzone.store.format2_blend import BlendWithTrend
 
-MODEL_FILE = "site/model.json"
 # 2 adds trends and boreholes, 3 kriging, cones and site response, 4 the terms that site response
 # displaces, and 5 the basin. The lowest that holds the model is written.
 _FORMATS = (1, 2, 3, 4, 5)

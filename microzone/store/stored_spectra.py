@@ -12,10 +12,10 @@ from microzone.core.layers import GEOLOGY, ZONE
 from microzone.core.rasters import mapped_blocks, values_at
 from microzone.core.sampling import sampled_cells
 from microzone.errors import OutputError
+from microzone.store.file_names import SPECTRA_FILE
 from microzone.store.output_folder import OutputFolder
 from microzone.study.ground_spectra import GroundSpectra
 
-SPECTRA_FILE = "ground_spectra.npz"
 # Format 1 has a sample of each class, whatever the zones. Format 2 has an even sample of each zone.
 _FORMAT = 2
 _CELLS_OF_ALL_ZONES = 6000

@@ -16,7 +16,6 @@ from microzone.damage.expected import AT_MEDIAN, MEAN, CellMotion, DamageCounts,
 from microzone.damage.stock import Stock
 from microzone.errors import listing
 from microzone.project import BuildingSettings, Project
-from microzone.study.events import FittedEvent
 
 
 class Exposure(NamedTuple):
@@ -75,12 +74,18 @@ def damage_layer_names(project: Project) -> list[str]:
     return [f"events/{event.folder}/damage" for event in project.event]
 
 
-def why_no_damage(event: FittedEvent, exposure: Exposure) -> str:
+class DamagedEvent(NamedTuple):
+    name: str
+    folder: str
+    member_folders: list[str]  # its own, or those of a maximum's members
+
+
+def why_no_damage(event: DamagedEvent, rasters: Rasters, exposure: Exposure) -> str:
     """Return an empty text for an event whose damage can be mapped."""
     if not len(exposure.stock.cells):
         return "no building stands on mapped ground"
-    lacking = [measure.name for measure in exposure.fragility.measures if measure.name not in event.stems]
-    if lacking:
+    needed = [measure.name for measure in exposure.fragility.measures]
+    if lacking := [name for name in needed if f"{event.folder}/{name}" not in rasters.layers]:
         return f"the curves need {listing(lacking)}"
     return ""
 
@@ -155,7 +160,7 @@ class DamageEstimator:
         damaged = counts.by_cell[:, area.in_stock] * area.shares[:, None]
         return DamageTotal(area.name, float(buildings), damaged.sum(axis=1))
 
-    def _layer(self, event: FittedEvent) -> LayerInfo:
+    def _layer(self, event: DamagedEvent) -> LayerInfo:
         bases = {"mean": "over the shaking's uncertainty", "median": "at the median shaking"}
         text = (
             f"Expected share of buildings in damage state {self._exposure.mapped_state!r} or worse"
@@ -164,19 +169,10 @@ class DamageEstimator:
         name = f"{event.folder}/damage"
         return LayerInfo(name, "event", "damage", "value", "share", text, "fragility", event=event.name)
 
-    def _counts(self, member_folders: list[str]) -> DamageCounts:
-        """A maximum is counted from its members' shaking, since its own has only one member's sigma."""
-        return count_damage(
-            self._exposure.stock, self._exposure.fragility, list(map(self._motions, member_folders))
-        )
-
-    def by_zone(self, member_folders: list[str]) -> list[DamageTotal]:
-        counts = self._counts(member_folders)
-        return [self._total(area, counts) for area in self._zones]
-
-    def estimate(self, event: FittedEvent) -> EventDamage:
+    def estimate(self, event: DamagedEvent) -> EventDamage:
         stock, fragility, _ = self._exposure
-        counts = self._counts([member.folder for member in event.members or (event,)])
+        # A maximum is counted from its members' shaking, since its own has only one member's sigma.
+        counts = count_damage(stock, fragility, list(map(self._motions, event.member_folders)))
         state = fragility.states.index(self._exposure.mapped_state)
         damaged = counts.by_cell[state, :, self._exposure.counted_estimate]
         shares = (damaged / self._buildings).clip(0, 1)

@@ -30,7 +30,6 @@ from microzone.study.response import EventResponse, fit_response
 
 @dataclass(frozen=True)
 class FittedEvent:
-    given: EventSettings  # as the project has it
     settings: EventSettings  # completed from its files
     shaking: Shaking | RockShaking | Maximum
     observations: list[dict[str, Any]]
@@ -75,7 +74,7 @@ class FittedEvent:
     def without_files(self) -> "FittedEvent":
         settings = self.settings.without_files()
         members = tuple(one.without_files() for one in self.members)
-        return replace(self, given=settings, settings=settings, observations=[], members=members)
+        return replace(self, settings=settings, observations=[], members=members)
 
     @property
     def name(self) -> str:
@@ -139,7 +138,6 @@ def _fit_event(
                 settings, liquefiable, shaking, site, blend_options(project.blend), grid
             )
     return FittedEvent(
-        given,
         settings,
         shaking,
         rows,
@@ -176,7 +174,7 @@ def _maximum(given: EventSettings, members: tuple[FittedEvent, ...]) -> FittedEv
                 " The same shaking then has lower numbers in the maximum."
                 " Remove its `component` to avoid that."
             )
-    return FittedEvent(given, given, Maximum(parts, component), [], False, warnings, None, False, members)
+    return FittedEvent(given, Maximum(parts, component), [], False, warnings, None, False, members)
 
 
 def fit_events(

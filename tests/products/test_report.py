@@ -193,7 +193,7 @@ def test_legends_break_at_a_few_round_numbers(low, ratio):
 
 def test_every_caution_has_its_sentence_in_each_language_without_setting_names():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "microzone").rglob("*.py"))
-    of_old_folders = {"hard_rock"}
+    of_old_folders = {"hard_rock", "earlier_method"}
     for language in BUILT_IN:
         cautions = built_in(language)["caution"]
         assert set(re.findall(r'Caution\(\s*"(\w+)"', source)) | of_old_folders == set(cautions)

@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from microzone.core.colours import INK
 from microzone.core.layers import LayerInfo
-from microzone.products import polygons, tables
+from microzone.products import polygons
 from microzone.products.backdrop import source_of
 from microzone.products.choices import event_headlines, is_secondary, leading_layer, value_layers
 from microzone.products.publication import Publication
@@ -18,7 +18,7 @@ from microzone.products.qgis.layout import print_layout
 from microzone.products.qgis.qml import as_text, colour_stops, render
 from microzone.products.styles import LAND, SEA, SHORE, style_for
 from microzone.store.features import write_layer
-from microzone.store.file_names import BACKDROP_FILE, QGIS_FILE, ZONES_FILE
+from microzone.store.file_names import BACKDROP_FILE, QGIS_FILE, TABLES, ZONES_FILE
 from microzone.store.output_folder import FEATURE_FILES, LANDMARKS
 from microzone.store.run import EventRecord
 
@@ -273,9 +273,7 @@ class _Tree:
         water = self._drawn(
             "water", self._words("water"), self._publication.backdrop.water, _WATER, visible=True
         )
-        written = [
-            self._add("table", name, name) for name in tables.TABLES if (self._output.folder / name).exists()
-        ]
+        written = [self._add("table", name, name) for name in TABLES if (self._output.folder / name).exists()]
         return land + water + _group(self._words("tables"), written)
 
 

@@ -67,7 +67,7 @@ def write_sheets(
     marks = {}
     for name, sheet in content["pictures"].items():
         mark = _mark_of(sheet, content, folder)
-        before = earlier.current(f"sheets/{name}")
+        before = earlier.intact(f"sheets/{name}")
         if before and _has_mark(before, mark):
             shutil.copyfile(before, out / "sheets" / name)
         else:

@@ -5,7 +5,6 @@ neighbours of the same class, since values jump between classes. What the predic
 """
 
 import base64
-import hashlib
 import json
 import zlib
 from collections.abc import Collection, Iterator, Mapping
@@ -17,8 +16,10 @@ import numpy as np
 
 from microzone.core.arrays import Floats, Ints
 from microzone.core.grid import Grid, Tile
+from microzone.core.jsonfile import digest
 from microzone.core.layers import GEOLOGY, LayerInfo
 from microzone.core.rasters import mapped_blocks
+from microzone.store import parts
 from microzone.store.output_folder import OutputFolder
 
 CHUNK = 512
@@ -67,16 +68,11 @@ def step_of(layer: LayerInfo) -> tuple[float, bool]:
 
 def mark_of(output: OutputFolder, layer: LayerInfo) -> str:
     """Name a layer's chunks by its values, so that an unchanged layer is packed only once."""
-    events = [
-        (event.fingerprint, event.microzone_version)
-        for event in output.run.events
-        if event.name == layer.event
-    ]
-    inputs = [
-        entry["sha256"] for entry in output.run.inputs if "event" not in entry and entry["role"] != "words"
-    ]
-    parts = _PACKING, layer.name, layer.statistics, output.layers[GEOLOGY].statistics, events, inputs
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:10]
+    recipes = (
+        output.run.made_from.get(part.key) for part in (parts.part_of(layer.path, output.run), parts.OUTLINES)
+    )
+    marks = [recipe and recipe.mark for recipe in recipes]
+    return digest([_PACKING, layer.name, layer.statistics, output.layers[GEOLOGY].statistics, marks])[:10]
 
 
 def levels(grid: Grid) -> int:

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from xstatic.pkg import leaflet
 
 from microzone.core.jsonfile import plain
 from microzone.errors import warn
+from microzone.products.earlier import EarlierProducts
 from microzone.products.publication import Publication
 from microzone.products.webmap.content import page_content
 from microzone.products.webmap.packing import MOST_INLINE_BYTES, pack
@@ -53,7 +53,7 @@ def _embedded(page: str, name: str) -> dict[str, Any]:
 
 
 def write_web_map(
-    publication: Publication, event: str | None = None, earlier: str = "", earlier_files: Collection[str] = ()
+    publication: Publication, event: str | None = None, earlier: EarlierProducts | None = None
 ) -> set[str]:
     """Write the page, reusing what it can of an `earlier` one.
 
@@ -61,8 +61,11 @@ def write_web_map(
     """
     output = publication.output
     words = publication.words
-    chunks, places, kept_files = pack(output, _embedded(earlier, "chunks"), earlier_files)
-    content = page_content(publication, event, _embedded(earlier, "content").get("backdrop"))
+    earlier = earlier or EarlierProducts()
+    earlier_text, earlier_files = earlier.page()
+    chunks, places, kept_files = pack(output, _embedded(earlier_text, "chunks"), earlier_files)
+    backdrop = _embedded(earlier_text, "content").get("backdrop") if earlier.has_same_backdrop else None
+    content = page_content(publication, event, backdrop)
     if not chunks and not earlier_files:
         warn(
             f"The web map's data exceed {MOST_INLINE_BYTES / 1e6:g} MB, so they are in web/."
