@@ -26,7 +26,12 @@ if TYPE_CHECKING:
     from microzone.commands.example import demo, example
     from microzone.commands.export import export
     from microzone.commands.fit import Model, fit
-    from microzone.commands.formulas import ground_motion, spectral_amplification, vs30_amplification
+    from microzone.commands.formulas import (
+        GroundMotionModel,
+        ground_motion,
+        spectral_amplification,
+        vs30_amplification,
+    )
     from microzone.commands.hvsr import hvsr
     from microzone.commands.init import init
     from microzone.commands.niom import niom
@@ -45,6 +50,7 @@ if TYPE_CHECKING:
 # Every other verb is in the module of its own name.
 _HOMES = {
     "Blend": "blend",
+    "GroundMotionModel": "formulas",
     "Model": "fit",
     "Output": "output",
     "SiteTerms": "site_terms",
@@ -58,6 +64,7 @@ _HOMES = {
 __all__ = [
     "Blend",
     "DataWarning",
+    "GroundMotionModel",
     "InputError",
     "LimitError",
     "MicrozoneError",

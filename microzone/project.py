@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeAlias, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias, get_args
 
 from pydantic import (
     AfterValidator,
@@ -13,11 +13,14 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainSerializer,
+    PlainValidator,
     ValidationInfo,
     WrapSerializer,
     model_validator,
 )
 
+from microzone.amplification.given_relation import given_relation
+from microzone.amplification.registry import SELECTABLE
 from microzone.core import limits
 from microzone.core.choices import (
     AmplificationModel,
@@ -25,15 +28,14 @@ from microzone.core.choices import (
     DesignRule,
     EventType,
     LiquefactionMethod,
-    ModelNames,
-    PublishedModel,
-    RelationName,
     SiteClassScheme,
     TermMethod,
     VsRelation,
 )
 from microzone.core.language import BUILT_IN
 from microzone.core.measures import Component
+from microzone.errors import InputError
+from microzone.shaking import models
 
 PROJECT_FORMAT = 1
 BUILT_IN_CLASS_TABLE = "tokyo-gas"
@@ -165,22 +167,48 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
-def _model_weights(value: Any) -> Any:
+def _models(value: Any) -> Any:
     """A list of models counts them alike."""
-    if isinstance(value, list | tuple):
-        weights = dict.fromkeys(map(str, value), 1.0)
-    else:
-        weights = value
-    known = get_args(PublishedModel)
-    if isinstance(weights, dict):
-        if not weights or not weights.keys() <= set(known):
-            raise ValueError(f"a set should hold one or more of {', '.join(known)}")
-        if not all(type(weight) in (int, float) and 0 < weight < 1e9 for weight in weights.values()):
-            raise ValueError("each weight should be a positive number")
-    elif weights not in (None, "records", *known):
-        raise ValueError(f"should be one of {', '.join(known)} or records, or a list or table of weights")
-    return weights
+    try:
+        if isinstance(value, list | tuple):
+            value = dict.fromkeys(map(models.resolved, value), 1.0)
+        elif isinstance(value, dict):
+            value = {models.resolved(one): weight for one, weight in value.items()}
+        elif value is None or (isinstance(value, str) and value == models.RECORDS):
+            return value
+        else:
+            return models.resolved(value)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    if not value or len(_model_labels(value)) < len(value):
+        raise ValueError("a set should hold one or more models, each with a name of its own")
+    if not all(type(weight) in (int, float) and 0 < weight < 1e9 for weight in value.values()):
+        raise ValueError("each weight should be a positive number")
+    return {one: float(weight) for one, weight in value.items()}
 
+
+def _model_labels(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_model_labels(one): weight for one, weight in value.items()}
+    return getattr(value, "name", value)
+
+
+def _relation(value: Any) -> Any:
+    if isinstance(value, dict):
+        table = dict(_flattened(value))
+        given_relation(table)
+        return table
+    if value not in SELECTABLE:
+        raise ValueError(f"should be one of {', '.join(SELECTABLE)}, or a table of your own coefficients")
+    return value
+
+
+if TYPE_CHECKING:
+    _ModelName: TypeAlias = str
+    _RelationName: TypeAlias = str
+else:  # for the manual's reference, and the test of the public interface
+    _ModelName = Literal[*models.PUBLISHED, models.RECORDS]
+    _RelationName = Literal[*SELECTABLE]
 
 Source: TypeAlias = Annotated[Any, AfterValidator(_resolve), PlainSerializer(_label)]
 Sources: TypeAlias = Annotated[tuple[Source, ...], BeforeValidator(_as_list)]
@@ -293,7 +321,8 @@ class RecordSettings(TableSettings):
 
 class AmplificationSettings(Section):
     model: AmplificationModel = "auto"
-    vs30_relation: RelationName = "yokohama"  # in Japan; `SiteModel.vs30_relation` has the other regions'
+    # The default holds in Japan. `default_relation` has the other regions'.
+    vs30_relation: Annotated[_RelationName | dict[str, Any], PlainValidator(_relation)] = "yokohama"
     periods_s: Annotated[
         tuple[Annotated[Number, Field(ge=0.01, le=20)], ...],
         Field(max_length=limits.PERIODS),
@@ -419,7 +448,9 @@ class EventSettings(TableSettings):
     length_km: Annotated[Number, Field(ge=0.01, le=2000)] | None = None
     width_km: Annotated[Number, Field(ge=0.01, le=500)] | None = None
     top_depth_km: Annotated[Number, Field(ge=0, le=800)] | None = None
-    ground_motion_model: Annotated[ModelNames | None, BeforeValidator(_model_weights)] = None
+    ground_motion_model: Annotated[
+        _ModelName | Any, PlainValidator(_models), PlainSerializer(_model_labels)
+    ] = None
     component: Component | None = None
     observations: Source = None
     event_id: str | None = None

@@ -12,6 +12,12 @@ import pypdfium2
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
+# What only our own models use. Their base class marks it as internal.
+_OF_MODELS = (
+    "deepest_top_km softest_mps softens sigma_holds_site at_least_pga_until_s assumes_japanese_basin"
+    " companions own_relation ln_hanging_wall at covers ground_for ln_median outside_range"
+)
+INTERNAL = {f"GroundMotionModel.{name}" for name in _OF_MODELS.split()}
 
 
 def real_data(relative):

@@ -7,7 +7,7 @@ from typing import get_args
 
 import typer.main
 from pydantic import BaseModel
-from support import ROOT
+from support import INTERNAL, ROOT
 
 import microzone
 from microzone import measure
@@ -30,7 +30,7 @@ def class_lines(name, kind):
     yield f"{name}: class of {kind.__base__.__name__}"
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     for member in {*fields, *vars(kind)}:
-        if not member.startswith("_"):
+        if not member.startswith("_") and f"{kind.__name__}.{member}" not in INTERNAL:
             value = getattr(kind, member, None)
             yield from signature_lines(f"{name}.{member}", value) if callable(value) else [f"{name}.{member}"]
 

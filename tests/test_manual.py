@@ -78,6 +78,7 @@ def test_the_python_page(tmp_path, monkeypatch):
         exec(text, names)
     assert names["figure"]._repr_png_().startswith(b"\x89PNG")
     assert 0.5 < names["t1_s"][0] < 0.6
+    assert names["own_maps"]["events/own/pga"].min() > 0
 
 
 def test_the_field_measurement_page(tmp_path):

@@ -6,7 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from microzone.amplification.relations import ROCK_VS30_MPS, UNSTATED_SIGMA_LOG10, NonlinearTerm, Relation
+from microzone.amplification.relations import (
+    ROCK_VS30_MPS,
+    UNSTATED_SIGMA_LOG10,
+    NonlinearTerm,
+    Relation,
+    Vs30Relation,
+)
 from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients
 from microzone.core.measures import GAL_PER_G, Measure
@@ -53,3 +59,10 @@ def linear_term(measure: Measure, *, japan: bool) -> Relation:
 def nonlinear_term(measure: Measure) -> NonlinearTerm:
     row = coefficients(_TABLE, measure)
     return NonlinearTerm("parker-2020", 0.05 * GAL_PER_G, row["f4"], row["f5"], 200)
+
+
+def _in_japan(measure: Measure) -> Relation | None:
+    return None if measure.kind == "psi" else linear_term(measure, japan=True)
+
+
+RELATIONS = (Vs30Relation(JAPAN_NAME, "Parker et al. (2020) for Japan", _in_japan, is_selectable=False),)

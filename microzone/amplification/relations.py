@@ -1,12 +1,13 @@
 """Amplification from Vs30: the forms of a linear and of a nonlinear term."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from microzone.core.arrays import Floats
-from microzone.core.measures import Component
+from microzone.core.measures import Component, Measure
 
 LN10 = math.log(10)
 ROCK_VS30_MPS = 760.0  # the reference of the NGA site terms
@@ -39,6 +40,38 @@ class Relation:
 
     def ln_amplification(self, ln_vs30: Floats) -> Floats:
         return self.ln_unclamped(self.clamp(ln_vs30))
+
+
+@dataclass(frozen=True)
+class Vs30Relation:
+    """A named source of relations, with one for each measure that it gives."""
+
+    name: str
+    citation: str
+    for_measure: Callable[[Measure], Relation | None]
+    companions: tuple[str, ...] = ()  # the relations that give the measures which it lacks
+    is_selectable: bool = True  # else it only stands in for others
+
+
+@dataclass(frozen=True)
+class RelationTable:
+    """Relations by their measures' names. Between two periods, the coefficients are interpolated."""
+
+    relations: Mapping[str, Relation]
+
+    def __call__(self, measure: Measure) -> Relation | None:
+        if measure.name in self.relations or measure.kind != "sa":
+            return self.relations.get(measure.name)
+        spectrum = sorted(one for one in map(Measure.parse, self.relations) if one.kind == "sa")
+        if not spectrum or not spectrum[0] < measure < spectrum[-1]:
+            return None
+        rows = [self.relations[one.name] for one in spectrum]
+        ln_periods = np.log([one.period_s for one in spectrum])
+        a, b, sigma_log10 = (
+            float(np.interp(math.log(measure.period_s), ln_periods, column))
+            for column in zip(*((row.a, row.b, row.sigma_log10) for row in rows), strict=True)
+        )
+        return replace(rows[0], a=a, b=b, sigma_log10=sigma_log10)
 
 
 @dataclass(frozen=True)

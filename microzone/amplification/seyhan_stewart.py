@@ -2,7 +2,13 @@
 
 import math
 
-from microzone.amplification.relations import ROCK_VS30_MPS, UNSTATED_SIGMA_LOG10, NonlinearTerm, Relation
+from microzone.amplification.relations import (
+    ROCK_VS30_MPS,
+    UNSTATED_SIGMA_LOG10,
+    NonlinearTerm,
+    Relation,
+    Vs30Relation,
+)
 from microzone.core.coefficients import coefficients, pygmm_table
 from microzone.core.measures import GAL_PER_G, Measure
 
@@ -29,3 +35,10 @@ def ln_ground_change(measure: Measure, from_mps: float, to_mps: float) -> float:
     """Return the ln of the motion on one stiff ground over that on another, by the linear term."""
     relation = linear_term(measure)
     return relation.a * math.log(min(to_mps, relation.highest_mps) / min(from_mps, relation.highest_mps))
+
+
+def _relation(measure: Measure) -> Relation | None:
+    return None if measure.kind == "psi" else linear_term(measure)
+
+
+RELATIONS = (Vs30Relation(NAME, "Seyhan and Stewart (2014)", _relation),)

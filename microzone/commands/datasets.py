@@ -1,19 +1,22 @@
 """Maps as xarray Datasets."""
 
+import math
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyproj
 
 from microzone.core.grid import Grid
-from microzone.core.layers import Layer, LayerInfo
+from microzone.core.layers import GEOLOGY, Layer, LayerInfo
+from microzone.core.measures import UNITS
 from microzone.errors import InputError, listing
 
 if TYPE_CHECKING:
     import xarray
 
 _GRID_MAPPING = "spatial_ref"
+_PHYSICAL_UNITS = ("s", "Hz", "m/s", "cm/s", "km", "gal", UNITS["psi"])
 
 
 def chosen_layers(layers: Mapping[str, LayerInfo], names: str | Iterable[str] | None) -> list[LayerInfo]:
@@ -30,7 +33,29 @@ def chosen_layers(layers: Mapping[str, LayerInfo], names: str | Iterable[str] | 
     return [layers[name] for name in wanted]
 
 
-def as_dataset(grid: Grid, layers: Iterable[Layer]) -> "xarray.Dataset":
+def _class_names(layer: LayerInfo, geology: Mapping[int, str]) -> Mapping[int, str]:
+    if layer.name == GEOLOGY:
+        return geology
+    if layer.kind.form == "class" and layer.role == "value":
+        return {math.ceil(max(step.lowest, 1)): step.name for step in layer.kind.steps}
+    return {}
+
+
+def _attributes(layer: Layer, geology: Mapping[int, str]) -> dict[str, Any]:
+    """Describe a layer by the CF conventions. `unit_name` keeps our own word, such as "ratio"."""
+    unit = layer.info.unit
+    described: dict[str, Any] = {
+        "long_name": layer.info.description,
+        "units": unit if unit in _PHYSICAL_UNITS else "1",
+        "unit_name": unit,
+    }
+    if names := _class_names(layer.info, geology):
+        described["flag_values"] = np.array(list(names), dtype=layer.values.dtype)
+        described["flag_meanings"] = " ".join("_".join(name.split()) for name in names.values())
+    return described
+
+
+def as_dataset(grid: Grid, layers: Iterable[Layer], geology: Mapping[int, str]) -> "xarray.Dataset":
     """Gather the layers on the centres of their cells, with the CRS as rioxarray writes it."""
     import xarray
 
@@ -49,8 +74,7 @@ def as_dataset(grid: Grid, layers: Iterable[Layer]) -> "xarray.Dataset":
     }
     variables = {}
     for layer in layers:
-        described = {"long_name": layer.info.description, "units": layer.info.unit}
-        variables[layer.info.name] = xarray.Variable(
-            ("y", "x"), layer.values, described, encoding={"grid_mapping": _GRID_MAPPING}
-        )
+        encoding = {"grid_mapping": _GRID_MAPPING}
+        described = _attributes(layer, geology) | {"_FillValue": layer.values.dtype.type(np.nan)}
+        variables[layer.info.name] = xarray.Variable(("y", "x"), layer.values, described, encoding=encoding)
     return xarray.Dataset(variables, coordinates)

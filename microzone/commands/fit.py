@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from microzone.commands.datasets import as_dataset, chosen_layers
-from microzone.commands.points import place_on, point_settings, values_at_points
+from microzone.commands.points import as_asked, place_on, point_settings, values_at_points
 from microzone.core import limits
 from microzone.core.layers import Layer, LayerInfo
 from microzone.core.progress import silent
@@ -62,7 +62,12 @@ class Model:
         return pd.DataFrame([{"quantity": name, **asdict(blend.weights)} for name, blend in blends.items()])
 
     def predict(
-        self, points: TableLike, *, crs: str | None = None, columns: Mapping[str, str] | None = None
+        self,
+        points: TableLike,
+        *,
+        crs: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        plain: bool | None = None,
     ) -> geopandas.GeoDataFrame:
         """Predict every layer at the very points, and not at the centres of their cells.
 
@@ -74,6 +79,9 @@ class Model:
             Their CRS, if they are not longitude and latitude and do not carry one.
         columns : dict, optional
             Our name for a column, and yours, as in ``{"lon": "Longitude"}``.
+        plain : bool, optional
+            True gives a plain DataFrame without geometry, numbered from 0. Left unsaid, there is a warning
+            where the kept index is of integers in another order.
 
         Returns
         -------
@@ -82,7 +90,7 @@ class Model:
             layer's unit. A frame keeps its index, and a GeoDataFrame its geometry. A point outside the map
             has NaN.
         """
-        settings = point_settings(points, crs, columns)
+        settings = point_settings(points, crs, columns, plain)
         given = place_on(self._area.grid, settings)
         placed_rows = np.flatnonzero(~np.isnan(given.easting))
         places = self._area.places(given.easting[placed_rows], given.northing[placed_rows])
@@ -94,7 +102,7 @@ class Model:
         by_layer = np.full((len(self.layers), len(given.ids)), np.nan)
         by_layer[:, rows] = self._maps.predict(places[is_mapped]).by_layer
         values: dict[str, Any] = {"class": classes, **dict(zip(self.layers, by_layer, strict=True))}
-        return values_at_points(given, self._area.grid, values, settings.path)
+        return as_asked(values_at_points(given, self._area.grid, values, settings.path), plain)
 
     @one_blas_thread()
     def grid(self, names: str | Iterable[str] | None = None) -> "xarray.Dataset":
@@ -124,7 +132,8 @@ class Model:
         for result in evaluate(self._maps, grid, geology_tiles(self._area), Workers()):
             in_rows, in_columns = np.nonzero(result.mapped)
             values[:, in_rows + result.tile.row, in_columns + result.tile.column] = result.values[rows]
-        return as_dataset(grid, [Layer(own, grid, layer) for own, layer in zip(values, layers, strict=True)])
+        maps = [Layer(own, grid, layer) for own, layer in zip(values, layers, strict=True)]
+        return as_dataset(grid, maps, geology={})
 
     def __repr__(self) -> str:
         site = self._maps.site

@@ -8,8 +8,8 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from microzone.amplification import parker, seyhan_stewart, spectrum
-from microzone.amplification.japanese_relations import RELATIONS
+from microzone.amplification import spectrum
+from microzone.amplification.registry import PUBLISHED_RELATIONS
 from microzone.core import checks
 from microzone.core.arrays import Bools, Floats
 from microzone.core.measures import Measure
@@ -18,7 +18,7 @@ from microzone.inputs.project_file import validated
 from microzone.project import EventSettings
 from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource
-from microzone.shaking.models import PUBLISHED
+from microzone.shaking.models import PUBLISHED, model_of, resolved
 from microzone.shaking.models.base import GroundMotionModel
 from microzone.shaking.source import Source
 
@@ -96,10 +96,7 @@ def vs30_amplification(vs30_mps: ArrayLike, measure: str, *, relation: str = "yo
     [1.88, 1.0]
     """
     wanted = _measure(measure, ("pga", "pgv", "psi", "sa"))
-    able = {name: entry[wanted.kind] for name, entry in RELATIONS.items() if wanted.kind in entry}
-    if wanted.kind != "psi":
-        able[seyhan_stewart.NAME] = seyhan_stewart.linear_term(wanted)
-        able[parker.JAPAN_NAME] = parker.linear_term(wanted, japan=True)
+    able = {name: found for name, one in PUBLISHED_RELATIONS.items() if (found := one.for_measure(wanted))}
     if relation not in able:
         raise InputError(f"The relation {relation!r} does not give {measure}. Choose from {listing(able)}.")
     chosen = able[relation]
@@ -113,7 +110,7 @@ def vs30_amplification(vs30_mps: ArrayLike, measure: str, *, relation: str = "yo
 
 @overload
 def ground_motion(
-    model: str,
+    model: str | GroundMotionModel,
     measure: str,
     *,
     magnitude: ArrayLike,
@@ -128,7 +125,7 @@ def ground_motion(
 
 @overload
 def ground_motion(
-    model: str,
+    model: str | GroundMotionModel,
     measure: str,
     *,
     magnitude: ArrayLike,
@@ -142,7 +139,7 @@ def ground_motion(
 
 
 def ground_motion(
-    model: str,
+    model: str | GroundMotionModel,
     measure: str,
     *,
     magnitude: ArrayLike,
@@ -160,8 +157,8 @@ def ground_motion(
 
     Parameters
     ----------
-    model : str
-        Its name, such as "bssa14". docs/methods.md lists them.
+    model : str or GroundMotionModel
+        Its name, such as "bssa14", or a model of your own. docs/methods.md lists ours.
     measure : str
         "pga", "pgv", or Sa with its period in s, as in "sa_0.5".
     magnitude : array_like
@@ -196,10 +193,13 @@ def ground_motion(
     [0.61, 0.61]
     """
     wanted = _measure(measure, ("pga", "pgv", "sa"))
-    able = [name for name, one in PUBLISHED.items() if one.covers(wanted)]
-    if model not in able:
-        raise InputError(f"{model!r} does not give {measure}. Choose from {listing(able)}.")
-    chosen = PUBLISHED[model]
+    try:
+        chosen = model_of(resolved(model))
+    except InputError as error:
+        raise InputError(f"model: {error}.") from None
+    if not chosen.covers(wanted):
+        able = [name for name, one in PUBLISHED.items() if one.covers(wanted)]
+        raise InputError(f"{chosen.name!r} does not give {measure}. Choose from {listing(able)}.")
     magnitudes, depths_km, rakes_deg, distances_km, grounds_mps = checks.broadcast(
         magnitude=magnitude,
         depth_km=depth_km,
@@ -215,14 +215,14 @@ def ground_motion(
     is_known = ~np.isnan(magnitudes + depths_km + distances_km + grounds_mps)
     # A model takes one earthquake at a time, with any number of places.
     for at, source in _earthquakes(
-        model, type, np.stack([magnitudes, depths_km, rakes_deg], axis=-1), is_known
+        chosen.name, type, np.stack([magnitudes, depths_km, rakes_deg], axis=-1), is_known
     ):
         distances = Distances.given(distances_km.flat[at])
         ln_median.flat[at] = chosen.ln_median(wanted, source, distances, grounds_mps.flat[at])
         sigma.flat[at] = chosen.sigma(wanted, source, distances)
         faults += chosen.outside_range(wanted, source, float(distances.rupture_km.max()))
     if faults:
-        warn(f"{model} is used outside its range: {listing(dict.fromkeys(faults), 4)}.", RangeWarning)
+        warn(f"{chosen.name} is used outside its range: {listing(dict.fromkeys(faults), 4)}.", RangeWarning)
     if return_sigma:
         return np.exp(ln_median), sigma[()]
     return np.exp(ln_median)

@@ -111,7 +111,8 @@ class Output:
             It has a variable for each layer, with its `units`. The coordinates `x` and `y` are the centres of
             the cells, and `spatial_ref` holds the CRS as rioxarray writes it.
         """
-        return as_dataset(self.grid, (self.read(layer.name) for layer in chosen_layers(self.layers, names)))
+        maps = (self.read(layer.name) for layer in chosen_layers(self.layers, names))
+        return as_dataset(self.grid, maps, {row["code"]: row["class"] for row in self.run["classes"]})
 
     def features(self, name: str) -> "geopandas.GeoDataFrame | None":
         """Read one of the vector layers.

@@ -18,9 +18,14 @@ from microzone.project import StationSettings
 
 
 def point_settings(
-    points: TableLike, crs: str | None = None, columns: Mapping[str, str] | None = None
+    points: TableLike,
+    crs: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    plain: bool | None = None,
 ) -> StationSettings:
     """Return the settings that read the points as a table of stations is read."""
+    if plain and isinstance(points, pd.DataFrame):  # release 1.2 took no id from an index
+        points = points.reset_index(drop=True)
     return validated(StationSettings, {"path": points, "crs": crs, "columns": columns or {}}, "points")
 
 
@@ -56,3 +61,17 @@ def values_at_points(
 def as_records(points: geopandas.GeoDataFrame) -> list[dict[str, Any]]:
     """Return the rows without their geometry, as a CSV file holds them."""
     return points.drop(columns="geometry").to_dict("records")
+
+
+def as_asked(points: geopandas.GeoDataFrame, plain: bool | None) -> pd.DataFrame:
+    """Return the table of release 1.2 if it is asked for, and warn where the two differ in silence."""
+    if plain:
+        return pd.DataFrame(points.drop(columns="geometry")).reset_index(drop=True)
+    is_renumbered = not points.index.equals(pd.RangeIndex(len(points)))
+    if plain is None and is_renumbered and pd.api.types.is_integer_dtype(points.index):
+        warn(
+            "The result keeps the index of your points, which is not 0, 1, 2 and so on. Release 1.2 numbered"
+            " its rows afresh, so a program for it may join values to the wrong points."
+            " Give plain=True for that table, or plain=False to keep the index."
+        )
+    return points

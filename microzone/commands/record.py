@@ -95,7 +95,7 @@ def record(
         "columns": list(columns),
     }
     options = RecordOptions(component, periods, damping, response, low_cut_hz, unit)
-    batch = Batch(recording_sources(paths), positions)
+    batch = Batch(recording_sources(paths), positions, unit)
     for recording in batch.recordings(rate_hz, columns):
         with batch.attempt(recording.label):
             with collect_readings() as readings:

@@ -7,6 +7,7 @@ from pathlib import Path
 from microzone.commands import stale_messages
 from microzone.core.jsonfile import plain
 from microzone.errors import OutputError
+from microzone.inputs.sources import FRAME
 from microzone.project import Project
 from microzone.store import currency, parts
 from microzone.store.currency import Fault
@@ -117,5 +118,9 @@ def _identity(entry: dict[str, str]) -> tuple[str, str | None]:
 
 def with_readings(run: Run, readings: list[dict[str, str]]) -> Run:
     """Replace the readings of the files that were read again."""
-    files = {reading["file"] for reading in readings}
-    return run.changed(readings=[one for one in run.readings if one["file"] not in files] + readings)
+
+    def key(reading: dict[str, str]) -> tuple[str, str]:
+        return reading["file"], reading["column"] if reading["file"] == FRAME else ""
+
+    again = set(map(key, readings))
+    return run.changed(readings=[one for one in run.readings if key(one) not in again] + readings)

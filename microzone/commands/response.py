@@ -219,7 +219,7 @@ def _recorded_motions(
     recordings: list[Any], unit: str | None, pga_gal: float | None, measures: tuple[Measure, ...]
 ) -> list[OutcropMotion]:
     """Take the stronger horizontal of each recording."""
-    batch = Batch(recordings, None)
+    batch = Batch(recordings, None, unit)
     found = []
     for recording in batch.recordings(None, ()):
         with batch.attempt(recording.label):

@@ -7,7 +7,7 @@ from typing import Any
 import geopandas
 
 from microzone.commands.output import Output, opened
-from microzone.commands.points import as_records, place_on, point_settings, values_at_points
+from microzone.commands.points import as_asked, as_records, place_on, point_settings, values_at_points
 from microzone.core.csvfile import refuse_overwriting, write_csv
 from microzone.core.layers import GEOLOGY
 from microzone.errors import OutputError
@@ -24,6 +24,7 @@ def sample(
     crs: str | None = None,
     columns: Mapping[str, str] | None = None,
     out: PathName | None = None,
+    plain: bool | None = None,
 ) -> geopandas.GeoDataFrame:
     """Look up the cell of each point in every raster of an output folder.
 
@@ -39,6 +40,9 @@ def sample(
         Our name for a column, and yours, as in ``{"lon": "Longitude"}``.
     out : path, optional
         A CSV file to write the table to.
+    plain : bool, optional
+        True gives a plain DataFrame without geometry, numbered from 0. Left unsaid, there is a warning where
+        the kept index is of integers in another order.
 
     Returns
     -------
@@ -59,7 +63,7 @@ def sample(
              class  site/t1
     North  Terrace    0.164
     """
-    settings = point_settings(points, crs, columns)
+    settings = point_settings(points, crs, columns, plain)
     if out:
         refuse_overwriting(Path(out), [settings.path])
     folder = opened(output)
@@ -67,7 +71,7 @@ def sample(
     table = values_at_points(placed, folder.grid, _cell_values(folder, placed), settings.path)
     if out:
         write_csv(Path(out), as_records(table))
-    return table
+    return as_asked(table, plain)
 
 
 def _cell_values(output: OutputFolder, points: Points) -> dict[str, Any]:

@@ -37,8 +37,10 @@ def refusal(changed: dict[Part, Fault], lost_files: list[str], run: Run) -> str:
     if causes := [cause for part, fault in changed.items() if part.event is None for cause in _causes(fault)]:
         return f"{listing(causes)} changed since the build. {_BUILD}"
     if changed:
+        files = dict.fromkeys(file for fault in changed.values() for file in fault.inputs)
+        which = f" ({listing(files)})" if files else ""
         return (
-            f"the events {listing(part.event for part in changed)} are new or changed."
+            f"the events {listing(part.event for part in changed)} are new or changed{which}."
             " Run `microzone shake` on each, or `microzone build`."
         )
     if lost_files:

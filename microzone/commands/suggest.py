@@ -7,7 +7,7 @@ from typing import Any
 import geopandas
 import pandas as pd
 
-from microzone.commands.points import as_records, point_settings, with_geometry
+from microzone.commands.points import as_asked, as_records, point_settings, with_geometry
 from microzone.core.csvfile import write_csv
 from microzone.core.progress import silent
 from microzone.errors import InputError, OutputError, listing
@@ -28,6 +28,7 @@ def suggest(
     quantity: str | None = None,
     candidates: "TableLike | None" = None,
     out: PathName | None = None,
+    plain: bool | None = None,
 ) -> geopandas.GeoDataFrame:
     """Find the places where new measurements would most reduce the map's uncertainty.
 
@@ -44,6 +45,9 @@ def suggest(
         The only places to choose from, such as schools.
     out : path, optional
         A CSV file to write. GeoJSON, GPX and KML points are written beside it.
+    plain : bool, optional
+        True gives a plain DataFrame without geometry, numbered from 0. Left unsaid, there is a warning where
+        the kept index is of integers in another order.
 
     Returns
     -------
@@ -65,7 +69,7 @@ def suggest(
     if not 1 <= count <= _MOST_SUGGESTED:
         raise InputError(f"`count` is {count}. Ask for 1 to {_MOST_SUGGESTED} places.")
     settings, _ = load_project(project)
-    allowed = None if candidates is None else point_settings(candidates)
+    allowed = None if candidates is None else point_settings(candidates, plain=plain)
     paths = _free_paths(Path(out), settings, allowed) if out else []
 
     columns, rows = suggestions(fit_ground(settings, silent), count, quantity, allowed)
@@ -75,7 +79,7 @@ def suggest(
 
     if paths:
         _save(points, paths)
-    return points
+    return as_asked(points, plain)
 
 
 def _named_files(value: Any) -> Iterator[Path]:

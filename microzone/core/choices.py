@@ -9,28 +9,4 @@ LiquefactionMethod: TypeAlias = Literal["jra-2017", "boulanger-idriss-2014"]
 VsRelation: TypeAlias = Literal["jra-2017", "imai-tonouchi-1982", "ohta-goto-1978"]
 SiteClassScheme: TypeAlias = Literal["nehrp", "asce-7-22", "eurocode-8", "japan"]
 TermMethod: TypeAlias = Literal["event-terms", "regression", "reference-ratio"]
-PublishedModel: TypeAlias = Literal[
-    "si-midorikawa-1999",
-    "morikawa-fujiwara-2013",
-    "ask14",
-    "bssa14",
-    "cb14",
-    "cy14",
-    "akkar-2014",
-    "parker-2020",
-    "kuehn-2020",
-    "abrahamson-gulerce-2020",
-]
-ModelNames: TypeAlias = PublishedModel | Literal["records"] | dict[PublishedModel, float]
-RelationName: TypeAlias = Literal[
-    "yokohama",
-    "yokohama-microtremor",
-    "kanagawa",
-    "midorikawa-1994",
-    "fujimoto-midorikawa-2006",
-    "seyhan-stewart-2014",
-    "records",
-]
-
-
 DesignRule: TypeAlias = Literal["envelope", "italy-2018", "none"]

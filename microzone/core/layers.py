@@ -1,7 +1,7 @@
 """Each kind of layer, described once. Every product takes its colours and summaries from here."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from microzone.core.arrays import Floats
 from microzone.core.colours import CIVIDIS, MAGMA, SHAKING, VIRIDIS
@@ -19,7 +19,6 @@ from microzone.core.scales import (
     NO_ZONE,
     NOT_ASSESSED,
     PL_CLASSES,
-    PL_LIMITS,
     SITE_CLASSES,
     VELOCITY_BINS_CMS,
     Step,
@@ -34,7 +33,6 @@ Group: TypeAlias = Literal["site", "amplification", "event"]
 FA_BANDS_S = {"fa_0.1-0.5": (0.1, 0.5), "fa_0.4-0.8": (0.4, 0.8), "fa_0.7-1.1": (0.7, 1.1)}
 LIQUEFACTION = "liquefaction"
 RESPONSE_FLOOR = "response_floor"
-PL_MAPS = ("pl", "pl_over_5", "pl_over_15", LIQUEFACTION)
 BASIN = "z2p5"
 POPULATION = "population"
 GEOLOGY = "site/geology"
@@ -43,6 +41,7 @@ SUPPLIED = "supplied"  # the method of the engineer's own zones
 PARTLY_SUPPLIED = "partly-supplied"  # and where they leave some ground out
 OWN_ZONES = (SUPPLIED, PARTLY_SUPPLIED)
 PRIOR = "site/vs30_prior"
+BY_METHOD = ""  # in place of a key: the layer's own method
 
 
 @dataclass(frozen=True)
@@ -56,12 +55,32 @@ class LayerKind:
     # In place of the ramp. A district's summary then has each step's share, and the people in it.
     steps: tuple[Step, ...] = ()
     is_ln: bool = True  # whether its sigma, and its rounding for the web map, are in ln
-    sheet: bool = True  # in the report
-    zones: Literal["always", "if first", "never"] = "never"
-    headline: int = 0  # the layer that the products show first has the highest
     without_value: Step | None = None  # where mapped ground may lack a value: how it then shows
     has_sigma: bool = True  # of an amount
     web_step: float = 0.002  # what the web map rounds to, unless that is in ln
+
+    # Where it is shown.
+    sheet: Literal["in report", "picture", "never"] = "picture"
+    sigma_sheet: bool = False
+    printed: bool = False  # with a print layout in QGIS
+    zones: Literal["always", "if first", "never"] = "never"  # as polygons
+    headline: int = 0  # the layer that the products show first has the highest
+    practice: Literal["japan", "italy"] | None = None  # elsewhere, the report leaves it out
+    in_districts: bool = True
+    in_mesh: bool = True
+    in_spectra: bool = False
+    # Later kinds have their columns after the earlier ones, which so keep their places for programs.
+    district_place: int = 0
+    zone_place: int = 0  # with one, a class or a chance is in the zones' table too
+
+    # What is said of it.
+    topic: Literal["ground", "shaking", "liquefaction", "damage"] = "ground"
+    caption: str = ""  # names the method of `Captions` that words it, in place of its topic's
+    remarks: tuple[str, ...] = ()  # the keys of fixed sentences that end its caption
+    explained: bool = False  # the web map's answer gives its caption, where others say how sure they are
+    source: tuple[str, str] | None = None  # the heading and the key under which the report cites it
+    follows: tuple[str, ...] = ()  # the measures or ground that it comes from, whose cautions it carries
+    band_s: tuple[float, float] | None = None  # or the periods
 
     @property
     def limits(self) -> tuple[float, ...]:
@@ -70,7 +89,7 @@ class LayerKind:
 
 def _motion(name: str, label: str) -> LayerKind:
     bins = {"gal": ACCELERATION_BINS_GAL, "cm/s": VELOCITY_BINS_CMS}.get(UNITS[name], ())
-    return LayerKind(label, UNITS[name], ramp=SHAKING, bins=bins)
+    return LayerKind(label, UNITS[name], ramp=SHAKING, bins=bins, topic="shaking")
 
 
 _MOTIONS = {
@@ -85,19 +104,26 @@ _MOTIONS = {
         "mmi": "MMI",
     }.items()
 }
-_RATIOS = {name: replace(kind, unit="ratio", ramp=MAGMA, bins=()) for name, kind in _MOTIONS.items()}
-_SITE_CLASS = LayerKind("Site class", "class", "class", is_ln=False, zones="always", web_step=1)
-_BY_SCHEME = {name: replace(_SITE_CLASS, steps=scheme.steps) for name, scheme in SITE_CLASSES.items()}
+_RATIOS = {name: LayerKind(kind.label, "ratio") for name, kind in _MOTIONS.items()}
+_CLASS = LayerKind("", "class", "class", is_ln=False, zones="always", web_step=1)
+_MAIN: dict[str, Any] = {"sheet": "in report", "printed": True}
+_OF_PL: dict[str, Any] = {"topic": "liquefaction", "follows": ("pga",), "without_value": NOT_ASSESSED}
+_PL_CHANCE = LayerKind("", "share", "chance", is_ln=False, remarks=("pl_chance",), **_OF_PL)
 
 KINDS: dict[tuple[Group, str], LayerKind] = {
-    ("site", "geology"): LayerKind("Geology class", "class", "class", headline=1),
-    ("site", "zone"): replace(_SITE_CLASS, label="Microzone", headline=5),
+    ("site", "geology"): LayerKind("Geology class", "class", "class", sheet="in report", headline=1),
+    ("site", "zone"): replace(
+        _CLASS, label="Microzone", headline=5, caption="zones", explained=True, **_MAIN
+    ),
     ("site", "t1"): LayerKind(
         "Predominant period T1",
         "s",
         ramp=VIRIDIS,
         zones="if first",
         headline=3,
+        sigma_sheet=True,
+        caption="logged_ground",
+        **_MAIN,
     ),
     ("site", "gp"): LayerKind("Peak amplification Gp", "ratio", ramp=VIRIDIS),
     ("site", "vs30"): LayerKind(
@@ -106,6 +132,9 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
         ramp=VIRIDIS[::-1],
         zones="if first",
         headline=2,
+        sigma_sheet=True,
+        caption="logged_ground",
+        **_MAIN,
     ),
     ("site", BASIN): LayerKind(
         "Depth to an S-wave velocity of 2.5 km/s",
@@ -114,27 +143,39 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
         is_ln=False,
         without_value=NO_DEPTH,
         has_sigma=False,
+        sheet="in report",
     ),
     ("site", "terms"): LayerKind("Site terms", "ratio"),  # only its share is mapped
-    ("site", "site_class"): _SITE_CLASS,
+    ("site", "site_class"): replace(
+        _CLASS, label="Site class", caption="site_class", source=("site_class", BY_METHOD), **_MAIN
+    ),
     ("site", "site_class_probability"): LayerKind(
         "Probability that the site class is right",
         "share",
         "chance",
         ramp=CIVIDIS[::-1],
         is_ln=False,
+        caption="class_chance",
     ),
-    ("site", "count"): LayerKind("Count in each cell", "count", "count", VIRIDIS),
-    ("amplification", "pga"): replace(_RATIOS["pga"], sheet=False),
-    ("amplification", "pgv"): replace(_RATIOS["pgv"], zones="if first", headline=4),
+    ("site", "count"): LayerKind("Count in each cell", "count", "count", VIRIDIS, caption="count"),
+    ("amplification", "pga"): replace(_RATIOS["pga"], sheet="never"),
+    ("amplification", "pgv"): replace(_RATIOS["pgv"], sheet="in report", zones="if first", headline=4),
     ("amplification", "sa"): _RATIOS["sa"],
-    ("amplification", "psi"): replace(_RATIOS["psi"], sheet=False),
-    ("event", "pga"): replace(_MOTIONS["pga"], headline=6),
+    ("amplification", "psi"): replace(_RATIOS["psi"], sheet="never", practice="japan"),
+    ("event", "pga"): replace(_MOTIONS["pga"], headline=6, in_spectra=True, **_MAIN),
     ("event", "pgv"): replace(_MOTIONS["pgv"], headline=7),
-    ("event", "sa"): _MOTIONS["sa"],
-    ("event", "si"): replace(_MOTIONS["si"], sheet=False),
+    ("event", "sa"): replace(_MOTIONS["sa"], in_spectra=True),
+    ("event", "si"): replace(_MOTIONS["si"], sheet="never", practice="japan", follows=("pgv",)),
     **{
-        ("event", name): replace(_MOTIONS[name], steps=scale, is_ln=False, zones="always", headline=8)
+        ("event", name): replace(
+            _MOTIONS[name],
+            steps=scale,
+            is_ln=False,
+            zones="always",
+            headline=8,
+            follows=("pgv",),
+            source=("conversions", name),
+        )
         for name, scale in (("intensity", JMA_SCALE), ("mmi", MMI_SCALE))
     },
     **{
@@ -143,10 +184,23 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
             "ratio",
             ramp=SHAKING[1:13],
             bins=(0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 4),
+            sheet="in report",
+            practice="italy",
+            in_spectra=True,
+            topic="shaking",
+            caption="factor",
+            band_s=(low, high),
         )
         for name, (low, high) in FA_BANDS_S.items()
     },
-    ("event", "governing"): replace(_SITE_CLASS, label="Governing event"),
+    ("event", "governing"): replace(
+        _CLASS,
+        label="Governing event",
+        sheet="in report",
+        remarks=("governing",),
+        explained=True,
+        follows=("pgv",),
+    ),
     ("event", "damage"): LayerKind(
         "Share of buildings damaged",
         "share",
@@ -156,31 +210,54 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
         is_ln=False,
         without_value=NO_BUILDINGS,
         web_step=0.0005,
+        in_districts=False,  # it is summed by buildings, and has a table of its own
+        topic="damage",
+        explained=True,
+        **_MAIN,
     ),
     ("event", "pl"): LayerKind(
         "Liquefaction potential index PL",
         "PL",
         steps=PL_CLASSES,
         is_ln=False,
-        without_value=NOT_ASSESSED,
         web_step=0.005,
+        remarks=("pl_estimate",),
+        source=("liquefaction", BY_METHOD),
+        **_OF_PL,
     ),
     ("event", LIQUEFACTION): replace(
-        _SITE_CLASS, label="Class of liquefaction", steps=LIQUEFACTION_CLASSES, without_value=NOT_ASSESSED
+        _CLASS,
+        label="Class of liquefaction",
+        steps=LIQUEFACTION_CLASSES,
+        in_mesh=False,  # a square's commonest class would hide its worst cells
+        district_place=1,
+        zone_place=1,
+        caption="pl_classes",
+        source=("liquefaction", "pl"),
+        **_OF_PL,
+        **_MAIN,
     ),
     ("event", RESPONSE_FLOOR): replace(
-        _SITE_CLASS, label="What governs the site-response map", steps=FLOOR_CLASSES, zones="never"
+        _CLASS,
+        label="What governs the site-response map",
+        steps=FLOOR_CLASSES,
+        sheet="in report",
+        zones="never",
+        in_mesh=False,
+        district_place=1,
+        caption="floor",
+        remarks=("floor_governs",),
+        explained=True,
+        follows=("pga", "pgv"),
     ),
-    **{
-        ("event", f"pl_over_{limit}"): LayerKind(
-            f"Probability that PL exceeds {limit}",
-            "share",
-            "chance",
-            is_ln=False,
-            without_value=NOT_ASSESSED,
-        )
-        for limit in PL_LIMITS
-    },
+    ("event", "pl_over_5"): replace(
+        _PL_CHANCE, label="Probability that PL exceeds 5", sheet="in report", zone_place=2
+    ),
+    ("event", "pl_over_15"): replace(_PL_CHANCE, label="Probability that PL exceeds 15"),
+}
+PL_MAPS = ("pl", "pl_over_5", "pl_over_15", LIQUEFACTION)
+_BY_SCHEME = {
+    name: replace(KINDS["site", "site_class"], steps=scheme.steps) for name, scheme in SITE_CLASSES.items()
 }
 
 

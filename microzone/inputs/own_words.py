@@ -13,6 +13,8 @@ from microzone.project import Project
 
 def _fault(part: str, key: str, text: Any) -> str | None:
     english = built_in("en")
+    if part == "model":  # any model or relation, of ours or the user's
+        return None if isinstance(text, str) else f"{part}.{key} should be text in quotes."
     if key not in english.get(part, {}):
         every = [f"{name}.{one}" for name, entries in english.items() for one in entries]
         near = difflib.get_close_matches(f"{part}.{key}", every, n=1)

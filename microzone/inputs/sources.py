@@ -18,6 +18,8 @@ RecordingLike: TypeAlias = "PathName | obspy.Stream | obspy.Trace | obspy.Invent
 RecordingsLike: TypeAlias = "RecordingLike | Iterable[RecordingLike]"
 Source: TypeAlias = "Path | pd.DataFrame"
 
+FRAME = "the data frame"
+
 
 def is_frame(given: Any) -> bool:
     """Tell a DataFrame or GeoDataFrame without importing pandas, which is slow."""
@@ -87,7 +89,7 @@ def name_of(source: Any) -> str:
     if isinstance(source, Path):
         return str(source)
     if is_frame(source):
-        return str(source.attrs.get("source", "the data frame"))
+        return str(source.attrs.get("source", FRAME))
     return f"the {str(obspy_kind(source)).lower()}"
 
 

@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from microzone.core import crs as crs_tools
 from microzone.core.language import percent
 from microzone.core.layers import (
-    LIQUEFACTION,
     OWN_ZONES,
-    PL_MAPS,
-    RESPONSE_FLOOR,
     ZONE,
     LayerInfo,
 )
@@ -137,7 +134,7 @@ class Captions:
             sentences.append(words("caption.fa_level", pga=f"{span} {words.unit(pga)}"))
         return words.sentences(sentences)
 
-    def _of_zones(self) -> Iterator[str]:
+    def _of_zones(self, layer: LayerInfo) -> Iterator[str]:
         record = self._output.run.microzones
         assert record is not None
         if self._output.layers[ZONE].method in OWN_ZONES:
@@ -172,59 +169,51 @@ class Captions:
             yield self._origin(layer.method)
         if cones:
             yield words("caption.cones", count=cones)
-        if layer.quantity == LIQUEFACTION:
-            yield words("caption.pl_classes", chance=percent(LOW_CHANCE))
-        elif layer.quantity == "pl":
-            yield words("caption.pl_estimate")
-        else:
-            yield words("caption.pl_chance")
+
+    def _of_pl_classes(self, layer: LayerInfo) -> Iterator[str]:
+        yield from self._of_liquefaction(layer)
+        yield self._words("caption.pl_classes", chance=percent(LOW_CHANCE))
 
     def _of_floor(self, layer: LayerInfo) -> Iterator[str]:
         if floor := self._output.run.event(layer.event).response_floor:
             yield self._words("caption.floor", share=percent(floor))
 
-    def _of_event(self, layer: LayerInfo) -> Iterator[str]:
-        yield self.source(layer)
-        if layer.method == "fa":
-            yield self.level_of_motion(layer)
-        elif layer.quantity == "governing":
-            yield self._words("caption.governing")
-        elif layer.quantity == RESPONSE_FLOOR:
-            yield from self._of_floor(layer)
-            yield self._words("caption.floor_governs")
-        elif layer.quantity == "damage":
-            yield from self._of_damage(layer)
-        elif layer.quantity in PL_MAPS:
-            yield from self._of_liquefaction(layer)
-        else:
-            yield from self._of_shaking(layer)
+    def _of_factor(self, layer: LayerInfo) -> Iterator[str]:
+        yield self.level_of_motion(layer)
 
     def _of_ground(self, layer: LayerInfo) -> Iterator[str]:
-        yield self._origin(layer.method)
-        if layer.quantity in ("t1", "vs30") and self._output.run.liquefaction:
-            yield self._words("caption.with_boreholes")
+        if layer.method and not layer.event:
+            yield self._origin(layer.method)
         if layer.reference_vs30_mps:
             key = "caption.over_as_given" if layer.method == "class-factors" else "caption.over"
             yield self._words(key, vs30=round(layer.reference_vs30_mps))
 
+    def _of_logged_ground(self, layer: LayerInfo) -> Iterator[str]:
+        yield from self._of_ground(layer)
+        if self._output.run.liquefaction:
+            yield self._words("caption.with_boreholes")
+
+    def _of_count(self, layer: LayerInfo) -> Iterator[str]:
+        yield self._words("caption.count", size=self._output.grid.cell_size_m)
+
+    def _of_site_class(self, layer: LayerInfo) -> Iterator[str]:
+        yield self._words(f"site_class.{layer.method}")
+
+    def _of_class_chance(self, layer: LayerInfo) -> Iterator[str]:
+        yield self._words("caption.class_chance", scheme=self._words(f"layer.{layer.method}"))
+
     def _sentences(self, layer: LayerInfo) -> Iterator[str]:
         words = self._words
-        if layer.role == "sigma" and layer.kind.is_ln:
+        kind = layer.kind
+        if layer.role == "sigma" and kind.is_ln:
             yield words("caption.sigma_ln")
         elif layer.role != "value":
             yield words(f"caption.{layer.role}")
-        elif layer.kind.form == "count":
-            yield words("caption.count", size=self._output.grid.cell_size_m)
-        elif layer.quantity == "zone":
-            yield from self._of_zones()
-        elif layer.quantity == "site_class":
-            yield words(f"site_class.{layer.method}")
-        elif layer.quantity == "site_class_probability":
-            yield words("caption.class_chance", scheme=words(f"layer.{layer.method}"))
-        elif layer.event:
-            yield from self._of_event(layer)
-        elif layer.method:
-            yield from self._of_ground(layer)
+        else:
+            if layer.event:
+                yield self.source(layer)
+            yield from getattr(self, f"_of_{kind.caption or kind.topic}")(layer)
+            yield from (words(f"caption.{key}") for key in kind.remarks)
         if layer.role == "value" and takes_basin(self._output, layer):
             yield words("caption.basin")
 

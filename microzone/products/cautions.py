@@ -1,7 +1,7 @@
 """The warnings that bear on a layer. Each follows what that layer was computed from."""
 
 from microzone.core.language import percent
-from microzone.core.layers import BASIN, FA_BANDS_S, PL_MAPS, RESPONSE_FLOOR, LayerInfo
+from microzone.core.layers import BASIN, LayerInfo
 from microzone.core.measures import FOLLOWING_PGV
 from microzone.core.scales import SITE_CLASSES
 from microzone.products.choices import value_layers
@@ -24,17 +24,13 @@ _GROUND_OF_METHOD = {
 
 def measures_of(output: OutputFolder, layer: LayerInfo) -> list[str]:
     """Return the measures that an event's layer follows from."""
-    if band_s := FA_BANDS_S.get(layer.quantity):
+    if band_s := layer.kind.band_s:
         own = (one for one in value_layers(output) if one.event == layer.event and one.period_s)
         return [f"sa_{one.period_s}" for one in own if band_s[0] / 2 < (one.period_s or 0) < 2 * band_s[1]]
-    if layer.quantity in PL_MAPS:
-        return ["pga"]
-    if layer.quantity == RESPONSE_FLOOR:
-        return ["pga", "pgv"]
-    if layer.quantity == "damage":
+    if layer.kind.follows:
+        return list(layer.kind.follows)
+    if layer.kind.topic == "damage":
         return ["pgv" if name in FROM_PGV else name for name in output.run.damage_of(layer.event).measures]
-    if layer.quantity in ("governing", *FROM_PGV):
-        return ["pgv"]
     return [layer.name.rpartition("/")[2].removesuffix("_sigma")]
 
 
@@ -76,7 +72,7 @@ def computed_from(output: OutputFolder, layer: LayerInfo) -> set[str]:
         return {SITE_CLASSES[layer.method].quantity}
     if layer.role == "prior":
         return set()
-    return {layer.quantity}
+    return set(layer.kind.follows or [layer.quantity])
 
 
 def assumed_classes(output: OutputFolder, layer: LayerInfo) -> dict[str, list[str]]:

@@ -7,9 +7,7 @@ from fnmatch import fnmatchcase
 
 from microzone.core.layers import (
     GEOLOGY,
-    LIQUEFACTION,
     OWN_ZONES,
-    RESPONSE_FLOOR,
     ZONE,
     LayerInfo,
 )
@@ -48,13 +46,9 @@ def is_secondary(output: OutputFolder, layer: LayerInfo) -> bool:
 
 
 def district_layers(output: OutputFolder) -> list[LayerInfo]:
-    """Return the layers that are summed by area.
-
-    Damage is summed by buildings, and has a table of its own.
-    """
-    layers = [layer for layer in value_layers(output) if layer.quantity != "damage"]
-    # These come last, so that the columns of earlier releases keep their places.
-    return sorted(layers, key=lambda layer: layer.quantity in (LIQUEFACTION, RESPONSE_FLOOR))
+    """Return the layers that are summed by area."""
+    layers = [layer for layer in value_layers(output) if layer.kind.in_districts]
+    return sorted(layers, key=lambda layer: layer.kind.district_place)
 
 
 def is_composite(event: EventRecord) -> bool:
@@ -64,9 +58,9 @@ def is_composite(event: EventRecord) -> bool:
 
 def is_foreign(output: OutputFolder, layer: LayerInfo) -> bool:
     """Tell whether a layer is a measure of another country's practice."""
-    if layer.method == "fa":
+    if layer.kind.practice == "italy":
         return not is_in_italy(output.grid) and output.run.design_rule != "italy-2018"
-    if layer.quantity in ("si", "psi"):
+    if layer.kind.practice == "japan":
         return region_of(output.grid) != "japan"
     return is_secondary(output, layer)
 

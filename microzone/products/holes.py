@@ -7,7 +7,7 @@ import shapely
 
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats, Ints
-from microzone.core.layers import PL_MAPS, LayerInfo
+from microzone.core.layers import LayerInfo
 from microzone.products.choices import sibling
 from microzone.products.styles import Style, scale_for, style_for
 from microzone.store.output_folder import OutputFolder
@@ -35,7 +35,7 @@ class Holes:
 def holes_on(output: OutputFolder, layer: LayerInfo) -> Holes | None:
     """Return the holes to draw on a map of liquefaction, and None for any other map."""
     pl_layer = sibling(output, layer, "pl")
-    if layer.quantity not in PL_MAPS or pl_layer is None:
+    if layer.kind.topic != "liquefaction" or pl_layer is None:
         return None
     table = output.event_table(layer.name.rpartition("/")[0], "boreholes.csv")
     if table is None:

@@ -8,7 +8,7 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core import jis_mesh
 from microzone.core.csvfile import write_columns, write_csv
-from microzone.core.layers import LIQUEFACTION, RESPONSE_FLOOR, LayerInfo
+from microzone.core.layers import LayerInfo
 from microzone.core.rasters import mapped_blocks
 from microzone.core.regions import region_of
 from microzone.errors import warn
@@ -42,8 +42,7 @@ def write_mesh(output: OutputFolder, earlier: EarlierProducts) -> None:
     """
     grid = output.grid
     words = Words(output)
-    # A square's commonest class would hide its worst cells. Its mean chances do not.
-    layers = [layer for layer in value_layers(output) if layer.quantity not in (LIQUEFACTION, RESPONSE_FLOOR)]
+    layers = [layer for layer in value_layers(output) if layer.kind.in_mesh]
     if region_of(grid) != "japan":
         return
     if mapped_cells(output) > _MOST_CELLS or grid.cell_size_m > _COARSEST_M:

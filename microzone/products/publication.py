@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from microzone.core.grid import Grid
-from microzone.core.layers import LIQUEFACTION, PL_MAPS, ZONE, LayerInfo
+from microzone.core.layers import ZONE, LayerInfo
 from microzone.core.stations import COLUMNS
 from microzone.products import summary
 from microzone.products.captions import Captions
@@ -64,7 +64,9 @@ class Publication:
     @cached_property
     def by_class(self) -> summary.Summaries:
         layers = [
-            layer for layer in value_layers(self.output) if layer.kind.steps or layer.quantity in PL_MAPS
+            layer
+            for layer in value_layers(self.output)
+            if layer.kind.steps or layer.kind.topic == "liquefaction"
         ]
         return summary.by_class(self.output, layers + self.spectrum_layers)
 
@@ -75,7 +77,7 @@ class Publication:
         layers = [
             layer
             for layer in value_layers(self.output)
-            if layer.kind.form in ("amount", "count") or layer.quantity in (LIQUEFACTION, "pl_over_5")
+            if layer.kind.form in ("amount", "count") or layer.kind.zone_place
         ]
         return summary.by_zone(self.output, layers)
 
@@ -115,7 +117,7 @@ class Publication:
         if (
             points is None
             or layer.kind.form == "count"
-            or layer.quantity in PL_MAPS
+            or layer.kind.topic == "liquefaction"
             or layer.method in ("supplied", "class-table", "class-factors")
         ):
             return kind, np.empty(0, dtype=object)

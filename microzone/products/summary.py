@@ -115,7 +115,7 @@ def _in_classes(listed: list[int], grid: Grid, codes: Floats) -> Iterator[tuple[
 
 def has_spectrum(output: OutputFolder, layer: LayerInfo) -> bool:
     is_asked = output.run.settings["amplification"].get("spectra", False)
-    return is_asked and layer.group == "event" and (layer.quantity in ("pga", "sa") or layer.method == "fa")
+    return is_asked and layer.kind.in_spectra
 
 
 def _summarise(

@@ -9,7 +9,7 @@ import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.csvfile import as_rows, write_csv
-from microzone.core.layers import LIQUEFACTION, LayerInfo
+from microzone.core.layers import LayerInfo
 from microzone.core.scales import Step
 from microzone.products.choices import count_layers, district_layers, mapped_cells, value_layers
 from microzone.products.publication import Publication
@@ -27,8 +27,6 @@ from microzone.store.file_names import (
 )
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import DamageRow
-
-_LAST_IN_ZONES = (LIQUEFACTION, "pl_over_5")  # so that the columns of earlier releases keep their places
 
 
 def steps_of(layer: LayerInfo) -> list[Step]:
@@ -181,7 +179,7 @@ def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[
     yield words("column.geology"), geology_of(publication.by_class, words)
     for name, summary in zones.of.items():
         layer = output.layers[name]
-        if layer.quantity in _LAST_IN_ZONES:
+        if layer.kind.zone_place:
             continue
         if not is_ln_amount(layer):
             yield from _columns(publication, layer, summary)
@@ -195,10 +193,9 @@ def _zone_columns(publication: Publication, zones: Summaries) -> Iterator[tuple[
         for key in "plateau_gal", "tb_s", "tc_s", "td_s":
             found = np.array([getattr(shape, key) for shape in spectra.shapes])
             yield _design_header(publication, event, key), _short(np.where(np.isinf(found), np.nan, found))
-    for quantity in _LAST_IN_ZONES:
-        for name, summary in zones.of.items():
-            if output.layers[name].quantity == quantity:
-                yield from _columns(publication, output.layers[name], summary)
+    late = [layer for name in zones.of if (layer := output.layers[name]).kind.zone_place]
+    for layer in sorted(late, key=lambda layer: layer.kind.zone_place):
+        yield from _columns(publication, layer, zones.of[layer.name])
     for event, spectra in designed.items():
         for key, values in zip(("exceeded_share", "highest_ratio"), spectra.excess or (), strict=False):
             yield _design_header(publication, event, key), _short(values)

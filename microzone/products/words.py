@@ -2,14 +2,16 @@
 
 import math
 
+from microzone.amplification.registry import PUBLISHED_RELATIONS
 from microzone.core.language import Language, percent
-from microzone.core.layers import FA_BANDS_S, KINDS, POPULATION, LayerInfo
+from microzone.core.layers import KINDS, POPULATION, LayerInfo
 from microzone.core.measures import GAL_PER_G, Measure
 from microzone.core.regions import region_of
 from microzone.core.scales import Step
 from microzone.project import BUILDINGS, HAZUS
+from microzone.shaking.models import PUBLISHED
 from microzone.store.output_folder import OutputFolder
-from microzone.store.run import DamageRecord
+from microzone.store.run import DamageRecord, Run
 
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 
@@ -28,11 +30,23 @@ def in_tenths(value: float) -> str:
     return f"{math.floor(value * 10) / 10:.1f}"
 
 
+def _citations(run: Run) -> dict[str, str]:
+    citations = {
+        name: one.citation for registry in (PUBLISHED, PUBLISHED_RELATIONS) for name, one in registry.items()
+    }
+    if citation := run.amplification.get("vs30_relation_citation"):
+        citations[run.amplification["vs30_relation"]] = citation
+    for event in run.events:
+        citations |= event.citations
+    return citations
+
+
 class Words(Language):
     def __init__(self, output: OutputFolder) -> None:
         super().__init__(output.run.language, output.run.words)
         self.acceleration_unit = "g" if shows_g(output) else "gal"
         self._run = output.run
+        self.texts["model"] = _citations(output.run) | self.texts["model"]
         self._has_buildings = bool(output.run.buildings_fingerprint)
         self._zone_names = {str(zone.zone): zone.name for zone in output.run.zones}
 
@@ -133,7 +147,7 @@ class Words(Language):
             return self("layer.damage", state=self.state(self._run.damage_of(layer.event).state))
         if layer.kind.form == "count" and layer.method != POPULATION:
             return layer.method
-        if band_s := FA_BANDS_S.get(layer.quantity):
+        if band_s := layer.kind.band_s:
             return self("layer.fa", low=band_s[0], high=band_s[1])
         return self(f"layer.{layer.method if layer.quantity == 'site_class' else layer.quantity}")
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from microzone.amplification.amplifiers import Amplifier, SiteValues
 from microzone.core.arrays import Floats
-from microzone.core.choices import ModelNames
 from microzone.core.measures import FOLLOWING_PGV, INTENSITY, PGA, PGV, SI, Component, Measure
 from microzone.core.stations import Places, Stations
 from microzone.interpolation.options import BlendOptions
 from microzone.shaking.distances import Distances
 from microzone.shaking.faults import PointSource, Rupture
 from microzone.shaking.floor import Floor
+from microzone.shaking.models import ModelNames
 from microzone.shaking.motion import LnOnRock, Motion, following_pgv
 from microzone.shaking.residuals import Inference, ResidualField, Residuals
 from microzone.shaking.scenario import Scenario

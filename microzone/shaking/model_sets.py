@@ -2,23 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from microzone.core.choices import EventType, ModelNames
+from microzone.core.choices import EventType
 from microzone.core.measures import Component, Measure
 from microzone.core.regions import WorldRegion
 from microzone.errors import InputError
-from microzone.shaking.models import PUBLISHED
+from microzone.shaking.models import RECORDS, ModelNames, OneModel, model_of, weights_of
 from microzone.shaking.models.base import GroundMotionModel
 from microzone.shaking.models.fitted import Fitted
 from microzone.site.model import SiteModel
 
-_NGA_WEST2 = dict.fromkeys(("ask14", "bssa14", "cb14", "cy14"), 1.0)
-_NGA_SUBDUCTION = dict.fromkeys(("parker-2020", "kuehn-2020", "abrahamson-gulerce-2020"), 4 / 3)
-_JAPANESE = dict.fromkeys(("si-midorikawa-1999", "morikawa-fujiwara-2013"), 2.0)
+_NGA_WEST2: dict[OneModel, float] = dict.fromkeys(("ask14", "bssa14", "cb14", "cy14"), 1.0)
+_NGA_SUBDUCTION: dict[OneModel, float] = dict.fromkeys(
+    ("parker-2020", "kuehn-2020", "abrahamson-gulerce-2020"), 4 / 3
+)
+_JAPANESE: dict[OneModel, float] = dict.fromkeys(("si-midorikawa-1999", "morikawa-fujiwara-2013"), 2.0)
 
 
-def default_weights(region: WorldRegion, event_type: EventType) -> dict[str, float]:
+def default_weights(region: WorldRegion, event_type: EventType) -> dict[OneModel, float]:
     """The NGA models share one half and the region's own the other. Elsewhere, all count alike."""
     worldwide = _NGA_WEST2 if event_type == "crustal" else _NGA_SUBDUCTION
     if region == "japan":
@@ -35,9 +36,9 @@ class ModelSet:
         return cls({model: weight / sum(weights.values()) for model, weight in weights.items()})
 
     @classmethod
-    def named(cls, weights: Mapping[Any, float], place: tuple[float, float] = (0, 0)) -> "ModelSet":
+    def named(cls, weights: Mapping[OneModel, float], place: tuple[float, float] = (0, 0)) -> "ModelSet":
         """Return the named models. `place` is the lon and lat that choose any regional form."""
-        return cls.of({PUBLISHED[name].at(*place): weight for name, weight in weights.items()})
+        return cls.of({model_of(one).at(*place): weight for one, weight in weights.items()})
 
     @property
     def name(self) -> str:
@@ -77,7 +78,7 @@ class ModelChoice:
 def uses_own_equation(asked: ModelNames | None, site: SiteModel) -> bool:
     """Terms relative to ground of unknown Vs30 fit only the equation that was derived with them."""
     unknown_ground = site.terms is not None and site.terms.reference_vs30_mps is None and site.model != "vs30"
-    return asked == "records" or (asked is None and unknown_ground and bool(site.equations))
+    return asked == RECORDS or (asked is None and unknown_ground and bool(site.equations))
 
 
 def choose_models(
@@ -96,6 +97,6 @@ def choose_models(
         return ModelChoice(
             [default], "larger" if site.region == "japan" or event_type != "crustal" else "rotd50"
         )
-    chosen = ModelSet.named({asked: 1} if isinstance(asked, str) else asked, place)
+    chosen = ModelSet.named(weights_of(asked), place)
     companions = ModelSet.named({name: 1 for model in chosen.weights for name in model.companions}, place)
     return ModelChoice([chosen, companions, default], next(iter(chosen.weights)).component)

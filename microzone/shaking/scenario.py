@@ -102,7 +102,7 @@ class AsPublished(Scenario):
 def _keeps_own_site_term(model: GroundMotionModel, amplifier: Amplifier, site: SiteModel) -> bool:
     """Tell whether the model has a site term, and the project names no other Vs30 relation."""
     named = site.settings.stated_relation
-    is_own = named is None or (named, model.name) == (seyhan_stewart.NAME, "bssa14")
+    is_own = named in (None, model.own_relation)
     return (
         is_own and isinstance(amplifier, FromVs30) and model.name != "records" and not model.only_ground_mps
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microzone.amplification import parker, seyhan_stewart
 from microzone.amplification.amplifiers import (
     BANDS_S,
     Amplifier,
@@ -17,8 +16,8 @@ from microzone.amplification.amplifiers import (
     period_weights,
 )
 from microzone.amplification.campbell_bozorgnia import BasinTerm, basin_weight
-from microzone.amplification.japanese_relations import RELATIONS
-from microzone.amplification.relations import Equation, Relation
+from microzone.amplification.registry import PUBLISHED_RELATIONS, RECORDS, default_relation, in_order_of_use
+from microzone.amplification.relations import Equation, Relation, Vs30Relation
 from microzone.core.arrays import Floats
 from microzone.core.measures import PGA, PGV, PSI, RIGID_S, Component, Measure
 from microzone.core.regions import WorldRegion
@@ -84,9 +83,13 @@ class SiteModel:
     @property
     def vs30_relation(self) -> str:
         """The one that the project names, else the region's."""
-        return self.settings.stated_relation or (
-            "yokohama" if self.region == "japan" else seyhan_stewart.NAME
-        )
+        return self.settings.stated_relation or default_relation(self.region)
+
+    @property
+    def chosen_relation(self) -> Vs30Relation:
+        if self.vs30_relation == RECORDS:
+            return Vs30Relation(RECORDS, "", lambda measure: self.own_relations.get(measure.name))
+        return self.settings.given_relation or PUBLISHED_RELATIONS[self.vs30_relation]
 
     def ground(self, places: Places, *, left_out: bool = False) -> SiteValues:
         """Return the blends at the places, each computed when first asked for.
@@ -154,26 +157,11 @@ class SiteModel:
     def _from_vs30(self, measure: Measure) -> Iterator[Amplifier]:
         if "vs30" not in self.blends:
             return
-        chosen = self.vs30_relation
-        name = chosen
-        if chosen == "records":
-            relation = self.own_relations.get(measure.name)
-        else:
-            relation = None
-        if measure.kind == "psi" and relation is None:
-            name = "chugoku"
-        elif measure.kind == "pga" and chosen == "fujimoto-midorikawa-2006":
-            name = "midorikawa-1994"  # the chosen one has only PGV
-        relation = relation or RELATIONS.get(name, {}).get(measure.kind)
-        if relation is None and self.region == "japan" and chosen != seyhan_stewart.NAME:
-            name = parker.JAPAN_NAME
-            relation = parker.linear_term(measure, japan=True)
-        elif relation is None:
-            name = seyhan_stewart.NAME
-            relation = seyhan_stewart.linear_term(measure)
+        sources = in_order_of_use(self.chosen_relation, self.region)
+        name, relation = next((one.name, found) for one in sources if (found := one.for_measure(measure)))
         text = f"from Vs30 by the {name} relation, {relation.formula}"
         basin = self._basin_term(measure)
-        if name == "records":  # a fit to the area's records holds its basin already
+        if name == RECORDS:  # a fit to the area's records holds its basin already
             basin = None
         yield FromVs30(
             measure, name, text, relation.reference_vs30_mps, relation.component, relation, basin=basin

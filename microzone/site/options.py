@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from microzone.core.choices import AmplificationModel, Auto, RelationName, SiteClassScheme, TermMethod
+from microzone.amplification.relations import Vs30Relation
+from microzone.core.choices import AmplificationModel, Auto, SiteClassScheme, TermMethod
 from microzone.interpolation.options import BlendOptions
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
@@ -12,7 +13,7 @@ FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "
 @dataclass(frozen=True)
 class AmplificationOptions:
     model: AmplificationModel
-    vs30_relation: RelationName
+    vs30_relation: str
     periods_s: tuple[float, ...]
     t2_ratio: float
     gp_reference_vs30_mps: float
@@ -22,9 +23,10 @@ class AmplificationOptions:
     site_class: SiteClassScheme | Auto = "auto"
     spectra: bool = False
     response_floor: float = 0.8
+    given_relation: Vs30Relation | None = None  # the user's own, which `vs30_relation` then names
 
     @property
-    def stated_relation(self) -> RelationName | None:
+    def stated_relation(self) -> str | None:
         if self.is_relation_stated:
             return self.vs30_relation
         return None

@@ -12,6 +12,8 @@ from microzone.inputs import LOG_SUFFIXES, TABLE_SUFFIXES, VECTOR_SUFFIXES
 from microzone.inputs.earthquakes.rupture import origin_files
 from microzone.inputs.exposure.exposure_xml import named_tables
 from microzone.project import EventSettings, Project
+from microzone.shaking.model_check import behaviour_of
+from microzone.shaking.models import own_models
 
 SITE_ROLES = (
     "geology", "class_table", "vs30_raster", "terrain", "basin", "boreholes", "soils", "water_depth_m",
@@ -141,6 +143,8 @@ def _event_inputs(event: EventSettings) -> list[dict[str, str]]:
         sources |= {f"bedrock {key}": path for key, path in event.bedrock.items()}
     beside = [path for path in origin_files(event.rupture, event.observations) if path.name == "event.xml"]
     entries = list(_entries([*sources.items(), *(("origin", path) for path in beside)]))
+    for model in own_models(event.ground_motion_model):
+        entries.append({"role": "model", "file": model.name, "sha256": behaviour_of(model)})
     return [entry | {"event": event.name} for entry in entries]
 
 

@@ -96,6 +96,7 @@ class EventRecord(_Record):
     rests_on: dict[str, list[str]] = {}
     rupture: list[Any]
     weights: dict[str, dict[str, float]] = {}
+    citations: dict[str, str] = {}  # of the user's own models
     observed: dict[str, int] = {}
     bias_ln: dict[str, float]
     interpolation: dict[str, Any] | None

@@ -19,6 +19,7 @@ from microzone.interpolation.blend import FittedBlend
 from microzone.project import EventSettings
 from microzone.shaking.event import Shaking
 from microzone.shaking.faults import Fault, Rupture
+from microzone.shaking.models import own_models
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.model import DISPLACED_TERMS, SiteModel
 from microzone.store.run import (
@@ -63,6 +64,7 @@ def _amplification(site: SiteModel) -> dict[str, str]:
         "reason": site.model_reason,
         "vs30_relation": site.vs30_relation,
         "vs30_relation_reason": relation_reason,
+        "vs30_relation_citation": site.chosen_relation.citation,
     }
 
 
@@ -107,7 +109,8 @@ def start_run(study: "Study", classes: list["GeologyClass"], cells: Ints) -> Run
     """Describe the ground. The build adds its layers, events and files as it writes them."""
     site = study.fit.model
     settings = study.project.model_dump()
-    settings["amplification"]["vs30_relation"] = site.vs30_relation
+    if site.settings.given_relation is None:
+        settings["amplification"]["vs30_relation"] = site.vs30_relation
     run = Run(
         format=OUTPUT_FORMAT,
         microzone_version=__version__,
@@ -220,6 +223,7 @@ def event_record(event: FittedEvent, grid: Grid) -> EventRecord:
             measure.name: [one.name for one in shaking.observed_for(measure)] for measure in measures
         },
         **_of_its_kind(event, grid),
+        "citations": {model.name: model.citation for model in own_models(settings.ground_motion_model)},
         "rock_pga_gal": event.rock_pga_gal,
         "outliers": [row["id"] for row in rows if row["outlier"]],
         "softest_shakes_least": event.softest_shakes_least,

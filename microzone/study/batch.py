@@ -25,8 +25,9 @@ Taker = Callable[[bytes, str], bool]
 class Batch:
     """Gathers a survey's rows. A file or site that fails is noted, and the rest go on."""
 
-    def __init__(self, sources: list[Any], positions: "TableLike | None") -> None:
+    def __init__(self, sources: list[Any], positions: "TableLike | None", unit: str | None = None) -> None:
         self._given = sources
+        self._unit = unit
         table = optional_table(positions)
         with collect_readings() as self.readings:
             self._positions = None if table is None else read_positions(table)
@@ -101,7 +102,7 @@ class Batch:
             )
 
     def _traces(self, rate_hz: float | None, columns: Sequence[str], taken: Taker | None) -> Iterator[Trace]:
-        inventory = Inventory()
+        inventory = Inventory(has_unit=bool(self._unit))
         waiting: dict[str, list[Trace]] = defaultdict(list)  # by sensor, since their StationXML may come last
         for trace in chain(
             self._from_objects(inventory), self._from_files(inventory, rate_hz, columns, taken)

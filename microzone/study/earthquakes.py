@@ -24,6 +24,7 @@ from microzone.project import EventSettings, Project, TableSettings
 from microzone.shaking.event import Earthquake
 from microzone.shaking.faults import Beneath, Fault, PointSource, Rupture, plausible_size_km
 from microzone.shaking.model_sets import default_weights
+from microzone.shaking.models import weights_of
 from microzone.shaking.source import Source, plane_corners
 from microzone.study.motions import read_motions
 
@@ -247,11 +248,11 @@ def describe_source(settings: EventSettings, quake: Earthquake, region: WorldReg
             shape += "; distances are means over faults of {:.0f} by {:.0f} km, in every direction".format(
                 *plausible_size_km(source)
             )
-    asked = quake.models or default_weights(region, source.type)
-    if isinstance(asked, str):
-        models: str = asked
-    else:
-        models = ", ".join(f"{name} {weight / sum(asked.values()):.3g}" for name, weight in asked.items())
+    weights = weights_of(quake.models or default_weights(region, source.type))
+    shares = {getattr(one, "name", one): weight / sum(weights.values()) for one, weight in weights.items()}
+    models = ", ".join(
+        f"{name} {share:.3g}" if len(shares) > 1 else str(name) for name, share in shares.items()
+    )
     if settings.beneath:
         place = "beneath every place"
     else:

@@ -201,6 +201,18 @@ def _warn_of_class_factors(factors: list[str], site: SiteModel) -> None:
         )
 
 
+def _warn_of_given_relation(site: SiteModel) -> None:
+    amplifiers = filter(None, map(site.amplifier, mapped_measures(site.settings)))
+    if others := [
+        f"{one.measure.name} ({one.method})" for one in amplifiers if one.method != site.vs30_relation
+    ]:
+        warn(
+            f"The relation {site.vs30_relation!r} does not amplify {listing(others)}."
+            " To use it there, give coefficients for those measures,"
+            ' and set model = "vs30" under [amplification].'
+        )
+
+
 def warn_of_unused(project: Project, site_data: SiteData, site: SiteModel) -> None:
     """Warn of what the user gave, but the shaking does not take as they might expect."""
     uses_t1 = any(
@@ -216,6 +228,8 @@ def warn_of_unused(project: Project, site_data: SiteData, site: SiteModel) -> No
             "T1 is mapped, but amplification and shaking come from Vs30 alone."
             " T1 is used for them only together with Gp. Add `gp`, or [records]."
         )
+    if site.settings.given_relation:
+        _warn_of_given_relation(site)
     if factors := [name for name in site_data.class_values if name.startswith("af_")]:
         _warn_of_class_factors(factors, site)
     if project.terrain and not any(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from microzone.amplification import parker, seyhan_stewart
 from microzone.amplification.amplifiers import FromVs30, SiteValues
 from microzone.core.arrays import Floats
 from microzone.core.layers import FA_BANDS_S, PL_MAPS, RESPONSE_FLOOR, LayerInfo
@@ -74,7 +75,7 @@ class Maps:
             if isinstance(amplifier, FromVs30):
                 lowest = amplifier.relation.lowest_mps
                 highest = amplifier.relation.highest_mps
-                if amplifier.method.startswith(("seyhan", "parker")):
+                if amplifier.method in (seyhan_stewart.NAME, parker.JAPAN_NAME):
                     highest = max(highest, _NGA_STIFFEST_MPS)
                 key = amplifier.method, f"{lowest:.0f} to {highest:.0f} m/s"
                 if key not in counts:

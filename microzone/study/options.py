@@ -3,6 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
+from microzone.amplification.given_relation import given_relation
 from microzone.interpolation.options import BlendOptions
 from microzone.project import AmplificationSettings, BlendSettings, Project, RecordSettings, Section
 from microzone.site.options import AmplificationOptions, SiteOptions, TermOptions
@@ -22,9 +23,11 @@ def blend_options(settings: BlendSettings) -> BlendOptions:
 
 def amplification_options(settings: AmplificationSettings) -> AmplificationOptions:
     is_stated = "vs30_relation" in settings.model_fields_set
-    return AmplificationOptions(
-        **_shared_values(settings, AmplificationOptions), is_relation_stated=is_stated
-    )
+    values = _shared_values(settings, AmplificationOptions)
+    if isinstance(settings.vs30_relation, dict):
+        relation = given_relation(settings.vs30_relation)
+        values |= {"vs30_relation": relation.name, "given_relation": relation}
+    return AmplificationOptions(**values, is_relation_stated=is_stated)
 
 
 def term_options(settings: RecordSettings) -> TermOptions:

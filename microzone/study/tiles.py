@@ -97,6 +97,12 @@ def _in_order(
         yield wait(pending.popleft())
 
 
+def _packed(maps: Maps) -> bytes:
+    import cloudpickle  # which comes with Dask, and can send a model that a notebook defines
+
+    return cloudpickle.dumps(maps)
+
+
 def _unpack(packed: bytes, version: str) -> Maps:
     if version != __version__:
         raise InputError(
@@ -122,16 +128,21 @@ def _cluster(address: str) -> Iterator[Any]:
     try:
         with client:
             yield client
-    except (distributed.KilledWorker, distributed.CancelledError, ImportError) as error:
+    except (distributed.KilledWorker, distributed.CancelledError, ImportError, RuntimeError) as error:
+        # A scheduler that cannot unpickle the tasks raises a plain RuntimeError.
+        if isinstance(error, RuntimeError) and "deserialization" not in str(error):
+            raise
+        cause = str(error).strip().partition("\n")[0].rstrip(".")
         raise MicrozoneError(
-            f"The Dask cluster at {address} failed: {error}. See its logs; each worker needs microzone."
+            f"The Dask cluster at {address} failed: {cause}."
+            " See its logs. The scheduler and each worker need microzone."
         ) from error
 
 
 def _on_cluster(maps: Maps, grid: Grid, tiles: Iterable[TileGeology], address: str) -> Iterator[TileValues]:
     with _cluster(address) as client:
         # A task, not scattered data: the scheduler can then restore the model when a worker is lost.
-        model = client.submit(_unpack, pickle.dumps(maps), __version__, pure=False)
+        model = client.submit(_unpack, _packed(maps), __version__, pure=False)
 
         def wait(future: Any) -> TileValues:
             workerless_s = 0

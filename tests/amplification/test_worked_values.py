@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from microzone.amplification import parker, seyhan_stewart
-from microzone.amplification.japanese_relations import RELATIONS
 from microzone.amplification.psi import psi_regression
+from microzone.amplification.registry import PUBLISHED_RELATIONS
 from microzone.amplification.response import darendeli
 from microzone.amplification.spectrum import spectral_amplification
 from microzone.core.measures import GAL_PER_G, PGA, Measure
@@ -37,7 +37,7 @@ def factor(relation, vs30_mps):
 def test_japanese_relations_as_printed_and_held_at_their_limits(
     name, kind, a, b, sigma, reference_mps, valid_mps
 ):
-    relation = RELATIONS[name][kind]
+    relation = PUBLISHED_RELATIONS[name].for_measure(Measure(kind))
     used_mps = np.array([valid_mps[0], 200, valid_mps[1]])
     assert factor(relation, [20, 200, 3000]) == approx(10 ** (a * np.log10(used_mps) + b))
     assert (relation.sigma_log10, relation.reference_vs30_mps) == (sigma, reference_mps)

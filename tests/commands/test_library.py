@@ -15,6 +15,7 @@ import waves
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
+from support import INTERNAL
 
 import microzone
 from microzone import DataWarning, InputError, measure
@@ -193,6 +194,14 @@ def test_xarray_is_the_raster_as_rioxarray_opens_it(output, model):
                 np.testing.assert_array_equal(maps[name].y, theirs.y)
                 np.testing.assert_array_equal(maps[name], theirs[0])
     assert maps["events/bay/pgv"].units == "cm/s"
+    every = output.to_xarray()
+    assert np.isnan(every["site/t1"].rio.nodata)
+    assert every["amplification/pgv"].units == every["events/bay/intensity"].units == "1"
+    classes = every["site/geology"]
+    assert dict(zip(classes.flag_values, classes.flag_meanings.split(), strict=True)) == {
+        row["code"]: row["class"] for row in output.run["classes"]
+    }
+    assert every["site/site_class"].flag_values.tolist() == [1, 2, 3]
     with pytest.raises(InputError, match="no layer 't1'"):
         model.grid("t1")
 
@@ -305,7 +314,11 @@ def public_functions():
             yield from (one for key, one in members if key in vars(value) and not key.startswith("_"))
 
 
-@pytest.mark.parametrize("public", dict.fromkeys(public_functions()), ids=lambda one: one.__qualname__)
+@pytest.mark.parametrize(
+    "public",
+    [one for one in dict.fromkeys(public_functions()) if one.__qualname__ not in INTERNAL],
+    ids=lambda one: one.__qualname__,
+)
 def test_each_public_name_explains_its_parameters_and_has_an_example(public):
     text = inspect.getdoc(public)
     if "." not in public.__qualname__:

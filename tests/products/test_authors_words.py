@@ -9,12 +9,17 @@ import towns
 from support import ROOT, report_text
 
 import microzone
+from microzone.amplification.registry import PUBLISHED_RELATIONS
 from microzone.core.language import BUILT_IN, SLOT, built_in
+from microzone.shaking.models import PUBLISHED
 
 
 @pytest.mark.parametrize("language", BUILT_IN)
 def test_each_language_has_every_text_with_the_same_slots(language):
-    english, own = built_in("en"), built_in(language)
+    english, own = built_in("en"), dict(built_in(language))
+    citations = own["model"].keys() - english["model"].keys()  # those that differ from the registries'
+    assert citations <= {*PUBLISHED, *PUBLISHED_RELATIONS}
+    own["model"] = {key: text for key, text in own["model"].items() if key not in citations}
     assert {part: list(entries) for part, entries in own.items()} == {
         part: list(one) for part, one in english.items()
     }

@@ -1,5 +1,10 @@
 """A real Dask scheduler and worker processes, on loopback."""
 
+import json
+import subprocess
+import sys
+import time
+
 import pytest
 import towns
 from distributed import Client, LocalCluster
@@ -47,3 +52,22 @@ def test_a_cluster_gives_identical_rasters_even_when_it_loses_a_worker(tmp_path,
 def test_an_address_that_is_no_schedulers_is_a_clear_error(tmp_path):
     with pytest.raises(microzone.InputError, match="No Dask scheduler answers"):
         microzone.build(towns.project(), out=tmp_path, scheduler="nonsense://127.0.0.1")
+
+
+def test_a_scheduler_that_lacks_microzone_gets_a_message(tmp_path):
+    without = "import sys, distributed.cli.dask_scheduler as cli; sys.modules['microzone'] = None; cli.main()"
+    file = tmp_path / "scheduler.json"
+    options = ["--host", "127.0.0.1", "--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    command = [sys.executable, "-c", without, *options, "--scheduler-file", str(file)]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as scheduler:
+        try:
+            while not (file.exists() and file.read_text().rstrip().endswith("}")):
+                assert scheduler.poll() is None
+                time.sleep(0.1)
+            address = json.loads(file.read_text())["address"]
+            with pytest.raises(
+                microzone.MicrozoneError, match="The scheduler and each worker need microzone"
+            ):
+                microzone.build(towns.project(), out=tmp_path / "out", scheduler=address)
+        finally:
+            scheduler.kill()

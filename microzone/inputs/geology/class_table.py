@@ -66,7 +66,7 @@ def read_class_table(source: Any, mapping: Mapping[str, str] | None = None) -> C
         return ClassTable()
     built_in = isinstance(source, str) and source == BUILT_IN_CLASS_TABLE
     if built_in:
-        source = Path(__file__).with_name("tokyo_gas.csv")
+        source = Path(__file__).parents[1] / "tokyo_gas.csv"  # released notebooks read it there
     mapping = dict(mapping or {})
     if isinstance(source, Path):
         table = read_table(

@@ -231,6 +231,16 @@ def _layer_notes(path: Path, layers: Any, chosen: list[str], encoding: str | Non
     return notes
 
 
+def _count(pyogrio: Any, name: str | bytes, layer: int, options: dict[str, Any]) -> int:
+    """Count a layer's features first. To cap them while reading would reserve memory for the whole cap."""
+    for_gdal = {key: value for key, value in options.items() if key.isupper()}
+    return int(
+        pyogrio.read_info(name, layer=layer, encoding="latin-1", force_feature_count=True, **for_gdal)[
+            "features"
+        ]
+    )
+
+
 def read_frame(path: Path, settings: LayerSettings, kind: str, most_rows: int) -> tuple[Any, list[str]]:
     """Return a GeoDataFrame, and notes on the reading."""
     source = _source(path, settings)
@@ -239,21 +249,21 @@ def read_frame(path: Path, settings: LayerSettings, kind: str, most_rows: int) -
         encoding = codec_for(settings.encoding)
     else:
         encoding = _encoding(path, source)
-    options: dict[str, Any] = {"force_2d": True, "on_invalid": "fix", "max_features": most_rows + 1}
+    options: dict[str, Any] = {"force_2d": True, "on_invalid": "fix"}
     if suffix_of(path) in (".gml", ".xml"):  # neither a schema download nor a .gfs file beside it is wanted
         options |= {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"}
     with _gdal(path) as pyogrio:
         if isinstance(source.name, bytes):
-            frame = pyogrio.read_dataframe(source.name, **options)
-            limits.check_rows(path, len(frame), most_rows)
-            return frame, ["GeoJSON in UTF-16"]
+            limits.check_rows(path, _count(pyogrio, source.name, 0, options), most_rows)
+            return pyogrio.read_dataframe(source.name, **options), ["GeoJSON in UTF-16"]
         layers = pyogrio.list_layers(source.name)
         chosen = _chosen_layers(path, layers, settings, kind)
+        count = sum(_count(pyogrio, source.name, number, options) for number in chosen)
+        limits.check_rows(path, count, most_rows)
         frames = [
             pyogrio.read_dataframe(source.name, layer=number, encoding=encoding, **options)
             for number in chosen
         ]
-    limits.check_rows(path, sum(map(len, frames)), most_rows)
     notes = _layer_notes(path, layers, list(chosen.values()), encoding)
     if suffix_of(path) not in _KML_SUFFIXES:
         return frames[0], notes

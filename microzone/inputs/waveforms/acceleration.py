@@ -20,9 +20,12 @@ def _gal_per_unit(trace: Trace, unit: str | None) -> float:
         if given and given != trace.gal_per_unit:
             warn(f"{trace.source}: its own unit is used, and not `unit` = {unit}.")
         return trace.gal_per_unit
+    unused = f"Its StationXML is not applied, since {trace.remark}." if trace.remark else ""
     if trace.holds:
         remedy = "Convert it to acceleration first."
-        if "seismometer" in trace.holds:
+        if "seismometer" in trace.holds and unused:
+            remedy = f"{unused} Give the raw counts; if it is already acceleration, make its channels HN."
+        elif "seismometer" in trace.holds:
             remedy = "Give its counts and StationXML; if it is already acceleration, make its channels HN."
         raise InputError(f"it holds {trace.holds}, not acceleration. {remedy}")
     if given is None and trace.counts:
@@ -31,9 +34,14 @@ def _gal_per_unit(trace: Trace, unit: str | None) -> float:
             " Set `unit` only if they are truly acceleration."
         )
     if given is None:
-        raise InputError(
-            "the file does not say what it holds."
-            " Set `unit` to gal, g or m/s2 if that is acceleration; convert velocity or counts first."
+        remedy = "Set `unit` to gal, g or m/s2 if that is acceleration; convert velocity or counts first."
+        raise InputError(f"the file does not say what it holds. {remedy} {unused}".strip())
+    if unused and trace.processing != "converted":
+        warn(f"{trace.source}: taken as {unit}. {unused} If they are filtered counts, leave out `unit`.")
+    if trace.calib != 1:
+        warn(
+            f"{trace.source}: its `calib` of {trace.calib:g} is not applied, since `unit` is that of"
+            " the samples. If they need it, multiply them by it, and set it to 1."
         )
     return given
 

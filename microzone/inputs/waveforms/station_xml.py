@@ -18,6 +18,7 @@ from microzone.inputs.waveforms.units import motion_unit
 _WATER_LEVEL = 1e-3  # of the sensitivity: the least response that is divided by
 _HIGH_CUT = (0.8, 0.95)  # of the Nyquist frequency, where recorders' filters leave only noise
 _TAPER_S = 0.5
+_LEAST_COUNTS = 20
 
 
 def is_station_xml(data: bytes) -> bool:
@@ -79,7 +80,8 @@ def _corrected(trace: Trace, response: Any, source: str) -> Trace:
 
 
 class Inventory:
-    def __init__(self) -> None:
+    def __init__(self, has_unit: bool = False) -> None:
+        self._has_unit = has_unit
         self._epochs: dict[str, list[tuple[Any, str]]] = {}
 
     def add(self, data: bytes, source: str) -> None:
@@ -133,4 +135,11 @@ class Inventory:
         )
         if trace.counts:
             return _corrected(trace, channel.response, source)
-        return trace
+        if trace.gal_per_unit:
+            return trace
+        if trace.processing == "converted":
+            return replace(trace, remark="ObsPy's record says that its samples are counts no longer")
+        # Filtered counts are not whole numbers. But `unit` may tell of a scaling, which ObsPy does not note.
+        if trace.processing == "filtered" and np.ptp(trace.samples) > _LEAST_COUNTS and not self._has_unit:
+            return _corrected(trace, channel.response, source)
+        return replace(trace, remark="its samples are not whole numbers, as counts are")

@@ -14,7 +14,8 @@ from microzone.inputs.waveforms.seismic import as_trace, is_ground_motion, warn_
 from microzone.inputs.waveforms.trace import JST, Earthquake, Trace, place
 
 _GAL_PER_MPS2 = 100.0
-_OUTPUTS = {"VEL": "velocity", "DISP": "displacement"}
+_ORDERS = {"DISP": 0, "VEL": 1}
+_QUANTITIES = {0: "displacement", 1: "velocity", 2: ""}
 
 
 def _from_knet(trace: Trace, stats: Any) -> Trace:
@@ -39,11 +40,23 @@ def _as_processed(trace: Trace, stats: Any) -> Trace:
     """
     steps = " ".join(stats.get("processing", []))
     removed = re.search(r"remove_response\(.*?output='(\w+)'", steps)
-    if not removed:
-        return trace
-    if re.search("integrate|differentiate", steps[removed.end() :]):
-        return replace(trace, holds="", counts=False)
-    return replace(trace, holds=_OUTPUTS.get(removed[1].upper(), ""), counts=False)
+    later = steps[removed.end() :] if removed else steps
+    derivatives = later.count(" differentiate(") - later.count(" integrate(")
+    if " normalize(" in steps:
+        return replace(trace, holds="normalised samples", counts=False, processing="converted")
+    if removed:
+        order = _ORDERS.get(removed[1].upper(), 2) + derivatives
+    elif derivatives > 0:  # of what, only the caller knows
+        return replace(trace, holds="", counts=False, processing="converted")
+    elif derivatives:
+        return replace(trace, holds="an integral of its recording", counts=False, processing="converted")
+    elif " remove_sensitivity(" in steps or " simulate(" in steps:
+        return replace(trace, counts=False, processing="converted")
+    else:
+        return replace(trace, processing="filtered" if steps else "")
+    return replace(
+        trace, holds=_QUANTITIES.get(order, "another quantity"), counts=False, processing="converted"
+    )
 
 
 def read_stream(given: Any, name: str) -> list[Trace]:
@@ -58,6 +71,8 @@ def read_stream(given: Any, name: str) -> list[Trace]:
             trace = _as_processed(as_trace(run.stats, np.asarray(run.data), source, False), wave.stats)
             if "knet" in run.stats:
                 trace = _from_knet(trace, run.stats)
+            elif run.stats.calib != 1:
+                trace = replace(trace, calib=float(run.stats.calib))
             if "coordinates" in run.stats:
                 where = run.stats.coordinates
                 trace = replace(trace, position=place(where.get("longitude", 0), where.get("latitude", 0)))

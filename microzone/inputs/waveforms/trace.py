@@ -55,6 +55,9 @@ class Trace:
     gal_per_unit: float | None = None
     holds: str = ""  # in words, where the file says that it is not acceleration
     counts: bool = False  # the samples look like a digitiser's
+    processing: Literal["", "filtered", "converted"] = ""  # by ObsPy's own record
+    calib: float = 1.0  # ObsPy's factor from the samples to their unit
+    remark: str = ""  # why its StationXML was not applied
     channel: str = ""  # as the file labels it; for miniSEED and SAC, the whole SEED code
     oriented: bool = True  # False where the label does not tell vertical from horizontal
     azimuth_deg: float | None = None

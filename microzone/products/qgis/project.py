@@ -22,7 +22,6 @@ from microzone.store.file_names import BACKDROP_FILE, QGIS_FILE, TABLES, ZONES_F
 from microzone.store.output_folder import FEATURE_FILES, LANDMARKS
 from microzone.store.run import EventRecord
 
-_PRINTED = ("zone", "t1", "vs30", "site_class", "pga", "liquefaction", "damage")
 _Node = dict[str, Any]
 
 
@@ -286,11 +285,7 @@ def write_project(publication: Publication) -> None:
         {"wkt": CRS(crs).to_wkt(), "authid": crs if len(crs) < 20 else ""}
         for crs in (output.grid.crs, view.crs)
     )
-    mains = [
-        one
-        for one in value_layers(output)
-        if one.quantity in _PRINTED and one.group != "amplification" and not is_secondary(output, one)
-    ]
+    mains = [one for one in value_layers(output) if one.kind.printed and not is_secondary(output, one)]
     printed = {publication.words.title(one): one for one in (tree.first, *event_headlines(output), *mains)}
     text = render(
         "project.xml",

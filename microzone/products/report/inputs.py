@@ -10,6 +10,7 @@ import numpy as np
 
 from microzone.core.crs import GEOD
 from microzone.core.measures import Measure
+from microzone.inputs.sources import FRAME
 from microzone.products.choices import event_headlines
 from microzone.products.publication import Publication
 from microzone.products.report.blocks import Block, heading, listed, table, text
@@ -44,6 +45,7 @@ def _files(run: Run, words: Words) -> Iterator[Block]:
     readings: dict[str, list[str]] = {}
     for reading in run.readings:
         readings.setdefault(reading["file"], []).append(_reading(words, reading))
+    readings.pop(FRAME, None)  # all frames share that name, so their readings cannot be told apart
     entries = list({(entry["file"], entry["sha256"]): entry for entry in run.inputs}.values())
     lines = []
     for entry in entries[:_MOST_FILES]:

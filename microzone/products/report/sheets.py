@@ -10,7 +10,7 @@ from PIL import Image
 
 from microzone.core import crs as crs_tools
 from microzone.core.colours import INK
-from microzone.core.layers import BASIN, GEOLOGY, LIQUEFACTION, PL_MAPS, RESPONSE_FLOOR, ZONE, LayerInfo
+from microzone.core.layers import GEOLOGY, ZONE, LayerInfo
 from microzone.products.backdrop import Source, source_of
 from microzone.products.cautions import assumed_classes, of_assumed_ground
 from microzone.products.choices import (
@@ -34,8 +34,6 @@ from microzone.store.output_folder import OutputFolder
 
 # What the margins, title and legend take of the width and height. report.typ lays them out.
 _AROUND_MM = {"portrait": (24, 88), "landscape": (88, 30)}
-_OF_THE_GROUND = ("zone", "geology", "t1", "vs30", "site_class", BASIN)
-_OF_AN_EVENT = ("pga", LIQUEFACTION, "pl_over_5", "damage", "governing", RESPONSE_FLOOR)
 _MOST_LISTED = 36
 _FEW_LISTED = 12
 _LONG_LEGEND_MM = 18
@@ -64,12 +62,11 @@ def _usual_sheets(output: OutputFolder) -> list[LayerInfo]:
         key=lambda period_s: abs(math.log(period_s)),
         default=None,
     )
-    ground = [layer for layer in layers if layer.quantity in ("t1", "vs30")]
-    with_sigma = [*headlines, *ground[:1], *ground[-1:]]
+    with_sigma = [*headlines, *(layer for layer in layers if layer.kind.sigma_sheet)]
     chosen = []
     for layer in [output.layers[GEOLOGY], *layers]:
         is_unused_mmi = layer.quantity == "mmi" and is_secondary(output, layer)
-        if layer.kind.sheet and layer.period_s in (None, period_s) and not is_unused_mmi:
+        if layer.kind.sheet != "never" and layer.period_s in (None, period_s) and not is_unused_mmi:
             chosen.append(layer)
             if layer in with_sigma and (sigma := output.layers.get(f"{layer.name}_sigma")):
                 chosen.append(sigma)
@@ -80,18 +77,17 @@ def _is_needed(output: OutputFolder, layer: LayerInfo) -> bool:
     """Tell whether the reader of a report needs this sheet, of the usual ones."""
     if is_foreign(output, layer):
         return False
+    is_in_report = layer.role == "value" and layer.kind.sheet == "in report"
     if layer.event is None:
-        if layer.group == "amplification":
-            return not output.run.events and layer.quantity == "pgv"
-        return layer.role == "value" and layer.quantity in _OF_THE_GROUND
+        return is_in_report and not (layer.group == "amplification" and output.run.events)
     if layer.event not in main_events(output):
         return False
     headlines = main_headlines(output)
     if layer.role == "sigma":
         return layer.name == f"{headlines[0].name}_sigma"
-    if layer.quantity == "sa":
+    if layer.period_s:
         return output.run.event(layer.event).bedrock is not None
-    return layer in headlines or layer.method == "fa" or layer.quantity in _OF_AN_EVENT
+    return layer in headlines or is_in_report
 
 
 def pictured_layers(output: OutputFolder, shown: list[LayerInfo]) -> list[LayerInfo]:
@@ -118,7 +114,7 @@ def sheet_layers(output: OutputFolder) -> list[LayerInfo]:
             return -1, False
         return events.index(layer.event) if layer.event else len(events), not is_headline
 
-    always = [*headlines, leading, *(layer for layer in layers if layer.quantity == "damage")]
+    always = [*headlines, leading, *(layer for layer in layers if layer.kind.topic == "damage")]
     return sorted(
         (layer for layer in chosen if layer in always or _has_a_pattern(output, layer)),
         key=rank,
@@ -241,7 +237,7 @@ class Sheets:
         words = self._publication.words
         lines = []
         for caution, layers in self._cautions.items():
-            if all(layer.quantity in PL_MAPS for layer in layers):
+            if all(layer.kind.topic == "liquefaction" for layer in layers):
                 lines.append(f"{words('layer.pl')} — {caution}")
             elif all(layer.event for layer in layers):
                 lines.append(f"{words.joined(list(dict.fromkeys(map(words.group, layers))))} — {caution}")

@@ -56,12 +56,9 @@ def _used(publication: Publication) -> Iterator[tuple[str, str]]:
             continue
         if layer.group == "amplification":
             yield "amplification", layer.method
-        elif layer.quantity == "site_class":
-            yield "site_class", layer.method
-        elif layer.quantity in ("intensity", "mmi"):
-            yield "conversions", layer.quantity
-        elif layer.quantity == "pl":
-            yield from (("liquefaction", name) for name in (layer.method, "pl"))
+        elif layer.kind.source:
+            heading, key = layer.kind.source
+            yield heading, key or layer.method
     if holes := run.settings["boreholes"]:
         yield "liquefaction", holes["vs_relation"]
     if run.liquefaction and run.liquefaction.cones:

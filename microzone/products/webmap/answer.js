@@ -41,7 +41,7 @@ function answerFor(layer, values, tag) {
   const value = values.get(layer.name), named = isNamed(layer) && !Number.isNaN(value);
   const sentences = [
     named ? content.plain[layer.quantity]?.[layer.stepNames[stepOf(layer.scale, value)]] : content.plain.meaning[layer.group === "site" ? layer.quantity : layer.group],
-    ["zone", "governing", "damage", "response_floor"].includes(layer.quantity) ? layer.explanation : howSure(layer, values),
+    layer.isExplained ? layer.explanation : howSure(layer, values),
   ];
   const heading = named ? [patch(layer.style.colours[stepOf(layer.style, value)]), stepLabel(layer, value)] : [withUnit(layer, value)];
   return answerBlock(layer, tag, heading, sentences);

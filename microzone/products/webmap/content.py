@@ -12,7 +12,7 @@ import shapely
 from microzone.core import crs as crs_tools
 from microzone.core.colours import INK
 from microzone.core.grid import Grid
-from microzone.core.layers import PL_MAPS, LayerInfo
+from microzone.core.layers import LayerInfo
 from microzone.core.measures import Measure
 from microzone.core.regions import region_of
 from microzone.core.stations import COLUMNS
@@ -101,7 +101,8 @@ def _layer(publication: Publication, layer: LayerInfo) -> dict[str, Any]:
         "step": step,
         "inLn": in_ln,
         "form": layer.kind.form,
-        "isLiquefaction": layer.quantity in PL_MAPS,
+        "isLiquefaction": layer.kind.topic == "liquefaction",
+        "isExplained": layer.kind.explained,
         "stepNames": [one.name for one in layer.kind.steps] if layer.role == "value" else [],
         "totals": _totals(publication, layer),
     }

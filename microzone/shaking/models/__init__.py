@@ -1,45 +1,97 @@
-"""The ground-motion models, one a file."""
+"""The registry of ground-motion models: ours, one a file of this folder, and those that users install."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from microzone.core.arrays import Floats
 from microzone.core.measures import PGV, Measure
 from microzone.core.records import Records
+from microzone.errors import InputError, listing
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.abrahamson_gulerce import AbrahamsonGulerce
-from microzone.shaking.models.akkar import Akkar
-from microzone.shaking.models.ask14 import Ask14
-from microzone.shaking.models.base import GroundMotionModel
-from microzone.shaking.models.bssa14 import Bssa14
-from microzone.shaking.models.cb14 import Cb14
-from microzone.shaking.models.cy14 import Cy14
-from microzone.shaking.models.kuehn import Kuehn
-from microzone.shaking.models.morikawa_fujiwara import MorikawaFujiwara
-from microzone.shaking.models.parker import Parker
-from microzone.shaking.models.si_midorikawa import SiMidorikawa
+from microzone.shaking.model_check import check_model
+from microzone.shaking.models.base import GroundMotionModel, TabulatedModel
 from microzone.shaking.source import Source
 
-PUBLISHED: dict[str, GroundMotionModel] = {
-    kind.name: kind()
-    for kind in (
-        SiMidorikawa,
-        MorikawaFujiwara,
-        Ask14,
-        Bssa14,
-        Cb14,
-        Cy14,
-        Akkar,
-        Parker,
-        Kuehn,
-        AbrahamsonGulerce,
-    )
-}
+ENTRY_POINTS = "microzone.ground_motion_models"
+RECORDS = "records"  # the equation that is fitted to a project's own
+
+OneModel: TypeAlias = str | GroundMotionModel  # one of ours by its name, or a user's
+ModelNames: TypeAlias = OneModel | dict[OneModel, float]
+
+
+def _ours() -> dict[str, GroundMotionModel]:
+    for module in pkgutil.iter_modules(__path__):
+        import_module(f"{__name__}.{module.name}")
+    return {kind.name: kind() for kind in TabulatedModel.__subclasses__()}
+
+
+PUBLISHED = _ours()
+
+
+def _installed() -> dict[str, Any]:
+    from importlib.metadata import entry_points
+
+    return {entry.name: entry for entry in entry_points(group=ENTRY_POINTS)}
+
+
+@cache
+def _loaded(entry: Any) -> GroundMotionModel:
+    try:
+        found = entry.load()
+        model = found() if isinstance(found, type) else found
+    except Exception as error:
+        raise InputError(
+            f"the model {entry.name!r} cannot be loaded from {entry.value} ({error!r}). Mend that package"
+        ) from error
+    if getattr(model, "name", None) != entry.name:
+        raise InputError(
+            f"the entry point {entry.name!r} should give a model of that `name`. Mend that package"
+        )
+    return model
+
+
+def resolved(given: Any) -> OneModel:
+    """Return one of our names as it is, and a user's model once it has passed the check."""
+    if isinstance(given, str):
+        if given in PUBLISHED:
+            return given
+        if given not in (installed := _installed()):
+            raise InputError(
+                f"there is no model {given!r}. Choose from {listing([*PUBLISHED, *installed, RECORDS], 40)}."
+                " If it is your own, install its package, or give an instance from Python"
+            )
+        given = _loaded(installed[given])
+    if isinstance(given, type) and issubclass(given, GroundMotionModel):
+        raise InputError(f"give an instance of the model, as in {given.__name__}()")
+    if not isinstance(given, GroundMotionModel):
+        raise InputError("should be a model's name, a GroundMotionModel, or a list or table of weights")
+    if getattr(given, "name", None) in (*PUBLISHED, RECORDS):
+        raise InputError(f"the name {given.name!r} is one of ours. Give your model another")
+    check_model(given)
+    return given
+
+
+def model_of(one: OneModel) -> GroundMotionModel:
+    return PUBLISHED[one] if isinstance(one, str) else one
+
+
+def weights_of(asked: ModelNames) -> dict[OneModel, float]:
+    return asked if isinstance(asked, dict) else {asked: 1.0}
+
+
+def own_models(asked: ModelNames | None) -> list[GroundMotionModel]:
+    """Return the user's models among those that an event names."""
+    return [one for one in weights_of(asked or {}) if not isinstance(one, str)]
 
 
 def ln_calculated(records: Records, measure: Measure) -> Floats:
     """Return each record's motion by the Japanese models, to correct a ratio of two stations for distance."""
     measure = measure if measure.kind in ("pga", "sa") else PGV
-    model = MorikawaFujiwara() if measure.kind == "sa" else SiMidorikawa()
+    model = PUBLISHED["morikawa-fujiwara-2013" if measure.kind == "sa" else "si-midorikawa-1999"]
     values = np.empty(len(records))
     events = np.unique(records.event_ids.astype(str), return_inverse=True)[1]
     for rows in np.split(np.argsort(events, kind="stable"), np.cumsum(np.bincount(events))[:-1]):

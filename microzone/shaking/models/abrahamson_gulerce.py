@@ -10,7 +10,7 @@ from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients
 from microzone.core.measures import PGA, Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30, ln_site_walling
+from microzone.shaking.models.base import OnRock, TabulatedModel, Vs30, ln_site_walling
 from microzone.shaking.source import Source
 
 _TABLE = Path(__file__).with_name("abrahamson_gulerce_2020.csv")
@@ -37,9 +37,12 @@ _FORMS = {
 }
 
 
-class AbrahamsonGulerce(GroundMotionModel):
+class AbrahamsonGulerce(TabulatedModel):
     name = "abrahamson-gulerce-2020"
+    citation = "Abrahamson and Gülerce (2020)"
     component = "rotd50"
+    distance = "rupture"
+    measures = "pga", "sa"
     types = "interface", "intraslab"
     magnitudes = 5.0, 9.5
     farthest_km = 500.0
@@ -53,9 +56,6 @@ class AbrahamsonGulerce(GroundMotionModel):
             if west <= lon <= east and south <= lat <= north:
                 return AbrahamsonGulerce(name)
         return self
-
-    def covers(self, measure: Measure) -> bool:
-        return measure.kind in ("pga", "sa")
 
     def _row(self, measure: Measure) -> dict[str, float]:
         c = coefficients(_TABLE, measure)

@@ -6,7 +6,7 @@ from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients, pygmm_table
 from microzone.core.measures import PGA, Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30
+from microzone.shaking.models.base import OnRock, TabulatedModel, Vs30
 from microzone.shaking.source import Source
 
 
@@ -14,8 +14,9 @@ def _row(measure: Measure) -> dict[str, float]:
     return coefficients(pygmm_table("akkar-sandikkaya-bommer-2014-dist_jb"), measure)
 
 
-class Akkar(GroundMotionModel):
+class Akkar(TabulatedModel):
     name = "akkar-2014"
+    citation = "Akkar, Sandıkkaya and Bommer (2014)"
     component = "geometric-mean"
     distance = "joyner-boore"
     types = ("crustal",)

@@ -8,7 +8,7 @@ from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients, pygmm_table
 from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30, ln_site_walling
+from microzone.shaking.models.base import OnRock, TabulatedModel, Vs30, ln_site_walling
 from microzone.shaking.source import Source
 
 _ROCK_MPS = 1180.0
@@ -18,9 +18,11 @@ def _row(measure: Measure) -> dict[str, float]:
     return coefficients(pygmm_table("abrahamson_silva_kamai_2014"), measure)
 
 
-class Ask14(GroundMotionModel):
+class Ask14(TabulatedModel):
     name = "ask14"
+    citation = "Abrahamson, Silva and Kamai (2014)"
     component = "rotd50"
+    distance = "rupture"
     types = ("crustal",)
     magnitudes = 3.0, 8.5
     farthest_km = 300.0

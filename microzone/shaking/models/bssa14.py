@@ -9,19 +9,21 @@ from microzone.amplification.seyhan_stewart import bssa14_coefficients
 from microzone.core.arrays import Floats
 from microzone.core.measures import GAL_PER_G, PGA, Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30
+from microzone.shaking.models.base import OnRock, TabulatedModel, Vs30
 from microzone.shaking.source import Source
 
 _CONSTANTS = {"unspecified": "e_0", "strike-slip": "e_1", "normal": "e_2", "reverse": "e_3"}
 
 
-class Bssa14(GroundMotionModel):
+class Bssa14(TabulatedModel):
     name = "bssa14"
+    citation = "Boore, Stewart, Seyhan and Atkinson (2014)"
     component = "rotd50"
     distance = "joyner-boore"
     types = ("crustal",)
     magnitudes = 3.0, 8.5
     farthest_km = 300.0
+    own_relation = seyhan_stewart.NAME
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
         c = bssa14_coefficients(measure)

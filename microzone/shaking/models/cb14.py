@@ -9,7 +9,7 @@ from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients, pygmm_table
 from microzone.core.measures import PGA, Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30, ln_site_walling
+from microzone.shaking.models.base import OnRock, TabulatedModel, Vs30, ln_site_walling
 from microzone.shaking.source import Source
 
 _ROCK_MPS = 1100.0
@@ -23,9 +23,11 @@ def _ramp(value: float) -> float:
     return min(max(value, 0), 1)
 
 
-class Cb14(GroundMotionModel):
+class Cb14(TabulatedModel):
     name = "cb14"
+    citation = "Campbell and Bozorgnia (2014)"
     component = "rotd50"
+    distance = "rupture"
     types = ("crustal",)
     magnitudes = 3.3, 8.5
     farthest_km = 300.0

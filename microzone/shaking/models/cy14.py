@@ -8,7 +8,7 @@ from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients, pygmm_table
 from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30
+from microzone.shaking.models.base import OnRock, TabulatedModel, Vs30
 from microzone.shaking.source import Source
 
 _ROCK_MPS = 1130.0
@@ -24,9 +24,11 @@ def _usual_top_km(source: Source) -> float:
     return max(2.673 - 1.136 * max(source.magnitude - 4.97, 0), 0) ** 2
 
 
-class Cy14(GroundMotionModel):
+class Cy14(TabulatedModel):
     name = "cy14"
+    citation = "Chiou and Youngs (2014)"
     component = "rotd50"
+    distance = "rupture"
     types = ("crustal",)
     magnitudes = 3.5, 8.5
     farthest_km = 300.0

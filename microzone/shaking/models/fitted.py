@@ -13,6 +13,7 @@ from microzone.shaking.source import Source
 
 class Fitted(GroundMotionModel):
     name = "records"
+    distance = "rupture"
     softens = False
     sigma_holds_site = False
 

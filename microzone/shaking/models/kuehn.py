@@ -9,7 +9,7 @@ from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients
 from microzone.core.measures import PGA, Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30, ln_site_walling
+from microzone.shaking.models.base import OnRock, TabulatedModel, Vs30, ln_site_walling
 from microzone.shaking.source import Source
 
 _TABLE = Path(__file__).with_name("kuehn_2020.csv")
@@ -24,9 +24,11 @@ def _hinge(value: float, reference: float, corner: float, before: float, after: 
     return before * (value - reference) + (after - before) * width * np.logaddexp(0, (value - corner) / width)
 
 
-class Kuehn(GroundMotionModel):
+class Kuehn(TabulatedModel):
     name = "kuehn-2020"
+    citation = "Kuehn, Bozorgnia, Campbell and Gregor (2020)"
     component = "rotd50"
+    distance = "rupture"
     types = "interface", "intraslab"
     magnitudes = 5.0, 9.5
     farthest_km = 1000.0

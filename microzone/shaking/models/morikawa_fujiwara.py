@@ -9,15 +9,17 @@ from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients
 from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30, ln_unit
+from microzone.shaking.models.base import OnRock, TabulatedModel, Vs30, ln_unit
 from microzone.shaking.source import Source
 
 _TABLE = Path(__file__).with_name("morikawa_fujiwara_2013.csv")
 
 
-class MorikawaFujiwara(GroundMotionModel):
+class MorikawaFujiwara(TabulatedModel):
     name = "morikawa-fujiwara-2013"
+    citation = "Morikawa and Fujiwara (2013)"
     component = "vector-sum"
+    distance = "rupture"
     magnitudes = 5.5, 9.0
     farthest_km = 200.0
     periods_s = 0.05, 10.0

@@ -10,16 +10,18 @@ from microzone.core.arrays import Floats
 from microzone.core.coefficients import coefficients
 from microzone.core.measures import GAL_PER_G, PGA, Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, OnRock, Vs30
+from microzone.shaking.models.base import OnRock, TabulatedModel, Vs30
 from microzone.shaking.source import Source
 
 _TABLE = Path(__file__).with_name("parker_2020.csv")
 _BREAK_MAGNITUDES = {"interface": 7.9, "intraslab": 7.6}
 
 
-class Parker(GroundMotionModel):
+class Parker(TabulatedModel):
     name = "parker-2020"
+    citation = "Parker, Stewart, Boore, Atkinson and Hassani (2020)"
     component = "rotd50"
+    distance = "rupture"
     types = "interface", "intraslab"
     magnitudes = 4.5, 9.5
     farthest_km = 1000.0

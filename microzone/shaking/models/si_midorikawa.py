@@ -8,7 +8,7 @@ from microzone.amplification.relations import LN10
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.shaking.distances import Distances
-from microzone.shaking.models.base import GroundMotionModel, ln_unit
+from microzone.shaking.models.base import TabulatedModel, ln_unit
 from microzone.shaking.source import Source
 
 _SOIL_OVER_ROCK = 1.4
@@ -20,17 +20,17 @@ _COEFFICIENTS = {
 _SIGMA_LOG10 = {"pga": 0.27, "pgv": 0.23}
 
 
-class SiMidorikawa(GroundMotionModel):
+class SiMidorikawa(TabulatedModel):
     name = "si-midorikawa-1999"
+    citation = "Si and Midorikawa (1999)"
     component = "larger"
+    distance = "rupture"
+    measures = "pga", "pgv"
     magnitudes = 5.8, 8.3
     farthest_km = 300.0
     only_ground_mps = 600.0
     softens = False
     companions = ("morikawa-fujiwara-2013",)  # it has no Sa
-
-    def covers(self, measure: Measure) -> bool:
-        return measure.kind in _COEFFICIENTS
 
     def ln_rock(self, measure: Measure, source: Source, distances: Distances) -> Floats:
         (a, h, constant, c, k), by_type = _COEFFICIENTS[measure.kind]
