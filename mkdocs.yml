@@ -34,7 +34,7 @@ plugins:
             show_source: false
 nav:
   - Start: [index.md, tutorial.md, glossary.md, upgrading.md]
-  - The ground: [field-measurements.md, boreholes.md, site-terms.md]
+  - The ground: [surveys.md, field-measurements.md, boreholes.md, site-terms.md]
   - A study: [microzones.md, site-response.md, planning.md, damage.md]
   - Sharing: [web-map.md, qgis-and-report.md]
   - Reference: [inputs.md, project-file.md, outputs.md, python.md, reference.md, commands.md]

@@ -211,7 +211,7 @@ def main():
     # Stations take the paper's class values, changed by sediment that thickens toward the river's mouth,
     # and by chance.
     table = pd.read_csv(
-        Path(microzone.__file__).parent / "inputs" / "tokyo_gas.csv", comment="#", index_col="class"
+        Path(microzone.__file__).parent / "inputs/geology/tokyo_gas.csv", comment="#", index_col="class"
     )
     rows, points = [], []
     for name in VS30_MPS:

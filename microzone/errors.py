@@ -193,6 +193,29 @@ def alike_once(messages: Iterable[str], most: int = 3) -> list[str]:
     return kept
 
 
+class Faults:
+    """Gathers a file's errors, and raises them together at the end, so that one run names them all."""
+
+    def __init__(self) -> None:
+        self._errors: list[InputError] = []
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._errors.append(error)
+
+    def __enter__(self) -> "Faults":
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        if kind is None and len(self._errors) == 1:
+            raise self._errors[0]
+        if kind is None and self._errors:
+            raise InputError("\n".join(map(str, self._errors)))
+
+
 def warn_of_skipped(problems: Iterable[str]) -> None:
     for problem in alike_once(problems):
         warn(f"Skipped: {problem}")

@@ -335,6 +335,7 @@ class AmplificationSettings(Section):
     site_class: SiteClassScheme | Auto = "auto"
     spectra: bool = False
     response_floor: Annotated[Number, Field(ge=0, le=1)] = 0.8
+    vs30_from_t1: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -551,12 +552,15 @@ class Project(Section):
         amplification = self.amplification.model_copy(update={"periods_s": tuple(periods_s)})
         return self.model_copy(update={"amplification": amplification})
 
+    @property
+    def follows_stations(self) -> bool:
+        """Whether nothing but the stations says where the map is."""
+        return self.geology is None and not (self.grid.bounds_lonlat or self.grid.boundary)
+
     @model_validator(mode="after")
     def _has_extent(self) -> Self:
-        if self.geology is None and not (self.grid.bounds_lonlat or self.grid.boundary):
-            raise ValueError(
-                "add [geology] or, for a map of one class, `bounds_lonlat` or `boundary` under [grid]"
-            )
+        if self.follows_stations and not self.stations:
+            raise ValueError("add [geology] or [stations], or `bounds_lonlat` or `boundary` under [grid]")
         return self
 
     @model_validator(mode="after")

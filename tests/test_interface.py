@@ -79,7 +79,11 @@ def interface():
 
 def test_the_public_interface_is_the_pinned_one():
     pinned, present = set((ROOT / "tests/public_interface.txt").read_text().splitlines()), set(interface())
-    assert not pinned - present, "released programs rely on these"
+    # An argument that was required may become optional.
+    optional = {line.replace(" = None)", ")") for line in present} | {
+        f"{line} (required)" for line in present
+    }
+    assert not pinned - present - optional, "released programs rely on these"
     assert not present - pinned, "if these are meant to be public for good, add them to public_interface.txt"
 
 

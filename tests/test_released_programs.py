@@ -68,3 +68,8 @@ def test_plain_gives_the_table_of_release_1_2_and_silence_warns(calls, name):
     assert kept["id"].equals(POINTS["id"][kept.index])
     assert shape_of(plain) == {"type": "DataFrame", "index": "RangeIndex", "columns": list(kept.columns[:-1])}
     assert plain["id"].tolist() == kept["id"].tolist()
+
+
+def test_the_class_table_is_the_same_where_each_release_had_it():
+    inputs = ROOT / "microzone/inputs"
+    assert (inputs / "tokyo_gas.csv").read_bytes() == (inputs / "geology/tokyo_gas.csv").read_bytes()

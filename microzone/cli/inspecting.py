@@ -28,8 +28,8 @@ def column_mapping(pairs: list[str] | None) -> dict[str, str] | None:
 
 def init(
     geology: Annotated[
-        Path, typer.Option(metavar="FILE", help="Class polygons, a raster, or a J-SHIS mesh file.")
-    ],
+        Path | None, typer.Option(metavar="FILE", help="Class polygons, a raster, or a J-SHIS mesh file.")
+    ] = None,
     stations: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A station table or point layer.")
     ] = None,

@@ -298,6 +298,11 @@ def check_project(project: Project) -> list[dict[str, str]]:
     findings.attempt("project", partial(provenance.check_sizes, project))
     if findings:
         return list(findings)
+    if project.follows_stations:
+        unplaced = _Findings()
+        _check_without_a_map(unplaced, project)
+        if any(finding["level"] == "error" for finding in unplaced):
+            return list(unplaced)
     area = findings.attempt("geology", partial(read_area, project), _area_notes)
     table = findings.attempt("class table", partial(class_table_of, project), _own_notes)
     if area is None:

@@ -129,16 +129,27 @@ def _peak_columns(peaks: Iterable[Peak]) -> dict[str, Any]:
     }
 
 
+# SESAME's first three criteria of clarity, where they fail.
+_UNCLEAR = (
+    "the curve does not fall to half below it",
+    "the curve does not fall to half above it",
+    "it is not over 2",
+)
+
+
 def _take_curve(batch: Batch, band_hz: tuple[float, float], data: bytes, source: str) -> bool:
     if not is_curve(data, source):
         return False
     curve = read_curve(data, source)
-    row = _peak_columns(curve_peaks(curve, band_hz)) | {"windows": curve.windows}
+    peaks = list(curve_peaks(curve, band_hz))
+    row = _peak_columns(peaks) | {"windows": curve.windows}
     if curve.f0_hz and curve.f0_hz != row["f0_hz"]:
-        warn(
-            f"{source}:"
-            f" its own f0 of {curve.f0_hz:g} Hz is not a clear peak within `band_hz`, and is not used."
-        )
+        why = "is not a clear peak within `band_hz`"
+        for peak in peaks:
+            failed = [fault for fault, is_met in zip(_UNCLEAR, peak.clarity, strict=False) if not is_met]
+            if peak.frequency_hz == curve.f0_hz and failed:
+                why = f"is not a clear peak, since {' and '.join(failed)}"
+        warn(f"{source}: its own f0 of {curve.f0_hz:g} Hz {why}. It is not used.")
     row |= _curve_columns(curve.frequency_hz, curve.ln_mean)
     drawing = partial(
         figures.ratio, curve.frequency_hz, curve.ln_mean, curve.ln_spread, row["f0_hz"], str(row["verdict"])

@@ -17,14 +17,19 @@ from microzone.core.language import Language
 from microzone.errors import InputError, OutputError, collect_warnings
 from microzone.inputs.geology.inspecting import inspect_geology
 from microzone.inputs.geology.opening import open_geology
+from microzone.inputs.gis.surveyed_area import surveyed_area
 from microzone.inputs.project_file import validated
 from microzone.inputs.sources import PathName
-from microzone.project import Project
+from microzone.inputs.tables.survey_columns import columns_line
+from microzone.project import Project, StationSettings
+
+_CELL_SIZES_M = (50, 100, 250, 500, 1000)
+_MOST_CELLS = 4_000_000
 
 
 def init(
     *,
-    geology: PathName,
+    geology: PathName | None = None,
     stations: PathName | None = None,
     records: PathName | None = None,
     class_table: PathName | None = None,
@@ -37,8 +42,8 @@ def init(
 
     Parameters
     ----------
-    geology : path
-        Class polygons, a raster, or a J-SHIS mesh file.
+    geology : path, optional
+        Class polygons, a raster, or a J-SHIS mesh file. Without it, the map follows the stations.
     stations : path, optional
         A table or point layer of stations.
     records : path, optional
@@ -67,6 +72,8 @@ def init(
     >>> microzone.init(geology="geology.gpkg")
     ['Nothing gives values for this map. Add [stations], [records], or a class_table whose classes match.']
     """
+    if not geology and (class_table or not stations):
+        raise InputError("Give `geology`, or `stations` for a map without classes.")
     if bool(buildings) != bool(fragility):
         raise InputError(
             'Damage needs both `buildings` and `fragility`: a file of curves, or "hazus". Give both.'
@@ -88,8 +95,12 @@ def init(
         if not path.is_dir():
             limits.checked_file(path, limits.GEOMETRY_BYTES)
 
-    with collect_warnings():
-        facts = inspect_geology(files["geology"])
+    facts: dict[str, Any] = {}
+    if geology:
+        with collect_warnings():
+            facts = inspect_geology(files["geology"])
+    else:
+        facts = _of_the_survey(files["stations"])
     facts["name"] = Language(language)("title.study")
     facts["beneath_title"] = Language(language)("title.beneath", magnitude="6.6")
     facts["language"] = language
@@ -97,7 +108,10 @@ def init(
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         draft, findings = _try_out(facts, target)
-        target.write_text(_template().render(facts | _examples(draft), findings=findings), encoding="utf-8")
+        target.write_text(
+            _template().render(facts | _examples(draft), findings=findings, likely=_likely_columns(findings)),
+            encoding="utf-8",
+        )
     except OSError as error:
         raise OutputError(
             f"{target}: cannot be written ({error.strerror}). Choose another name with --out."
@@ -116,9 +130,33 @@ def _relative(path: Path, folder: Path) -> str:
         return path.resolve().as_posix()
 
 
+def _of_the_survey(path: Path) -> dict[str, Any]:
+    """Return the survey's centre, and a size of cell that keeps a regional survey's map small."""
+    try:
+        with collect_warnings():
+            shape, crs = surveyed_area((validated(StationSettings, {"path": path}, "stations"),))
+    except InputError:  # `check` will say why
+        return {}
+    lon, lat = crs_tools.centre_lonlat(crs, shape.bounds)
+    fine_enough = (size_m for size_m in _CELL_SIZES_M if shape.envelope.area / size_m**2 <= _MOST_CELLS)
+    return {"lon": round(lon, 2), "lat": round(lat, 2), "cell_size_m": next(fine_enough, _CELL_SIZES_M[-1])}
+
+
+def _likely_columns(findings: list[dict[str, str]]) -> str:
+    """Return one `columns` line from those that the errors on the stations suggest."""
+    mapping: dict[str, str] = {}
+    for finding in findings:
+        if finding["input"] == "stations" and finding["level"] == "error":
+            for line in re.findall(r"columns = \{ .*? \}", finding["message"]):
+                if '"..."' not in line:
+                    mapping |= tomllib.loads(line)["columns"]
+    return columns_line(mapping) if mapping else ""
+
+
 def _examples(draft: Project) -> dict[str, Any]:
     """Return bounds, a CRS and an epicentre for the commented lines, from the user's own region."""
-    assert draft.geology is not None
+    if draft.geology is None:
+        return {}
     try:
         with collect_warnings():
             geology = open_geology(draft.geology)

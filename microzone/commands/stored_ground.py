@@ -66,10 +66,15 @@ class StoredGround(NamedTuple):
 
         @cache
         def area() -> Any:
+            from microzone.inputs.geology.class_table import class_table_of
             from microzone.inputs.gis.area import read_area
+            from microzone.study.vs30_from_t1 import with_vs30_from_t1
 
             with collect_warnings():  # the build has reported them
-                return read_area(project)
+                found = read_area(project)
+                if project.amplification.vs30_from_t1:
+                    return with_vs30_from_t1(found, class_table_of(project), model.site.blends)
+                return found
 
         def locate(easting: Floats, northing: Floats) -> Places:
             x, y = crs_tools.transform_near(

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from microzone.commands.mapping import Job
-from microzone.core.layers import GEOLOGY, ZONE
+from microzone.core.layers import BASIN, GEOLOGY, ZONE
 from microzone.core.rasters import Rasters
 from microzone.errors import InputError
 from microzone.products.words import Words
@@ -14,6 +14,24 @@ from microzone.store.land import on_land
 from microzone.store.run import Run
 from microzone.store.run_record import left_out_records
 from microzone.study.zones import ZonedGround, microzones_of
+
+_OF_THE_MEANS_ERROR = 0.95  # a map with more of it is no better than one value: our judgement
+
+
+def _has_pattern(run: Run) -> bool:
+    """Without classes or a supplied map, only stations that predict each other show a pattern."""
+    is_supplied = any(layer.method.startswith("supplied") or layer.quantity == BASIN for layer in run.layers)
+    blends = [blend for name, blend in run.blend.items() if name != "hv_peak" and blend["stations"]]
+    if len(run.classes) > 1 or is_supplied or not blends:
+        return True
+    for blend in blends:
+        tried = (blend.get("class_value") or {}).get("tried", {})
+        if "class mean" not in tried:  # too few stations to tell
+            return True
+        least_rmse = min(one["blend_rmse"] for one in tried.values())
+        if least_rmse < _OF_THE_MEANS_ERROR * tried["class mean"]["class_value_rmse"]:
+            return True
+    return False
 
 
 def refuse_zones_in_output(project: Project, out: Path) -> None:
@@ -34,7 +52,10 @@ def map_zones(
     """
     land = on_land(job.output(run), [GEOLOGY])
     ground = ZonedGround(
-        {row.code: row.name for row in run.classes}, project.amplification.periods_s, run.pixel_m2
+        {row.code: row.name for row in run.classes},
+        project.amplification.periods_s,
+        run.pixel_m2,
+        _has_pattern(run),
     )
     zones = microzones_of(land, ground, Words(land), project.zones, found_before)
     if zones is None:

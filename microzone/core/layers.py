@@ -108,6 +108,7 @@ _RATIOS = {name: LayerKind(kind.label, "ratio") for name, kind in _MOTIONS.items
 _CLASS = LayerKind("", "class", "class", is_ln=False, zones="always", web_step=1)
 _MAIN: dict[str, Any] = {"sheet": "in report", "printed": True}
 _OF_PL: dict[str, Any] = {"topic": "liquefaction", "follows": ("pga",), "without_value": NOT_ASSESSED}
+_OF_HV = LayerKind("", "", ramp=VIRIDIS, sheet="in report", printed=True, district_place=2, zone_place=3)
 _PL_CHANCE = LayerKind("", "share", "chance", is_ln=False, remarks=("pl_chance",), **_OF_PL)
 
 KINDS: dict[tuple[Group, str], LayerKind] = {
@@ -144,6 +145,18 @@ KINDS: dict[tuple[Group, str], LayerKind] = {
         without_value=NO_DEPTH,
         has_sigma=False,
         sheet="in report",
+    ),
+    ("site", "f0"): replace(
+        _OF_HV,
+        label="Peak frequency f0",
+        unit="Hz",
+        ramp=VIRIDIS[::-1],
+        follows=("t1",),
+        remarks=("f0",),
+    ),
+    ("site", "hv_peak"): replace(_OF_HV, label="Height of the H/V peak", unit="ratio", remarks=("hv_peak",)),
+    ("site", "kg"): replace(
+        _OF_HV, label="Nakamura's index Kg", unit="s", follows=("hv_peak", "t1"), remarks=("kg",)
     ),
     ("site", "terms"): LayerKind("Site terms", "ratio"),  # only its share is mapped
     ("site", "site_class"): replace(

@@ -9,7 +9,8 @@ from microzone.core.arrays import Floats, Ints
 
 NO_CLASS = -1
 # The quantities of the ground, each with its column in our tables.
-COLUMNS = {"t1": "t1_s", "gp": "gp", "vs30": "vs30_mps", "f1": "f1_hz", "gmax": "gmax"}
+COLUMNS = {"t1": "t1_s", "gp": "gp", "vs30": "vs30_mps", "f1": "f1_hz", "gmax": "gmax", "hv_peak": "hv_peak"}
+KG_POWERS = {"hv_peak": 2, "t1": 1}  # Nakamura's (1997) index is A0² / f0
 
 
 @dataclass(frozen=True)

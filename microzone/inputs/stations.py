@@ -1,24 +1,29 @@
 """The station table, or a site-term file, as typed values."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.core.readings import note_reading
-from microzone.core.stations import COLUMNS, Places, Stations
-from microzone.errors import InputError, listing, warn
+from microzone.core.stations import COLUMNS, KG_POWERS, Places, Stations
+from microzone.errors import Faults, InputError, listing, warn
 from microzone.inputs.earthquakes.shakemap import warn_of_inferred_vs30
 from microzone.inputs.tables import columns
-from microzone.inputs.tables.points import Region, not_excluded, read_points, warn_of_repeated_ids
+from microzone.inputs.tables.header_parts import parts_of
+from microzone.inputs.tables.points import Region, locate, not_excluded, open_points, warn_of_repeated_ids
+from microzone.inputs.tables.survey_columns import (
+    likely_columns,
+    warn_of_unused_quantities,
+    with_columns_by_parts,
+)
 from microzone.inputs.tables.table import Table
 from microzone.project import StationSettings
 
 SITE_TERMS_FORMAT = 1
 _OUR_NAMES = {column: name for name, column in COLUMNS.items()}
-_TERM = re.compile(r"(?i)af_(pga|pgv|psi|si|sa_[0-9]+(\.[0-9]+)?)")
 _PLAUSIBLE_FACTORS = 0.01, 100
 
 
@@ -78,22 +83,26 @@ def site_values(table: Table, mapping: dict[str, str]) -> tuple[dict[str, Floats
     if named:
         for other in {"t1_s", "f0_hz"} - named:
             found.pop(other, None)
-    if "f0_hz" in found:
-        ln_values = {"t1": _ln_period(table, found.pop("t1_s", None), found["f0_hz"])}
-    else:
-        ln_values = {}
-    ln_values |= {
-        ours: np.log(columns.read_values(table, found[name]))
-        for name, ours in _OUR_NAMES.items()
-        if name in found
-    }
+    found = with_columns_by_parts(table, found, {table.require(theirs) for theirs in mapping.values()})
+    ln_values = {}
+    with Faults() as faults:
+        if "f0_hz" in found:
+            with faults.noted():
+                ln_values["t1"] = _ln_period(table, found.pop("t1_s", None), found["f0_hz"])
+        for name, ours in _OUR_NAMES.items():
+            if name in found:
+                with faults.noted():
+                    ln_values[ours] = np.log(
+                        columns.read_values(table, found[name], gaps_expected=ours == "hv_peak")
+                    )
     sigmas = {
         name: columns.read_values(table, found[f"{name}_sigma"], gaps_expected=True)
         for name in ln_values
         if f"{name}_sigma" in found
     }
+    keys = {table.require(theirs): ours for ours, theirs in mapping.items()}
     for header in table.headers:
-        if found_term := _TERM.fullmatch(header.strip()):
+        if found_term := columns.FACTOR.fullmatch(keys.get(header, header.strip())):
             name = f"af_{Measure.parse(found_term[1].lower()).name}"
             if name in ln_values:
                 raise InputError(f"{table.source}: two columns give {name}. Remove one.")
@@ -120,20 +129,36 @@ def one_number(table: Table, header: str) -> float | None:
     return None
 
 
+def _warn_of_other_kg(table: Table, ln_values: dict[str, Floats]) -> None:
+    """Kg is always worked out, so a table's own only serves as a check."""
+    for header in (one for one in table.headers if parts_of(one).meaning == "kg"):
+        given = table.peek(header)
+        if not ln_values.keys() >= KG_POWERS.keys():
+            warn(f"{table.name}: {header!r} is not used. Kg is mapped from f0 and A0.")
+            continue
+        own = np.exp(sum(power * ln_values[name] for name, power in KG_POWERS.items()))
+        if differing := int((np.abs(given - own) > 0.1 * own + 0.05).sum()):
+            warn(f"{table.name}: in {differing} rows, {header!r} is not A0² / f0, as our Kg is.")
+
+
 def read_stations(settings: StationSettings, region: Region | None) -> StationFile:
-    points = read_points(settings.path, settings, region)
-    table = points.table
+    table, positions = open_points(settings.path, settings, most_rows=limits.STATIONS)
     if (one_number(table, "site_terms_format") or 0) > SITE_TERMS_FORMAT:
         raise InputError(
             f"{table.source}: these site terms come from a newer microzone. Upgrade to read them."
         )
-    ln_values, sigmas = site_values(table, settings.columns)
-    if not ln_values:
-        raise InputError(
-            f"{table.source}: no column of t1_s, gp or vs30_mps among"
-            f" {listing(filter(None, table.headers), 20)}. Rename yours, or map it, as in columns = {{ t1_s ="
-            ' "Period" }.'
-        )
+    with Faults() as faults:
+        with faults.noted():
+            points = locate(table, positions, settings, region)
+        with faults.noted():
+            ln_values, sigmas = site_values(table, settings.columns)
+            if not ln_values:
+                raise InputError(
+                    f"{table.source}: no column of f0_hz, t1_s, gp or vs30_mps among"
+                    f" {listing(filter(None, table.headers), 20)}. {likely_columns(table, settings.columns)}"
+                )
+    warn_of_unused_quantities(table, ln_values.get("t1"))
+    _warn_of_other_kg(table, ln_values)
     if "vs30" in ln_values:
         warn_of_inferred_vs30(table)
     places = Places.unclassified(points.easting, points.northing)
@@ -172,7 +197,7 @@ def combined(files: list[StationFile]) -> StationFile:
     if len(files) == 1:
         return files[0]
     source = listing(file.source for file in files)
-    with_terms = [file for file in files if any(map(_TERM.fullmatch, file.stations.ln_values))]
+    with_terms = [file for file in files if any(map(columns.FACTOR.fullmatch, file.stations.ln_values))]
     references = {file.reference_vs30_mps for file in files if file.reference_vs30_mps or file in with_terms}
     if len(references) > 1:
         raise InputError(

@@ -10,7 +10,7 @@ from microzone.store.output_folder import OutputFolder
 from microzone.store.parts import Part, is_by_earlier_method
 
 FROM_PGV = tuple(measure.name for measure in FOLLOWING_PGV)
-_GROUND = ("t1", "gp", "vs30", "f1", "gmax", "terms")
+_GROUND = ("t1", "gp", "vs30", "f1", "gmax", "terms", "hv_peak")
 # Every other way of amplifying is a relation to Vs30.
 _GROUND_OF_METHOD = {
     "t1-gp": {"t1", "gp"},

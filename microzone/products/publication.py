@@ -118,7 +118,7 @@ class Publication:
             points is None
             or layer.kind.form == "count"
             or layer.kind.topic == "liquefaction"
-            or layer.method in ("supplied", "class-table", "class-factors")
+            or layer.method in ("supplied", "from-t1", "class-table", "class-factors")
         ):
             return kind, np.empty(0, dtype=object)
         if kind == "observations":

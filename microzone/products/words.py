@@ -41,6 +41,9 @@ def _citations(run: Run) -> dict[str, str]:
     return citations
 
 
+_SYMBOLS = {"t1": "T1", "gp": "Gp", "vs30": "Vs30", "pl": "PL", "hv_peak": "A0", "kg": "Kg"}
+
+
 class Words(Language):
     def __init__(self, output: OutputFolder) -> None:
         super().__init__(output.run.language, output.run.words)
@@ -130,8 +133,8 @@ class Words(Language):
 
     def symbol(self, name: str) -> str:
         """Return the short name of a measure or of a quantity of the ground, such as "PGV" or "Sa(1 s)"."""
-        if name in ("t1", "gp", "vs30", "pl"):
-            return {"t1": "T1", "gp": "Gp", "vs30": "Vs30", "pl": "PL"}[name]
+        if name in _SYMBOLS:
+            return _SYMBOLS[name]
         if name in ("terms", "f1", "gmax", "intensity"):
             return self("layer.terms_in_sentence" if name == "terms" else f"layer.{name}")
         measure = Measure.parse(name)

@@ -58,6 +58,7 @@ class SiteData:
     has_boreholes: bool = False
     response: tuple[ResponseProfiles, HoleResponses] | None = None  # in weak motion
     basin: BasinDepths | None = None
+    prior_sigma: float | None = None  # of a Vs30 prior that we estimate
 
     def near(self, places: Places) -> Bools:
         return self.grid.distance_outside_m(places.easting, places.northing) <= self.reach_m
@@ -125,7 +126,7 @@ def _blend_of(
     has = ~np.isnan(values)
     places = stations.places[has]
     sigma = stations.sigmas.get(name)
-    stated = options.vs30_sigma if name == "vs30" else None
+    stated = (options.vs30_sigma or site_data.prior_sigma) if name == "vs30" else None
     if site_data.unknown_ground:
         usual = GLOBAL_SPREAD[name].sigma
     else:

@@ -18,6 +18,10 @@ NO_ZONE = -1
 MOST_ZONES = 8
 _KEPT_BY_GROUPS = 0.895  # of the variance, before the map is generalised
 KEPT_SHARE = 0.88  # and after
+# Zones that keep less hide more than they show. All three are our judgement.
+_LEAST_KEPT = 0.25
+_LEAST_KEPT_BY_DOTS = 0.5
+_BESIDE_DOTS = 0.9  # the largest zone's share of the area, above which the others are dots
 LEAST_RATIO = 1.25  # between two zones, at the period where they differ most: our judgement
 _LEAST_RANGE = 0.04  # in ln: ground that varies less is all one
 _NEARLY_AS_GOOD = 0.02  # where no count keeps that share, the fewest zones within this of the best
@@ -239,4 +243,8 @@ def find_zones(values: Floats, mapped: np.ndarray, count: int | None, least_cell
     enough = min(KEPT_SHARE, max(one.kept_share for one in tried))
     enough -= _NEARLY_AS_GOOD if enough < KEPT_SHARE else 0
     fewest = min((one for one in tried if one.kept_share >= enough), key=lambda one: one.size)
-    return _distinct(fewest, values, mapped)
+    distinct = _distinct(fewest, values, mapped)
+    largest_share = np.bincount(distinct.zones[mapped]).max() / values.shape[1]
+    if distinct.kept_share < (_LEAST_KEPT_BY_DOTS if largest_share > _BESIDE_DOTS else _LEAST_KEPT):
+        return Zoning(np.where(mapped, 0, NO_ZONE).astype(np.int8), 1, 0.0)
+    return distinct

@@ -73,6 +73,8 @@ def with_chosen_model(
     elif not able:
         name = "none"
         reason = "amplification needs Vs30, T1 with Gp, or records"
+        if "t1" in model.blends:
+            reason = "amplification needs Vs30, records, or vs30_from_t1 = true under [amplification]"
     elif len(able) == 1:
         name = able[0]
         reason = "the only one that the inputs support"

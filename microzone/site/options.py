@@ -7,7 +7,7 @@ from microzone.core.choices import AmplificationModel, Auto, SiteClassScheme, Te
 from microzone.interpolation.options import BlendOptions
 
 # The ln scatter within a class where stations cannot tell: docs/methods.md says where each comes from.
-FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "terms": 0.5}
+FALLBACK_SIGMAS = {"t1": 0.8, "gp": 0.4, "vs30": 0.35, "f1": 0.8, "gmax": 0.5, "hv_peak": 0.4, "terms": 0.5}
 
 
 @dataclass(frozen=True)

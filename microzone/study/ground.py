@@ -1,6 +1,8 @@
 """Reads what a project says of the ground, places it on the geology, and fits the site model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -9,12 +11,12 @@ from microzone.amplification.amplifiers import FromPeak, FromTerms
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Floats
 from microzone.core.measures import PSI
-from microzone.core.progress import Progress, step
+from microzone.core.progress import Progress, silent, step
 from microzone.core.records import Records
 from microzone.core.sampling import spread_cells
 from microzone.core.stations import Places, Stations, group_means
 from microzone.core.threads import one_blas_thread
-from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
+from microzone.errors import EVERY_MAP, Caution, InputError, collect_warnings, listing, warn
 from microzone.inputs.basin import read_basin
 from microzone.inputs.geology.class_table import ClassTable, class_table_of
 from microzone.inputs.gis.area import Area, read_area
@@ -34,6 +36,7 @@ from microzone.study.motions import read_motions
 from microzone.study.options import site_options
 from microzone.study.surroundings import on_lattice, surroundings_of
 from microzone.study.unassessed import firm_classes
+from microzone.study.vs30_from_t1 import Vs30FromT1, with_vs30_from_t1
 
 
 def _classified(area: Area, places: Places) -> Places:
@@ -138,6 +141,7 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
         records,
         area.prior is not None,
         ln_calculated,
+        prior_sigma=area.prior.sigma if isinstance(area.prior, Vs30FromT1) else None,
     )
 
 
@@ -222,12 +226,18 @@ def warn_of_unused(project: Project, site_data: SiteData, site: SiteModel) -> No
     if (
         {"t1", "vs30"} <= site.blends.keys()
         and "gp" not in site.blends
-        and not (uses_t1 or project.boreholes)
+        and not (uses_t1 or project.boreholes or project.amplification.vs30_from_t1)
     ):
         warn(
             "T1 is mapped, but amplification and shaking come from Vs30 alone."
-            " T1 is used for them only together with Gp. Add `gp`, or [records]."
+            " To let T1 shape the map of Vs30, set vs30_from_t1 = true under [amplification]."
+            " The height of an H/V peak is not Gp, so do not give it as `gp`."
         )
+    if site.model == "none" and project.event:
+        remedy = "Add stations with vs30_mps, or a class table with it."
+        if "t1" in site.blends:
+            remedy = "For a rough one, set vs30_from_t1 = true under [amplification]."
+        warn(f"The events get no map, since nothing gives the amplification. {remedy}")
     if site.settings.given_relation:
         _warn_of_given_relation(site)
     if factors := [name for name in site_data.class_values if name.startswith("af_")]:
@@ -268,7 +278,9 @@ class Study:
         """What each blend's values come from, so that no caption claims more."""
         found = {}
         for name, blend in self.fit.model.blends.items():
-            if name == "vs30" and self.area.prior is not None:
+            if name == "vs30" and isinstance(self.area.prior, Vs30FromT1):
+                found[name] = "from-t1-and-stations" if len(blend.stations) else "from-t1"
+            elif name == "vs30" and self.area.prior is not None:
                 if len(blend.stations):
                     found[name] = "supplied-and-stations"
                 else:
@@ -285,9 +297,39 @@ class Study:
 
 @one_blas_thread()
 def fit_ground(project: Project, progress: Progress) -> Study:
+    return _fit_on(project, progress, partial(_area_and_table, project))
+
+
+def _area_and_table(project: Project) -> tuple[Area, ClassTable]:
+    area = read_area(project)
+    table = class_table_of(project)
+    if project.amplification.vs30_from_t1:
+        area = _with_estimated_vs30(project, area, table)
+    return area, table
+
+
+def _with_estimated_vs30(project: Project, area: Area, table: ClassTable) -> Area:
+    """T1 must be mapped first, so the ground is fitted twice."""
+    any_model = project.amplification.model_copy(update={"model": "auto"})
+    with collect_warnings():  # the second fit gives them
+        first = _fit_on(
+            project.model_copy(update={"amplification": any_model}), silent, lambda: (area, table)
+        )
+    area = with_vs30_from_t1(area, table, first.fit.model.blends)
+    if not isinstance(area.prior, Vs30FromT1):
+        warn("`vs30_from_t1` is unused, since nothing gives T1 or f0.")
+    elif not area.prior.has_own_level:
+        warn(
+            "Vs30 is estimated from T1 alone, so its level can be 60% off."
+            " A few stations with measured Vs30 would mend that.",
+            on_map=Caution("vs30_from_t1", EVERY_MAP, via=("vs30",)),
+        )
+    return area
+
+
+def _fit_on(project: Project, progress: Progress, read: Callable[[], tuple[Area, ClassTable]]) -> Study:
     with step(progress, "Reading the inputs"):
-        area = read_area(project)
-        table = class_table_of(project)
+        area, table = read()
         project = with_periods_of_used_curves(project, area.grid)
         options = site_options(project)
         station_file = placed_stations(project, area)

@@ -20,6 +20,7 @@ from microzone.shaking.event import OUTCROP_VS30_MPS
 from microzone.shaking.intensity import SI_PER_PGV
 from microzone.shaking.maximum import Maximum
 from microzone.shaking.motion import LnOnRock, Motion
+from microzone.site.kg import error_correlation, ln_kg
 from microzone.site.model import SiteModel, mapped_measures
 from microzone.site.response import SITE_RESPONSE
 from microzone.site.site_class import classify, mapped_scheme
@@ -37,6 +38,8 @@ _ORIGINS = {
     "stations": "interpolated between stations",
     "supplied": "as the supplied map has it",
     "supplied-and-stations": "the supplied map, corrected by station values",
+    "from-t1": "estimated from T1",
+    "from-t1-and-stations": "estimated from T1, and corrected by station values",
     "class-table": "the class table's values",
     "assumed": "assumed, since nothing describes the ground",
 }
@@ -126,6 +129,11 @@ def _blended(name: str, at: AtPlaces) -> tuple[Floats, Floats]:
     return at.ground(name).ln_value[0], at.ground(name).variance[0]
 
 
+def _frequency(at: AtPlaces) -> tuple[Floats, Floats]:
+    ln_t1_s, variance = _blended("t1", at)
+    return -ln_t1_s, variance
+
+
 def _share(name: str) -> MappedLayer:
     label = KINDS["site", name].label
     text = f"Share of the value that comes from stations rather than the class value, for: {label}"
@@ -133,18 +141,36 @@ def _share(name: str) -> MappedLayer:
     return MappedLayer(info, lambda at: (at.ground(name).station_share.max(axis=0), None))
 
 
+def _of_the_ground(name: str, origin: str) -> LayerInfo:
+    kind = KINDS["site", name]
+    return LayerInfo(
+        f"site/{name}", "site", name, "value", kind.unit, f"{kind.label}, {_ORIGINS[origin]}", origin
+    )
+
+
 def ground_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLayer]:
     for name in (name for name in GROUND_QUANTITIES if name in site.blends):
-        kind = KINDS["site", name]
-        origin = origins.get(name, "blend")
-        text = f"{kind.label}, {_ORIGINS[origin]}"
-        yield MappedLayer(
-            LayerInfo(f"site/{name}", "site", name, "value", kind.unit, text, origin),
-            partial(_blended, name),
-        )
+        yield MappedLayer(_of_the_ground(name, origins.get(name, "blend")), partial(_blended, name))
         yield _share(name)
     if site.model in ("site-terms", SITE_RESPONSE):
         yield _share("terms")
+
+
+def survey_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLayer]:
+    """Yield the maps that an H/V survey is expected to give."""
+    if "hv_peak" not in site.blends:
+        return
+    origin = origins.get("hv_peak", "blend")
+    if "t1" in site.blends:
+        yield MappedLayer(_of_the_ground("f0", origins.get("t1", "blend")), _frequency)
+    yield MappedLayer(_of_the_ground("hv_peak", origin), partial(_blended, "hv_peak"))
+    yield _share("hv_peak")
+    if "t1" in site.blends:
+        correlation = error_correlation(site.blends)
+        yield MappedLayer(
+            _of_the_ground("kg", origin),
+            lambda at: ln_kg(_blended("hv_peak", at), _blended("t1", at), correlation),
+        )
 
 
 def basin_layers(site: SiteModel, origins: dict[str, str]) -> Iterator[MappedLayer]:
@@ -336,5 +362,5 @@ def governing_layers(event: FittedEvent) -> Iterator[MappedLayer]:
     )
 
 
-SITE_LAYERS = (ground_layers, basin_layers, site_class_layers, amplification_layers)
+SITE_LAYERS = (ground_layers, basin_layers, site_class_layers, amplification_layers, survey_layers)
 EVENT_LAYERS = (shaking_layers, factor_layers, liquefaction_layers, governing_layers, floor_layers)

@@ -92,6 +92,8 @@ class Maps:
         for measure in (*mapped_measures(self.site.settings), PSI):
             if self.site.amplifier(measure) is None:
                 needs = "Vs30, f1 with Gmax," if measure == PSI else "Vs30, T1 with Gp,"
+                if "t1" in self.site.blends:
+                    needs = "Vs30, vs30_from_t1 = true,"
                 reasons[f"amplification/{measure.name}"] = f"it needs {needs} or records of it"
         scheme = scheme_for(self.site)
         needed = SITE_CLASSES[scheme].quantity

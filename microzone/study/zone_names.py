@@ -60,6 +60,14 @@ def zone_names(words: Language, class_names: list[str], contents: Contents) -> l
     """Name each zone by its ground, and by the value that orders the zones."""
     key, values = orderings(contents)[0]
     vs30_mps = contents.means.get("site/vs30", [None] * len(values))
+    if len(values) == 1:  # its places may well be softer than its mean
+        return [
+            words(
+                "zone.name",
+                ground=words("zone.whole"),
+                value=words(f"zone.{key}", value=words.number(values[0], 2)),
+            )
+        ]
     digits = 2
     if len({words.number(value, digits) for value in values}) < len(values):
         digits = 3

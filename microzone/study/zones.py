@@ -40,6 +40,7 @@ class ZonedGround(NamedTuple):
     # The project's own, so that the zones do not change with the buildings' curves.
     periods_s: tuple[float, ...]
     pixel_m2: float  # of the input
+    has_pattern: bool = True  # else the maps vary only by the scatter of their stations
 
 
 class _Block(NamedTuple):
@@ -209,6 +210,8 @@ def _found(
         found: Ints = np.nan_to_num(numbers - 1, nan=NO_ZONE).astype(np.int8)
     else:
         wanted = None if settings.count == "auto" else settings.count
+        if not ground.has_pattern:
+            wanted = wanted or 1
         zoning = find_zones(*_ln_values(rasters, zoned_by, step), wanted, min_area_ha * 1e4 / square_m**2)
         if zoning is None:
             return None

@@ -199,7 +199,7 @@ def test_xarray_is_the_raster_as_rioxarray_opens_it(output, model):
     assert every["amplification/pgv"].units == every["events/bay/intensity"].units == "1"
     classes = every["site/geology"]
     assert dict(zip(classes.flag_values, classes.flag_meanings.split(), strict=True)) == {
-        row["code"]: row["class"] for row in output.run["classes"]
+        row["code"]: row["class"].replace(" ", "_") for row in output.run["classes"]
     }
     assert every["site/site_class"].flag_values.tolist() == [1, 2, 3]
     with pytest.raises(InputError, match="no layer 't1'"):

@@ -55,6 +55,7 @@ def main(folder):
     found["shown"] = [
         one.renderer().type() for one in group.checkedLayers() if isinstance(one, core.QgsRasterLayer)
     ]
+    found["survey"] = run("make_map", STATIONS=stations, CELL_SIZE_M=250, OUTPUT=str(folder / "survey"))
     before = (made / "out/run.json").read_bytes()
     found["cancelled"] = run("build_project", 2, PROJECT=file, OUTPUT=str(made / "out"))
     found["unchanged"] = before == (made / "out/run.json").read_bytes()

@@ -50,6 +50,7 @@ def test_the_plugin_makes_checks_and_cancels_in_qgis(tmp_path):
     output = microzone.Output.open(tmp_path / "町 1/out")
     assert output.run["blend"]["gp"]["stations"] == 8  # filtered, then selected
     assert output.run["events"][0]["lon"] == pytest.approx(139.8) and "events/scenario/pl" in output.layers
+    assert found["survey"]["ok"] and "site/t1" in microzone.Output.open(tmp_path / "survey/out").layers
     assert not found["cancelled"]["ok"] and "Cancelled" in found["cancelled"]["log"] and found["unchanged"]
     assert len(geopandas.read_file(found["suggested"]["loads"][0])) == 3
     assert not found["faulty"]["ok"] and "geologi" in found["faulty"]["log"]

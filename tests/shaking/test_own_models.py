@@ -80,8 +80,8 @@ def test_the_map_follows_the_model_and_the_folder_records_it(tmp_path):
     with pytest.raises(microzone.OutputError, match="shield"):
         microzone.publish(doubled, out=tmp_path)
     with pytest.raises(microzone.MicrozoneError, match=r"no model 'shield'.*install its package"):
-        microzone.shake(project_with("shield"), out=tmp_path)
-    after = microzone.shake(doubled, out=tmp_path).read("events/bay/pgv").values
+        microzone.shake(project_with("shield"), event="bay", out=tmp_path)
+    after = microzone.shake(doubled, event="bay", out=tmp_path).read("events/bay/pgv").values
     np.testing.assert_allclose(after, 2 * before, rtol=2e-3)
 
 

@@ -251,6 +251,11 @@ def read_gef(data: bytes, source: str, crs: str | None) -> Borehole:
     name = ",".join(filter(None, header.first("TESTID"))) or PurePath(source).stem
     hole = sounding(name, source, place, cone, header.cells.faults + [fault for _, fault in faults])
     hole.water_depth_m = float(np.maximum(water_m, 0.0))
+    if hole.has_water_below_its_end:
+        hole.faults.append(
+            f"its water level lies {water_m:g} m deep, below its end, so it may be a depth and no height"
+        )
+        hole.water_depth_m = NAN
     return hole
 
 

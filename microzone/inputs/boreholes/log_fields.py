@@ -80,7 +80,7 @@ DEPTH = Field(
 )
 WATER = Field(
     "water(depth|table|level|tabledepth) groundwater(depth|level|table)?"
-    " depthto(ground)?water gw[lt]? wl wt water 地下水位 孔内水位 水位",
+    " depthto(ground)?water (mean)?gw[lt]? wl wt water 地下水位 孔内水位 水位",
     _DEPTH_UNITS,
     (-200, 500),
     {_DRY: math.inf, "artesian|flowing|自噴|(at )?surface": 0},
@@ -157,7 +157,7 @@ CORRECTED_QC = replace(CONE["qc_mpa"], names="qt corrected(cone|tip)resistance")
 TEXTS = {
     "id": Field(
         "id (borehole|boring|hole|bh|location|loca|point|cptu?|sounding)(id|no|number|name|#|ref)?"
-        " name ボーリング(名|番号|no) 孔名 孔番号? 地点名?",
+        " name (cptu?)?filename ボーリング(名|番号|no) 孔名 孔番号? 地点名?",
         {},
         (0, 0),
     ),

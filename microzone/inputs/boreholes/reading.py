@@ -32,7 +32,7 @@ from microzone.inputs.boreholes.table_columns import LogColumns, is_known
 from microzone.inputs.gis.raster_file import RasterFile
 from microzone.inputs.known_formats import refuse_known_format
 from microzone.inputs.sources import Source, files_in, is_frame, name_of
-from microzone.inputs.tables.choosing import ColumnNames
+from microzone.inputs.tables.choosing import ColumnNames, setting
 from microzone.inputs.tables.sheets import Rows, is_workbook, workbook_rows
 from microzone.inputs.tables.table import Table, read_table, sheet_tables
 from microzone.inputs.tables.text import detect_encoding, id_key
@@ -84,6 +84,9 @@ class _Reader:
         seems_a_log = (
             found.able.keys() & {"soil", "n_value"} and (named or len(found.able) > 2) and not lists_water
         )
+        if {"qc_mpa", "qt_mpa"} & found.able.keys() and (depth := rows.find("z")):  # a depth, or a height
+            remedy = f"If {depth!r} is that, set {setting('depth_m', depth)}."
+            raise InputError(f"{rows.source}: a cone test without a depth. {remedy}")
         if seems_a_log or (named and not is_list):
             raise InputError(found.lacks())
         if is_list:
@@ -182,7 +185,7 @@ class _Reader:
     def _listed_parts(self, ids: set[str]) -> Iterator[table.Part]:
         """Yield the parts of the lists that name a hole. A table of stations may lie beside the logs."""
         for found in self._lists:
-            if not ids & set(found.table.ids(found.headers["id"])):
+            if not ids & set(table.hole_ids(found.table, found.headers["id"])):
                 self.passed_over.append(found.table.name)
                 continue
             with self._noting_problems():

@@ -1,5 +1,6 @@
 """Boring logs in tables: a row for each stratum, sample or test, in one table or in several."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -157,6 +158,11 @@ def _log_parts(
     return list(parts.values())
 
 
+def hole_ids(table: Table, header: str) -> list[str]:
+    """A list may name each hole by its file."""
+    return [re.sub(r"(?i)\.(csv|txt|xlsx?|gef)$", "", one) for one in table.ids(header)]
+
+
 def read_parts(found: LogColumns, crs: str | None, name: str) -> list[Part]:
     """An empty id continues the hole above; the first is called `name`."""
     table = found.table
@@ -164,7 +170,7 @@ def read_parts(found: LogColumns, crs: str | None, name: str) -> list[Part]:
     if "id" in found.able:
         choice = found.able["id"][0]
         note_reading(table.source, "id", choice.header, basis=choice.basis)
-        ids = [one or name for one in filled_down(table.ids(choice.header))]
+        ids = [one or name for one in filled_down(hole_ids(table, choice.header))]
     places = np.full((len(table), 2), np.nan)
     if found.has_position:
         places = _positions(table, crs)

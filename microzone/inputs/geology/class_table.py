@@ -6,16 +6,21 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.errors import InputError, listing, warn
-from microzone.inputs import TABLE_SUFFIXES
+from microzone.inputs import TABLE_SUFFIXES, VECTOR_SUFFIXES
 from microzone.inputs.archives import suffix_of
+from microzone.inputs.geology.opening import format_of
+from microzone.inputs.geology.polygons import class_header
+from microzone.inputs.gis.layer_files import read_frame
 from microzone.inputs.stations import one_number, site_values
 from microzone.inputs.tables import columns
 from microzone.inputs.tables.table import Table, frame_table, read_table
 from microzone.inputs.tables.text import class_key
-from microzone.project import BUILT_IN_CLASS_TABLE, Project
+from microzone.project import BUILT_IN_CLASS_TABLE, GeologySettings, LayerSettings, Project
 
 
 @dataclass
@@ -61,12 +66,23 @@ def _reference_mps(table: Table, ln_values: dict[str, Floats]) -> float | None:
     return found
 
 
+def _is_layer(source: Any) -> bool:
+    return isinstance(source, Path) and suffix_of(source) in {*VECTOR_SUFFIXES, ".dbf"}
+
+
+def _attributes(source: Any, settings: LayerSettings) -> Table:
+    if isinstance(source, Path):
+        frame = read_frame(source, settings, "Polygon", limits.TABLE_ROWS)[0]
+        return frame_table(frame.drop(columns="geometry", errors="ignore"), str(source))
+    return frame_table(source.drop(columns=source.geometry.name), "the geology")
+
+
 def read_class_table(source: Any, mapping: Mapping[str, str] | None = None) -> ClassTable:
     if source is None:
         return ClassTable()
     built_in = isinstance(source, str) and source == BUILT_IN_CLASS_TABLE
     if built_in:
-        source = Path(__file__).parents[1] / "tokyo_gas.csv"  # released notebooks read it there
+        source = Path(__file__).with_name("tokyo_gas.csv")  # released notebooks also read a copy in inputs/
     mapping = dict(mapping or {})
     if isinstance(source, Path):
         table = read_table(
@@ -74,6 +90,10 @@ def read_class_table(source: Any, mapping: Mapping[str, str] | None = None) -> C
         )
     else:
         table = frame_table(source, "the class table")
+    return _of_table(table, mapping, built_in=built_in)
+
+
+def _of_table(table: Table, mapping: dict[str, str], *, built_in: bool = False) -> ClassTable:
     columns.check_mapping(table, mapping)
     header = columns.named(table, "class", mapping) or table.require(
         "class", remedy="Name the first column `class`."
@@ -109,8 +129,29 @@ def class_table_of(project: Project) -> ClassTable:
         return ClassTable()
     if isinstance(geology.path, Path) and suffix_of(geology.path) in TABLE_SUFFIXES:
         return read_class_table(geology.class_table)
+    has_other_values = project.stations or project.records or project.boreholes or geology.vs30_raster
+    is_wanted = geology.class_table is None and (geology.columns or not has_other_values)
+    if is_wanted and format_of(geology.path) == "polygons":
+        return _of_layer(geology.path, geology)
+    if _is_layer(geology.class_table):
+        return _of_layer(geology.class_table, geology)
     if geology.columns and (geology.class_table is None or isinstance(geology.class_table, str)):
         raise InputError(
-            "[geology] `columns` is for a class table of your own. For the polygons, set `class_column`."
+            "[geology] `columns` is for a class table of your own. Remove it, or give that table."
         )
     return read_class_table(geology.class_table, geology.columns)
+
+
+def _of_layer(source: Any, geology: GeologySettings) -> ClassTable:
+    """A layer's attributes are a class table with a row for each polygon."""
+    is_own = source is geology.path or (isinstance(geology.path, Path) and source == geology.path)
+    table = _attributes(source, geology if is_own else LayerSettings())
+    mapping = dict(geology.columns)
+    if "class" not in mapping and (is_own or (geology.class_column and table.find(geology.class_column))):
+        mapping["class"] = class_header(table, geology.class_column)
+    if geology.class_table is None and not geology.columns:  # so only a column of numbers is taken for values
+        numeric = [one for one in table.headers if one == mapping["class"] or (table.peek(one) > 0).any()]
+        table = frame_table(pd.DataFrame({one: table.text(one) for one in numeric}), table.source)
+        found = _of_table(table, mapping)
+        return found if found.ln_values else ClassTable()
+    return _of_table(table, mapping)

@@ -52,7 +52,7 @@ def folders_are_classes(table: Table) -> bool:
     return len(pairs) == len(dict(pairs))
 
 
-def _class_header(table: Table, class_column: str | None) -> str:
+def class_header(table: Table, class_column: str | None) -> str:
     if class_column is not None or len(table.headers) == 1:
         return table.require(class_column or table.headers[0], remedy="Correct `class_column`.")
     if folders_are_classes(table):
@@ -68,7 +68,7 @@ class PolygonGeology(Geology):
         table = features.table
         if not table.headers:
             raise InputError(f"{table.source}: its polygons have no attributes. Add a column for the class.")
-        header = _class_header(table, settings.class_column)
+        header = class_header(table, settings.class_column)
         cells = table.text(header)
         spellings = {cell: class_key(cell) for cell in set(cells)}
         keys = np.array([spellings[cell] for cell in cells], dtype=object)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from microzone.core import crs as crs_tools
-from microzone.core.arrays import Floats, Ints
+from microzone.core.arrays import Bools, Floats, Ints
 from microzone.core.stations import NO_CLASS
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.geology.base import Geology, OneClass
@@ -76,19 +76,37 @@ class ClassRaster(_Raster):
         return self._colours.get(key)
 
 
+_FEW_BAD_CELLS = 0.02  # more mean another unit, or a code for no data
+
+
+def _is_plausible(vs30_mps: Floats) -> Bools:
+    return (vs30_mps >= 20) & (vs30_mps <= 5000)
+
+
 class Vs30Raster(OneClass, _Raster):
     has_vs30 = True
 
     def focus(self, crs: str, bounds: crs_tools.Bounds) -> None:
         super().focus(crs, bounds)
         self.pixel_m2 = self._file.pixel_m2(crs, bounds)
+        cells = bad_cells = 0
+        example = 0.0
         for strip in self._file.strips(crs, bounds):
-            if (odd := strip[(strip > 0) & ((strip < 20) | (strip > 5000))]).size:
-                raise InputError(
-                    f"{self.source}: {odd[0]:g} is not a plausible Vs30 in m/s."
-                    " Convert the raster, or set its nodata value."
-                )
+            odd = strip[(strip > 0) & ~_is_plausible(strip)]
+            cells += int((strip > 0).sum())
+            bad_cells += odd.size
+            example = example or next(iter(odd), 0.0)
+        if bad_cells > _FEW_BAD_CELLS * cells:
+            raise InputError(
+                f"{self.source}: {example:g} is not a plausible Vs30 in m/s"
+                f" ({bad_cells:,} of {cells:,} cells). Convert the raster, or set its nodata value."
+            )
+        if bad_cells:
+            warn(
+                f"{self.source}: {bad_cells:,} of {cells:,} cells in or near the map have no plausible Vs30,"
+                f" such as {example:g}. They are left out."
+            )
 
     def vs30_at(self, easting: Floats, northing: Floats) -> Floats:
         values = self._file.sample(self._map_crs, easting, northing)
-        return np.where(values > 0, values, np.nan)
+        return np.where(_is_plausible(values), values, np.nan)

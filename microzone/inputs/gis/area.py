@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -19,7 +19,8 @@ from microzone.errors import EVERY_MAP, Caution, InputError, LimitError, RangeWa
 from microzone.inputs.geology.base import Geology, NoGeology
 from microzone.inputs.geology.opening import open_geology, open_vs30_prior
 from microzone.inputs.geology.polygons import PolygonGeology
-from microzone.inputs.gis.geometry import Features, read_polygons, reproject
+from microzone.inputs.gis.geometry import read_polygons, reproject
+from microzone.inputs.gis.surveyed_area import surveyed_area
 from microzone.inputs.tables.points import Region
 from microzone.inputs.tables.text import class_key
 from microzone.project import GridSettings, Project
@@ -109,6 +110,11 @@ class Area:
         return classes, self.is_water[raw] & (classes < 0)
 
 
+class _Outline(NamedTuple):
+    geometries: np.ndarray
+    crs: str
+
+
 def _lonlat_box(bounds: Bounds) -> Bounds:
     west, south, east, north = bounds
     if west > east:  # across the date line, or across Greenwich in longitudes of 0 to 360
@@ -184,7 +190,7 @@ def _sized_grid(settings: GridSettings, geology: Geology, crs: str, bounds: Boun
     return grid
 
 
-def _no_geology(outlines: list[Features], box: Bounds | None) -> Geology:
+def _no_geology(outlines: list[_Outline], box: Bounds | None) -> Geology:
     if outlines:
         shapes = np.concatenate([reproject(part.geometries, part.crs, outlines[0].crs) for part in outlines])
         return NoGeology(outlines[0].crs, tuple(shapely.total_bounds(shapes).tolist()))
@@ -197,7 +203,7 @@ def _no_geology(outlines: list[Features], box: Bounds | None) -> Geology:
 
 
 def _grid(
-    settings: GridSettings, geology: Geology, outlines: list[Features], box: Bounds | None
+    settings: GridSettings, geology: Geology, outlines: list[_Outline], box: Bounds | None
 ) -> tuple[Grid, Any]:
     """Return the grid, and the boundary in its CRS."""
     if outlines:
@@ -247,7 +253,11 @@ def _water(geology: Geology, excluded: set[str]) -> Bools:
 
 def read_area(project: Project) -> Area:
     settings = project.geology
-    outlines = [read_polygons(path, None) for path in project.grid.boundary]
+    boundaries = (read_polygons(path, None) for path in project.grid.boundary)
+    outlines = [_Outline(one.geometries, one.crs) for one in boundaries]
+    if project.follows_stations:
+        shape, crs = surveyed_area(project.stations)
+        outlines = [_Outline(np.array([shape]), crs)]
     if project.grid.bounds_lonlat:
         box = _lonlat_box(project.grid.bounds_lonlat)
     else:

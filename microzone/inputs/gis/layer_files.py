@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from microzone.core import limits
 from microzone.errors import InputError, listing, warn
 from microzone.inputs import VECTOR_SUFFIXES
 from microzone.inputs.archives import opened_zip, suffix_of, unpacked
+from microzone.inputs.known_formats import refuse_known_format
 from microzone.inputs.tables.text import codec_for, decode, decodes, detect_encoding
 from microzone.project import LayerSettings
 
@@ -92,6 +93,8 @@ def _source(path: Path, settings: LayerSettings) -> _Source:
     with limits.checked_file(path, limits.GEOMETRY_BYTES).open("rb") as file:
         refuse_indirect(path, start := file.read(4096))
     suffix = path.suffix.lower()
+    if suffix in (".gml", ".xml"):
+        refuse_known_format(start, path)
     if suffix == ".zip":
         return _zip_source(path, settings.layer)
     if suffix in (".geojson", ".json") and detect_encoding(start).startswith(("utf-16", "utf-32")):
@@ -231,6 +234,19 @@ def _layer_notes(path: Path, layers: Any, chosen: list[str], encoding: str | Non
     return notes
 
 
+_OF_GML = {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"}  # no request, and no file beside the input
+
+
+def _gml_layers(pyogrio: Any, name: str) -> list[tuple[str, str]]:
+    """List the layers one by one, since `list_layers` takes no options."""
+    layers: list[tuple[str, str]] = []
+    with suppress(pyogrio.errors.DataLayerError):
+        while True:
+            info = pyogrio.read_info(name, layer=len(layers), **_OF_GML)
+            layers.append((info["layer_name"], info["geometry_type"]))
+    return layers
+
+
 def _count(pyogrio: Any, name: str | bytes, layer: int, options: dict[str, Any]) -> int:
     """Count a layer's features first. To cap them while reading would reserve memory for the whole cap."""
     for_gdal = {key: value for key, value in options.items() if key.isupper()}
@@ -250,13 +266,13 @@ def read_frame(path: Path, settings: LayerSettings, kind: str, most_rows: int) -
     else:
         encoding = _encoding(path, source)
     options: dict[str, Any] = {"force_2d": True, "on_invalid": "fix"}
-    if suffix_of(path) in (".gml", ".xml"):  # neither a schema download nor a .gfs file beside it is wanted
-        options |= {"DOWNLOAD_SCHEMA": "NO", "WRITE_GFS": "NO"}
+    if is_gml := suffix_of(path) in (".gml", ".xml"):
+        options |= _OF_GML
     with _gdal(path) as pyogrio:
         if isinstance(source.name, bytes):
             limits.check_rows(path, _count(pyogrio, source.name, 0, options), most_rows)
             return pyogrio.read_dataframe(source.name, **options), ["GeoJSON in UTF-16"]
-        layers = pyogrio.list_layers(source.name)
+        layers = _gml_layers(pyogrio, source.name) if is_gml else pyogrio.list_layers(source.name)
         chosen = _chosen_layers(path, layers, settings, kind)
         count = sum(_count(pyogrio, source.name, number, options) for number in chosen)
         limits.check_rows(path, count, most_rows)

@@ -10,9 +10,10 @@ import numpy as np
 from microzone.core.arrays import Floats
 from microzone.core.measures import GAL_PER_G, Measure
 from microzone.core.readings import Basis, note_reading
-from microzone.errors import InputError, listing, warn
+from microzone.errors import EVERY_MAP, Caution, InputError, listing, warn
 from microzone.inputs.tables.choosing import POSITIONS, Choice, best_of, set_unit, setting, with_unit
 from microzone.inputs.tables.fields import SPEEDS_MPS, Field, Implausible
+from microzone.inputs.tables.header_parts import QUANTITY_OF_UNIT, parts_of, plain_unit
 from microzone.inputs.tables.numbers import is_blank
 from microzone.inputs.tables.table import Table
 from microzone.inputs.tables.text import fold_width, split_header
@@ -54,7 +55,7 @@ Z2P5 = Field(
     (0, 20),
     no_value=(-1, -9, -99, -999, -999.9, -9999, -99999, 99999),
 )
-_KINDS = {
+KINDS = {
     "t1_s": Field(
         "t1|t0|tg|tsite|tmedian|period|(?:site|peak|predominant|fundamental|natural)period|卓越周期|固有周期",
         {"s": 1, "sec": 1, "秒": 1, "ms": 0.001},
@@ -69,6 +70,7 @@ _KINDS = {
         SPEEDS_MPS,
         (20, 5000),
     ),
+    "hv_peak": Field("hvpeak", {"-": 1}, (0.5, 100)),
     "f1_hz": Field("f1", {"hz": 1}, (0.03, 200)),
     "gmax": Field("gmax", {"-": 1}, (0.1, 200)),
     "t1_sigma": Field(
@@ -85,13 +87,14 @@ _KINDS = {
 }
 _PATTERNS = {
     quantity: re.compile(f"(?:{kind.names})(?P<unit>{'|'.join(map(re.escape, kind.units))})?")
-    for quantity, kind in _KINDS.items()
+    for quantity, kind in KINDS.items()
 }
-_ALL_UNITS = {unit for kind in _KINDS.values() for unit in kind.units} - {"-", "f0", "jma", "ln"} | {
+_ALL_UNITS = {unit for kind in KINDS.values() for unit in kind.units} - {"-", "f0", "jma", "ln"} | {
     "cps",
     "min",
 }
 _ENDINGS = _ALL_UNITS - {"s", "ms", "min"}  # which may as well end a name
+FACTOR = re.compile(r"(?i)af_(pga|pgv|psi|si|sa_[0-9]+(\.[0-9]+)?)")
 MOTIONS = ("pga", "pgv", "si", "psi", "intensity", "sa")
 
 
@@ -112,7 +115,7 @@ class Column(NamedTuple):
 
     @property
     def kind(self) -> Field:
-        return _KINDS["sa" if self.quantity.startswith("sa_") else self.quantity]
+        return KINDS["sa" if self.quantity.startswith("sa_") else self.quantity]
 
     @property
     def is_motion(self) -> bool:
@@ -123,21 +126,26 @@ def _unit(text: str) -> str:
     return text.replace("^", "").replace("/sec", "/s")
 
 
+def _bracketed_unit(header: str) -> str:
+    return plain_unit(_unit(split_header(header)[1]))
+
+
 def recognise(header: str) -> Column | None:
     """Return the quantity and unit that a header names.
 
     >>> recognise("SA(0.50) [%g]")[1:3], recognise("AVS30")[1:3], recognise("Vs30_Ref")
     (('sa_0.5', '%g'), ('vs30_mps', ''), None)
     """
-    name, bracketed = split_header(header)
-    name = _unit(name)
+    name = _unit(split_header(header)[0])
     for quantity, pattern in _PATTERNS.items():
         if found := pattern.fullmatch(name):
             if quantity == "sa":
                 if re.match(r"0\d", found[1]) or not 0 < float(found[1]) <= 100:
                     return None  # psa03 may mean 0.3 s or 3 s
                 quantity = Measure("sa", float(found[1])).name
-            return Column(header, quantity, _unit(bracketed) or found["unit"] or "")
+            if parts_of(header).meaning == quantity and split_header(header)[1]:  # as in "Period (T0)"
+                return Column(header, quantity, parts_of(header).unit or found["unit"] or "")
+            return Column(header, quantity, _bracketed_unit(header) or found["unit"] or "")
     return None
 
 
@@ -146,7 +154,10 @@ _KNOWN_NAMES = {split_header(name)[0] for names in NAMES.values() for name in na
 
 def is_known(header: str) -> bool:
     """Tell whether a cell looks like one of our headers; this finds the header row."""
-    return len(header) < 60 and (split_header(header)[0] in _KNOWN_NAMES or recognise(header) is not None)
+    if len(header) >= 60:
+        return False
+    is_ours = split_header(header)[0] in _KNOWN_NAMES or recognise(header) is not None
+    return is_ours or parts_of(header).meaning in POSITIONS
 
 
 def depth_column(table: Table) -> str | None:
@@ -159,8 +170,19 @@ def depth_column(table: Table) -> str | None:
 def check_mapping(table: Table, mapping: Mapping[str, str], extra: tuple[str, ...] = ()) -> None:
     """Refuse a `columns` setting with a key that we would otherwise ignore."""
     for ours, theirs in mapping.items():
-        if ours not in (*NAMES, *extra) and recognise(ours) is None:
-            known = [*NAMES, *extra, "t1_s", "f0_hz", "gp", "vs30_mps", "pga_gal", "pgv_cms", "sa_0.5_gal"]
+        if ours not in (*NAMES, *extra) and recognise(ours) is None and not FACTOR.fullmatch(ours):
+            known = [
+                *NAMES,
+                *extra,
+                "t1_s",
+                "f0_hz",
+                "hv_peak",
+                "gp",
+                "vs30_mps",
+                "pga_gal",
+                "pgv_cms",
+                "sa_0.5_gal",
+            ]
             near = difflib.get_close_matches(ours, known, n=1, cutoff=0)[0]
             raise InputError(
                 f"{table.source}: unknown key {ours!r} in `columns` (ours = theirs). Did you mean {near!r}?"
@@ -176,6 +198,8 @@ def named(table: Table, ours: str, mapping: Mapping[str, str], names: str = "") 
         return header
     found = dict.fromkeys(filter(None, map(table.find, (names or NAMES[ours]).split())))
     able = [header for header in found if table.has_cells(header)]  # an empty one does not hide the next
+    if not able and not names:
+        able = [one for one in table.headers if parts_of(one).meaning == ours and table.has_cells(one)]
     if not able:
         return None
     best, *others = able
@@ -202,15 +226,27 @@ def _mapped(table: Table, key: str, ours: Column, header: str) -> Column:
     ending = ""
     if re.search(r"[_ ]", header):
         ending = _unit(re.split(r"[_ ]", header.casefold())[-1])
-    stated = (
-        _unit(split_header(header)[1]) or (own.unit if own else "") or (ending if ending in _ENDINGS else "")
-    )
+    stated = _bracketed_unit(header) or (own.unit if own else "") or (ending if ending in _ENDINGS else "")
+    says = parts_of(header).says & {*QUANTITY_OF_UNIT.values(), "hv_peak", "kg"}
+    if parts_of(header).is_doubtful:
+        says = frozenset()
     is_other_kind = (
         own is not None and not own.kind.units.keys() & units.keys() and own.quantity != ours.quantity
     )
-    if stated not in units and (stated in _ALL_UNITS or is_other_kind):
-        if ours.quantity == "t1_s" and (stated == "hz" or (own and own.quantity == "f0_hz")):
+    is_of_a_survey = ours.quantity in (*QUANTITY_OF_UNIT.values(), "hv_peak")
+    says_other = is_of_a_survey and bool(says) and ours.quantity not in says
+    if ours.quantity == "gp" and says == {"hv_peak"}:
+        warn(
+            f"{table.name}: {header!r} is the height of an H/V peak, which is not Gp. Amplification from it"
+            " has tested worse than none. Give it as `hv_peak`,"
+            " and set vs30_from_t1 = true under [amplification].",
+            on_map=Caution("hv_as_gp", EVERY_MAP, via=("gp",)),
+        )
+    if stated not in units and (stated in _ALL_UNITS or is_other_kind or says_other):
+        if ours.quantity == "t1_s" and (stated == "hz" or "f0_hz" in says):
             remedy = "A frequency is `f0_hz`."
+        elif ours.quantity == "f0_hz" and (stated == "s" or "t1_s" in says):
+            remedy = "A period is `t1_s`."
         else:
             remedy = f"Correct the key or the header; the units are {listing(units, 12)}."
         raise InputError(

@@ -18,6 +18,8 @@ from microzone.inputs.earthquakes import shakemap
 from microzone.inputs.sources import name_of
 from microzone.inputs.tables import columns
 from microzone.inputs.tables.fields import LENGTHS_M, unit_key
+from microzone.inputs.tables.header_parts import parts_of
+from microzone.inputs.tables.survey_columns import columns_line
 from microzone.inputs.tables.table import Table, frame_table, read_table
 from microzone.inputs.tables.text import id_key, split_header
 from microzone.project import TableSettings
@@ -106,9 +108,17 @@ def _position_headers(table: Table, settings: TableSettings) -> tuple[str, str, 
         note_reading(table.source, "easting", east, basis="assumed")
         note_reading(table.source, "northing", north, basis="assumed")
         return east, north, "xy"
+    likely = {
+        ours: header for header in table.headers[::-1] for ours in parts_of(header).says & {"lon", "lat"}
+    }
+    remedy = 'or set columns = { lon = "...", lat = "..." }.'
+    if len(likely) == 2:
+        remedy = (
+            f"or, if these are the right ones, set {columns_line(mapping | dict(sorted(likely.items())))}."
+        )
     raise InputError(
-        f"{table.source}: no position columns among {listing(filter(None, table.headers), 20)}. Name them lon"
-        ' and lat, or easting and northing with `crs`, or set columns = { lon = "...", lat = "..." }.'
+        f"{table.source}: no position columns among {listing(filter(None, table.headers), 20)}."
+        f" Name them lon and lat, or easting and northing with `crs`, {remedy}"
     )
 
 
@@ -139,7 +149,7 @@ def _check_units(table: Table, headers: tuple[str, str], crs: str) -> None:
     for header in headers:
         unit = unit_key(split_header(header)[1])
         stated = LENGTHS_M.get(unit)
-        if unit and not stated and not _OF_A_POSITION.search(unit):
+        if unit and not stated and not _OF_A_POSITION.search(unit) and not parts_of(header).meaning:
             warn(f"{table.name}, column {header!r}: {unit!r} is not understood. It is read as in its CRS.")
         if stated and (own is None or abs(stated / own - 1) > 1e-4):
             raise InputError(
@@ -176,6 +186,11 @@ def table_positions(
         absent = np.isin(np.abs(east), (999, 9999, 99999))
         east = np.where(absent, np.nan, east)
         north = np.where(absent, np.nan, north)
+        # Under a header that says south or west, degrees are often written without their sign.
+        east, north = (
+            -np.abs(values) if parts_of(header).sign < 0 else values
+            for values, header in ((east, east_header), (north, north_header))
+        )
     if region:
         unclear = style == "xy" and crs_tools.x_is_northing(crs)
         _check_order(table, (east_header, north_header), east, north, crs, region, unclear)

@@ -319,6 +319,8 @@ def _regular_rows(
                 f"{source}, row {line}: {len(cells)} cells under {width} headers, and spaces do not tell"
                 " which is empty. Write - in each empty cell, or save the table as CSV."
             )
+        if len(cells) > width and len(re.split(r"\s{2,}", header[0].strip())) > 2:
+            raise InputError(f"{source}: its columns are aligned with spaces. Save the table as CSV.")
         if len(cells) > width and any(map(str.strip, cells[width:])):
             raise InputError(
                 f"{source}, row {line}: {len(cells)} cells under {width} headers. "

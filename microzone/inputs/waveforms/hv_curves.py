@@ -1,4 +1,4 @@
-"""Geopsy's .hv files: an H/V curve that is already computed."""
+"""The .hv files of Geopsy and hvsrpy: an H/V curve that is already computed."""
 
 import re
 
@@ -11,7 +11,7 @@ from microzone.errors import InputError
 def is_curve(data: bytes, source: str) -> bool:
     start = data[:1000].lstrip(b"\xef\xbb\xbf")
     is_geopsy = start.startswith(b"# GEOPSY output") and b"f0 from" in start
-    return is_geopsy or source.lower().endswith(".hv")
+    return is_geopsy or start.startswith(b"# hvsrpy") or source.lower().endswith(".hv")
 
 
 def _stated(text: str, name: str) -> list[float]:
@@ -23,6 +23,9 @@ def _stated(text: str, name: str) -> list[float]:
 
 def read_curve(data: bytes, source: str) -> HvCurve:
     text = data.decode("utf-8-sig", errors="replace")
+    if text.startswith("# hvsrpy"):  # it has the same four columns
+        text = text.replace("Accepted Windows (),", "windows ")
+        text = text.replace("Median Curve Peak Frequency (Hz) [f0mc],", "f0 from average ").replace(",", " ")
     rows = [line.split() for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")]
     try:
         values = np.array(rows, dtype=float).reshape(len(rows), 4)
@@ -35,8 +38,8 @@ def read_curve(data: bytes, source: str) -> HvCurve:
         count = int(windows[0]) if windows else None
     except (ValueError, OverflowError):
         raise InputError(
-            f"{source}: not an H/V curve as Geopsy writes it, with rising rows of frequency,"
-            " average, min and max. Save it from Geopsy again."
+            f"{source}: not an H/V curve as Geopsy or hvsrpy writes it, with rising rows of frequency,"
+            " average, min and max. Save it from there again."
         ) from None
     frequency_hz, mean, low, high = values.T
     return HvCurve(

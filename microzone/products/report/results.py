@@ -303,6 +303,8 @@ def classes(publication: Publication) -> Iterator[Block]:
         "gp_sigma": "σ",
         "vs30_mps": "Vs30 (m/s)",
         "vs30_sigma": "σ",
+        "hv_peak": "A0",
+        "hv_peak_sigma": "σ",
     }
     titles = {key: title for key, title in titles.items() if key in listed[0].means}
     if len(listed) > 1 and titles:

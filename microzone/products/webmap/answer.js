@@ -17,6 +17,7 @@ function withUnit(layer, value) {
   if (layer.quantity === "damage") return percent(value);
   if (layer.form === "chance") return `${Math.round(100 * value)}%`;
   if (layer.form === "class") return stepLabel(layer, value);
+  if (layer.quantity === "t1" && layer.role === "value") return `${formatted(value)} s (${formatted(1 / value)} Hz)`;
   if (!isNamed(layer)) return `${formatted(value * layer.factor)} ${layer.unit}`.trim();
   if (layer.quantity === "pl") return cutToHundredths(value);
   return `${stepLabel(layer, value)} (${cutToHundredths(value)})`;

@@ -61,7 +61,8 @@ def resolved(given: Any) -> OneModel:
             return given
         if given not in (installed := _installed()):
             raise InputError(
-                f"there is no model {given!r}. Choose from {listing([*PUBLISHED, *installed, RECORDS], 40)}."
+                f"there is no model {given!r}. It should be one of {listing([*PUBLISHED, *installed], 40)}."
+                f" Outside a set, {RECORDS!r} fits one to your records."
                 " If it is your own, install its package, or give an instance from Python"
             )
         given = _loaded(installed[given])

@@ -10,6 +10,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingException,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -52,9 +53,9 @@ def _free_name(folder: Path, stem: str, suffix: str = "") -> Path:
 
 
 class MakeMap(BuildProject):
-    """Makes the maps from geology polygons, and stations or boreholes.
+    """Makes the maps from stations or boreholes. Without geology polygons, they follow the stations.
 
-    Stations need one or more of the fields vs30_mps, t1_s and gp. A borehole layer has a row for each
+    Stations need a field of frequency, period or Vs30. A borehole layer has a row for each
     stratum, with id, top_m, bottom_m, soil, n_value and water_depth_m.
 
     For maps of shaking, give the earthquake's magnitude, epicentre and depth.
@@ -75,8 +76,10 @@ class MakeMap(BuildProject):
         rows = [QgsProcessing.SourceType.TypeVector]
         for parameter in (
             QgsProcessingParameterString("TITLE", "Title", "Microzonation"),
-            source("GEOLOGY", "Geology", polygons),
-            field("CLASS_FIELD", "Field of the geology class", parentLayerParameterName="GEOLOGY"),
+            source("GEOLOGY", "Geology", polygons, optional=True),
+            field(
+                "CLASS_FIELD", "Field of the geology class", parentLayerParameterName="GEOLOGY", optional=True
+            ),
             source("STATIONS", "Stations", rows, optional=True),
             source("BOREHOLES", "Boreholes, as a layer", rows, optional=True),
             QgsProcessingParameterFile("LOGS", "Boreholes, as an AGS, XML or zip file", optional=True),
@@ -93,6 +96,9 @@ class MakeMap(BuildProject):
             QgsProcessingParameterEnum("TYPE", "Earthquake: type", list(_TYPES), defaultValue=0),
             number("CELL_SIZE_M", "Cell size (m)", number.Type.Double, 50, False, 1),
             QgsProcessingParameterEnum("LANGUAGE", "Language", list(_LANGUAGES.values()), defaultValue=0),
+            QgsProcessingParameterBoolean(
+                "VS30_FROM_T1", "Estimate a rough Vs30 from the H/V frequency", False
+            ),
             QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the project and its maps"),
         ):
             self.addParameter(parameter)
@@ -125,6 +131,8 @@ class MakeMap(BuildProject):
             },
             "[grid]": {"cell_size_m": self.parameterAsDouble(parameters, "CELL_SIZE_M", context)},
         }
+        if self.parameterAsBoolean(parameters, "VS30_FROM_T1", context):
+            sections["[amplification]"] = {"vs30_from_t1": True}
         for name in ("GEOLOGY", "STATIONS", "BOREHOLES", "DISTRICTS"):
             source = self.parameterAsSource(parameters, name, context)
             if source is None:
