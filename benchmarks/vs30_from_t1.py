@@ -8,7 +8,7 @@ from workloads import DATA
 
 import microzone
 
-DRAWS = 20
+DRAWS = 12
 KNOWN = 10
 
 

@@ -94,7 +94,8 @@ def _class_values(area: Area, table: ClassTable) -> dict[str, Floats]:
     if area.prior is None:
         return values
     grid = area.grid
-    rows, columns = spread_cells(grid, 300)
+    # An estimated prior has no gaps to fill, and is slow to evaluate.
+    rows, columns = spread_cells(grid, 20 if isinstance(area.prior, Vs30FromT1) else 300)
     places = area.places(*grid.centres(rows.ravel(), columns.ravel()))
     places = places[places.class_index >= 0]
     assert places.vs30_prior_mps is not None

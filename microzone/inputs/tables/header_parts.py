@@ -114,7 +114,9 @@ def parts_of(header: str) -> Parts:
     if len(words) > 1 and len(units) == 1:
         unit = min(units)
     # In "second peak", that word is no unit.
-    rest = [word for at, word in enumerate(words) if unit not in _lists_of(word) or at < len(words) - 1]
+    rest = list(words)
+    while rest and unit in _lists_of(rest[-1]):
+        rest.pop()
     lists = [_lists_of(word) | {_SYMBOLS.get((word, unit), "")} - {""} for word in rest]
     named = set().union(*lists)
     says = named & set(_QUANTITIES)

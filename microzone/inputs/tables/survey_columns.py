@@ -1,6 +1,7 @@
 """The columns of a survey table that have none of our names: read by their parts, or reported."""
 
 import json
+import re
 
 import numpy as np
 
@@ -21,12 +22,13 @@ def columns_line(mapping: dict[str, str]) -> str:
 
 
 def _could_hold(table: Table, header: str, quantity: str) -> bool:
-    values = table.peek(header)
     unit = parts_of(header).unit
     kind = KINDS[quantity]
-    return bool((values > 0).any()) and kind.is_plausible(
-        values[values > 0], unit if unit in kind.units else ""
-    )
+    values = table.peek(header)
+    if np.isnan(values).all() and unit in kind.units:  # its cells may carry their unit
+        cells = table.columns[table.headers.index(header)]
+        return all(re.fullmatch(r"([0-9.,]+ ?[A-Za-z/]+)?", cell.strip()) for cell in cells) and any(cells)
+    return bool((values > 0).any()) and kind.is_plausible(values[values > 0], unit if unit in kind.units else "")
 
 
 def _is_lacking(quantity: str, found: dict[str, Column]) -> bool:
