@@ -46,6 +46,7 @@ def long_table(stations, mapped, event):
             weight=len(stations) ** -0.5,
         )
         for measure, column in COLUMNS.items()
+        if f"events/e/{measure}" in mapped
     ]
     return pd.concat(parts).dropna(subset=["observed", "ours"])
 

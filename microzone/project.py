@@ -193,6 +193,11 @@ def _model_labels(value: Any) -> Any:
     return getattr(value, "name", value)
 
 
+def _by_whole_key(value: Any) -> Any:
+    """TOML splits a bare key such as sa_1.0_gal at its dot."""
+    return dict(_flattened(value)) if isinstance(value, dict) else value
+
+
 def _relation(value: Any) -> Any:
     if isinstance(value, dict):
         table = dict(_flattened(value))
@@ -380,6 +385,17 @@ class LandmarkSettings(LayerSettings):
     columns: dict[str, str] = {}
 
 
+class FacilitySettings(LayerSettings):
+    path: Source
+    name_column: str | None = None
+    thresholds: Annotated[dict[str, Number | str], Field(min_length=1), BeforeValidator(_by_whole_key)]
+    columns: dict[str, str] = {}
+
+
+class IncomingSettings(Section):
+    path: Source
+
+
 class PopulationSettings(LayerSettings):
     path: Annotated[Sources, Field(min_length=1)]
     column: str | None = None
@@ -455,6 +471,7 @@ class EventSettings(TableSettings):
     component: Component | None = None
     observations: Source = None
     event_id: str | None = None
+    keep: Names = ()
     radius_m: Positive | Auto | None = None
     rg_m: Annotated[Number, Field(ge=1e-6)] | Auto = "auto"
     bedrock: Annotated[Any, AfterValidator(_bedrock), PlainSerializer(_label)] = None
@@ -538,6 +555,8 @@ class Project(Section):
     landmarks: Annotated[tuple[LandmarkSettings, ...], BeforeValidator(_sections)] = ()
     population: Annotated[tuple[PopulationSettings, ...], BeforeValidator(_sections)] = ()
     buildings: BuildingSettings | None = None
+    facilities: Annotated[tuple[FacilitySettings, ...], BeforeValidator(_sections)] = ()
+    incoming: IncomingSettings | None = None
     publish: PublishSettings = PublishSettings()
     event: Annotated[tuple[EventSettings, ...], BeforeValidator(_as_list)] = ()
 

@@ -142,14 +142,19 @@ def validate(
 
 def sample(
     output: Annotated[Path, typer.Argument(metavar="OUT", help="An output folder.")],
-    points: Annotated[Path, typer.Argument(metavar="POINTS", help="A table or layer of points.")],
+    points: Annotated[
+        Path, typer.Argument(metavar="POINTS", help="A table of points, or a layer of points or lines.")
+    ],
     crs: Annotated[str | None, typer.Option(help="The points' CRS, if they are not lon and lat.")] = None,
     columns: Columns = None,
     out: OutTable = None,
     as_json: JsonFlag = False,
+    keep_columns: Annotated[bool, typer.Option("--keep-columns", help="Add your own columns.")] = False,
 ) -> None:
     """Every layer's value at the points."""
-    table = microzone.sample(output, points, crs=crs, columns=column_mapping(columns), out=out)
+    table = microzone.sample(
+        output, points, crs=crs, columns=column_mapping(columns), out=out, keep_columns=keep_columns
+    )
     if out and not as_json:
         console.say(f"Wrote {len(table)} points to {out}")
     else:

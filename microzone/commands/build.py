@@ -4,7 +4,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from microzone.commands.mapping import Job, map_damage, map_values, store_spectra
+from microzone.commands.mapping import (
+    Job,
+    map_damage,
+    map_values,
+    placed_facilities,
+    rank_facilities,
+    store_spectra,
+)
 from microzone.commands.output import Output
 from microzone.commands.zoning import map_zones, refuse_zones_in_output
 from microzone.core.jsonfile import as_json
@@ -156,6 +163,7 @@ def _map_study(job: Job, project: Project, given: Given, tags: dict[str, str]) -
     if project.districts:
         districts, _ = read_districts(project.districts, grid)
     landmarks = [read_landmarks(settings, grid) for settings in project.landmarks]
+    facilities = placed_facilities(project, grid)
 
     classes = describe_classes(study)
     geology = write_geology(job.folder, area, classes, tags, partial(job.progress, "Rasterising the geology"))
@@ -189,6 +197,7 @@ def _map_study(job: Job, project: Project, given: Given, tags: dict[str, str]) -
     )
     run = run.changed(buildings_fingerprint=project.buildings and given.recipe(BUILDINGS, run).mark)
     save_model(job.folder, _stored_model(study, geology.rasters, given.recipe(SITE, run).mark))
+    run = rank_facilities(job, run, [event.name for event in events], facilities)
     written = job.output(run)
     for event in events:
         write_event_tables(written, event)

@@ -24,6 +24,7 @@ from microzone.inputs.exposure.counts import Counts, read_counts
 from microzone.inputs.geology.class_table import ClassTable, class_table_of
 from microzone.inputs.gis.area import Area, read_area
 from microzone.inputs.gis.districts import read_districts
+from microzone.inputs.gis.facilities import read_facilities
 from microzone.inputs.gis.landmarks import read_landmarks
 from microzone.inputs.gis.terrain import Terrain
 from microzone.inputs.gis.zones import read_zones
@@ -177,7 +178,7 @@ def _check_event(findings: _Findings, event: EventSettings, project: Project, ar
         settings, quake, records = read
         findings.add(part, "info", *describe_source(settings, quake, region_of(area.grid)))
         findings.add(part, "info", *_own_notes(records))
-        if quake.source.type == "crustal" and quake.source.rake_deg is None:
+        if quake.has_source and quake.source.type == "crustal" and quake.source.rake_deg is None:
             findings.add(part, "info", _ASK_FOR_RAKE)
 
 
@@ -262,6 +263,8 @@ def _check_on_the_map(findings: _Findings, project: Project, area: Area, table: 
         findings.attempt("districts", partial(read_districts, project.districts, grid), lambda read: read[1])
     if project.zones.path is not None:
         findings.attempt("zones", partial(read_zones, project.zones, grid), _own_notes)
+    for facilities in project.facilities:
+        findings.attempt("facilities", partial(read_facilities, facilities, grid), _own_notes)
     for landmarks in project.landmarks:
         findings.attempt("landmarks", partial(read_landmarks, landmarks, grid), _own_notes)
     for counts in project.population:

@@ -7,12 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
+from microzone.core.csvfile import write_csv
+from microzone.core.grid import Grid
 from microzone.core.layers import ZONE, LayerInfo
 from microzone.core.progress import Progress
 from microzone.core.threads import one_blas_thread
 from microzone.errors import warn
+from microzone.inputs.gis.facilities import Facilities, read_facilities
+from microzone.project import Project
 from microzone.site.model import SiteModel
 from microzone.store.derived_rasters import write_damage
+from microzone.store.file_names import FACILITIES_FILE
 from microzone.store.geology_rasters import GeologyRasters
 from microzone.store.output_folder import LayersInMemory, OutputFolder
 from microzone.store.run import DamageRecord, Run
@@ -21,6 +26,7 @@ from microzone.store.stored_spectra import SampledCells, save_spectra, shares_to
 from microzone.store.value_rasters import ValueWriter
 from microzone.study.damage import DamagedEvent, DamageEstimator, Exposure, why_no_damage
 from microzone.study.events import FittedEvent
+from microzone.study.facilities import Spots, ranked, spots_of
 from microzone.study.ground_spectra import ground_spectra
 from microzone.study.maps import Maps
 from microzone.study.tiles import Workers, evaluate, warn_of_clamping
@@ -126,3 +132,20 @@ def map_damage(job: Job, run: Run, names: list[str], exposure: Exposure, tags: d
         for layer, totals in pool.map(write, mapped):
             run = run.with_damage(layer, totals)
     return run
+
+
+def placed_facilities(project: Project, grid: Grid) -> list[tuple[Facilities, Spots]]:
+    read = [read_facilities(settings, grid) for settings in project.facilities]
+    return [(one, spots_of(one.shapes, grid)) for one in read]
+
+
+def rank_facilities(job: Job, run: Run, names: list[str], sets: list[tuple[Facilities, Spots]]) -> Run:
+    """Write these events' facilities.csv."""
+    events = []
+    for event in run.events:
+        if sets and event.name in names:
+            rows = ranked(job.output(run), f"events/{event.folder}", sets)
+            write_csv(job.folder / "events" / event.folder / FACILITIES_FILE, rows)
+            event = event.model_copy(update={"facilities": len(rows)})
+        events.append(event)
+    return run.changed(events=events)

@@ -11,7 +11,9 @@ from microzone.commands.points import as_asked, as_records, place_on, point_sett
 from microzone.core.csvfile import refuse_overwriting, write_csv
 from microzone.core.layers import GEOLOGY
 from microzone.errors import OutputError
+from microzone.inputs.gis.facilities import own_columns
 from microzone.inputs.gis.raster_file import RasterFile
+from microzone.inputs.gis.routes import along_lines
 from microzone.inputs.sources import PathName, TableLike
 from microzone.inputs.tables.points import Points
 from microzone.store.output_folder import OutputFolder
@@ -25,6 +27,7 @@ def sample(
     columns: Mapping[str, str] | None = None,
     out: PathName | None = None,
     plain: bool | None = None,
+    keep_columns: bool = False,
 ) -> geopandas.GeoDataFrame:
     """Look up the cell of each point in every raster of an output folder.
 
@@ -33,7 +36,8 @@ def sample(
     output : Output or path
         The output folder.
     points : path, DataFrame or GeoDataFrame
-        The points. They are read as a table of stations is.
+        The points. They are read as a table of stations is. A layer of lines gives a row at each cell's
+        length along each line, with its `chainage_m`.
     crs : str, optional
         Their CRS, if they are not longitude and latitude and do not carry one.
     columns : dict, optional
@@ -43,6 +47,8 @@ def sample(
     plain : bool, optional
         True gives a plain DataFrame without geometry, numbered from 0. Left unsaid, there is a warning where
         the kept index is of integers in another order.
+    keep_columns : bool
+        Add your own columns after ours, as text.
 
     Returns
     -------
@@ -67,8 +73,15 @@ def sample(
     if out:
         refuse_overwriting(Path(out), [settings.path])
     folder = opened(output)
+    chainage = {}
+    if (along := along_lines(settings, folder.grid)) is not None:
+        settings = point_settings(along, None, columns)
+        chainage = {"chainage_m": along["chainage_m"].to_numpy()}
     placed = place_on(folder.grid, settings)
-    table = values_at_points(placed, folder.grid, _cell_values(folder, placed), settings.path)
+    values = chainage | _cell_values(folder, placed)
+    if keep_columns:
+        values |= own_columns(placed.table, ("class",), ("id", "lon", "lat", *values.keys() - {"class"}))
+    table = values_at_points(placed, folder.grid, values, settings.path)
     if out:
         write_csv(Path(out), as_records(table))
     return as_asked(table, plain)

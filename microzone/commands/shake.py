@@ -2,7 +2,14 @@
 
 from pathlib import Path
 
-from microzone.commands.mapping import Job, map_damage, map_values, store_spectra
+from microzone.commands.mapping import (
+    Job,
+    map_damage,
+    map_values,
+    placed_facilities,
+    rank_facilities,
+    store_spectra,
+)
 from microzone.commands.output import Output
 from microzone.commands.renewal import Renewal, with_readings
 from microzone.commands.stored_ground import StoredGround, stored_exposure
@@ -10,6 +17,7 @@ from microzone.core.layers import GEOLOGY, PRIOR, ZONE
 from microzone.core.progress import Progress, silent, step
 from microzone.core.readings import as_dicts, collect_readings
 from microzone.errors import InputError, OutputError, collect_warnings, listing
+from microzone.inputs.earthquakes.incoming import refuse_if_it_has_no_data
 from microzone.inputs.own_words import read_own_words
 from microzone.inputs.project_file import ProjectLike, load_project
 from microzone.inputs.sources import PathName
@@ -100,7 +108,9 @@ def shake(
     with collect_warnings(reissue=True) as warnings, staging(target) as stage:
         renewal = Renewal.start("shake", stage, settings, target, reads)
         names = _events_to_renew(renewal, event)
-        run = _without_events(renewal, names)
+        run = renewal.with_sections(
+            _without_events(renewal, names), ["facilities", "incoming"], ["facilities"]
+        )
         replaced = {
             file for file in stage.owned if _event_of(file, renewal.before) not in (None, *_names(run))
         }
@@ -113,6 +123,7 @@ def shake(
         job = Job(stage.folder, Workers(workers, scheduler), progress or silent, publish, beneath=stage.out)
         with collect_readings() as readings:
             run, events = _map_events(job, renewal, run, names)
+        _refuse_if_changed_meanwhile(renewal, names)
         run = renewal.in_the_projects_order(with_readings(run, as_dicts(readings)))
         run = recorded(run, [part for name in names for part in parts.of_event(name)])
         run = run.changed(untested=sorted({*run.untested, *_changed_events(renewal.before, run)}))
@@ -136,6 +147,16 @@ def shake(
     return Output.open(target)
 
 
+def _refuse_if_changed_meanwhile(renewal: Renewal, names: list[str]) -> None:
+    for event in renewal.project.event:
+        before = [entry for entry in renewal.given.inputs if entry.get("event") == event.name]
+        if event.name in names and provenance.event_inputs(event) != before:
+            raise InputError(
+                f"Event {event.name!r}: its files changed while they were read."
+                " Run this again once they are whole. The last map stays."
+            )
+
+
 def _names(run: Run) -> list[str]:
     return [event.name for event in run.events]
 
@@ -153,6 +174,7 @@ def _events_to_renew(renewal: Renewal, name: str) -> list[str]:
     """Return the event, each maximum that holds it, and those of their members that are out of date."""
     members_of = {event.name: set(event.maximum_of) for event in renewal.project.event}
     if name not in members_of:
+        refuse_if_it_has_no_data(name, renewal.project)
         raise InputError(
             f"The project has no event {name!r}. Its events are: {listing(members_of, 30) or 'none'}."
         )
@@ -194,6 +216,7 @@ def _without_events(renewal: Renewal, names: list[str]) -> Run:
 
 def _map_events(job: Job, renewal: Renewal, run: Run, names: list[str]) -> tuple[Run, list[FittedEvent]]:
     """Write the events' rasters and tables, and add them to a run that does not have them."""
+    facilities = placed_facilities(renewal.project, run.grid)
     exposure = stored_exposure(renewal)
     ground = StoredGround.of(renewal)
     site = ground.model.site
@@ -217,6 +240,7 @@ def _map_events(job: Job, renewal: Renewal, run: Run, names: list[str]) -> tuple
     store_spectra(job, run, site, events, ground.geology)
     for event in events:
         write_event_tables(job.output(run), event)
+    run = rank_facilities(job, run, names, facilities)
     if exposure:
         run = map_damage(job, run, names, exposure, tags)
     return run, events

@@ -29,7 +29,8 @@ def _has_pattern(run: Run) -> bool:
         if "class mean" not in tried:  # too few stations to tell
             return True
         least_rmse = min(one["blend_rmse"] for one in tried.values())
-        if least_rmse < _OF_THE_MEANS_ERROR * tried["class mean"]["class_value_rmse"]:
+        by_chance = 1 - 2 / blend["stations"]  # about one survey of pure noise in twenty does as well
+        if least_rmse < min(_OF_THE_MEANS_ERROR, by_chance) * tried["class mean"]["class_value_rmse"]:
             return True
     return False
 

@@ -26,6 +26,7 @@ class Records:
     places: Places
     vs30_mps: Floats
     motions: dict[Measure, Floats]  # in our units
+    faults: np.ndarray | None = None  # of an event's observations: why a row cannot be right
     component: Component | None = None
     magnitude_type: str = ""
     unstated_units: tuple[str, ...] = ()

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from microzone.core import limits
 from microzone.errors import InputError
+from microzone.inputs.earthquakes.incoming import with_incoming
 from microzone.inputs.sources import PathName
 from microzone.inputs.tables.text import decode_typed
 from microzone.project import PROJECT_FORMAT, Project, section_of
@@ -90,7 +91,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def load_project(source: ProjectLike) -> tuple[Project, Path]:
     """Return the settings, and the folder that their paths start from."""
     if isinstance(source, Mapping):
-        return validated(Project, source, "project"), Path()
+        return with_incoming(validated(Project, source, "project")), Path()
     if Path(source).is_dir():
         path = Path(source) / "project.toml"
     else:
@@ -98,4 +99,4 @@ def load_project(source: ProjectLike) -> tuple[Project, Path]:
     values = read_toml(path)
     if isinstance(values.get("format"), int) and values["format"] > PROJECT_FORMAT:
         raise InputError(f"{path}: format {values['format']} needs a newer microzone. Upgrade to open it.")
-    return validated(Project, values, str(path), path.parent), path.parent
+    return with_incoming(validated(Project, values, str(path), path.parent)), path.parent

@@ -154,7 +154,7 @@ def read_stations(settings: StationSettings, region: Region | None) -> StationFi
             ln_values, sigmas = site_values(table, settings.columns)
             if not ln_values:
                 raise InputError(
-                    f"{table.source}: no column of f0_hz, t1_s, gp or vs30_mps among"
+                    f"{table.source}: no column of t1_s, f0_hz, gp or vs30_mps among"
                     f" {listing(filter(None, table.headers), 20)}. {likely_columns(table, settings.columns)}"
                 )
     warn_of_unused_quantities(table, ln_values.get("t1"))

@@ -56,6 +56,8 @@ class Captions:
             years = bedrock.return_period_years
             key = "caption.return_period" if years else "caption.given_rock"
             return words(key, years=round(years or 0), vs30=bedrock.vs30_mps)
+        if event.has_no_source:
+            return words("caption.no_source")
         shown = dict(event) | {
             "magnitude": str(round(event.magnitude or 0.0, 2)),
             "type": words(f"type.{event.type}"),

@@ -103,6 +103,7 @@ def _draw_data(canvas: _Canvas, publication: Publication, layer: LayerInfo) -> N
         canvas.points([source.epicentre], s=150, marker="*", facecolor="white", zorder=4)
     _, stations = publication.measured_at(layer)
     canvas.points(stations, s=8 if len(stations) < 500 else 1.2, facecolor="white", linewidth=0.3, zorder=3)
+    canvas.points(publication.faulty_at(layer), s=14, marker="^", facecolor=INK, linewidth=0.3, zorder=3)
     if holes := holes_on(output, layer):
         colours = np.array(holes.style.colours)[holes.steps]
         canvas.points(holes.points(output.grid.crs), s=14, facecolor=colours, linewidth=0.4, zorder=3)

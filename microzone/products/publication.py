@@ -91,7 +91,11 @@ class Publication:
 
     @cached_property
     def _points(self) -> dict[str, Any]:
-        return {name: self.output.features(name) for name in ("stations", "observations")}
+        observations = self.output.features("observations")
+        if observations is not None:  # earlier releases lack the column
+            reasons = observations.get("left_out", [None] * len(observations))
+            observations["is_faulty"] = [isinstance(why, str) and why != "" for why in reasons]
+        return {"stations": self.output.features("stations"), "observations": observations}
 
     @cached_property
     def view(self) -> Grid:
@@ -104,6 +108,13 @@ class Publication:
         worded = {"output", "words", "captions"}
         vars(titled).update({name: value for name, value in vars(self).copy().items() if name not in worded})
         return titled
+
+    def faulty_at(self, layer: LayerInfo) -> np.ndarray:
+        """Return the observations that an event's layer leaves out."""
+        points = self._points["observations"]
+        if points is None:
+            return np.empty(0, dtype=object)
+        return np.asarray(points.geometry.array[(points["event"] == layer.event) & points["is_faulty"]])
 
     def measured_at(self, layer: LayerInfo) -> tuple[str, np.ndarray]:
         """Return the "stations" or "observations" that a layer rests on.
@@ -122,7 +133,7 @@ class Publication:
         ):
             return kind, np.empty(0, dtype=object)
         if kind == "observations":
-            points = points[points["event"] == layer.event]
+            points = points[(points["event"] == layer.event) & ~points["is_faulty"]]
         elif column := COLUMNS.get(layer.quantity):
             if column in points:
                 points = points[points[column].notna()]

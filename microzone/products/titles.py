@@ -20,6 +20,8 @@ def _described(event: EventRecord, words: Language) -> str:
         return words("title.given_rock")
     if event.beneath:
         return words("title.beneath", magnitude=magnitude)
+    if event.has_no_source:
+        return words("title.no_source")
     if event.observations:
         return words("title.recorded", magnitude=magnitude)
     return words("title.scenario", magnitude=magnitude, type=words(f"type.{event.type}"))

@@ -166,11 +166,29 @@ def _scenarios(
     return scenarios
 
 
+def weak_residuals(quake: Earthquake, site: SiteModel, ground: SiteValues) -> dict[Measure, Floats]:
+    """Return ln(observed / predicted) with no fit and no softening. SI and intensity are held against PGV."""
+    component = quake.observed_component or "larger"
+    observed = observed_motions(quake, component)
+    if INTENSITY in observed:
+        observed[INTENSITY] = intensity.pgv_from_intensity(observed[INTENSITY]) * LN10
+    bases = {measure: PGV if measure in (SI, INTENSITY) else measure for measure in observed}
+    scenarios = _scenarios(quake, site, sorted(set(bases.values())), component)
+    distances = quake.distances(quake.observed.places)
+    return {
+        measure: observed[measure]
+        - ground.amplification(scenarios[base].amplifier).ln_factor
+        - scenarios[base].bedrock.ln_median(distances)
+        for measure, base in bases.items()
+        if base in scenarios
+    }
+
+
 def in_measures(shaking: Shaking, site: SiteModel, measures: list[Measure]) -> Shaking:
     """Return the fitted event in other measures. They draw on the residuals that it has, with no new fit."""
     lacking = [measure for measure in measures if measure not in shaking.scenarios]
     scenarios = shaking.scenarios | _scenarios(shaking.quake, site, lacking, shaking.component)
-    able = [measure for measure in measures if measure in scenarios]
+    able = [measure for measure in measures if measure in scenarios and shaking.quake.can_map(measure)]
     other = replace(shaking, measures=able, scenarios=scenarios)
     if shaking.residuals:
         inferences = {measure: inference_for(measure, shaking.residuals.measures) for measure in able}
@@ -193,7 +211,8 @@ def fit_shaking(
     )
     observed = observed_motions(quake, component)
     scenarios = _scenarios(quake, site, sorted({PGA, *measures, *observed}), component)
-    shaking = Shaking(quake, component, [measure for measure in measures if measure in scenarios], scenarios)
+    able = [measure for measure in measures if measure in scenarios and quake.can_map(measure)]
+    shaking = Shaking(quake, component, able, scenarios)
     if site.floor:
         shaking = replace(shaking, floor=Floor(fit_shaking(quake, site.floor.site, measures), site.floor))
     if not (observed and shaking.measures):

@@ -1,6 +1,6 @@
 """One earthquake's shaking at any places: a scenario, or one conditioned on observations."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from microzone.shaking.faults import PointSource, Rupture
 from microzone.shaking.floor import Floor
 from microzone.shaking.models import ModelNames
 from microzone.shaking.motion import LnOnRock, Motion, following_pgv
+from microzone.shaking.no_source import ObservedLevel
 from microzone.shaking.residuals import Inference, ResidualField, Residuals
 from microzone.shaking.scenario import Scenario
 from microzone.shaking.source import Source
@@ -33,6 +34,8 @@ class Earthquake:
     component: Component | None = None
     observed: Stations = field(default_factory=Stations.none)
     observed_component: Component | None = None
+    left_out: Stations = field(default_factory=Stations.none)  # observations that are taken as faulty
+    why_left_out: tuple[str, ...] = ()
     blend: BlendOptions = field(default_factory=BlendOptions)
     cell_size_m: float | None = None  # of the map
     map_lonlat: tuple[float, float] = (0.0, 0.0)
@@ -40,6 +43,23 @@ class Earthquake:
     @property
     def is_point(self) -> bool:
         return isinstance(self.rupture, PointSource)
+
+    def can_map(self, measure: Measure) -> bool:
+        return not isinstance(self.models, ObservedLevel) or self.models.can_map(measure)
+
+    @property
+    def has_source(self) -> bool:
+        return not isinstance(self.models, ObservedLevel)
+
+    def without(self, faults: np.ndarray) -> "Earthquake":
+        """Move each observation that has a fault to `left_out`."""
+        is_faulty = faults != ""
+        return replace(
+            self,
+            observed=self.observed[~is_faulty],
+            left_out=Stations.stacked([self.left_out, self.observed[is_faulty]]),
+            why_left_out=(*self.why_left_out, *faults[is_faulty]),
+        )
 
     def distances(self, places: Places) -> Distances:
         return self.rupture.distances(places.easting, places.northing)

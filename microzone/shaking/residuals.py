@@ -20,6 +20,7 @@ from microzone.interpolation.options import BlendOptions
 from microzone.interpolation.sample import Sample
 from microzone.interpolation.tuning import Search
 from microzone.interpolation.variogram import ErrorVariogram
+from microzone.shaking.period_correlation import period_correlation
 
 # Without smoothing, so that the map returns each observation at its station.
 _SEARCH = Search(
@@ -92,19 +93,12 @@ def inference_for(measure: Measure, observed: list[Measure]) -> Inference:
     bands = period_weights(period_s, periods_s)
     correlation = max(
         min(
-            _period_correlation(period_s, periods_s[band]),
+            period_correlation(period_s, periods_s[band]),
             _PGV_CORRELATION if "pgv" in (measure.kind, observed[band].kind) else 1,
         )
         for band in bands
     )
     return Inference(bands if len(bands) == 2 else dict.fromkeys(bands, correlation), correlation)
-
-
-def _period_correlation(first_s: float, second_s: float) -> float:
-    """Return the correlation between two periods by Baker and Jayaram (2008)."""
-    from pygmm.baker_jayaram_2008 import calc_correls
-
-    return float(calc_correls(np.array([min(first_s, 10.0)]), min(second_s, 10.0))[0])
 
 
 class Residuals(NamedTuple):

@@ -10,6 +10,7 @@ STATIONS_FILE = "stations.gpkg"
 OUTLINES_FILE = "outlines.gpkg"
 VALIDATION_FILE = "validation.json"
 OBSERVATIONS_FILE = "observations.csv"  # in each event's folder
+FACILITIES_FILE = "facilities.csv"  # in each event's folder
 SPECTRA_FILE = "ground_spectra.npz"  # in each event's folder
 MODEL_FILE = "site/model.json"
 STOCK_FILE = "site/buildings.npz"

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import rasterio
 import rasterio.shutil
+from rasterio.enums import Resampling
 
 from microzone._version import __version__
 from microzone.core.grid import NODATA, Grid, Tile
@@ -123,6 +124,12 @@ def _describe(
         )
 
 
+def _quick_overviews(grid: Grid) -> list[int]:
+    """An event's map is waited for, so it does without the largest overview."""
+    side = max(grid.rows, grid.columns)
+    return [level for level in (4, 8, 16, 32) if side > 128 * level]
+
+
 def write_raster(
     folder: Path,
     info: LayerInfo,
@@ -172,11 +179,13 @@ def write_raster(
                 options = {"overview_resampling": "nearest"}
             else:
                 options = {"overview_resampling": "average", "predictor": "yes"}
+            if info.event and not large and (levels := _quick_overviews(grid)):
+                raster.build_overviews(levels, Resampling.nearest)
             rasterio.shutil.copy(
                 raster,
                 path,
                 driver="COG",
-                compress="deflate",
+                compress="zstd" if info.event else "deflate",  # quicker, though older programs lack it
                 level=1,
                 blocksize=512 if large else 256,
                 bigtiff="if_safer",

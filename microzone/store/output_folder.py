@@ -139,16 +139,16 @@ class OutputFolder:
 
         return pyogrio.read_dataframe(path, layer=name)
 
-    def event_table(self, event_folder: str, name: str) -> "pandas.DataFrame | None":
+    def event_table(self, event_folder: str, name: str, label: str = "id") -> "pandas.DataFrame | None":
         """Return one of an event's own tables, which `shake` renews. It is None if the event has none."""
         import pandas as pd
 
         path = self.file(f"{event_folder}/{name}")
         if not path.is_file():
             return None
-        table = pd.read_csv(path, converters={"id": str})
+        table = pd.read_csv(path, low_memory=False, converters={label: str, "left_out": str})
         # An id that a spreadsheet would take for a formula is stored behind an apostrophe.
-        return table.assign(id=table["id"].str.replace(r"^'(?=\s*[-=+@])", "", regex=True))
+        return table.assign(**{label: table[label].str.replace(r"^'(?=\s*[-=+@])", "", regex=True)})
 
     def layer(self, name: str) -> LayerInfo:
         if name not in self.layers:

@@ -126,6 +126,7 @@ def check_sizes(project: Project) -> None:
 def _product_sources(project: Project) -> list[tuple[str, Any]]:
     sources = [("districts", path) for path in (project.districts.path if project.districts else ())]
     sources += [("zones", project.zones.path), ("words", project.publish.words)]
+    sources += [("facilities", section.path) for section in project.facilities]
     sources += [("landmarks", section.path) for section in project.landmarks]
     return sources + [("population", path) for section in project.population for path in section.path]
 
@@ -137,7 +138,7 @@ def _building_sources(project: Project) -> list[tuple[str, Any]]:
     return [*(("buildings", path) for path in paths), ("fragility", settings.fragility)]
 
 
-def _event_inputs(event: EventSettings) -> list[dict[str, str]]:
+def event_inputs(event: EventSettings) -> list[dict[str, str]]:
     sources = {"rupture": event.rupture, "observations": event.observations, "bedrock": event.bedrock}
     if isinstance(event.bedrock, dict):
         sources |= {f"bedrock {key}": path for key, path in event.bedrock.items()}
@@ -151,7 +152,7 @@ def _event_inputs(event: EventSettings) -> list[dict[str, str]]:
 def project_inputs(project: Project) -> list[dict[str, str]]:
     """Return every file of a project, with its role and its checksum."""
     sources = [*_site_sources(project), *_product_sources(project), *_building_sources(project)]
-    return [*_entries(sources), *(entry for event in project.event for entry in _event_inputs(event))]
+    return [*_entries(sources), *(entry for event in project.event for entry in event_inputs(event))]
 
 
 def raster_tags(project_name: str, inputs: list[dict[str, str]]) -> dict[str, str]:

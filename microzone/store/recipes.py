@@ -38,6 +38,7 @@ _ROLES: dict[str, tuple[str, ...]] = {
     "counts": ("population",),
     "buildings": ("buildings", "fragility"),
     "zones": ("zones",),
+    "event": ("facilities",),
     **dict.fromkeys(("zone names", "styles", "tables", "web map", "report"), ("words",)),
 }
 
@@ -87,7 +88,9 @@ class Given(NamedTuple):
 
     def _settings(self, part: Part, run: Run) -> dict[str, Any]:
         if part.kind == "event":
-            return {"event": _stated("event", self.events[str(part.event)] | {"title": None})}
+            own = {"event": _stated("event", self.events[str(part.event)] | {"title": None})}
+            facilities = _stated("facilities", self.settings.get("facilities"))
+            return own | ({"facilities": facilities} if facilities else {})
         if part == parts.CLASS_NAMES:
             return {"language": [row.name_in(self.settings["language"]) for row in run.classes]}
         if part == parts.ZONES:

@@ -106,10 +106,16 @@ class EventRecord(_Record):
     maximum_of: list[str] = []
     rock_pga_gal: list[float] | None = None
     outliers: list[str]
+    facilities: int = 0  # the rows of its facilities.csv
+    faulty: list[str] = []  # the observations that are left out
     softest_shakes_least: bool = False
     fingerprint: str = ""  # the mark of its recipe
     microzone_version: str | None = None
     damage: DamageRecord | None = None
+
+    @property
+    def has_no_source(self) -> bool:
+        return bool(self.observations) and self.lon is None
 
     def with_zone_names(self, names: list[str]) -> "EventRecord":
         if self.damage is None:

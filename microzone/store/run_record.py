@@ -166,13 +166,16 @@ def _from_source(shaking: Shaking, grid: Grid) -> dict[str, Any]:
                 for model, weight in shaking.scenarios[measure].bedrock.models.weights.items()
             }
             for measure in shaking.measures
+            if shaking.quake.has_source
         },
         "observed": {
             name: int((~np.isnan(values)).sum())
             for name, values in observed.ln_values.items()
             if observed.has(name)
         },
-        "bias_ln": {measure.name: bias for measure, bias in residuals.bias.items()} if residuals else {},
+        "bias_ln": {measure.name: bias for measure, bias in residuals.bias.items()}
+        if residuals and shaking.quake.has_source
+        else {},
         "interpolation": (
             weights and {"rg_m": weights.rg_m, "radius_m": weights.radius_m, "reason": weights.reason}
         ),
@@ -218,7 +221,8 @@ def event_record(event: FittedEvent, grid: Grid) -> EventRecord:
         "nonlinear": next(filter(None, softening.values()), None),
         "softening": softening,
         "response_floor": event.response_floor,
-        "observations": len(rows),
+        "observations": sum(not row["left_out"] for row in rows),
+        "faulty": [row["id"] for row in rows if row["left_out"]],
         "rests_on": {
             measure.name: [one.name for one in shaking.observed_for(measure)] for measure in measures
         },

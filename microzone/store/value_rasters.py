@@ -1,7 +1,7 @@
 """Streams computed tiles to disk, then turns each layer into its GeoTIFF."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -21,10 +21,30 @@ from microzone.store.geotiff import Palette, write_raster
 from microzone.store.output_folder import LayersInMemory, OutputFolder
 from microzone.study.events import FittedEvent
 from microzone.study.liquefaction import hole_rows
-from microzone.study.observations import beside_the_map
+from microzone.study.observations import beside_the_map, listed_stations
 from microzone.study.tiles import TileValues
 
-_SPARE_BITS = np.uint32(0xFFFFE000)  # a sigma is good to three digits at best, and the rest compresses badly
+# The rest of a value's digits mean nothing, and compress badly.
+_SIGMA_BITS = 10
+_EVENT_BITS = 12
+
+
+def _shortened(values: np.ndarray, bits: int, *, rounded: bool) -> np.ndarray:
+    """Keep this many bits of the mantissa. Without rounding, no value rises over the limit of a class."""
+    spare = 23 - bits
+    whole = values.view(np.uint32) + np.uint32(rounded << (spare - 1))
+    whole &= np.uint32(0xFFFFFFFF << spare & 0xFFFFFFFF)
+    return whole.view(np.float32)
+
+
+def _shortening(layer: LayerInfo) -> Callable[[np.ndarray], np.ndarray]:
+    if layer.kind.without_value or layer.kind.form != "amount":  # the code for no data must stay whole
+        return np.asarray
+    if layer.role == "sigma":
+        return partial(_shortened, bits=_SIGMA_BITS, rounded=False)
+    if layer.group == "event" and not layer.kind.steps:
+        return partial(_shortened, bits=_EVENT_BITS, rounded=True)
+    return np.asarray
 
 
 class _Stored(NamedTuple):
@@ -51,7 +71,9 @@ class _Spool:
             (tile.row - tile.row % BLOCK_SIZE, tile.column - tile.column % BLOCK_SIZE), []
         ).append(stored)
 
-    def blocks(self, layer: int, *, coarse: bool) -> Iterator[tuple[Tile, np.ndarray]]:
+    def blocks(
+        self, layer: int, shorten: Callable[[np.ndarray], np.ndarray]
+    ) -> Iterator[tuple[Tile, np.ndarray]]:
         with self.path.open("rb") as file:
             for (row, column), members in self._blocks.items():
                 block = Tile(
@@ -63,9 +85,7 @@ class _Spool:
                 values = np.full((block.rows, block.columns), NODATA, dtype=np.float32)
                 for tile, offset, cells, mapped_bits in members:
                     file.seek(offset + 4 * layer * cells)
-                    part = np.frombuffer(file.read(4 * cells), dtype=np.float32)
-                    if coarse:
-                        part = (part.view(np.uint32) & _SPARE_BITS).view(np.float32)
+                    part = shorten(np.frombuffer(file.read(4 * cells), dtype=np.float32))
                     target = values[tile.row - row :, tile.column - column :][: tile.rows, : tile.columns]
                     if cells == target.size:
                         target[:] = part.reshape(target.shape)
@@ -115,7 +135,7 @@ class ValueWriter:
 
     def _write(self, number: int, tags: dict[str, str], in_memory: LayersInMemory | None) -> LayerInfo:
         layer = self._layers[number]
-        blocks = self._spool.blocks(number, coarse=layer.role == "sigma" and number not in self._with_gaps)
+        blocks = self._spool.blocks(number, _shortening(layer))
         if in_memory is not None and max(self._grid.rows, self._grid.columns) <= BLOCK_SIZE:
             ((tile, whole),) = blocks
             in_memory.offer(layer.name, np.where(whole == NODATA, np.float32("nan"), whole))
@@ -145,7 +165,7 @@ def write_event_tables(output: OutputFolder, event: FittedEvent) -> None:
         write_csv(folder / "response.csv", event.response.rows(output.grid))
     if event.observations:
         assert isinstance(event.shaking, Shaking)
-        places = event.shaking.quake.observed.places
+        places = listed_stations(event.shaking.quake).places
         write_csv(
             folder / OBSERVATIONS_FILE, beside_the_map(event.observations, places, output, event.folder)
         )

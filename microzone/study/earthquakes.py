@@ -15,16 +15,20 @@ from microzone.core.records import Records
 from microzone.core.regions import TITLES, WorldRegion
 from microzone.core.stations import Places, Stations
 from microzone.errors import Caution, InputError, listing, warn
+from microzone.inputs.earthquakes.incoming import refuse_unfinished
 from microzone.inputs.earthquakes.rupture import RuptureFile, origin_files, read_rupture
 from microzone.inputs.earthquakes.shakemap import read_event_xml
 from microzone.inputs.project_file import validated
 from microzone.inputs.tables.points import Region
+from microzone.inputs.tables.text import id_key
 from microzone.interpolation.options import BlendOptions
 from microzone.project import EventSettings, Project, TableSettings
+from microzone.shaking.conditioning import observed_motions
 from microzone.shaking.event import Earthquake
 from microzone.shaking.faults import Beneath, Fault, PointSource, Rupture, plausible_size_km
 from microzone.shaking.model_sets import default_weights
 from microzone.shaking.models import weights_of
+from microzone.shaking.no_source import NOMINAL_RUPTURE, NOMINAL_SOURCE, ObservedLevel
 from microzone.shaking.source import Source, plane_corners
 from microzone.study.motions import read_motions
 
@@ -99,13 +103,17 @@ def completed(settings: EventSettings, rupture: RuptureFile, records: Records | 
     return settings.model_copy(update={"type": settings.type or "crustal"})
 
 
-def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) -> Stations:
-    """Return the observations near the map; if there are none, the nearest few, to give the event's bias."""
+def _as_stations(records: Records) -> Stations:
     values = {
         measure.name: motions if measure == INTENSITY else np.log(motions)
         for measure, motions in records.motions.items()
     }
-    stations = Stations(records.station_ids, records.places, values).merged()
+    return Stations(records.station_ids, records.places, values)
+
+
+def observed_stations(records: Records, grid: Grid, reach_m: float = REACH_M) -> Stations:
+    """Return the observations near the map; if there are none, the nearest few, to give the event's bias."""
+    stations = _as_stations(records).merged()
     if shared := len(records) - len(stations):
         warn(
             f"{records.source}: {shared} records share a place with another; their ln values were averaged.",
@@ -148,8 +156,14 @@ def earthquake(settings: EventSettings, quads: Floats, project: Project, grid: G
         rupture = Fault(np.stack([east / 1000, north / 1000, quads[..., 2]], axis=-1))
     else:
         rupture = PointSource(source, east.item() / 1000, north.item() / 1000)
+    return _on_the_map(rupture.described(source), rupture, settings, project, grid)
+
+
+def _on_the_map(
+    source: Source, rupture: Rupture, settings: EventSettings, project: Project, grid: Grid
+) -> Earthquake:
     return Earthquake(
-        rupture.described(source),
+        source,
         rupture,
         settings.ground_motion_model,
         settings.component,
@@ -174,7 +188,7 @@ def _is_same_earthquake(origin: dict[str, float], known: dict[str, Any]) -> bool
 
 
 def _warn_of_unused_keys(settings: EventSettings) -> None:
-    for_observations = {*TableSettings.model_fields, "event_id", "radius_m", "rg_m"}
+    for_observations = {*TableSettings.model_fields, "event_id", "keep", "radius_m", "rg_m"}
     if settings.observations is None and (unused := sorted(settings.model_fields_set & for_observations)):
         warn(f"Event {settings.name!r}: {listing(unused)} is for `observations`, and is unused without them.")
 
@@ -196,6 +210,7 @@ def _beneath(settings: EventSettings, grid: Grid) -> EventInputs:
 def read_event(settings: EventSettings, project: Project, grid: Grid, locate: Locator) -> EventInputs:
     if settings.beneath:
         return _beneath(settings, grid)
+    refuse_unfinished(settings, project)
     records = None
     rupture = RuptureFile()
     if settings.observations is not None:
@@ -213,21 +228,85 @@ def read_event(settings: EventSettings, project: Project, grid: Grid, locate: Lo
     if origin and _is_same_earthquake(origin, known | rupture.stated):
         rupture.stated = origin | rupture.stated
     _warn_of_unused_keys(settings)
-    settings = completed(settings, rupture, records)
-    quake = earthquake(settings, rupture.quads, project, grid)
+    has_no_source = records is not None and _has_no_source(settings, known)
+    if has_no_source:
+        quake = _on_the_map(NOMINAL_SOURCE, NOMINAL_RUPTURE, settings, project, grid)
+    else:
+        settings = completed(settings, rupture, records)
+        quake = earthquake(settings, rupture.quads, project, grid)
     if records is None:
         return EventInputs(settings, quake, None)
+    quake = _with_observations(quake, records, settings, grid, locate)
+    if has_no_source:
+        _check_without_source(settings, quake, records, grid)
+        component = quake.observed_component or "larger"
+        quake = replace(quake, models=ObservedLevel(observed_motions(quake, component), component))
+    return EventInputs(settings, quake, records)
+
+
+def _has_no_source(settings: EventSettings, known: dict[str, Any]) -> bool:
+    """A source that the user has begun to type is an error until it is whole."""
+    begun = (settings.lon, settings.lat, settings.depth_km, settings.rupture, settings.strike_deg)
+    is_whole = {"magnitude", "lon", "lat", "depth_km"} <= known.keys()
+    return not is_whole and all(value is None for value in begun)
+
+
+def _check_without_source(settings: EventSettings, quake: Earthquake, records: Records, grid: Grid) -> None:
+    remedy = "or give the event's magnitude, lon, lat and depth_km."
+    if unstated := [name for name in records.unstated_units if name != INTENSITY.name]:
+        raise InputError(
+            f"{records.source}: {listing(unstated)} states no unit, and with no source nothing can check it."
+            f" State it in the header, as in 'pga (g)' or 'pgv_cms', {remedy}"
+        )
+    places = quake.observed.places
+    near = int((grid.distance_outside_m(places.easting, places.northing) <= REACH_M).sum())
+    if near < _FEWEST_FOR_BIAS:
+        raise InputError(
+            f"Event {settings.name!r}: it has no source, and only {near} observations in or near the map."
+            f" Wait for {_FEWEST_FOR_BIAS} or more, {remedy}"
+        )
+    warn(
+        f"Event {settings.name!r} has no source, so its maps only interpolate the observations."
+        " Give its magnitude, lon, lat and depth_km once they are known.",
+        on_map=Caution("no_source", ("event",)),
+    )
+
+
+def is_kept(ids: np.ndarray, settings: EventSettings) -> np.ndarray:
+    """Stations at one place have their ids joined."""
+    kept = set(map(id_key, settings.keep))
+    return np.array([name in kept or not kept.isdisjoint(name.split("+")) for name in ids], dtype=bool)
+
+
+def _with_observations(
+    quake: Earthquake, records: Records, settings: EventSettings, grid: Grid, locate: Locator
+) -> Earthquake:
+    if unknown := sorted(set(map(id_key, settings.keep)) - set(records.station_ids)):
+        warn(f"{records.source}: `keep` names {listing(unknown)}, not among its ids.")
     radius_m = quake.blend.radius_m
-    observed = observed_stations(records, grid, REACH_M if radius_m == "auto" else max(REACH_M, radius_m))
+    reach_m = REACH_M if radius_m == "auto" else max(REACH_M, radius_m)
+    assert records.faults is not None
+    has_value = ~np.isnan(list(records.motions.values())).all(axis=0)
+    is_impossible = (records.faults != "") & ~(is_kept(records.station_ids, settings) & has_value)
+    is_near = grid.distance_outside_m(records.places.easting, records.places.northing) <= reach_m
+
+    observed = observed_stations(records[~is_impossible], grid, reach_m)
     records.notes.append(f"{len(observed)} stations are in or near the map")
-    observed = replace(observed, places=locate(observed.places.easting, observed.places.northing))
-    return EventInputs(
-        settings, replace(quake, observed=observed, observed_component=records.component), records
+    if is_impossible.any():
+        records.notes.append(f"impossible readings: {listing(records.station_ids[is_impossible])}")
+    return replace(
+        quake,
+        observed=replace(observed, places=locate(observed.places.easting, observed.places.northing)),
+        observed_component=records.component,
+        left_out=_as_stations(records[is_impossible & is_near]),
+        why_left_out=tuple(records.faults[is_impossible & is_near]),
     )
 
 
 def describe_source(settings: EventSettings, quake: Earthquake, region: WorldRegion) -> list[str]:
     """Return what `check` says of the source and of the models that it will go through."""
+    if not quake.has_source:
+        return ["no source: the observations are taken to bedrock, interpolated, and amplified again"]
     source = quake.source
     rupture = quake.rupture
     if source.rake_deg is None:

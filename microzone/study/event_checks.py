@@ -70,7 +70,7 @@ def _warn_of_borrowed_measures(name: str, shaking: Shaking, site: SiteModel) -> 
 def _warn_of_amplifier(name: str, shaking: Shaking, scenario: Scenario) -> None:
     amplifier = scenario.amplifier
     magnitude = shaking.quake.source.magnitude
-    if isinstance(amplifier, FromVs30):
+    if isinstance(amplifier, FromVs30) and shaking.quake.has_source:
         low, high = amplifier.relation.magnitudes
         if not low <= magnitude <= high:
             warn(
@@ -111,8 +111,9 @@ def _warn_of_observations_without_depth(name: str, shaking: Shaking, site: SiteM
 
 def warn_of_ranges(settings: EventSettings, shaking: Shaking, site: SiteModel, grid: Grid) -> None:
     name = settings.name
-    _warn_of_model_ranges(name, shaking, grid)
-    _warn_of_borrowed_measures(name, shaking, site)
+    if shaking.quake.has_source:
+        _warn_of_model_ranges(name, shaking, grid)
+        _warn_of_borrowed_measures(name, shaking, site)
     for measure in shaking.measures:
         _warn_of_amplifier(name, shaking, shaking.scenarios[measure])
     _warn_of_observations_without_depth(name, shaking, site)
@@ -166,7 +167,7 @@ def softest_shakes_least(name: str, shaking: Shaking, site: SiteModel, grid: Gri
 def check_bias(name: str, shaking: Shaking, records: Records) -> None:
     """Observations that are all far from the model are most likely in another unit."""
     odd = []
-    if shaking.residuals:
+    if shaking.residuals and shaking.quake.has_source:
         for measure, bias in shaking.residuals.bias.items():
             # A long fault can pass far nearer than its hypocentre, which alone explains much stronger
             # shaking.

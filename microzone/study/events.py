@@ -15,7 +15,7 @@ from microzone.errors import MicrozoneWarning, collect_warnings, listing, warn
 from microzone.liquefaction.mapping import AssessedHoles
 from microzone.project import EventSettings, Project
 from microzone.shaking.conditioning import fit_shaking
-from microzone.shaking.event import Shaking
+from microzone.shaking.event import Earthquake, Shaking
 from microzone.shaking.maximum import Maximum
 from microzone.shaking.rock_motion import RockShaking
 from microzone.site.model import SiteModel, mapped_measures
@@ -23,7 +23,7 @@ from microzone.study import event_checks
 from microzone.study.earthquakes import Locator, read_event
 from microzone.study.hazard import fit_hazard, read_hazard
 from microzone.study.liquefaction import EventLiquefaction, fit_liquefaction, why_no_liquefaction
-from microzone.study.observations import observation_rows
+from microzone.study.observations import observation_rows, without_faulty
 from microzone.study.options import blend_options
 from microzone.study.response import EventResponse, fit_response
 
@@ -85,6 +85,13 @@ class FittedEvent:
         return f"events/{self.settings.folder}"
 
 
+def _ground_at(site: SiteModel, quake: Earthquake, threads: int) -> SiteValues:
+    ground = site.ground(quake.observed.places)
+    with ThreadPoolExecutor(threads) as pool:  # in a large network, this is most of the fit
+        list(pool.map(ground, site.blends if len(quake.observed) else ()))
+    return ground
+
+
 @one_blas_thread()
 def _fit_event(
     given: EventSettings,
@@ -110,6 +117,12 @@ def _fit_event(
             is_reversed = False
         else:
             settings, quake, records = read_event(given, project, grid, locate)
+            ground = _ground_at(site, quake, threads)
+            if records:
+                read = len(quake.observed)
+                quake = without_faulty(quake, settings, site, ground)
+                if len(quake.observed) < read:
+                    ground = _ground_at(site, quake, threads)
 
             def shaking_on(model: SiteModel, ground: SiteValues | None = None) -> Shaking:
                 return fit_shaking(quake, model, mapped_measures(model.settings), ground)
@@ -117,9 +130,7 @@ def _fit_event(
             if site.response_profiles:
                 response = fit_response(settings, shaking_on, site, blend_options(project.blend))
                 site = response.site
-            ground = site.ground(quake.observed.places)
-            with ThreadPoolExecutor(threads) as pool:  # in a large network, this is most of the fit
-                list(pool.map(ground, site.blends if len(quake.observed) else ()))
+                ground = _ground_at(site, quake, threads)
             shaking = shaking_on(site, ground)
             if records:
                 event_checks.check_bias(settings.name, shaking, records)

@@ -148,7 +148,8 @@ def gather(area: Area, table: ClassTable, stations: StationFile, records: Record
 
 def has_only_observations(project: Project) -> bool:
     has_ground = project.geology or project.stations or project.records or project.boreholes
-    return not has_ground and any(event.observations is not None for event in project.event)
+    is_observed = project.incoming or any(event.observations is not None for event in project.event)
+    return bool(is_observed and not has_ground)
 
 
 def on_unknown_ground(site_data: SiteData) -> SiteData:

@@ -84,7 +84,8 @@ def _trials_of_shaking(
         study.site_data, held, options, folds, partial(progress, "Validating the shaking")
     )
     for event in observed:
-        trials += scenario_trials(study.site_data, site, event, options)
+        if event.quake.has_source:
+            trials += scenario_trials(study.site_data, site, event, options)
     return trials
 
 

@@ -78,7 +78,9 @@ def why_no_liquefaction(event: EventSettings, ground: AssessedHoles, shaking: Sh
     if PGA not in shaking.measures:
         return "it needs PGA"
     if event.magnitude is None and (ground.cones or ground.method == "boulanger-idriss-2014"):
-        return "its method needs a `magnitude`. Give the magnitude that contributes most to the hazard"
+        return (
+            "its method needs a `magnitude`. Give the event's, or that which contributes most to the hazard"
+        )
     return ""
 
 

@@ -109,6 +109,8 @@ class Maps:
             return f"it needs the amplification of {layers.label_of('event', amplified)}"
         if event.members:
             return _lacking_members(event, measure.name)
+        if event.settings.observations is not None:
+            return "it was not observed, and to infer it needs the event's magnitude and place"
         return "its `bedrock` does not cover it"
 
     def _reasons_if_absent(self, event: FittedEvent) -> dict[str, str]:

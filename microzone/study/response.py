@@ -68,6 +68,8 @@ def _rock_motion(event: EventSettings, shaking: Shaking | RockShaking, places: P
     if isinstance(shaking, Shaking):
         distances_km = shaking.quake.distances(places).rupture_km
         durations_s = motions.duration_of(shaking.quake.source.magnitude, distances_km)
+        if not shaking.quake.has_source:
+            durations_s = np.full(len(places), motions.USUAL_DURATION_S)
         return _RockMotion(shaking.on_rock(places, bedrock.BEDROCK_MPS), durations_s, bedrock.BEDROCK_MPS)
     durations_s = np.full(len(places), motions.USUAL_DURATION_S)
     if event.magnitude:

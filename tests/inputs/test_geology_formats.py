@@ -282,7 +282,7 @@ def test_a_region_keeps_its_width_in_either_range_of_longitudes(west, width, pos
 def test_no_geology_gives_one_class(tmp_path):
     stations = towns.stations()
     with pytest.raises(InputError, match=r"add \[geology\] or.*bounds_lonlat"):
-        microzone.build({"stations": {"path": stations}}, out=tmp_path / "a")
+        microzone.build({}, out=tmp_path / "a")
     sections = {"stations": {"path": stations}, "grid": {"boundary": [towns.geology()]}}
     bare = microzone.build(sections, out=tmp_path / "a", rasters_only=True)
     uniform = towns.geology()[["geometry"]].assign(unit="ground")

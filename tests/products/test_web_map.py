@@ -340,3 +340,19 @@ def test_ground_that_is_not_assessed_is_grey_and_says_so(browser, tmp_path):
         left, top = tab.evaluate("(({x, y}) => [x, y])(map.getContainer().getBoundingClientRect())")
         pixel = Image.open(io.BytesIO(tab.screenshot())).getpixel((left + middle["x"], top + middle["y"]))
         assert pixel[:3] == pytest.approx((0x9A, 0xA0, 0xA6), abs=20)
+
+
+def test_facilities_are_listed_and_a_faulty_station_says_so(browser, tmp_path):
+    observed = towns.stations(12)[["id", "lon", "lat"]].assign(pgv_cms=[0.05, *[30.0] * 11])
+    facilities = {"path": towns.POINTS.assign(name=towns.HOSTILE), "thresholds": {"si_cms": 35}}
+    event = {"name": "tonight", "observations": observed}
+    output = microzone.build(towns.project(event=[event], facilities=[facilities]), out=tmp_path)
+    first = pd.read_csv(tmp_path / "events/tonight/facilities.csv").iloc[0]
+    with opened(browser, output, "#layer=events/tonight/si") as tab:
+        tab.click("#facilities summary")
+        tab.locator("#facilities button").first.click()
+        expect(tab.locator("#facility td").first).to_have_text(towns.HOSTILE)
+        expect(tab.locator("#facility td").last).to_have_text(f"{first['chance']:.0%}")
+        tab.fill("#place", f"{observed['lat'][0]}, {observed['lon'][0]}")
+        tab.press("#place", "Enter")
+        expect(tab.locator("#details")).to_contain_text("Left out as faulty")

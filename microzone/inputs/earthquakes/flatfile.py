@@ -14,6 +14,7 @@ from microzone.core.records import Records
 from microzone.core.stations import Places
 from microzone.errors import InputError, listing, warn
 from microzone.inputs.earthquakes.flatfile_layouts import Layout, layout_of
+from microzone.inputs.earthquakes.impossible import impossible_readings
 from microzone.inputs.tables import columns
 from microzone.inputs.tables.columns import Column
 from microzone.inputs.tables.points import (
@@ -174,12 +175,12 @@ def _motion_columns(table: Table, layout: Layout, mapping: dict[str, str]) -> li
     )
 
 
-def _motions(table: Table, chosen: list[Column], *, report: bool) -> dict[Measure, Floats]:
+def _motions(table: Table, chosen: list[Column], *, report: bool, passed: set[int]) -> dict[Measure, Floats]:
     """Return the motions. Of two horizontals, take the larger."""
     values: dict[Measure, Floats] = {}
     for column in chosen:
         measure = Measure.parse(column.quantity)
-        read = columns.read_values(table, column, report=report)
+        read = columns.read_values(table, column, report=report, passed=passed)
         values[measure] = np.maximum(values.get(measure, read), read)
     return values
 
@@ -232,17 +233,21 @@ def read_records(
     layout = layout_of(table, getattr(settings, "component", None))
     chosen = _motion_columns(table, layout, settings.columns)
     table.notes.append(f"{layout.name} layout")
-    # Long periods are often missing, and flatfiles have dozens of them, so only observations are itemised.
-    values = _motions(table, chosen, report=bool(event))
     points = locate(table, positions, settings, region)
     ids = _station_ids(points, settings, layout.name)
     kept = not_excluded(table, ids, settings.exclude) & _usable_rows(table)
+    faults = np.full(len(table), "", dtype=object)
+    if event:
+        faults = impossible_readings(table, chosen, kept)
+    # Long periods are often missing, and flatfiles have dozens of them, so only observations are itemised.
+    passed = set(np.flatnonzero(~kept | (faults != "")).tolist())
+    values = _motions(table, chosen, report=bool(event), passed=passed)
     usable = ~np.isnan(points.easting) & ~np.isnan(list(values.values())).all(axis=0)
-    if not (kept & usable).any():
+    if not (kept & usable & (faults == "")).any():
         raise InputError(f"{table.source}: no row has both a position and a usable value. Check its cells.")
     if (lost := int((kept & ~usable).sum())) and not event:
         warn(f"{table.name}: {lost} of {len(table)} records lack a position or a value, and were left out.")
-    kept &= usable
+    kept &= usable | ((faults != "") & ~np.isnan(points.easting))
     records = Records(
         source=table.name,
         station_ids=np.array(ids, dtype=object),
@@ -253,6 +258,7 @@ def read_records(
             for measure in sorted(values)
             if not np.isnan(values[measure][kept]).all()
         },
+        faults=faults,
         component=_component(table, layout, settings, is_event=bool(event)),
         unstated_units=tuple(column.quantity for column in chosen if not column.unit),
         notes=table.notes,

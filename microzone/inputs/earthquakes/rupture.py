@@ -161,5 +161,7 @@ def origin_files(*sources: Any) -> list[Path]:
     beside = [
         path.with_name("event.xml") for path in paths if path.suffix.lower() in (".xml", ".json", ".txt")
     ]
+    beside += [path.with_name("event.xml") for path in paths if path.name == "observations.csv"]
+    beside += [source / "event.xml" for source in sources if isinstance(source, Path) and source.is_dir()]
     within = [path for path in paths if path.suffix.lower() == ".xml"]
     return [path for path in dict.fromkeys(within + beside) if path.is_file()]

@@ -17,7 +17,7 @@ from microzone.inputs.tables.points import Region, read_points
 from microzone.inputs.tables.table import Table
 from microzone.project import LandmarkSettings, TableSettings
 
-_NAME_HEADERS = ("name", "名称", "施設名", "施設・場所名", "label", "title")
+NAME_HEADERS = ("name", "名称", "施設名", "施設・場所名", "label", "title")
 _MARGIN = 0.3  # of the map's longer side
 
 
@@ -52,7 +52,7 @@ def read_landmarks(settings: LandmarkSettings, grid: Grid) -> Landmarks:
     if settings.name_column:
         header = table.require(settings.name_column, remedy="Correct `name_column`.")
     else:
-        header = table.find(*_NAME_HEADERS)
+        header = table.find(*NAME_HEADERS)
     frame = crs_tools.padded(grid.bounds, _MARGIN * max(grid.rows, grid.columns) * grid.cell_size_m)
     near = shapely.intersection(shapely.make_valid(shapes), shapely.box(*frame))
     parts, rows = shapely.get_parts(near, return_index=True)

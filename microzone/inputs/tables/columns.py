@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -341,9 +341,20 @@ def _warn_of_gaps(table: Table, header: str, rows: list[int]) -> None:
     )
 
 
-def read_values(table: Table, column: Column, *, report: bool = True, gaps_expected: bool = False) -> Floats:
-    """Return a column in our unit. Cells without a usable value become NaN, and are counted."""
+def read_values(
+    table: Table,
+    column: Column,
+    *,
+    report: bool = True,
+    gaps_expected: bool = False,
+    passed: Collection[int] = (),
+) -> Floats:
+    """Return a column in our unit. Cells without a usable value become NaN, and are counted.
+
+    The caller answers for the `passed` rows, so those are neither refused nor counted.
+    """
     values, faults = table.values(column.header, column.kind, column.unit)
+    faults = {row: fault for row, fault in faults.items() if row not in passed}
     implausible = [row for row, fault in faults.items() if isinstance(fault, Implausible)]
     unread = [row for row, fault in faults.items() if not isinstance(fault, Implausible)]
     if implausible:
@@ -352,7 +363,7 @@ def read_values(table: Table, column: Column, *, report: bool = True, gaps_expec
         _refuse_garbled(table, column.header, unread, _GARBLED_SHARE if report else 0)
     if column.is_motion and column.quantity != "intensity":
         values[values == 0] = np.nan
-    missing = np.flatnonzero(np.isnan(values)).tolist()
+    missing = [row for row in np.flatnonzero(np.isnan(values)).tolist() if row not in passed]
     with_unit(table, column.field, column.kind, Choice(column.header, column.unit, column.basis))
     if report and missing and not gaps_expected:
         _warn_of_gaps(table, column.header, missing)

@@ -28,7 +28,9 @@ def _could_hold(table: Table, header: str, quantity: str) -> bool:
     if np.isnan(values).all() and unit in kind.units:  # its cells may carry their unit
         cells = table.columns[table.headers.index(header)]
         return all(re.fullmatch(r"([0-9.,]+ ?[A-Za-z/]+)?", cell.strip()) for cell in cells) and any(cells)
-    return bool((values > 0).any()) and kind.is_plausible(values[values > 0], unit if unit in kind.units else "")
+    return bool((values > 0).any()) and kind.is_plausible(
+        values[values > 0], unit if unit in kind.units else ""
+    )
 
 
 def _is_lacking(quantity: str, found: dict[str, Column]) -> bool:

@@ -13,6 +13,7 @@ from microzone.core.layers import LayerInfo
 from microzone.products import polygons
 from microzone.products.backdrop import source_of
 from microzone.products.choices import event_headlines, is_secondary, leading_layer, value_layers
+from microzone.products.facilities import CHANCE_COLOURS, CHANCE_LABELS, chance_steps, ranked_facilities
 from microzone.products.publication import Publication
 from microzone.products.qgis.layout import print_layout
 from microzone.products.qgis.qml import as_text, colour_stops, render
@@ -91,6 +92,27 @@ class _Tree:
         write_layer(self._output.folder / BACKDROP_FILE, name, frame)
         return [self._add("vector", title, f"{BACKDROP_FILE}|layername={name}", symbol=symbol, **more)]
 
+    def _of_facilities(self, number: int, event: EventRecord, visible: bool) -> list[_Node]:
+        """Return a layer for each step of the chance, with a point at each facility's worst cell."""
+        table = ranked_facilities(self._output, event)
+        if table is None:
+            return []
+        table = table.dropna(subset="chance")
+        points = geopandas.points_from_xy(table["worst_lon"], table["worst_lat"], crs=4326)
+        frame = geopandas.GeoDataFrame(table, geometry=points).to_crs(self._output.grid.crs)
+        nodes = []
+        for step in np.unique(chance_steps(table))[::-1]:
+            name = f"facilities_{number}_{step}"
+            write_layer(self._output.folder / BACKDROP_FILE, name, frame[chance_steps(table) == step])
+            title = f"{self._words('facilities')}: {CHANCE_LABELS[step]}"
+            symbol = _marker("square", 2.2, CHANCE_COLOURS[step], "#ffffff")
+            nodes.append(
+                self._add(
+                    "vector", title, f"{BACKDROP_FILE}|layername={name}", symbol=symbol, visible=visible
+                )
+            )
+        return nodes
+
     def of_event(self, number: int, event: EventRecord) -> list[_Node]:
         words = self._words
         visible = event.name == self.first.event
@@ -112,6 +134,15 @@ class _Tree:
                 source.outline,
                 _outline(INK, 0.35, "dash"),
                 visible=visible,
+            )
+        members += self._of_facilities(number, event, visible)
+        if event.faulty:
+            faulty = self._publication.faulty_at(
+                next(one for one in self._output.layers.values() if one.event == event.name)
+            )
+            symbol = _marker("triangle", 2.6, INK, "#ffffff")
+            members += self._drawn(
+                f"left_out_{number}", words("left_out"), faulty, symbol, event.faulty, visible=visible
             )
         if event.observations:
             only = "event", event.name

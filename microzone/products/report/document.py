@@ -92,6 +92,7 @@ def _content(publication: Publication, folder: Path) -> dict[str, Any]:
         "before_sheets": [
             *results.own_sections(publication),
             *results.damage(publication),
+            *results.facilities(publication),
         ],
         "sheet_page": sheets.page_mm,
         "sheets": [drawn[layer.name] for layer in chosen],

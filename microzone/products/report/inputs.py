@@ -21,7 +21,17 @@ from microzone.store.run import EventRecord, Run
 _AND_MORE = re.compile(r" and [\d,]+ more$")  # of files that were read alike
 _MOST_FILES = 40
 _ROCK_PERIODS_S = (0, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0)
-_NOT_SECTIONS = ("format", "name", "language", "publish", "landmarks", "districts", "event")
+_NOT_SECTIONS = (
+    "format",
+    "name",
+    "language",
+    "publish",
+    "landmarks",
+    "districts",
+    "event",
+    "facilities",
+    "incoming",
+)
 # The sentences on an event give these.
 _DESCRIBED = (
     "name title magnitude lon lat depth_km type rake_deg strike_deg"

@@ -233,6 +233,8 @@ class MapFrame:
         if key not in self._own:
             svg = Svg(*self._size)
             self._measured(svg, kind, measured)
+            if len(faulty := self._publication.faulty_at(layer)):
+                svg.markers(self._points(faulty), "triangle", 1.1, INK, "white")
             if holes:
                 self._holes(svg, holes)
             labels = self._source(svg, source) if source else []

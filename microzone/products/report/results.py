@@ -24,6 +24,7 @@ from microzone.products.choices import (
     sibling,
     value_layers,
 )
+from microzone.products.facilities import facilities_note, facility_cells, ranked_facilities
 from microzone.products.publication import Publication
 from microzone.products.report import charts
 from microzone.products.report.blocks import Block, bullets, heading, number, table, text
@@ -35,6 +36,7 @@ from microzone.store.run import DamageRecord, DamageRow
 _MOST_DISTRICTS = 120
 _MOST_CHARTS = 12
 _MOST_EVENT_COLUMNS = 3
+_MOST_FACILITIES = 20
 _MOST_DAMAGE_COLUMNS = 4
 
 
@@ -321,3 +323,15 @@ def classes(publication: Publication) -> Iterator[Block]:
         ]
         header = [words("report.class"), words("report.area"), words("stations"), *titles.values()]
         yield table(header, rows, [row.colour for row in listed])
+
+
+def facilities(publication: Publication) -> Iterator[Block]:
+    words = publication.words
+    header = [words(key) for key in ("facility", "estimate", "threshold", "chance_over")]
+    for event in publication.output.run.events:
+        ranked = ranked_facilities(publication.output, event)
+        if ranked is not None and event.name in main_events(publication.output):
+            yield heading(f"{words('facilities')}: {words.event(event.name)}")
+            yield text(facilities_note(ranked, words))
+            if rows := facility_cells(ranked.dropna(subset="chance")[:_MOST_FACILITIES], words):
+                yield table(header, rows)

@@ -188,6 +188,8 @@ class Sheets:
             key += [] if source.outline.is_empty else [self._symbol("fault", INK, words("fault"))]
         if len(measured):
             key.append(self._symbol("circle" if kind == "stations" else "triangle", "white", words(kind)))
+        if len(self._publication.faulty_at(layer)):
+            key.append(self._symbol("triangle", INK, words("left_out")))
         if holes := holes_on(self._publication.output, layer):
             for step in np.unique(holes.steps)[::-1]:
                 label = words("hole", span=holes.style.labels[step])

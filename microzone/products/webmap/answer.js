@@ -17,7 +17,6 @@ function withUnit(layer, value) {
   if (layer.quantity === "damage") return percent(value);
   if (layer.form === "chance") return `${Math.round(100 * value)}%`;
   if (layer.form === "class") return stepLabel(layer, value);
-  if (layer.quantity === "t1" && layer.role === "value") return `${formatted(value)} s (${formatted(1 / value)} Hz)`;
   if (!isNamed(layer)) return `${formatted(value * layer.factor)} ${layer.unit}`.trim();
   if (layer.quantity === "pl") return cutToHundredths(value);
   return `${stepLabel(layer, value)} (${cutToHundredths(value)})`;
@@ -44,7 +43,7 @@ function answerFor(layer, values, tag) {
     named ? content.plain[layer.quantity]?.[layer.stepNames[stepOf(layer.scale, value)]] : content.plain.meaning[layer.group === "site" ? layer.quantity : layer.group],
     layer.isExplained ? layer.explanation : howSure(layer, values),
   ];
-  const heading = named ? [patch(layer.style.colours[stepOf(layer.style, value)]), stepLabel(layer, value)] : [withUnit(layer, value)];
+  const heading = named ? [patch(layer.style.colours[stepOf(layer.style, value)]), stepLabel(layer, value)] : [withUnit(layer, value) + (layer.name === "site/t1" ? ` (${formatted(1 / value)} Hz)` : "")];
   return answerBlock(layer, tag, heading, sentences);
 }
 

@@ -20,14 +20,25 @@ from microzone.inputs.gis.coast import frame_around
 from microzone.products import findings
 from microzone.products.backdrop import rings_of, source_of
 from microzone.products.choices import count_layers, event_headlines, leading_layer, value_layers
+from microzone.products.facilities import (
+    CHANCE_COLOURS,
+    CHANCE_LABELS,
+    chance_steps,
+    facilities_note,
+    facility_cells,
+    ranked_facilities,
+)
 from microzone.products.holes import holes_on
 from microzone.products.publication import Publication
 from microzone.products.styles import LAND, SEA, SHORE, scale_for, style_for
 from microzone.products.webmap import packing
+from microzone.products.words import Words
 from microzone.store.file_names import OBSERVATIONS_FILE
 from microzone.store.output_folder import OutputFolder
 from microzone.store.run import EventRecord
 
+_OF_NETWORKS = ("left_out", "facilities", "facility", "threshold", "chance_over")
+_MOST_FACILITIES = 2000  # the highest ranked; more would bury the map
 _LATTICE_M = 4000  # between nodes this close, a straight line is within a few tenths of a metre
 _GSI = [("地理院タイル (GSI)", "https://maps.gsi.go.jp/development/ichiran.html")]
 _OSM = [("© OpenStreetMap contributors", "https://www.openstreetmap.org/copyright")]
@@ -157,9 +168,26 @@ def _points(output: OutputFolder) -> Iterator[dict[str, Any]]:
             "lon": crs_tools.wrapped(frame["lon"].to_numpy(), centre).round(6),
             "lat": frame["lat"].to_numpy().round(6),
             "outlier": frame["outlier"].tolist(),
+            "leftOut": frame["left_out"].tolist() if "left_out" in frame else [],
             "fromLog": frame.filter(like="_from_log").any(axis=1).tolist(),
             "values": values,
         }
+
+
+def _facilities(output: OutputFolder) -> Iterator[dict[str, Any]]:
+    centre = crs_tools.centre_lonlat(output.grid.crs, output.grid.bounds)[0]
+    for event in output.run.events:
+        if (table := ranked_facilities(output, event)) is not None:
+            shown = table.dropna(subset="chance")[:_MOST_FACILITIES]
+            yield {
+                "event": event.name,
+                "note": facilities_note(table, Words(output)),
+                "rows": facility_cells(shown, Words(output)),
+                "colours": [CHANCE_COLOURS[step] for step in chance_steps(shown)],
+                "key": list(zip(CHANCE_COLOURS, CHANCE_LABELS, strict=True)),
+                "lon": crs_tools.wrapped(shown["worst_lon"].to_numpy(), centre).round(6),
+                "lat": shown["worst_lat"].to_numpy(),
+            }
 
 
 def _latlon(grid: Grid, points: np.ndarray) -> list[list[float]]:
@@ -249,7 +277,7 @@ def page_content(
     headlines = event_headlines(output)
     return {
         "words": words.texts["page"]
-        | {key: words(key) for key in ("epicentre", "fault", "observations", "holes")}
+        | {key: words(key) for key in ("epicentre", "fault", "observations", "holes", *_OF_NETWORKS)}
         | {
             "finer": words("caption.finer"),
             "sentence": words("mark.sentence"),
@@ -274,6 +302,7 @@ def page_content(
         "totals": list(findings.of_counts(publication)),
         "points": list(_points(output)),
         "holes": list(_holes(output)),
+        "facilities": list(_facilities(output)),
         "backdrop": backdrop or _backdrop(publication),
         "sources": list(_sources(output)),
         "basemap": _basemap(output),

@@ -52,7 +52,8 @@ function stationTable({ set, index }) {
     return tableRow("td", [layer.event ? shortLabel(layer) : layer.title, ...columns.map((column) => (column[index] === null ? "–" : withUnit(layer, column[index])))]);
   });
   const header = tableRow("th", [`${words.station} ${set.ids[index]}`, set.fromLog[index] ? words.from_log : words.measured, words.mapped]);
-  return [element("table", { id: "station" }, header, ...rows), element("p", {}, set.outlier[index] ? words.outlier : "")];
+  const remark = set.leftOut[index] ? words.left_out : set.outlier[index] ? words.outlier : "";
+  return [element("table", { id: "station" }, header, ...rows), element("p", {}, remark)];
 }
 
 function closeDetails() {
@@ -82,6 +83,7 @@ async function showDetails(latlng, current, station) {
     element("p", { class: "quiet" }, `${latlng.lat.toFixed(5)}, ${latlng.wrap().lng.toFixed(5)}`),
     ...(values ? answers(values, current) : []),
     ...(station ? stationTable(station) : []),
+    ...facilitiesNear(latlng, current),
     ...(values ? [table] : []),
   );
   byId("details").hidden = false;

@@ -67,12 +67,14 @@ function holeStyle(layer) {
 
 function pointLook(layer, set, index) {
   const few = set.ids.length < 500, edge = { color: colours.ink, weight: few ? 1 : 0.5, fillOpacity: 1, interactive: false };
+  if (set.leftOut?.[index]) return { ...edge, radius: 4, color: "#fff", weight: 1, fillColor: colours.ink };
   if (!set.pl) return { ...edge, radius: few ? 3.5 : 1.6, fillColor: "#fff" };
   const style = holeStyle(layer);
   return { ...edge, radius: few ? 5 : 3, fillColor: style.colours[stepOf(style, set.pl[index])] };
 }
 
 function showStations(layer, wanted) {
+  showFacilities(layer);
   const set = pointsOf(layer);
   byId("stations").parentElement.hidden = !set;
   if (shownPoints === (wanted ? set : undefined) && !layer.isLiquefaction) return;

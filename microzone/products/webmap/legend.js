@@ -31,6 +31,7 @@ function symbols(layer) {
     ...(source ? [entry("☆", colours.ink, words.epicentre)] : []),
     ...(source?.outline.length ? [entry("⬚", colours.ink, words.fault)] : []),
     ...(pointsOf(layer) ? [entry("○", colours.ink, pointsName)] : []),
+    ...(pointsOf(layer)?.leftOut?.some(Boolean) ? [entry("●", colours.ink, words.left_out)] : []),
     ...backdrop.landmarks.map(({ points, colour, title }) => entry(points ? "●" : "━", colour, title)),
   ];
 }
@@ -55,5 +56,6 @@ function showLegend(layer) {
     ...notes.filter(Boolean).map((text) => element("p", { class: "quiet" }, text)),
     element("ul", { class: "symbols" }, ...symbols(layer)),
     ...holeKey(layer),
+    ...facilityList(layer),
   );
 }

@@ -25,6 +25,7 @@ _SCRIPTS = (
     "answer.js",
     "details.js",
     "landmarks.js",
+    "facilities.js",
     "controls.js",
 )
 
