@@ -4,6 +4,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from microzone.core.layers import ZONE, LayerInfo
 from microzone.core.progress import Progress
 from microzone.core.threads import one_blas_thread
 from microzone.errors import warn
-from microzone.inputs.gis.facilities import Facilities, read_facilities
 from microzone.project import Project
 from microzone.site.model import SiteModel
 from microzone.store.derived_rasters import write_damage
@@ -26,10 +26,12 @@ from microzone.store.stored_spectra import SampledCells, save_spectra, shares_to
 from microzone.store.value_rasters import ValueWriter
 from microzone.study.damage import DamagedEvent, DamageEstimator, Exposure, why_no_damage
 from microzone.study.events import FittedEvent
-from microzone.study.facilities import Spots, ranked, spots_of
 from microzone.study.ground_spectra import ground_spectra
 from microzone.study.maps import Maps
 from microzone.study.tiles import Workers, evaluate, warn_of_clamping
+
+if TYPE_CHECKING:
+    from microzone.study.facilities import Placed
 
 _CELLS_OF_THE_MAP = 4000
 
@@ -134,16 +136,23 @@ def map_damage(job: Job, run: Run, names: list[str], exposure: Exposure, tags: d
     return run
 
 
-def placed_facilities(project: Project, grid: Grid) -> list[tuple[Facilities, Spots]]:
-    read = [read_facilities(settings, grid) for settings in project.facilities]
-    return [(one, spots_of(one.shapes, grid)) for one in read]
+def placed_facilities(project: Project, grid: Grid) -> list["Placed"]:
+    if not project.facilities:
+        return []
+    from microzone.study.facilities import place
+
+    return [place(settings, grid) for settings in project.facilities]
 
 
-def rank_facilities(job: Job, run: Run, names: list[str], sets: list[tuple[Facilities, Spots]]) -> Run:
+def rank_facilities(job: Job, run: Run, names: list[str], sets: list["Placed"]) -> Run:
     """Write these events' facilities.csv."""
+    if not sets:
+        return run
+    from microzone.study.facilities import ranked
+
     events = []
     for event in run.events:
-        if sets and event.name in names:
+        if event.name in names:
             rows = ranked(job.output(run), f"events/{event.folder}", sets)
             write_csv(job.folder / "events" / event.folder / FACILITIES_FILE, rows)
             event = event.model_copy(update={"facilities": len(rows)})

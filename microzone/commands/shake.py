@@ -1,5 +1,7 @@
 """`shake`: one event's rasters, on the site model that an output folder already holds."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from microzone.commands.mapping import (
@@ -237,9 +239,10 @@ def _map_events(job: Job, renewal: Renewal, run: Run, names: list[str]) -> tuple
         events=run.events + [run_record.event_record(event, run.grid) for event in events],
         left_out=run.left_out + run_record.left_out_records(reasons),
     )
-    store_spectra(job, run, site, events, ground.geology)
-    for event in events:
-        write_event_tables(job.output(run), event)
+    with ThreadPoolExecutor(1) as pool:
+        tables = pool.map(partial(write_event_tables, job.output(run)), events)
+        store_spectra(job, run, site, events, ground.geology)
+        list(tables)
     run = rank_facilities(job, run, names, facilities)
     if exposure:
         run = map_damage(job, run, names, exposure, tags)

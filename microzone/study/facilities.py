@@ -12,7 +12,8 @@ from microzone.core.csvfile import as_rows
 from microzone.core.grid import Grid
 from microzone.core.rasters import Rasters, values_at
 from microzone.errors import warn
-from microzone.inputs.gis.facilities import Facilities, Threshold
+from microzone.inputs.gis.facilities import Facilities, Threshold, read_facilities
+from microzone.project import FacilitySettings
 
 _STEPS_IN_A_CELL = 4  # along a line, so that it misses only a corner that it barely cuts
 _INSIDE_M = 0.01  # so that a block does not take the cells beyond an edge that it shares with them
@@ -35,7 +36,7 @@ def _centres_within(polygon: Any, grid: Grid) -> np.ndarray:
     return centres[shapely.contains_xy(polygon, *centres.T)]
 
 
-def spots_of(shapes: np.ndarray, grid: Grid) -> Spots:
+def _spots_of(shapes: np.ndarray, grid: Grid) -> Spots:
     shapes = shapely.make_valid(shapes)
     within = shapely.intersection(shapes, shapely.box(*grid.bounds).buffer(-_INSIDE_M))
     is_area = shapely.area(within) > 0
@@ -54,6 +55,16 @@ def spots_of(shapes: np.ndarray, grid: Grid) -> Spots:
     cells = (owners * grid.rows + rows) * grid.columns + columns
     once = np.unique(cells, return_index=True)[1]
     return Spots(owners[once], points[once, 0], points[once, 1], share)
+
+
+class Placed(NamedTuple):
+    facilities: Facilities
+    spots: Spots
+
+
+def place(settings: FacilitySettings, grid: Grid) -> Placed:
+    facilities = read_facilities(settings, grid)
+    return Placed(facilities, _spots_of(facilities.shapes, grid))
 
 
 def _at_worst_cells(rasters: Rasters, name: str, threshold: Threshold, spots: Spots) -> dict[str, Floats]:
@@ -95,7 +106,7 @@ def _rank(row: dict[str, Any]) -> tuple[float, float]:
     return -row["chance"], -row["value"] / row["threshold"]
 
 
-def ranked(rasters: Rasters, folder: str, sets: list[tuple[Facilities, Spots]]) -> list[dict[str, Any]]:
+def ranked(rasters: Rasters, folder: str, sets: list[Placed]) -> list[dict[str, Any]]:
     """Return a row for each facility and threshold. Those that are not assessed come last."""
     own = {header: None for facilities, _ in sets for header in facilities.columns}
     rows = []
