@@ -35,7 +35,7 @@ plugins:
 nav:
   - Start: [index.md, tutorial.md, glossary.md, upgrading.md]
   - The ground: [surveys.md, field-measurements.md, boreholes.md, site-terms.md]
-  - A study: [microzones.md, site-response.md, planning.md, damage.md]
+  - A study: [microzones.md, site-response.md, planning.md, damage.md, operators.md]
   - Sharing: [web-map.md, qgis-and-report.md]
   - Reference: [inputs.md, project-file.md, outputs.md, python.md, reference.md, commands.md]
   - Judging the maps: [methods.md, validation.md, performance.md, data.md]

@@ -67,7 +67,7 @@ def faults():
                     counts["found"] += len(planted & left_out)
     table = pd.concat(parts)
     for name, rows in [("all", table), *table.groupby("event")]:
-        print(name, {trial: (len(own), round(rmse(own), 3)) for trial, own in rows.groupby("trial")})
+        print(name, {trial: (len(own), round(float(rmse(own)), 3)) for trial, own in rows.groupby("trial")})
     print(counts)
 
 

@@ -213,7 +213,8 @@ def check_the_floor(town, folder):
     for event in MEMBERS:
         for stem in ("pga", "pgv", "sa_0.3", "sa_1.0"):
             if (name := f"events/{event}/{stem}") in without.layers:
-                assert_at_least(town.values(event, stem), 0.8 * without.read(name).values, name)
+                least = 0.8 * without.read(name).values * (1 - 2**-12)  # both are stored with four digits
+                assert_at_least(town.values(event, stem), least, name)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -55,7 +55,9 @@ def _warn_of_unapplied(verb: str, faults: dict[Part, Fault]) -> None:
     sections = {section for fault in changed.values() for section in fault.sections}
     files = {file for fault in changed.values() for file in fault.inputs}
     in_order = [*(name for name in _SECTIONS if name in sections), *sorted(sections - set(_SECTIONS))]
-    if causes := [*(f"`{name}`" for name in in_order), *sorted(files)]:
+    # On the command line, `publish` would be shown as the flag of that name.
+    keys = ["[publish]" if name == "publish" else f"`{name}`" for name in in_order]
+    if causes := [*keys, *sorted(files)]:
         remedy = "build" if any(parts.KINDS[part.kind].verb == "build" for part in changed) else "publish"
         warn(
             f"The project's {listing(causes)} changed, which `{verb}` does not apply."
@@ -79,7 +81,9 @@ def _warn_of_events(faults: dict[Part, Fault]) -> None:
 
 def _warn_of_earlier_methods(faults: dict[Part, Fault]) -> None:
     earlier = [part for part, fault in faults.items() if fault.is_by_other_method]
-    if maps := [part.event or "the ground" for part in earlier if part.kind in ("site", "event")]:
+    if maps := [
+        repr(part.event) if part.event else "the ground" for part in earlier if part.kind in ("site", "event")
+    ]:
         warn(
             f"An earlier release made the maps of {listing(maps)}. Its methods have been corrected since,"
             " and its zones' spectra may be wrong or missing. Run `microzone build` to renew them."

@@ -192,7 +192,8 @@ def test_xarray_is_the_raster_as_rioxarray_opens_it(output, model):
                 assert maps[name].rio.transform() == theirs.rio.transform()
                 np.testing.assert_array_equal(maps[name].x, theirs.x)
                 np.testing.assert_array_equal(maps[name].y, theirs.y)
-                np.testing.assert_array_equal(maps[name], theirs[0])
+                stored_to = 2**-13 if name.startswith("events") else 0
+                np.testing.assert_allclose(maps[name], theirs[0], rtol=stored_to)
     assert maps["events/bay/pgv"].units == "cm/s"
     every = output.to_xarray()
     assert np.isnan(every["site/t1"].rio.nodata)

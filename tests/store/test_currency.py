@@ -280,7 +280,7 @@ def test_validate_saves_no_scores_of_another_event(clean, tmp_path):
 def test_shake_with_new_credits_lists_the_report_as_stale(clean, tmp_path):
     folder = Folder(tmp_path, clean)
     folder.edit("credits")
-    with pytest.warns(microzone.DataWarning, match="`publish` changed"):
+    with pytest.warns(microzone.DataWarning, match=r"\[publish\] changed"):
         stale = microzone.shake(folder.project, event="a", out=folder.out, publish=True).run["stale"]
     assert {"report.pdf", "project.qgz", "sheets/site_zone.png"} <= set(stale)
     assert "index.html" not in stale
