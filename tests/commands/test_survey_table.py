@@ -204,3 +204,10 @@ def test_a_few_bad_cells_of_a_grid_are_left_out_and_counted(tmp_path):
     with pytest.warns(microzone.MicrozoneWarning, match="2 of 900 cells"):
         model = microzone.fit({"geology": {"path": tmp_path / "vs30.tif", "kind": "vs30"}})
     assert float(model.grid("site/vs30")["site/vs30"].min()) == approx(250)
+
+
+def test_only_a_header_that_plainly_says_south_or_west_gives_a_sign():
+    for header in ("Lat (S)", "Latitud Sur", "Longitude W", "西经"):
+        assert parts_of(header).sign == -1
+    for header in ("Lat (N/S)", "Longitud (º)", "Longitude (o)", "Longitude (west negative)", "Lon E/W"):
+        assert parts_of(header).sign == 1

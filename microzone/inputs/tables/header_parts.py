@@ -16,7 +16,7 @@ _QUANTITIES = ("f0_hz", "t1_s", "hv_peak", "vs30_mps", "kg")
 _UNITS = ("hz", "s", "m", "deg")
 # These name a quantity only together with its unit.
 _SYMBOLS = {("f", "hz"): "f0_hz", ("t", "s"): "t1_s", ("to", "s"): "t1_s", ("tp", "s"): "t1_s"}
-_SIDES = {"lat": {"s": -1, "n": 1}, "lon": {"w": -1, "o": -1, "e": 1}}
+_SIDES = {"lat": {"s": -1, "n": 1}, "lon": {"w": -1, "e": 1}}
 _SPEED = re.compile(r"(?<![a-z])(k?m) ?(?:/ ?([a-z]+|秒)|[ .·*]?(s) ?\^?[-−]1)|(米)/(秒)")
 
 
@@ -47,7 +47,7 @@ def _word_pattern() -> re.Pattern[str]:
 
 
 def _folded(text: str) -> str:
-    text = unicodedata.normalize("NFKD", text.replace("ı", "i").casefold())
+    text = unicodedata.normalize("NFKD", text.replace("ı", "i").replace("º", "°").casefold())
     return re.sub("[\u0300-\u036f]", "", text)
 
 
@@ -97,7 +97,10 @@ def _position(words: list[str]) -> Parts | None:
     is_plain = all(
         one & allowed or word in (*sides, "x", "y") for word, one in zip(words, lists, strict=True)
     )
-    return Parts(frozenset([name]), name if is_plain else "", "", sign=-1 if sides and is_negative else 1)
+    # "Lat (N/S)" names both sides, and so leaves the sign to the values.
+    is_positive = any(one & {"northing", "easting"} for one in lists) or 1 in map(sides.get, words)
+    sign = -1 if sides and is_plain and is_negative and not is_positive else 1
+    return Parts(frozenset([name]), name if is_plain else "", "", sign=sign)
 
 
 @lru_cache(maxsize=4096)

@@ -188,7 +188,7 @@ def table_positions(
         north = np.where(absent, np.nan, north)
         # Under a header that says south or west, degrees are often written without their sign.
         east, north = (
-            -np.abs(values) if parts_of(header).sign < 0 else values
+            values if (values < 0).any() else values * parts_of(header).sign
             for values, header in ((east, east_header), (north, north_header))
         )
     if region:
