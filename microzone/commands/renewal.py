@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from microzone.commands import stale_messages
@@ -50,7 +51,11 @@ class Renewal:
 
     def faults(self, run: Run | None = None) -> dict[Part, Fault]:
         """Return what is out of date in the folder as it was, or as the run now has it."""
-        return currency.out_of_date(run or self.before, self.given, self.damaged)
+        return currency.out_of_date(run, self.given, self.damaged) if run else self._faults_before
+
+    @cached_property
+    def _faults_before(self) -> dict[Part, Fault]:
+        return currency.out_of_date(self.before, self.given, self.damaged)
 
     def refuse_unless_current(self, needed: Iterable[Part], files: Collection[str]) -> None:
         """Refuse to work from parts that the project has left behind, or from files that are not ours."""

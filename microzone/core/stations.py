@@ -13,6 +13,11 @@ COLUMNS = {"t1": "t1_s", "gp": "gp", "vs30": "vs30_mps", "f1": "f1_hz", "gmax": 
 KG_POWERS = {"hv_peak": 2, "t1": 1}  # Nakamura's (1997) index is A0² / f0
 
 
+def measured_ln_kg(ln_values: dict[str, Floats]) -> Floats:
+    """Return ln Kg at stations, from the height and period of their own H/V peaks."""
+    return np.sum([power * ln_values[name] for name, power in KG_POWERS.items()], axis=0)
+
+
 @dataclass(frozen=True)
 class Places:
     """Points in true metres, each with the index of its class and any Vs30 that a prior map gives it."""

@@ -8,7 +8,7 @@ from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.core.measures import Measure
 from microzone.core.readings import note_reading
-from microzone.core.stations import COLUMNS, KG_POWERS, Places, Stations
+from microzone.core.stations import COLUMNS, KG_POWERS, Places, Stations, measured_ln_kg
 from microzone.errors import Faults, InputError, listing, warn
 from microzone.inputs.earthquakes.shakemap import warn_of_inferred_vs30
 from microzone.inputs.tables import columns
@@ -136,7 +136,7 @@ def _warn_of_other_kg(table: Table, ln_values: dict[str, Floats]) -> None:
         if not ln_values.keys() >= KG_POWERS.keys():
             warn(f"{table.name}: {header!r} is not used. Kg is mapped from f0 and A0.")
             continue
-        own = np.exp(sum(power * ln_values[name] for name, power in KG_POWERS.items()))
+        own = np.exp(measured_ln_kg(ln_values))
         if differing := int((np.abs(given - own) > 0.1 * own + 0.05).sum()):
             warn(f"{table.name}: in {differing} rows, {header!r} is not A0² / f0, as our Kg is.")
 

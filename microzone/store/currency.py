@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from microzone.store import parts
 from microzone.store.parts import Part
-from microzone.store.recipes import Given, every_part
+from microzone.store.recipes import Given, every_part, marks_of_sources
 from microzone.store.run import Run
 
 
@@ -54,11 +54,7 @@ def _behind(part: Part, run: Run) -> list[Part]:
     used = run.made_from[part.key].parts
     stored = {key: run.made_from[key].mark for key in used if key in run.made_from}
     if part.event is None:  # it must also show the events that have come since
-        stored |= {
-            one.key: run.made_from[one.key].mark
-            for one in parts.made_from(part, run)
-            if one.key in run.made_from
-        }
+        stored |= marks_of_sources(part, run)
     return list(map(Part.of_key, _differing(stored, used)))
 
 

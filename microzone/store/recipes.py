@@ -129,12 +129,15 @@ def every_part(run: Run) -> list[Part]:
     return [*parts.OF_THE_GROUND, *of_events, parts.STATIONS, parts.SCORES, parts.STYLES, *parts.SUMMARIES]
 
 
+def marks_of_sources(part: Part, run: Run) -> dict[str, str]:
+    """Return the present marks of the stored parts that this one is made from."""
+    keys = [one.key for one in parts.made_from(part, run)]
+    return {key: run.made_from[key].mark for key in keys if key in run.made_from}
+
+
 def with_recipe(run: Run, part: Part, recipe: Recipe) -> Run:
     """Record that a part has been made by this recipe, from the other parts as they are now."""
-    marks = {
-        one.key: run.made_from[one.key].mark for one in parts.made_from(part, run) if one.key in run.made_from
-    }
-    recipe = recipe.model_copy(update={"parts": marks})
+    recipe = recipe.model_copy(update={"parts": marks_of_sources(part, run)})
     events = [
         event.model_copy(update={"fingerprint": recipe.mark}) if part == Part("event", event.name) else event
         for event in run.events

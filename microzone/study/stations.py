@@ -8,7 +8,7 @@ import numpy as np
 from microzone.core import crs as crs_tools
 from microzone.core.arrays import Bools, Floats
 from microzone.core.rasters import Rasters, values_at
-from microzone.core.stations import COLUMNS, KG_POWERS, Stations
+from microzone.core.stations import COLUMNS, KG_POWERS, Stations, measured_ln_kg
 from microzone.errors import listing, warn
 from microzone.interpolation.blend import FittedBlend
 from microzone.interpolation.outliers import left_out_errors
@@ -70,6 +70,6 @@ def station_columns(study: Study, class_names: list[str], rasters: Rasters) -> d
             columns[name] = np.exp(stations.ln_values[name])
             columns[f"{name}_mapped"] = mapped(f"amplification/{measure.name}")
     if "site/kg" in rasters.layers and all(map(stations.has, KG_POWERS)):
-        columns["kg"] = np.exp(sum(power * stations.ln_values[name] for name, power in KG_POWERS.items()))
+        columns["kg"] = np.exp(measured_ln_kg(stations.ln_values))
         columns["kg_mapped"] = mapped("site/kg")
     return columns | {"outlier": is_any_outlier} | origins

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from microzone.core.arrays import Bools, Floats, Ints
-from microzone.core.stations import KG_POWERS, Stations
+from microzone.core.stations import KG_POWERS, Stations, measured_ln_kg
 from microzone.interpolation import neighbours
 from microzone.site.fitting import LEAST_T1, SiteData, SiteFit, fit_quantity
 from microzone.site.kg import error_correlation, ln_kg
@@ -63,7 +63,7 @@ def site_trials(
     stations = fit.stations
     correlation = 0.0
     if all(map(stations.has, KG_POWERS)):
-        ln_index = np.sum([power * stations.ln_values[name] for name, power in KG_POWERS.items()], axis=0)
+        ln_index = measured_ln_kg(stations.ln_values)
         stations = replace(stations, ln_values=stations.ln_values | {"kg": ln_index})
         correlation = error_correlation(fit.model.blends)
     jobs = []

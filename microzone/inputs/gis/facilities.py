@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from microzone.core import limits
 from microzone.core.arrays import Floats
 from microzone.core.grid import Grid
 from microzone.errors import InputError, warn
-from microzone.inputs.gis.landmarks import NAME_HEADERS, shapes_and_table
+from microzone.inputs.gis.landmarks import NAME_HEADERS, named_shapes
 from microzone.inputs.tables.columns import recognise
 from microzone.inputs.tables.table import Table
-from microzone.project import FacilitySettings, TableSettings
+from microzone.project import FacilitySettings
 
 _SCALES = {"intensity": "intensity", "jma_intensity": "intensity", "mmi": "mmi"}
 _RESERVED = (
@@ -75,14 +74,7 @@ def _threshold(table: Table, key: str, given: float | str) -> Threshold:
 
 
 def read_facilities(settings: FacilitySettings, grid: Grid) -> Facilities:
-    own = TableSettings(
-        layer=settings.layer, crs=settings.crs, encoding=settings.encoding, columns=settings.columns
-    )
-    shapes, table = shapes_and_table(settings.path, own, grid, limits.STATIONS)
-    if settings.name_column:
-        header: str | None = table.require(settings.name_column, remedy="Correct `name_column`.")
-    else:
-        header = table.find(*NAME_HEADERS, "id")
+    shapes, table, header = named_shapes(settings, grid, (*NAME_HEADERS, "id"))
     given = table.text(header) if header else [""] * len(table)
     names = [name or f"{Path(table.name).stem} {row}" for row, name in enumerate(given, 1)]
     thresholds = [_threshold(table, key, value) for key, value in settings.thresholds.items()]

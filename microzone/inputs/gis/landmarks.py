@@ -15,7 +15,7 @@ from microzone.inputs.archives import suffix_of
 from microzone.inputs.gis.geometry import read_features, reproject
 from microzone.inputs.tables.points import Region, read_points
 from microzone.inputs.tables.table import Table
-from microzone.project import LandmarkSettings, TableSettings
+from microzone.project import FacilitySettings, LandmarkSettings, TableSettings
 
 NAME_HEADERS = ("name", "名称", "施設名", "施設・場所名", "label", "title")
 _MARGIN = 0.3  # of the map's longer side
@@ -43,16 +43,21 @@ def shapes_and_table(
     return shapes, features.table
 
 
-def read_landmarks(settings: LandmarkSettings, grid: Grid) -> Landmarks:
+def named_shapes(
+    settings: LandmarkSettings | FacilitySettings, grid: Grid, name_headers: tuple[str, ...]
+) -> tuple[np.ndarray, Table, str | None]:
+    """Return a layer's shapes and table, and the header of its names, if it has any."""
     own = TableSettings(
         layer=settings.layer, crs=settings.crs, encoding=settings.encoding, columns=settings.columns
     )
     shapes, table = shapes_and_table(settings.path, own, grid, limits.STATIONS)
-    header: str | None
     if settings.name_column:
-        header = table.require(settings.name_column, remedy="Correct `name_column`.")
-    else:
-        header = table.find(*NAME_HEADERS)
+        return shapes, table, table.require(settings.name_column, remedy="Correct `name_column`.")
+    return shapes, table, table.find(*name_headers)
+
+
+def read_landmarks(settings: LandmarkSettings, grid: Grid) -> Landmarks:
+    shapes, table, header = named_shapes(settings, grid, NAME_HEADERS)
     frame = crs_tools.padded(grid.bounds, _MARGIN * max(grid.rows, grid.columns) * grid.cell_size_m)
     near = shapely.intersection(shapely.make_valid(shapes), shapely.box(*frame))
     parts, rows = shapely.get_parts(near, return_index=True)

@@ -10,7 +10,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-POSITIONS = ("lon", "lat", "easting", "northing")
+from microzone.inputs.tables.choosing import POSITIONS
+
 QUANTITY_OF_UNIT = {"hz": "f0_hz", "s": "t1_s", "m/s": "vs30_mps", "km/s": "vs30_mps"}
 _QUANTITIES = ("f0_hz", "t1_s", "hv_peak", "vs30_mps", "kg")
 _UNITS = ("hz", "s", "m", "deg")

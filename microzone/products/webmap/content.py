@@ -174,15 +174,15 @@ def _points(output: OutputFolder) -> Iterator[dict[str, Any]]:
         }
 
 
-def _facilities(output: OutputFolder) -> Iterator[dict[str, Any]]:
+def _facilities(output: OutputFolder, words: Words) -> Iterator[dict[str, Any]]:
     centre = crs_tools.centre_lonlat(output.grid.crs, output.grid.bounds)[0]
     for event in output.run.events:
         if (table := ranked_facilities(output, event)) is not None:
             shown = table.dropna(subset="chance")[:_MOST_FACILITIES]
             yield {
                 "event": event.name,
-                "note": facilities_note(table, Words(output)),
-                "rows": facility_cells(shown, Words(output)),
+                "note": facilities_note(table, words),
+                "rows": facility_cells(shown, words),
                 "colours": [CHANCE_COLOURS[step] for step in chance_steps(shown)],
                 "key": list(zip(CHANCE_COLOURS, CHANCE_LABELS, strict=True)),
                 "lon": crs_tools.wrapped(shown["worst_lon"].to_numpy(), centre).round(6),
@@ -302,7 +302,7 @@ def page_content(
         "totals": list(findings.of_counts(publication)),
         "points": list(_points(output)),
         "holes": list(_holes(output)),
-        "facilities": list(_facilities(output)),
+        "facilities": list(_facilities(output, publication.words)),
         "backdrop": backdrop or _backdrop(publication),
         "sources": list(_sources(output)),
         "basemap": _basemap(output),
